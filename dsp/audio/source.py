@@ -1,0 +1,51 @@
+"""Sound that is read by range, so that nothing assumes it fits in memory."""
+
+from typing import Protocol
+
+import numpy as np
+
+from dsp.errors import StillroomError
+
+
+class Audio(Protocol):
+    """Anything that gives samples by range. `read` is safe from any thread."""
+
+    rate: int
+    length: int  # samples per channel
+    channels: int
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        """A new float32 array, (stop - start) × channels, silent outside the sound."""
+        ...
+
+
+class ArrayAudio:
+    """Sound held in memory: a vector, or an array of samples × channels."""
+
+    def __init__(self, samples: np.ndarray, rate: int) -> None:
+        samples = np.asarray(samples, np.float32)
+        if samples.ndim not in (1, 2) or rate <= 0:
+            raise StillroomError("Audio needs samples × channels and a rate above zero.")
+        self.samples = samples[:, None] if samples.ndim == 1 else samples
+        self.rate = int(rate)
+        self.length, self.channels = self.samples.shape
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        """A new float32 array, (stop - start) × channels, silent outside the sound."""
+        out = np.zeros((stop - start, self.channels), np.float32)
+        into, taken = overlap(start, stop, 0, self.length)
+        out[into] = self.samples[taken]
+        return out
+
+
+def duration_s(audio: Audio) -> float:
+    """The length in seconds."""
+    return audio.length / audio.rate
+
+
+def overlap(start: int, stop: int, other_start: int, other_stop: int) -> tuple[slice, slice]:
+    """The samples that two ranges share, as a slice of each."""
+    first, last = max(start, other_start), min(stop, other_stop)
+    if last <= first:
+        return slice(0, 0), slice(0, 0)
+    return slice(first - start, last - start), slice(first - other_start, last - other_start)

@@ -1,0 +1,134 @@
+"""Files that are whole or absent, and the folder that holds what a user stores."""
+
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from dsp.errors import StillroomError
+
+LARGEST_TEXT_BYTES = 64 << 20
+
+
+def user_folder() -> Path:
+    """Where presets and settings live. STILLROOM_HOME moves it."""
+    chosen = os.environ.get("STILLROOM_HOME")
+    return Path(chosen) if chosen else platformdirs.user_data_path("Stillroom", appauthor=False)
+
+
+def same_file(one: Path, other: Path) -> bool:
+    """Whether two paths lead to one existing file, through links too."""
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
+def check_writable(path: Path) -> None:
+    """Raise StillroomError now if `path` could not be written after a long job."""
+    with _writing(path):
+        _scratch_beside(path).unlink()
+
+
+def make_folder(folder: Path) -> None:
+    """Create `folder` with its parents, or raise StillroomError."""
+    with _writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def atomic_path(path: Path) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` only if the block ends well."""
+    with _writing(path):
+        scratch = _scratch_beside(path)
+        try:
+            yield scratch
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+            with suppress(OSError):
+                shutil.copymode(path, scratch)
+            scratch.replace(path.resolve())
+        finally:
+            scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 atomically."""
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(text.encode("utf-8", "backslashreplace"))
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a small file, or a StillroomError that says why not."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST_TEXT_BYTES + 1)
+    except OSError as error:
+        raise StillroomError(f"Cannot read {path}: {reason(error)}.") from error
+    if len(content) > LARGEST_TEXT_BYTES:
+        raise StillroomError(f"Cannot read {path}: it is over {LARGEST_TEXT_BYTES >> 20} MB.")
+    return content
+
+
+def write_document(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
+    """Write JSON that states its own kind and version."""
+    document = {"format": f"stillroom-{kind}", "version": version, **content}
+    write_text(path, json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def read_document(path: Path, kind: str, version: int) -> dict[str, Any]:
+    """Read what `write_document` wrote, at `version` or an earlier one."""
+    try:
+        document = json.loads(read_bytes(path))
+    except (ValueError, RecursionError):
+        document = None
+    if (
+        not isinstance(document, dict)
+        or document.get("format") != f"stillroom-{kind}"
+        or not isinstance(document.get("version"), int)
+    ):
+        raise StillroomError(f"{path} is not a Stillroom {kind} file, or is damaged.")
+    if document["version"] > version:
+        raise StillroomError(f"{path} was saved by a newer Stillroom. Update to open it.")
+    return document
+
+
+@contextmanager
+def parsing(path: Path) -> Iterator[None]:
+    """Turn a missing or ill-typed field of a document into one clear error."""
+    try:
+        yield
+    except KeyError as error:
+        raise StillroomError(f"{path} is damaged: {error} is missing.") from error
+    except (AttributeError, IndexError, OverflowError, StillroomError, TypeError, ValueError) as e:
+        raise StillroomError(f"{path} is damaged: {e}") from e
+
+
+def reason(error: OSError) -> str:
+    """The system's words for an error, to end a sentence with."""
+    return (error.strerror or str(error)).lower()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StillroomError(f"Cannot write {path}: {reason(error)}.") from error
+
+
+def _scratch_beside(path: Path) -> Path:
+    target = path.resolve()
+    if target.exists() and not target.is_file():
+        raise StillroomError(f"Cannot write {path}: it is a folder or a device, not a file.")
+    if not target.parent.is_dir():
+        raise StillroomError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    scratch = target.with_name(f".stillroom-{secrets.token_hex(6)}.part")
+    scratch.touch(exist_ok=False)
+    return scratch

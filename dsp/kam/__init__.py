@@ -1,0 +1,1 @@
+"""Kernel additive modelling: kernels, the median estimate and masks."""

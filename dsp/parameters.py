@@ -1,0 +1,58 @@
+"""One declaration for each setting. Knobs, flags, presets and validation all come from it."""
+
+import math
+from dataclasses import dataclass
+
+from dsp.errors import StillroomError
+
+Value = float | str
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number in a range."""
+
+    name: str  # the key in files; with dashes, the flag
+    label: str
+    low: float
+    high: float
+    default: float
+    unit: str
+    help: str
+    whole: bool = False
+    logarithmic: bool = False  # a knob turns through ratios, not differences
+    advanced: bool = False
+    low_means: str = ""  # a word for the lowest value, such as "auto"
+
+    def check(self, value: object) -> float:
+        """`value` as a valid number, or a StillroomError that gives the range."""
+        if self.low_means and value == self.low_means:
+            return self.low
+        try:
+            number = float(value) if isinstance(value, int | float | str) else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        if not self.low <= number <= self.high or (self.whole and number != int(number)):
+            kind = "a whole number" if self.whole else "a number"
+            span = f"{self.low:g} to {self.high:g} {self.unit}".strip()
+            raise StillroomError(f"{self.label} must be {kind} from {span}, not {value!r}.")
+        return int(number) if self.whole else number
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of a few words."""
+
+    name: str
+    label: str
+    options: tuple[str, ...]
+    default: str
+    help: str
+    advanced: bool = False
+
+    def check(self, value: object) -> str:
+        """`value` if it is an option, or a StillroomError that lists them."""
+        if not isinstance(value, str) or value not in self.options:
+            options = ", ".join(self.options)
+            raise StillroomError(f"{self.label} must be one of {options}, not {value!r}.")
+        return value

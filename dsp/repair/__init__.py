@@ -1,0 +1,1 @@
+"""Regions and the methods that repair them."""

@@ -1,0 +1,1 @@
+"""Workspaces: they draw models and turn gestures into commands."""
