@@ -1,0 +1,101 @@
+"""The look of the app: dark, calm, one accent colour."""
+
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QApplication
+
+BACKGROUND = "#0e1116"
+PANEL = "#161a21"
+RAISED = "#222832"
+LINE = "#2f3743"
+TEXT = "#dde3ea"  # also the ink of the icon files
+MUTED = "#8f9bab"
+DISABLED = "#566070"
+ACCENT = "#4fd8c8"  # a hue that the spectrogram's colour map never uses
+WARNING = "#f2b850"
+DANGER = "#f2707a"
+
+
+def apply_theme(app: QApplication) -> None:
+    """Give every window of `app` the Stillroom look."""
+    app.setStyle("Fusion")
+    app.styleHints().setColorScheme(Qt.ColorScheme.Dark)
+    app.setPalette(_palette())
+    font = app.font()
+    font.setPixelSize(12)
+    app.setFont(font)
+    sheet = Template((files("resources") / "theme.qss").read_text(encoding="utf-8"))
+    app.setStyleSheet(
+        sheet.substitute(
+            BACKGROUND=BACKGROUND,
+            PANEL=PANEL,
+            RAISED=RAISED,
+            LINE=LINE,
+            TEXT=TEXT,
+            MUTED=MUTED,
+            DISABLED=DISABLED,
+            ACCENT=ACCENT,
+            WARNING=WARNING,
+            DANGER=DANGER,
+            ICONS=Path(str(files("resources") / "icons")).as_posix(),
+        )
+    )
+    app.setWindowIcon(icon("app"))
+
+
+@cache
+def icon(name: str, colour: str | None = None) -> QIcon:
+    """The icon resources/icons/`name`.svg: in `colour`, or else light, and accented when on."""
+    drawing = (files("resources") / "icons" / f"{name}.svg").read_text(encoding="utf-8")
+    result = QIcon()
+    for size in (16, 32, 64, 256) if name == "app" else (16, 18, 20, 32, 40, 64):
+        result.addPixmap(_render(drawing, colour or TEXT, size))
+        result.addPixmap(_render(drawing, colour or ACCENT, size), state=QIcon.State.On)
+        result.addPixmap(_render(drawing, DISABLED, size), QIcon.Mode.Disabled)
+    return result
+
+
+def small_font(base: QFont) -> QFont:
+    """The font of axis labels."""
+    font = QFont(base)
+    font.setPixelSize(10)
+    return font
+
+
+def translucent(colour: str, opacity: float) -> QColor:
+    """`colour` with an opacity from 0 to 1."""
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result
+
+
+def _render(drawing: str, ink: str, size: int) -> QPixmap:
+    pixmap = QPixmap(size, size)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        QSvgRenderer(QByteArray(drawing.replace(TEXT, ink).encode())).render(painter)
+    return pixmap
+
+
+def _palette() -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(RAISED), QColor(BACKGROUND))
+    for roles, colour in (
+        ((role.Window, role.Base, role.HighlightedText), BACKGROUND),
+        ((role.AlternateBase,), PANEL),
+        ((role.Button, role.ToolTipBase), RAISED),
+        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), TEXT),
+        ((role.PlaceholderText,), MUTED),
+        ((role.Highlight, role.Accent, role.Link), ACCENT),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(DISABLED))
+    return palette
