@@ -1,0 +1,116 @@
+"""What each export format can hold, and how close it comes to the source."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from dsp.audio.recording import Recording
+from dsp.audio.source import Audio
+from dsp.errors import StillroomError
+
+EXPORT_FORMATS = {
+    ".wav": "WAV",
+    ".flac": "FLAC",
+    ".aiff": "AIFF",
+    ".ogg": "Ogg Vorbis",
+    ".mp3": "MP3",
+}
+_OTHER_SPELLINGS = {".aif": ".aiff", ".wave": ".wav", ".oga": ".ogg"}
+_MOST_CHANNELS = {".flac": 8, ".ogg": 255, ".mp3": 2}
+_MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
+_HIGHEST_FLAC_RATE = 655350
+_LARGEST_RIFF_BYTES = (1 << 32) - (1 << 20)  # sizes have 32 bits, and the header needs room
+
+_INTEGER_BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
+_BITS = {**_INTEGER_BITS, "FLOAT": 32, "DOUBLE": 64}
+# Encodings that decode to integers, and the plain encoding that holds those exactly.
+_PLAIN = {
+    **dict.fromkeys(("ULAW", "ALAW", "IMA_ADPCM", "MS_ADPCM", "GSM610", "ALAC_16"), "PCM_16"),
+    **{"ALAC_20": "PCM_24", "ALAC_24": "PCM_24", "ALAC_32": "PCM_32"},
+}
+_TOO_DEEP_FOR_FLAC = {"PCM_32": "32-bit", "FLOAT": "32-bit float", "DOUBLE": "64-bit float"}
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """How to write a file, in libsndfile's terms, and what the user should know about it."""
+
+    format: str
+    subtype: str
+    rate: int
+    compression: float | None = None  # of a lossy format: 0 is the best sound
+    warning: str = ""
+
+    @property
+    def integer_bits(self) -> int | None:
+        return _INTEGER_BITS.get(self.subtype)
+
+    @property
+    def lossy(self) -> bool:
+        return self.compression is not None
+
+
+def choose_encoding(audio: Audio, original: Recording | None, path: Path) -> Encoding:
+    """The encoding that `path`'s suffix asks for, as near to `original` as the format allows.
+
+    Raises StillroomError if the format is unknown or cannot hold `audio`.
+    """
+    suffix = _OTHER_SPELLINGS.get(path.suffix.lower(), path.suffix.lower())
+    if suffix not in EXPORT_FORMATS:
+        raise StillroomError(
+            f"Cannot write {path}: the name must end in one of {', '.join(EXPORT_FORMATS)}."
+        )
+    if audio.channels > _MOST_CHANNELS.get(suffix, audio.channels):
+        limit = f"at most {_MOST_CHANNELS[suffix]} channels, and this sound has {audio.channels}"
+        raise _cannot_hold(path, suffix, limit)
+    if suffix in (".ogg", ".mp3"):
+        return _lossy(suffix, audio.rate)
+
+    stored = _PLAIN.get(original.subtype, original.subtype) if original else ""
+    subtype = stored if stored in _BITS else "FLOAT"
+    if _BITS[subtype] == 8:
+        subtype = "PCM_U8" if suffix == ".wav" else "PCM_S8"
+    if suffix == ".flac":
+        if audio.rate > _HIGHEST_FLAC_RATE:
+            raise _cannot_hold(path, suffix, f"rates up to {_HIGHEST_FLAC_RATE} Hz")
+        return _flac(subtype, stored, audio.rate)
+
+    huge = audio.length * audio.channels * _BITS[subtype] // 8 > _LARGEST_RIFF_BYTES
+    if suffix == ".aiff":
+        if huge:
+            raise _cannot_hold(path, suffix, "at most 4 GB")
+        return Encoding("AIFF", subtype, audio.rate)
+    extensible = original.format == "WAVEX" if original else False
+    return Encoding("RF64" if huge else "WAVEX" if extensible else "WAV", subtype, audio.rate)
+
+
+def _flac(subtype: str, stored: str, rate: int) -> Encoding:
+    encoding = Encoding("FLAC", "PCM_24" if subtype in _TOO_DEEP_FOR_FLAC else subtype, rate)
+    if stored not in _TOO_DEEP_FOR_FLAC:
+        return encoding
+    return replace(
+        encoding,
+        warning=f"The {_TOO_DEEP_FOR_FLAC[stored]} samples were rounded to 24 bits for FLAC. "
+        "WAV keeps them exactly.",
+    )
+
+
+def _lossy(suffix: str, rate: int) -> Encoding:
+    if suffix == ".ogg":
+        encoding = Encoding("OGG", "VORBIS", min(max(rate, 8000), 192000), compression=0.2)
+    else:
+        nearest = next((allowed for allowed in _MP3_RATES if allowed >= rate), 48000)
+        nearest = 44100 if rate % 44100 == 0 else nearest
+        encoding = Encoding("MP3", "MPEG_LAYER_III", nearest, compression=0.0)
+    if encoding.rate == rate:
+        return encoding
+    return replace(
+        encoding,
+        warning=f"{EXPORT_FORMATS[suffix]} cannot hold {rate} Hz, "
+        f"so the sound was converted to {encoding.rate} Hz.",
+    )
+
+
+def _cannot_hold(path: Path, suffix: str, limit: str) -> StillroomError:
+    return StillroomError(
+        f"Cannot write {path}: {EXPORT_FORMATS[suffix]} holds {limit}. Export to WAV instead."
+    )

@@ -1,0 +1,169 @@
+"""Audacity's label files, also as editors and spreadsheets save them again."""
+
+import codecs
+import csv
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from dsp.errors import StillroomError
+from dsp.files import read_bytes, write_text
+
+_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d*)?)")
+_STARTS_AS_DATA = re.compile(r"""[\s"',;|]*(\\|[+\-−]?[.,]?\d|(nan|inf)\b)""", re.IGNORECASE)
+_OTHER_COLUMNS = re.compile(r"\b(duration|length|ms|milliseconds|samples)\b", re.IGNORECASE)
+_UNSET = -1.0  # Audacity's value for an open frequency bound
+
+
+@dataclass(frozen=True)
+class Label:
+    """A span of time with a text and, optionally, a band. A point has `start_s == end_s`."""
+
+    start_s: float
+    end_s: float
+    text: str = ""
+    low_hz: float | None = None
+    high_hz: float | None = None
+
+
+def read_labels(path: Path) -> list[Label]:
+    """The labels of a file, in its order. Raises StillroomError with the line and the cause."""
+    path = Path(path)
+    lines = re.split(r"\r\n|\r|\n", _decode(read_bytes(path), path))
+    labels: list[Label] = []
+    headings = 0
+    for number, line in enumerate(lines, 1):
+        if not line.strip().strip('\t ,;|"') or line.lstrip().startswith("#"):
+            continue
+        try:
+            if not labels and _is_heading(line):
+                headings += 1
+            else:
+                _add(labels, _fields(line))
+        except (ValueError, csv.Error) as error:
+            raise StillroomError(f"{path}, line {number}: {error}.") from error
+    if headings and not labels:
+        raise StillroomError(
+            f"{path} holds no labels: no line begins with a start and an end in seconds."
+        )
+    return labels
+
+
+def write_labels(path: Path, labels: Iterable[Label]) -> None:
+    """Write a file that Audacity imports. Tabs and line breaks in a text become spaces."""
+    lines = []
+    for label in labels:
+        text = re.sub(r"[\t\r\n\0]+", " ", label.text)
+        lines.append(f"{label.start_s:.6f}\t{label.end_s:.6f}\t{text}\n")
+        if label.low_hz is not None or label.high_hz is not None:
+            low, high = (
+                _UNSET if hz is None or math.isinf(hz) else hz
+                for hz in (label.low_hz, label.high_hz)
+            )
+            lines.append(f"\\\t{low:.6f}\t{high:.6f}\n")
+    write_text(Path(path), "".join(lines))
+
+
+def _decode(content: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and content.count(0) > len(content) // 4:  # UTF-16 without its mark
+        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        # Every code page agrees on the numbers, so a wrong guess can only misspell a name.
+        text = content.decode("cp1252", "replace")
+    if "\0" in text.rstrip("\0"):
+        raise StillroomError(f"{path} is not a label file: it does not hold text.")
+    return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text).rstrip("\0\x1a"))
+
+
+def _is_heading(line: str) -> bool:
+    """Whether a line above the first label is a title or names the columns."""
+    if _STARTS_AS_DATA.match(line):
+        return False
+    cells = [cell.strip(' "') for cell in re.split(r"[\t;,|]", line)]
+    if len(cells) > 1 and (_NUMBER.fullmatch(cells[1]) or _CLOCK.fullmatch(cells[1])):
+        return False  # a label with a bad start, which must not be dropped in silence
+    names = " ".join(cells[:2]).replace("_", " ")
+    if len(cells) > 1 and (other := _OTHER_COLUMNS.search(names)):
+        raise ValueError(f"the heading says “{other[0]}”, but start and end must be in seconds")
+    return True
+
+
+def _fields(line: str) -> list[str]:
+    """Start, end and text; or a backslash, low and high."""
+    line = line.strip()
+    if "\t" in line and not line.startswith('"'):  # Audacity's own form, which has no quoting
+        cells = [cell.strip() for cell in line.split("\t") if cell.strip()]
+        if not re.search(r"[\s;|]", cells[0]):
+            return [*cells[:2], " ".join(cells[2:])]
+    separator = _separator(line)
+    if separator == " ":
+        return line.split(None, 2)
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    if separator == "," and re.match(r"\d+,\d+,\d+(,\d+)?(,|$)", line):
+        raise ValueError(
+            "its commas could be decimal commas or separators; put tabs between the columns"
+        )
+    return [*(cell.strip() for cell in cells[:2]), separator.join(cells[2:]).strip(separator + " ")]
+
+
+def _separator(line: str) -> str:
+    """What follows the first value. A comma counts only if it is no decimal comma."""
+    if re.match(r"[+-]?[\d:]+,\d+\s+[+-]?\d", line):
+        return " "
+    if found := re.match(r'("[^"]*"|[^\s;|,]*(,\d+)?) *([\t;|])', line):
+        return found[3]
+    return "," if re.match(r'("[^"]*"|[^\s,]*) *,', line) else " "
+
+
+def _add(labels: list[Label], fields: list[str]) -> None:
+    first, second, text = [*fields, "", ""][:3]
+    if first == "\\":
+        if not labels or (labels[-1].low_hz, labels[-1].high_hz) != (None, None):
+            raise ValueError("a frequency range must follow the label that it belongs to")
+        low, high = _hertz(second), _hertz(text)
+        if low is not None and high is not None and low > high:
+            low, high = high, low
+        labels[-1] = replace(labels[-1], low_hz=low, high_hz=high)
+        return
+    start_s = _seconds(first)
+    # Audacity also takes one time and a text as a point.
+    if not text and not _STARTS_AS_DATA.match(second):
+        labels.append(Label(start_s, start_s, second))
+        return
+    end_s = _seconds(second)
+    labels.append(Label(min(start_s, end_s), max(start_s, end_s), text))
+
+
+def _seconds(field: str) -> float:
+    if clock := _CLOCK.fullmatch(field):
+        hours, minutes, seconds = clock.groups("0")
+        return int(hours) * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
+    return _number(field.removesuffix("s"), field, "a time such as 83.5 or 1:23.5")
+
+
+def _hertz(field: str) -> float | None:
+    if re.fullmatch(r"[1-9]\d?,\d{3}", field):
+        raise ValueError(f"“{field}” could be thousands or a decimal; write it without the comma")
+    hz = _number(field.lower().removesuffix("hz"), field, "a frequency in hertz")
+    return None if hz < 0 else hz
+
+
+def _number(digits: str, field: str, expected: str) -> float:
+    digits = digits.strip().replace("−", "-")
+    if _NUMBER.fullmatch(digits) and math.isfinite(value := float(digits.replace(",", "."))):
+        return value
+    found = f"“{field[:40]}”" if field else "nothing"
+    raise ValueError(f"expected {expected}, but found {found}")

@@ -1,0 +1,193 @@
+"""A sound file, read by range and never modified."""
+
+import os
+import stat
+import tempfile
+import threading
+import weakref
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Self
+
+import numpy as np
+import soundfile
+
+from dsp.audio.source import overlap
+from dsp.errors import StillroomError
+from dsp.files import reason
+from dsp.progress import Progress, no_progress
+
+# For file dialogs and folder listings. A file's content, not its name, decides how it is read.
+AUDIO_SUFFIXES = (
+    *(".wav", ".wave", ".bwf", ".rf64", ".w64", ".flac", ".aif", ".aiff", ".aifc", ".caf", ".au"),
+    *(".ogg", ".oga", ".opus", ".mp3"),
+)
+_SEEKS_EXACTLY = ("PCM_", "FLOAT", "DOUBLE", "ULAW", "ALAW")
+_DECODE_BLOCK = 1 << 16
+
+
+class _SoundFile(soundfile.SoundFile):
+    def seekable(self) -> bool:
+        """No, or soundfile would seek after every read, which makes the MP3 decoder click."""
+        return False
+
+
+class Recording:
+    """An `Audio` backed by a file. Samples that are not finite are read as silence.
+
+    PCM and FLAC are read in place. Other encodings seek slowly or inexactly, so they are
+    decoded once into an unnamed temporary file; `progress` follows that.
+    `format` and `subtype` are libsndfile's names, such as "WAV" and "PCM_24".
+    Raises StillroomError for a file that is missing, empty or not audio.
+    """
+
+    def __init__(self, path: str | Path, progress: Progress = no_progress) -> None:
+        self.path = Path(path).absolute()
+        self._lock = threading.Lock()
+        self._decoded: IO[bytes] | None = None
+        with ExitStack() as opened:
+            self._file = file = _open(self.path, opened)
+            self.rate: int = file.samplerate
+            self.channels: int = file.channels
+            self.length: int = file.frames
+            self.format: str = file.format
+            self.subtype: str = file.subtype
+            self.tags: dict[str, str] = file.copy_metadata()
+            self._decoded_type = np.dtype("float64" if file.subtype == "ALAC_32" else "float32")
+            if not self._reads_in_place():
+                opened.close()  # a failed seek leaves the decoder unusable
+                self._decode(opened, progress)
+            if self.length == 0:
+                raise StillroomError(f"Cannot open {self.path}: it holds no sound.")
+            self._release = weakref.finalize(self, opened.pop_all().close)
+        self._release.atexit = False  # a worker may still be reading
+
+    def read(self, start: int, stop: int, dtype: type = np.float32) -> np.ndarray:
+        """A new array, (stop - start) × channels, silent outside the sound.
+
+        With `dtype` float64, every sample of every encoding is exact.
+        """
+        out: np.ndarray = np.zeros((stop - start, self.channels), dtype)
+        into, taken = overlap(start, stop, 0, self.length)
+        if taken.stop > taken.start:
+            with self._lock:
+                self._fill(out[into], taken.start)
+            if not self.subtype.startswith("PCM_"):
+                out[~np.isfinite(out)] = 0
+        return out
+
+    def close(self) -> None:
+        """Let go of the file. Reading afterwards raises StillroomError."""
+        with self._lock:
+            self._release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _fill(self, out: np.ndarray, start: int) -> None:
+        if not self._release.alive:
+            raise StillroomError(f"Cannot read {self.path}: it has been closed.")
+        if self._decoded is not None:
+            size = self._decoded_type.itemsize
+            self._decoded.seek(start * self.channels * size)
+            content = self._decoded.read(out.size * size)
+            out[:] = np.frombuffer(content, self._decoded_type).reshape(out.shape)
+        elif not self._read_file(out, start):
+            self._recover()
+            raise StillroomError(
+                f"Cannot read {self.path} from {start / self.rate:.1f} s to "
+                f"{(start + len(out)) / self.rate:.1f} s: it is damaged there, "
+                "or has changed since it was opened."
+            )
+
+    def _read_file(self, out: np.ndarray, start: int) -> bool:
+        try:
+            self._file.seek(start)
+            return len(self._file.read(len(out), out=out)) == len(out)
+        except soundfile.SoundFileError:
+            return False
+
+    def _recover(self) -> None:
+        """Open the file again, because after one bad frame the FLAC decoder refuses all."""
+        with ExitStack() as opened:
+            file = _open(self.path, opened)
+            if (file.frames, file.channels) == (self.length, self.channels):
+                self._release()
+                self._file = file
+                self._release = weakref.finalize(self, opened.pop_all().close)
+                self._release.atexit = False
+
+    def _reads_in_place(self) -> bool:
+        """Whether seeks are exact and the stated length is true, which a streamed FLAC's is not."""
+        return (
+            self.subtype.startswith(_SEEKS_EXACTLY)
+            and self.length > 0
+            and self._read_file(np.zeros((1, self.channels)), self.length - 1)
+        )
+
+    def _decode(self, opened: ExitStack, progress: Progress) -> None:
+        stated, self.length = max(self.length, 1), 0
+        try:
+            self._decoded = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            with ExitStack() as decoding:
+                file = _open(self.path, decoding)
+                while len(block := file.read(_DECODE_BLOCK, self._decoded_type.name)):
+                    self._decoded.write(block.tobytes())
+                    self.length += len(block)
+                    progress(min(self.length / stated, 1.0))
+            self._decoded.flush()
+        except soundfile.SoundFileError as error:
+            raise StillroomError(
+                f"Cannot open {self.path}: it is damaged or cut short "
+                f"after about {self.length / self.rate:.0f} s."
+            ) from error
+        except OSError as error:
+            raise StillroomError(
+                f"Cannot decode {self.path} into the temporary folder: {reason(error)}."
+            ) from error
+
+
+def native_name(path: Path) -> str | bytes:
+    """`path` as libsndfile needs it, even when it is not valid Unicode."""
+    return str(path) if os.name == "nt" else os.fsencode(path)
+
+
+def _open(path: Path, opened: ExitStack) -> _SoundFile:
+    head = _first_bytes(path)
+    try:
+        if path.suffix.lower() == ".raw":
+            # soundfile takes this name to mean headerless, so it gets a nameless stream.
+            descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+            file = _SoundFile(opened.enter_context(os.fdopen(descriptor, "rb")))
+        else:
+            file = _SoundFile(native_name(path))
+    except soundfile.SoundFileError as error:
+        raise _not_audio(path, head) from error
+    opened.enter_context(file)
+    if file.format == "RAW":  # libsndfile's guess from a name such as .au
+        raise _not_audio(path, head)
+    return file
+
+
+def _first_bytes(path: Path) -> bytes:
+    try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise StillroomError(f"Cannot open {path}: it is a folder or a device, not a file.")
+        with path.open("rb") as file:
+            head = file.read(12)
+    except OSError as error:
+        raise StillroomError(f"Cannot open {path}: {reason(error)}.") from error
+    if not head:
+        raise StillroomError(f"Cannot open {path}: the file is empty.")
+    return head
+
+
+def _not_audio(path: Path, head: bytes) -> StillroomError:
+    if head[4:8] == b"ftyp" or head.startswith(b"\x1a\x45\xdf\xa3"):
+        cause = "Stillroom does not read M4A or video files. Convert it to WAV or FLAC first"
+    else:
+        cause = "it is damaged, or not audio that Stillroom reads (WAV, FLAC, AIFF, CAF, OGG, MP3)"
+    return StillroomError(f"Cannot open {path}: {cause}.")
