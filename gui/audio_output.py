@@ -1,0 +1,146 @@
+"""The thread that feeds the audio device. Only `gui.playback` uses it, once the window is up."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QIODevice, QObject, Qt, QTimer, Signal, Slot
+from PySide6.QtMultimedia import QAudioDevice, QAudioFormat, QAudioSink
+
+from dsp.audio.mixer import Mixer
+from dsp.errors import StillroomError
+
+_TICK_MS = 10
+_AHEAD_S = 0.07  # queued sound: the delay of a switch, and the longest stall that goes unheard
+_MOST_AHEAD_S = 0.3  # a machine that runs dry gets a longer queue, up to this
+_LINGER_S = 3.0  # the device stays open this long after a pause, to start again at once
+_STALLED_S = 5.0  # wireless speakers can take seconds to wake
+
+DEVICE_FAILED = "The audio device is not responding. Press Play to try again."
+
+
+class Heard(NamedTuple):
+    """The state of playback at the sound that is now leaving the queue."""
+
+    run: int
+    position_s: float
+    playing: bool
+    peaks: list[float]
+
+
+def choose_format(device: QAudioDevice) -> QAudioFormat:
+    """The device's own rate, in stereo floats where it takes them."""
+    audio_format = QAudioFormat()
+    audio_format.setSampleRate(device.preferredFormat().sampleRate() or 48000)
+    audio_format.setChannelCount(1 if device.maximumChannelCount() == 1 else 2)
+    audio_format.setSampleFormat(QAudioFormat.SampleFormat.Float)
+    if not device.isFormatSupported(audio_format):
+        audio_format.setSampleFormat(QAudioFormat.SampleFormat.Int16)
+    return audio_format
+
+
+class Output(QObject):
+    """Lives in its own thread, and keeps a short queue of the mixer's sound before one device."""
+
+    heard = Signal(object)
+    failed = Signal(str)
+
+    def __init__(self, device: QAudioDevice) -> None:
+        super().__init__()
+        self.device = device
+        self._format = choose_format(device)
+        self._frame_bytes = self._format.bytesPerFrame()
+        self._floats = self._format.sampleFormat() == QAudioFormat.SampleFormat.Float
+        self._mixer = Mixer(self._format.sampleRate(), self._format.channelCount())
+        self._sink: QAudioSink | None = None
+        self._pipe: QIODevice | None = None
+        self._ahead_s = _AHEAD_S
+        self._run = 0
+        self._written = 0
+        self._queued: deque[tuple[int, Heard]] = deque()
+        self._last_write = self._last_sound = 0.0
+        self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+
+    @Slot(int, object)
+    def change(self, run: int, edit: Callable[[Mixer], None]) -> None:
+        """Apply `edit` to the mixer. Reports of the sound that follows carry `run`."""
+        self._run = run
+        edit(self._mixer)
+        if self._mixer.playing and self._sink is None:
+            self._open()
+
+    @Slot()
+    def close(self) -> None:
+        """Let go of the device."""
+        self._timer.stop()
+        if self._sink is not None:
+            self._sink.reset()
+            self._sink.deleteLater()
+        self._sink = self._pipe = None
+        self._queued.clear()
+
+    def _open(self) -> None:
+        self._sink = QAudioSink(self.device, self._format, self)
+        self._sink.setBufferSize(round(_MOST_AHEAD_S * self._mixer.rate) * self._frame_bytes)
+        self._pipe = self._sink.start()
+        self._written, self._ahead_s = 0, _AHEAD_S
+        self._last_write = self._last_sound = time.monotonic()
+        self._timer.start()
+
+    @Slot()
+    def _tick(self) -> None:
+        try:
+            self._feed()
+        except (StillroomError, OSError) as error:
+            self._fail(str(error))
+        except Exception:
+            self._fail("Playback stopped unexpectedly. Press Play to try again.")
+            raise
+
+    def _fail(self, message: str) -> None:
+        self._mixer = Mixer(self._mixer.rate, self._mixer.speakers)
+        self.close()
+        self.failed.emit(message)
+
+    def _feed(self) -> None:
+        now = time.monotonic()
+        if self._sink is None or self._pipe is None or self._sink.state().name == "StoppedState":
+            raise StillroomError(DEVICE_FAILED)
+        free = self._sink.bytesFree() // self._frame_bytes
+        waiting = max(0, self._sink.bufferSize() // self._frame_bytes - free)
+        if waiting == 0 and self._written > self._mixer.rate // 2:
+            self._ahead_s = min(self._ahead_s * 1.5, _MOST_AHEAD_S)
+        played = self._written - waiting
+        wanted = min(free, round(self._ahead_s * self._mixer.rate) - waiting)
+        if self._mixer.playing:
+            self._last_sound = now
+        if wanted > 0:
+            self._write(self._pipe, wanted)
+            self._last_write = now
+        elif now - self._last_write > _STALLED_S:
+            raise StillroomError(DEVICE_FAILED)
+        self._report(played)
+        if now - self._last_sound > _LINGER_S and waiting and wanted > 0:
+            self.close()
+
+    def _write(self, pipe: QIODevice, frames: int) -> None:
+        mixer = self._mixer
+        block = mixer.render(frames)
+        peaks = np.abs(block).max(axis=0).tolist()
+        np.clip(block, -1.0, 1.0, out=block)
+        pipe.write((block if self._floats else np.rint(block * 32767).astype(np.int16)).tobytes())
+        self._written += frames
+        self._queued.append(
+            (self._written, Heard(self._run, mixer.position_s, mixer.playing, peaks))
+        )
+
+    def _report(self, played: int) -> None:
+        passed = []
+        while self._queued and self._queued[0][0] <= played:
+            passed.append(self._queued.popleft()[1])
+        if passed:
+            peaks = [max(side) for side in zip(*(heard.peaks for heard in passed), strict=True)]
+            self.heard.emit(passed[-1]._replace(peaks=peaks))
