@@ -70,7 +70,7 @@ class Player(QObject):
         return duration_s(self.sources[self.selected]) if self.sources else 0.0
 
     def set_sources(self, sources: dict[str, Audio]) -> None:
-        """Replace the sounds, keeping the position, and the selection if its name is still there."""
+        """Replace the sounds, keeping the position and, if its name remains, the selection."""
         self.sources = dict(sources)
         before = self.selected
         if before not in sources:

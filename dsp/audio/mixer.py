@@ -4,6 +4,7 @@ import numpy as np
 
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.stream import Stream
+from dsp.errors import StillroomError
 
 FADE_S = 0.012
 _INAUDIBLE = 1e-5
@@ -24,9 +25,15 @@ class _Voice:
         self._target, self._step = target, (target - self.gain) / self._fade
 
     def take(self, frames: int) -> np.ndarray:
-        samples = self._stream.take(frames)
-        if self.gain == self._target:
-            return samples if self.gain else np.zeros_like(samples)
+        try:
+            samples = self._stream.take(frames)
+        except StillroomError:
+            if self._target:
+                raise
+            self.gain = 0.0  # its file was closed while it faded out
+            return np.zeros((frames, 1), np.float32)
+        if self.gain == self._target == 1:
+            return samples
         gains = np.clip(self.gain + self._step * np.arange(1, frames + 1), 0.0, 1.0)
         self.gain = float(gains[-1])
         return samples * gains[:, None].astype(np.float32)
@@ -70,8 +77,10 @@ class Mixer:
         self._cross_over()
 
     def set_loop(self, loop: Span | None) -> None:
-        """Jump to the start of `loop` whenever playback arrives at its end."""
+        """Jump to the start of `loop` whenever playback arrives at its end, and now if past it."""
         self._loop = (round(loop[0] * self.rate), round(loop[1] * self.rate)) if loop else None
+        if loop and self.playing and self._until is None and self.position_s > loop[1]:
+            self.play(loop[0])
 
     def render(self, frames: int) -> np.ndarray:
         """The next block, which is silent once a pause has faded out."""

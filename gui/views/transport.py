@@ -112,7 +112,7 @@ class TransportBar(QFrame):
         self.notice.setAccessibleName("Playback notice")
         self.notice.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.notice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.notice.setStyleSheet(f"color: {theme.WARNING};")
+        self.notice.setProperty("role", "warning")
         self.meter = Meter()
 
         row = QHBoxLayout(self)

@@ -236,7 +236,7 @@ class _Dial(QDial):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(self.width() / 2, self.height() / 2 + 1)
         ring, sweep = QRectF(-19, -19, 38, 38), 270 * self._knob.fraction
-        lit = theme.ACCENT if self.isEnabled() else theme.MUTED
+        lit = theme.ACCENT if self.isEnabled() else theme.DISABLED
         for colour, degrees in ((theme.LINE, 270.0), (lit, sweep)):
             painter.setPen(_pen(colour, 3))
             painter.drawArc(ring, 225 * 16, -round(degrees * 16))
@@ -244,7 +244,7 @@ class _Dial(QDial):
         painter.setBrush(QColor(theme.RAISED))
         painter.drawEllipse(QPointF(), 13.5, 13.5)
         painter.rotate(sweep - 135)
-        painter.setPen(_pen(theme.TEXT if self.isEnabled() else theme.MUTED, 2))
+        painter.setPen(_pen(theme.TEXT if self.isEnabled() else theme.DISABLED, 2))
         painter.drawLine(QPointF(0, -5), QPointF(0, -11))
 
 

@@ -1,0 +1,158 @@
+"""The settings of a repair: preset, method, its knobs, and bypass."""
+
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from dsp.parameters import Value
+from dsp.repair.methods import METHODS
+from dsp.repair.settings import Settings
+from gui import theme
+from gui.views.repair.preset_bar import PresetBar
+from gui.widgets.knob import new_gesture
+from gui.widgets.parameter_form import ParameterForm
+
+_WIDTH = 250
+_LEAST_SCROLLED = 120
+
+
+class Rack(QFrame):
+    """Shows one `Settings`. Its signals are emitted for the user's changes only."""
+
+    settings_edited = Signal(object, int)  # Settings, and a number that one knob drag keeps
+    bypass_toggled = Signal(bool)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.settings = Settings()
+        self.setProperty("role", "panel")
+        self.setAccessibleName("Repair settings")
+        self.setMinimumWidth(_WIDTH)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+
+        self.heading = QLabel(textFormat=Qt.TextFormat.PlainText)
+        self.heading.setProperty("role", "heading")
+        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.heading.installEventFilter(self)
+        self._heading_text = ""
+        self.bypass = _bypass_button()
+        self.bypass.clicked.connect(self.bypass_toggled)
+        self.presets = PresetBar()
+        self.presets.chosen.connect(self._on_preset)
+        self.method = _method_box()
+        self.method.activated.connect(self._on_method)
+        self.form = ParameterForm()
+        self.form.edited.connect(self._on_parameter)
+
+        top = QHBoxLayout()
+        top.addWidget(self.heading, 1)
+        top.addWidget(self.bypass)
+        fields = QFormLayout()
+        fields.setSpacing(6)
+        for text, field in (("Preset", self.presets), ("Method", self.method)):
+            label = QLabel(text)
+            label.setProperty("role", "muted")
+            fields.addRow(label, field)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(10, 6, 10, 6)
+        column.setSpacing(8)
+        column.addLayout(top)
+        column.addLayout(fields)
+        column.addWidget(_Scroller(self.form), 1)
+        self.set_settings(self.settings)
+
+    def set_settings(self, settings: Settings) -> None:
+        self.settings = settings
+        method = METHODS[settings.method]
+        self.method.setCurrentIndex(self.method.findData(method.name))
+        self.method.setToolTip(method.help)
+        self.form.set_parameters(method.parameters)
+        self.form.set_values({p.name: settings[p.name] for p in method.parameters})
+        self.presets.set_settings(settings)
+
+    def set_heading(self, text: str) -> None:
+        """Say whose settings these are."""
+        self._heading_text = text
+        metrics, width = self.heading.fontMetrics(), self.heading.width()
+        self.heading.setText(metrics.elidedText(text, Qt.TextElideMode.ElideRight, width))
+        self.heading.setAccessibleName(text)
+
+    def set_bypassed(self, bypassed: bool) -> None:
+        self.bypass.setChecked(bypassed)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self.set_heading(self._heading_text)
+        return False
+
+    def _on_preset(self, settings: Settings) -> None:
+        self._edit(settings, new_gesture())
+
+    def _on_method(self) -> None:
+        self._edit(self.settings.replace(method=self.method.currentData()), new_gesture())
+
+    def _on_parameter(self, name: str, value: Value, gesture: int) -> None:
+        self._edit(self.settings.replace(**{name: value}), gesture)
+
+    def _edit(self, settings: Settings, gesture: int) -> None:
+        if settings != self.settings:
+            self.set_settings(settings)
+            self.settings_edited.emit(settings, gesture)
+
+
+class _Scroller(QScrollArea):
+    """As high as its content when there is room, and scrolling when there is not."""
+
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self._content = content
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        content.setAutoFillBackground(False)
+        self.viewport().setAutoFillBackground(False)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:
+            self.updateGeometry()
+        return super().event(event)
+
+    def sizeHint(self) -> QSize:
+        height = self._content.heightForWidth(self.width())
+        return QSize(0, height if height > 0 else self._content.sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, min(_LEAST_SCROLLED, self.sizeHint().height()))
+
+
+def _bypass_button() -> QToolButton:
+    button = QToolButton()
+    button.setText("Bypass")
+    button.setAccessibleName("Bypass")
+    button.setToolTip("Switch the repair off, and keep its settings")
+    button.setIcon(theme.icon("power"))
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.setCheckable(True)
+    return button
+
+
+def _method_box() -> QComboBox:
+    box = QComboBox()
+    box.setAccessibleName("Method")
+    box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    for row, method in enumerate(METHODS.values()):
+        box.addItem(method.label, method.name)
+        box.setItemData(row, method.help, Qt.ItemDataRole.ToolTipRole)
+    return box
