@@ -1,0 +1,193 @@
+"""Turns regions into patches. The window and the command line both come through here."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from dsp.audio.patch import Patch, Repaired
+from dsp.audio.source import Audio, duration_s, overlap
+from dsp.audio.spans import Span, merged, touches
+from dsp.errors import StillroomError
+from dsp.progress import Progress, no_progress, part
+from dsp.repair.methods import METHODS
+from dsp.repair.paint import Paint, painted_span
+from dsp.repair.passages import PassageFinder
+from dsp.repair.region import Region
+from dsp.repair.scene import Scene
+
+LONGEST_REGION_S = 120.0
+SCENE_S = 3.0  # longer regions are repaired in pieces, each with its own clean moments
+JOIN_S = 0.05
+SOURCE_MARK_S = 0.1
+CACHE_BYTES = 128 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class _Noise:
+    """A region's noise before dry/wet and overlaps, with what it depended on."""
+
+    patch: Patch
+    sources: tuple[tuple[float, float], ...]
+    consulted: tuple[Span, ...]
+    avoided: frozenset[Span]  # the painted spans that touch `consulted`
+
+
+@dataclass(frozen=True, eq=False)
+class Repair:
+    """The result for one region."""
+
+    patch: Patch
+    noise: _Noise
+    region: Region
+    covered_by: tuple[Region, ...]
+
+    @property
+    def sources(self) -> tuple[tuple[float, float], ...]:
+        """The moments that it was rebuilt from, in seconds."""
+        return self.noise.sources
+
+
+class Repairer:
+    """Repairs the regions of one recording. Safe from any thread."""
+
+    def __init__(self, audio: Audio) -> None:
+        self.audio = audio
+        self._finder = PassageFinder(audio)
+        self._cache: OrderedDict[Region, _Noise] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def prepare(self, progress: Progress = no_progress) -> None:
+        """Do ahead of time the analysis that the first repair would wait for."""
+        self._finder.prepare(progress)
+
+    def repair(
+        self, regions: Sequence[Region], index: int, progress: Progress = no_progress
+    ) -> Repair:
+        """The patch for `regions[index]`.
+
+        Every region is repaired from the original. Where two overlap the later one wins, and
+        no region, switched on or off, is ever used as clean sound.
+        """
+        region, painted = regions[index], self._painted(regions)
+        check_region(region, self.audio)
+        key = _essence(region, wet=100)
+        with self._lock:
+            noise = self._cache.get(key)
+        if noise is None or noise.avoided != _touching(painted, noise.consulted):
+            noise = self._estimate(region, painted, progress)
+        self._remember(key, noise)
+        start, removed = noise.patch.start, noise.patch.removed
+        covered_by = self._covered_by(regions, index)
+        for later in covered_by:
+            removed = removed - Paint(later, self.audio.rate).confine(removed, start)
+        if region.settings["wet"] != 100:
+            removed = removed * np.float32(region.settings["wet"] / 100)
+        return Repair(Patch(start, removed), noise, region, covered_by)
+
+    def is_current(self, repair: Repair, regions: Sequence[Region], index: int) -> bool:
+        """Whether repairing `regions[index]` again would give `repair`."""
+        old, new = repair.region, regions[index]
+        return (
+            (old.shapes, old.settings) == (new.shapes, new.settings)
+            and [r.shapes for r in repair.covered_by]
+            == [r.shapes for r in self._covered_by(regions, index)]
+            and repair.noise.avoided == _touching(self._painted(regions), repair.noise.consulted)
+        )
+
+    def _painted(self, regions: Sequence[Region]) -> list[Span]:
+        return [painted_span(region, self.audio.rate) for region in regions]
+
+    def _covered_by(self, regions: Sequence[Region], index: int) -> tuple[Region, ...]:
+        start_s, end_s = regions[index].bounds[:2]
+        return tuple(
+            later
+            for later in regions[index + 1 :]
+            if later.enabled
+            and later.bounds.start_s < end_s + JOIN_S
+            and later.bounds.end_s > start_s - JOIN_S
+        )
+
+    def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> _Noise:
+        audio, rate = self.audio, self.audio.rate
+        self.prepare(part(progress, 0, 0.5))
+        paint, settings = Paint(region, rate), region.settings
+        start, stop = max(paint.reach[0], 0), min(paint.reach[1], audio.length)
+        pieces = max(1, round((stop - start) / (SCENE_S * rate)))
+        cuts, join = np.linspace(start, stop, pieces + 1).astype(int).tolist(), round(JOIN_S * rate)
+        noise = np.zeros((stop - start, audio.channels), np.float32)
+        consulted: list[Span] = []
+        centres: list[int] = []
+        for number, (first, last) in enumerate(pairwise(cuts)):
+            last = min(last + join, stop)
+            passages, looked_at = self._finder.find((first, last), painted)
+            scene = Scene(audio, first, last, paint, tuple(passages))
+            step = part(progress, number / pieces, (number + 1) / pieces)
+            estimate = METHODS[settings.method].estimate(scene, dict(settings.values), step)
+            into, _ = overlap(start, stop, first, last)
+            rising = np.minimum(np.arange(last - first) / join, 1)[:, None] if number else 1
+            noise[into] += (estimate.noise - noise[into]) * rising
+            consulted += looked_at
+            centres += estimate.sources.tolist()
+        mark = round(SOURCE_MARK_S * rate / 2)
+        marks = merged((centre - mark, centre + mark) for centre in centres)
+        consulted = merged(consulted)
+        return _Noise(
+            Patch(start, paint.confine(noise, start)),
+            tuple((first / rate, last / rate) for first, last in marks),
+            tuple(consulted),
+            _touching(painted, consulted),
+        )
+
+    def _remember(self, key: Region, noise: _Noise) -> None:
+        with self._lock:
+            self._cache[key] = noise
+            self._cache.move_to_end(key)
+            while sum(kept.patch.removed.nbytes for kept in self._cache.values()) > CACHE_BYTES:
+                self._cache.popitem(last=False)
+
+
+def repair_regions(
+    audio: Audio, regions: Sequence[Region], *, progress: Progress = no_progress
+) -> Repaired:
+    """`audio` with every enabled region repaired, to be read by range or exported.
+
+    Raises StillroomError for a region outside the recording, or if nothing clean is left.
+    """
+    wanted = [index for index, region in enumerate(regions) if region.enabled]
+    for index in wanted:
+        check_region(regions[index], audio)
+    repairer, patches = Repairer(audio), []
+    for done, index in enumerate(wanted):
+        step = part(progress, done / len(wanted), (done + 1) / len(wanted))
+        patches.append(repairer.repair(regions, index, step).patch)
+    progress(1.0)
+    return Repaired(audio, patches)
+
+
+def check_region(region: Region, audio: Audio) -> None:
+    """Raise StillroomError unless some of `region` lies in `audio` and it is short enough."""
+    start_s, end_s, low_hz, _ = region.bounds
+    start, stop = painted_span(region, audio.rate)
+    which = f"The region from {start_s:g} s to {end_s:g} s"
+    if start >= audio.length or stop <= 0:
+        raise StillroomError(
+            f"{which} is outside the recording, which lasts {duration_s(audio):.2f} s."
+        )
+    if low_hz >= audio.rate / 2:
+        raise StillroomError(
+            f"{which} starts at {low_hz:g} Hz, above the recording's top of {audio.rate / 2:g} Hz."
+        )
+    if end_s - start_s > LONGEST_REGION_S:
+        raise StillroomError(f"{which} is too long: the limit is {LONGEST_REGION_S:g} s.")
+
+
+def _essence(region: Region, wet: float) -> Region:
+    return replace(region, name="", enabled=True, settings=region.settings.replace(wet=wet))
+
+
+def _touching(painted: Sequence[Span], consulted: Sequence[Span]) -> frozenset[Span]:
+    return frozenset(span for span in painted if touches(span, consulted))

@@ -1,0 +1,46 @@
+"""What a repair method declares, and the parameters that all of them share."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dsp.parameters import Choice, Parameter
+from dsp.progress import Progress
+from dsp.repair.scene import Scene
+
+STRENGTH = Parameter(
+    "strength", "Strength", 0, 100, 50, "%",
+    "How readily a sound counts as noise. Raise it if some noise is left, lower it if the music thins.",
+)  # fmt: skip
+WET = Parameter("wet", "Dry / wet", 0, 100, 100, "%", "Blends the original (0) with the repair.")
+
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A method's answer for one scene."""
+
+    noise: np.ndarray  # samples × channels, from scene.start to scene.stop
+    sources: np.ndarray  # the centres, in samples, of the clean moments that it drew on
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str
+    help: str  # when to choose it
+    estimate: Callable[[Scene, Values, Progress], Estimate]
+    own_parameters: tuple[Parameter | Choice, ...] = ()
+
+    @property
+    def parameters(self) -> tuple[Parameter | Choice, ...]:
+        return (STRENGTH, WET, *self.own_parameters)
+
+
+def noise_weight(values: Values) -> float:
+    """What Strength multiplies the noise estimate by: 0 at 0%, 1 at 50% and 8 at 100%."""
+    half_turns = values["strength"] / 50
+    return float(half_turns if half_turns <= 1 else 8 ** (half_turns - 1))

@@ -1,0 +1,79 @@
+"""Chooses the clean sound that a repair draws on, so that its cost does not grow with length."""
+
+import threading
+from collections.abc import Sequence
+
+import numpy as np
+
+from dsp.audio.source import Audio
+from dsp.audio.spans import Span, merged, without
+from dsp.graphs.neighbours import shared_nearest, unit_rows
+from dsp.progress import Progress
+from dsp.transforms.bands import band_edges, pooled
+from dsp.transforms.stft import Stft, magnitude
+
+CLEAN_S = 45.0  # as much as one repair searches
+NEARBY_S = 4.0  # each side of the noise
+PASSAGE_S = 1.5
+CONTEXT_S = 0.75
+WINDOW_S, HIGHEST_HZ, BANDS_PER_OCTAVE = 0.186, 5000, 24
+FRAMES_AT_ONCE = 128
+
+
+class PassageFinder:
+    """A coarse fingerprint of a whole recording, made once, and the search in it."""
+
+    def __init__(self, audio: Audio) -> None:
+        self.audio = audio
+        self._stft = Stft.lasting(WINDOW_S, audio.rate, overlap=1)
+        self._searches = audio.length > CLEAN_S * audio.rate
+        self._blocks: list[np.ndarray] = []
+        self._fingerprint: np.ndarray | None = None
+        self._lock = threading.Lock()
+
+    def prepare(self, progress: Progress) -> None:
+        """Make the fingerprint. Threads share the work, and a cancelled call loses none of it."""
+        frames = range(self.audio.length // self._stft.hop + 1)
+        bins = int(np.searchsorted(self._stft.freqs_hz, HIGHEST_HZ))
+        while self._searches and self._fingerprint is None:
+            progress(len(self._blocks) * FRAMES_AT_ONCE / (len(frames) + FRAMES_AT_ONCE))
+            with self._lock:
+                if run := frames[len(self._blocks) * FRAMES_AT_ONCE :][:FRAMES_AT_ONCE]:
+                    levels = magnitude(self._stft.forward(self.audio, run)[..., :bins])
+                    bands = pooled(levels, band_edges(bins, BANDS_PER_OCTAVE))
+                    self._blocks.append(unit_rows(np.sqrt(bands)))
+                elif self._fingerprint is None:
+                    self._fingerprint = np.concatenate(self._blocks)
+                    self._blocks = [self._fingerprint[:0]] * len(self._blocks)
+
+    def find(self, span: Span, painted: Sequence[Span]) -> tuple[list[Span], list[Span]]:
+        """Clean passages for `span`, and the time in which other paint would change that choice."""
+        rate, whole = self.audio.rate, (0, self.audio.length)
+        if self._fingerprint is None:
+            return without([whole], painted), [whole]
+        nearby, half = round(NEARBY_S * rate), round(PASSAGE_S * rate / 2)
+        consulted = [(max(span[0] - nearby, 0), min(span[1] + nearby, whole[1]))]
+        clean = without(consulted, painted)
+        for centre in self._similar_moments(self._fingerprint, span):
+            if sum(stop - start for start, stop in clean) >= CLEAN_S * rate:
+                break
+            passage = (max(centre - half, 0), min(centre + half, whole[1]))
+            consulted.append(passage)
+            clean = merged([*clean, *without([passage], painted)])
+        return clean, merged(consulted)
+
+    def _similar_moments(self, fingerprint: np.ndarray, span: Span) -> list[int]:
+        """Centres of frames like those of `span`, by themselves and by their surroundings."""
+        hop, count = self._stft.hop, len(fingerprint)
+        context = round(CONTEXT_S * self.audio.rate / hop)
+        first, last = span[0] // hop, -(-span[1] // hop)
+        rows = np.arange(max(first - context, 0), min(last + context + 1, count))
+        similarity = fingerprint[rows] @ fingerprint.T
+        # The clean music on both sides finds a repeat even when the noise buries the middle.
+        repeat = np.zeros(count, np.float32)
+        for row, frame in enumerate(rows):
+            repeat += np.roll(similarity[row], first - frame)
+        inner = np.flatnonzero((rows >= first) & (rows <= last))
+        along = np.stack([np.roll(repeat, rows[row] - first) for row in inner]) / len(rows)
+        scores = np.concatenate([along, similarity[inner]])
+        return (shared_nearest(-scores, 1000) * hop).tolist()

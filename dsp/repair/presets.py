@@ -1,0 +1,68 @@
+"""Named settings: the built-in ones, and the user's own."""
+
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+
+from dsp.errors import StillroomError
+from dsp.files import make_folder, parsing, read_document, user_folder, write_document
+from dsp.repair.settings import Settings
+
+VERSION = 1
+LONGEST_NAME = 80
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    settings: Settings
+    help: str = ""
+    built_in: bool = False
+
+
+def list_presets() -> dict[str, Preset]:
+    """Every preset by name, the built-in ones first."""
+    return _built_in() | _own()
+
+
+def save_preset(name: str, settings: Settings) -> None:
+    """Store `settings` as the user's preset `name`, replacing an earlier one."""
+    name = " ".join(name.split())
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise StillroomError(f"A preset needs a name of 1 to {LONGEST_NAME} characters.")
+    if name in _built_in():
+        raise StillroomError(f"“{name}” is a built-in preset. Choose another name.")
+    _store(_own() | {name: Preset(name, settings)})
+
+
+def delete_preset(name: str) -> None:
+    """Forget one of the user's presets."""
+    own = _own()
+    if own.pop(name, None) is None:
+        raise StillroomError(f"“{name}” is not one of your own presets.")
+    _store(own)
+
+
+def _built_in() -> dict[str, Preset]:
+    with resources.as_file(resources.files("resources") / "presets.json") as path:
+        return _read(path, built_in=True)
+
+
+def _own() -> dict[str, Preset]:
+    path = user_folder() / "presets.json"
+    return _read(path, built_in=False) if path.exists() else {}
+
+
+def _read(path: Path, built_in: bool) -> dict[str, Preset]:
+    entries = read_document(path, "presets", VERSION)
+    with parsing(path):
+        return {
+            name: Preset(name, Settings(**entry["settings"]), str(entry.get("help", "")), built_in)
+            for name, entry in entries["presets"].items()
+        }
+
+
+def _store(presets: dict[str, Preset]) -> None:
+    entries = {name: {"settings": preset.settings.to_dict()} for name, preset in presets.items()}
+    make_folder(user_folder())
+    write_document(user_folder() / "presets.json", "presets", VERSION, {"presets": entries})

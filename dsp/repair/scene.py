@@ -1,0 +1,59 @@
+"""Everything that a method may use to repair one stretch of a recording."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dsp.audio.source import Audio
+from dsp.audio.spans import Span
+from dsp.errors import StillroomError
+from dsp.transforms.stft import Stft, magnitude
+
+if TYPE_CHECKING:
+    from dsp.repair.paint import Paint
+
+FEWEST_CLEAN_FRAMES = 4
+SHORTEST_WINDOW_S = 0.01
+
+
+@dataclass(frozen=True)
+class Scene:
+    audio: Audio
+    start: int  # the samples whose noise is wanted
+    stop: int
+    paint: "Paint"
+    passages: tuple[Span, ...]  # clean sound: never part of any painted region
+
+    def stft(self, window_s: float) -> Stft:
+        """A transform with that window, or a shorter one where clean sound is scarce."""
+        while window_s >= SHORTEST_WINDOW_S:
+            stft = Stft.lasting(window_s, self.audio.rate)
+            if sum(len(stft.frames_within(*p)) for p in self.passages) >= FEWEST_CLEAN_FRAMES:
+                return stft
+            window_s /= 2
+        raise StillroomError(
+            "No clean sound is left to rebuild from. Leave some of the recording unpainted."
+        )
+
+    def frames(self, stft: Stft) -> range:
+        """The frames to repair."""
+        return stft.frames_touching(self.start, self.stop)
+
+    def spectra(self, stft: Stft) -> np.ndarray:
+        """The spectra of the frames to repair: channels × frames × bins."""
+        return stft.forward(self.audio, self.frames(stft))
+
+    def samples(self, stft: Stft, spectra: np.ndarray) -> np.ndarray:
+        """The inverse of `spectra`."""
+        return stft.inverse(spectra, self.start, self.stop)
+
+    def painted(self, stft: Stft) -> np.ndarray:
+        """Which cells of those frames hold any paint: frames × bins."""
+        return self.paint.cells(stft, self.frames(stft), reach=stft.size // 2)
+
+    def clean(self, stft: Stft) -> tuple[np.ndarray, np.ndarray]:
+        """The numbers of the clean frames, and their magnitudes (frames × bins)."""
+        runs = [stft.frames_within(*passage) for passage in self.passages]
+        numbers = np.concatenate([np.array(run, int) for run in runs])
+        return numbers, np.concatenate([magnitude(stft.forward(self.audio, run)) for run in runs])

@@ -1,0 +1,5 @@
+"""`python -m stillroom`."""
+
+from stillroom.cli import main
+
+raise SystemExit(main())

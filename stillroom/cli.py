@@ -1,0 +1,81 @@
+"""The entry point: runs a command, or opens the window."""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from dsp.errors import StillroomError
+from resources import VERSION
+from stillroom.commands import COMMANDS
+from stillroom.console import say
+
+INTERRUPTED = 130
+DEMO_FOLDER = Path("stillroom-demo")
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        if arguments and (arguments[0] in COMMANDS or arguments[0].startswith("-")):
+            return _run_command(arguments)
+        return _open_window(arguments)
+    except StillroomError as error:
+        say(f"stillroom: {' '.join(str(error).splitlines())}")
+        return 1
+    except KeyboardInterrupt:
+        say("stillroom: stopped.")
+        return INTERRUPTED
+
+
+def _run_command(arguments: list[str]) -> int:
+    parser = Parser(
+        prog="stillroom",
+        usage="stillroom [FILE | PROJECT]...\n       stillroom COMMAND ...",
+        description="Takes the cough out of the concert. Without a command it opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=f"Stillroom {VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="", prog="stillroom", required=True)
+    for name in arguments[:1] if arguments[0] in COMMANDS else COMMANDS:
+        module = importlib.import_module(f"stillroom.commands.{name}")
+        command = commands.add_parser(name, help=module.HELP, description=module.HELP)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    options = parser.parse_args(arguments)
+    # Ending as on Ctrl+C lets a half-written file be cleared away.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return options.run(options) or 0
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _open_window(arguments: list[str]) -> int:
+    paths = [Path(argument) for argument in arguments]
+    for path in paths:
+        if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises in a closed folder)
+            raise StillroomError(f"{path} is not a file or a command (see stillroom --help).")
+    if _has_display():
+        from gui.app import run
+
+        return run(paths)
+    if paths:
+        raise StillroomError("There is no display for the window. Use `stillroom repair` instead.")
+    say("There is no display for the window, so Stillroom repairs its demo to files.")
+    return _run_command(["demo", "-o", str(DEMO_FOLDER)])
+
+
+def _has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return True
+    return any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))

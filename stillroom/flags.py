@@ -1,0 +1,42 @@
+"""Flags made from the same declarations as the knobs, and checks on an output path."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+
+from dsp.errors import StillroomError
+from dsp.files import check_writable, same_file
+from dsp.parameters import Choice, Parameter, Value
+
+
+def add_flags(
+    group: argparse._ActionsContainer, parameters: Iterable[Parameter | Choice], note: str = ""
+) -> None:
+    """One flag for each parameter. Values stay text until the declaration checks them."""
+    for parameter in parameters:
+        if isinstance(parameter, Choice):
+            allowed = f"{', '.join(parameter.options)}; default {parameter.default}"
+        else:
+            word, low = parameter.low_means, parameter.low
+            default = word if word and parameter.default == low else f"{parameter.default:g}"
+            span = f"{word or format(low, 'g')} to {parameter.high:g} {parameter.unit}".strip()
+            allowed = f"{span}; default {default}"
+        group.add_argument(
+            f"--{parameter.name.replace('_', '-')}",
+            metavar="WORD" if isinstance(parameter, Choice) else "N",
+            help=f"{parameter.help} ({allowed}{note})".replace("%", "%%"),
+        )
+
+
+def given_values(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Value]:
+    """The values of those flags that the user gave."""
+    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+
+
+def check_output(output: Path, *inputs: Path | None) -> None:
+    """Refuse, before any work, an output that cannot be written or is one of the inputs."""
+    if any(path and same_file(output, path) for path in inputs):
+        raise StillroomError(
+            f"{output} is an input, which is never overwritten. Choose a new name."
+        )
+    check_writable(output)
