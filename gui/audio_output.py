@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,8 @@ _TICK_MS = 10
 _AHEAD_S = 0.07  # queued sound: the delay of a switch, and the longest stall that goes unheard
 _MOST_AHEAD_S = 0.3  # a machine that runs dry gets a longer queue, up to this
 _LINGER_S = 3.0  # the device stays open this long after a pause, to start again at once
-_STALLED_S = 5.0  # wireless speakers can take seconds to wake
+_WAKING_S = 5.0  # wireless speakers can take seconds to begin
+_STALLED_S = 1.5
 
 DEVICE_FAILED = "The audio device is not responding. Press Play to try again."
 
@@ -53,7 +55,8 @@ class Output(QObject):
         self._format = choose_format(device)
         self._frame_bytes = self._format.bytesPerFrame()
         self._floats = self._format.sampleFormat() == QAudioFormat.SampleFormat.Float
-        self._mixer = Mixer(self._format.sampleRate(), self._format.channelCount())
+        self._reader = ThreadPoolExecutor(2, "playback")
+        self._mixer = self._new_mixer()
         self._sink: QAudioSink | None = None
         self._pipe: QIODevice | None = None
         self._ahead_s = _AHEAD_S
@@ -74,7 +77,14 @@ class Output(QObject):
 
     @Slot()
     def close(self) -> None:
-        """Let go of the device."""
+        """Let go of the device and the sounds for good."""
+        self._release()
+        self._reader.shutdown(cancel_futures=True)
+
+    def _new_mixer(self) -> Mixer:
+        return Mixer(self._format.sampleRate(), self._format.channelCount(), self._reader)
+
+    def _release(self) -> None:
         self._timer.stop()
         if self._sink is not None:
             self._sink.reset()
@@ -101,8 +111,8 @@ class Output(QObject):
             raise
 
     def _fail(self, message: str) -> None:
-        self._mixer = Mixer(self._mixer.rate, self._mixer.speakers)
-        self.close()
+        self._mixer = self._new_mixer()
+        self._release()
         self.failed.emit(message)
 
     def _feed(self) -> None:
@@ -111,7 +121,8 @@ class Output(QObject):
             raise StillroomError(DEVICE_FAILED)
         free = self._sink.bytesFree() // self._frame_bytes
         waiting = max(0, self._sink.bufferSize() // self._frame_bytes - free)
-        if waiting == 0 and self._written > self._mixer.rate // 2:
+        under_way = self._written > self._mixer.rate // 4
+        if waiting == 0 and under_way:
             self._ahead_s = min(self._ahead_s * 1.5, _MOST_AHEAD_S)
         played = self._written - waiting
         wanted = min(free, round(self._ahead_s * self._mixer.rate) - waiting)
@@ -120,11 +131,11 @@ class Output(QObject):
         if wanted > 0:
             self._write(self._pipe, wanted)
             self._last_write = now
-        elif now - self._last_write > _STALLED_S:
+        elif now - self._last_write > (_STALLED_S if under_way else _WAKING_S):
             raise StillroomError(DEVICE_FAILED)
         self._report(played)
-        if now - self._last_sound > _LINGER_S and waiting and wanted > 0:
-            self.close()
+        if now - self._last_sound > _LINGER_S and not self._mixer.playing and under_way:
+            self._release()
 
     def _write(self, pipe: QIODevice, frames: int) -> None:
         mixer = self._mixer

@@ -1,8 +1,9 @@
 """Listening: named sounds on one time line, of which one is heard."""
 
-import os
 import time
-from collections.abc import Callable
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import (
@@ -30,6 +31,23 @@ NO_LIBRARY = "A system sound library is missing. Everything but listening still 
 _LOOK_AFTER_MS = 400  # loading Qt Multimedia would delay the first picture of the window
 _REDRAW_S = 0.028
 _NEAR_END_S = 0.05
+_QUIET = "qt.multimedia*=false"
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Qt logs each sound system that it tries in vain. QT_LOGGING_RULES brings that back."""
+    QLoggingCategory.setFilterRules(f"{_QUIET}\ndefault.warning=false")
+    try:
+        yield
+    finally:
+        QLoggingCategory.setFilterRules(_QUIET)
+
+
+def _stop(thread: QThread, output: "Output") -> None:
+    """End the thread. `output` is only passed so that it lives until then."""
+    thread.quit()
+    thread.wait()
 
 
 class Player(QObject):
@@ -58,7 +76,7 @@ class Player(QObject):
         self._shown_at = 0.0
         self._devices: QMediaDevices | None = None
         self._output: Output | None = None
-        self._thread: QThread | None = None
+        self._stop_thread: Callable[[], object] | None = None
         self._closed = False
         QTimer.singleShot(_LOOK_AFTER_MS, self, self._find_device)
         if app := QCoreApplication.instance():
@@ -217,19 +235,19 @@ class Player(QObject):
         """Use the system's default device, and follow it when that changes."""
         if self._closed:
             return
-        if self._devices is None and "QT_LOGGING_RULES" not in os.environ:
-            QLoggingCategory.setFilterRules("qt.multimedia*=false")
         try:
-            from PySide6.QtMultimedia import QMediaDevices
+            with _quietly():
+                from PySide6.QtMultimedia import QMediaDevices
 
-            from gui.audio_output import Output
+                from gui.audio_output import Output
         except ImportError:
             self._set_problem(NO_LIBRARY)
             return
-        if self._devices is None:
-            self._devices = QMediaDevices(self)
-            self._devices.audioOutputsChanged.connect(self._find_device)
-        device = QMediaDevices.defaultAudioOutput()
+        with _quietly():
+            if self._devices is None:
+                self._devices = QMediaDevices(self)
+                self._devices.audioOutputsChanged.connect(self._find_device)
+            device = QMediaDevices.defaultAudioOutput()
         if self._output is not None and self._output.device.id() == device.id():
             return
         # Unplugging headphones should not send the music to the room.
@@ -240,18 +258,19 @@ class Player(QObject):
         self._set_problem(NO_DEVICE if device.isNull() else "")
 
     def _use(self, output: "Output") -> None:
-        self._output, self._thread = output, QThread()
-        output.moveToThread(self._thread)
+        self._output, thread = output, QThread()
+        output.moveToThread(thread)
         self._edited.connect(output.change)
         output.heard.connect(self._on_heard)
         output.failed.connect(self._on_failed)
-        self._thread.finished.connect(output.close, Qt.ConnectionType.DirectConnection)
-        self._thread.start(QThread.Priority.TimeCriticalPriority)
+        thread.finished.connect(output.close, Qt.ConnectionType.DirectConnection)
+        thread.start(QThread.Priority.TimeCriticalPriority)
+        # Qt aborts if a running thread is destroyed, as it would be with a player left unclosed.
+        self._stop_thread = weakref.finalize(self, _stop, thread, output)
 
     def _drop_output(self) -> None:
-        if self._output is not None and self._thread is not None:
+        if self._output is not None and self._stop_thread is not None:
             self._edited.disconnect(self._output.change)
-            self._thread.quit()
-            self._thread.wait()
-        self._output = self._thread = None
+            self._stop_thread()
+        self._output = self._stop_thread = None
         self._set_playing(False)

@@ -1,5 +1,7 @@
 """What playback sounds like, without a device: every change is a short crossfade."""
 
+from concurrent.futures import Executor
+
 import numpy as np
 
 from dsp.audio.source import Audio, duration_s
@@ -42,8 +44,9 @@ class _Voice:
 class Mixer:
     """Plays one sound at a time into blocks of frames × speakers. Use it from one thread."""
 
-    def __init__(self, rate: int, speakers: int) -> None:
+    def __init__(self, rate: int, speakers: int, reader: Executor | None = None) -> None:
         self.rate, self.speakers = rate, speakers
+        self._reader = reader  # where streams read ahead
         self.playing = False
         self._fade = max(1, round(FADE_S * rate))
         self._audio: Audio | None = None
@@ -124,5 +127,5 @@ class Mixer:
         for voice in self._voices:
             voice.fade_to(0.0)
         if self.playing and self._audio is not None:
-            stream = Stream(self._audio, self._frame, self.rate, self.speakers)
+            stream = Stream(self._audio, self._frame, self.rate, self.speakers, self._reader)
             self._voices.append(_Voice(stream, self._fade))

@@ -1,13 +1,15 @@
 """Sound read in order, at the rate and with the channels that a pair of speakers takes."""
 
 import math
+from concurrent.futures import Executor, Future
 
 import numpy as np
 import soxr
 
 from dsp.audio.source import Audio
 
-_READ_AHEAD_S = 0.2
+_FIRST_READ_S = 0.25  # short, because the listener is waiting for it
+_READ_S = 0.5
 _LEAD_IN = 512  # samples at the lower rate: longer than the resampler's filter
 
 _LEFT, _RIGHT, _CENTRE = (1.0, 0.0), (0.0, 1.0), (0.707, 0.707)
@@ -32,10 +34,17 @@ def downmix_matrix(channels: int, speakers: int) -> np.ndarray:
 
 
 class Stream:
-    """`audio` from `frame` on, where frames are counted at `rate`."""
+    """`audio` from `frame` on, where frames are counted at `rate`.
 
-    def __init__(self, audio: Audio, frame: int, rate: int, speakers: int) -> None:
-        self._audio = audio
+    With a `reader`, the next stretch is read there while this one plays, so that a slow disk or
+    a sound that is computed on demand leaves no gap.
+    """
+
+    def __init__(
+        self, audio: Audio, frame: int, rate: int, speakers: int, reader: Executor | None = None
+    ) -> None:
+        self._audio, self._reader = audio, reader
+        self._coming: Future[np.ndarray] | None = None
         self._matrix = downmix_matrix(audio.channels, speakers)
         self._ready = np.zeros((0, speakers), np.float32)
         self._resampler = None
@@ -53,14 +62,20 @@ class Stream:
     def take(self, frames: int) -> np.ndarray:
         """The next samples, frames × speakers."""
         while len(self._ready) < self._skip + frames:
-            self._ready = np.concatenate([self._ready, self._read()])
+            self._ready = np.concatenate([self._ready, self._fetch()])
         taken = self._ready[self._skip : self._skip + frames]
         self._ready, self._skip = self._ready[self._skip + frames :], 0
         return taken
 
-    def _read(self) -> np.ndarray:
+    def _fetch(self) -> np.ndarray:
+        samples = self._coming.result() if self._coming else self._read(_FIRST_READ_S)
+        if self._reader:
+            self._coming = self._reader.submit(self._read, _READ_S)
+        return samples
+
+    def _read(self, length_s: float) -> np.ndarray:
         start = self._next
-        self._next += math.ceil(_READ_AHEAD_S * self._audio.rate)
+        self._next += math.ceil(length_s * self._audio.rate)
         samples = self._audio.read(start, self._next)
         if not math.isfinite(samples.sum()):
             samples = np.nan_to_num(samples, posinf=0.0, neginf=0.0)

@@ -30,7 +30,8 @@ class PresetBar(QWidget):
         super().__init__(parent)
         self._settings = Settings()
         self._presets: dict[str, Preset] = {}
-        self.combo = QComboBox(placeholderText="Custom")
+        self._problem = ""
+        self.combo = QComboBox()
         self.combo.setAccessibleName("Preset")
         self.combo.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.combo.setMaxVisibleItems(20)
@@ -56,7 +57,9 @@ class PresetBar(QWidget):
         name = preferred if preferred in matches else next(iter(matches), None)
         preset = None if name is None else self._presets[name]
         self.combo.setCurrentIndex(self.combo.findData(name) if preset else -1)
-        self.combo.setToolTip(_as_text(preset.help if preset else "") or "Ready-made settings")
+        self.combo.setToolTip(
+            _as_text(preset.help if preset else self._problem) or "Ready-made settings"
+        )
         own = preset is not None and not preset.built_in
         self.delete_button.setEnabled(own)
         self.delete_button.setToolTip(
@@ -64,7 +67,12 @@ class PresetBar(QWidget):
         )
 
     def _reload(self, preferred: str | None = None) -> None:
-        self._presets = list_presets()
+        try:
+            self._presets, self._problem = list_presets(), ""
+        except StillroomError as error:
+            self._presets, self._problem = {}, str(error)
+        self.combo.setEnabled(not self._problem)
+        self.combo.setPlaceholderText("Cannot be read" if self._problem else "Custom")
         self.combo.clear()
         for built_in in (True, False):
             group = [p for p in self._presets.values() if p.built_in == built_in]
@@ -85,7 +93,7 @@ class PresetBar(QWidget):
         name, accepted = QInputDialog.getText(self, "Save Preset", "Name for these settings:")
         if not accepted:
             return
-        name = name.strip()
+        name = " ".join(name.split())
         own = name in self._presets and not self._presets[name].built_in
         if own and not self._confirm(f"Replace your preset “{name}”?"):
             return

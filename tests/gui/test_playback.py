@@ -1,0 +1,133 @@
+"""The real Player, in a process of its own, against a private sound server."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gui.playback import NO_DEVICE
+
+RATE = 48000
+SCRIPT = Path(__file__).with_name("playback_script.py")
+
+pytestmark = pytest.mark.skipif(
+    not (shutil.which("pulseaudio") and shutil.which("parec")),
+    reason="needs pulseaudio and parec to record what is played",
+)
+
+
+@contextmanager
+def running(command, env, **options):
+    with subprocess.Popen(command, env=env, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline, "the sound server did not start"
+        time.sleep(0.02)
+
+
+@pytest.fixture
+def env():
+    # Not tmp_path: a socket's path has to be short.
+    with tempfile.TemporaryDirectory() as folder:
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(("PULSE", "PIPEWIRE"))}
+        yield inherited | {
+            "HOME": folder,
+            "XDG_CONFIG_HOME": folder,
+            "XDG_RUNTIME_DIR": folder,
+            "PULSE_SERVER": f"unix:{folder}/pulse/native",
+            "DBUS_SESSION_BUS_ADDRESS": "disabled:",
+            "PYTHONPATH": str(SCRIPT.parents[2]),
+        }
+
+
+@pytest.fixture
+def server(env):
+    sink = f"module-null-sink sink_name=t format=float32le rate={RATE} channels=2 norewinds=1"
+    command = ["pulseaudio", "-n", "--exit-idle-time=-1", "-L", sink]
+    command += ["-L", "module-native-protocol-unix"]
+    with running(command, env, stderr=subprocess.DEVNULL) as process:
+        wait_for(Path(env["XDG_RUNTIME_DIR"], "pulse", "native").exists)
+        yield process
+
+
+def play(env, rate):
+    command = [sys.executable, SCRIPT, str(rate)]
+    return running(command, env, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def record(env, rate, path):
+    """What the sink played, without the silence around it, and the script's log."""
+    command = ["parec", "-d", "t.monitor", "--format=float32le", f"--rate={RATE}"]
+    command += ["--channels=2", "--latency-msec=20"]
+    with path.open("wb") as file, running(command, env, stdout=file):
+        wait_for(lambda: path.stat().st_size)
+        with play(env, rate) as player:
+            out, err = player.communicate(timeout=60)
+    assert (player.returncode, err) == (0, "")
+    sound = np.fromfile(path, "<f4", count=path.stat().st_size // 8 * 2).reshape(-1, 2)
+    audible = np.flatnonzero(sound[:, 1])
+    return sound[audible[0] - 1 : audible[-1] + 2], json.loads(out.splitlines()[-1])
+
+
+@pytest.mark.parametrize("rate", [RATE, 44100])
+def test_the_recording_is_the_selected_source_in_place_and_without_clicks(
+    env, server, rate, tmp_path
+):
+    for _ in range(3):  # an overloaded machine can starve the sound server itself
+        sound, log = record(env, rate, tmp_path / "recorded.raw")
+        if sound[1:-1, 1].all():
+            break
+    assert log["problem"] == ""
+    tone, position = sound[:, 0], (sound[:, 1].astype(float) - 0.1) * 10
+
+    # No step is steeper than the highest tone's own, plus a little for the fades.
+    assert np.abs(np.diff(sound, axis=0)).max() < 1.2 * 0.5 * 2 * np.pi * 330 / RATE
+
+    # Up to the seek, the position runs on evenly through both changes of source.
+    clock = 1.0 + (np.arange(len(sound)) - 1) / RATE
+    before_seek = (clock > 1.05) & (clock < log["seek"])
+    np.testing.assert_allclose(position[before_seek], clock[before_seek], atol=1e-4)
+
+    def assert_heard(hz, start_s, end_s, times=clock):
+        span = (times > start_s) & (times < end_s)
+        assert span.sum() > RATE // 10
+        expected = 0.5 * np.sin(2 * np.pi * hz * times[span])
+        np.testing.assert_allclose(tone[span], expected, atol=1e-3)
+
+    assert_heard(220, 1.05, log["select"])
+    assert_heard(330, log["select"] + 0.4, log["swap"])
+    assert_heard(275, log["swap"] + 0.4, log["seek"])
+    jump_s = np.round(np.median((position - clock)[position > 5.0]) * RATE) / RATE
+    assert_heard(275, 5.05, log["pause"], clock + jump_s)
+
+
+def test_without_a_device_the_player_says_so_and_nothing_else(env):
+    with play(env, RATE) as player:
+        out, err = player.communicate(timeout=60)
+    assert (player.returncode, err) == (0, "")
+    assert json.loads(out.splitlines()[0]) == {"playing": False, "problem": NO_DEVICE}
+
+
+def test_losing_the_device_stops_playback_with_a_notice(env, server):
+    with play(env, RATE) as player:
+        assert json.loads(player.stdout.readline())["playing"]
+        time.sleep(0.3)
+        server.kill()
+        out, err = player.communicate(timeout=60)
+    assert player.returncode == 0 and "Traceback" not in err
+    assert "audio device" in json.loads(out)["problem"]
