@@ -81,10 +81,12 @@ def prepare_environment(root: Path, extras: set) -> Path:
     # The location counts too: an editable install breaks when the checkout moves.
     state = hashlib.sha256((root / "pyproject.toml").read_bytes() + os.fsencode(root)).hexdigest()
     try:
-        installed = stamp.read_text().split() if python.exists() else []
+        installed = stamp.read_text().split() if python.exists() and stamp.exists() else []
         if installed[:1] == [state] and extras <= set(installed[1:]):
             return python
-        if not has_pip(python):
+        if not can_run(python, f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON})"):
+            create_environment(folder, "--clear")
+        elif not can_run(python, "import pip"):
             create_environment(folder)
         extras = extras | set(installed[1:])
         install_project(python, root, extras)
@@ -94,15 +96,12 @@ def prepare_environment(root: Path, extras: set) -> Path:
     return python
 
 
-def has_pip(python: Path) -> bool:
-    check = f"import sys, pip; sys.exit(sys.version_info < {OLDEST_PYTHON})"
-    return (
-        python.exists()
-        and subprocess.call([str(python), "-c", check], stderr=subprocess.DEVNULL) == 0
-    )
+def can_run(python: Path, code: str) -> bool:
+    command = [str(python), "-c", code]
+    return python.exists() and subprocess.call(command, stderr=subprocess.DEVNULL) == 0
 
 
-def create_environment(folder: Path) -> None:
+def create_environment(folder: Path, *options: str) -> None:
     if not all(importlib.util.find_spec(name) for name in ("venv", "ensurepip")):
         package = f"python{sys.version_info[0]}.{sys.version_info[1]}-venv"
         commands = system_libraries.apt_commands([package])
@@ -110,7 +109,7 @@ def create_environment(folder: Path) -> None:
             advice = f"Install it with:\n{typed(commands)}" if commands else "Install it first."
             raise SetupError(f"This Python lacks its venv module. {advice}")
     say(f"Creating {folder}")
-    if subprocess.call([sys.executable, "-m", "venv", "--clear", str(folder)]):
+    if subprocess.call([sys.executable, "-m", "venv", *options, str(folder)]):
         raise SetupError(f"Could not create {folder}. The message above says why.")
 
 

@@ -77,13 +77,16 @@ def _string(key: int, rng: np.random.Generator) -> np.ndarray:
     """A struck piano note: stretched partials that beat slowly, the high ones dying first."""
     pitch_hz = 440 * 2 ** ((key - 69) / 12)
     t = _times(_NOTE_S)
+    rows = t.reshape(-1, 16)
+    slow = rows[:, :1]  # envelopes need only one value in 16 samples
     out = np.zeros_like(t)
     for n in range(1, min(20, int(8000 / pitch_hz)) + 1):
         hz = n * pitch_hz * (1 + 2e-4 * n * n) ** 0.5
         level = (0.15 + abs(float(np.sin(np.pi * n / 8)))) / n**1.5 / (1 + (hz / 3000) ** 2)
-        decay = np.exp(-(0.7 + hz / 1100) * t)
-        beat = 0.8 + 0.2 * np.cos(rng.uniform(2, 7) * t)
-        out += level * decay * (0.5 + 0.5 * decay**4) * beat * np.sin(2 * np.pi * hz * t)
+        decay = np.exp(-(0.7 + hz / 1100) * slow)
+        beat = 0.8 + 0.2 * np.cos(rng.uniform(2, 7) * slow)
+        envelope = level * decay * (0.5 + 0.5 * decay**4) * beat
+        out += (envelope * np.sin(2 * np.pi * hz * rows)).ravel()
     hammer = _coloured(rng.standard_normal(RATE // 20), ((300, 500, 1.0),))
     out[: len(hammer)] += 0.04 * hammer * np.exp(-120 * t[: len(hammer)])
     return out

@@ -78,6 +78,10 @@ def choose_encoding(audio: Audio, original: Recording | None, path: Path) -> Enc
     if suffix == ".aiff":
         if huge:
             raise _cannot_hold(path, suffix, "at most 4 GB")
+        if subtype == "PCM_S8" and audio.channels == 1 and audio.length % 2:
+            # libsndfile would count the padding byte as one more sample.
+            warning = "The 8-bit samples were stored in 16 bits, to keep the exact length in AIFF."
+            return Encoding("AIFF", "PCM_16", audio.rate, warning=warning)
         return Encoding("AIFF", subtype, audio.rate)
     extensible = original.format == "WAVEX" if original else False
     return Encoding("RF64" if huge else "WAVEX" if extensible else "WAV", subtype, audio.rate)

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import locale
 import math
 import re
 import unicodedata
@@ -22,6 +23,7 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d*)?)")
 _STARTS_AS_DATA = re.compile(r"""[\s"',;|]*(\\|[+\-−]?[.,]?\d|(nan|inf)\b)""", re.IGNORECASE)
 _OTHER_COLUMNS = re.compile(r"\b(duration|length|ms|milliseconds|samples)\b", re.IGNORECASE)
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|#+[\t;,])")  # but no spreadsheet error
 _UNSET = -1.0  # Audacity's value for an open frequency bound
 
 
@@ -43,7 +45,7 @@ def read_labels(path: Path) -> list[Label]:
     labels: list[Label] = []
     headings = 0
     for number, line in enumerate(lines, 1):
-        if not line.strip().strip('\t ,;|"') or line.lstrip().startswith("#"):
+        if not line.strip().strip('\t ,;|"') or _COMMENT.match(line):
             continue
         try:
             if not labels and _is_heading(line):
@@ -81,11 +83,20 @@ def _decode(content: bytes, path: Path) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        # Every code page agrees on the numbers, so a wrong guess can only misspell a name.
-        text = content.decode("cp1252", "replace")
+        text = content.decode(_code_page(content), "replace")
     if "\0" in text.rstrip("\0"):
         raise StillroomError(f"{path} is not a label file: it does not hold text.")
     return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text).rstrip("\0\x1a"))
+
+
+def _code_page(content: bytes) -> str:
+    """A guess. Code pages agree on the numbers, so a wrong one can only misspell a name."""
+    as_utf8 = content.decode("utf-8", "replace")
+    bad = as_utf8.count("\ufffd")
+    if sum(not character.isascii() for character in as_utf8) > 3 * bad:
+        return "utf-8"  # with a stray byte
+    own = locale.getencoding()
+    return own if own.startswith("cp") and own != "cp65001" else "cp1252"
 
 
 def _is_heading(line: str) -> bool:
@@ -103,14 +114,16 @@ def _is_heading(line: str) -> bool:
 
 def _fields(line: str) -> list[str]:
     """Start, end and text; or a backslash, low and high."""
-    line = line.strip()
-    if "\t" in line and not line.startswith('"'):  # Audacity's own form, which has no quoting
-        cells = [cell.strip() for cell in line.split("\t") if cell.strip()]
-        if not re.search(r"[\s;|]", cells[0]):
-            return [*cells[:2], " ".join(cells[2:])]
+    line = line.strip(" ")
+    # Audacity's own form, where a quotation mark in the text is no CSV quoting.
+    if "\t" in line and not re.match(r'"|[^\t]*[;|]|\S+ +\d[^\t ]*[.,:][^\t]*\t\s*[^\d\s]', line):
+        cells = [cell.strip() for cell in line.split("\t")]
+        if any(cells[1:]):
+            cells = [cells[0], *filter(None, cells[1:])] if _aligned(cells) else cells
+            return [*cells[:2], _unquoted(" ".join(filter(None, cells[2:])))]
     separator = _separator(line)
     if separator == " ":
-        return line.split(None, 2)
+        return re.split(r"[ \t]+", line.strip(), maxsplit=2)
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     if separator == "," and re.match(r"\d+,\d+,\d+(,\d+)?(,|$)", line):
         raise ValueError(
@@ -119,11 +132,23 @@ def _fields(line: str) -> list[str]:
     return [*(cell.strip() for cell in cells[:2]), separator.join(cells[2:]).strip(separator + " ")]
 
 
+def _aligned(cells: list[str]) -> bool:
+    """Whether empty cells are only extra tabs that line the second number up."""
+    return bool(_STARTS_AS_DATA.match(next(filter(None, cells[1:]))))
+
+
+def _unquoted(text: str) -> str:
+    """`text` without the quoting that a spreadsheet puts round a comma or a quotation mark."""
+    if re.fullmatch(r'"([^"]|"")*"', text) and re.search(r'[,;"]', text[1:-1]):
+        return text[1:-1].replace('""', '"')
+    return text
+
+
 def _separator(line: str) -> str:
     """What follows the first value. A comma counts only if it is no decimal comma."""
-    if re.match(r"[+-]?[\d:]+,\d+\s+[+-]?\d", line):
+    if re.match(r"[+-]?[\d:]+,\d+ +[+-]?\d", line):
         return " "
-    if found := re.match(r'("[^"]*"|[^\s;|,]*(,\d+)?) *([\t;|])', line):
+    if found := re.match(r'("[^"]*"|[^\t ;|,]*(,\d+)?) *([\t;|])', line):
         return found[3]
     return "," if re.match(r'("[^"]*"|[^\s,]*) *,', line) else " "
 
@@ -162,7 +187,7 @@ def _hertz(field: str) -> float | None:
 
 
 def _number(digits: str, field: str, expected: str) -> float:
-    digits = digits.strip().replace("−", "-")
+    digits = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", digits.strip()).replace("−", "-")
     if _NUMBER.fullmatch(digits) and math.isfinite(value := float(digits.replace(",", "."))):
         return value
     found = f"“{field[:40]}”" if field else "nothing"

@@ -1,0 +1,109 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dsp.audio.labels import Label, read_labels, write_labels
+from dsp.errors import StillroomError
+
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "labels.txt"
+LABELS = [
+    Label(1.5, 2.25, 'Cough, row "C"'),
+    Label(10, 11.125, "Téléphone", 900, 5000.5),
+    Label(61.5, 61.5),
+]
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("labels") / "labels.txt"
+
+    def read(text, encoding="utf-8"):
+        path.write_bytes(text.encode(encoding))
+        return read_labels(path)
+
+    return read
+
+
+def test_the_example_is_read_and_written_exactly(tmp_path):
+    assert read_labels(EXAMPLE) == LABELS
+    write_labels(tmp_path / "a.txt", LABELS)
+    assert (tmp_path / "a.txt").read_text("utf-8") == EXAMPLE.read_text("utf-8")
+
+
+def test_open_bounds_and_line_breaks_are_written_safely(tmp_path):
+    write_labels(tmp_path / "a.txt", [Label(1, 2, "a\n3\t4", 300, float("inf"))])
+    assert read_labels(tmp_path / "a.txt") == [Label(1, 2, "a 3 4", 300, None)]
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\n\t\t\n\n"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_encodings_and_line_endings(read, encoding, ending):
+    assert read(EXAMPLE.read_text("utf-8").replace("\n", ending), encoding) == LABELS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "61,5\t62,25\tbig cough",
+        "61,5;62,25;big cough;;",
+        "61,5 62,25 big cough",
+        "61.5  62.25 big cough",
+        "61.5 62.25\tbig cough",
+        "61.5, 62.25, big cough",
+        '"61,5","62,25","big cough"',
+        '"61.5"\t"62.25"\t"big cough"',
+        "61.5 | 62.25 | big cough",
+        "1:01.5\t0:01:02,25\tbig cough",
+        "61.5\t\t62.25\t\tbig cough",
+        "62.25\t61.5\tbig cough",
+        "Concert noises\n# checked\nStart (s)\tEnd (s)\tLabel\n61.5s\t6.225e1\tbig cough",
+    ],
+)
+def test_other_spellings_mean_the_same(read, text):
+    assert read(text) == [Label(61.5, 62.25, "big cough")]
+
+
+def test_what_a_spreadsheet_adds_is_taken_off(read):
+    text = '1\xa0261,5\t1 262,5\t"a ""b"", c"\n1 261,5\t1 262,5\t"Bravo"\t\t'
+    assert read(text) == [Label(1261.5, 1262.5, 'a "b", c'), Label(1261.5, 1262.5, '"Bravo"')]
+
+
+def test_one_time_is_a_point_and_an_empty_file_has_no_labels(read):
+    assert read("3.5\tclick\n4") == [Label(3.5, 3.5, "click"), Label(4, 4)]
+    assert read("\n") == []
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1\t2\ta\n\nthree\t4\tb", "line 3: .*“three”"),
+        ("one\t2\ta\n3\t4\tb", "line 1: .*“one”"),
+        ("1\t2.x\ta", "line 1: .*“2.x”"),
+        ("1\tnan\ta", "line 1: .*“nan”"),
+        ("1\t1e999\ta", "line 1: .*“1e999”"),
+        ("1\t1:75\ta", "line 1: .*“1:75”"),
+        ("1,5,2,25,cough", "line 1: .*decimal commas"),
+        ("\\\t100\t200", "line 1: .*must follow"),
+        ("1\t2\n\\\t100", "line 2: .*frequency"),
+        ("1\t2\n\\\t100\t5,000", "line 2: .*thousands"),
+        ("start,duration\n1,2", "line 1: .*“duration”"),
+        ("\t2\ta", "line 1: .*nothing"),
+        ("1\t\ta", "line 1: .*nothing"),
+        ("#DIV/0!\t2\ta", "line 1: .*DIV"),
+        ("Programme notes", "holds no labels"),
+        ("RIFF\0\0WAVEfmt data", "does not hold text"),
+    ],
+)
+def test_mistakes_name_the_line_and_the_cause(read, text, cause):
+    with pytest.raises(StillroomError, match=cause):
+        read(text)
+
+
+@given(st.text('019.,:;\t \n"\\-ex'))
+def test_any_text_gives_ordered_labels_or_one_line(read, text):
+    try:
+        assert all(label.start_s <= label.end_s for label in read(text))
+    except StillroomError as error:
+        assert "\n" not in str(error)

@@ -1,0 +1,63 @@
+import importlib
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def bootstrap(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[2] / "packaging")
+    return importlib.import_module("bootstrap")
+
+
+@pytest.fixture
+def debian_user(bootstrap, monkeypatch):
+    """A Debian system on which we may not install anything."""
+    monkeypatch.setattr("shutil.which", lambda name: name == "apt-get")
+    monkeypatch.setattr(bootstrap, "run_as_root", lambda commands, title: False)
+
+
+def test_installs_again_only_when_something_changed(bootstrap, monkeypatch, tmp_path):
+    installs = []
+    monkeypatch.setattr(bootstrap, "can_run", lambda python, code: True)
+    monkeypatch.setattr(bootstrap, "install_project", lambda *call: installs.append(call[2]))
+    python = tmp_path / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    python.parent.mkdir(parents=True)
+    python.touch()
+    (tmp_path / "pyproject.toml").write_text("one")
+    for extras in (set(), set(), {"test"}, {"test"}, set()):
+        assert bootstrap.prepare_environment(tmp_path, extras) == python
+    assert installs == [set(), {"test"}]
+    (tmp_path / "pyproject.toml").write_text("two")
+    bootstrap.prepare_environment(tmp_path, set())
+    assert installs[2:] == [{"test"}]
+
+
+def test_an_old_python_is_named(bootstrap, monkeypatch, capsys):
+    monkeypatch.setattr(bootstrap, "OLDEST_PYTHON", (3, 99))
+    assert bootstrap.main([]) == 1
+    assert "needs Python 3.99 or newer" in capsys.readouterr().err
+
+
+def test_a_missing_venv_module_gets_its_line(bootstrap, debian_user, monkeypatch, tmp_path):
+    with monkeypatch.context() as patch, pytest.raises(bootstrap.SetupError) as caught:
+        patch.setattr("importlib.util.find_spec", lambda name: None)
+        bootstrap.create_environment(tmp_path / ".venv")
+    caught.match(r"sudo apt-get install .* python3\.\d+-venv")
+
+
+def test_a_missing_library_stops_only_runs_that_need_it(
+    bootstrap, debian_user, monkeypatch, capsys
+):
+    monkeypatch.setattr("system_libraries.missing", lambda: ["libxcb-cursor.so.0"])
+    line = "sudo apt-get install -y --no-install-recommends libxcb-cursor0"
+    with pytest.raises(bootstrap.SetupError, match=line):
+        bootstrap.prepare_system(qt=False, window=True)
+    bootstrap.prepare_system(qt=True, window=False)
+    assert line in capsys.readouterr().err
+
+    monkeypatch.setattr("system_libraries.missing", lambda: ["libEGL.so.1"])
+    bootstrap.prepare_system(qt=False, window=False)
+    with pytest.raises(bootstrap.SetupError, match="libegl1"):
+        bootstrap.prepare_system(qt=True, window=False)
