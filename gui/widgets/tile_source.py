@@ -1,0 +1,120 @@
+"""What a tiled picture shows, and in which colours."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Protocol
+
+import numpy as np
+
+from dsp.audio.source import Audio
+from dsp.transforms.picture import (
+    DRAFT_STRIDE,
+    FrequencyScale,
+    draft_spectrogram_db,
+    spectrogram_db,
+    window_size,
+)
+from gui.widgets.coverage import Piece
+
+# A pixel is stored as one byte, so that a change of contrast is only a new colour table.
+FLOOR_DB, DB_PER_CODE = -147.0, 0.6
+# Music falls off towards the treble. Lifting the treble shows the noises that live there.
+TILT_DB_PER_OCTAVE = 3.0
+DEFAULT_CONTRAST = 50
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The pixels of one zoom level."""
+
+    hop: int  # samples per column, a power of two
+    rows: int
+    scale: FrequencyScale
+    resolution: int
+    pixel_ratio: float
+
+
+class TileSource(Protocol):
+    """A picture over time and frequency. `render` and `brightest` run in workers."""
+
+    def render(self, audio: Audio, grid: Grid, piece: Piece) -> np.ndarray:
+        """One byte per pixel, columns × rows, from the bottom up."""
+        ...
+
+    def brightest(self, audio: Audio) -> int:
+        """The byte that gets the brightest colour."""
+        ...
+
+    def reach_s(self, rate: int, grid: Grid) -> float:
+        """How far to either side a change of the sound shows in the picture."""
+        ...
+
+    def colours(self, brightest: int, contrast: float) -> list[int]:
+        """256 ARGB colours, for a contrast from 0 to 100."""
+        ...
+
+    def describe(self, code: int, hz: float) -> str:
+        """A pixel's value, for the read-out."""
+        ...
+
+
+class LevelSource:
+    """The spectrogram: level in decibels."""
+
+    def render(self, audio: Audio, grid: Grid, piece: Piece) -> np.ndarray:
+        edges, size = grid.scale.edges_hz(grid.rows), _window(audio.rate, grid)
+        if piece.draft:
+            levels = draft_spectrogram_db(
+                audio, piece.columns, hop=grid.hop, size=size, edges_hz=edges
+            )
+        else:
+            levels = spectrogram_db(
+                audio, piece.columns, hop=grid.hop, size=size, edges_hz=edges,
+                fine_bass=grid.scale.log,
+            )  # fmt: skip
+        return _encode(levels, edges)
+
+    def brightest(self, audio: Audio) -> int:
+        columns = range(64 * DRAFT_STRIDE)
+        edges = FrequencyScale(40, audio.rate / 2, log=True).edges_hz(32)
+        hop, size = max(1, audio.length // len(columns)), window_size(audio.rate, 0.01)
+        levels = draft_spectrogram_db(audio, columns, hop=hop, size=size, edges_hz=edges)
+        peaks = _encode(levels, edges).max(axis=1)
+        if not peaks.any():
+            return round((-20 - FLOOR_DB) / DB_PER_CODE)
+        return round(np.percentile(peaks[peaks > 0], 95) + 3 / DB_PER_CODE)
+
+    def reach_s(self, rate: int, grid: Grid) -> float:
+        return 3 * _window(rate, grid) / rate
+
+    def colours(self, brightest: int, contrast: float) -> list[int]:
+        range_db = 120 * (40 / 120) ** (contrast / 100)
+        darkest = max(0.0, brightest - range_db / DB_PER_CODE)
+        shades = np.interp(np.arange(256), [darkest, max(brightest, 1)], [0, 255])
+        return _colour_map()[shades.round().astype(int)].tolist()
+
+    def describe(self, code: int, hz: float) -> str:
+        if code == 0:
+            return "silent"
+        return f"{round(FLOOR_DB + code * DB_PER_CODE - float(_tilt_db(hz)))} dB".replace("-", "−")
+
+
+def _window(rate: int, grid: Grid) -> int:
+    return window_size(rate, 1.4 * grid.hop * grid.pixel_ratio / rate, grid.resolution)
+
+
+def _tilt_db(hz: np.ndarray | float) -> np.ndarray:
+    return TILT_DB_PER_OCTAVE * np.log2(np.maximum(hz, 100) / 1000, dtype=np.float32)
+
+
+def _encode(levels_db: np.ndarray, edges_hz: np.ndarray) -> np.ndarray:
+    lift = _tilt_db((edges_hz[:-1] + edges_hz[1:]) / 2) - FLOOR_DB
+    return np.clip((levels_db + lift) / DB_PER_CODE + 0.5, 0, 255).astype(np.uint8)
+
+
+@cache
+def _colour_map() -> np.ndarray:
+    from pyqtgraph import colormap  # after PySide6, so that it picks that binding
+
+    red, green, blue = colormap.get("magma").getLookupTable(nPts=256, alpha=False).T.astype(int)
+    return 0xFF << 24 | red << 16 | green << 8 | blue
