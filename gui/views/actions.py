@@ -1,0 +1,75 @@
+"""Actions and small widgets that are built the same way everywhere."""
+
+import html
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QLabel, QToolButton
+
+from gui.theme import icon
+
+Keys = Sequence[str | QKeySequence.StandardKey]
+
+
+class Action(QAction):
+    """An action whose tooltip gives its key or, while it is disabled, the reason."""
+
+    def __init__(
+        self,
+        parent: QObject,
+        text: str,
+        run: Callable[[], object],
+        keys: Keys = (),
+        *,
+        icon_name: str = "",
+        tip: str = "",
+    ) -> None:
+        super().__init__(text, parent)
+        sequences: list[QKeySequence] = []
+        for key in keys:
+            found = [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
+            sequences += [sequence for sequence in found if sequence not in sequences]
+        self.setShortcuts(sequences)
+        if icon_name:
+            self.setIcon(icon(icon_name))
+            self.setIconVisibleInMenu(False)
+        shown = self.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        self._tip = (tip or self.iconText()) + (f" ({shown})" if shown else "")
+        self.setToolTip(self._tip)
+        self.triggered.connect(lambda: run())
+
+    def allow(self, allowed: bool, otherwise: str) -> None:
+        self.setEnabled(allowed)
+        self.setToolTip(self._tip if allowed else otherwise)
+
+
+def tool_button(action: QAction) -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setAccessibleName(action.iconText())
+    button.setIconSize(QSize(18, 18))
+    button.setAutoRaise(True)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+def plain_label(text: str = "", role: str = "") -> QLabel:
+    """A label that never reads its text as markup."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setProperty("role", role)
+    return label
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that shows `text` literally."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>"
+
+
+def clock(seconds: float, decimals: int = 1) -> str:
+    """A time as 1:05.3, with hours where there are any."""
+    minutes, rest = divmod(round(max(seconds, 0.0), decimals), 60)
+    hours, minutes = divmod(int(minutes), 60)
+    tail = f"{rest:0{3 + decimals if decimals else 2}.{decimals}f}"
+    return f"{hours}:{minutes:02d}:{tail}" if hours else f"{minutes}:{tail}"

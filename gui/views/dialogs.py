@@ -1,0 +1,53 @@
+"""The questions that Stillroom asks."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+Button = QMessageBox.StandardButton
+
+
+def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Stillroom", text, buttons, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDefaultButton(default)
+    answer = Button(box.exec())
+    box.deleteLater()
+    return answer
+
+
+def choose_files(parent: QWidget, title: str, folder: Path, kinds: str) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(folder), f"{kinds};;All files (*)")
+    return [Path(name) for name in names]
+
+
+def choose_file(parent: QWidget, title: str, folder: Path, kinds: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(folder), f"{kinds};;All files (*)")
+    return Path(name) if name else None
+
+
+def choose_target(
+    parent: QWidget, title: str, suggestion: Path, formats: Mapping[str, str]
+) -> Path | None:
+    """A file to write, ending in one of the suffixes of `formats` (suffix: label)."""
+    suffixes = {f"{label} (*{suffix})": suffix for suffix, label in formats.items()}
+    first = next(kind for kind, suffix in suffixes.items() if suffix == suggestion.suffix)
+    name, kind = QFileDialog.getSaveFileName(
+        parent, title, str(suggestion), ";;".join(suffixes), first
+    )
+    if not name:
+        return None
+    typed, suffix = Path(name), suffixes.get(kind, suggestion.suffix)
+    if typed.suffix.lower() not in formats:
+        path = typed.with_name(typed.name + suffix)
+    elif typed.suffix == suggestion.suffix:
+        path = typed.with_suffix(suffix)  # not every system's dialog follows the chosen format
+    else:
+        path = typed
+    if path != typed and path.exists():
+        question = f"{path.name} already exists. Replace it?"
+        if ask(parent, question, Button.Yes | Button.No, Button.No) != Button.Yes:
+            return None
+    return path

@@ -1,0 +1,86 @@
+"""Original, Repaired and Removed: keeps what is heard and what is shown the same."""
+
+from PySide6.QtCore import QObject, QPointF, QRectF
+from PySide6.QtGui import QPainter
+
+from dsp.audio.patch import Removed, Repaired
+from dsp.audio.source import Audio
+from dsp.repair.paint import PaintedArea
+from gui import theme
+from gui.views.repair.overlay import draw_tag
+from gui.views.workspace import Shell
+from gui.widgets.spectrogram import SpectrogramView
+
+ORIGINAL, REPAIRED, REMOVED = "Original", "Repaired", "Removed"
+CAPTIONS = {ORIGINAL: "Original: repairs are bypassed", REMOVED: "Only what was removed"}
+
+
+class Audition(QObject):
+    def __init__(self, shell: Shell, view: SpectrogramView) -> None:
+        super().__init__(view)
+        self._shell, self._view = shell, view
+        self.active = False
+        self.heard = REPAIRED
+        shell.player.selected_changed.connect(self._follow_player)
+        view.add_overlay(self._caption)
+
+    def sources(self) -> dict[str, Audio]:
+        track = self._shell.session.current
+        if track is None:
+            return {}
+        audio, patches = track.audio, track.repairs.patches
+        return {
+            ORIGINAL: audio,
+            REPAIRED: Repaired(audio, patches),
+            REMOVED: Removed(audio, patches),
+        }
+
+    def show_track(self) -> None:
+        self.heard = REPAIRED
+        self._view.set_audio(self.sources().get(self.heard))
+        self.play_track()
+
+    def play_track(self) -> None:
+        if self.active:
+            heard, player = self.heard, self._shell.player
+            self.active = False  # the player's own first choice is not the user's
+            player.set_sources(self.sources())
+            player.select(heard)
+            self.active = True
+
+    def show_patches(self, changed: list[tuple[float, float]]) -> None:
+        sources = self.sources()
+        if self.active:
+            self._shell.player.set_sources(sources)
+        if self.heard != ORIGINAL:
+            self._view.set_audio(sources[self.heard], keep_view=True, changed=changed)
+
+    def focus_on_selection(self) -> None:
+        if not self.active:
+            return
+        track = self._shell.session.current
+        if track and (region := track.selected_region):
+            span = (region.bounds.start_s, region.bounds.end_s)
+            self._shell.transport.set_focus(span, PaintedArea(track.audio, region))
+        else:
+            self._shell.transport.set_focus(None, None)
+
+    def bypass(self, bypassed: bool) -> None:
+        self._shell.player.select(ORIGINAL if bypassed else REPAIRED)
+
+    def _follow_player(self, name: str) -> None:
+        track = self._shell.session.current
+        if not self.active or track is None or name == self.heard:
+            return
+        changed = None
+        if REMOVED not in (name, self.heard):
+            rate = track.audio.rate
+            changed = [(patch.start / rate, patch.stop / rate) for patch in track.repairs.patches]
+        self.heard = name
+        self._view.set_audio(self.sources()[name], keep_view=True, changed=changed)
+        self._view.update_overlays()
+
+    def _caption(self, painter: QPainter) -> None:
+        if caption := CAPTIONS.get(self.heard):
+            canvas = QRectF(self._view.canvas.rect())
+            draw_tag(painter, caption, QPointF(canvas.right(), 0), theme.WARNING, canvas)

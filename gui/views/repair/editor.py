@@ -1,0 +1,77 @@
+"""Hands the mouse on the spectrogram to the current tool, and draws the regions over it."""
+
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter
+
+from gui.views.repair.overlay import draw_regions
+from gui.views.repair.surface import Surface
+from gui.views.repair.tools import TOOLS
+
+Type = QEvent.Type
+
+
+class Editor(QObject):
+    tool_changed = Signal()
+    menu_requested = Signal(QPoint)  # on the screen; the region under it is selected
+
+    def __init__(self, surface: Surface) -> None:
+        super().__init__(surface.view)
+        self.surface = surface
+        self.tools = {kind.name: kind(surface) for kind in TOOLS}
+        self.tool = self.tools["brush"]
+        self._pointer: QPointF | None = None
+        canvas = surface.view.canvas
+        canvas.setMouseTracking(True)
+        canvas.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        canvas.installEventFilter(self)
+        surface.view.add_overlay(self._paint)
+
+    @property
+    def dragging(self) -> bool:
+        return bool(self.tool.points)
+
+    def choose(self, name: str) -> None:
+        self.cancel()
+        self.tool = self.tools[name]
+        if self._pointer is not None:
+            self.surface.view.canvas.setCursor(self.tool.cursor(self._pointer))
+        self.tool_changed.emit()
+
+    def cancel(self) -> None:
+        self.tool.cancel()
+        self.surface.view.update_overlays()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == Type.Leave:
+            self._pointer = None
+            self.surface.view.update_overlays()
+        elif isinstance(event, QMouseEvent) and self.surface.shell.session.current:
+            self._mouse(event)
+            return event.button() == Qt.MouseButton.LeftButton
+        elif isinstance(event, QContextMenuEvent) and self.surface.shell.session.current:
+            self.cancel()
+            if (key := self.surface.region_at(QPointF(event.pos()))) is not None:
+                self.surface.track.select(key)
+                self.menu_requested.emit(event.globalPos())
+            return True
+        return False
+
+    def _mouse(self, event: QMouseEvent) -> None:
+        self._pointer = pixel = event.position()
+        canvas, left = self.surface.view.canvas, event.button() == Qt.MouseButton.LeftButton
+        if left and event.type() in (Type.MouseButtonPress, Type.MouseButtonDblClick):
+            canvas.setFocus()
+            self.tool.press(pixel, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
+        elif left and self.dragging:
+            self.tool.release(pixel)
+        elif self.dragging:
+            self.tool.drag(pixel)
+        else:
+            canvas.setCursor(self.tool.cursor(pixel))
+        self.surface.view.update_overlays()
+
+    def _paint(self, painter: QPainter) -> None:
+        if self.surface.shell.session.current:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            draw_regions(painter, self.surface)
+            self.tool.paint(painter, self._pointer)

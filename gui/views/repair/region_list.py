@@ -1,0 +1,115 @@
+"""The regions of the current track, in order of time."""
+
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QAction, QColor
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QHeaderView,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from dsp.repair.methods import METHODS
+from gui import theme
+from gui.models.session import Session
+from gui.views.actions import clock, plain_label, plain_tip, tool_button
+
+NAME, STATE = 0, 1
+Check = Qt.CheckState
+
+
+class RegionList(QWidget):
+    jump_requested = Signal()
+    menu_requested = Signal(QPoint)
+
+    def __init__(self, session: Session, buttons: list[QAction]) -> None:
+        super().__init__()
+        self._session = session
+        self._keys: list[int] = []
+        self.tree = tree = QTreeWidget()
+        tree.setAccessibleName("Regions")
+        tree.setColumnCount(2)
+        tree.setHeaderHidden(True)
+        tree.setRootIsDecorated(False)
+        tree.setUniformRowHeights(True)
+        tree.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
+        tree.header().setStretchLastSection(False)
+        tree.header().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
+        tree.header().setSectionResizeMode(STATE, QHeaderView.ResizeMode.ResizeToContents)
+        tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        tree.customContextMenuRequested.connect(
+            lambda at: self.menu_requested.emit(tree.viewport().mapToGlobal(at))
+        )
+        tree.itemSelectionChanged.connect(self._picked)
+        tree.itemClicked.connect(self._picked)
+        tree.itemDoubleClicked.connect(self.rename)
+        tree.itemChanged.connect(self._edited)
+        self._empty = plain_label("Paint over a noise in the picture. It is listed here.", "muted")
+        self._empty.setWordWrap(True)
+
+        heading = QHBoxLayout()
+        heading.setSpacing(0)
+        heading.addWidget(plain_label("Regions", "heading"), 1)
+        for action in buttons:
+            heading.addWidget(tool_button(action))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addLayout(heading)
+        column.addWidget(self._empty)
+        column.addWidget(tree, 1)
+
+    def rename(self) -> None:
+        for item in self.tree.selectedItems():
+            self.tree.editItem(item, NAME)
+
+    def refresh(self) -> None:
+        """Rows are reused, so that a repair that lands does not end a rename in progress."""
+        track, tree = self._session.current, self.tree
+        self._keys = track.keys_by_time() if track else []
+        self._empty.setVisible(not self._keys)
+        tree.blockSignals(True)
+        while tree.topLevelItemCount() > len(self._keys):
+            tree.takeTopLevelItem(tree.topLevelItemCount() - 1)
+        for row, key in enumerate(self._keys):
+            item = tree.topLevelItem(row) or QTreeWidgetItem(tree)
+            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+            self._describe(item, key)
+            if track and key == track.selected and not item.isSelected():
+                tree.setCurrentItem(item)
+        if track and track.selected is None:
+            tree.clearSelection()
+        tree.blockSignals(False)
+
+    def _describe(self, item: QTreeWidgetItem, key: int) -> None:
+        track = self._session.current
+        assert track is not None
+        region, error = track.regions[key], track.repairs.errors.get(key)
+        start_s, end_s = region.bounds.start_s, region.bounds.end_s
+        pending = key in track.repairs.pending
+        item.setText(NAME, track.name_of(key))
+        item.setCheckState(NAME, Check.Checked if region.enabled else Check.Unchecked)
+        item.setForeground(NAME, QColor(theme.TEXT if region.enabled else theme.MUTED))
+        item.setText(STATE, "Failed" if error else clock(start_s))
+        colour = theme.DANGER if error else theme.ACCENT if pending else theme.MUTED
+        item.setForeground(STATE, QColor(colour))
+        state = error or ("Repairing…" if pending else METHODS[region.settings.method].label)
+        tip = plain_tip(f"{track.name_of(key)}\n{clock(start_s, 2)} to {clock(end_s, 2)}\n{state}")
+        for column in (NAME, STATE):
+            item.setToolTip(column, tip)
+
+    def _picked(self) -> None:
+        track, items = self._session.current, self.tree.selectedItems()
+        if track and items:
+            track.select(self._keys[self.tree.indexOfTopLevelItem(items[0])])
+            self.jump_requested.emit()
+
+    def _edited(self, item: QTreeWidgetItem) -> None:
+        if track := self._session.current:
+            key = self._keys[self.tree.indexOfTopLevelItem(item)]
+            enabled, name = item.checkState(NAME) == Check.Checked, item.text(NAME).strip()
+            track.switch(key, enabled)
+            track.rename(key, name)
+            self.refresh()

@@ -1,0 +1,76 @@
+"""What a paint tool works on: one track, as the spectrogram shows it."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPainterPath
+
+from dsp.repair.region import Region
+from dsp.repair.settings import Settings
+from dsp.repair.shapes import Point, Shape
+from gui.models.track import Track
+from gui.views.repair.outline import Outlines
+from gui.views.workspace import Shell
+from gui.widgets.spectrogram import SpectrogramView
+
+REACH_PX = 3.0  # so that a hair-thin region can still be clicked
+
+
+class Surface:
+    def __init__(self, view: SpectrogramView, shell: Shell) -> None:
+        self.view, self.shell = view, shell
+        self.outlines = Outlines(view)
+        self.settings = Settings()  # what the next region gets
+
+    @property
+    def track(self) -> Track:
+        """The track in view. Tools are only used while there is one."""
+        assert self.shell.session.current is not None
+        return self.shell.session.current
+
+    def locate(self, pixel: QPointF) -> Point:
+        """The nearest place to `pixel` that is on the canvas and in the recording."""
+        y = min(max(pixel.y(), 0.0), self.view.canvas.height())
+        seconds, hz = self.view.from_point(QPointF(pixel.x(), y))
+        return (
+            float(min(max(seconds, 0.0), self.track.duration_s)),
+            float(min(max(hz, 0.0), self.outlines.top_hz)),
+        )
+
+    def visible(self) -> dict[int, Region]:
+        start_s, end_s = self.view.time_range()
+        return {
+            key: region
+            for key, region in self.track.regions.items()
+            if region.bounds.end_s >= start_s and region.bounds.start_s <= end_s
+        }
+
+    def touched(self, area: QPainterPath) -> list[int]:
+        """The keys of the regions that reach into `area`, the topmost last."""
+        visible = self.visible().items()
+        return [key for key, region in visible if self.outlines.path(region).intersects(area)]
+
+    def region_at(self, pixel: QPointF) -> int | None:
+        area = QPainterPath()
+        area.addRect(QRectF(pixel, pixel).adjusted(-REACH_PX, -REACH_PX, REACH_PX, REACH_PX))
+        keys = self.touched(area)
+        if self.track.selected in keys:
+            return self.track.selected
+        return keys[-1] if keys else None
+
+    def add(self, shape: Shape, extend: bool) -> None:
+        """Make `shape` a new region, or with `extend` a part of the selected one."""
+        track = self.track
+        if extend and track.selected is not None:
+            region = track.regions[track.selected]
+            grown = replace(region, shapes=(*region.shapes, shape), enabled=True)
+            track.change({track.selected: grown}, "Extend region")
+        elif not (region := Region((shape,), self.settings)).is_empty:
+            track.add([region], "Paint region")
+
+    def click(self, pixel: QPointF) -> None:
+        """Select what is at `pixel`; on bare picture, move the playhead there."""
+        key = self.region_at(pixel)
+        self.track.select(key)
+        if key is None:
+            self.shell.player.seek(self.locate(pixel)[0])

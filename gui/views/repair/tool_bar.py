@@ -1,0 +1,73 @@
+"""The row of paint tools, with the brush size."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
+
+from gui.views.actions import Action, plain_label, tool_button
+from gui.views.repair.editor import Editor
+
+SIZES_PX = (4, 160)
+
+
+class ToolBar(QWidget):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        self._editor = editor
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(2)
+        group = QActionGroup(self)
+        self.tools: dict[str, QAction] = {}
+        for name, tool in editor.tools.items():
+            choose, tip = partial(editor.choose, name), f"{tool.label}: {tool.hint}"
+            action = Action(self, tool.label, choose, [tool.key], icon_name=name, tip=tip)
+            action.setCheckable(True)
+            self.tools[name] = group.addAction(action)
+            button = tool_button(action)
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            row.addWidget(button)
+
+        self.brush_size = QSlider(Qt.Orientation.Horizontal)
+        self.brush_size.setAccessibleName("Brush size")
+        self.brush_size.setRange(*SIZES_PX)
+        self.brush_size.setFixedWidth(100)
+        self.brush_size.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        preferences = editor.surface.shell.preferences
+        preferences.brush_px = min(max(preferences.brush_px, SIZES_PX[0]), SIZES_PX[1])
+        self.brush_size.setValue(preferences.brush_px)
+        self.brush_size.valueChanged.connect(self._resize_brush)
+        self._size_label = plain_label("", "muted")
+        row.addSpacing(14)
+        row.addWidget(self.brush_size)
+        row.addSpacing(6)
+        row.addWidget(self._size_label)
+        row.addStretch()
+        self.menu: list[QAction | None] = [
+            *self.tools.values(),
+            None,
+            Action(self, "Smaller brush", lambda: self._step(-1), ["["]),
+            Action(self, "Larger brush", lambda: self._step(1), ["]"]),
+        ]
+        editor.tool_changed.connect(self._refresh)
+        self._refresh()
+
+    def _step(self, direction: int) -> None:
+        size = self.brush_size.value()
+        self.brush_size.setValue(size + direction * max(2, size // 5))
+
+    def _resize_brush(self, size_px: int) -> None:
+        self._editor.surface.shell.preferences.brush_px = size_px
+        self._editor.surface.view.update_overlays()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        tool = self._editor.tool
+        self.tools[tool.name].setChecked(True)
+        self._size_label.setText(f"Size {self.brush_size.value()}")
+        self.brush_size.setEnabled(tool.sized)
+        self.brush_size.setToolTip(
+            "Brush size ([ and ])" if tool.sized else "Only the brush and the eraser have a size"
+        )

@@ -1,0 +1,166 @@
+"""Assembles the Repair workspace and points its parts at the current track."""
+
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+
+from dsp.audio.patch import Removed, Repaired
+from dsp.repair.settings import Settings
+from gui import theme
+from gui.models.track import Track
+from gui.views.actions import plain_label
+from gui.views.repair.audition import ORIGINAL, Audition
+from gui.views.repair.editor import Editor
+from gui.views.repair.navigation import Navigation
+from gui.views.repair.rack import Rack
+from gui.views.repair.region_actions import RegionActions
+from gui.views.repair.region_list import RegionList
+from gui.views.repair.surface import Surface
+from gui.views.repair.tool_bar import ToolBar
+from gui.views.workspace import Export, Menus, Shell, Workspace
+from gui.widgets.display_controls import DisplayControls
+from gui.widgets.spectrogram import SpectrogramView
+from gui.widgets.waveform import WaveformOverview
+
+
+class RepairWorkspace(Workspace):
+    title = "Repair"
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.view, self.overview, self.rack = SpectrogramView(), WaveformOverview(), Rack()
+        self.surface = Surface(self.view, shell)
+        self.editor = Editor(self.surface)
+        self.audition = Audition(shell, self.view)
+        self.navigation = Navigation(self.editor, self.overview)
+        self.commands = RegionActions(self.editor, self.navigation, lambda: self.regions.rename())
+        self.regions: RegionList = RegionList(
+            shell.session, [self.commands.switch, self.commands.delete]
+        )
+        self.tools = ToolBar(self.editor)
+        self.tool_bar, self.side_panel = self.tools, self.regions
+        self._read_out = plain_label("", "muted")
+        self._track: Track | None = None
+        self._views: WeakKeyDictionary[Track, Any] = WeakKeyDictionary()
+        self._lay_out()
+
+        shell.session.current_changed.connect(self._show_track)
+        shell.player.selected_changed.connect(lambda name: self.rack.set_bypassed(name == ORIGINAL))
+        self.rack.bypass_toggled.connect(self.audition.bypass)
+        self.rack.settings_edited.connect(self._edit_settings)
+        self.regions.jump_requested.connect(self.navigation.reveal)
+        self.regions.menu_requested.connect(self.commands.pop_up)
+        self.editor.menu_requested.connect(self.commands.pop_up)
+        self.editor.tool_changed.connect(self._show_read_out)
+        self.view.cursor_moved.connect(self._show_read_out)
+        self._show_read_out()
+        self._show_selection()
+
+    def set_active(self, active: bool) -> None:
+        self.audition.active = active
+        self.audition.play_track()
+        self.audition.focus_on_selection()
+
+    def menus(self) -> Menus:
+        return {
+            "&File": [None, self.commands.import_labels, self.commands.export_labels],
+            "&Edit": self.commands.menu,
+            "&Tools": self.tools.menu,
+            "&View": self.navigation.menu,
+        }
+
+    def exports(self) -> list[Export]:
+        track = self._track
+        if track is None:
+            return []
+        audio = track.audio
+        patches = track.repairs.final_patches({key: track.name_of(key) for key in track.regions})
+        return [
+            Export(track.path, "repaired", lambda progress: Repaired(audio, patches(progress))),
+            Export(track.path, "removed noise", lambda progress: Removed(audio, patches(progress))),
+        ]
+
+    def _lay_out(self) -> None:
+        self._read_out.setAccessibleName("Cursor read-out")
+        self._read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        under = QHBoxLayout()
+        under.addWidget(self._read_out, 1)
+        under.addWidget(DisplayControls(self.view))
+        picture = QVBoxLayout()
+        picture.setSpacing(2)
+        picture.addWidget(self.overview)
+        picture.addWidget(self.view, 1)
+        picture.addLayout(under)
+        side = QFrame()
+        side.setProperty("role", "panel")
+        side.setFixedWidth(self.rack.minimumWidth())
+        self.rack_column = QVBoxLayout(side)
+        self.rack_column.setContentsMargins(0, 0, 0, 0)
+        self.rack_column.addWidget(self.rack)
+        self.rack_column.addStretch()
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(6)
+        row.addLayout(picture, 1)
+        row.addWidget(side)
+        self.setFocusProxy(self.view.canvas)
+
+    def _show_track(self) -> None:
+        if old := self._track:
+            self._views[old] = self.view.view_state()
+            for signal, slot in self._links(old):
+                signal.disconnect(slot)
+        self._track = track = self.shell.session.current
+        self.audition.show_track()
+        self.overview.set_audio(track.audio if track else None)
+        if track:
+            self.surface.outlines.top_hz = track.audio.rate / 2
+            for signal, slot in self._links(track):
+                signal.connect(slot)
+            if track in self._views:
+                self.view.restore_view(self._views[track])
+            self.overview.set_window(*self.view.time_range())
+        self._show_regions()
+
+    def _links(self, track: Track) -> list[tuple[Any, Any]]:
+        return [
+            (track.regions_changed, self._show_regions),
+            (track.selection_changed, self._show_selection),
+            (track.repairs.status_changed, self._show_status),
+            (track.repairs.patches_changed, self.audition.show_patches),
+        ]
+
+    def _show_regions(self) -> None:
+        regions = list(self._track.regions.values()) if self._track else []
+        self.editor.cancel()
+        self.surface.outlines.keep_only(regions)
+        spans = [(r.bounds.start_s, r.bounds.end_s) for r in regions if r.enabled]
+        self.overview.set_marks("regions", spans, theme.ACCENT)
+        self._show_selection()
+
+    def _show_selection(self) -> None:
+        track, heading = self._track, "Next region"
+        if track and track.selected is not None:
+            self.surface.settings = track.regions[track.selected].settings
+            heading = track.name_of(track.selected)
+        self.rack.set_heading(heading)
+        self.rack.set_settings(self.surface.settings)
+        self.commands.refresh()
+        self.audition.focus_on_selection()
+        self._show_status()
+
+    def _show_status(self) -> None:
+        self.regions.refresh()
+        self.view.update_overlays()
+
+    def _show_read_out(self, text: str = "") -> None:
+        self._read_out.setText(text or self.editor.tool.hint.split(". ")[0].rstrip("."))
+
+    def _edit_settings(self, settings: Settings, gesture: int) -> None:
+        self.surface.settings = settings
+        track = self._track
+        if track and track.selected is not None:
+            region = replace(track.regions[track.selected], settings=settings)
+            track.change({track.selected: region}, "Change settings", gesture)
