@@ -7,12 +7,14 @@ import sys
 # Each library with its package on Debian and Ubuntu, and on Arch. Fedora installs by file name.
 QT = {
     "libbrotlidec.so.1": ("libbrotli1", "brotli"),
+    "libbz2.so.1": ("libbz2-1.0", "bzip2"),
     "libdbus-1.so.3": ("libdbus-1-3", "dbus"),
     "libEGL.so.1": ("libegl1", "libglvnd"),
     "libfontconfig.so.1": ("libfontconfig1", "fontconfig"),
     "libGL.so.1": ("libgl1", "libglvnd"),
     "libglib-2.0.so.0": ("libglib2.0-0", "glib2"),
     "libgssapi_krb5.so.2": ("libgssapi-krb5-2", "krb5"),
+    "libgthread-2.0.so.0": ("libglib2.0-0", "glib2"),
     "libpulse.so.0": ("libpulse0", "libpulse"),
     "libva-drm.so.2": ("libva-drm2", "libva"),
     "libX11.so.6": ("libx11-6", "libx11"),
