@@ -5,13 +5,14 @@ import stat
 import tempfile
 import threading
 import weakref
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Self
 
 import numpy as np
 import soundfile
 
+from dsp.audio import mp3
 from dsp.audio.source import overlap
 from dsp.errors import StillroomError
 from dsp.files import reason
@@ -58,7 +59,9 @@ class Recording:
                 opened.close()  # a failed seek leaves the decoder unusable
                 self._decode(opened, progress)
             if self.length == 0:
-                raise StillroomError(f"Cannot open {self.path}: it holds no sound.")
+                raise StillroomError(
+                    f"Cannot open {self.path}: it holds no sound, or its recorder never closed it."
+                )
             self._release = weakref.finalize(self, opened.pop_all().close)
         self._release.atexit = False  # a worker may still be reading
 
@@ -134,6 +137,10 @@ class Recording:
             self._decoded = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             with ExitStack() as decoding:
                 file = _open(self.path, decoding)
+                if self.format == "MP3" and not mp3.states_length(self.path):
+                    stream = decoding.enter_context(mp3.OverstatedFile(self.path))
+                    with suppress(soundfile.SoundFileError):  # known as MP3 by its name alone
+                        file = decoding.enter_context(_SoundFile(stream))
                 while len(block := file.read(_DECODE_BLOCK, self._decoded_type.name)):
                     self._decoded.write(block.tobytes())
                     self.length += len(block)

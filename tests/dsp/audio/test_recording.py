@@ -113,3 +113,12 @@ def test_decoding_can_be_cancelled_and_a_closed_file_says_so(tmp_path):
     recording.close()
     with pytest.raises(StillroomError, match="closed"):
         recording.read(0, 10)
+
+
+def test_an_mp3_that_states_no_length_is_read_to_its_end(tmp_path):
+    path = tmp_path / "a.mp3"
+    soundfile.write(path, np.concatenate([SOUND[:20_000], np.zeros_like(SOUND)]), RATE)
+    content = path.read_bytes()
+    without_header = content[content.index(b"\xff\xfb", 200) :]
+    path.write_bytes(without_header + b"TAG" + bytes(125))
+    assert 170_000 <= Recording(path).length < 173_000  # the encoder's padding stays in
