@@ -16,9 +16,10 @@ from dsp.audio.source import Audio
 
 SILENCE_DB = -200.0
 # Towards the bass, the window doubles at each of these frequencies.
-CROSSOVERS_HZ = (1100.0, 300.0)
+CROSSOVERS_HZ = (1300.0, 420.0, 150.0)
 CROSSFADE_OCTAVES = 1.0
-BASS_RATE_HZ = 4000  # the longer windows need no higher sample rate than this
+BASS_WINDOW_S = 0.37  # longer windows would run a bass line's notes together
+BASS_RATE_HZ = 4400  # the longer windows need no higher sample rate than this
 DRAFT_STRIDE = 8  # columns that share one look at the sound
 DRAFT_SAMPLES = 2048
 
@@ -61,7 +62,8 @@ def spectrogram_db(
     """
     crossovers = CROSSOVERS_HZ if fine_bass else ()
     thinning = 2 ** max(0, int(math.log2(audio.rate / BASS_RATE_HZ)))
-    margin = max(size << len(crossovers), 128 * thinning)
+    longest = max(4 * size, 2 ** round(math.log2(BASS_WINDOW_S * audio.rate)))
+    margin = max(min(size << len(crossovers), longest), 128 * thinning)
     start = (columns.start * hop - margin) // margin * margin
     samples = audio.read(start, columns.stop * hop + margin)
     np.nan_to_num(samples, copy=False, posinf=0.0, neginf=0.0)
@@ -73,7 +75,7 @@ def spectrogram_db(
         for doublings, crossover_hz in enumerate(crossovers, 1):
             octaves_below = np.log2(crossover_hz / edges_hz[1:], dtype=np.float32)
             share = np.clip(0.5 + octaves_below / CROSSFADE_OCTAVES, 0, 1)
-            if rows := np.count_nonzero(share):
+            if (rows := np.count_nonzero(share)) and size << doublings <= longest:
                 longer = max(size << doublings, 8 * thinning)
                 power = _column_power(bass, start, thinning, columns, hop, longer)
                 finer = _to_rows(power, audio.rate / thinning, edges_hz[: rows + 1])

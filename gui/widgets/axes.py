@@ -13,7 +13,7 @@ from gui.widgets.viewport import Viewport
 
 # Seconds between labels, and the parts into which small ticks divide them.
 TIME_STEPS = (
-    *((digit * 10.0**power, 4 if digit == 2 else 5) for power in range(-3, 1) for digit in (1, 2, 5)),
+    *((n * 10.0**power, 4 if n == 2 else 5) for power in range(-3, 1) for n in (1, 2, 5)),
     *((unit * count, parts) for unit in (1, 60) for count, parts in ((10, 5), (15, 3), (30, 3))),
     *((60, 4), (120, 4), (300, 5), (3600, 4), (7200, 4), (21600, 6), (86400, 4)),
 )  # fmt: skip

@@ -57,9 +57,11 @@ class Canvas(QWidget):
                 painter.fillRect(strip, theme.translucent(theme.BACKGROUND, 0.4))
                 painter.fillRect(strip.adjusted(1, 0, -1, 0), QColor(theme.TEXT))
             if self._picture.problem:
+                banner = QRect(0, self.height() - 40, self.width(), 40)
+                painter.fillRect(banner, theme.translucent(theme.BACKGROUND, 0.85))
                 painter.setPen(QColor(theme.WARNING))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(self.rect(), flags, self._picture.problem)
+                painter.drawText(banner, flags, self._picture.problem)
 
     def _pixels(self) -> QSize:
         return self.size() * self.devicePixelRatioF()

@@ -9,7 +9,7 @@ import numpy as np
 Span = tuple[float, float]
 
 MISSING, DRAFTED, EXACT = range(3)
-# About a tenth of a second's work, so that a long refinement never holds up a new view.
+# Little enough work that a long refinement never holds up a new view.
 PIECE_SAMPLES = 2**20
 
 
@@ -24,8 +24,9 @@ class Piece:
 class Coverage:
     """The state of `columns`, each `hop` samples wide: drafted at once, then refined."""
 
-    def __init__(self, columns: range, hop: int) -> None:
+    def __init__(self, columns: range, hop: int, channels: int) -> None:
         self.columns, self.hop = columns, hop
+        self._affordable = max(1, PIECE_SAMPLES // (hop * channels))
         self._state = np.full(len(columns), MISSING, np.uint8)
 
     @property
@@ -41,10 +42,9 @@ class Coverage:
         first = int(self._state.argmin())
         run = self._state[first:] == self._state[first]
         columns = self.columns[first : first + (len(run) if run.all() else int(run.argmin()))]
-        affordable = max(1, PIECE_SAMPLES // self.hop)
-        if self._state[first] == MISSING and len(columns) > affordable:
+        if self._state[first] == MISSING and len(columns) > self._affordable:
             return Piece(columns, draft=True)
-        return Piece(columns[:affordable], draft=False)
+        return Piece(columns[: self._affordable], draft=False)
 
     def place(self, columns: range) -> slice:
         """Where `columns` lie among ours."""

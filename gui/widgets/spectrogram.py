@@ -43,6 +43,7 @@ class SpectrogramView(QWidget):
         self.canvas = Canvas(self.picture, self.viewport)
         self.ruler, self.axis = TimeRuler(), FrequencyAxis()
         self._drag: tuple[QPointF, Viewport] | None = None
+        self._pointer: QPointF | None = None
 
         unit = QLabel("Hz")
         unit.setStyleSheet(f"color: {theme.MUTED}; font-size: 10px; padding-left: 16px")
@@ -58,6 +59,8 @@ class SpectrogramView(QWidget):
         self.setAccessibleName("Spectrogram with axes")
         self.setFocusProxy(self.canvas)
         self.ruler.seek_requested.connect(self.seek_requested)
+        self.picture.changed.connect(self._send_read_out)
+        self.view_changed.connect(self._send_read_out)
         for part in (self.canvas, self.ruler, self.axis):
             part.installEventFilter(self)
 
@@ -186,10 +189,15 @@ class SpectrogramView(QWidget):
         if isinstance(event, QMouseEvent):
             return self._mouse(watched, event)
         if event.type() == QEvent.Type.Leave:
+            self._pointer = None
             self.cursor_moved.emit("")
         elif event.type() == QEvent.Type.Resize and watched is self.canvas:
             self.view_changed.emit()
         return False
+
+    def _send_read_out(self) -> None:
+        if self._pointer is not None:
+            self.cursor_moved.emit(self.read_out(self._pointer))
 
     def _pinch(self, event: QNativeGestureEvent, on_axis: bool) -> bool:
         if event.gestureType() != Qt.NativeGestureType.ZoomNativeGesture:
@@ -215,7 +223,8 @@ class SpectrogramView(QWidget):
             origin, view = self._drag
             self._show(dragged(view, at - origin, self.canvas.size()))
         if watched is self.canvas:
-            self.cursor_moved.emit(self.read_out(at))
+            self._pointer = at
+            self._send_read_out()
         return self._drag is not None
 
     def _show(self, view: Viewport, force: bool = False) -> None:

@@ -18,9 +18,11 @@ from gui.widgets.coverage import Piece
 
 # A pixel is stored as one byte, so that a change of contrast is only a new colour table.
 FLOOR_DB, DB_PER_CODE = -147.0, 0.6
+USUAL_BRIGHTEST = round((-20 - FLOOR_DB) / DB_PER_CODE)
 # Music falls off towards the treble. Lifting the treble shows the noises that live there.
 TILT_DB_PER_OCTAVE = 3.0
 DEFAULT_CONTRAST = 50
+GAMMA = 1.4  # keeps the background dark, so that notes and noises stand out
 
 
 @dataclass(frozen=True)
@@ -81,16 +83,17 @@ class LevelSource:
         levels = draft_spectrogram_db(audio, columns, hop=hop, size=size, edges_hz=edges)
         peaks = _encode(levels, edges).max(axis=1)
         if not peaks.any():
-            return round((-20 - FLOOR_DB) / DB_PER_CODE)
+            return USUAL_BRIGHTEST
         return round(np.percentile(peaks[peaks > 0], 95) + 3 / DB_PER_CODE)
 
     def reach_s(self, rate: int, grid: Grid) -> float:
-        return 3 * _window(rate, grid) / rate
+        return 5 * _window(rate, grid) / rate
 
     def colours(self, brightest: int, contrast: float) -> list[int]:
-        range_db = 120 * (40 / 120) ** (contrast / 100)
+        range_db = 130 * (44 / 130) ** (contrast / 100)
         darkest = max(0.0, brightest - range_db / DB_PER_CODE)
-        shades = np.interp(np.arange(256), [darkest, max(brightest, 1)], [0, 255])
+        shades = np.interp(np.arange(256), [darkest, max(brightest, 1)], [0, 1])
+        shades = 255 * shades**GAMMA
         return _colour_map()[shades.round().astype(int)].tolist()
 
     def describe(self, code: int, hz: float) -> str:

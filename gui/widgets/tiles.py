@@ -12,7 +12,7 @@ from PySide6.QtGui import QImage, QPainter, QRegion
 from dsp.audio.source import Audio
 from dsp.errors import StillroomError
 from gui.widgets.coverage import Coverage, Piece, Span
-from gui.widgets.tile_source import DEFAULT_CONTRAST, Grid, TileSource
+from gui.widgets.tile_source import DEFAULT_CONTRAST, USUAL_BRIGHTEST, Grid, TileSource
 from gui.widgets.viewport import Viewport
 from gui.workers import Job, Lane, LatestJob, run_job
 
@@ -26,10 +26,10 @@ JOBS_AT_ONCE = 2
 class Tile:
     """A strip of the picture, one byte per pixel, with the highest frequency in the top row."""
 
-    def __init__(self, grid: Grid, index: int, length: int) -> None:
+    def __init__(self, grid: Grid, index: int, audio: Audio) -> None:
         first = index * TILE_COLUMNS
-        columns = range(first, min(first + TILE_COLUMNS, math.ceil(length / grid.hop)))
-        self.grid, self.coverage = grid, Coverage(columns, grid.hop)
+        columns = range(first, min(first + TILE_COLUMNS, math.ceil(audio.length / grid.hop)))
+        self.grid, self.coverage = grid, Coverage(columns, grid.hop, audio.channels)
         self.codes = np.zeros((grid.rows, TILE_COLUMNS), np.uint8)
         # The image shares its memory with `codes`.
         self.image = QImage(
@@ -102,7 +102,7 @@ class TiledPicture(QObject):
             self._measuring.start(
                 lambda _: source.brightest(audio),
                 on_done=self._set_brightest,
-                on_error=self._fail,
+                on_error=self._guess_brightest,
                 priority=2,
             )
         self._schedule()
@@ -120,12 +120,12 @@ class TiledPicture(QObject):
         hop = 2 ** max(0, math.floor(math.log2(view.span_s * view.rate / size.width())))
         rows = math.ceil(size.height() / ROW_STEP) * ROW_STEP
         grid = Grid(hop, rows, view.scale, resolution, pixel_ratio)
-        length, samples = self.audio.length, hop * TILE_COLUMNS
-        count = math.ceil(length / samples)
+        audio, samples = self.audio, hop * TILE_COLUMNS
+        count = math.ceil(audio.length / samples)
         first = int(view.start_s * view.rate / samples)
         stop = min(count, math.ceil(view.end_s * view.rate / samples))
-        self._nearby = [self._tile(grid, i, length) for i in (stop, first - 1) if 0 <= i < count]
-        self._visible = [self._tile(grid, i, length) for i in range(first, stop)]
+        self._nearby = [self._tile(grid, i, audio) for i in (stop, first - 1) if 0 <= i < count]
+        self._visible = [self._tile(grid, i, audio) for i in range(first, stop)]
         self._cancel_except(self._visible + self._nearby)
         self._evict()
         self._schedule()
@@ -163,9 +163,9 @@ class TiledPicture(QObject):
                 return self.source.describe(int(tile.codes[row, column % TILE_COLUMNS]), hz)
         return ""
 
-    def _tile(self, grid: Grid, index: int, length: int) -> Tile:
+    def _tile(self, grid: Grid, index: int, audio: Audio) -> Tile:
         if (grid, index) not in self._tiles:
-            self._tiles[grid, index] = Tile(grid, index, length)
+            self._tiles[grid, index] = Tile(grid, index, audio)
         self._tiles.move_to_end((grid, index))
         return self._tiles[grid, index]
 
@@ -183,8 +183,6 @@ class TiledPicture(QObject):
 
     def _schedule(self) -> None:
         """Fill gaps first. Refining can take long, so it keeps to one worker."""
-        if self.problem:
-            return
         for tile in self._visible + self._nearby:
             if len(self._jobs) < JOBS_AT_ONCE and tile not in self._jobs and tile.coverage.has_gaps:
                 self._start(tile)
@@ -199,7 +197,7 @@ class TiledPicture(QObject):
             lambda _: np.ascontiguousarray(source.render(audio, tile.grid, piece).T[::-1]),
             owner=self,
             on_done=partial(self._receive, tile, piece),
-            on_error=self._fail,
+            on_error=partial(self._skip, tile, piece),
             lane=Lane.PICTURE,
             priority=1 if tile.coverage.has_gaps else -1,
         )
@@ -217,9 +215,17 @@ class TiledPicture(QObject):
         self._brightest = code
         self.set_contrast(self._contrast)
 
-    def _fail(self, error: Exception) -> None:
-        self._cancel_except([])
-        self.problem = f"The picture cannot be drawn. {error}"
+    def _skip(self, tile: Tile, piece: Piece, error: Exception) -> None:
+        """A damaged stretch stays dark, and the rest of the picture is still drawn."""
+        self._receive(tile, piece, np.zeros((1, 1), np.uint8))
+        self._report(error)
+
+    def _guess_brightest(self, error: Exception) -> None:
+        self._set_brightest(USUAL_BRIGHTEST)
+        self._report(error)
+
+    def _report(self, error: Exception) -> None:
+        self.problem = str(error)
         self.changed.emit()
         if not isinstance(error, StillroomError):
             raise error

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -20,6 +20,7 @@ from gui.workers import Lane, LatestJob
 
 COLUMNS = 4096
 GRIP_PIXELS = 5
+REDRAW_MS = 100
 
 
 class WaveformOverview(QWidget):
@@ -31,13 +32,15 @@ class WaveformOverview(QWidget):
         super().__init__(parent)
         self.levels = np.zeros((1, 2), np.float32)  # peak and RMS per column
         self._audio: Audio | None = None
-        self._coverage = Coverage(range(1), 1)
+        self._coverage = Coverage(range(1), 1, 1)
         self._job = LatestJob(self, Lane.PICTURE)
         self._image = QImage()
         self._view = Viewport.whole(1.0, 44100, log=True)
         self._playhead_s: float | None = None
         self._marks: dict[str, tuple[list[Span], str]] = {}
         self._drag: tuple[str, float, Viewport] | None = None
+        self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
+        self._redraw.timeout.connect(self._drop_image)
         self.setFixedHeight(48)
         self.setMouseTracking(True)
         self.setAccessibleName("Waveform overview")
@@ -57,9 +60,11 @@ class WaveformOverview(QWidget):
             self._coverage.outdate(changed, audio.rate)
         elif audio:
             hop = max(1, math.ceil(audio.length / COLUMNS))
-            self._coverage = Coverage(range(max(1, math.ceil(audio.length / hop))), hop)
-            self.levels = np.zeros((len(self._coverage.columns), 2), np.float32)
+            columns = range(max(1, math.ceil(audio.length / hop)))
+            self._coverage = Coverage(columns, hop, audio.channels)
+            self.levels = np.zeros((len(columns), 2), np.float32)
             self._view = Viewport.whole(duration_s(audio), audio.rate, log=True)
+        self._drop_image()
         self._continue()
 
     def set_window(self, start_s: float, end_s: float) -> None:
@@ -157,16 +162,20 @@ class WaveformOverview(QWidget):
             return "start"
         return "end" if x > frame.right() - inset else "inside"
 
-    def _continue(self) -> None:
+    def _drop_image(self) -> None:
         self._image = QImage()
         self.update()
+
+    def _continue(self) -> None:
+        if not self._redraw.isActive():
+            self._redraw.start()
         audio, hop = self._audio, self._coverage.hop
         if audio and not self._coverage.exact:
             piece = self._coverage.next_piece()
             self._job.start(
                 lambda _: envelope(audio, piece.columns, hop=hop, draft=piece.draft),
                 on_done=partial(self._receive, piece),
-                on_error=_ignore_unreadable,
+                on_error=partial(self._skip, piece),
             )
 
     def _receive(self, piece: Piece, levels: np.ndarray) -> None:
@@ -174,11 +183,11 @@ class WaveformOverview(QWidget):
         self._coverage.finish(piece)
         self._continue()
 
-
-def _ignore_unreadable(error: Exception) -> None:
-    """The spectrogram beside the overview already says that the file cannot be read."""
-    if not isinstance(error, StillroomError):
-        raise error
+    def _skip(self, piece: Piece, error: Exception) -> None:
+        """A damaged stretch stays flat. The spectrogram says why."""
+        self._receive(piece, np.zeros(2, np.float32))
+        if not isinstance(error, StillroomError):
+            raise error
 
 
 def _draw_levels(levels: np.ndarray, size: QSize) -> QImage:
