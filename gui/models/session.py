@@ -41,9 +41,13 @@ class Session(QObject):
     def find(self, path: Path) -> Track | None:
         return next((track for track in self.tracks if same_file(track.path, path)), None)
 
+    def uses(self, path: Path) -> bool:
+        """Whether `path` is an open recording, or a closed one that undo can bring back."""
+        return any(same_file(track.path, path) for track in self._opened)
+
     def protect_originals(self, path: Path) -> None:
         """Raise StillroomError if writing `path` would replace a recording that is in use."""
-        if any(same_file(track.path, path) for track in self._opened):
+        if self.uses(path):
             raise StillroomError(
                 f"{path.name} is an original recording, which Stillroom never overwrites. "
                 "Choose another name."

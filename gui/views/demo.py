@@ -14,13 +14,15 @@ from gui.views.workspace import Shell
 def open_demo(shell: Shell) -> None:
     path = user_folder() / "Stillroom demo.wav"  # a real file, so that a project can refer to it
     session = shell.session
+    in_use = session.uses(path)
 
     def write(progress: Progress) -> tuple[Recording, list[Label]]:
         from dsp.audio.demo import make_demo
 
         demo = make_demo()
-        make_folder(path.parent)
-        export_audio(demo.noisy, path, progress=progress)
+        if not in_use:
+            make_folder(path.parent)
+            export_audio(demo.noisy, path, progress=progress)
         return Recording(path), demo.labels
 
     def show(result: tuple[Recording, list[Label]]) -> None:

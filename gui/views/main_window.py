@@ -113,19 +113,20 @@ class MainWindow(QMainWindow):
         middle.addWidget(self._pages, 1)
         self._desk = QWidget()
         desk = QVBoxLayout(self._desk)
-        desk.setContentsMargins(6, 0, 6, 6)
+        desk.setContentsMargins(0, 0, 0, 0)
         desk.setSpacing(6)
         desk.addWidget(self._header())
         desk.addLayout(middle, 1)
-        desk.addWidget(self.shell.transport)
 
-        self.setCentralWidget(QWidget())
-        column = QVBoxLayout(self.centralWidget())
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
+        centre = QWidget()
+        self.setCentralWidget(centre)
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(6, 0, 6, 6)
+        column.setSpacing(3)
         column.addWidget(self.welcome, 1)
         column.addWidget(self._desk, 1)
         column.addWidget(self.shell.notices)
+        column.addWidget(self.shell.transport)
 
     def _header(self) -> QWidget:
         commands = self.commands
@@ -152,6 +153,7 @@ class MainWindow(QMainWindow):
         working = bool(self.session.tracks)
         self.welcome.setVisible(not working)
         self._desk.setVisible(working)
+        self.shell.transport.setVisible(working)
         self.commands.fill_menu_bar(self.workspace.menus() if working else {})
         if working:
             self.workspace.setFocus()

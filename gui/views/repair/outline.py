@@ -1,31 +1,67 @@
-"""Shapes and regions, which live in seconds and hertz, as outlines on the picture."""
+"""Regions, which live in seconds and hertz, as pixels on the picture.
+
+Shapes are joined as bitmaps, since joining a long scribble as a vector path takes Qt a second.
+"""
 
 from collections.abc import Iterable
-from itertools import pairwise
+from dataclasses import dataclass
+from functools import cached_property
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF, QTransform
+import numpy as np
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPainterPathStroker, QPolygonF
 
 from dsp.repair.region import Region
-from dsp.repair.shapes import LOWEST_LOG_HZ, Bounds, Box, Point, Shape, Stroke, height, hertz
+from dsp.repair.shapes import LOWEST_LOG_HZ, Bounds, Box, Lasso, Shape, Stroke, height
 from gui.widgets.spectrogram import SpectrogramView
 
-UNIT = 100.0  # Qt's path arithmetic wants coordinates about as large as pixels
-BENDS = 8  # pieces for an edge that is straight on one frequency axis and drawn on the other
+MARGIN_PX = 4  # room for the outline
+UNIT = 50.0  # a brush's radius while it is outlined: Qt wants coordinates the size of pixels
+OTHER_AXIS_ROWS = 2048  # for a shape that was drawn on the other kind of frequency axis
+
+
+@dataclass(frozen=True, eq=False)
+class Mask:
+    """How much of each device pixel of `rect` is painted, from 0 to 255."""
+
+    rect: QRect
+    painted: np.ndarray
+
+    @cached_property
+    def rims(self) -> list[np.ndarray]:
+        """The bands around the painted area that are 1, 2 and 3 pixels wide."""
+        grown, rims = self.painted, []
+        for _ in range(3):
+            for _ in range(round(len(grown) / self.rect.height())):
+                grown = _grow(_grow(grown).T).T
+            rims.append(np.ascontiguousarray(grown - self.painted))
+        return rims
+
+    def draw(self, painter: QPainter, layer: np.ndarray, colour: QColor) -> None:
+        """Draw `painted` or one of the `rims` in `colour`."""
+        rows, columns = layer.shape
+        image = QImage(layer.data, columns, rows, columns, QImage.Format.Format_Indexed8)
+        rgb, alpha = colour.rgb() & 0xFFFFFF, colour.alpha()
+        image.setColorTable([(level * alpha // 255) << 24 | rgb for level in range(256)])
+        painter.drawImage(self.rect, image)
+
+    def meets(self, area: QPainterPath) -> bool:
+        extent = QRectF(self.rect)
+        return bool(np.minimum(_fill(area, extent, *self.painted.shape), self.painted).any())
 
 
 class Outlines:
-    """Outlines are kept with time still to be scaled, so scrolling and zooming reuse them."""
+    """Maps regions to the canvas, and keeps their masks until the view moves."""
 
     def __init__(self, view: SpectrogramView) -> None:
         self.view = view
         self.top_hz = 22050.0
-        self._axis: tuple[float, ...] = ()
-        self._paths: dict[int, tuple[tuple[Shape, ...], Bounds, QPainterPath]] = {}
+        self._masks: dict[int, tuple[tuple[Shape, ...], Mask | None]] = {}
+        view.view_changed.connect(lambda: self._masks.clear())
 
     def keep_only(self, regions: Iterable[Region]) -> None:
         used = {id(region.shapes) for region in regions}
-        self._paths = {key: entry for key, entry in self._paths.items() if key in used}
+        self._masks = {key: entry for key, entry in self._masks.items() if key in used}
 
     def point(self, seconds: float, hz: float) -> QPointF:
         lowest = LOWEST_LOG_HZ if self.view.log_frequency else 0.0
@@ -37,38 +73,75 @@ class Outlines:
         last = self.point(bounds.end_s, bounds.low_hz)
         floor = self.view.canvas.height() - 1.0
         top, bottom = (min(max(point.y(), 1.0), floor) for point in (first, last))
-        return QRectF(QPointF(first.x(), top), QPointF(last.x(), bottom))
+        return QRectF(first.x(), top, last.x() - first.x(), bottom - top)
 
-    def path(self, region: Region) -> QPainterPath:
-        """What `region` covers, in pixels."""
-        axis = (self.top_hz, *(self.point(0, hz).y() for hz in (100.0, 1000.0, 3000.0)))
-        if axis != self._axis:
-            self._axis, self._paths = axis, {}
-        if id(region.shapes) not in self._paths:
-            self._paths[id(region.shapes)] = (region.shapes, region.bounds, self._combine(region))
-        _, bounds, path = self._paths[id(region.shapes)]
-        frame = self.frame(bounds)
-        return QTransform(frame.width() / UNIT, 0, 0, 1, frame.left(), 0).map(path)
+    def box(self, bounds: Bounds) -> QRectF:
+        """`bounds` in pixels, cut off a little outside the canvas."""
+        canvas = QRectF(self.view.canvas.rect()).adjusted(-9, -9, 9, 9)
+        first = self.point(bounds.start_s, bounds.high_hz)
+        last = self.point(bounds.end_s, bounds.low_hz)
+        return QRectF(first, last + QPointF(0.01, 0.01)).intersected(canvas)
 
-    def _combine(self, region: Region) -> QPainterPath:
-        start_s = region.bounds.start_s
-        scale = UNIT / max(region.bounds.end_s - start_s, 1e-9)
-        whole = QPainterPath()
+    def meets(self, region: Region, area: QPainterPath) -> bool:
+        box = self.box(region.bounds)
+        if not box.intersects(area.controlPointRect()):
+            return False
+        if is_box(region):
+            return area.intersects(box)
+        mask = self.mask(region)
+        return mask is not None and mask.meets(area)
+
+    def mask(self, region: Region) -> Mask | None:
+        """The part of `region` that is in view, if any."""
+        if id(region.shapes) not in self._masks:
+            self._masks[id(region.shapes)] = (region.shapes, self._render(region))
+        return self._masks[id(region.shapes)][1]
+
+    def _render(self, region: Region) -> Mask | None:
+        box = self.box(region.bounds)
+        if box.isEmpty():
+            return None
+        rect = box.toAlignedRect().adjusted(-MARGIN_PX, -MARGIN_PX, MARGIN_PX, MARGIN_PX)
+        scale = self.view.canvas.devicePixelRatioF()
+        painted = np.zeros((round(rect.height() * scale), round(rect.width() * scale)), np.uint8)
         for shape in region.shapes:
+            layer = self._render_shape(shape, QRectF(rect), *painted.shape)
+            painted = np.minimum(painted, ~layer) if shape.erase else np.maximum(painted, layer)
+        return Mask(rect, painted)
+
+    def _render_shape(self, shape: Shape, rect: QRectF, rows: int, columns: int) -> np.ndarray:
+        if isinstance(shape, Box):
             path = QPainterPath()
-            for ring in _rings(shape, self.view.log_frequency):
-                corners = [QPointF((s - start_s) * scale, self.point(s, hz).y()) for s, hz in ring]
-                path.addPolygon(QPolygonF(corners))
-                path.closeSubpath()
-            whole = whole.subtracted(path) if shape.erase else whole.united(path)
-        return whole
+            path.addRect(self.box(shape.bounds))
+            return _fill(path, rect, rows, columns)
+        view = self.view
+        (left_s, top_hz), (right_s, bottom_hz) = map(
+            view.from_point, (rect.topLeft(), rect.bottomRight())
+        )
+        top, bottom = height(np.array([top_hz, bottom_hz]), shape.log)
+        if shape.log == view.log_frequency:
+            return _fill(*_traced(shape, left_s, right_s, top, bottom), rows, columns)
+        # Drawn on the axis on which its edges are straight, then bent by picking rows.
+        spread = np.linspace if shape.log else np.geomspace
+        heights = height(spread(top_hz, bottom_hz, rows), shape.log)
+        top, bottom = np.clip([top, bottom], *height(np.array(shape.bounds[2:]), shape.log))
+        if top <= bottom:
+            return np.zeros((rows, columns), np.uint8)
+        straight = _fill(*_traced(shape, left_s, right_s, top, bottom), OTHER_AXIS_ROWS, columns)
+        picks = np.floor((top - heights) / (top - bottom) * OTHER_AXIS_ROWS).astype(int)
+        inside = (picks >= 0) & (picks < OTHER_AXIS_ROWS)
+        return straight[np.where(inside, picks, 0)] * inside[:, None]
+
+
+def is_box(region: Region) -> bool:
+    """Whether `region` is a plain rectangle, which needs no mask."""
+    return len(region.shapes) == 1 and isinstance(region.shapes[0], Box)
 
 
 def trail(points: list[QPointF], width: float) -> QPainterPath:
     """The area swept by a round brush along `points`."""
-    line = QPainterPath(points[0])
-    for point in points[1:]:
-        line.lineTo(point)
+    line = QPainterPath()
+    line.addPolygon(QPolygonF(points))
     line.lineTo(points[-1] + QPointF(width / 1000, 0))  # a line of no length has no outline
     stroker = QPainterPathStroker()
     stroker.setWidth(width)
@@ -77,27 +150,37 @@ def trail(points: list[QPointF], width: float) -> QPainterPath:
     return stroker.createStroke(line)
 
 
-def _rings(shape: Shape, shown_log: bool) -> list[list[Point]]:
-    if isinstance(shape, Box):
-        start, end, low, high = shape.start_s, shape.end_s, shape.low_hz, shape.high_hz
-        return [[(start, low), (end, low), (end, high), (start, high)]]
-    rings = [[(s, float(height(hz, shape.log))) for s, hz in shape.points]]
+def _traced(
+    shape: Lasso | Stroke, left_s: float, right_s: float, top: float, bottom: float
+) -> tuple[QPainterPath, QRectF]:
+    """The shape's outline and the given window on it, in units in which a brush is round."""
+    across, down = (right_s - left_s) / UNIT, (top - bottom) / UNIT
     if isinstance(shape, Stroke):
-        start = shape.points[0][0]
-        across, up = shape.radius_s / UNIT, shape.radius_f / UNIT
-        swept = trail([QPointF((s - start) / across, f / up) for s, f in rings[0]], 2 * UNIT)
-        rings = [
-            [(start + point.x() * across, point.y() * up) for point in polygon.toList()]
-            for polygon in swept.simplified().toSubpathPolygons()
-        ]
-    if shape.log != shown_log:
-        rings = [_subdivided(ring) for ring in rings]
-    return [[(s, hertz(f, shape.log)) for s, f in ring] for ring in rings]
+        across, down = shape.radius_s / UNIT, shape.radius_f / UNIT
+    times_s, freqs_hz = np.array(shape.points).T
+    xs, ys = (times_s - left_s) / across, (top - height(freqs_hz, shape.log)) / down
+    points = list(map(QPointF, xs.tolist(), ys.tolist()))
+    window = QRectF(0, 0, (right_s - left_s) / across, (top - bottom) / down)
+    if isinstance(shape, Stroke):
+        return trail(points, 2 * UNIT), window
+    path = QPainterPath()
+    path.addPolygon(QPolygonF(points))
+    return path, window
 
 
-def _subdivided(ring: list[Point]) -> list[Point]:
-    return [
-        (s + (next_s - s) * step / BENDS, f + (next_f - f) * step / BENDS)
-        for (s, f), (next_s, next_f) in pairwise([*ring, ring[0]])
-        for step in range(BENDS)
-    ]
+def _fill(path: QPainterPath, window: QRectF, rows: int, columns: int) -> np.ndarray:
+    image = QImage(columns, rows, QImage.Format.Format_Alpha8)
+    image.fill(0)
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.scale(columns / window.width(), rows / window.height())
+        painter.translate(-window.topLeft())
+        painter.fillPath(path, Qt.GlobalColor.black)
+    return np.frombuffer(image.constBits(), np.uint8).reshape(rows, -1)[:, :columns].copy()
+
+
+def _grow(layer: np.ndarray) -> np.ndarray:
+    grown = layer.copy(order="K")
+    np.maximum(grown[1:], layer[:-1], out=grown[1:])
+    np.maximum(grown[:-1], layer[1:], out=grown[:-1])
+    return grown

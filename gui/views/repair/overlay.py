@@ -1,11 +1,12 @@
 """Regions drawn as outlines, so that the repaired picture shows through."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter
 
+from dsp.repair.region import Region
 from gui import theme
+from gui.views.repair.outline import Outlines, is_box
 from gui.views.repair.surface import Surface
-from gui.views.repair.tools.base import wash
 
 WIDEST_TAG_PX = 420
 
@@ -13,20 +14,44 @@ WIDEST_TAG_PX = 420
 def draw_regions(painter: QPainter, surface: Surface) -> None:
     track, canvas = surface.track, QRectF(surface.view.canvas.rect())
     for key, region in surface.visible().items():
-        path, selected = surface.outlines.path(region), key == track.selected
+        selected = key == track.selected
         pending, error = key in track.repairs.pending, track.repairs.errors.get(key)
         colour = theme.DANGER if error else theme.ACCENT if region.enabled else theme.MUTED
-        pen = QPen(wash(colour, 1.0 if selected else 0.75), 2.0 if selected else 1.0)
-        if not region.enabled:
-            pen.setDashPattern([4, 4])
-        if pending or error:
-            painter.fillPath(path, wash(colour, 0.2))
-        painter.strokePath(path, QPen(wash(theme.BACKGROUND, 0.5), pen.widthF() + 2))
-        painter.strokePath(path, pen)
+        draw_region(painter, surface.outlines, region, colour, selected, bool(pending or error))
         if error or selected:
             text = error or ("Repairing…" if pending else track.name_of(key))
             corner = surface.outlines.frame(region.bounds).topLeft() + QPointF(6, -6)
             draw_tag(painter, text, corner, colour, canvas)
+
+
+def draw_region(
+    painter: QPainter, outlines: Outlines, region: Region, colour: str, bold: bool, filled: bool
+) -> None:
+    """A line on a dark band, so that it shows on loud and quiet sound alike."""
+    width = 2 if bold else 1
+    line, band, inside = QColor(colour), wash(theme.BACKGROUND, 0.55), wash(colour, 0.25)
+    if is_box(region):
+        box = outlines.box(region.bounds).toAlignedRect()
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        if filled:
+            painter.fillRect(box, inside)
+        for out, ink in enumerate([*[line] * width, band]):
+            painter.setPen(ink)
+            painter.drawRect(box.adjusted(-out - 1, -out - 1, out, out))
+        painter.restore()
+    elif mask := outlines.mask(region):
+        if filled:
+            mask.draw(painter, mask.painted, inside)
+        mask.draw(painter, mask.rims[width], band)
+        mask.draw(painter, mask.rims[width - 1], line)
+
+
+def wash(colour: str, opacity: float = 0.3) -> QColor:
+    thin = QColor(colour)
+    thin.setAlphaF(opacity)
+    return thin
 
 
 def draw_tag(painter: QPainter, text: str, corner: QPointF, colour: str, within: QRectF) -> None:

@@ -28,6 +28,7 @@ class RegionList(QWidget):
         super().__init__()
         self._session = session
         self._keys: list[int] = []
+        self._shown: dict[int, object] = {}
         self.tree = tree = QTreeWidget()
         tree.setAccessibleName("Regions")
         tree.setColumnCount(2)
@@ -37,7 +38,7 @@ class RegionList(QWidget):
         tree.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
         tree.header().setStretchLastSection(False)
         tree.header().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
-        tree.header().setSectionResizeMode(STATE, QHeaderView.ResizeMode.ResizeToContents)
+        tree.setColumnWidth(STATE, tree.fontMetrics().horizontalAdvance("0:00:00.0") + 16)
         tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         tree.customContextMenuRequested.connect(
             lambda at: self.menu_requested.emit(tree.viewport().mapToGlobal(at))
@@ -66,29 +67,49 @@ class RegionList(QWidget):
             self.tree.editItem(item, NAME)
 
     def refresh(self) -> None:
-        """Rows are reused, so that a repair that lands does not end a rename in progress."""
+        """Only rows that changed are touched: there may be hundreds, and one being renamed."""
         track, tree = self._session.current, self.tree
-        self._keys = track.keys_by_time() if track else []
-        self._empty.setVisible(not self._keys)
+        keys = track.keys_by_time() if track else []
+        self._empty.setVisible(not keys)
         tree.blockSignals(True)
-        while tree.topLevelItemCount() > len(self._keys):
-            tree.takeTopLevelItem(tree.topLevelItemCount() - 1)
-        for row, key in enumerate(self._keys):
-            item = tree.topLevelItem(row) or QTreeWidgetItem(tree)
-            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-            self._describe(item, key)
-            if track and key == track.selected and not item.isSelected():
-                tree.setCurrentItem(item)
-        if track and track.selected is None:
+        for key in set(self._keys) - set(keys):
+            tree.takeTopLevelItem(self._keys.index(key))
+            self._keys.remove(key)
+            self._shown.pop(key, None)
+        for row, key in enumerate(keys):
+            self._place(key, row)
+            self._describe(row, key)
+        if track is None or track.selected is None:
             tree.clearSelection()
+        elif (item := tree.topLevelItem(keys.index(track.selected))) and not item.isSelected():
+            tree.setCurrentItem(item)
         tree.blockSignals(False)
 
-    def _describe(self, item: QTreeWidgetItem, key: int) -> None:
+    def _place(self, key: int, row: int) -> None:
+        if self._keys[row : row + 1] == [key]:
+            return
+        item = None
+        if key in self._keys:
+            item = self.tree.takeTopLevelItem(self._keys.index(key))
+            self._keys.remove(key)
+        if item is None:
+            item = QTreeWidgetItem()
+            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        self.tree.insertTopLevelItem(row, item)
+        self._keys.insert(row, key)
+
+    def _describe(self, row: int, key: int) -> None:
         track = self._session.current
         assert track is not None
         region, error = track.regions[key], track.repairs.errors.get(key)
         start_s, end_s = region.bounds.start_s, region.bounds.end_s
         pending = key in track.repairs.pending
+        if self._shown.get(key) == (region, error, pending):
+            return
+        self._shown[key] = (region, error, pending)
+        item = self.tree.topLevelItem(row)
+        assert item is not None
+        item.setTextAlignment(STATE, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         item.setText(NAME, track.name_of(key))
         item.setCheckState(NAME, Check.Checked if region.enabled else Check.Unchecked)
         item.setForeground(NAME, QColor(theme.TEXT if region.enabled else theme.MUTED))
@@ -112,4 +133,5 @@ class RegionList(QWidget):
             enabled, name = item.checkState(NAME) == Check.Checked, item.text(NAME).strip()
             track.switch(key, enabled)
             track.rename(key, name)
+            self._shown.pop(key, None)
             self.refresh()

@@ -48,7 +48,7 @@ class Surface:
     def touched(self, area: QPainterPath) -> list[int]:
         """The keys of the regions that reach into `area`, the topmost last."""
         visible = self.visible().items()
-        return [key for key, region in visible if self.outlines.path(region).intersects(area)]
+        return [key for key, region in visible if self.outlines.meets(region, area)]
 
     def region_at(self, pixel: QPointF) -> int | None:
         area = QPainterPath()

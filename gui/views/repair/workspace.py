@@ -13,6 +13,7 @@ from gui.models.track import Track
 from gui.views.actions import plain_label
 from gui.views.repair.audition import ORIGINAL, Audition
 from gui.views.repair.editor import Editor
+from gui.views.repair.hints import Hints
 from gui.views.repair.navigation import Navigation
 from gui.views.repair.rack import Rack
 from gui.views.repair.region_actions import RegionActions
@@ -53,9 +54,7 @@ class RepairWorkspace(Workspace):
         self.regions.jump_requested.connect(self.navigation.reveal)
         self.regions.menu_requested.connect(self.commands.pop_up)
         self.editor.menu_requested.connect(self.commands.pop_up)
-        self.editor.tool_changed.connect(self._show_read_out)
-        self.view.cursor_moved.connect(self._show_read_out)
-        self._show_read_out()
+        self.view.cursor_moved.connect(self._read_out.setText)
         self._show_selection()
 
     def set_active(self, active: bool) -> None:
@@ -100,6 +99,7 @@ class RepairWorkspace(Workspace):
         self.rack_column.setContentsMargins(0, 0, 0, 0)
         self.rack_column.addWidget(self.rack)
         self.rack_column.addStretch()
+        self.rack_column.addWidget(Hints(self.editor))
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(6)
@@ -154,9 +154,6 @@ class RepairWorkspace(Workspace):
     def _show_status(self) -> None:
         self.regions.refresh()
         self.view.update_overlays()
-
-    def _show_read_out(self, text: str = "") -> None:
-        self._read_out.setText(text or self.editor.tool.hint.split(". ")[0].rstrip("."))
 
     def _edit_settings(self, settings: Settings, gesture: int) -> None:
         self.surface.settings = settings

@@ -5,10 +5,10 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from dsp.repair.shapes import Point
 from gui import theme
+from gui.views.repair.overlay import wash
 from gui.views.repair.surface import Surface
 
 CLICK_PX = 3.0  # a shorter drag is a click
-SPACING_PX = 2.0
 
 
 class Tool:
@@ -31,7 +31,7 @@ class Tool:
 
     def drag(self, pixel: QPointF) -> None:
         last = self.surface.outlines.point(*self.points[-1])
-        if QLineF(last, pixel).length() >= SPACING_PX:
+        if QLineF(last, pixel).length() >= self.spacing_px():
             self.points.append(self.surface.locate(pixel))
 
     def release(self, pixel: QPointF) -> None:
@@ -46,6 +46,10 @@ class Tool:
 
     def cancel(self) -> None:
         self.points = []
+
+    def spacing_px(self) -> float:
+        """How far the mouse moves before another point is kept."""
+        return 2.0
 
     def is_click(self) -> bool:
         pixels = self.pixels
@@ -66,9 +70,3 @@ class Tool:
             painter.setPen(QPen(QColor(theme.ACCENT), 1.5))
             painter.setBrush(wash(theme.ACCENT))
             painter.drawPath(self.preview())
-
-
-def wash(colour: str, opacity: float = 0.3) -> QColor:
-    thin = QColor(colour)
-    thin.setAlphaF(opacity)
-    return thin

@@ -9,7 +9,8 @@ from dsp.repair.region import Region
 from dsp.repair.shapes import Stroke, height
 from gui import theme
 from gui.views.repair.outline import trail
-from gui.views.repair.tools.base import Tool, wash
+from gui.views.repair.overlay import wash
+from gui.views.repair.tools.base import Tool
 
 
 class Brush(Tool):
@@ -21,6 +22,9 @@ class Brush(Tool):
     @property
     def radius_px(self) -> float:
         return self.surface.shell.preferences.brush_px / 2
+
+    def spacing_px(self) -> float:
+        return max(super().spacing_px(), self.radius_px / 5)
 
     def is_click(self) -> bool:
         return False  # a dab paints too

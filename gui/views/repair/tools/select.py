@@ -1,13 +1,14 @@
 """The pointer: select a region, move it, or resize it by its handles."""
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from dsp.repair.region import Region
-from dsp.repair.shapes import Bounds, height, hertz
+from dsp.repair.shapes import ALL_HZ, Bounds, height, hertz
 from gui import theme
+from gui.views.repair.overlay import draw_region, wash
 from gui.views.repair.surface import Surface
-from gui.views.repair.tools.base import Tool, wash
+from gui.views.repair.tools.base import Tool
 
 Grip = tuple[int, int]  # which edges move: -1 start or low, 1 end or high, 0 neither
 BODY: Grip = (0, 0)
@@ -37,13 +38,6 @@ class Select(Tool):
             text = "Move region" if self._grip == BODY else "Resize region"
             track.change({track.selected: region}, text)
 
-    def preview(self) -> QPainterPath:
-        if self.surface.track.selected is None or self.is_click():
-            return QPainterPath()
-        outlines = self.surface.outlines
-        outlines.keep_only(self.surface.track.regions.values())
-        return outlines.path(self._dragged())
-
     def cursor(self, pixel: QPointF) -> Cursor:
         grip = self._grip_at(pixel)
         if grip is None:
@@ -54,11 +48,16 @@ class Select(Tool):
         return Cursor.SizeBDiagCursor if grip[0] == grip[1] else Cursor.SizeFDiagCursor
 
     def paint(self, painter: QPainter, pointer: QPointF | None) -> None:
-        super().paint(painter, pointer)
-        if region := self.surface.track.selected_region:
-            painter.setPen(QPen(wash(theme.TEXT, 0.5), 1, Qt.PenStyle.DotLine))
-            painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.drawRect(self.surface.outlines.frame(region.bounds))
+        outlines, track = self.surface.outlines, self.surface.track
+        if track.selected_region is None:
+            return
+        if self.points and not self.is_click():
+            draw_region(painter, outlines, self._dragged(), theme.ACCENT, bold=True, filled=True)
+            outlines.keep_only(track.regions.values())
+            return
+        painter.setPen(QPen(wash(theme.TEXT, 0.5), 1, Qt.PenStyle.DotLine))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(outlines.box(track.selected_region.bounds))
         painter.setPen(QColor(theme.BACKGROUND))
         painter.setBrush(QColor(theme.TEXT))
         for centre in self.handles().values():
@@ -104,9 +103,9 @@ class Select(Tool):
         if self._grip == BODY:
             if self.shift or not by or (low_hz <= 0 and high_hz >= top_hz):
                 return low_hz, high_hz
-            edges_hz = (0.0, low_hz, min(high_hz, top_hz), top_hz)
+            edges_hz = (0.0, low_hz, high_hz if high_hz < ALL_HZ else top_hz, top_hz)
             bottom, low, high, top = (float(height(hz, log)) for hz in edges_hz)
-            by = min(max(by, bottom - low), top - high)
+            by = min(max(by, bottom - low), max(top - high, 0.0))
             return hertz(low + by, log), hertz(high + by, log)
         frame = surface.outlines.frame(bounds)
         by_px = self.pixels[-1].y() - self.pixels[0].y()

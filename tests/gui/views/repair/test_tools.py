@@ -15,12 +15,34 @@ def test_a_dab_is_round_and_as_large_as_the_cursor(user, log):
     user.press("]")
     radius, centre = user.shell.preferences.brush_px / 2, QPointF(300, 200)
     user.drag(centre)
-    outline = user.repair.surface.outlines.path(user.regions[0])
+    mask = user.repair.surface.outlines.mask(user.regions[0])
     for angle in np.linspace(0, 2 * np.pi, 9):
         for reach, inside in ((radius - 1.5, True), (radius + 1.5, False)):
             pixel = centre + QPointF(np.cos(angle), np.sin(angle)) * reach
             assert covers(user.regions[0], *view.from_point(pixel)) == inside
-            assert outline.contains(pixel) == inside
+            at = pixel - QPointF(mask.rect.topLeft())
+            assert (mask.painted[int(at.y()), int(at.x())] > 127) == inside
+
+
+@pytest.mark.parametrize("painted_log", [True, False])
+@pytest.mark.parametrize("shown_log", [True, False])
+def test_what_is_drawn_is_what_is_repaired_on_either_axis(user, painted_log, shown_log):
+    view = user.repair.view
+    view.set_log_frequency(painted_log)
+    user.drag((1, 300), (2, 3000), (3, 900))
+    user.press("F")
+    user.drag((3.5, 400), (4.5, 6000), (5, 900), shift=True)
+    user.press("E")
+    user.drag((1, 2000), (5, 2000))
+    view.set_log_frequency(shown_log)
+    [region] = user.regions
+    mask = user.repair.surface.outlines.mask(region)
+    rows, columns = mask.painted.shape
+    corner = QPointF(mask.rect.topLeft()) + QPointF(0.5, 0.5)
+    times_s = [view.from_point(corner + QPointF(x, 0))[0] for x in range(columns)]
+    freqs_hz = [view.from_point(corner + QPointF(0, y))[1] for y in range(rows)]
+    truth = region.covers(times_s, freqs_hz)
+    assert np.sum(truth != (mask.painted > 127)) < 0.03 * truth.sum()
 
 
 def test_a_stroke_that_touches_the_selected_region_extends_it(user):
@@ -67,6 +89,16 @@ def test_select_moves_and_resizes(user):
     user.drag((3, 2000), (4, 4000))
     assert user.regions[0].bounds == approx((2, 4, 1000, 4000), rel=0.03)
     assert user.session.undo.count() == 3
+
+
+def test_a_stroke_over_the_top_edge_keeps_its_size_when_moved(user):
+    user.drag((1, 7900), (1, 1000))
+    [before] = user.regions[0].shapes
+    user.press("V")
+    user.drag((1, 2000), (2, 1000))
+    [after] = user.regions[0].shapes
+    assert after.points[-1] == approx((2, 500), rel=0.03)
+    assert (after.radius_s, after.radius_f) == approx((before.radius_s, before.radius_f))
 
 
 def test_a_moved_time_span_keeps_all_frequencies(user):

@@ -1,0 +1,25 @@
+"""A few lines under the rack on how to use the current tool."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from gui.views.actions import plain_label
+from gui.views.repair.editor import Editor
+
+
+class Hints(QWidget):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        self._editor = editor
+        self._heading, self._text = plain_label("", "heading"), plain_label("", "muted")
+        self._text.setWordWrap(True)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(10, 6, 10, 10)
+        column.addWidget(self._heading)
+        column.addWidget(self._text)
+        editor.tool_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        tool = self._editor.tool
+        self._heading.setText(f"{tool.label} ({tool.key})")
+        self._text.setText(tool.hint)
