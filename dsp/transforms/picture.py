@@ -65,8 +65,7 @@ def spectrogram_db(
     longest = max(4 * size, 2 ** round(math.log2(BASS_WINDOW_S * audio.rate)))
     margin = max(min(size << len(crossovers), longest), 128 * thinning)
     start = (columns.start * hop - margin) // margin * margin
-    samples = audio.read(start, columns.stop * hop + margin)
-    np.nan_to_num(samples, copy=False, posinf=0.0, neginf=0.0)
+    samples = _finite(audio.read(start, columns.stop * hop + margin))
     power = _column_power(samples, start, 1, columns, hop, size)
     levels = _to_rows(power, audio.rate, edges_hz)
 
@@ -107,8 +106,12 @@ def envelope(audio: Audio, columns: range, *, hop: int, draft: bool = False) -> 
 def _glimpses(audio: Audio, columns: range, hop: int, size: int) -> np.ndarray:
     """`size` samples from the middle of every few columns: glimpses × channels × size."""
     starts = [column * hop + (hop - size) // 2 for column in columns[::DRAFT_STRIDE]]
-    glimpses = np.stack([audio.read(start, start + size).T for start in starts])
-    return np.nan_to_num(glimpses, copy=False, posinf=0.0, neginf=0.0)
+    return _finite(np.stack([audio.read(start, start + size).T for start in starts]))
+
+
+def _finite(samples: np.ndarray) -> np.ndarray:
+    samples[~np.isfinite(samples)] = 0
+    return samples
 
 
 def _power(frames: np.ndarray, fft_size: int) -> np.ndarray:
