@@ -47,6 +47,7 @@ class RegionList(QWidget):
         tree.itemClicked.connect(self._picked)
         tree.itemDoubleClicked.connect(self.rename)
         tree.itemChanged.connect(self._edited)
+        tree.itemDelegate().closeEditor.connect(self.refresh)
         self._empty = plain_label("Paint over a noise in the picture. It is listed here.", "muted")
         self._empty.setWordWrap(True)
 
@@ -67,7 +68,7 @@ class RegionList(QWidget):
             self.tree.editItem(item, NAME)
 
     def refresh(self) -> None:
-        """Only rows that changed are touched: there may be hundreds, and one being renamed."""
+        """Only rows that changed are touched, since there may be hundreds."""
         track, tree = self._session.current, self.tree
         keys = track.keys_by_time() if track else []
         self._empty.setVisible(not keys)
@@ -106,9 +107,10 @@ class RegionList(QWidget):
         pending = key in track.repairs.pending
         if self._shown.get(key) == (region, error, pending):
             return
-        self._shown[key] = (region, error, pending)
         item = self.tree.topLevelItem(row)
-        assert item is not None
+        if item is None or self.tree.state() == QTreeWidget.State.EditingState:
+            return  # a change to the row would wipe what is being typed
+        self._shown[key] = (region, error, pending)
         item.setTextAlignment(STATE, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         item.setText(NAME, track.name_of(key))
         item.setCheckState(NAME, Check.Checked if region.enabled else Check.Unchecked)

@@ -15,7 +15,7 @@ from gui.views.repair.tools.base import Tool
 
 class Brush(Tool):
     name, label, key = "brush", "Brush", "D"
-    hint = "Paint over a noise. A stroke that touches the selected region extends it."
+    hint = "Paint over a noise. Strokes that touch the selected region join it."
     sized = True
     colour = theme.ACCENT
 

@@ -61,6 +61,19 @@ def test_the_region_list_jumps_renames_switches_off_and_deletes(user):
     assert not user.regions and tree.topLevelItemCount() == 0
 
 
+def test_a_repair_that_lands_leaves_a_half_typed_name_alone(user):
+    user.paint_the_noise()
+    user.press("F2")
+    user.window.focusWidget().setText("Cou")
+    user.wait()
+    QTest.keyClicks(user.window.focusWidget(), "gh")
+    user.press("Return")
+    user.qtbot.waitUntil(lambda: user.regions[0].name == "Cough")
+    user.qtbot.waitUntil(
+        lambda: "Repairing" not in user.repair.regions.tree.currentItem().toolTip(0)
+    )
+
+
 def test_a_region_that_cannot_be_repaired_says_why_and_stops_the_export(user, tmp_path):
     user.press("T")
     user.drag((0, 500), (7, 500))
