@@ -18,6 +18,7 @@ from dsp.repair.paint import Paint, painted_span
 from dsp.repair.passages import PassageFinder
 from dsp.repair.region import Region
 from dsp.repair.scene import Scene
+from dsp.threads import single_threaded_blas
 
 LONGEST_REGION_S = 120.0
 SCENE_S = 3.0  # longer regions are repaired in pieces, each with its own clean moments
@@ -78,7 +79,8 @@ class Repairer:
         with self._lock:
             noise = self._cache.get(key)
         if noise is None or noise.avoided != _touching(painted, noise.consulted):
-            noise = self._estimate(region, painted, progress)
+            with single_threaded_blas():
+                noise = self._estimate(region, painted, progress)
         self._remember(key, noise)
         start, removed = noise.patch.start, noise.patch.removed
         covered_by = self._covered_by(regions, index)

@@ -9,8 +9,8 @@ from dsp.audio.source import Audio
 from dsp.audio.spans import Span, merged, without
 from dsp.graphs.neighbours import shared_nearest, unit_rows
 from dsp.progress import Progress
-from dsp.transforms.bands import band_edges, pooled
-from dsp.transforms.stft import Stft, magnitude
+from dsp.transforms.bands import band_edges
+from dsp.transforms.stft import Stft
 
 CLEAN_S = 45.0  # as much as one repair searches
 NEARBY_S = 4.0  # each side of the noise
@@ -39,8 +39,8 @@ class PassageFinder:
             progress(len(self._blocks) * FRAMES_AT_ONCE / (len(frames) + FRAMES_AT_ONCE))
             with self._lock:
                 if run := frames[len(self._blocks) * FRAMES_AT_ONCE :][:FRAMES_AT_ONCE]:
-                    levels = magnitude(self._stft.forward(self.audio, run)[..., :bins])
-                    bands = pooled(levels, band_edges(bins, BANDS_PER_OCTAVE))
+                    edges = band_edges(bins, BANDS_PER_OCTAVE)
+                    bands = self._stft.magnitudes(self.audio, run, edges)
                     self._blocks.append(unit_rows(np.sqrt(bands)))
                 elif self._fingerprint is None:
                     self._fingerprint = np.concatenate(self._blocks)

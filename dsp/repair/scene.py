@@ -8,13 +8,15 @@ import numpy as np
 from dsp.audio.source import Audio
 from dsp.audio.spans import Span
 from dsp.errors import StillroomError
-from dsp.transforms.stft import Stft, magnitude
+from dsp.transforms.stft import Stft
 
 if TYPE_CHECKING:
     from dsp.repair.paint import Paint
 
 FEWEST_CLEAN_FRAMES = 4
 SHORTEST_WINDOW_S = 0.01
+LEAST_CLEAN_SHARE = 0.1  # of the stretch to repair
+TOO_LITTLE_CLEAN = "Too little clean sound is left to rebuild from. Leave more of it unpainted."
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,11 @@ class Scene:
     paint: "Paint"
     passages: tuple[Span, ...]  # clean sound: never part of any painted region
 
+    def __post_init__(self) -> None:
+        clean = sum(stop - start for start, stop in self.passages)
+        if clean < LEAST_CLEAN_SHARE * (self.stop - self.start):
+            raise StillroomError(TOO_LITTLE_CLEAN)
+
     def stft(self, window_s: float) -> Stft:
         """A transform with that window, or a shorter one where clean sound is scarce."""
         while window_s >= SHORTEST_WINDOW_S:
@@ -32,9 +39,7 @@ class Scene:
             if sum(len(stft.frames_within(*p)) for p in self.passages) >= FEWEST_CLEAN_FRAMES:
                 return stft
             window_s /= 2
-        raise StillroomError(
-            "No clean sound is left to rebuild from. Leave some of the recording unpainted."
-        )
+        raise StillroomError(TOO_LITTLE_CLEAN)
 
     def frames(self, stft: Stft) -> range:
         """The frames to repair."""
@@ -52,8 +57,8 @@ class Scene:
         """Which cells of those frames hold any paint: frames × bins."""
         return self.paint.cells(stft, self.frames(stft), reach=stft.size // 2)
 
-    def clean(self, stft: Stft) -> tuple[np.ndarray, np.ndarray]:
-        """The numbers of the clean frames, and their magnitudes (frames × bins)."""
+    def clean(self, stft: Stft, edges: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The numbers of the clean frames, and their magnitudes in bins or pooled in bands."""
         runs = [stft.frames_within(*passage) for passage in self.passages]
         numbers = np.concatenate([np.array(run, int) for run in runs])
-        return numbers, np.concatenate([magnitude(stft.forward(self.audio, run)) for run in runs])
+        return numbers, np.concatenate([stft.magnitudes(self.audio, run, edges) for run in runs])

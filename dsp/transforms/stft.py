@@ -9,6 +9,8 @@ from scipy import fft
 
 from dsp.audio.source import Audio
 
+BLOCK_SAMPLES = 1 << 19
+
 
 @cache
 def hann(size: int) -> np.ndarray:
@@ -57,6 +59,21 @@ class Stft:
         rows = np.ascontiguousarray(samples.T)
         windows = np.lib.stride_tricks.sliding_window_view(rows, self.size, axis=1)
         return fft.rfft(windows[:, :: frames.step * self.hop] * hann(self.size))
+
+    def magnitudes(
+        self, audio: Audio, frames: range, edges: np.ndarray | None = None
+    ) -> np.ndarray:
+        """`magnitude` of many frames, in bins or pooled in bands, a cache-sized block at a time."""
+        width = self.size // 2 + 1 if edges is None else len(edges) - 1
+        out = np.empty((len(frames), width), np.float32)
+        block = max(8, BLOCK_SAMPLES // (self.size * audio.channels))
+        for first in range(0, len(frames), block):
+            power = np.abs(self.forward(audio, frames[first : first + block]))
+            power = np.einsum("ctf,ctf->tf", power, power)
+            if edges is not None:
+                power = np.add.reduceat(power[:, : edges[-1]], edges[:-1], axis=1)
+            out[first : first + block] = np.sqrt(power / audio.channels)
+        return out
 
     def inverse(self, spectra: np.ndarray, start: int, stop: int) -> np.ndarray:
         """Samples × channels for a range, from the spectra of `frames_touching` that range."""

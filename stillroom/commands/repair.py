@@ -1,7 +1,6 @@
 """`stillroom repair`."""
 
 import argparse
-from contextlib import closing
 from pathlib import Path
 
 from dsp import (
@@ -13,6 +12,7 @@ from dsp import (
     read_labels,
     repair_regions,
 )
+from dsp.audio.export import check_export
 from dsp.repair.methods import METHODS
 from dsp.repair.presets import list_presets
 from stillroom.console import progress_line, say
@@ -62,7 +62,8 @@ def run(options: argparse.Namespace) -> None:
     regions = [Region.from_label(label, settings) for label in read_labels(options.regions)]
     with progress_line("Reading") as progress:
         recording = Recording(options.input, progress)
-    with closing(recording):
+    with recording:
+        check_export(recording, options.output)
         with progress_line("Repairing") as progress:
             repaired = repair_regions(recording, regions, progress=progress)
         with progress_line("Writing") as progress:

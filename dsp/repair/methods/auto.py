@@ -2,34 +2,33 @@
 
 import numpy as np
 
-from dsp.graphs.neighbours import shared_nearest, unit_rows
-from dsp.nmf.factorise import fit_activations, unit_sums
+from dsp.kam.wiener import wiener_part
 from dsp.progress import Progress
+from dsp.repair.cancellation import cancel_repeats
 from dsp.repair.methods.method import Estimate, Method, Values, noise_weight
+from dsp.repair.noise_share import noise_share
 from dsp.repair.scene import Scene
-from dsp.transforms.stft import magnitude
+from dsp.threads import parallel_map
+
+TREBLE_WINDOW_S, BASS_WINDOW_S = 0.186, 0.372
+CROSSOVER_HZ = 700.0
 
 
 def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
-    noises, sources = [], []
-    for window_s in (0.186, 0.372):
-        progress(len(noises) / 2)
+    def at_window(window_s: float) -> Estimate:
         stft = scene.stft(window_s)
         spectra = scene.spectra(stft)
-        mixture = magnitude(spectra)
-        numbers, clean = scene.clean(stft)
-        similar = shared_nearest(-unit_rows(np.sqrt(mixture)) @ unit_rows(np.sqrt(clean)).T, 160)
-        nearby = np.argsort(np.abs(numbers - np.mean(scene.frames(stft))))[:24]
-        chosen = np.union1d(similar, nearby)
-        place = np.log(np.maximum(stft.freqs_hz, 40) / 40)
-        smooth = np.maximum(1 - np.abs(place / place[-1] * 23 - np.arange(24)[:, None]), 0)
-        atoms = unit_sums(np.concatenate([clean[chosen], smooth.astype(np.float32)]))
-        gains = fit_activations(mixture, atoms, 40)
-        music = gains[:, :-24] @ atoms[:-24]
-        noise = gains[:, -24:] @ atoms[-24:] * noise_weight(values)
-        noises.append(scene.samples(stft, spectra * (noise**2 / (noise**2 + music**2 + 1e-20))))
-        sources.append(numbers[chosen] * stft.hop)
-    return Estimate(np.mean(noises, axis=0), np.concatenate(sources))
+        found = noise_share(scene, stft, spectra, noise_weight(values))
+        treble = (stft.freqs_hz / (stft.freqs_hz + CROSSOVER_HZ)).astype(np.float32)
+        blend = treble if window_s == TREBLE_WINDOW_S else 1 - treble
+        noise = wiener_part(spectra, found.share, found.edges) * blend
+        return Estimate(scene.samples(stft, noise), found.sources)
+
+    progress(0.0)
+    treble, bass = parallel_map(at_window, (TREBLE_WINDOW_S, BASS_WINDOW_S))
+    progress(0.7)
+    noise, repeats = cancel_repeats(scene, treble.noise + bass.noise)
+    return Estimate(noise, np.concatenate([treble.sources, bass.sources, np.array(repeats, int)]))
 
 
 METHOD = Method(

@@ -12,7 +12,7 @@ from dsp.repair.scene import Scene
 
 STRENGTH = Parameter(
     "strength", "Strength", 0, 100, 50, "%",
-    "How readily a sound counts as noise. Raise it if some noise is left, lower it if the music thins.",
+    "How readily a sound counts as noise. Raise it if noise is left, lower it if the music thins.",
 )  # fmt: skip
 WET = Parameter("wet", "Dry / wet", 0, 100, 100, "%", "Blends the original (0) with the repair.")
 
