@@ -1,5 +1,6 @@
 """The thread that feeds the audio device. Only `gui.playback` uses it, once the window is up."""
 
+import sys
 import time
 from collections import deque
 from collections.abc import Callable
@@ -14,6 +15,8 @@ from dsp.audio.mixer import Mixer
 from dsp.errors import StillroomError
 
 _TICK_MS = 10
+_PERIOD_FRAMES = 2048  # Qt's default is so short that a busy machine misses it
+_THREAD_TURN_S = 0.001  # Python's 5 ms turns starve this thread while workers compute
 _AHEAD_S = 0.07  # queued sound: the delay of a switch, and the longest stall that goes unheard
 _MOST_AHEAD_S = 0.3  # a machine that runs dry gets a longer queue, up to this
 _LINGER_S = 3.0  # the device stays open this long after a pause, to start again at once
@@ -95,6 +98,9 @@ class Output(QObject):
     def _open(self) -> None:
         self._sink = QAudioSink(self.device, self._format, self)
         self._sink.setBufferSize(round(_MOST_AHEAD_S * self._mixer.rate) * self._frame_bytes)
+        if hasattr(self._sink, "setNativePeriodFrameCount"):  # only in recent Qt
+            self._sink.setNativePeriodFrameCount(_PERIOD_FRAMES)
+        sys.setswitchinterval(min(sys.getswitchinterval(), _THREAD_TURN_S))
         self._pipe = self._sink.start()
         self._written, self._ahead_s = 0, _AHEAD_S
         self._last_write = self._last_sound = time.monotonic()

@@ -140,7 +140,7 @@ def _bypass_button() -> QToolButton:
     button = QToolButton()
     button.setText("Bypass")
     button.setAccessibleName("Bypass")
-    button.setToolTip("Switch the repair off, and keep its settings")
+    button.setToolTip("Hear and see the original, without any repair")
     button.setIcon(theme.icon("power"))
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
