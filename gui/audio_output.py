@@ -17,7 +17,7 @@ from dsp.errors import StillroomError
 _TICK_MS = 10
 _PERIOD_FRAMES = 2048  # Qt's default is so short that a busy machine misses it
 _THREAD_TURN_S = 0.001  # Python's 5 ms turns starve this thread while workers compute
-_AHEAD_S = 0.07  # queued sound: the delay of a switch, and the longest stall that goes unheard
+AHEAD_S = 0.07  # queued sound: the delay of a switch, and the longest stall that goes unheard
 _MOST_AHEAD_S = 0.3  # a machine that runs dry gets a longer queue, up to this
 _LINGER_S = 3.0  # the device stays open this long after a pause, to start again at once
 _WAKING_S = 5.0  # wireless speakers can take seconds to begin
@@ -62,7 +62,7 @@ class Output(QObject):
         self._mixer = self._new_mixer()
         self._sink: QAudioSink | None = None
         self._pipe: QIODevice | None = None
-        self._ahead_s = _AHEAD_S
+        self._ahead_s = AHEAD_S
         self._run = 0
         self._written = 0
         self._queued: deque[tuple[int, Heard]] = deque()
@@ -102,7 +102,7 @@ class Output(QObject):
             self._sink.setNativePeriodFrameCount(_PERIOD_FRAMES)
         sys.setswitchinterval(min(sys.getswitchinterval(), _THREAD_TURN_S))
         self._pipe = self._sink.start()
-        self._written, self._ahead_s = 0, _AHEAD_S
+        self._written, self._ahead_s = 0, AHEAD_S
         self._last_write = self._last_sound = time.monotonic()
         self._timer.start()
 

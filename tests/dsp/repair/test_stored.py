@@ -1,0 +1,72 @@
+"""Projects and presets: today's round trips, and the saved example of every version."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from dsp import Region, Settings, StillroomError
+from dsp.repair.presets import delete_preset, list_presets, save_preset
+from dsp.repair.project import Project, ProjectTrack, load_project, save_project
+from dsp.repair.shapes import Box, Lasso, Stroke
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+REGIONS = (
+    Region((Box(1.0, 2.0),), name="Hüsteln <b>"),
+    Region(
+        (
+            Lasso(((3.0, 100.0), (4.0, 100.0), (3.5, 900.0)), log=True),
+            Stroke(((3.5, 300.0),), 0.1, 0.5, log=True, erase=True),
+        ),
+        Settings("kam", strength=70, wet=80, k=5),
+        enabled=False,
+    ),
+)
+
+
+def test_the_version_1_project_opens_whole():
+    (track,) = load_project(EXAMPLES / "project-v1.stillroom").tracks
+    assert (track.source.name, track.regions) == ("take.wav", REGIONS)
+
+
+def test_a_project_finds_audio_that_moved_with_it(tmp_path):
+    old, new = tmp_path / "old", tmp_path / "new"
+    old.mkdir()
+    (old / "take.wav").touch()
+    save_project(old / "p.stillroom", Project((ProjectTrack(old / "take.wav", REGIONS),)))
+    old.rename(new)
+    assert load_project(new / "p.stillroom").tracks == (ProjectTrack(new / "take.wav", REGIONS),)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"version": 999}, "newer Stillroom"),
+        ({"format": "other"}, "not a Stillroom project"),
+        ({"tracks": [{}]}, "damaged"),
+        ({"tracks": 3}, "damaged"),
+    ],
+)
+def test_a_bad_project_names_the_cause(tmp_path, change, cause):
+    document = json.loads((EXAMPLES / "project-v1.stillroom").read_bytes())
+    (tmp_path / "p").write_text(json.dumps(document | change))
+    with pytest.raises(StillroomError, match=cause):
+        load_project(tmp_path / "p")
+
+
+def test_the_version_1_presets_open_and_can_be_added_to(private_home):
+    shutil.copy(EXAMPLES / "presets-v1.json", private_home / "presets.json")
+    save_preset("a/b", Settings(wet=10))
+    assert list_presets()["Church"].settings == REGIONS[1].settings
+    delete_preset("Church")
+    assert [name for name, preset in list_presets().items() if not preset.built_in] == ["a/b"]
+
+
+def test_built_in_and_damaged_presets_are_not_overwritten(private_home):
+    with pytest.raises(StillroomError, match="built-in"):
+        save_preset("Balanced", Settings())
+    (private_home / "presets.json").write_text("{broken")
+    with pytest.raises(StillroomError, match="damaged"):
+        save_preset("Mine", Settings())
+    assert (private_home / "presets.json").read_text() == "{broken"

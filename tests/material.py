@@ -1,0 +1,41 @@
+"""Small seeded signals whose clean version is known."""
+
+import numpy as np
+
+from dsp import ArrayAudio, Region, Settings, repair_regions
+from dsp.repair.shapes import Box
+
+RATE = 16000
+
+
+def melody(seconds=8.0, rate=RATE, pitches=(220, 277, 330, 440), seed=0):
+    """Half-second notes that repeat in pitch but not in phase, as an instrument's do."""
+    rng, times = np.random.default_rng(seed), np.arange(rate // 2) / rate
+    notes = [
+        sum(
+            np.sin(2 * np.pi * pitches[n % len(pitches)] * k * times + rng.uniform(0, 7)) / k
+            for k in range(1, 6)
+        )
+        * np.hanning(len(times)) ** 0.5
+        for n in range(round(2 * seconds))
+    ]
+    return (0.1 * np.concatenate(notes)).astype(np.float32)[:, None]
+
+
+def with_burst(clean, start_s=3.0, end_s=3.4, rate=RATE, level=0.1, seed=1):
+    noisy, span = clean.copy(), slice(round(start_s * rate), round(end_s * rate))
+    noisy[span] += np.random.default_rng(seed).normal(0, level, noisy[span].shape)
+    return noisy
+
+
+def span(start_s, end_s, *band, **settings):
+    return Region((Box(start_s, end_s, *band),), Settings(**settings))
+
+
+def repaired(samples, *regions, rate=RATE):
+    return repair_regions(ArrayAudio(samples, rate), regions).read(0, len(samples))
+
+
+def gain_db(clean, before, after):
+    """How far the error against `clean` fell."""
+    return 10 * np.log10(np.sum((before - clean) ** 2) / (np.sum((after - clean) ** 2) + 1e-30))
