@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dsp.errors import StillroomError
 
-Value = float | str
+Value = float | str | tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -56,3 +56,24 @@ class Choice:
             options = ", ".join(self.options)
             raise StillroomError(f"{self.label} must be one of {options}, not {value!r}.")
         return value
+
+
+@dataclass(frozen=True)
+class Words:
+    """Any number of words. As a flag it is singular, and repeats."""
+
+    name: str
+    label: str
+    help: str
+    default: tuple[str, ...] = ()
+    advanced: bool = False
+
+    def check(self, value: object) -> tuple[str, ...]:
+        """`value` as distinct, trimmed words."""
+        words = [value] if isinstance(value, str) else value
+        if not isinstance(words, list | tuple) or not all(isinstance(w, str) for w in words):
+            raise StillroomError(f"{self.label} must be words, not {value!r}.")
+        return tuple(dict.fromkeys(" ".join(word.split()) for word in words if word.strip()))
+
+
+Declaration = Parameter | Choice | Words

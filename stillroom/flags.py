@@ -6,14 +6,23 @@ from pathlib import Path
 
 from dsp.errors import StillroomError
 from dsp.files import check_writable, same_file
-from dsp.parameters import Choice, Parameter, Value
+from dsp.parameters import Choice, Declaration, Value, Words
 
 
 def add_flags(
-    group: argparse._ActionsContainer, parameters: Iterable[Parameter | Choice], note: str = ""
+    group: argparse._ActionsContainer, parameters: Iterable[Declaration], note: str = ""
 ) -> None:
     """One flag for each parameter. Values stay text until the declaration checks them."""
     for parameter in parameters:
+        if isinstance(parameter, Words):
+            group.add_argument(
+                f"--{parameter.name.removesuffix('s')}",
+                action="append",
+                dest=parameter.name,
+                metavar="WORD",
+                help=f"{parameter.help} (may be repeated{note})",
+            )
+            continue
         if isinstance(parameter, Choice):
             allowed = f"{', '.join(parameter.options)}; default {parameter.default}"
         else:

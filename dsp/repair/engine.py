@@ -12,6 +12,7 @@ from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio, duration_s, overlap
 from dsp.audio.spans import Span, merged, touches
 from dsp.errors import StillroomError
+from dsp.graphs.hubness import HubnessCurve
 from dsp.progress import Progress, no_progress, part
 from dsp.repair.methods import METHODS
 from dsp.repair.paint import Paint, painted_span
@@ -35,6 +36,7 @@ class _Noise:
     sources: tuple[tuple[float, float], ...]
     consulted: tuple[Span, ...]
     avoided: frozenset[Span]  # the painted spans that touch `consulted`
+    hubness: HubnessCurve | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,11 @@ class Repair:
     def sources(self) -> tuple[tuple[float, float], ...]:
         """The moments that it was rebuilt from, in seconds."""
         return self.noise.sources
+
+    @property
+    def hubness(self) -> HubnessCurve | None:
+        """How k was chosen, if it was automatic."""
+        return self.noise.hubness
 
 
 class Repairer:
@@ -142,6 +149,7 @@ class Repairer:
             tuple((first / rate, last / rate) for first, last in marks),
             tuple(consulted),
             _touching(painted, consulted),
+            estimate.hubness,
         )
 
     def _remember(self, key: Region, noise: _Noise) -> None:

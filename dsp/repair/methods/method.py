@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from dsp.parameters import Choice, Parameter
+from dsp.graphs.hubness import HubnessCurve
+from dsp.parameters import Declaration, Parameter, Words
 from dsp.progress import Progress
 from dsp.repair.scene import Scene
 
@@ -15,6 +16,7 @@ STRENGTH = Parameter(
     "How readily a sound counts as noise. Raise it if noise is left, lower it if the music thins.",
 )  # fmt: skip
 WET = Parameter("wet", "Dry / wet", 0, 100, 100, "%", "Blends the original (0) with the repair.")
+KEYWORDS = Words("keywords", "Noises", "Names the noise, such as cough (an NMF dictionary).")
 
 Values = Mapping[str, Any]
 
@@ -25,6 +27,7 @@ class Estimate:
 
     noise: np.ndarray  # samples × channels, from scene.start to scene.stop
     sources: np.ndarray  # the centres, in samples, of the clean moments that it drew on
+    hubness: HubnessCurve | None = None  # if k was chosen automatically
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,10 @@ class Method:
     label: str
     help: str  # when to choose it
     estimate: Callable[[Scene, Values, Progress], Estimate]
-    own_parameters: tuple[Parameter | Choice, ...] = ()
+    own_parameters: tuple[Declaration, ...] = ()
 
     @property
-    def parameters(self) -> tuple[Parameter | Choice, ...]:
+    def parameters(self) -> tuple[Declaration, ...]:
         return (STRENGTH, WET, *self.own_parameters)
 
 
