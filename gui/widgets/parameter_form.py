@@ -1,15 +1,26 @@
 """Controls made from parameter declarations, the rarely needed ones under a fold."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QVBoxLayout,
+    QWidget,
+)
 
-from dsp.parameters import Choice, Parameter, Value
+from dsp.parameters import Choice, Declaration, Parameter, Value, Words
 from gui.widgets.fold import Fold
 from gui.widgets.knob import Knob, new_gesture
 
 _COLUMNS = 3
+_LABEL_WIDTH = 45
 
 
 class ChoiceBox(QComboBox):
@@ -33,17 +44,37 @@ class ChoiceBox(QComboBox):
         self.edited.emit(self.currentData(), new_gesture())
 
 
+class WordsEdit(QLineEdit):
+    """Words between commas. Any other field for `Words` has the same signal and methods."""
+
+    edited = Signal(tuple)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.editingFinished.connect(lambda: self.edited.emit(self.words()))
+
+    def words(self) -> tuple[str, ...]:
+        return tuple(word.strip() for word in self.text().split(",") if word.strip())
+
+    def set_words(self, words: Sequence[str]) -> None:
+        self.setText(", ".join(words))
+
+
 class ParameterForm(QWidget):
     """`edited(name, value, gesture)` is emitted for the user's changes only."""
 
     edited = Signal(str, object, int)
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.controls: dict[str, Knob | ChoiceBox] = {}
-        self._parameters: tuple[Parameter | Choice, ...] = ()
+    def __init__(self, words_field: Callable[[], QWidget] = WordsEdit) -> None:
+        super().__init__()
+        self.controls: dict[str, Any] = {}
+        self._words_field = words_field
+        self._parameters: tuple[Declaration, ...] = ()
         main, advanced = QWidget(), QWidget()
-        self._main, self._advanced = QGridLayout(main), QGridLayout(advanced)
+        self._main, self._advanced = QGridLayout(main), QGridLayout()
+        self.folded = QVBoxLayout(advanced)  # what is added here appears under Advanced
+        self.folded.setContentsMargins(0, 0, 0, 0)
+        self.folded.addLayout(self._advanced)
         for grid in (self._main, self._advanced):
             grid.setContentsMargins(0, 0, 0, 0)
             grid.setSpacing(4)
@@ -55,7 +86,7 @@ class ParameterForm(QWidget):
         column.addWidget(self.fold)
         self.fold.hide()
 
-    def set_parameters(self, parameters: Sequence[Parameter | Choice]) -> None:
+    def set_parameters(self, parameters: Sequence[Declaration]) -> None:
         """Rebuild the form, unless it has these already: a knob may be in mid-drag."""
         if tuple(parameters) == self._parameters:
             return
@@ -67,12 +98,15 @@ class ParameterForm(QWidget):
     def set_values(self, values: Mapping[str, Value]) -> None:
         for name, value in values.items():
             control = self.controls[name]
-            if isinstance(control, Knob):
+            if isinstance(value, tuple):
+                if value != tuple(control.words()):
+                    control.set_words(value)
+            elif isinstance(control, Knob):
                 control.set_value(float(value))
             else:
                 control.set_value(str(value))
 
-    def _fill(self, grid: QGridLayout, parameters: list[Parameter | Choice]) -> None:
+    def _fill(self, grid: QGridLayout, parameters: list[Declaration]) -> None:
         while item := grid.takeAt(0):
             if widget := item.widget():
                 widget.hide()
@@ -82,12 +116,32 @@ class ParameterForm(QWidget):
             grid.setColumnStretch(column, int(column < len(numbers)))
         for index, number in enumerate(numbers):
             grid.addWidget(self._adopt(number.name, Knob(number)), *divmod(index, _COLUMNS))
-        choices = [p for p in parameters if isinstance(p, Choice)]
-        for row, choice in enumerate(choices, start=-(-len(numbers) // _COLUMNS)):
-            label = QLabel(choice.label)
+        others = [p for p in parameters if not isinstance(p, Parameter)]
+        for row, other in enumerate(others, start=-(-len(numbers) // _COLUMNS)):
+            label = QLabel(other.label)
             label.setProperty("role", "muted")
-            grid.addWidget(label, row, 0, Qt.AlignmentFlag.AlignVCenter)
-            grid.addWidget(self._adopt(choice.name, ChoiceBox(choice)), row, 1, 1, _COLUMNS - 1)
+            label.setMinimumWidth(_LABEL_WIDTH)
+            if isinstance(other, Words):
+                control = self._words_control(other)
+            else:
+                control = self._adopt(other.name, ChoiceBox(other))
+            line = QWidget()
+            across = QHBoxLayout(line)
+            across.setContentsMargins(0, 0, 0, 0)
+            across.addWidget(label)
+            across.addWidget(control, 1)
+            grid.addWidget(line, row, 0, 1, _COLUMNS)
+
+    def _words_control(self, words: Words) -> QWidget:
+        self.controls[words.name] = field = self._words_field()
+        field.setAccessibleName(words.label)
+        field.setToolTip(words.help)
+        self.controls[words.name].edited.connect(partial(self._on_words, words.name))
+        return field
+
+    def _on_words(self, name: str, words: Sequence[str]) -> None:
+        if name in self.controls:  # a field that is being taken away reports its loss of focus
+            self.edited.emit(name, tuple(words), new_gesture())
 
     def _adopt(self, name: str, control: Knob | ChoiceBox) -> QWidget:
         self.controls[name] = control

@@ -1,5 +1,7 @@
 """The settings of a repair: preset, method, its knobs, and bypass."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtWidgets import (
     QComboBox,
@@ -20,7 +22,7 @@ from dsp.repair.settings import Settings
 from gui import theme
 from gui.views.repair.preset_bar import PresetBar
 from gui.widgets.knob import new_gesture
-from gui.widgets.parameter_form import ParameterForm
+from gui.widgets.parameter_form import ParameterForm, WordsEdit
 
 _WIDTH = 250
 _LEAST_SCROLLED = 120
@@ -32,8 +34,8 @@ class Rack(QFrame):
     settings_edited = Signal(object, int)  # Settings, and a number that one knob drag keeps
     bypass_toggled = Signal(bool)
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, words_field: Callable[[], QWidget] = WordsEdit) -> None:
+        super().__init__()
         self.settings = Settings()
         self.setProperty("role", "panel")
         self.setAccessibleName("Repair settings")
@@ -51,7 +53,7 @@ class Rack(QFrame):
         self.presets.chosen.connect(self._on_preset)
         self.method = _method_box()
         self.method.activated.connect(self._on_method)
-        self.form = ParameterForm()
+        self.form = ParameterForm(words_field)
         self.form.edited.connect(self._on_parameter)
 
         top = QHBoxLayout()
