@@ -1,4 +1,5 @@
 import os
+import socket
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,17 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("STILLROOM_HOME", str(home))
     return home
+
+
+@pytest.fixture(autouse=True)
+def no_live_freesound(monkeypatch):
+    """No test has the user's key, and Freesound is a closed port of this computer."""
+    monkeypatch.delenv("FREESOUND_API_KEY", raising=False)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = f"http://127.0.0.1:{probe.getsockname()[1]}"
+    monkeypatch.setenv("STILLROOM_FREESOUND_URL", address)
+    return address
 
 
 @pytest.fixture(scope="session")
