@@ -1,0 +1,26 @@
+"""The two-state hidden Markov model that serves as a smart threshold (KAM thesis, eq. 36)."""
+
+import numpy as np
+
+
+def decode(gains: np.ndarray, switch_cost: float) -> np.ndarray:
+    """The likeliest states (Viterbi), true for noise, starting and ending in music.
+
+    A frame in the noise state earns its gain, and each change of state costs `switch_cost`.
+    With two states, only the lead of the best noise path over the best music path matters.
+    """
+    leads, lead = [], -switch_cost
+    for gain in gains.tolist():
+        lead = gain + min(max(lead, -switch_cost), switch_cost)
+        leads.append(lead)
+    # Where the lead exceeds the cost either way, both best paths pass through the leader;
+    # elsewhere a frame has the state of the next one.
+    ahead = np.array([*leads, -np.inf])
+    decided = np.flatnonzero(np.abs(ahead) > switch_cost)
+    return ahead[decided[np.searchsorted(decided, np.arange(len(gains)))]] > 0
+
+
+def runs(states: np.ndarray) -> list[tuple[int, int]]:
+    """The start and stop of each stretch of true states."""
+    changes = np.flatnonzero(np.diff(states, prepend=False, append=False)).tolist()
+    return list(zip(changes[::2], changes[1::2], strict=True))

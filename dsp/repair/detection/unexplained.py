@@ -1,0 +1,67 @@
+"""Semi-supervised NMF (KAM thesis, eq. 35) whose music atoms are frames from other moments."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.graphs.neighbours import unit_rows
+from dsp.nmf.factorise import FLOOR, unit_sums
+
+GROUP = 16  # consecutive frames that share their music atoms
+EXEMPLARS = 64
+APART = 44  # frames; nearer ones may belong to the same noise
+UPDATES = 20
+
+
+class Explanation(NamedTuple):
+    music: np.ndarray  # frames × bands
+    noise: np.ndarray
+    activations: np.ndarray  # frames × noise atoms
+
+
+def far_apart(count: int) -> np.ndarray:
+    """Frames × frames: whether one may explain the other. A short clip lowers the distance."""
+    near = min(APART, count // 4)
+    return ~(np.tri(count, k=near, dtype=bool) & ~np.tri(count, k=-near - 1, dtype=bool))
+
+
+def choose_exemplars(frames: np.ndarray, apart: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each group's music atoms, as frame numbers, and each frame's likeness to its best match.
+
+    The number of frames must be a multiple of `GROUP`.
+    """
+    prints = unit_rows(frames**0.7)
+    likeness = prints @ prints.T
+    likeness *= apart
+    best = likeness.max(axis=1)
+    # Each frame's distances count in units of its least, so every frame gets a close atom.
+    distance = (1.001 - likeness[:, ::2]) / (1.001 - best[:, None])
+    distance[~apart[:, ::2]] = np.inf
+    distance = distance.reshape(-1, GROUP, distance.shape[1]).min(axis=1)
+    count = min(EXEMPLARS, distance.shape[1])
+    return 2 * np.argpartition(distance, count - 1, axis=1)[:, :count], best
+
+
+def explain(
+    frames: np.ndarray, exemplars: np.ndarray, apart: np.ndarray, noise_atoms: np.ndarray
+) -> Explanation:
+    """Split every frame into what its exemplars explain and what takes noise atoms."""
+    groups, count = exemplars.shape
+    shared = np.broadcast_to(unit_sums(noise_atoms), (groups, *noise_atoms.shape))
+    atoms = np.concatenate([unit_sums(frames)[exemplars], shared], axis=1)
+    transposed = np.ascontiguousarray(atoms.transpose(0, 2, 1))
+    levels = frames.sum(axis=1, keepdims=True)
+    target = (frames / levels).reshape(groups, GROUP, -1)
+    allowed = np.take_along_axis(apart.reshape(groups, GROUP, -1), exemplars[:, None], axis=2)
+    floor = np.full((groups, GROUP, atoms.shape[1]), FLOOR)
+    floor[..., :count] *= allowed
+    activations = floor / FLOOR
+    activations[..., count:] *= 0.2 * count / len(noise_atoms)
+    for _ in range(UPDATES):
+        model = activations @ atoms
+        model += np.float32(1e-12)
+        activations *= np.divide(target, model, out=model) @ transposed
+        np.maximum(activations, floor, out=activations)
+    music, noise = activations[..., :count], activations[..., count:]
+    parts = music @ atoms[:, :count], noise @ atoms[:, count:], noise
+    return Explanation(*(part.reshape(len(frames), -1) * levels for part in parts))
