@@ -1,1 +1,1 @@
-"""Nearest neighbours."""
+"""Nearest neighbours, and the hubness of their graph."""
