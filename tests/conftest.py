@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.freesound_server import Server
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -27,6 +29,14 @@ def no_live_freesound(monkeypatch):
         address = f"http://127.0.0.1:{probe.getsockname()[1]}"
     monkeypatch.setenv("STILLROOM_FREESOUND_URL", address)
     return address
+
+
+@pytest.fixture
+def freesound(no_live_freesound, monkeypatch):
+    """A local server that takes Freesound's place."""
+    with Server() as server:
+        monkeypatch.setenv("STILLROOM_FREESOUND_URL", server.address)
+        yield server
 
 
 @pytest.fixture(scope="session")

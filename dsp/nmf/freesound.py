@@ -12,7 +12,7 @@ import soundfile
 
 from dsp.audio.source import ArrayAudio, Audio
 from dsp.errors import StillroomError
-from dsp.nmf.dictionary import learn_dictionary
+from dsp.nmf.dictionary import check_name, learn_dictionary
 from dsp.nmf.freesound_key import KEY_VARIABLE, find_key
 from dsp.nmf.keywords import list_keywords, resolve_keyword, save_keyword
 from dsp.progress import Progress, no_progress, part
@@ -69,7 +69,7 @@ def learn_from_freesound(word: str, key: str, *, progress: Progress = no_progres
     """
     from dsp.nmf.freesound_http import Connection, Throttled, Unreachable  # loads ssl and http
 
-    word = " ".join(word.split())
+    word = check_name(word)
     clips: list[Audio] = []
     credits: list[str] = []
     warnings: list[str] = []

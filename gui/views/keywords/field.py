@@ -19,6 +19,7 @@ from dsp.nmf.keywords import complete_keyword, list_keywords, resolve_keyword
 from gui import theme
 from gui.models.keywords import notifier
 from gui.views.actions import plain_label
+from gui.views.keywords.actions import manage_action, teaching_actions
 from gui.views.workspace import Shell
 
 _LONGEST_SHOWN = 24
@@ -167,8 +168,6 @@ class KeywordField(QWidget):
         self.commit()
 
     def _list_known(self) -> None:
-        from gui.views.keywords.actions import manage_action
-
         menu = self.known_button.menu()
         menu.clear()
         chosen = {resolve_keyword(word) for word in self._typed()}
@@ -181,8 +180,6 @@ class KeywordField(QWidget):
         menu.addAction(manage_action(self._shell, self, menu))
 
     def _list_teachers(self) -> None:
-        from gui.views.keywords.actions import teaching_actions
-
         menu = self.learn_button.menu()
         menu.clear()
         word = next(iter(self.unknown_words()), "")

@@ -1,0 +1,122 @@
+"""What the keyword dialogs share: a job in a worker, its progress, and its outcome in words."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QHBoxLayout,
+    QLabel,
+    QProgressBar,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from dsp.progress import Progress
+from gui.models.keywords import notifier
+from gui.models.problems import describe
+from gui.views.actions import plain_label
+from gui.views.workspace import Shell
+from gui.workers import Lane, LatestJob
+
+
+class JobDialog(QDialog):
+    """Subclasses fill `body`. Cancel stops a running job first, and only then closes."""
+
+    def __init__(self, shell: Shell, parent: QWidget, title: str) -> None:
+        super().__init__(parent.window())
+        self.shell = shell
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.job = LatestJob(self, Lane.FILES)
+        self.body = QWidget()
+        self.message = paragraph("")
+        self.message.setAccessibleName("Outcome")
+        self.message.hide()
+        self.bar = QProgressBar(maximum=100, textVisible=False)
+        self.bar.setAccessibleName("Progress")
+        self.bar.setFixedHeight(8)
+        self.bar.hide()
+        self.close_button = button("Close", self.reject)
+        self.buttons = QHBoxLayout()
+        self.buttons.addWidget(self.bar, 100)
+        self.buttons.addStretch(1)
+        self.buttons.addWidget(self.close_button)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(16, 16, 16, 14)
+        self.column.setSpacing(10)
+        self.column.addWidget(self.body, 1)
+        self.column.addWidget(self.message)
+        self.column.addLayout(self.buttons)
+
+    def run(
+        self, text: str, function: Callable[[Progress], Any], on_done: Callable[[Any], object]
+    ) -> None:
+        def end(handler: Callable[[Any], object], outcome: object) -> None:
+            self._show_state("")
+            handler(outcome)
+
+        self.job.start(
+            notifier().announcing(function),
+            on_done=lambda result: end(on_done, result),
+            on_error=lambda error: end(self.fail, error),
+            on_progress=lambda fraction: self.bar.setValue(round(100 * fraction)),
+        )
+        self._show_state(text)
+
+    def tell(self, text: str, role: str = "muted") -> None:
+        self.message.setText(text)
+        self.message.setProperty("role", role)
+        self.message.style().polish(self.message)
+        self.message.setVisible(bool(text))
+        self.column.activate()
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
+    def fail(self, error: BaseException) -> None:
+        self.tell(describe(error), "danger")
+
+    def refresh(self) -> None:
+        """Enable the controls that can be used now."""
+
+    def reject(self) -> None:
+        if self.job.running:
+            self.job.cancel()
+            self._show_state("Cancelled.")
+        else:
+            super().reject()
+
+    def _show_state(self, text: str) -> None:
+        busy = self.job.running
+        self.body.setEnabled(not busy)
+        self.body.setToolTip("Wait for this to finish, or cancel it" if busy else "")
+        self.bar.setValue(0)
+        self.bar.setVisible(busy)
+        self.close_button.setText("Cancel" if busy else "Close")
+        self.close_button.setAccessibleName(self.close_button.text())
+        self.tell(text)
+        self.refresh()
+
+
+def button(text: str, run: Callable[[], object]) -> QPushButton:
+    result = QPushButton(text, autoDefault=False)
+    result.setAccessibleName(text.rstrip("…"))
+    result.clicked.connect(lambda: run())
+    return result
+
+
+def allow(widget: QWidget, obstacle: str, tip: str = "") -> None:
+    """Enable `widget` unless there is an `obstacle`, which then becomes its tooltip."""
+    widget.setEnabled(not obstacle)
+    widget.setToolTip(obstacle or tip)
+
+
+def paragraph(text: str, role: str = "muted") -> QLabel:
+    label = plain_label(text, role)
+    label.setWordWrap(True)
+    policy = label.sizePolicy()
+    policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # a long path must not widen a dialog
+    label.setSizePolicy(policy)
+    return label

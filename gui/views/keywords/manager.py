@@ -1,0 +1,152 @@
+"""The list of keywords, with their origins and credits."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QHBoxLayout,
+    QHeaderView,
+    QInputDialog,
+    QPlainTextEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from dsp.nmf.keywords import (
+    Keyword,
+    damaged_keywords,
+    delete_keyword,
+    list_keywords,
+    rename_keyword,
+    resolve_keyword,
+)
+from gui import theme
+from gui.models.keywords import follow_rename, notifier, spellings_in_use
+from gui.views import dialogs
+from gui.views.actions import plain_label
+from gui.views.keywords.freesound import FreesoundDialog
+from gui.views.keywords.job_dialog import JobDialog, allow, button
+from gui.views.keywords.teaching import FolderDialog, RegionsDialog, TeachingDialog, no_regions
+from gui.views.workspace import Shell
+
+_ORIGINS = {"built-in": "Built in", "taught": "Taught by you", "freesound": "Freesound"}
+
+
+class KeywordManager(JobDialog):
+    def __init__(self, shell: Shell, parent: QWidget) -> None:
+        super().__init__(shell, parent, "Keywords")
+        self._keywords: dict[str, Keyword] = {}
+        self.list = QTreeWidget()
+        self.list.setAccessibleName("Keywords")
+        self.list.setRootIsDecorated(False)
+        self.list.setHeaderLabels(["Keyword", "Origin"])
+        self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.list.currentItemChanged.connect(lambda: self.refresh())
+        self.credits = QPlainTextEdit(readOnly=True, placeholderText="This keyword has no credits.")
+        self.credits.setAccessibleName("Credits")
+        self.credits.setTabChangesFocus(True)
+        self.credits.setStyleSheet(f"QPlainTextEdit {{ background: {theme.PANEL}; border: none; }}")
+        self.rename_button = button("Rename…", self._rename)
+        self.delete_button = button("Delete", self._delete)
+        self.folder_button = button("A Folder…", lambda: self._teach(FolderDialog))
+        self.regions_button = button("Painted Regions…", lambda: self._teach(RegionsDialog))
+        self.freesound_button = button("Freesound…", lambda: self._teach(FreesoundDialog))
+
+        grid = QGridLayout(self.body)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(10)
+        grid.addWidget(self.list, 0, 0, 2, 1)
+        grid.addWidget(plain_label("LEARNED FROM", "heading"), 0, 1)
+        grid.addWidget(self.credits, 1, 1)
+        grid.addLayout(_row(self.rename_button, self.delete_button), 2, 0)
+        teachers = (self.folder_button, self.regions_button, self.freesound_button)
+        grid.addLayout(_row(plain_label("New from", "muted"), *teachers), 2, 1)
+        grid.setColumnStretch(0, 2)
+        grid.setColumnStretch(1, 3)
+        self.resize(740, 480)
+        notifier().changed.connect(self._reload)
+        self._reload()
+        self.list.setFocus()
+        if problems := damaged_keywords():
+            self.tell("\n".join(problems[:3]), "warning")
+
+    @property
+    def selected(self) -> Keyword | None:
+        item = self.list.currentItem()
+        return self._keywords.get(item.text(0)) if item else None
+
+    def select(self, name: str) -> None:
+        for item in self.list.findItems(name, Qt.MatchFlag.MatchExactly):
+            self.list.setCurrentItem(item)
+
+    def refresh(self) -> None:
+        keyword = self.selected
+        self.credits.setPlainText("\n\n".join(keyword.credits) if keyword else "")
+        obstacle = "" if keyword else "Select a keyword first"
+        if keyword and keyword.origin == "built-in":
+            obstacle = "Built-in keywords cannot be renamed or deleted"
+        allow(self.rename_button, obstacle)
+        allow(self.delete_button, obstacle)
+        allow(self.regions_button, no_regions(self.shell), "Teach from the current track's regions")
+
+    def _reload(self) -> None:
+        was = self.selected
+        self._keywords = {keyword.name: keyword for keyword in list_keywords()}
+        self.list.clear()
+        for keyword in self._keywords.values():
+            origin = _ORIGINS.get(keyword.origin, keyword.origin)
+            self.list.addTopLevelItem(QTreeWidgetItem([keyword.name, origin]))
+        still_there = was is not None and was.name in self._keywords
+        self.select(was.name if was and still_there else next(iter(self._keywords), ""))
+        self.refresh()
+
+    def _teach(self, kind: Callable[[Shell, QWidget], TeachingDialog]) -> None:
+        dialog = kind(self.shell, self)
+        dialog.taught.connect(self._on_taught)
+        dialog.open()
+
+    def _on_taught(self, name: str) -> None:
+        self.select(name)
+        self.tell(f"Learned “{name}”.")
+
+    def _rename(self) -> None:
+        if self.selected is None:
+            return
+        old = self.selected.name
+        new, agreed = QInputDialog.getText(self, "Rename Keyword", "New name", text=old)
+        if not agreed or new == old:
+            return
+        spellings = spellings_in_use(self.shell.session, old)
+
+        def done(_: object) -> None:
+            name = resolve_keyword(new) or new
+            follow_rename(self.shell.session, spellings, name)
+            self.select(name)
+            self.tell(f"Renamed “{old}” to “{name}”.")
+
+        self.run("Renaming…", lambda _: rename_keyword(old, new), done)
+
+    def _delete(self) -> None:
+        if self.selected is None:
+            return
+        name = self.selected.name
+        used = " Open regions use it." if spellings_in_use(self.shell.session, name) else ""
+        question = f"Delete the keyword “{name}”?{used} This cannot be undone."
+        yes, no = dialogs.Button.Yes, dialogs.Button.No
+        if dialogs.ask(self, question, yes | no, no) == yes:
+            self.run(
+                "Deleting…",
+                lambda _: delete_keyword(name),
+                lambda _: self.tell(f"Deleted “{name}”."),
+            )
+
+
+def _row(*widgets: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.setSpacing(6)
+    for widget in widgets:
+        row.addWidget(widget)
+    row.addStretch(1)
+    return row

@@ -1,0 +1,184 @@
+"""The dialogs that teach a keyword from a folder of clips or from painted regions."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from dsp.repair.teaching import teach_from_regions
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QFileDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPlainTextEdit,
+    QWidget,
+)
+
+from dsp.nmf.keywords import resolve_keyword, teach_from_folder
+from dsp.progress import Progress
+from gui.views import dialogs
+from gui.views.actions import clock, plain_label
+from gui.views.keywords.job_dialog import JobDialog, allow, button, paragraph
+from gui.views.workspace import Shell
+
+Lesson = Callable[[Progress], list[str] | None]  # runs in a worker, and returns warnings
+
+
+class TeachingDialog(JobDialog):
+    """Asks for a name; subclasses add where the examples come from."""
+
+    taught = Signal(str)
+
+    def __init__(self, shell: Shell, parent: QWidget, word: str, title: str, about: str) -> None:
+        super().__init__(shell, parent, title)
+        self.name = QLineEdit(word, placeholderText="chair creak")
+        self.name.setAccessibleName("Keyword")
+        self.name.textChanged.connect(lambda: self.refresh())
+        self.form = QFormLayout(self.body)
+        self.form.setContentsMargins(0, 0, 0, 0)
+        self.form.setSpacing(10)
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.form.addRow(paragraph(about, ""))
+        self.add_row("Keyword", self.name)
+        self.warnings = QPlainTextEdit(readOnly=True)
+        self.warnings.setAccessibleName("Warnings")
+        self.warnings.hide()
+        self.column.insertWidget(2, self.warnings, 1)
+        self.start_button = button("Learn", self._start)
+        self.start_button.setProperty("primary", True)
+        self.buttons.addWidget(self.start_button)
+        self.start_button.setDefault(True)
+        self.setMinimumWidth(460)
+        self.name.setFocus()
+
+    def add_row(self, text: str, *widgets: QWidget) -> None:
+        row = QHBoxLayout()
+        for widget in widgets:
+            row.addWidget(widget)
+        self.form.addRow(plain_label(text, "muted"), row)
+
+    def obstacle(self) -> str:
+        """What the user has yet to give, besides the name."""
+        raise NotImplementedError
+
+    def lesson(self, name: str) -> Lesson:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        if self.job.running:
+            allow(self.start_button, "Learning is under way")
+        elif not self.name.text().strip():
+            allow(self.start_button, "Type the keyword first")
+        elif "," in self.name.text():
+            allow(self.start_button, "A keyword cannot hold a comma")
+        else:
+            allow(self.start_button, self.obstacle())
+
+    def _start(self) -> None:
+        name = " ".join(self.name.text().split())
+        if known := resolve_keyword(name):
+            same = known.casefold() == name.casefold()
+            question = (
+                f"“{known}” is already a keyword. Use these examples in its place?"
+                if same
+                else f"“{name}” now means “{known}”. Learn it as a keyword of its own?"
+            )
+            yes, no = dialogs.Button.Yes, dialogs.Button.No
+            if dialogs.ask(self, question, yes | no, no) != yes:
+                return
+        self.run(f"Learning “{name}”…", self.lesson(name), lambda notes: self._done(name, notes))
+
+    def _done(self, name: str, warnings: list[str] | None) -> None:
+        self.taught.emit(resolve_keyword(name) or name)
+        if not warnings:
+            self.accept()
+            return
+        self.body.hide()
+        self.start_button.hide()
+        self.warnings.setPlainText("\n".join(warnings))
+        self.warnings.show()
+        self.tell(f"Learned “{name}”, but not from every clip:", "warning")
+        self.close_button.setDefault(True)
+        self.close_button.setFocus()
+
+
+class FolderDialog(TeachingDialog):
+    def __init__(self, shell: Shell, parent: QWidget, word: str = "") -> None:
+        about = "Choose a folder of short clips that hold this noise alone, without music."
+        super().__init__(shell, parent, word, "Teach from a Folder", about)
+        self.folder = QLineEdit()
+        self.folder.setAccessibleName("Folder of clips")
+        self.folder.textChanged.connect(lambda: self.refresh())
+        self.browse_button = button("Choose…", self._browse)
+        self.add_row("Folder", self.folder, self.browse_button)
+        self.refresh()
+
+    def obstacle(self) -> str:
+        return "" if self.folder.text().strip() else "Choose a folder first"
+
+    def lesson(self, name: str) -> Lesson:
+        folder = Path(self.folder.text())
+        return lambda progress: teach_from_folder(name, folder, progress=progress)
+
+    def _browse(self) -> None:
+        start = self.folder.text() or str(self.shell.preferences.folder)
+        if chosen := QFileDialog.getExistingDirectory(self, "Folder of Clips", start):
+            self.folder.setText(chosen)
+            if not self.name.text().strip():
+                self.name.setText(Path(chosen).name.replace("_", " "))
+
+
+class RegionsDialog(TeachingDialog):
+    """Offers the regions of the current track, as they are when it opens."""
+
+    def __init__(self, shell: Shell, parent: QWidget, word: str = "") -> None:
+        about = "Tick the regions that hold this noise. Those over quiet music teach it best."
+        super().__init__(shell, parent, word, "Teach from Painted Regions", about)
+        track = shell.session.current
+        assert track is not None
+        self._audio = track.audio
+        self._regions = [track.regions[key] for key in track.keys_by_time()]
+        self.list = QListWidget()
+        self.list.setAccessibleName("Regions to learn from")
+        for key, region in zip(track.keys_by_time(), self._regions, strict=True):
+            item = QListWidgetItem(f"{clock(region.bounds.start_s)}   {track.name_of(key)}")
+            item.setCheckState(Qt.CheckState.Checked if region.enabled else Qt.CheckState.Unchecked)
+            self.list.addItem(item)
+        self.list.itemChanged.connect(lambda: self.refresh())
+        self.add_row("Regions", self.list)
+        self.add_row(
+            "",
+            self._tick_button("Tick All", Qt.CheckState.Checked),
+            self._tick_button("Tick None", Qt.CheckState.Unchecked),
+        )
+        self.refresh()
+
+    def obstacle(self) -> str:
+        return "" if self._ticked() else "Tick at least one region"
+
+    def lesson(self, name: str) -> Lesson:
+        audio, regions = self._audio, [self._regions[row] for row in self._ticked()]
+
+        def teach(progress: Progress) -> None:
+            teach_from_regions(name, audio, regions, progress=progress)
+
+        return teach
+
+    def _ticked(self) -> list[int]:
+        rows = range(self.list.count())
+        return [row for row in rows if self.list.item(row).checkState() == Qt.CheckState.Checked]
+
+    def _tick_button(self, text: str, state: Qt.CheckState) -> QWidget:
+        def tick() -> None:
+            for row in range(self.list.count()):
+                self.list.item(row).setCheckState(state)
+
+        return button(text, tick)
+
+
+def no_regions(shell: Shell) -> str:
+    """Why `RegionsDialog` cannot open, or "" if it can."""
+    track = shell.session.current
+    return "" if track and track.regions else "Paint over the noise in a recording first"
