@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from dsp.repair.teaching import teach_from_regions
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QFileDialog,
@@ -162,6 +161,8 @@ class RegionsDialog(TeachingDialog):
         audio, regions = self._audio, [self._regions[row] for row in self._ticked()]
 
         def teach(progress: Progress) -> None:
+            from dsp.repair.teaching import teach_from_regions
+
             teach_from_regions(name, audio, regions, progress=progress)
 
         return teach
