@@ -6,7 +6,7 @@ import numpy as np
 
 from dsp.graphs.neighbours import nearest, squared_distances
 
-FEWEST, MOST = 2, 24  # the sweep; more frames than this rarely hold the same notes
+FEWEST, MOST = 5, 20  # fewer make a poor median, and more rarely hold the same notes
 LARGEST_SHARE = 0.45  # of all frames
 MOST_NODES = 1200
 

@@ -1,5 +1,10 @@
 """Plain kernel additive modelling, as in section 3.2 of the KAM thesis."""
 
+from collections.abc import Callable
+
+import numpy as np
+
+from dsp.graphs.hubness import HubnessCurve, choose_k
 from dsp.graphs.neighbours import nearest, squared_distances
 from dsp.kam.estimate import median_of, soft_mask
 from dsp.parameters import Parameter
@@ -9,9 +14,10 @@ from dsp.repair.scene import Scene
 from dsp.transforms.stft import magnitude
 
 NEIGHBOURS = Parameter(
-    "k", "Moments", 1, 200, 10, "",
-    "How many similar clean moments vote on each frame (k nearest neighbours).",
-    whole=True, advanced=True,
+    "k", "Moments", 0, 200, 0, "",
+    "How many similar clean moments vote on each frame (k nearest neighbours)."
+    " At auto, the hubness of their graph decides.",
+    whole=True, advanced=True, low_means="auto",
 )  # fmt: skip
 WINDOW = Parameter(
     "window_ms", "Window", 12, 750, 93, "ms",
@@ -20,17 +26,28 @@ WINDOW = Parameter(
 )  # fmt: skip
 
 
+def neighbour_count(
+    values: Values, automatic: Callable[[], HubnessCurve]
+) -> tuple[int, HubnessCurve | None]:
+    """The k that was set by hand, or else the automatic one with its curve."""
+    if values["k"] != NEIGHBOURS.low:
+        return values["k"], None
+    curve = automatic()
+    return curve.chosen, curve
+
+
 def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
     stft = scene.stft(values["window_ms"] / 1000)
     spectra = scene.spectra(stft)
     mixture = magnitude(spectra)
     numbers, clean = scene.clean(stft)
-    progress(0.5)
-    neighbours = nearest(squared_distances(mixture, clean), values["k"])
+    progress(0.4)
+    k, curve = neighbour_count(values, lambda: choose_k(clean))
+    progress(0.7)
+    neighbours = nearest(squared_distances(mixture, clean), k)
     mask = soft_mask(mixture, median_of(clean, neighbours), noise_weight(values))
-    return Estimate(
-        scene.samples(stft, spectra * (1 - mask)), numbers[neighbours].ravel() * stft.hop
-    )
+    sources = np.unique(numbers[neighbours]) * stft.hop
+    return Estimate(scene.samples(stft, spectra * (1 - mask)), sources, curve)
 
 
 METHOD = Method(

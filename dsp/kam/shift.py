@@ -1,0 +1,119 @@
+"""The shift-invariant kernel and its three searches (KAM thesis, section 4.3).
+
+Frames are rows of magnitudes on a logarithmic frequency axis. A positive shift raises the pitch.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from dsp.graphs.neighbours import nearest, squared_distances
+from dsp.progress import Progress, no_progress
+
+BROADBAND_QUEFRENCIES = 1  # alpha in eq. 30
+POOL = 3  # pruning keeps k of k + P frames, with P = 2k
+DAMPING = 0.1  # of the mean power, added to the divisor of the deconvolution
+
+
+class Matches(NamedTuple):
+    """Each array is queries × k, best match first."""
+
+    frames: np.ndarray
+    shifts: np.ndarray
+
+
+def shifted(frames: np.ndarray, shifts: np.ndarray | int) -> np.ndarray:
+    """Rows moved up by their number of bins, with zeros moving in (eq. 26)."""
+    bins = frames.shape[1]
+    origins = np.arange(bins) - np.reshape(shifts, (-1, 1))
+    moved = np.take_along_axis(frames, np.clip(origins, 0, bins - 1), axis=1)
+    return moved * ((origins >= 0) & (origins < bins))
+
+
+def specmurt(frames: np.ndarray) -> np.ndarray:
+    """The pattern of each frame without its pitch or its broadband part (eq. 29 and 30)."""
+    return np.abs(fft.rfft(frames))[:, BROADBAND_QUEFRENCIES:]
+
+
+def exhaustive_search(
+    queries: np.ndarray,
+    candidates: np.ndarray,
+    k: int,
+    reach: int,
+    progress: Progress = no_progress,
+) -> Matches:
+    """Try every shift up to `reach` bins, and keep the k frames that are nearest at their best."""
+    bins = queries.shape[1]
+    best = np.full((len(queries), len(candidates)), np.inf, queries.dtype)
+    best_shifts = np.zeros(best.shape, np.int16)
+    tried = _smallest_first(min(reach, bins - 1))
+    for done, shift in enumerate(tried.tolist()):
+        progress(done / len(tried))
+        kept = candidates[:, max(-shift, 0) : bins - max(shift, 0)]
+        # The query's own energy is the same for every candidate and shift, so it is left out.
+        distances = -2 * queries[:, max(shift, 0) : bins - max(-shift, 0)] @ kept.T
+        distances += np.einsum("ij,ij->i", kept, kept)
+        best_shifts[distances < best] = shift
+        np.minimum(best, distances, out=best)
+    frames = nearest(best, k)
+    return Matches(frames, np.take_along_axis(best_shifts, frames, axis=1))
+
+
+def specmurt_search(
+    queries: np.ndarray,
+    candidates: np.ndarray,
+    k: int,
+    reach: int,
+    progress: Progress = no_progress,
+) -> Matches:
+    """Take the k nearest specmurts, and find each one's shift by deconvolution (eq. 31)."""
+    frames = nearest(squared_distances(specmurt(queries), specmurt(candidates)), k)
+    bins = queries.shape[1]
+    tried = _smallest_first(min(reach, bins - 1))
+    size = fft.next_fast_len(2 * bins, real=True)  # so that no shift wraps around
+    spectra = fft.rfft(candidates, size)
+    power = np.abs(spectra) ** 2
+    inverses = spectra.conj() / (power + DAMPING * power.mean(axis=1, keepdims=True) + 1e-30)
+    shifts = np.empty_like(frames)
+    for row, query in enumerate(fft.rfft(queries, size)):
+        progress(row / len(queries))
+        responses = fft.irfft(query * inverses[frames[row]], size)
+        shifts[row] = tried[responses[:, tried].argmax(axis=1)]
+    return Matches(frames, shifts)
+
+
+def pruned_search(
+    queries: np.ndarray,
+    candidates: np.ndarray,
+    k: int,
+    reach: int,
+    progress: Progress = no_progress,
+) -> Matches:
+    """Let the specmurt search propose a pool, and keep the k that are nearest once shifted."""
+    pool = specmurt_search(queries, candidates, POOL * k, reach, progress)
+    distances = [
+        np.square(shifted(candidates[frames], shifts) - query).sum(axis=1)
+        for query, frames, shifts in zip(queries, *pool, strict=True)
+    ]
+    kept = nearest(np.stack(distances), k)
+    return Matches(*(np.take_along_axis(found, kept, axis=1) for found in pool))
+
+
+SEARCHES: dict[str, Callable[[np.ndarray, np.ndarray, int, int, Progress], Matches]] = {
+    "exhaustive": exhaustive_search,
+    "specmurt": specmurt_search,
+    "pruned": pruned_search,
+}
+
+
+def shifted_median(candidates: np.ndarray, matches: Matches) -> np.ndarray:
+    """For each query, the bin-wise median of its matches, moved to its pitch (eq. 28)."""
+    rows = zip(*matches, strict=True)
+    return np.stack([np.median(shifted(candidates[f], shifts), axis=0) for f, shifts in rows])
+
+
+def _smallest_first(reach: int) -> np.ndarray:
+    """Every shift, ordered so that a tie goes to the smallest."""
+    return np.array(sorted(range(-reach, reach + 1), key=abs))
