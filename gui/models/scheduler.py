@@ -53,6 +53,13 @@ class RepairScheduler(QObject):
         self._unchecked = bool(enabled)
         self._advance()
 
+    def recheck(self) -> None:
+        """Repair again whatever a change outside the track, such as to a keyword, has outdated."""
+        self.update(self._regions)
+
+    def repair_of(self, key: int) -> Repair | None:
+        return self._repairs.get(key)
+
     def stop(self) -> None:
         self._warm_up.cancel()
         self._job.cancel()

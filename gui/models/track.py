@@ -9,8 +9,10 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
+from dsp.repair.engine import Repair
 from dsp.repair.region import Region
 from gui.models.scheduler import RepairScheduler
+from gui.models.suggestions import Suggestions
 
 
 class Track(QObject):
@@ -30,10 +32,17 @@ class Track(QObject):
         self.selected: int | None = None
         self.repairs = RepairScheduler(audio, self)
         self.repairs.update(self.regions)
+        self.suggestions = Suggestions(audio, undo, self)
+        self.suggestions.set_painted(self.regions.values())
+        self.suggestions.edited.connect(self.edited)
 
     @property
     def selected_region(self) -> Region | None:
         return None if self.selected is None else self.regions[self.selected]
+
+    @property
+    def selected_repair(self) -> Repair | None:
+        return None if self.selected is None else self.repairs.repair_of(self.selected)
 
     def keys_by_time(self) -> list[int]:
         return sorted(self.regions, key=lambda key: self.regions[key].bounds.start_s)
@@ -60,6 +69,7 @@ class Track(QObject):
 
     def close(self) -> None:
         self.repairs.stop()
+        self.suggestions.cancel()
         self.deleteLater()
 
     def _keyed(self, regions: Iterable[Region]) -> dict[int, Region]:
@@ -81,6 +91,7 @@ class Track(QObject):
         was_selected = self.selected
         self.regions, self.selected = regions, selected
         self.repairs.update(regions, first=touched)
+        self.suggestions.set_painted(regions.values())
         self.edited.emit()
         self.regions_changed.emit()
         if selected != was_selected:

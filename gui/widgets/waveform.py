@@ -37,7 +37,7 @@ class WaveformOverview(QWidget):
         self._image = QImage()
         self._view = Viewport.whole(1.0, 44100, log=True)
         self._playhead_s: float | None = None
-        self._marks: dict[str, tuple[list[Span], str]] = {}
+        self._marks: dict[str, tuple[list[Span], str, bool]] = {}
         self._drag: tuple[str, float, Viewport] | None = None
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
         self._redraw.timeout.connect(self._drop_image)
@@ -76,9 +76,11 @@ class WaveformOverview(QWidget):
         if old is None or time_s is None or round(self._x(old)) != round(self._x(time_s)):
             self.update()
 
-    def set_marks(self, layer: str, spans: Iterable[Span], colour: str) -> None:
-        """Replace the marks of one named layer."""
-        self._marks[layer] = list(spans), colour
+    def set_marks(
+        self, layer: str, spans: Iterable[Span], colour: str, quiet: bool = False
+    ) -> None:
+        """Replace the marks of one named layer. `quiet` ones are only ticks along the top."""
+        self._marks[layer] = list(spans), colour, quiet
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -93,9 +95,12 @@ class WaveformOverview(QWidget):
             frame, shade = self._frame(), theme.translucent(theme.BACKGROUND, 0.55)
             painter.fillRect(QRectF(0, 0, frame.left(), height), shade)
             painter.fillRect(QRectF(frame.right(), 0, self.width(), height), shade)
-            for spans, colour in self._marks.values():
+            for spans, colour, quiet in self._marks.values():
                 for start_s, end_s in spans:
                     left, width = self._x(start_s), max(2.0, self._x(end_s - start_s))
+                    if quiet:
+                        painter.fillRect(QRectF(left, 0, width, 6), QColor(colour))
+                        continue
                     painter.fillRect(QRectF(left, 0, width, height), theme.translucent(colour, 0.2))
                     painter.fillRect(QRectF(left, height - 4, width, 4), QColor(colour))
             if self._playhead_s is not None:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter
 
-from gui.views.repair.overlay import draw_regions
+from gui.views.repair.overlay import draw_regions, draw_suggestions
 from gui.views.repair.surface import Surface
 from gui.views.repair.tools import TOOLS
 
@@ -73,5 +73,6 @@ class Editor(QObject):
     def _paint(self, painter: QPainter) -> None:
         if self.surface.shell.session.current:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            draw_suggestions(painter, self.surface)
             draw_regions(painter, self.surface)
             self.tool.paint(painter, self._pointer)

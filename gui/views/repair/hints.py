@@ -1,4 +1,4 @@
-"""A few lines under the rack on how to use the current tool."""
+"""A few lines on how to use the current tool."""
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -13,7 +13,7 @@ class Hints(QWidget):
         self._heading, self._text = plain_label("", "heading"), plain_label("", "muted")
         self._text.setWordWrap(True)
         column = QVBoxLayout(self)
-        column.setContentsMargins(10, 6, 10, 10)
+        column.setContentsMargins(0, 6, 0, 6)
         column.addWidget(self._heading)
         column.addWidget(self._text)
         editor.tool_changed.connect(self._refresh)

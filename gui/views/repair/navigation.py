@@ -50,10 +50,10 @@ class Navigation(QObject):
 
     def reveal(self, close_up: bool = False) -> None:
         """Bring the selected region into view, at a zoom where it can be worked on."""
-        region = self._editor.surface.track.selected_region
-        if region is None:
-            return
-        start_s, end_s = region.bounds.start_s, region.bounds.end_s
+        if region := self._editor.surface.track.selected_region:
+            self.show_span(region.bounds.start_s, region.bounds.end_s, close_up)
+
+    def show_span(self, start_s: float, end_s: float, close_up: bool = False) -> None:
         left_s, right_s = self._view.time_range()
         length_s, shown_s = end_s - start_s, right_s - left_s
         span_s = min(max(shown_s, 1.2 * length_s), max(WIDEST_JUMP * length_s, 5.0))

@@ -1,14 +1,39 @@
 """Regions drawn as outlines, so that the repaired picture shows through."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from dsp.repair.region import Region
+from dsp.repair.shapes import Box
 from gui import theme
+from gui.models.suggestions import title_of
 from gui.views.repair.outline import Outlines, is_box
 from gui.views.repair.surface import Surface
 
 WIDEST_TAG_PX = 420
+SUGGESTED = "#8ab8ff"  # like the accent, a hue that the spectrogram never has
+
+
+def draw_suggestions(painter: QPainter, surface: Surface) -> None:
+    """Dashed, to tell them from regions: nothing under them is repaired yet."""
+    found, canvas = surface.track.suggestions, QRectF(surface.view.canvas.rect())
+    for finding in found.offered:
+        box = surface.outlines.box(Box(finding.start_s, finding.end_s).bounds)
+        if not box.intersects(canvas):
+            continue
+        current = finding == found.current
+        width = 2 if current else 1
+        painter.fillRect(QRectF(box.left(), 0, box.width(), 4), QColor(SUGGESTED))
+        for pen in (
+            QPen(wash(theme.BACKGROUND, 0.7), width + 2),
+            QPen(QColor(SUGGESTED), width, Qt.PenStyle.DashLine),
+        ):
+            painter.setPen(pen)
+            for x in (round(box.left()) + width / 2, round(box.right()) + width / 2):
+                painter.drawLine(QPointF(x, 0), QPointF(x, canvas.bottom()))
+        if current:
+            text = f"{title_of(finding)}? {finding.certainty:.0%}"
+            draw_tag(painter, text, QPointF(box.left() + 6, 50), SUGGESTED, canvas)
 
 
 def draw_regions(painter: QPainter, surface: Surface) -> None:

@@ -20,7 +20,9 @@ from dsp.parameters import Value
 from dsp.repair.methods import METHODS
 from dsp.repair.settings import Settings
 from gui import theme
+from gui.views.actions import plain_label
 from gui.views.repair.preset_bar import PresetBar
+from gui.widgets.hubness_plot import HubnessPlot
 from gui.widgets.knob import new_gesture
 from gui.widgets.parameter_form import ParameterForm, WordsEdit
 
@@ -55,6 +57,15 @@ class Rack(QFrame):
         self.method.activated.connect(self._on_method)
         self.form = ParameterForm(words_field)
         self.form.edited.connect(self._on_parameter)
+        self.hubness = HubnessPlot()
+        self.form.folded.addWidget(self.hubness)
+        self.advice = plain_label("", "muted")
+        self.advice.setWordWrap(True)
+        scrolled = QWidget()
+        inside = QVBoxLayout(scrolled)
+        inside.setContentsMargins(0, 0, 0, 0)
+        inside.addWidget(self.advice)
+        inside.addWidget(self.form)
 
         top = QHBoxLayout()
         top.addWidget(self.heading, 1)
@@ -70,7 +81,7 @@ class Rack(QFrame):
         column.setSpacing(8)
         column.addLayout(top)
         column.addLayout(fields)
-        column.addWidget(_Scroller(self.form), 1)
+        column.addWidget(_Scroller(scrolled), 1)
         self.set_settings(self.settings)
 
     def set_settings(self, settings: Settings) -> None:
@@ -78,6 +89,7 @@ class Rack(QFrame):
         method = METHODS[settings.method]
         self.method.setCurrentIndex(self.method.findData(method.name))
         self.method.setToolTip(method.help)
+        self.advice.setText(method.help)
         self.form.set_parameters(method.parameters)
         self.form.set_values({p.name: settings[p.name] for p in method.parameters})
         self.presets.set_settings(settings)

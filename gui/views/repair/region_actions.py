@@ -14,6 +14,7 @@ from gui.views import dialogs
 from gui.views.actions import Action, clock
 from gui.views.menus import fill_menu
 from gui.views.repair.editor import Editor
+from gui.views.repair.growing import extend_to_harmonics
 from gui.views.repair.navigation import Navigation
 
 NO_SELECTION = "Select a region first"
@@ -32,12 +33,20 @@ class RegionActions(QObject):
         self.delete = Action(
             self, "&Delete region", self._delete, ["Del", "Backspace"], icon_name="delete"
         )
+        self.harmonics = Action(
+            self,
+            "Extend to &harmonics",
+            lambda: extend_to_harmonics(self._surface),
+            ["H"],
+            icon_name="harmonics",
+            tip="Extend a stroke along a ring tone or squeak to its harmonics",
+        )
         self.deselect = Action(self, "Deselect", self._deselect, ["Esc"])
         self.previous = Action(self, "Previous region", lambda: self._step(-1), [","])
         self.next = Action(self, "Next region", lambda: self._step(1), ["."])
         self.import_labels = Action(self, "&Import regions from labels…", self._import)
         self.export_labels = Action(self, "Export regions as &labels…", self._export)
-        editing = [self.switch, self.rename, self.delete]
+        editing = [self.harmonics, self.switch, self.rename, self.delete]
         self.menu: list[QAction | None] = [*editing, None, self.previous, self.next, self.deselect]
         self._context_menu = QMenu(editor.surface.view)
         fill_menu(self._context_menu, [navigation.to_region, *editing])
@@ -47,7 +56,8 @@ class RegionActions(QObject):
 
     def refresh(self) -> None:
         track = self._shell.session.current
-        for action in (self.switch, self.rename, self.delete, self._navigation.to_region):
+        editing = (self.harmonics, self.switch, self.rename, self.delete)
+        for action in (*editing, self._navigation.to_region):
             action.allow(bool(track and track.selected_region), NO_SELECTION)
         for action in (self.previous, self.next, self.export_labels):
             action.allow(bool(track and track.regions), NO_REGIONS)

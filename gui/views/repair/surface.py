@@ -73,4 +73,8 @@ class Surface:
         key = self.region_at(pixel)
         self.track.select(key)
         if key is None:
-            self.shell.player.seek(self.locate(pixel)[0])
+            time_s, found = self.locate(pixel)[0], self.track.suggestions
+            self.shell.player.seek(time_s)
+            for finding in found.offered:
+                if finding.start_s <= time_s <= finding.end_s:
+                    found.choose(finding)

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
 from gui.views.actions import Action, plain_label, tool_button
 from gui.views.repair.editor import Editor
@@ -13,7 +13,7 @@ SIZES_PX = (4, 160)
 
 
 class ToolBar(QWidget):
-    def __init__(self, editor: Editor) -> None:
+    def __init__(self, editor: Editor, harmonics: QAction) -> None:
         super().__init__()
         self._editor = editor
         row = QHBoxLayout(self)
@@ -21,14 +21,16 @@ class ToolBar(QWidget):
         row.setSpacing(2)
         group = QActionGroup(self)
         self.tools: dict[str, QAction] = {}
+        self._buttons: dict[str, QToolButton] = {}
         for name, tool in editor.tools.items():
             choose, tip = partial(editor.choose, name), f"{tool.label}: {tool.hint}"
             action = Action(self, tool.label, choose, [tool.key], icon_name=name, tip=tip)
             action.setCheckable(True)
             self.tools[name] = group.addAction(action)
-            button = tool_button(action)
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            row.addWidget(button)
+            self._buttons[name] = tool_button(action)
+            row.addWidget(self._buttons[name])
+        row.addSpacing(10)
+        row.addWidget(tool_button(harmonics))
 
         self.brush_size = QSlider(Qt.Orientation.Horizontal)
         self.brush_size.setAccessibleName("Brush size")
@@ -66,6 +68,11 @@ class ToolBar(QWidget):
     def _refresh(self) -> None:
         tool = self._editor.tool
         self.tools[tool.name].setChecked(True)
+        style = Qt.ToolButtonStyle
+        for name, button in self._buttons.items():
+            button.setToolButtonStyle(
+                style.ToolButtonTextBesideIcon if name == tool.name else style.ToolButtonIconOnly
+            )
         self._size_label.setText(f"Size {self.brush_size.value()}")
         self.brush_size.setEnabled(tool.sized)
         self.brush_size.setToolTip(

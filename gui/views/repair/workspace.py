@@ -4,16 +4,21 @@ from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from dsp.audio.patch import Removed, Repaired
+from dsp.nmf.keywords import resolve_keyword
 from dsp.repair.settings import Settings
-from gui import theme
+from gui.models.keywords import notifier
 from gui.models.track import Track
 from gui.views.actions import plain_label
+from gui.views.keywords import KeywordField, keyword_actions
 from gui.views.repair.audition import ORIGINAL, Audition
 from gui.views.repair.editor import Editor
+from gui.views.repair.find_panel import FindPanel
+from gui.views.repair.finding import FindActions
 from gui.views.repair.hints import Hints
+from gui.views.repair.marks import Marks
 from gui.views.repair.navigation import Navigation
 from gui.views.repair.rack import Rack
 from gui.views.repair.region_actions import RegionActions
@@ -31,7 +36,9 @@ class RepairWorkspace(Workspace):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.view, self.overview, self.rack = SpectrogramView(), WaveformOverview(), Rack()
+        self.view, self.overview = SpectrogramView(), WaveformOverview()
+        self.marks = Marks(self.overview)
+        self.rack = Rack(lambda: KeywordField(shell))
         self.surface = Surface(self.view, shell)
         self.editor = Editor(self.surface)
         self.audition = Audition(shell, self.view)
@@ -40,8 +47,11 @@ class RepairWorkspace(Workspace):
         self.regions: RegionList = RegionList(
             shell.session, [self.commands.switch, self.commands.delete]
         )
-        self.tools = ToolBar(self.editor)
-        self.tool_bar, self.side_panel = self.tools, self.regions
+        self.tools = ToolBar(self.editor, self.commands.harmonics)
+        self.tool_bar = self.tools
+        self.finding = FindActions(self.surface, self.navigation, KeywordField(shell))
+        self.find_panel = FindPanel(self.finding)
+        self._keyword_actions = keyword_actions(shell, self)
         self._read_out = plain_label("", "muted")
         self._track: Track | None = None
         self._views: WeakKeyDictionary[Track, Any] = WeakKeyDictionary()
@@ -54,6 +64,8 @@ class RepairWorkspace(Workspace):
         self.regions.jump_requested.connect(self.navigation.reveal)
         self.regions.menu_requested.connect(self.commands.pop_up)
         self.editor.menu_requested.connect(self.commands.pop_up)
+        notifier().changed.connect(self._follow_keywords)
+        self.finding.changed.connect(self._show_marks)
         self.view.cursor_moved.connect(self._read_out.setText)
         self._show_selection()
 
@@ -67,6 +79,7 @@ class RepairWorkspace(Workspace):
             "&File": [None, self.commands.import_labels, self.commands.export_labels],
             "&Edit": self.commands.menu,
             "&Tools": self.tools.menu,
+            "&Noises": [*self.finding.menu, None, *self._keyword_actions],
             "&View": self.navigation.menu,
         }
 
@@ -90,16 +103,15 @@ class RepairWorkspace(Workspace):
         picture = QVBoxLayout()
         picture.setSpacing(2)
         picture.addWidget(self.overview)
+        picture.addWidget(self.marks)
         picture.addWidget(self.view, 1)
         picture.addLayout(under)
-        side = QFrame()
-        side.setProperty("role", "panel")
+        shelf, side = QFrame(), QWidget()
+        shelf.setProperty("role", "panel")
         side.setFixedWidth(self.rack.minimumWidth())
-        self.rack_column = QVBoxLayout(side)
-        self.rack_column.setContentsMargins(0, 0, 0, 0)
-        self.rack_column.addWidget(self.rack)
-        self.rack_column.addStretch()
-        self.rack_column.addWidget(Hints(self.editor))
+        _stack(shelf, self.rack).addStretch()
+        _stack(side, shelf, self.find_panel).setStretch(0, 1)
+        _stack(self.side_panel, self.regions, Hints(self.editor)).setStretch(0, 1)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(6)
@@ -114,6 +126,7 @@ class RepairWorkspace(Workspace):
                 signal.disconnect(slot)
         self._track = track = self.shell.session.current
         self.audition.show_track()
+        self.finding.show_track()
         self.overview.set_audio(track.audio if track else None)
         if track:
             self.surface.outlines.top_hz = track.audio.rate / 2
@@ -136,8 +149,6 @@ class RepairWorkspace(Workspace):
         regions = list(self._track.regions.values()) if self._track else []
         self.editor.cancel()
         self.surface.outlines.keep_only(regions)
-        spans = [(r.bounds.start_s, r.bounds.end_s) for r in regions if r.enabled]
-        self.overview.set_marks("regions", spans, theme.ACCENT)
         self._show_selection()
 
     def _show_selection(self) -> None:
@@ -153,7 +164,23 @@ class RepairWorkspace(Workspace):
 
     def _show_status(self) -> None:
         self.regions.refresh()
+        repair = self._track.selected_repair if self._track else None
+        self.rack.hubness.set_curve(repair.hubness if repair else None)
+        self._show_marks()
+
+    def _show_marks(self) -> None:
+        self.marks.show_track(self._track)
         self.view.update_overlays()
+
+    def _follow_keywords(self) -> None:
+        for track in self.shell.session.tracks:
+            track.repairs.recheck()
+        settings = self.surface.settings
+        if words := dict(settings.values).get("keywords"):  # the next region must not fail
+            known = [word for word in settings["keywords"] if resolve_keyword(word)]
+            if tuple(known) != words:
+                self.surface.settings = settings.replace(keywords=known)
+                self._show_selection()
 
     def _edit_settings(self, settings: Settings, gesture: int) -> None:
         self.surface.settings = settings
@@ -161,3 +188,12 @@ class RepairWorkspace(Workspace):
         if track and track.selected is not None:
             region = replace(track.regions[track.selected], settings=settings)
             track.change({track.selected: region}, "Change settings", gesture)
+
+
+def _stack(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:
+    column = QVBoxLayout(parent)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.setSpacing(6)
+    for widget in widgets:
+        column.addWidget(widget)
+    return column

@@ -26,9 +26,9 @@ def answer(action):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_showing_settings_is_not_an_edit(rack, method):
-    rack.set_settings(Settings(method, strength=12))
+    rack.set_settings(Settings(method, wet=12))
     assert set(rack.form.controls) == {p.name for p in METHODS[method].parameters}
-    assert rack.form.controls["strength"].field.text() == "12 %"
+    assert rack.form.controls["wet"].field.text() == "12 %"
     assert rack.edits == []
 
 
