@@ -21,7 +21,7 @@ def keyword_actions(shell: Shell, parent: QWidget) -> list[QAction]:
 def manage_action(shell: Shell, parent: QWidget, owner: QObject) -> QAction:
     return Action(
         owner,
-        "Manage Keywords…",
+        "Manage keywords…",
         lambda: KeywordManager(shell, parent).open(),
         tip="List, teach, rename and delete keywords",
     )
@@ -41,8 +41,8 @@ def teaching_actions(
         return run
 
     return [
-        Action(owner, "Learn Keyword from Freesound…", opener(FreesoundDialog)),
-        Action(owner, "Teach Keyword from a Folder…", opener(FolderDialog)),
+        Action(owner, "Learn keyword from Freesound…", opener(FreesoundDialog)),
+        Action(owner, "Teach keyword from a folder…", opener(FolderDialog)),
         _RegionsAction(shell, owner, opener(RegionsDialog)),
     ]
 
@@ -51,7 +51,7 @@ class _RegionsAction(Action):
     """Enabled while the current track has regions."""
 
     def __init__(self, shell: Shell, owner: QObject, run: Callable[[], None]) -> None:
-        super().__init__(owner, "Teach Keyword from Painted Regions…", run)
+        super().__init__(owner, "Teach keyword from painted regions…", run)
         self._shell = shell
         shell.session.current_changed.connect(self._refresh)
         shell.session.saved_state_changed.connect(self._refresh)  # follows every edit

@@ -37,7 +37,7 @@ class KeywordField(QWidget):
         super().__init__(parent)
         self._shell = shell
         self._words: tuple[str, ...] = ()
-        self.line = QLineEdit(placeholderText="Name the noise: cough, door…")
+        self.line = QLineEdit(placeholderText="cough, door…")
         self.line.setAccessibleName("Keywords")
         self.line.setToolTip("What kind of noise it is. Put commas between several words.")
         self.line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -53,13 +53,13 @@ class KeywordField(QWidget):
         self._popup.setAccessibleName("Matching keywords")
         self._popup.installEventFilter(self)
 
-        self.known_button = _menu_button("Choose from the known keywords")
+        self.known_button = _MenuButton("Choose from the known keywords")
         self.known_button.setIcon(theme.icon("chevron-down"))
         self.known_button.menu().aboutToShow.connect(self._list_known)
         self.warning = plain_label(role="warning")
         self.warning.setWordWrap(True)
         self.warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.learn_button = _menu_button("Learn the unknown word")
+        self.learn_button = _MenuButton("Learn the unknown word")
         self.learn_button.setText("Learn…")
         self.learn_button.setStyleSheet(f"QToolButton {{ color: {theme.ACCENT}; }}")
         self.learn_button.menu().aboutToShow.connect(self._list_teachers)
@@ -132,8 +132,10 @@ class KeywordField(QWidget):
         pieces, at = self._around_cursor()
         prefix = pieces[at].strip()
         matches = complete_keyword(prefix) if prefix else []
-        if matches and (exact := resolve_keyword(prefix)):
-            matches = list(dict.fromkeys([exact, *matches]))
+        if matches and (meant := resolve_keyword(prefix)):
+            others = [name for name in matches if name != meant]
+            # A finished word needs no list, which would only swallow the next Enter or click.
+            matches = [meant, *others] if others else []
         self._matches.setStringList(matches)
         if matches:
             self.completer.complete()
@@ -158,7 +160,8 @@ class KeywordField(QWidget):
         self.learn_button.setVisible(bool(unknown))
 
     def _on_keywords_changed(self) -> None:
-        if {resolve_keyword(word) for word in self._typed()} - {None, *self._words}:
+        counted = {None, *map(resolve_keyword, self._words)}
+        if any(resolve_keyword(word) not in counted for word in self._typed()):
             self.commit()
         self._show_unknown()
 
@@ -186,13 +189,21 @@ class KeywordField(QWidget):
         menu.addActions(teaching_actions(self._shell, self, menu, word))
 
 
-def _menu_button(name: str) -> QToolButton:
-    button = QToolButton()
-    button.setAccessibleName(name)
-    button.setToolTip(name)
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    menu = QMenu(button)
-    menu.setToolTipsVisible(True)
-    button.setMenu(menu)
-    return button
+class _MenuButton(QToolButton):
+    """Opens on Enter or Down, since Space belongs to playback."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setToolTip(name)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        menu = QMenu(self)
+        menu.setToolTipsVisible(True)
+        self.setMenu(menu)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Down):
+            self.showMenu()
+        else:
+            super().keyPressEvent(event)

@@ -36,7 +36,7 @@ class FreesoundDialog(TeachingDialog):
         self.key = QLineEdit(given or stored, echoMode=QLineEdit.EchoMode.Password)
         self.key.setAccessibleName("Freesound API key")
         self.key.textChanged.connect(lambda: self.refresh())
-        self.get_key_button = button("Get a Key…", lambda: QDesktopServices.openUrl(QUrl(KEY_PAGE)))
+        self.get_key_button = button("Get a key…", lambda: QDesktopServices.openUrl(QUrl(KEY_PAGE)))
         self.get_key_button.setToolTip(f"Open {KEY_PAGE} in your browser")
         self.remember = QCheckBox("Remember the key on this computer")
         self.remember.setAccessibleName(self.remember.text())

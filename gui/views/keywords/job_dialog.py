@@ -36,6 +36,7 @@ class JobDialog(QDialog):
         self.message = paragraph("")
         self.message.setAccessibleName("Outcome")
         self.message.hide()
+        self._message_room = 0
         self.bar = QProgressBar(maximum=100, textVisible=False)
         self.bar.setAccessibleName("Progress")
         self.bar.setFixedHeight(8)
@@ -72,8 +73,11 @@ class JobDialog(QDialog):
         self.message.setProperty("role", role)
         self.message.style().polish(self.message)
         self.message.setVisible(bool(text))
-        self.column.activate()
-        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+        # Qt would squeeze the fields to make room for wrapped text, so the dialog grows instead.
+        needed = self.message.heightForWidth(self.body.width()) + self.column.spacing()
+        if text and self.isVisible() and needed > self._message_room:
+            self.resize(self.width(), self.height() + needed - self._message_room)
+            self._message_room = needed
 
     def fail(self, error: BaseException) -> None:
         self.tell(describe(error), "danger")

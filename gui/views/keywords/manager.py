@@ -50,8 +50,8 @@ class KeywordManager(JobDialog):
         self.credits.setStyleSheet(f"QPlainTextEdit {{ background: {theme.PANEL}; border: none; }}")
         self.rename_button = button("Rename…", self._rename)
         self.delete_button = button("Delete", self._delete)
-        self.folder_button = button("A Folder…", lambda: self._teach(FolderDialog))
-        self.regions_button = button("Painted Regions…", lambda: self._teach(RegionsDialog))
+        self.folder_button = button("A folder…", lambda: self._teach(FolderDialog))
+        self.regions_button = button("Painted regions…", lambda: self._teach(RegionsDialog))
         self.freesound_button = button("Freesound…", lambda: self._teach(FreesoundDialog))
 
         grid = QGridLayout(self.body)
@@ -115,7 +115,7 @@ class KeywordManager(JobDialog):
         if self.selected is None:
             return
         old = self.selected.name
-        new, agreed = QInputDialog.getText(self, "Rename Keyword", "New name", text=old)
+        new, agreed = QInputDialog.getText(self, "Rename keyword", "New name", text=old)
         if not agreed or new == old:
             return
         spellings = spellings_in_use(self.shell.session, old)

@@ -106,7 +106,7 @@ class TeachingDialog(JobDialog):
 class FolderDialog(TeachingDialog):
     def __init__(self, shell: Shell, parent: QWidget, word: str = "") -> None:
         about = "Choose a folder of short clips that hold this noise alone, without music."
-        super().__init__(shell, parent, word, "Teach from a Folder", about)
+        super().__init__(shell, parent, word, "Teach from a folder", about)
         self.folder = QLineEdit()
         self.folder.setAccessibleName("Folder of clips")
         self.folder.textChanged.connect(lambda: self.refresh())
@@ -123,7 +123,7 @@ class FolderDialog(TeachingDialog):
 
     def _browse(self) -> None:
         start = self.folder.text() or str(self.shell.preferences.folder)
-        if chosen := QFileDialog.getExistingDirectory(self, "Folder of Clips", start):
+        if chosen := QFileDialog.getExistingDirectory(self, "Folder of clips", start):
             self.folder.setText(chosen)
             if not self.name.text().strip():
                 self.name.setText(Path(chosen).name.replace("_", " "))
@@ -134,7 +134,7 @@ class RegionsDialog(TeachingDialog):
 
     def __init__(self, shell: Shell, parent: QWidget, word: str = "") -> None:
         about = "Tick the regions that hold this noise. Those over quiet music teach it best."
-        super().__init__(shell, parent, word, "Teach from Painted Regions", about)
+        super().__init__(shell, parent, word, "Teach from painted regions", about)
         track = shell.session.current
         assert track is not None
         self._audio = track.audio
@@ -149,8 +149,8 @@ class RegionsDialog(TeachingDialog):
         self.add_row("Regions", self.list)
         self.add_row(
             "",
-            self._tick_button("Tick All", Qt.CheckState.Checked),
-            self._tick_button("Tick None", Qt.CheckState.Unchecked),
+            self._tick_button("Tick all", Qt.CheckState.Checked),
+            self._tick_button("Tick none", Qt.CheckState.Unchecked),
         )
         self.refresh()
 

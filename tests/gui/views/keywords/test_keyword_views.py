@@ -46,7 +46,7 @@ def click(button):
 def test_words_complete_and_variants_are_understood(field):
     enter(field, "sne")
     enter(field, ", Coughing, door")
-    assert field.edits == [("sneeze",), ("sneeze", "cough", "door slam")]
+    assert field.edits == [("sneeze",), ("sneeze", "cough", "door-slam")]
     assert not field.warning.isVisible() and field.minimumSizeHint().width() <= 230
     field.set_words(["phone"])
     assert (field.line.text(), len(field.edits)) == ("phone", 2)
@@ -74,7 +74,7 @@ def test_teaching_from_painted_regions(user, qtbot):
     dialog = user.window.findChild(RegionsDialog)
     assert not dialog.start_button.isEnabled()
     QTest.keyClicks(dialog.name, "zither")
-    with qtbot.waitSignal(dialog.taught, timeout=30_000):
+    with qtbot.waitSignal(dialog.taught, timeout=10_000):
         click(dialog.start_button)
     assert load_keyword("zither").origin == "taught"
 
@@ -109,7 +109,7 @@ def test_cancel_stops_a_search(newcomer, freesound, qtbot):
 def test_rename_carries_regions_along_and_delete_asks(user, clips, qtbot, monkeypatch):
     teach_from_folder("zither", clips)
     user.paint_the_noise()
-    region = replace(user.regions[0], settings=Settings("nmf", keywords=("cough", "Zithers")))
+    region = replace(user.regions[0], settings=Settings(keywords=("cough", "Zithers")))
     user.track.change({user.track.selected: region}, "Name the noise")
     manager = KeywordManager(user.shell, user.window)
     manager.open()
