@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from dsp.nmf.keywords import resolve_keyword, teach_from_folder
+from dsp.nmf.spelling import folded
 from dsp.progress import Progress
 from gui.views import dialogs
 from gui.views.actions import clock, plain_label
@@ -40,6 +41,7 @@ class TeachingDialog(JobDialog):
         self.form.setSpacing(10)
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.form.addRow(paragraph(about, ""))
+        self._last_field: QWidget = self.name
         self.add_row("Keyword", self.name)
         self.warnings = QPlainTextEdit(readOnly=True)
         self.warnings.setAccessibleName("Warnings")
@@ -57,6 +59,10 @@ class TeachingDialog(JobDialog):
         for widget in widgets:
             row.addWidget(widget)
         self.form.addRow(plain_label(text, "muted"), row)
+        for widget in widgets:
+            if widget is not self.name:
+                self.setTabOrder(self._last_field, widget)
+            self._last_field = widget
 
     def obstacle(self) -> str:
         """What the user has yet to give, besides the name."""
@@ -78,7 +84,7 @@ class TeachingDialog(JobDialog):
     def _start(self) -> None:
         name = " ".join(self.name.text().split())
         if known := resolve_keyword(name):
-            same = known.casefold() == name.casefold()
+            same = folded(known) == folded(name)
             question = (
                 f"“{known}” is already a keyword. Use these examples in its place?"
                 if same

@@ -83,7 +83,9 @@ def test_freesound_keeps_only_a_key_that_worked(newcomer, freesound, qtbot):
     dialog = FreesoundDialog(newcomer.shell, newcomer.window, "zither")
     dialog.open()
     assert not dialog.start_button.isEnabled()
-    dialog.key.setText("mistyped")
+    dialog.name.setFocus()
+    QTest.keyClick(dialog.name, Qt.Key.Key_Tab)
+    QTest.keyClicks(dialog.focusWidget(), "mistyped")
     click(dialog.start_button)
     qtbot.waitUntil(lambda: "refused" in dialog.message.text())
     assert stored_key() == ""
