@@ -6,7 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from dsp.audio.source import Audio, duration_s
+from dsp.nmf.keywords import keyword_atoms
 from dsp.progress import Progress, no_progress
+from dsp.repair.detection import classifier
 from dsp.repair.detection.cues import Grid, Passage
 from dsp.repair.detection.evidence import SENSITIVITY, Evidence, Finding
 from dsp.threads import CORES, parallel_map
@@ -64,10 +66,6 @@ def analyse(
 
 def band_atoms(words: Sequence[str], grid: Grid) -> list[np.ndarray]:
     """Each keyword's dictionary, atoms × bands."""
-    if not words:
-        return []
-    from dsp.nmf.keywords import keyword_atoms
-
     freqs_hz = grid.stft.freqs_hz[: grid.edges[-1]]
     return [pooled(keyword_atoms([word], freqs_hz), grid.edges) for word in words]
 
@@ -79,4 +77,4 @@ def _judge(passage: Passage, dictionaries: list[np.ndarray]) -> tuple[np.ndarray
         more, activations = passage.keyword_cues(np.concatenate(dictionaries))
         firsts = np.cumsum([0, *map(len, dictionaries[:-1])])
         cues, named = np.hstack([cues, more]), np.add.reduceat(activations, firsts, axis=1)
-    return 3 * (cues[:, 8] - 1.2), named
+    return classifier.log_odds(cues, classifier.load_networks(bool(dictionaries))), named
