@@ -1,7 +1,9 @@
 """Recordings for the benchmarks, from the evaluation data beside the checkout."""
 
+import importlib
 import sys
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import soundfile
@@ -27,3 +29,10 @@ def concert(seconds: float, rate: int = 48000, channels: int = 2) -> np.ndarray:
     names = ("strings.ogg", "celesta.ogg", "song.ogg", "jazz.ogg", "piano.wav")
     pieces = np.concatenate([read(f"music/{name}", rate, channels) for name in names])
     return 0.5 * np.resize(pieces, (round(seconds * rate), channels))
+
+
+def measures() -> ModuleType:
+    """The scorer's own measures."""
+    if str(SHARED / "tools") not in sys.path:
+        sys.path.append(str(SHARED / "tools"))
+    return importlib.import_module("measures")

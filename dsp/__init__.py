@@ -8,6 +8,7 @@ from dsp.audio.labels import Label, read_labels, write_labels
 from dsp.audio.recording import Recording
 from dsp.audio.source import ArrayAudio
 from dsp.errors import Cancelled, StillroomError
+from dsp.repair.detection import find_noises
 from dsp.repair.engine import repair_regions
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
@@ -21,6 +22,7 @@ __all__ = [
     "Settings",
     "StillroomError",
     "export_audio",
+    "find_noises",
     "read_labels",
     "repair_regions",
     "write_labels",

@@ -14,6 +14,10 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 @contextmanager
 def progress_line(label: str) -> Iterator[Progress]:
     """A percentage that rewrites itself in a terminal, and is a line now and then in a log."""

@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -13,6 +13,7 @@ from dsp.audio.source import Audio, duration_s, overlap
 from dsp.audio.spans import Span, merged, touches
 from dsp.errors import StillroomError
 from dsp.graphs.hubness import HubnessCurve
+from dsp.nmf.keywords import keyword_stamp
 from dsp.progress import Progress, no_progress, part
 from dsp.repair.methods import METHODS
 from dsp.repair.paint import Paint, painted_span
@@ -36,7 +37,12 @@ class _Noise:
     sources: tuple[tuple[float, float], ...]
     consulted: tuple[Span, ...]
     avoided: frozenset[Span]  # the painted spans that touch `consulted`
+    keywords: Hashable  # the state of the region's dictionaries
     hubness: HubnessCurve | None
+
+    def holds_for(self, region: Region, painted: Sequence[Span]) -> bool:
+        now = _touching(painted, self.consulted), _keyword_state(region)
+        return (self.avoided, self.keywords) == now
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +91,7 @@ class Repairer:
         key = _essence(region, wet=100)
         with self._lock:
             noise = self._cache.get(key)
-        if noise is None or noise.avoided != _touching(painted, noise.consulted):
+        if noise is None or not noise.holds_for(region, painted):
             with single_threaded_blas():
                 noise = self._estimate(region, painted, progress)
         self._remember(key, noise)
@@ -104,7 +110,7 @@ class Repairer:
             (old.shapes, old.settings) == (new.shapes, new.settings)
             and [r.shapes for r in repair.covered_by]
             == [r.shapes for r in self._covered_by(regions, index)]
-            and repair.noise.avoided == _touching(self._painted(regions), repair.noise.consulted)
+            and repair.noise.holds_for(new, self._painted(regions))
         )
 
     def _painted(self, regions: Sequence[Region]) -> list[Span]:
@@ -123,7 +129,7 @@ class Repairer:
     def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> _Noise:
         audio, rate = self.audio, self.audio.rate
         self.prepare(part(progress, 0, 0.5))
-        paint, settings = Paint(region, rate), region.settings
+        paint, settings, keywords = Paint(region, rate), region.settings, _keyword_state(region)
         start, stop = max(paint.reach[0], 0), min(paint.reach[1], audio.length)
         pieces = max(1, round((stop - start) / (SCENE_S * rate)))
         cuts, join = np.linspace(start, stop, pieces + 1).astype(int).tolist(), round(JOIN_S * rate)
@@ -149,6 +155,7 @@ class Repairer:
             tuple((first / rate, last / rate) for first, last in marks),
             tuple(consulted),
             _touching(painted, consulted),
+            keywords,
             estimate.hubness,
         )
 
@@ -197,6 +204,10 @@ def check_region(region: Region, audio: Audio) -> None:
 
 def _essence(region: Region, wet: float) -> Region:
     return replace(region, name="", enabled=True, settings=region.settings.replace(wet=wet))
+
+
+def _keyword_state(region: Region) -> Hashable:
+    return keyword_stamp(region.settings.to_dict().get("keywords", ()))
 
 
 def _touching(painted: Sequence[Span], consulted: Sequence[Span]) -> frozenset[Span]:

@@ -1,11 +1,13 @@
 """How much of each cell is noise, judged against similar clean frames at one window length."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from dsp.graphs.neighbours import shared_nearest, unit_rows
 from dsp.nmf.exemplars import Split, smooth_atoms, split_frames
+from dsp.nmf.keywords import keyword_atoms
 from dsp.repair.scene import Scene
 from dsp.transforms.bands import band_edges, pooled, spread
 from dsp.transforms.smoothing import gaussian_smoothed
@@ -31,7 +33,9 @@ class NoiseShare:
     sources: np.ndarray  # centres, in samples, of the clean frames that mattered most
 
 
-def noise_share(scene: Scene, stft: Stft, spectra: np.ndarray, weight: float) -> NoiseShare:
+def noise_share(
+    scene: Scene, stft: Stft, spectra: np.ndarray, weight: float, keywords: Sequence[str]
+) -> NoiseShare:
     """The share of noise in `spectra`, the scene's frames. `weight` scales the noise estimate."""
     edges = band_edges(spectra.shape[2], BANDS_PER_OCTAVE)
     mixture = pooled(magnitude(spectra), edges)
@@ -40,6 +44,8 @@ def noise_share(scene: Scene, stft: Stft, spectra: np.ndarray, weight: float) ->
     mixture, clean = mixture / scale, clean / scale
     painted = np.logical_or.reduceat(scene.painted(stft), edges[:-1], axis=1)
     atoms = _noise_atoms(stft, edges, painted.max(axis=0))
+    if keywords:
+        atoms = np.concatenate([atoms, pooled(keyword_atoms(keywords, stft.freqs_hz), edges)])
     prints = unit_rows(clean**SEARCH_EXPONENT)
     by_distance = np.argsort(np.abs(numbers - np.mean(scene.frames(stft))), kind="stable")
 

@@ -32,6 +32,20 @@ class Scene:
         if clean < LEAST_CLEAN_SHARE * (self.stop - self.start):
             raise StillroomError(TOO_LITTLE_CLEAN)
 
+    @property
+    def painted_span(self) -> Span:
+        """The scene without the region's fades."""
+        return max(self.start, self.paint.span[0]), min(self.stop, self.paint.span[1])
+
+    @property
+    def surroundings(self) -> Span:
+        """`painted_span` with the clean sound that adjoins it."""
+        start, stop = self.painted_span
+        return (
+            next((first for first, last in self.passages if last == start), start),
+            next((last for first, last in self.passages if first == stop), stop),
+        )
+
     def stft(self, window_s: float) -> Stft:
         """A transform with that window, or a shorter one where clean sound is scarce."""
         while window_s >= SHORTEST_WINDOW_S:

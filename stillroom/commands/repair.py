@@ -4,21 +4,22 @@ import argparse
 from pathlib import Path
 
 from dsp import (
-    Recording,
     Region,
     Settings,
     StillroomError,
-    export_audio,
     read_labels,
     repair_regions,
 )
 from dsp.audio.export import check_export
+from dsp.repair.detection import SENSITIVITY, find_noises
 from dsp.repair.methods import METHODS
+from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.presets import list_presets
-from stillroom.console import progress_line, say
+from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, check_output, given_values
+from stillroom.steps import known_keywords, open_recording, write_audio
 
-HELP = "remove the noises in marked regions"
+HELP = "remove the noises that you mark, or that it finds"
 PARAMETERS = {p.name: p for method in METHODS.values() for p in method.parameters}
 
 
@@ -28,9 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=Path, required=True, metavar="OUT",
         help="a .wav, .flac, .aiff, .ogg or .mp3 file",
     )  # fmt: skip
-    parser.add_argument(
-        "--regions", type=Path, required=True, metavar="LABELS.txt", help="an Audacity label file"
-    )
+    parser.add_argument("--regions", type=Path, metavar="LABELS.txt", help="an Audacity label file")
+    parser.add_argument("--detect", action="store_true", help="also repair the noises it finds")
+    add_flags(parser, [SENSITIVITY], "; for --detect")
     add_settings(parser)
 
 
@@ -53,21 +54,33 @@ def settings_from(options: argparse.Namespace) -> Settings:
             names = ", ".join(preset.name for preset in presets.values())
             raise StillroomError(f"There is no preset {options.preset!r}. Choose from {names}.")
         settings = presets[options.preset.casefold()].settings
-    return settings.replace(**given_values(options, ["method", *PARAMETERS]))
+    values = given_values(options, ["method", *PARAMETERS])
+    if options.detect and KEYWORDS not in METHODS[options.method or settings.method].parameters:
+        values.pop(KEYWORDS.name, None)  # they still guide the search
+    return settings.replace(**values)
 
 
 def run(options: argparse.Namespace) -> None:
+    if not options.regions and not options.detect:
+        raise StillroomError("Say where the noises are: give --regions LABELS.txt, or --detect.")
+    if options.sensitivity is not None and not options.detect:
+        raise StillroomError("--sensitivity only has an effect with --detect.")
     settings = settings_from(options)
+    sensitivity = SENSITIVITY.check(options.sensitivity or SENSITIVITY.default)
     check_output(options.output, options.input, options.regions)
-    regions = [Region.from_label(label, settings) for label in read_labels(options.regions)]
-    with progress_line("Reading") as progress:
-        recording = Recording(options.input, progress)
-    with recording:
+    labels = read_labels(options.regions) if options.regions else []
+    keywords = known_keywords(options.keywords or settings.to_dict().get(KEYWORDS.name, ()))
+    with open_recording(options.input) as recording:
         check_export(recording, options.output)
+        if options.detect:
+            with progress_line("Finding") as progress:
+                found = find_noises(
+                    recording, keywords=keywords, sensitivity=sensitivity, progress=progress
+                )
+            # The user's own labels come last, so they decide wherever both apply.
+            labels = [finding.to_label() for finding in found] + labels
+        regions = [Region.from_label(label, settings) for label in labels]
         with progress_line("Repairing") as progress:
             repaired = repair_regions(recording, regions, progress=progress)
-        with progress_line("Writing") as progress:
-            warnings = export_audio(repaired, options.output, progress=progress)
-    for warning in warnings:
-        say(f"Warning: {warning}")
-    say(f"Repaired {len(regions)} region{'' if len(regions) == 1 else 's'}: {options.output}")
+        write_audio(repaired, options.output)
+    say(f"Repaired {counted(len(regions), 'region')}: {options.output}")

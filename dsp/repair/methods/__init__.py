@@ -1,6 +1,6 @@
 """The repair methods. Each module declares one; listing it here puts it in the rack and flags."""
 
-from dsp.repair.methods import auto, kam
+from dsp.repair.methods import auto, context, kam, rebuild, shift
 from dsp.repair.methods.method import Method
 
-METHODS: dict[str, Method] = {method.name: method for method in (auto.METHOD, kam.METHOD)}
+METHODS: dict[str, Method] = {m.METHOD.name: m.METHOD for m in (auto, kam, context, shift, rebuild)}

@@ -37,10 +37,11 @@ class Method:
     help: str  # when to choose it
     estimate: Callable[[Scene, Values, Progress], Estimate]
     own_parameters: tuple[Declaration, ...] = ()
+    has_strength: bool = True
 
     @property
     def parameters(self) -> tuple[Declaration, ...]:
-        return (STRENGTH, WET, *self.own_parameters)
+        return (*((STRENGTH,) if self.has_strength else ()), WET, *self.own_parameters)
 
 
 def noise_weight(values: Values) -> float:

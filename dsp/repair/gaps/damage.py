@@ -1,0 +1,96 @@
+"""Tells dropouts and clicks, which start and end abruptly, from sounds in a room, which ring."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.audio.spans import Span, merged
+from dsp.repair.gaps.autoregression import fit_predictor
+
+SHORTEST_DROPOUT_S, DROPOUT_DEPTH = 0.001, 0.03
+DROPOUT_EDGE_S, DROPOUT_EDGE_HEIGHT = 0.005, 5.0  # the music beside it, over the limit for silence
+CLICK_ORDER, CLICK_EDGE_HEIGHT = 24, 4.0
+CLICK_PAUSE_S, AFTER_CLICK_S = 0.0005, 0.005
+TIGHT_PAINT_S = 0.25
+QUIETEST_ERROR = 0.02  # of the music's level: a smaller tick is left to the filter
+RINGING = 2.0  # the level after a true click, over the level before it, at most
+
+
+class Damage(NamedTuple):
+    span: Span
+    channels: np.ndarray  # which of them are hit
+
+
+class ClickRule(NamedTuple):
+    longest_s: float
+    height: float  # of the prediction error, over its level on both sides
+
+
+# Tight paint says that the user means the click. Under wide paint it may be a drum.
+UNDER_TIGHT_PAINT, UNDER_WIDE_PAINT = ClickRule(0.006, 8.0), ClickRule(0.0015, 30.0)
+
+
+def find_damage(samples: np.ndarray, painted: Span, rate: int) -> list[Damage]:
+    """The dropouts, or else the clicks, in the `painted` part of `samples`."""
+    rule = UNDER_TIGHT_PAINT if painted[1] - painted[0] < TIGHT_PAINT_S * rate else UNDER_WIDE_PAINT
+    for find in (_dropouts, partial(_clicks, rule=rule)):
+        by_channel = [
+            [(max(a, painted[0]), min(b, painted[1])) for a, b in find(channel, rate)]
+            for channel in samples.T.astype(float)
+        ]
+        if spans := merged(span for found in by_channel for span in found):
+            return [
+                Damage((a, b), np.array([any(a <= s < b for s, _ in hits) for hits in by_channel]))
+                for a, b in spans
+            ]
+    return []
+
+
+def _dropouts(samples: np.ndarray, rate: int) -> list[Span]:
+    silence, edge = DROPOUT_DEPTH * samples.std(), round(DROPOUT_EDGE_S * rate)
+    # Some converters hold the last sample instead of falling silent.
+    dead = (np.abs(samples) <= silence) | (np.diff(samples, prepend=np.inf) == 0)
+    found = []
+    for start, stop in _runs(dead, max(8, round(SHORTEST_DROPOUT_S * rate))):
+        if start < edge or stop + edge > len(samples):
+            continue
+        sides = samples[start - edge : start], samples[stop : stop + edge]
+        level, slope = min(side.std() for side in sides), min(np.diff(s).std() for s in sides)
+        inside = samples[start:stop]
+        if (
+            level > DROPOUT_EDGE_HEIGHT * silence
+            and np.median(np.abs(np.diff(inside))) < 2 * DROPOUT_DEPTH * slope
+            and np.abs(np.median(inside)) < 0.98 * np.abs(samples).max()  # not a clipped peak
+        ):
+            found.append((start - 2, stop + 2))
+    return found
+
+
+def _clicks(samples: np.ndarray, rate: int, rule: ClickRule) -> list[Span]:
+    taps, after = fit_predictor([samples[:, None]], CLICK_ORDER), round(AFTER_CLICK_S * rate)
+    order = len(taps) - 1
+    error = np.abs(np.convolve(samples, taps)[: len(samples)])
+    usual = max(1.48 * float(np.median(error)), QUIETEST_ERROR * samples.std())
+    pause = max(order, round(CLICK_PAUSE_S * rate))
+    loud = merged((a, b + pause) for a, b in _runs(error > CLICK_EDGE_HEIGHT * usual, 1))
+    found = []
+    for start, stop in loud:
+        if start < after + order or stop + after > len(samples):
+            continue
+        before, later = (
+            np.sqrt(np.mean(e**2))
+            for e in (error[start - after : start], error[stop : stop + after])
+        )
+        if (
+            stop - pause - start <= rule.longest_s * rate + order
+            and error[start:stop].max() > rule.height * max(usual, before, later)
+            and later <= RINGING * max(usual, before)
+        ):
+            found.append((start - 2, stop - pause + 2))
+    return found
+
+
+def _runs(flags: np.ndarray, shortest: int) -> list[Span]:
+    runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return [(start, stop) for start, stop in runs[runs[:, 1] - runs[:, 0] >= shortest].tolist()]

@@ -1,0 +1,35 @@
+"""Steps that several commands take, each with its progress line and warnings."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from dsp import Recording, export_audio
+from dsp.audio.source import Audio
+from dsp.nmf.freesound import ensure_keywords
+from dsp.repair.methods.method import KEYWORDS
+from stillroom.console import progress_line, say
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}")
+
+
+def open_recording(path: Path) -> Recording:
+    with progress_line("Reading") as progress:
+        return Recording(path, progress)
+
+
+def write_audio(audio: Audio, path: Path) -> None:
+    with progress_line("Writing") as progress:
+        warnings = export_audio(audio, path, progress=progress)
+    warn(warnings)
+
+
+def known_keywords(words: object) -> tuple[str, ...]:
+    """The checked words, with any new ones learned from Freesound."""
+    keywords = KEYWORDS.check(words or ())
+    with progress_line("Learning") as progress:
+        warnings = ensure_keywords(keywords, progress=progress)
+    warn(warnings)
+    return keywords
