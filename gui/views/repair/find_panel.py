@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from dsp.nmf.keywords import resolve_keyword
 from dsp.repair.detection import SENSITIVITY
 from gui import theme
 from gui.models.suggestions import Suggestions, title_of
@@ -31,6 +32,7 @@ class FindPanel(QFrame):
         self.setAccessibleName("Find noises")
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.field.setAccessibleName("Noises to find")
+        self.field.line.textEdited.connect(self._uncover_button)
         self.sensitivity = Knob(SENSITIVITY)
         self.sensitivity.edited.connect(self._set_sensitivity)
         self.button = QPushButton()
@@ -54,7 +56,8 @@ class FindPanel(QFrame):
 
     def _lay_out(self) -> None:
         grid = QGridLayout()
-        grid.setSpacing(4)
+        grid.setVerticalSpacing(4)
+        grid.setHorizontalSpacing(8)
         grid.addWidget(plain_label("Find noises", "heading"), 0, 0)
         grid.addWidget(self.bar, 0, 1)
         grid.addWidget(self.field, 1, 0, 1, 2)
@@ -73,6 +76,13 @@ class FindPanel(QFrame):
         column.setSpacing(2)
         column.addLayout(grid)
         column.addLayout(steps)
+
+    def _uncover_button(self, text: str) -> None:
+        """Once a word is complete, a list with that word alone would only take Find's click."""
+        completer = self.field.completer
+        complete = resolve_keyword(text.split(",")[-1].strip())
+        if complete and completer.completionCount() == 1 and (popup := completer.popup()):
+            popup.hide()
 
     def _find_or_cancel(self) -> None:
         if self._shown and self._shown.searching:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -28,6 +29,7 @@ from gui.widgets.parameter_form import ParameterForm, WordsEdit
 
 _WIDTH = 250
 _LEAST_SCROLLED = 120
+_SCROLL_PAUSE_MS = 500
 
 
 class Rack(QFrame):
@@ -136,6 +138,18 @@ class _Scroller(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         content.setAutoFillBackground(False)
         self.viewport().setAutoFillBackground(False)
+        self._scrolling = QTimer(self, singleShot=True, interval=_SCROLL_PAUSE_MS)
+        self._scrolling.timeout.connect(lambda: self._shield(False))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """A knob that slides under the pointer must not be turned by the rest of the scroll."""
+        if self.verticalScrollBar().maximum():
+            self._shield(True)
+            self._scrolling.start()
+        super().wheelEvent(event)
+
+    def _shield(self, shielded: bool) -> None:
+        self._content.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, shielded)
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.LayoutRequest:

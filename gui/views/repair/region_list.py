@@ -48,7 +48,7 @@ class RegionList(QWidget):
         tree.itemDoubleClicked.connect(self.rename)
         tree.itemChanged.connect(self._edited)
         tree.itemDelegate().closeEditor.connect(self.refresh)
-        self._empty = plain_label("Paint over a noise in the picture. It is listed here.", "muted")
+        self._empty = plain_label("Paint over a noise in the picture, or press Find.", "muted")
         self._empty.setWordWrap(True)
 
         heading = QHBoxLayout()

@@ -55,7 +55,7 @@ def test_the_real_detector_leads_to_a_repair(user):
 
 def test_stepping_accepting_and_rejecting_can_be_undone(user, script):
     user.qtbot.keyClicks(user.repair.find_panel.field.line, "Coughing")
-    user.repair.find_panel.field.completer.popup().hide()
+    assert not user.repair.find_panel.field.completer.popup().isVisible()  # it would cover Find
     user.qtbot.keyClick(user.repair.rack.form.controls["strength"].dial, Qt.Key.Key_End)
     user.window.activateWindow()
     found = find(user)

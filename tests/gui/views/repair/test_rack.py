@@ -1,5 +1,6 @@
 import pytest
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from dsp.repair.methods import METHODS
@@ -37,6 +38,20 @@ def test_knob_and_method_edit_the_settings(qtbot, rack):
     assert rack.presets.combo.currentIndex() == -1
     qtbot.keyClick(rack.method, Qt.Key.Key_Down)
     assert rack.edits == [Settings(strength=100), Settings(list(METHODS)[1], strength=100)]
+
+
+def test_scrolling_the_rack_turns_no_knob_that_passes_by(qtbot, rack):
+    rack.set_settings(Settings("kam"))
+    rack.form.fold.button.setChecked(True)
+    rack.resize(250, 220)
+    qtbot.wait(10)
+    dial = rack.form.controls["wet"].dial
+    start = dial.mapTo(rack, dial.rect().center())
+    pointer = QPoint(start.x(), rack.advice.mapTo(rack, rack.advice.rect().center()).y())
+    for _ in range(20):
+        QTest.wheelEvent(rack.windowHandle(), pointer, QPoint(0, -30))
+    assert dial.mapTo(rack, dial.rect().center()).y() < pointer.y()
+    assert rack.edits == []
 
 
 def test_choosing_a_preset_applies_it(qtbot, rack):
