@@ -1,16 +1,16 @@
 """Table 2 of the KAM thesis: kernels on repeated and unrepeated notes, with noise 12 dB down.
 
-Run: python benchmarks/thesis_table2.py [--all]
+Run: python benchmarks/thesis_table2.py
 """
 
-import argparse
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import cycle, product
+from itertools import cycle, product, zip_longest
 
 import numpy as np
 from material import DATA, read
 from rendering import Note, render_takes
+from scipy import linalg, signal
 
 from dsp import ArrayAudio, Region, Settings, repair_regions
 from dsp.repair.shapes import Box
@@ -18,6 +18,7 @@ from dsp.repair.shapes import Box
 RATE = 44100
 SNR_DB = 12
 NOTE_S = 0.6
+FILTER_TAPS = 512
 # Piano, electric piano, vibraphone, organ, two guitars, violin, cello, trumpet, saxophone,
 # clarinet and flute.
 PROGRAMS = (0, 4, 11, 19, 24, 27, 40, 42, 56, 65, 71, 73)
@@ -49,26 +50,27 @@ PIECES = {
     "chords": [[CHORDS[name] for name in names.split()] for names in PROGRESSIONS],
 }
 COLUMNS = list(product(PIECES, (REPEATED, ONCE)))
+PUBLISHED = Settings("shift", overtones="match")
 ROWS: dict[str, tuple[Settings, tuple[float, ...]]] = {
     "kam": (Settings("kam"), (3.31, -2.40, 4.11, 1.26)),
-    "shift, exhaustive": (Settings("shift", search="exhaustive"), (4.61, 3.87, 4.11, 2.11)),
-    "shift, specmurt": (Settings("shift", search="specmurt"), (5.06, 4.22, 4.03, 1.09)),
-    "shift, pruned": (Settings("shift", search="pruned"), (5.23, 4.36, 4.52, 2.10)),
+    "shift, exhaustive": (PUBLISHED.replace(search="exhaustive"), (4.61, 3.87, 4.11, 2.11)),
+    "shift, specmurt": (PUBLISHED.replace(search="specmurt"), (5.06, 4.22, 4.03, 1.09)),
+    "shift, pruned": (PUBLISHED.replace(search="pruned"), (5.23, 4.36, 4.52, 2.10)),
+    "shift, pruned, overtones kept (default)": (Settings("shift"), ()),
 }
 
 
-def takes(kind: str, everything: bool) -> list[np.ndarray]:
-    """Mono renderings: every piece on every instrument, or two of the five on each."""
+def takes(kind: str) -> list[np.ndarray]:
+    """Mono renderings: every piece on every instrument."""
     rng, scores = np.random.default_rng(0), []
-    for (row, program), (column, piece) in product(enumerate(PROGRAMS), enumerate(PIECES[kind])):
+    for program, piece in product(PROGRAMS, PIECES[kind]):
         # Varied touch and timing keep a repeat from being the very same samples.
         notes = [
             Note(step * NOTE_S + rng.uniform(0, 0.01), NOTE_S - 0.02, pitch, velocity, program)
             for step, pitches in enumerate(piece)
             for pitch, velocity in zip(pitches, rng.integers(80, 100, 3).tolist(), strict=False)
         ]
-        if everything or (row - column) % 5 in (0, 2):
-            scores.append(notes)
+        scores.append(notes)
     return [take.mean(axis=1, keepdims=True) for take in render_takes(scores, RATE)]
 
 
@@ -84,33 +86,46 @@ def bursts() -> Iterator[np.ndarray]:
     return cycle(clips)
 
 
-def nsdr(clean: np.ndarray, burst: np.ndarray, step: int, settings: Settings) -> float:
-    """How many dB the error falls, over one note that the burst covers."""
+def plain_sdr(clean: np.ndarray, estimate: np.ndarray) -> float:
+    return float(20 * np.log10(np.linalg.norm(clean) / np.linalg.norm(estimate - clean)))
+
+
+def bss_eval_sdr(clean: np.ndarray, estimate: np.ndarray) -> float:
+    """The thesis's measure (BSS Eval 3), which forgives whatever a short filter could do."""
+    clean, estimate = clean.ravel().astype(float), estimate.ravel().astype(float)
+    lags = slice(len(clean) - 1, len(clean) - 1 + FILTER_TAPS)
+    own, cross = (signal.correlate(x, clean, method="fft")[lags] for x in (clean, estimate))
+    target = signal.fftconvolve(clean, linalg.solve_toeplitz(own, cross))
+    return plain_sdr(target, np.pad(estimate, (0, FILTER_TAPS - 1)))
+
+
+def nsdrs(clean: np.ndarray, burst: np.ndarray, step: int, settings: Settings) -> list[float]:
+    """The gain in BSS Eval's SDR and in plain SDR, over one note that the burst covers."""
     start = round(step * NOTE_S * RATE)
     stop = start + len(burst)
-    noise = burst * np.linalg.norm(clean[start:stop]) / np.linalg.norm(burst) / 10 ** (SNR_DB / 20)
-    mixture = clean.copy()
-    mixture[start:stop] += noise
+    note, mixture = clean[start:stop], clean.copy()
+    mixture[start:stop] += (
+        burst * np.linalg.norm(note) / np.linalg.norm(burst) / 10 ** (SNR_DB / 20)
+    )
     region = Region((Box(start / RATE, stop / RATE),), settings)
     result = repair_regions(ArrayAudio(mixture, RATE), [region]).read(start, stop)
-    return float(20 * np.log10(np.linalg.norm(noise) / np.linalg.norm(result - clean[start:stop])))
+    return [sdr(note, result) - sdr(note, mixture[start:stop]) for sdr in (bss_eval_sdr, plain_sdr)]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--all", action="store_true", help="every piece on every instrument")
-    everything = parser.parse_args().all
     scores = defaultdict(list)
     for kind in PIECES:
-        for clean, burst in zip(takes(kind, everything), bursts(), strict=False):
+        for clean, burst in zip(takes(kind), bursts(), strict=False):
             for step, (name, (settings, _)) in product((REPEATED, ONCE), ROWS.items()):
-                scores[name, kind, step].append(nsdr(clean, burst, step, settings))
-    print(f"Mean NSDR in dB of {len(scores['kam', 'melody', ONCE])} takes (the thesis's)\n")
+                scores[name, kind, step].append(nsdrs(clean, burst, step, settings))
+    count = len(scores["kam", "melody", ONCE])
+    print(f"Mean NSDR in dB of {count} takes: by BSS Eval (in the thesis) / by plain SDR\n")
     print("| Method | Melody, repeated | Melody, once | Chords, repeated | Chords, once |")
     print("|---|---|---|---|---|")
     for name, (_, published) in ROWS.items():
-        ours = [np.mean(scores[name, kind, step]) for kind, step in COLUMNS]
-        cells = (f"{mean:.2f} ({theirs:.2f})" for mean, theirs in zip(ours, published, strict=True))
+        means = [np.mean(scores[name, kind, step], axis=0) for kind, step in COLUMNS]
+        rows = zip_longest(means, (f" ({theirs:.2f})" for theirs in published), fillvalue="")
+        cells = (f"{mean[0]:.2f}{theirs} / {mean[1]:.2f}" for mean, theirs in rows)
         print(f"| {name} | {' | '.join(cells)} |")
 
 

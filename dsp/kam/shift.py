@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from dsp.graphs.neighbours import nearest, squared_distances
@@ -15,6 +16,8 @@ from dsp.progress import Progress, no_progress
 BROADBAND_QUEFRENCIES = 1  # alpha in eq. 30
 POOL = 3  # pruning keeps k of k + P frames, with P = 2k
 DAMPING = 0.1  # of the mean power, added to the divisor of the deconvolution
+PARTIAL_SHARE = 0.1  # of a cell, which the estimate must explain to vouch for a partial there
+FLOOR_HEADROOM = 2.0
 
 
 class Matches(NamedTuple):
@@ -112,6 +115,19 @@ def shifted_median(candidates: np.ndarray, matches: Matches) -> np.ndarray:
     """For each query, the bin-wise median of its matches, moved to its pitch (eq. 28)."""
     rows = zip(*matches, strict=True)
     return np.stack([np.median(shifted(candidates[f], shifts), axis=0) for f, shifts in rows])
+
+
+def with_partials_spared(mixture: np.ndarray, music: np.ndarray, radius: int) -> np.ndarray:
+    """`music`, raised where it has a partial in the right place but too weak.
+
+    Overtones are balanced differently in every note. Under a partial, the noise is taken to be
+    at most twice its median over `radius` bins on each side.
+    """
+    noise = np.maximum(mixture - music, 0)
+    padded = np.pad(noise, ((0, 0), (radius, radius)), mode="edge")
+    floor = np.median(sliding_window_view(padded, 2 * radius + 1, axis=1), axis=2)
+    raised = np.maximum(music, mixture - FLOOR_HEADROOM * floor)
+    return np.where(music >= PARTIAL_SHARE * mixture, raised, music)
 
 
 def _smallest_first(reach: int) -> np.ndarray:

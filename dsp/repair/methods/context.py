@@ -15,8 +15,10 @@ from dsp.repair.methods.method import Estimate, Method, Values, noise_weight
 from dsp.repair.scene import Scene
 from dsp.transforms.stft import Stft, magnitude
 
+FEWEST, MOST = 3, 8  # whole phrases match less often than single frames do
+
 RADIUS = Parameter(
-    "radius_s", "Context", 0, 2, 0.37, "s",
+    "radius_s", "Context", 0, 2, 0.15, "s",
     "How much of the music before and after a moment must match too (the context radius).",
 )  # fmt: skip
 
@@ -57,7 +59,8 @@ def _surroundings(
 def _curve(clean: np.ndarray, numbers: np.ndarray, radius: int) -> HubnessCurve:
     nodes = graph_nodes(len(clean))
     frames = clean[nodes]
-    return hubness_curve(context_distances(frames, frames, numbers[nodes], radius))
+    distances = context_distances(frames, frames, numbers[nodes], radius)
+    return hubness_curve(distances, fewest=FEWEST, most=MOST)
 
 
 METHOD = Method(

@@ -7,7 +7,7 @@ from dsp.audio.spans import merged
 from dsp.errors import StillroomError
 from dsp.graphs.hubness import choose_k
 from dsp.kam.estimate import soft_mask
-from dsp.kam.shift import SEARCHES, shifted_median, specmurt
+from dsp.kam.shift import SEARCHES, shifted_median, specmurt, with_partials_spared
 from dsp.parameters import Choice, Parameter
 from dsp.progress import Progress, part
 from dsp.repair.methods.kam import NEIGHBOURS, neighbour_count
@@ -16,7 +16,7 @@ from dsp.repair.scene import TOO_LITTLE_CLEAN, Scene
 from dsp.transforms.cqt import MARGIN, Cqt, masked, pooled
 
 BINS_PER_SEMITONE = 2
-GAMMA_HZ = 20.0
+FLOOR_SEMITONES = 3  # on each side of a partial
 EDGE_FRAMES = 2  # at each end of a passage, where the cut itself is heard
 
 RANGE = Parameter(
@@ -25,15 +25,21 @@ RANGE = Parameter(
     whole=True,
 )  # fmt: skip
 SEARCH = Choice(
-    "search", "Search", tuple(SEARCHES), "exhaustive",
+    "search", "Search", tuple(SEARCHES), "pruned",
     "Exhaustive tries every shift. Specmurt compares patterns of overtones, which is quicker but"
     " confuses chords. Pruned checks what specmurt proposes.",
+    advanced=True,
+)  # fmt: skip
+OVERTONES = Choice(
+    "overtones", "Overtones", ("keep", "match"), "keep",
+    "Keep leaves a note its own tone colour. Match cuts each overtone down to that of the borrowed"
+    " notes, which also removes a whistle that lies on one.",
     advanced=True,
 )  # fmt: skip
 
 
 def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
-    cqt = Cqt(scene.audio.rate, 12 * BINS_PER_SEMITONE, gamma_hz=GAMMA_HZ)
+    cqt = Cqt(scene.audio.rate, 12 * BINS_PER_SEMITONE)
     centres, clean = _clean_frames(scene, cqt, part(progress, 0, 0.5))
     k, curve = neighbour_count(values, lambda: choose_k(specmurt(clean)))
 
@@ -50,8 +56,11 @@ def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
 
     reach = values["range_semitones"] * BINS_PER_SEMITONE
     matches = SEARCHES[values["search"]](mixture, clean, k, reach, part(progress, 0.6, 0.95))
+    music = shifted_median(clean, matches)
+    if values["overtones"] == "keep":
+        music = with_partials_spared(mixture, music, FLOOR_SEMITONES * BINS_PER_SEMITONE)
     share = np.zeros((frames, clean.shape[1]), np.float32)
-    share[inner] = 1 - soft_mask(mixture, shifted_median(clean, matches), noise_weight(values))
+    share[inner] = 1 - soft_mask(mixture, music, noise_weight(values))
     noise = cqt.inverse(masked(coefficients, share), len(samples))
     return Estimate(noise[margin : margin + length], np.unique(centres[matches.frames]), curve)
 
@@ -87,5 +96,5 @@ METHOD = Method(
     "Other notes",
     "For a solo line or a short take whose note never comes again. Borrows notes of other pitches.",
     estimate,
-    (RANGE, SEARCH, NEIGHBOURS),
+    (RANGE, SEARCH, OVERTONES, NEIGHBOURS),
 )

@@ -95,3 +95,15 @@ def test_a_repair_can_be_cancelled_late(method):
 
     with pytest.raises(Cancelled):
         repair(NOISY, span(3, 3.4, method=method), progress=cancel)
+
+
+def test_shift_leaves_a_bright_note_its_overtones():
+    clean = melody(4, pitches=(440, 494, 554, 587, 659, 740, 831, 880))
+    note = slice(2 * RATE, 5 * RATE // 2)
+    clean[note] += 2 * np.diff(clean[note], axis=0, prepend=0)
+    noisy = with_burst(clean, 2, 2.5, level=0.03)
+    keep, match = (
+        gain_db(clean, noisy, repaired(noisy, span(2, 2.5, method="shift", overtones=overtones)))
+        for overtones in ("keep", "match")
+    )
+    assert keep > max(match, 0) + 3
