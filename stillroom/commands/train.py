@@ -1,0 +1,39 @@
+"""`stillroom train`."""
+
+import argparse
+from pathlib import Path
+
+from dsp import Recording, Region, StillroomError, read_labels
+from dsp.nmf.dictionary import check_name
+from dsp.nmf.keywords import teach_from_folder
+from dsp.repair.teaching import teach_from_regions
+from stillroom.console import progress_line, say
+
+HELP = "teach a keyword from examples of a noise"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("keyword", metavar="KEYWORD", help="replaces a keyword of this name")
+    parser.add_argument(
+        "--from", dest="source", type=Path, required=True, metavar="FOLDER",
+        help="clips of the noise alone; with --regions, a recording",
+    )  # fmt: skip
+    parser.add_argument(
+        "--regions", type=Path, metavar="LABELS.txt", help="where the noise is in that recording"
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    name, warnings = check_name(options.keyword), []
+    with progress_line("Learning") as progress:
+        if options.regions:
+            regions = [Region.from_label(label) for label in read_labels(options.regions)]
+            if not regions:
+                raise StillroomError(f"{options.regions} marks no region to learn from.")
+            with Recording(options.source) as recording:
+                teach_from_regions(name, recording, regions, progress=progress)
+        else:
+            warnings = teach_from_folder(name, options.source, progress=progress)
+    for warning in warnings:
+        say(f"Warning: {warning}")
+    say(f"Learned {name!r}. Name it with --keyword.")
