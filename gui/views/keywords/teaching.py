@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 from dsp.nmf.keywords import resolve_keyword, teach_from_folder
 from dsp.nmf.spelling import folded
 from dsp.progress import Progress
+from dsp.repair.teaching import teach_from_regions
 from gui.views import dialogs
 from gui.views.actions import clock, plain_label
 from gui.views.keywords.job_dialog import JobDialog, allow, button, paragraph
@@ -167,8 +168,6 @@ class RegionsDialog(TeachingDialog):
         audio, regions = self._audio, [self._regions[row] for row in self._ticked()]
 
         def teach(progress: Progress) -> None:
-            from dsp.repair.teaching import teach_from_regions
-
             teach_from_regions(name, audio, regions, progress=progress)
 
         return teach
