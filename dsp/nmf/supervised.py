@@ -41,7 +41,7 @@ def refit(
     """
     mixture = mixture + QUIET
     atoms = unit_sums(neighbours.reshape(-1, mixture.shape[1]) + QUIET).reshape(neighbours.shape)
-    blend = even_activations(music + QUIET, atoms.shape[1])
+    blend = even_activations(music + QUIET, neighbours.shape[1])
     use = even_activations(np.maximum(mixture - music, QUIET), len(noise_atoms))
     for update in range(REFIT_UPDATES):
         if update >= FREE_UPDATES:
