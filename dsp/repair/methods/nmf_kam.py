@@ -19,6 +19,7 @@ from dsp.repair.scene import Scene
 from dsp.transforms.smoothing import gaussian_smoothed
 
 FEWEST_NEIGHBOURS = 8
+ESTIMATE_HANDICAP = 2.0  # an estimated frame must be this much nearer than a clean one
 RADIUS = replace(context.RADIUS, default=0.19)
 MATCH = Choice(
     "match", "Match on", ("music", "mixture"), "music",
@@ -56,10 +57,10 @@ def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
         prints = np.concatenate([prints, _prints(model.music, values["smoothing"])])
     radius = round(values["radius_s"] * stft.rate / stft.hop)
     distances = context_distances(queries, prints, numbers, radius)  # eq. 37
+    estimated = distances[:, len(model.clean) :]
+    estimated *= ESTIMATE_HANDICAP
     # A frame that overlaps the query would only hand back the NMF's own mistakes.
-    distances[:, len(model.clean) :][
-        np.abs(own[:, None] - numbers[len(model.clean) :]) < stft.overlap
-    ] = np.inf
+    estimated[np.abs(own[:, None] - numbers[len(model.clean) :]) < stft.overlap] = np.inf
     neighbours = nearest(distances, min(k, len(model.clean)))
     progress(0.9)
     if values["combine"] == "median":
