@@ -72,15 +72,17 @@ def notes(length: int, beat: int, rng: Random) -> np.ndarray:
 
 
 def drums(length: int, beat: int, rng: Random) -> np.ndarray:
-    """A made-up kit, whose hits are bursts of noise that recur."""
-    out, time = np.zeros(length + RATE), np.arange(RATE // 2) / RATE
-    for low_hz in (40, rng.uniform(150, 900), rng.uniform(2500, 6000)):
-        band = signal.butter(2, [low_hz, min(low_hz * rng.uniform(3, 20), 10500)], "band", fs=RATE)
-        envelope = np.exp(-time * rng.uniform(8, 45)) * rng.lognormal(0, 0.5)
-        pattern, sampled = rng.random(8) < rng.uniform(0.15, 0.6), rng.random() < 0.5
+    """A made-up kit of one to three drums, whose hits are bursts of noise that recur."""
+    out, time = np.zeros(length + RATE), np.arange(RATE * 3 // 4) / RATE
+    for low_hz in rng.choice([40, 80, 200, 700, 2500, 5000], rng.integers(1, 4)):
+        high_hz = min(low_hz * 10 ** rng.uniform(0.5, 2.8), 10500)
+        band = signal.butter(2, [low_hz, high_hz], "band", fs=RATE)
+        envelope = np.exp(-time * 10 ** rng.uniform(0.7, 1.7)) * rng.lognormal(0, 0.5)
+        pattern, sampled = rng.random(8) < rng.uniform(0, 0.5), rng.random() < 0.5
+        pattern[rng.integers(4) :: 4] = True
         hiss = rng.normal(size=len(time))
         for number, start in enumerate(range(0, length, beat // 2)):
-            if pattern[number % 8] != (rng.random() < 0.05):
+            if pattern[number % 8] != (rng.random() < 0.03):
                 hit = signal.lfilter(*band, hiss if sampled else rng.normal(size=len(time)))
                 out[start : start + len(time)] += hit / hit.std() * envelope * rng.uniform(0.6, 1)
     return out[:length] / (out.std() + 1e-9)
@@ -100,7 +102,7 @@ def music(piece: str, rng: Random) -> np.ndarray:
             sound = in_room(sound.mean(axis=1), int(rng.integers(1, 3)), 2.0, rng)
     sound = coloured(sound, rng)
     sound /= sound.std()
-    if rng.random() < (0.4 if piece == SYNTHETIC else 0.1):
+    if rng.random() < (0.55 if piece == SYNTHETIC else 0.2):
         sound += drums(len(sound), beat, rng)[:, None] * rng.uniform(0.3, 1.5)
     if rng.random() < 0.2:
         sound = np.pad(sound, ((int(rng.uniform(0, 8) * RATE), RATE), (0, 0)))

@@ -21,7 +21,7 @@ from dsp.repair.detection.cues import Grid, Passage
 from dsp.threads import parallel_map
 
 TARGET = Path(__file__).resolve().parents[1] / "resources" / "detector.json"
-MIXTURES, NETWORKS = 660, 3
+MIXTURES, NETWORKS = 396, 2
 FRAME_UNITS, TIME_UNITS = 16, 16
 STEPS, BATCH, SPAN = 1500, 24, 128
 LEARNING_RATE, DECAY, CUE_JITTER = 0.006, 0.1, 0.3

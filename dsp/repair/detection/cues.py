@@ -75,12 +75,17 @@ class Passage:
         level = np.log(self.frames @ registers + 1e-9)
         flatness = (logs @ registers - level) * registers.any(axis=0)
         distance = np.log(1.002 - self.likeness)[:, None]
+        rise = self._rise(logs)
+        detail = np.diff(np.diff(logs, axis=0, prepend=logs[:1]), axis=1, prepend=0)
         columns = [
             *self._shares(split.noise, split.music),
             *self._shares(excess, split.music),
             self._centred(level).clip(-4, 4),
             self._centred(flatness),
-            *self._rises(logs),
+            self._centred(rise, 75),
+            self._centred(rise, 95),
+            *self._rarity(rise),
+            self._centred(np.abs(detail) @ registers),
             distance,
             self._centred(distance),
             self._misfit(split),
@@ -118,14 +123,22 @@ class Passage:
         error = np.abs(self.frames - split.music - split.noise).sum(axis=1, keepdims=True)
         return self._centred(np.log(error / self.frames.sum(axis=1, keepdims=True) + 0.01))
 
-    def _rises(self, logs: np.ndarray) -> list[np.ndarray]:
-        """How far each register stands above its surroundings, and how fast its detail changes."""
+    def _rise(self, logs: np.ndarray) -> np.ndarray:
+        """How far each register stands above its surroundings."""
         around = np.arange(-BACKGROUND_FRAMES, BACKGROUND_FRAMES + 1, 4)
         rows = (np.arange(2, len(logs), 4)[:, None] + around).clip(0, len(logs) - 1)
         background = np.sort(logs[rows].transpose(0, 2, 1))[..., len(around) // 3]
-        rise = (logs - np.repeat(background, 4, axis=0)) @ self.grid.registers
-        detail = np.diff(np.diff(logs, axis=0, prepend=logs[:1]), axis=1, prepend=0)
-        return [self._centred(rise, 75), self._centred(np.abs(detail) @ self.grid.registers)]
+        return (logs - np.repeat(background, 4, axis=0)) @ self.grid.registers
+
+    def _rarity(self, rise: np.ndarray) -> list[np.ndarray]:
+        """How far the course of the rise is from its closest matches. A drum's has many."""
+        rows = (np.arange(len(rise))[:, None] + np.arange(-4, 5, 2)).clip(0, len(rise) - 1)
+        courses = np.maximum(rise, 0)[rows].reshape(len(rise), -1)
+        sizes = (courses**2).sum(axis=1)
+        distances = sizes[:, None] + sizes[::2] - 2 * courses @ courses[::2].T
+        distances[~self.apart[:, ::2]] = sizes.max()
+        closest = np.sort(distances, axis=1)[:, [0, 3, 7]].clip(0)
+        return [np.log((closest + 0.1) / (sizes[:, None] + 1)).clip(max=1)]
 
     def _recurrence(self, excess: np.ndarray) -> list[np.ndarray]:
         """Whether the unexplained part is heard elsewhere (a drum is), and how tonal it is."""
