@@ -8,6 +8,7 @@ import numpy as np
 from dsp.graphs.neighbours import shared_nearest, unit_rows
 from dsp.nmf.exemplars import Split, smooth_atoms, split_frames
 from dsp.nmf.keywords import keyword_atoms
+from dsp.repair.lookalikes import lookalikes
 from dsp.repair.scene import Scene
 from dsp.transforms.bands import band_edges, pooled, spread
 from dsp.transforms.smoothing import gaussian_smoothed
@@ -42,6 +43,8 @@ def noise_share(
     numbers, clean = scene.clean(stft, edges)
     scale = np.float32(max(float(mixture.mean()), 1e-20))
     mixture, clean = mixture / scale, clean / scale
+    trusted = ~lookalikes(mixture, clean)
+    numbers, clean = numbers[trusted], clean[trusted]
     painted = np.logical_or.reduceat(scene.painted(stft), edges[:-1], axis=1)
     atoms = _noise_atoms(stft, edges, painted.max(axis=0))
     if keywords:

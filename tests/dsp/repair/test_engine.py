@@ -156,3 +156,10 @@ def test_a_repair_can_be_cancelled():
 
     with pytest.raises(Cancelled):
         repair_regions(ArrayAudio(NOISY, RATE), [span(3, 3.4)], progress=cancel)
+
+
+def test_the_same_noise_unpainted_elsewhere_does_not_pass_for_music():
+    clean = melody(20)
+    noisy = with_burst(with_burst(with_burst(clean), 9.0, 9.4, seed=2), 15.0, 15.4, seed=3)
+    first = slice(0, 4 * RATE)
+    assert gain_db(clean[first], noisy[first], repaired(noisy, span(3.0, 3.4))[first]) > 12

@@ -1,0 +1,28 @@
+"""Spots other, still unpainted, occurrences of a noise, which must not pass for clean music."""
+
+import numpy as np
+
+GROUP = 16  # bands whose log levels are averaged, so that partials count for little
+USUAL_PERCENTILE = 75
+ACCENT_DB = 6.0  # music itself rises this far above its usual level
+CLEAR_DB = 4.0  # the mean rise beyond that, over all groups, at which paint surely holds a noise
+ALIKE = 0.3
+MOST_LOOKALIKES = 0.2  # of the clean frames; a sound more common than this is part of the music
+FLOOR = 1e-3
+
+
+def lookalikes(mixture: np.ndarray, clean: np.ndarray) -> np.ndarray:
+    """Which `clean` frames rise above the usual sound in the way that `mixture` does."""
+    starts = np.arange(0, mixture.shape[1], GROUP)
+    widths = np.diff(starts, append=mixture.shape[1])
+    painted, others = (
+        np.add.reduceat(20 * np.log10(frames + FLOOR), starts, axis=1) / widths
+        for frames in (mixture, clean)
+    )
+    usual = np.percentile(others, USUAL_PERCENTILE, axis=0)
+    excess = np.maximum(painted.max(axis=0) - usual - ACCENT_DB, 0)
+    if excess.mean() <= CLEAR_DB:
+        return np.zeros(len(clean), bool)
+    rise, own_rise = np.maximum(others - usual, 0) @ excess, (excess + ACCENT_DB) @ excess
+    alike = rise > max(ALIKE * own_rise, ACCENT_DB * excess.sum())
+    return alike & (alike.mean() <= MOST_LOOKALIKES)
