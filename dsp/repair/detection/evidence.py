@@ -14,8 +14,8 @@ SENSITIVITY = Parameter(
 )  # fmt: skip
 
 # The HMM's two parameters, in log odds, at sensitivities of 0, 50 and 100%.
-THRESHOLDS = (2.0, -1.0, -4.0)
-SWITCH_COSTS = (12.0, 4.5, 2.0)
+THRESHOLDS = (2.0, -0.7, -4.0)
+SWITCH_COSTS = (12.0, 5.0, 2.0)
 LEAD_S, TAIL_S = 0.08, 0.25  # the room rings on below the music, where no cue can follow it
 SUREST_FRAMES, CERTAINTY_SCALE = 5, 2.5
 
