@@ -3,13 +3,12 @@
 import argparse
 from pathlib import Path
 
-from dsp import Recording
 from dsp.audio.labels import write_labels
-from dsp.nmf.freesound import ensure_keywords
 from dsp.repair.detection import SENSITIVITY, find_noises
 from dsp.repair.methods.method import KEYWORDS
-from stillroom.console import progress_line, say
+from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, check_output
+from stillroom.steps import known_keywords, open_recording
 
 HELP = "find the noises in a recording and write them as labels"
 
@@ -26,18 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     sensitivity = SENSITIVITY.check(options.sensitivity)
-    keywords = KEYWORDS.check(options.keywords or ())
     check_output(options.output, options.input)
-    with progress_line("Learning") as progress:
-        warnings = ensure_keywords(keywords, progress=progress)
-    for warning in warnings:
-        say(f"Warning: {warning}")
-    with progress_line("Reading") as progress:
-        recording = Recording(options.input, progress)
-    with recording, progress_line("Finding") as progress:
+    keywords = known_keywords(options.keywords)
+    with open_recording(options.input) as recording, progress_line("Finding") as progress:
         found = find_noises(
             recording, keywords=keywords, sensitivity=sensitivity, progress=progress
         )
     found.sort(key=lambda finding: finding.start_s)
     write_labels(options.output, [finding.to_label() for finding in found])
-    say(f"Found {len(found)} noise{'' if len(found) == 1 else 's'}: {options.output}")
+    say(f"Found {counted(len(found), 'noise')}: {options.output}")

@@ -43,6 +43,10 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     for name, parameter in PARAMETERS.items():
         users = [m.name for m in METHODS.values() if name in (p.name for p in m.parameters)]
         note = "" if len(users) == len(METHODS) else f"; for {', '.join(users)}"
+        for method in METHODS.values():
+            for own in method.parameters:
+                if own.name == name and own.default != parameter.default:
+                    note += f"; {method.name} defaults to {own.default}"
         add_flags(group, [parameter], note)
 
 

@@ -8,6 +8,7 @@ from dsp.nmf.dictionary import check_name
 from dsp.nmf.keywords import teach_from_folder
 from dsp.repair.teaching import teach_from_regions
 from stillroom.console import progress_line, say
+from stillroom.steps import warn
 
 HELP = "teach a keyword from examples of a noise"
 
@@ -34,6 +35,5 @@ def run(options: argparse.Namespace) -> None:
                 teach_from_regions(name, recording, regions, progress=progress)
         else:
             warnings = teach_from_folder(name, options.source, progress=progress)
-    for warning in warnings:
-        say(f"Warning: {warning}")
+    warn(warnings)
     say(f"Learned {name!r}. Name it with --keyword.")
