@@ -31,8 +31,17 @@ def concert(seconds: float, rate: int = 48000, channels: int = 2) -> np.ndarray:
     return 0.5 * np.resize(pieces, (round(seconds * rate), channels))
 
 
-def measures() -> ModuleType:
-    """The scorer's own measures."""
+def _scorer_module(name: str) -> ModuleType:
     if str(SHARED / "tools") not in sys.path:
         sys.path.append(str(SHARED / "tools"))
-    return importlib.import_module("measures")
+    return importlib.import_module(name)
+
+
+def measures() -> ModuleType:
+    """The scorer's own measures."""
+    return _scorer_module("measures")
+
+
+def cases() -> ModuleType:
+    """The scorer's own mixtures."""
+    return _scorer_module("cases")

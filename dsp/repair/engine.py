@@ -18,6 +18,7 @@ from dsp.progress import Progress, no_progress, part
 from dsp.repair.methods import METHODS
 from dsp.repair.paint import Paint, painted_span
 from dsp.repair.passages import PassageFinder
+from dsp.repair.reference import Lender, Reference
 from dsp.repair.region import Region
 from dsp.repair.scene import Scene
 from dsp.threads import single_threaded_blas
@@ -38,11 +39,12 @@ class _Noise:
     consulted: tuple[Span, ...]
     avoided: frozenset[Span]  # the painted spans that touch `consulted`
     keywords: Hashable  # the state of the region's dictionaries
+    reference: Reference | None
     hubness: HubnessCurve | None
 
-    def holds_for(self, region: Region, painted: Sequence[Span]) -> bool:
-        now = _touching(painted, self.consulted), _keyword_state(region)
-        return (self.avoided, self.keywords) == now
+    def holds_for(self, region: Region, painted: list[Span], reference: Reference | None) -> bool:
+        now = _touching(painted, self.consulted), _keyword_state(region), reference
+        return (self.avoided, self.keywords, self.reference) == now
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +70,10 @@ class Repair:
 class Repairer:
     """Repairs the regions of one recording. Safe from any thread."""
 
-    def __init__(self, audio: Audio) -> None:
+    def __init__(self, audio: Audio, reference: Reference | None = None) -> None:
         self.audio = audio
+        self.reference = reference  # may be replaced at any time; earlier results go stale
+        self._lender = Lender(audio)
         self._finder = PassageFinder(audio)
         self._cache: OrderedDict[Region, _Noise] = OrderedDict()
         self._lock = threading.Lock()
@@ -91,7 +95,7 @@ class Repairer:
         key = _essence(region, wet=100)
         with self._lock:
             noise = self._cache.get(key)
-        if noise is None or not noise.holds_for(region, painted):
+        if noise is None or not noise.holds_for(region, painted, self.reference):
             with single_threaded_blas():
                 noise = self._estimate(region, painted, progress)
         self._remember(key, noise)
@@ -110,7 +114,7 @@ class Repairer:
             (old.shapes, old.settings) == (new.shapes, new.settings)
             and [r.shapes for r in repair.covered_by]
             == [r.shapes for r in self._covered_by(regions, index)]
-            and repair.noise.holds_for(new, self._painted(regions))
+            and repair.noise.holds_for(new, self._painted(regions), self.reference)
         )
 
     def _painted(self, regions: Sequence[Region]) -> list[Span]:
@@ -127,7 +131,7 @@ class Repairer:
         )
 
     def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> _Noise:
-        audio, rate = self.audio, self.audio.rate
+        audio, rate, reference = self.audio, self.audio.rate, self.reference
         self.prepare(part(progress, 0, 0.5))
         paint, settings, keywords = Paint(region, rate), region.settings, _keyword_state(region)
         start, stop = max(paint.reach[0], 0), min(paint.reach[1], audio.length)
@@ -141,6 +145,8 @@ class Repairer:
             passages, looked_at = self._finder.find((first, last), painted)
             scene = Scene(audio, first, last, paint, tuple(passages))
             step = part(progress, number / pieces, (number + 1) / pieces)
+            if reference:
+                scene = self._lender.widened(scene, reference, part(step, 0, 0.5))
             estimate = METHODS[settings.method].estimate(scene, dict(settings.values), step)
             into, _ = overlap(start, stop, first, last)
             rising = np.minimum(np.arange(last - first) / join, 1)[:, None] if number else 1
@@ -148,7 +154,9 @@ class Repairer:
             consulted += looked_at
             centres += estimate.sources.tolist()
         mark = round(SOURCE_MARK_S * rate / 2)
-        marks = merged((centre - mark, centre + mark) for centre in centres)
+        marks = merged(
+            (centre - mark, centre + mark) for centre in centres if centre <= audio.length
+        )
         consulted = merged(consulted)
         return _Noise(
             Patch(start, paint.confine(noise, start)),
@@ -156,6 +164,7 @@ class Repairer:
             tuple(consulted),
             _touching(painted, consulted),
             keywords,
+            reference,
             estimate.hubness,
         )
 
@@ -168,16 +177,21 @@ class Repairer:
 
 
 def repair_regions(
-    audio: Audio, regions: Sequence[Region], *, progress: Progress = no_progress
+    audio: Audio,
+    regions: Sequence[Region],
+    *,
+    reference: Audio | None = None,
+    progress: Progress = no_progress,
 ) -> Repaired:
     """`audio` with every enabled region repaired, to be read by range or exported.
 
+    `reference` is another take, whose matching moments serve as more clean sound.
     Raises StillroomError for a region outside the recording, or if nothing clean is left.
     """
     wanted = [index for index, region in enumerate(regions) if region.enabled]
     for index in wanted:
         check_region(regions[index], audio)
-    repairer, patches = Repairer(audio), []
+    repairer, patches = Repairer(audio, Reference(reference) if reference else None), []
     for done, index in enumerate(wanted):
         step = part(progress, done / len(wanted), (done + 1) / len(wanted))
         patches.append(repairer.repair(regions, index, step).patch)

@@ -9,6 +9,7 @@ from dsp.audio.source import Audio
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 from dsp.repair.engine import Repair, Repairer
+from dsp.repair.reference import Reference
 from dsp.repair.region import Region
 from gui.models.problems import describe
 from gui.workers import Lane, LatestJob
@@ -56,6 +57,11 @@ class RepairScheduler(QObject):
     def recheck(self) -> None:
         """Repair again whatever a change outside the track, such as to a keyword, has outdated."""
         self.update(self._regions)
+
+    def set_reference(self, reference: Reference | None) -> None:
+        if reference != self._repairer.reference:
+            self._repairer.reference = reference
+            self.recheck()
 
     def repair_of(self, key: int) -> Repair | None:
         return self._repairs.get(key)

@@ -20,6 +20,7 @@ class Track(QObject):
 
     regions_changed = Signal()
     selection_changed = Signal()
+    reference_changed = Signal()
     edited = Signal()  # by the user, or by undo or redo
 
     def __init__(self, audio: Recording, undo: QUndoStack, regions: Iterable[Region] = ()) -> None:
@@ -30,6 +31,7 @@ class Track(QObject):
         self._keys = count(1)
         self.regions: Mapping[int, Region] = self._keyed(regions)  # in the order they apply
         self.selected: int | None = None
+        self.reference: Track | None = None  # another take that repairs may draw on
         self.repairs = RepairScheduler(audio, self)
         self.repairs.update(self.regions)
         self.suggestions = Suggestions(audio, undo, self)
@@ -66,6 +68,15 @@ class Track(QObject):
         if after != self.regions:
             selected = self.selected if self.selected in after else None
             self._undo.push(_EditRegions(self, after, selected, text, gesture))
+
+    def use_reference(self, reference: "Track | None") -> None:
+        self.reference = reference
+        self.reference_changed.emit()
+
+    def choose_reference(self, reference: "Track | None") -> None:
+        """`use_reference`, as a step that can be undone."""
+        if reference is not self.reference:
+            self._undo.push(_ChooseReference(self, reference))
 
     def close(self) -> None:
         self.repairs.stop()
@@ -134,3 +145,17 @@ class _EditRegions(QUndoCommand):
         self.after = other.after
         self.setObsolete(self.after == self.before)
         return True
+
+
+class _ChooseReference(QUndoCommand):
+    def __init__(self, track: Track, reference: Track | None) -> None:
+        super().__init__("Choose other take")
+        self.track, self.other = track, reference
+
+    def redo(self) -> None:
+        before = self.track.reference
+        self.track.use_reference(self.other)
+        self.other = before
+        self.track.edited.emit()
+
+    undo = redo

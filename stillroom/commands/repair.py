@@ -1,6 +1,7 @@
 """`stillroom repair`."""
 
 import argparse
+from contextlib import nullcontext
 from pathlib import Path
 
 from dsp import (
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--regions", type=Path, metavar="LABELS.txt", help="an Audacity label file")
     parser.add_argument("--detect", action="store_true", help="also repair the noises it finds")
     add_flags(parser, [SENSITIVITY], "; for --detect")
+    parser.add_argument("--reference", type=Path, metavar="TAKE", help="another take to draw on")
     add_settings(parser)
 
 
@@ -71,10 +73,11 @@ def run(options: argparse.Namespace) -> None:
         raise StillroomError("--sensitivity only has an effect with --detect.")
     settings = settings_from(options)
     sensitivity = SENSITIVITY.check(options.sensitivity or SENSITIVITY.default)
-    check_output(options.output, options.input, options.regions)
+    check_output(options.output, options.input, options.regions, options.reference)
     labels = read_labels(options.regions) if options.regions else []
     keywords = known_keywords(options.keywords or settings.to_dict().get(KEYWORDS.name, ()))
-    with open_recording(options.input) as recording:
+    other_take = open_recording(options.reference) if options.reference else nullcontext()
+    with other_take as reference, open_recording(options.input) as recording:
         check_export(recording, options.output)
         if options.detect:
             with progress_line("Finding") as progress:
@@ -85,6 +88,6 @@ def run(options: argparse.Namespace) -> None:
             labels = [finding.to_label() for finding in found] + labels
         regions = [Region.from_label(label, settings) for label in labels]
         with progress_line("Repairing") as progress:
-            repaired = repair_regions(recording, regions, progress=progress)
+            repaired = repair_regions(recording, regions, reference=reference, progress=progress)
         write_audio(repaired, options.output)
     say(f"Repaired {counted(len(regions), 'region')}: {options.output}")

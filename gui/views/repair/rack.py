@@ -72,19 +72,20 @@ class Rack(QFrame):
         top = QHBoxLayout()
         top.addWidget(self.heading, 1)
         top.addWidget(self.bypass)
-        fields = QFormLayout()
-        fields.setSpacing(6)
-        for text, field in (("Preset", self.presets), ("Method", self.method)):
-            label = QLabel(text)
-            label.setProperty("role", "muted")
-            fields.addRow(label, field)
+        self._fields = QFormLayout()
+        self._fields.setSpacing(6)
+        self.add_field("Preset", self.presets)
+        self.add_field("Method", self.method)
         column = QVBoxLayout(self)
         column.setContentsMargins(10, 6, 10, 6)
         column.setSpacing(8)
         column.addLayout(top)
-        column.addLayout(fields)
+        column.addLayout(self._fields)
         column.addWidget(_Scroller(scrolled), 1)
         self.set_settings(self.settings)
+
+    def add_field(self, text: str, field: QWidget) -> None:
+        self._fields.addRow(plain_label(text, "muted"), field)
 
     def set_settings(self, settings: Settings) -> None:
         self.settings = settings

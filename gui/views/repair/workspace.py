@@ -21,6 +21,7 @@ from gui.views.repair.hints import Hints
 from gui.views.repair.marks import Marks
 from gui.views.repair.navigation import Navigation
 from gui.views.repair.rack import Rack
+from gui.views.repair.reference_box import ReferenceBox
 from gui.views.repair.region_actions import RegionActions
 from gui.views.repair.region_list import RegionList
 from gui.views.repair.surface import Surface
@@ -39,6 +40,8 @@ class RepairWorkspace(Workspace):
         self.view, self.overview = SpectrogramView(), WaveformOverview()
         self.marks = Marks(self.overview)
         self.rack = Rack(lambda: KeywordField(shell))
+        self.reference = ReferenceBox(shell.session)
+        self.rack.add_field("Other take", self.reference)
         self.surface = Surface(self.view, shell)
         self.editor = Editor(self.surface)
         self.audition = Audition(shell, self.view)
