@@ -3,9 +3,9 @@
 import numpy as np
 
 GROUP = 16  # bands whose log levels are averaged, so that partials count for little
-USUAL_PERCENTILE = 75
+RESTLESS = 0.6  # speech and drums swing widely by themselves, so more counts as usual for them
 ACCENT_DB = 6.0  # music itself rises this far above its usual level
-CLEAR_DB = 4.0  # the mean rise beyond that, over all groups, at which paint surely holds a noise
+CLEAR_DB = 2.0  # the mean rise beyond that, over all groups, at which paint surely holds a noise
 ALIKE = 0.3
 MOST_LOOKALIKES = 0.2  # of the clean frames; a sound more common than this is part of the music
 FLOOR = 1e-3
@@ -19,7 +19,8 @@ def lookalikes(mixture: np.ndarray, clean: np.ndarray) -> np.ndarray:
         np.add.reduceat(20 * np.log10(frames + FLOOR), starts, axis=1) / widths
         for frames in (mixture, clean)
     )
-    usual = np.percentile(others, USUAL_PERCENTILE, axis=0)
+    quiet, loud = np.percentile(others, [25, 75], axis=0)
+    usual = loud + RESTLESS * (loud - quiet)
     excess = np.maximum(painted.max(axis=0) - usual - ACCENT_DB, 0)
     if excess.mean() <= CLEAR_DB:
         return np.zeros(len(clean), bool)
