@@ -1,0 +1,1 @@
+"""Comparing recordings: alignment, onsets and what differs between takes."""
