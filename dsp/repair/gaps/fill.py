@@ -22,8 +22,11 @@ def fill_gap(
     """
     audio, rate, length = scene.audio, scene.audio.rate, gap[1] - gap[0]
     order = min(round(np.clip(3 * length / rate, *ORDER_RANGE_S) * rate), HIGHEST_ORDER)
-    predicted = length <= longest_predicted_s * rate
-    side = 5 * order if predicted else round(SIDE_S * rate)
+    # In a short clip the sides shrink to fit, and prediction takes on longer gaps.
+    room = (max(stop - start for start, stop in scene.passages) - length) // 3
+    cramped = room < SEAM_S * rate / 2 and length <= 2 * SEAM_S * rate
+    predicted = cramped or length <= longest_predicted_s * rate
+    side = 5 * order if predicted else int(np.clip(room, 0, SIDE_S * rate))
     around = (max(usable[0], gap[0] - side), min(usable[1], gap[1] + side))
     damaged, first, last = audio.read(*around), gap[0] - around[0], gap[1] - around[0]
     if predicted:

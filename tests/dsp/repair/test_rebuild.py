@@ -60,3 +60,9 @@ def test_rests_clipping_and_bursts_are_not_damage():
     with_rest = np.concatenate([CLEAN[:8000], np.zeros((4000, 1)), CLEAN[:8000]])
     for samples in (with_rest, np.clip(CLEAN, -0.08, 0.08), with_burst(CLEAN, 0.5, 0.7)):
         assert find_damage(samples[:20000], (1000, 19000), RATE) == []
+
+
+@pytest.mark.parametrize("method", ["auto", "rebuild"])
+def test_a_dropout_in_a_very_short_clip_is_filled(method):
+    clean, broken = CLEAN[:4800], damaged(0.12, 0.05)[:4800]
+    assert gain_db(clean, broken, repaired(broken, span(0.12, 0.17, method=method))) > 15
