@@ -1,3 +1,3 @@
 """One module for each command. It has `HELP`, `add_arguments(parser)` and `run(options)`."""
 
-COMMANDS = ("repair", "detect", "train", "keywords", "demo")
+COMMANDS = ("repair", "detect", "align", "train", "keywords", "demo")

@@ -1,0 +1,161 @@
+"""Line up two recordings of the same music."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from dsp.audio.source import Audio, duration_s
+from dsp.compare.alignment import Alignment
+from dsp.compare.features import FRAME_RATE, Features, extract, harmony
+from dsp.errors import StillroomError
+from dsp.parameters import Choice
+from dsp.progress import Progress, no_progress, part
+from dsp.threads import single_threaded_blas
+from dsp.transforms import chroma
+
+METHOD = Choice(
+    "method",
+    "Method",
+    ("auto", "chroma"),
+    "auto",
+    "auto copes with other tunings, keys, cuts and excerpts; chroma is plain chroma with full DTW",
+)
+MOST_FULL_CELLS = 1 << 30
+SLACK_S = 1.0  # less than this left over in both recordings, at an end or a pin, counts as matched
+
+_known: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
+
+
+def align(
+    a: Audio,
+    b: Audio,
+    *,
+    method: str = "auto",
+    pins: Iterable[tuple[float, float]] = (),
+    progress: Progress = no_progress,
+) -> Alignment:
+    """The path through `a` and `b` that joins the same musical moments.
+
+    It passes through each of `pins`, (seconds in A, seconds in B). Raises StillroomError if a
+    recording is empty, or if pins cross or lie outside the recordings.
+    """
+    method = METHOD.check(method)
+    if not a.length or not b.length:
+        raise StillroomError("An empty recording cannot be aligned.")
+    corners = _corners(pins, duration_s(a), duration_s(b))
+    with single_threaded_blas():
+        alignment = (_by_chroma if method == "chroma" else _by_default)(a, b, corners, progress)
+    progress(1.0)
+    return alignment
+
+
+def cost_matrix(
+    a: Audio, b: Audio, alignment: Alignment, *, size: int = 512, progress: Progress = no_progress
+) -> np.ndarray:
+    """How unlike each moment of A (axis 0) is to each of B, from 0 to 1; size × size."""
+    with single_threaded_blas():
+        one, other = _features(a, part(progress, 0, 0.5)), _features(b, part(progress, 0.5, 1))
+        shift = round(alignment.semitones - (other.tuning - one.tuning))
+        sides = []
+        for notes in (one.chroma, np.roll(other.chroma, -shift, axis=1)):
+            smooth = uniform_filter1d(notes, max(5, len(notes) // size), axis=0)
+            sides.append(harmony(smooth[((np.arange(size) + 0.5) * len(notes) / size).astype(int)]))
+        return np.clip((1 - sides[0] @ sides[1].T) / 1.5, 0, 1)
+
+
+def _features(audio: Audio, progress: Progress) -> Features:
+    if audio not in _known:
+        _known[audio] = extract(audio, progress)
+    return _known[audio]
+
+
+def _corners(pins: Iterable[tuple[float, float]], end_a: float, end_b: float) -> np.ndarray:
+    """The start, the pins in order, and the end."""
+    ordered = sorted({(float(in_a), float(in_b)) for in_a, in_b in pins})
+    for in_a, in_b in ordered:
+        if not (0 <= in_a <= end_a + 1e-3 and 0 <= in_b <= end_b + 1e-3):
+            raise StillroomError(f"The pin at {in_a:g} s and {in_b:g} s is outside the recordings.")
+    for (in_a, in_b), (next_a, next_b) in pairwise(ordered):
+        if next_b < in_b:
+            raise StillroomError(
+                f"The pins at {in_a:.2f} s and {next_a:.2f} s cross: "
+                "their moments must come in the same order in both recordings."
+            )
+    return np.minimum([(0.0, 0.0), *ordered, (end_a, end_b)], (end_a, end_b))
+
+
+def _frames_between(start: np.ndarray, end: np.ndarray, rate: float) -> list[slice]:
+    """In each recording, the frames from one corner to the next: at least one."""
+    return [slice(math.floor(s * rate - 1e-6 * (s > 0)), math.floor(max(0, e * rate - 1e-6)) + 1)
+            for s, e in zip(start, end, strict=True)]  # fmt: skip
+
+
+def _by_chroma(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> Alignment:
+    from dsp.compare.dtw import dtw  # numba is slow to load
+
+    rate = chroma.RATE / chroma.HOP
+    if np.prod(np.diff(corners, axis=0) * rate, axis=1).max() > MOST_FULL_CELLS:
+        raise StillroomError("These recordings are too long for the chroma method. Use auto.")
+    x = chroma.chromagram(a, progress=part(progress, 0, 0.3))
+    y = chroma.chromagram(b, progress=part(progress, 0.3, 0.6))
+    points = [corners[:1]]
+    for start, end in pairwise(corners):
+        rows, columns = _frames_between(start, end, rate)
+        step = part(progress, *(0.6 + 0.4 * at[0] / corners[-1, 0] for at in (start, end)))
+        cells = dtw(x[rows], y[columns], step)[0] + (rows.start, columns.start)
+        points += [_inside(cells / rate, start, end), end[None]]
+    times_a, times_b = np.concatenate(points).T.copy()
+    return Alignment(times_a, times_b, np.ones(len(times_a), bool))
+
+
+def _by_default(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> Alignment:
+    from dsp.compare.multiscale import matched_runs, transposition  # numba is slow to load
+
+    one, other = _features(a, part(progress, 0, 0.4)), _features(b, part(progress, 0.4, 0.8))
+    shift = transposition(one.chroma, other.chroma, part(progress, 0.8, 0.85))
+    pieces, found = [corners[:1]], False
+    for index, (start, end) in enumerate(pairwise(corners)):
+        rows, columns = _frames_between(start, end, FRAME_RATE)
+        held = index > 0, index < len(corners) - 2
+        step = part(progress, *(0.85 + 0.15 * at[0] / corners[-1, 0] for at in (start, end)))
+        for run in matched_runs(one, other, shift, rows, columns, held, step):
+            pieces.append(_inside(_smoothed(run) / FRAME_RATE, start, end))
+            found = True
+        pieces.append(end[None])
+    if not found:
+        return Alignment(corners[:, 0].copy(), corners[:, 1].copy(), np.zeros(len(corners), bool))
+    return _joined(pieces, shift + other.tuning - one.tuning)
+
+
+def _inside(points: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    return points[((points > start) & (points < end)).all(axis=1)]
+
+
+def _smoothed(cells: np.ndarray) -> np.ndarray:
+    """A staircase of frames as a line that rises in both recordings."""
+    # The middle of each flat stretch stands for it, first along one axis and then the other.
+    points = cells.astype(float)
+    for axis in (0, 1):
+        _, group, counts = np.unique(points[:, axis], return_inverse=True, return_counts=True)
+        points = np.stack([np.bincount(group, column) / counts for column in points.T], axis=1)
+    return points
+
+
+def _joined(pieces: list[np.ndarray], semitones: float) -> Alignment:
+    """Matched pieces in order, with an unmatched point in each gap between them."""
+    pieces = [piece for piece in pieces if len(piece)]
+    points, matched = [pieces[0]], [np.ones(len(pieces[0]), bool)]
+    for before, piece in pairwise(pieces):
+        if (piece[0] - before[-1]).max() > SLACK_S:
+            points.append((before[-1:] + piece[:1]) / 2)
+            matched.append(np.zeros(1, bool))
+        points.append(piece)
+        matched.append(np.ones(len(piece), bool))
+    times_a, times_b = np.maximum.accumulate(np.concatenate(points)).T.copy()
+    flags = np.concatenate(matched)
+    flags[0], flags[-1] = flags[1], flags[-2]
+    return Alignment(times_a, times_b, flags, semitones)

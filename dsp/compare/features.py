@@ -1,0 +1,111 @@
+"""What the default alignment listens to: harmony, and the starts of notes at each pitch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from dsp.audio.source import Audio
+from dsp.compare.tuning import tuning_offset
+from dsp.progress import Progress
+from dsp.transforms.chroma import bin_pitches, frame_blocks, frame_count, magnitudes
+
+RATE, HOP = 12800, 256
+FRAME_RATE = RATE // HOP
+LONG, SHORT = 2048, 1024  # windows for harmony and for attacks
+LOWEST, PITCHES = 36, 72  # six octaves from C2
+
+HARMONY_GAIN, ATTACK_GAIN = 10.0, 30.0  # of log(1 + gain × level / the level nearby)
+NEARBY_S, QUIETEST = 2.0, 0.01
+TONAL = 0.1  # chroma with less contrast than this counts as silence or noise
+SHARED_SILENCE = 0.65  # the similarity of two silences: enough to bridge a rest, and no more
+DECAY = np.sqrt(np.linspace(1, 0.1, 8))
+WEAK_ATTACK, ATTACK_SHARE = 0.3, 0.6
+
+
+@dataclass(frozen=True)
+class Features:
+    """FRAME_RATE frames a second, on the recording's own tuning."""
+
+    tuning: float
+    chroma: np.ndarray  # frames × 12, less each frame's mean
+    attacks: np.ndarray  # frames × PITCHES
+
+
+def extract(audio: Audio, progress: Progress) -> Features:
+    """Read the recording once, a block at a time."""
+    tuning = tuning_offset(audio)
+    count = frame_count(audio, RATE, HOP)
+    long, short = (np.empty((count, PITCHES), np.float32) for _ in range(2))
+    long_bands, short_bands = _bands(LONG, tuning), _bands(SHORT, tuning)
+    at, middle = 0, slice((LONG - SHORT) // 2, (LONG + SHORT) // 2)
+    for frames in frame_blocks(audio, RATE, LONG, HOP, progress):
+        long[at : at + len(frames)] = np.sqrt(magnitudes(frames) ** 2 @ long_bands)
+        short[at : at + len(frames)] = np.sqrt(magnitudes(frames[:, middle]) ** 2 @ short_bands)
+        at += len(frames)
+    level = _nearby(long.max(axis=1), QUIETEST)
+    for bands, gain in ((long, HARMONY_GAIN), (short, ATTACK_GAIN)):
+        bands *= gain / level
+        np.log1p(bands, out=bands)
+    chroma = long.reshape(count, -1, 12).sum(axis=1)
+    del long
+    chroma /= np.linalg.norm(chroma, axis=1, keepdims=True) + 0.3
+    return Features(tuning, chroma - chroma.mean(axis=1, keepdims=True), _attacks(short))
+
+
+def harmony(chroma: np.ndarray, pooled: int = 1) -> np.ndarray:
+    """Means of `pooled` frames, scaled so that a dot product is a correlation.
+
+    A thirteenth column grows as the harmony fades, so that silence resembles only silence.
+    """
+    if pooled > 1:
+        smooth = uniform_filter1d(chroma, pooled * 3 // 2, axis=0, mode="nearest")
+        chroma = smooth[
+            np.minimum(np.arange(0, len(chroma), pooled) + pooled // 2, len(chroma) - 1)
+        ]
+    return _unit(chroma, TONAL, SHARED_SILENCE)
+
+
+def detail(features: Features, frames: slice, shift: int = 0) -> np.ndarray:
+    """Harmony and attacks side by side, brought down by `shift` semitones."""
+    notes = harmony(np.roll(features.chroma[frames], -shift, axis=1))
+    attacks = _unit(np.roll(features.attacks[frames], -shift, axis=1), WEAK_ATTACK, 1.0)
+    notes *= (1 - ATTACK_SHARE) ** 0.5
+    attacks *= ATTACK_SHARE**0.5
+    return np.hstack([notes, attacks])
+
+
+def _bands(size: int, tuning: float) -> np.ndarray:
+    """Bins × pitches: triangles a semitone apart, and never narrower than a bin."""
+    pitches = bin_pitches(size, RATE)[:, None] - tuning
+    widths = np.clip(np.gradient(pitches, axis=0), 1, 3)
+    distances = np.abs(pitches - (LOWEST + np.arange(PITCHES))) / widths
+    return (np.maximum(0, 1 - distances) / widths).astype(np.float32)
+
+
+def _nearby(level: np.ndarray, floor: float) -> np.ndarray:
+    """A column with the greatest level around each frame, at least `floor` of a loud one."""
+    span = round(NEARBY_S * FRAME_RATE)
+    around = uniform_filter1d(maximum_filter1d(level, span), span)
+    return np.maximum(around, max(floor * float(np.percentile(around, 90)), 1e-7))[:, None]
+
+
+def _attacks(levels: np.ndarray) -> np.ndarray:
+    """Rises in level, relative to those nearby, each with a tail that shows which side is after."""
+    rises = levels.copy()
+    rises[1:] -= levels[:-1]
+    np.maximum(rises, 0, out=rises)
+    rises /= _nearby(np.linalg.norm(rises, axis=1), 0.3)
+    levels[:] = rises
+    for delay in range(1, len(DECAY)):
+        later = levels[delay:]
+        np.maximum(later, rises[:-delay] * float(DECAY[delay]), out=later)
+    return levels
+
+
+def _unit(rows: np.ndarray, weak: float, agreement: float) -> np.ndarray:
+    """Rows of about unit length, with one more column that takes over in those below `weak`."""
+    out = np.empty((len(rows), rows.shape[1] + 1), np.float32)
+    out[:, :-1], out[:, -1] = rows, weak * agreement**0.5
+    out /= np.sqrt(np.einsum("fk,fk->f", rows, rows) + weak**2)[:, None]
+    return out
