@@ -1,0 +1,67 @@
+"""The moments at which notes begin: the peaks of a novelty curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from dsp.audio.labels import Label
+from dsp.audio.source import Audio, duration_s
+from dsp.compare.novelty import FLUX_RATE, RATE, flux_novelty, local_average, phase_novelty, scaled
+from dsp.parameters import Choice
+from dsp.progress import Progress, no_progress
+
+METHOD = Choice(
+    "method",
+    "Method",
+    ("auto", "phase"),
+    "auto",
+    "what marks a new note: a growing spectrum (auto) or a break in the phase",
+)
+APART_S = 0.03  # closer attacks are heard as one
+AROUND_S = 0.1
+FLUX_THRESHOLD = 0.01
+FLUX_CONTRAST = 1.5  # a peak stands this many times above the average around it
+FLUX_LEAD_S = 0.005  # a window hears an attack before its centre gets there
+PHASE_HOP = 64
+PHASE_THRESHOLD = 0.1
+PHASE_BLUR_S = 0.012
+
+
+@dataclass(frozen=True, eq=False)
+class Onsets:
+    times_s: np.ndarray  # ascending
+    novelty: np.ndarray  # 0 to 1; value n belongs to n / novelty_rate seconds
+    novelty_rate: float
+
+    def nearest(self, time_s: float) -> float | None:
+        """The onset closest to `time_s`, if there is any."""
+        after = int(np.searchsorted(self.times_s, time_s))
+        around = self.times_s[max(after - 1, 0) : after + 1].tolist()
+        return min(around, key=lambda onset_s: abs(onset_s - time_s), default=None)
+
+    def to_labels(self) -> list[Label]:
+        return [Label(time_s, time_s, "onset") for time_s in self.times_s.tolist()]
+
+
+def find_onsets(audio: Audio, *, method: str = "auto", progress: Progress = no_progress) -> Onsets:
+    """Where notes begin in `audio`. Raises StillroomError for an unknown `method`."""
+    if METHOD.check(method) == "phase":
+        rate = RATE / PHASE_HOP
+        novelty = phase_novelty(audio, hop=PHASE_HOP, progress=progress)
+        smooth = scaled(ndimage.gaussian_filter1d(novelty, PHASE_BLUR_S * rate))
+        times_s = (_peaks(smooth, PHASE_THRESHOLD, rate) + 1) / rate  # the middle of three frames
+    else:
+        rate = FLUX_RATE
+        novelty = flux_novelty(audio, progress=progress)
+        bar = FLUX_THRESHOLD + FLUX_CONTRAST * local_average(novelty, round(AROUND_S * rate))
+        times_s = _peaks(novelty, bar, rate) / rate + FLUX_LEAD_S
+    return Onsets(times_s[times_s < duration_s(audio)], scaled(novelty).astype(np.float32), rate)
+
+
+def _peaks(curve: np.ndarray, bar: np.ndarray | float, rate: float) -> np.ndarray:
+    """The places above `bar` that are the highest within `APART_S`."""
+    reach = round(APART_S * rate)
+    highest = ndimage.maximum_filter1d(curve, 2 * reach + 1)
+    found = np.flatnonzero((curve == highest) & (curve > bar))
+    return found[np.diff(found, prepend=-reach - 1) > reach]  # a flat top counts once
