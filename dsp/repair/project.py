@@ -1,7 +1,7 @@
 """Project files: recordings by path, each with its regions. They hold no audio."""
 
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +20,14 @@ SHAPES = {"box": Box, "lasso": Lasso, "stroke": Stroke}
 class ProjectTrack:
     source: Path
     regions: tuple[Region, ...] = ()
+    reference: int | None = None  # the index of the take that its repairs draw on
 
 
 @dataclass(frozen=True)
 class Project:
     tracks: tuple[ProjectTrack, ...]
+    # What each workspace keeps, by its name: plain JSON data that refers to tracks by index.
+    workspaces: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
 def save_project(path: Path, project: Project) -> None:
@@ -37,22 +40,31 @@ def save_project(path: Path, project: Project) -> None:
             "source": str(track.source.resolve()),
             "relative_source": _relative(track.source.resolve(), folder),
             "regions": [_region_to_dict(region) for region in track.regions],
+            "reference": track.reference,
         }
         for track in project.tracks
     ]
-    write_document(path, "project", VERSION, {"tracks": tracks})
+    write_document(path, "project", VERSION, {"tracks": tracks, "workspaces": project.workspaces})
 
 
 def load_project(path: Path) -> Project:
     """Read a project. Recordings are looked for relative to it first, then where they were."""
     document, folder = read_document(path, "project", VERSION), path.resolve().parent
     with parsing(path):
-        return Project(
-            tuple(
-                ProjectTrack(_source(track, folder), tuple(map(_region, track["regions"])))
-                for track in document["tracks"]
+        tracks = tuple(
+            ProjectTrack(
+                _source(track, folder),
+                tuple(map(_region, track["regions"])),
+                track.get("reference"),
             )
+            for track in document["tracks"]
         )
+        for index, track in enumerate(tracks):
+            other, others = track.reference, set(range(len(tracks))) - {index}
+            if other is not None and (type(other) is not int or other not in others):
+                raise ValueError(f"track {index + 1} draws on a take that is not in the project.")
+        states = document.get("workspaces", {})
+        return Project(tracks, {name: dict(state) for name, state in states.items()})
 
 
 def _relative(source: Path, folder: Path) -> str:

@@ -1,17 +1,35 @@
 """Everything that is open: the tracks, their shared undo history and the project file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any, Protocol
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Signal, SignalInstance
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from dsp.audio.recording import Recording
 from dsp.errors import StillroomError
-from dsp.files import same_file
+from dsp.files import parsing, same_file
 from dsp.repair.project import Project, ProjectTrack, save_project
 from dsp.repair.region import Region
+from gui.models.comparison import Comparison
 from gui.models.track import Track
+
+
+class SavedState(Protocol):
+    """What a workspace keeps in the project. See `Session.keep`."""
+
+    def save(self, tracks: Sequence[Track]) -> dict[str, Any]:
+        """JSON data (lists, not tuples) that refers to `tracks` by index; empty if untouched."""
+        ...
+
+    def restore(self, state: dict[str, Any], tracks: Sequence[Track]) -> None:
+        """Start afresh from what `save` gave. It may raise on data that is damaged."""
+        ...
+
+    def has_work(self, tracks: Sequence[Track]) -> bool:
+        """Whether it is worth asking the user to save, where there is no project yet."""
+        ...
 
 
 class Session(QObject):
@@ -25,17 +43,52 @@ class Session(QObject):
         self.tracks: list[Track] = []
         self.current: Track | None = None
         self.project_path: Path | None = None
+        self._states: dict[str, SavedState] = {}
+        self.comparison = Comparison(self.undo, self)
+        self.keep("compare", self.comparison, self.comparison.changed)
         self._saved = self.project()
         self._opened: list[Track] = []  # closed ones too, since undo can bring them back
 
+    def keep(self, name: str, state: SavedState, changed: SignalInstance) -> None:
+        """Save `state` with the project, and restore it when one is opened or closed."""
+        self._states[name] = state
+        changed.connect(self.saved_state_changed)
+
     def project(self) -> Project:
-        return Project(tuple(ProjectTrack(t.path, tuple(t.regions.values())) for t in self.tracks))
+        indices: dict[Track | None, int] = {track: i for i, track in enumerate(self.tracks)}
+        tracks = tuple(
+            ProjectTrack(track.path, tuple(track.regions.values()), indices.get(track.reference))
+            for track in self.tracks
+        )
+        states = {name: state.save(self.tracks) for name, state in self._states.items()}
+        return Project(tracks, {name: state for name, state in states.items() if state})
+
+    def restore(self, path: Path, project: Project, recordings: Sequence[Recording]) -> list[str]:
+        """Replace what is open by `project`, read from `path`. Returns what was damaged."""
+        self.clear()
+        for audio, stored in zip(recordings, project.tracks, strict=True):
+            self.add(audio, stored.regions)
+        for track, stored in zip(self.tracks, project.tracks, strict=True):
+            if stored.reference is not None:
+                track.use_reference(self.tracks[stored.reference])
+        problems = []
+        for name, state in self._states.items():
+            try:
+                with parsing(path):
+                    state.restore(project.workspaces.get(name, {}), self.tracks)
+            except StillroomError as error:
+                problems.append(f"{error} Part of the work in {name.capitalize()} is left out.")
+        self.set_current(next(iter(self.tracks), None))
+        moved = [track.path for track in self.tracks] != [track.source for track in project.tracks]
+        self.mark_saved(path, project if moved else self.project())
+        return problems
 
     @property
     def modified(self) -> bool:
         """Whether closing now would lose work. Merely listening to a recording is not work."""
         if self.project_path is None:
-            return any(track.regions for track in self.tracks)
+            painted = any(track.regions for track in self.tracks)
+            return painted or any(state.has_work(self.tracks) for state in self._states.values())
         return self.project() != self._saved
 
     def find(self, path: Path) -> Track | None:
@@ -56,6 +109,7 @@ class Session(QObject):
     def add(self, audio: Recording, regions: Iterable[Region] = ()) -> Track:
         track = Track(audio, self.undo, regions)
         track.edited.connect(lambda: self._show_edit(track))
+        track.reference_changed.connect(self.saved_state_changed)
         self._opened.append(track)
         self._insert(len(self.tracks), track)
         return track
@@ -87,6 +141,8 @@ class Session(QObject):
         for track in self._opened:
             track.close()
         self._opened = []
+        for state in self._states.values():
+            state.restore({}, [])
         self.tracks_changed.emit()
         self.mark_saved(None, self.project())
 

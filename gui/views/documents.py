@@ -116,12 +116,8 @@ class Documents:
                 return  # just saved over the file that was read, so the window already shows it
             self._notices.dismiss()
             self._preferences.remember(path)
-            self._session.clear()
-            for audio, track in zip(recordings, stored.tracks, strict=True):
-                self._session.add(audio, track.regions)
-            self._session.set_current(next(iter(self._session.tracks), None))
-            moved = sources != [track.source for track in stored.tracks]
-            self._session.mark_saved(path, stored if moved else self._session.project())
+            if problems := self._session.restore(path, stored, recordings):
+                self._notices.tell("\n".join(problems), theme.WARNING)
 
         self._notices.run(f"Opening {path.name}…", lambda p: _read_each(sources, p), install)
 
