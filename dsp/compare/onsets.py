@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from dsp.audio.labels import Label
 from dsp.audio.source import Audio, duration_s
-from dsp.compare.novelty import FLUX_RATE, RATE, flux_novelty, local_average, phase_novelty, scaled
+from dsp.compare.novelty import FLUX_RATE, RATE, flux_novelty, phase_novelty, scaled
 from dsp.parameters import Choice
 from dsp.progress import Progress, no_progress
 
@@ -19,10 +19,10 @@ METHOD = Choice(
     "what marks a new note: a growing spectrum (auto) or a break in the phase",
 )
 APART_S = 0.03  # closer attacks are heard as one
-AROUND_S = 0.1
-FLUX_THRESHOLD = 0.01
-FLUX_CONTRAST = 1.5  # a peak stands this many times above the average around it
-FLUX_LEAD_S = 0.005  # a window hears an attack before its centre gets there
+AROUND_S = 0.35
+FLUX_THRESHOLD = 0.035
+FLUX_CONTRAST = 3.0  # times the median around a peak, which noise raises
+MASK_S, MASK_SHARE = 0.2, 0.1  # a small peak beside a large one belongs to the same attack
 PHASE_HOP = 64
 PHASE_THRESHOLD = 0.1
 PHASE_BLUR_S = 0.012
@@ -54,8 +54,10 @@ def find_onsets(audio: Audio, *, method: str = "auto", progress: Progress = no_p
     else:
         rate = FLUX_RATE
         novelty = flux_novelty(audio, progress=progress)
-        bar = FLUX_THRESHOLD + FLUX_CONTRAST * local_average(novelty, round(AROUND_S * rate))
-        times_s = _peaks(novelty, bar, rate) / rate + FLUX_LEAD_S
+        usual = ndimage.median_filter(novelty, round(AROUND_S * rate) | 1)
+        masked = MASK_SHARE * ndimage.maximum_filter1d(novelty, round(MASK_S * rate) | 1)
+        bar = np.maximum(FLUX_THRESHOLD + FLUX_CONTRAST * usual, masked)
+        times_s = _peaks(novelty, bar, rate) / rate
     return Onsets(times_s[times_s < duration_s(audio)], scaled(novelty).astype(np.float32), rate)
 
 

@@ -32,7 +32,7 @@ class _Switches(QObject):
         self.show.setCheckable(True)
         self.snap.setCheckable(True)
         model.changed.connect(self._refresh)
-        model.failed.connect(shell.notices.error)
+        model.failed.connect(shell.notices.fail)
         self._refresh()
 
     def _refresh(self) -> None:

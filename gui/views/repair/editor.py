@@ -3,7 +3,8 @@
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter
 
-from gui.views.repair.overlay import draw_regions, draw_suggestions
+from gui.models.onsets import onsets_model
+from gui.views.repair.overlay import draw_onsets, draw_regions, draw_suggestions
 from gui.views.repair.surface import Surface
 from gui.views.repair.tools import TOOLS
 
@@ -25,6 +26,9 @@ class Editor(QObject):
         canvas.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         canvas.installEventFilter(self)
         surface.view.add_overlay(self._paint)
+        onsets = onsets_model(surface.shell.session)
+        onsets.changed.connect(surface.view.update_overlays)
+        onsets.progressed.connect(surface.view.update_overlays)
 
     @property
     def dragging(self) -> bool:
@@ -59,6 +63,7 @@ class Editor(QObject):
     def _mouse(self, event: QMouseEvent) -> None:
         self._pointer = pixel = event.position()
         canvas, left = self.surface.view.canvas, event.button() == Qt.MouseButton.LeftButton
+        self.tool.snapper.suspended = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if left and event.type() in (Type.MouseButtonPress, Type.MouseButtonDblClick):
             canvas.setFocus()
             self.tool.press(pixel, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
@@ -73,6 +78,7 @@ class Editor(QObject):
     def _paint(self, painter: QPainter) -> None:
         if self.surface.shell.session.current:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            draw_onsets(painter, self.surface)
             draw_suggestions(painter, self.surface)
             draw_regions(painter, self.surface)
             self.tool.paint(painter, self._pointer)

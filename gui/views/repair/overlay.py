@@ -1,17 +1,37 @@
 """Regions drawn as outlines, so that the repaired picture shows through."""
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from dsp.repair.region import Region
 from dsp.repair.shapes import Box
 from gui import theme
+from gui.models.onsets import onsets_model
 from gui.models.suggestions import title_of
+from gui.views.onsets import paint_onsets
 from gui.views.repair.outline import Outlines, is_box
 from gui.views.repair.surface import Surface
 
 WIDEST_TAG_PX = 420
 SUGGESTED = "#8ab8ff"  # like the accent, a hue that the spectrogram never has
+
+
+def draw_onsets(painter: QPainter, surface: Surface) -> None:
+    model, canvas = onsets_model(surface.shell.session), QRectF(surface.view.canvas.rect())
+    if model.shown and (onsets := model.of(surface.track)):
+        start_s, end_s = surface.view.time_range()
+
+        def x_of(times_s: np.ndarray) -> np.ndarray:
+            return (times_s - start_s) / (end_s - start_s) * canvas.width()
+
+        paint_onsets(painter, onsets, x_of, canvas, (start_s, end_s))
+    elif (fraction := model.progress_of(surface.track)) is not None:
+        corner = canvas.bottomLeft() + QPointF(6, -6)
+        draw_tag(painter, f"Finding onsets… {fraction:.0%}", corner, theme.WARNING, canvas)
+    if model.snapping:
+        corner = canvas.topRight() + QPointF(0, 6)
+        draw_tag(painter, "Snapping to onsets", corner, theme.WARNING, canvas)
 
 
 def draw_suggestions(painter: QPainter, surface: Surface) -> None:

@@ -10,9 +10,11 @@ from dsp.audio.patch import Removed, Repaired
 from dsp.nmf.keywords import resolve_keyword
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier
+from gui.models.references import ReferenceKeeper
 from gui.models.track import Track
 from gui.views.actions import plain_label
 from gui.views.keywords import KeywordField, keyword_actions
+from gui.views.onsets import onset_actions
 from gui.views.repair.audition import ORIGINAL, Audition
 from gui.views.repair.editor import Editor
 from gui.views.repair.find_panel import FindPanel
@@ -40,6 +42,7 @@ class RepairWorkspace(Workspace):
         self.view, self.overview = SpectrogramView(), WaveformOverview()
         self.marks = Marks(self.overview)
         self.rack = Rack(lambda: KeywordField(shell))
+        ReferenceKeeper(shell.session)
         self.reference = ReferenceBox(shell.session)
         self.rack.add_field("Other take", self.reference)
         self.surface = Surface(self.view, shell)
@@ -83,7 +86,7 @@ class RepairWorkspace(Workspace):
             "&Edit": self.commands.menu,
             "&Tools": self.tools.menu,
             "&Noises": [*self.finding.menu, None, *self._keyword_actions],
-            "&View": self.navigation.menu,
+            "&View": [*self.navigation.menu, None, *onset_actions(self.shell)],
         }
 
     def exports(self) -> list[Export]:

@@ -7,8 +7,10 @@ from dsp.repair.shapes import Point
 from gui import theme
 from gui.views.repair.overlay import wash
 from gui.views.repair.surface import Surface
+from gui.views.repair.tools.snapping import Snapper
 
 CLICK_PX = 3.0  # a shorter drag is a click
+SHORTEST_S = 0.001
 
 
 class Tool:
@@ -21,6 +23,7 @@ class Tool:
         self.surface = surface
         self.points: list[Point] = []  # not pixels: the picture may scroll during a drag
         self.shift = False
+        self.snapper = Snapper(surface)
 
     @property
     def pixels(self) -> list[QPointF]:

@@ -8,12 +8,11 @@ from dsp.repair.shapes import ALL_HZ, Bounds, height, hertz
 from gui import theme
 from gui.views.repair.overlay import draw_region, wash
 from gui.views.repair.surface import Surface
-from gui.views.repair.tools.base import Tool
+from gui.views.repair.tools.base import SHORTEST_S, Tool
 
 Grip = tuple[int, int]  # which edges move: -1 start or low, 1 end or high, 0 neither
 BODY: Grip = (0, 0)
 GRIP_PX = 7.0
-SHORTEST_S = 0.001
 Cursor = Qt.CursorShape
 
 
@@ -52,7 +51,9 @@ class Select(Tool):
         if track.selected_region is None:
             return
         if self.points and not self.is_click():
-            draw_region(painter, outlines, self._dragged(), theme.ACCENT, bold=True, filled=True)
+            region = self._dragged()
+            draw_region(painter, outlines, region, theme.ACCENT, bold=True, filled=True)
+            self.snapper.paint(painter, region.bounds.start_s, region.bounds.end_s)
             outlines.keep_only(track.regions.values())
             return
         painter.setPen(QPen(wash(theme.TEXT, 0.5), 1, Qt.PenStyle.DotLine))
@@ -89,12 +90,14 @@ class Select(Tool):
     def _times(self, bounds: Bounds, by_s: float) -> tuple[float, float]:
         start_s, end_s, last_s = bounds.start_s, bounds.end_s, self.surface.track.duration_s
         if self._grip == BODY:
+            if by_s:  # a move straight up or down keeps its time
+                by_s += self.snapper.pull(start_s + by_s, end_s + by_s)
             by_s = min(max(by_s, -max(start_s, 0.0)), max(last_s - end_s, 0.0))
             return start_s + by_s, end_s + by_s
         if self._grip[0] < 0:
-            start_s = min(max(start_s + by_s, 0.0), end_s - SHORTEST_S)
+            start_s = min(max(self.snapper.snapped(start_s + by_s), 0.0), end_s - SHORTEST_S)
         elif self._grip[0] > 0:
-            end_s = max(min(end_s + by_s, last_s), start_s + SHORTEST_S)
+            end_s = max(min(self.snapper.snapped(end_s + by_s), last_s), start_s + SHORTEST_S)
         return start_s, end_s
 
     def _band(self, bounds: Bounds, by: float, log: bool) -> tuple[float, float]:

@@ -1,18 +1,34 @@
 """Tools that enclose an area: rectangle, time span and lasso."""
 
-from PySide6.QtGui import QPainterPath, QPolygonF
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from dsp.repair.shapes import Box, Lasso
-from gui.views.repair.tools.base import Tool
+from gui.views.repair.tools.base import SHORTEST_S, Tool
 
 
 class Rectangle(Tool):
     name, label, key = "rectangle", "Rectangle", "R"
     hint = "Drag a box around a noise. Shift adds to the selected region."
 
+    def times(self) -> tuple[float, float]:
+        """Start and end. If one onset attracts both, only the nearer goes to it."""
+        start_s, end_s = sorted((self.points[0][0], self.points[-1][0]))
+        early, late = self.snapper.pull(start_s), self.snapper.pull(end_s)
+        for by_start, by_end in ((early, late), (early, 0) if abs(early) < abs(late) else (0, late)):
+            if end_s + by_end - start_s - by_start >= SHORTEST_S:
+                return start_s + by_start, end_s + by_end
+        return start_s, end_s
+
     def box(self) -> Box:
-        (s, hz), (other_s, other_hz) = self.points[0], self.points[-1]
-        return Box(min(s, other_s), max(s, other_s), min(hz, other_hz), max(hz, other_hz))
+        return Box(*self.times(), *sorted((self.points[0][1], self.points[-1][1])))
+
+    def paint(self, painter: QPainter, pointer: QPointF | None) -> None:
+        super().paint(painter, pointer)
+        if self.points:
+            self.snapper.paint(painter, *self.times())
+        elif pointer is not None:
+            self.snapper.paint(painter, self.snapper.snapped(self.surface.locate(pointer)[0]))
 
     def finish(self) -> None:
         box = self.box()
@@ -20,8 +36,7 @@ class Rectangle(Tool):
             self.surface.add(box, extend=self.shift)
 
     def preview(self) -> QPainterPath:
-        (s, hz), (other_s, other_hz) = self.points[0], self.points[-1]
-        return self._outline((s, other_s), (hz, other_hz))
+        return self._outline(self.times(), (self.points[0][1], self.points[-1][1]))
 
     def _outline(self, times_s: tuple[float, float], band_hz: tuple[float, float]) -> QPainterPath:
         corners = [self.surface.outlines.point(*at) for at in zip(times_s, band_hz, strict=True)]
@@ -35,12 +50,10 @@ class TimeSpan(Rectangle):
     hint = "Drag across a noise to repair all frequencies. Shift adds to the selected region."
 
     def box(self) -> Box:
-        start_s, end_s = sorted((self.points[0][0], self.points[-1][0]))
-        return Box(start_s, end_s)
+        return Box(*self.times())
 
     def preview(self) -> QPainterPath:
-        times_s = (self.points[0][0], self.points[-1][0])
-        return self._outline(times_s, (0.0, self.surface.outlines.top_hz))
+        return self._outline(self.times(), (0.0, self.surface.outlines.top_hz))
 
 
 class LassoTool(Tool):
