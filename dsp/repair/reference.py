@@ -10,6 +10,7 @@ import soxr
 
 from dsp.audio.source import ArrayAudio, Audio, overlap
 from dsp.audio.spans import Span, without
+from dsp.graphs.neighbours import unit_rows
 from dsp.progress import Progress
 from dsp.repair.scene import Scene
 from dsp.transforms.bands import band_edges
@@ -22,6 +23,7 @@ AROUND_S = 2.0  # each side of the moment: slack for the alignment, and sound to
 SILENCE_S = 5.0  # between the recording and what is lent to it, so that no window spans both
 IN_TUNE_SEMITONES = 0.05
 WINDOW_S, BANDS_PER_OCTAVE, LARGEST_COLOURING = 0.093, 1, 4.0
+LEAST_LIKENESS, LIKENESS_BANDS_PER_OCTAVE = 0.83, 48
 
 Seconds = tuple[tuple[float, float], ...]
 
@@ -76,6 +78,8 @@ class Lender:
         samples = samples if speed == rate else soxr.resample(samples, speed, rate)
         own = without([(round(around_s[0] * rate), round(around_s[1] * rate))], [scene.paint.span])
         lent = _coloured_like(ArrayAudio(samples, rate), self.audio, own)
+        if _likeness(lent, self.audio, own) < LEAST_LIKENESS:
+            return scene
         joined = _Joined(self.audio, lent)
 
         def place(time_s: float) -> int:
@@ -126,3 +130,14 @@ def _coloured_like(lent: Audio, audio: Audio, spans: Sequence[Span]) -> Audio:
     )
     curve = np.interp(np.arange(edges[-1]), (edges[:-1] + edges[1:] - 1) / 2, gains)
     return ArrayAudio(stft.inverse(stft.forward(lent, frames) * curve, 0, lent.length), audio.rate)
+
+
+def _likeness(lent: Audio, audio: Audio, spans: Sequence[Span]) -> float:
+    """How well `lent` stands in for the music around the region: a typical best cosine."""
+    stft = Stft.lasting(WINDOW_S, audio.rate)
+    edges = band_edges(stft.size // 2 + 1, LIKENESS_BANDS_PER_OCTAVE)
+    own = [stft.magnitudes(audio, stft.frames_within(*span), edges) for span in spans]
+    if not sum(map(len, own)):
+        return 1.0
+    offered = stft.magnitudes(lent, stft.frames_touching(0, lent.length), edges)
+    return float(np.median((unit_rows(np.concatenate(own)) @ unit_rows(offered).T).max(axis=1)))
