@@ -3,11 +3,16 @@
 import argparse
 from pathlib import Path
 
+from dsp.audio.export import check_export
+from dsp.audio.labels import Label, read_labels, write_labels
 from dsp.compare.align import METHOD, align
 from dsp.compare.alignment import Alignment, write_path
+from dsp.compare.carry import carry_labels
+from dsp.compare.stretch import stretch_onto
+from dsp.errors import StillroomError
 from stillroom.console import progress_line, say
 from stillroom.flags import add_flags, check_output
-from stillroom.steps import open_recording
+from stillroom.steps import open_recording, write_audio
 
 HELP = "line up two recordings of the same music and write the path as CSV"
 NOTABLE_SEMITONES, NOTABLE_S = 0.1, 0.5
@@ -24,19 +29,54 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--pin", nargs=2, type=float, action="append", default=[], metavar=("IN_A", "IN_B"),
         help="two moments, in seconds, that belong together (may be repeated)",
     )  # fmt: skip
+    parser.add_argument(
+        "--stretched", type=Path, metavar="OUT", help="also write B on A's time, at its own pitch"
+    )
+    parser.add_argument("--labels", type=Path, metavar="IN.txt", help="labels of A to carry to B")
+    parser.add_argument(
+        "--labels-out", type=Path, metavar="OUT.txt", help="where the carried labels go"
+    )
     add_flags(parser, [METHOD])
     parser.set_defaults(method=METHOD.default)
 
 
 def run(options: argparse.Namespace) -> None:
     method = METHOD.check(options.method)
-    check_output(options.output, options.a, options.b)
+    _check_outputs(options)
+    labels = read_labels(options.labels) if options.labels else []
     with open_recording(options.a) as a, open_recording(options.b) as b:
+        if options.stretched:
+            check_export(b, options.stretched)
         with progress_line("Aligning") as progress:
             alignment = align(a, b, method=method, pins=options.pin, progress=progress)
         write_path(options.output, alignment)
         _describe(alignment)
-    say(f"Wrote the path: {options.output}")
+        say(f"Wrote the path: {options.output}")
+        if options.labels:
+            _carry(labels, alignment, options.labels_out)
+        if options.stretched:
+            with progress_line("Stretching") as progress:
+                stretched = stretch_onto(b, alignment, a, progress=progress)
+            write_audio(stretched, options.stretched)
+            say(f"Wrote B on A's time: {options.stretched}")
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    if bool(options.labels) != bool(options.labels_out):
+        raise StillroomError("--labels and --labels-out go together: give both.")
+    outputs = [path for path in (options.output, options.stretched, options.labels_out) if path]
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise StillroomError("Two outputs have the same name. Give each its own.")
+    for path in outputs:
+        check_output(path, *filter(None, (options.a, options.b, options.labels)))
+
+
+def _carry(labels: list[Label], alignment: Alignment, path: Path) -> None:
+    carried, dropped = carry_labels(labels, alignment)
+    write_labels(path, carried)
+    for label in dropped:
+        say(f"Warning: the label at {label.start_s:.1f} s is left out, as B does not play it.")
+    say(f"Wrote {len(carried)} of {len(labels)} labels on B's time: {path}")
 
 
 def _describe(alignment: Alignment) -> None:
