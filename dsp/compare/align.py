@@ -1,6 +1,5 @@
 """Line up two recordings of the same music."""
 
-import math
 from collections.abc import Iterable
 from itertools import pairwise
 from weakref import WeakKeyDictionary
@@ -90,8 +89,8 @@ def _corners(pins: Iterable[tuple[float, float]], end_a: float, end_b: float) ->
 
 def _frames_between(start: np.ndarray, end: np.ndarray, rate: float) -> list[slice]:
     """In each recording, the frames from one corner to the next: at least one."""
-    return [slice(math.floor(s * rate - 1e-6 * (s > 0)), math.floor(max(0, e * rate - 1e-6)) + 1)
-            for s, e in zip(start, end, strict=True)]  # fmt: skip
+    firsts, lasts = (np.maximum(at * rate - 1e-6, 0).astype(int) for at in (start, end))
+    return [slice(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]
 
 
 def _by_chroma(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> Alignment:

@@ -15,12 +15,12 @@ FRAME_RATE = RATE // HOP
 LONG, SHORT = 2048, 1024  # windows for harmony and for attacks
 LOWEST, PITCHES = 36, 72  # six octaves from C2
 
-HARMONY_GAIN, ATTACK_GAIN = 10.0, 30.0  # of log(1 + gain × level / the level nearby)
+HARMONY_GAIN, ATTACK_GAIN = 15.0, 10.0  # of log(1 + gain × level / the level nearby)
 NEARBY_S, QUIETEST = 2.0, 0.01
 TONAL = 0.1  # chroma with less contrast than this counts as silence or noise
 SHARED_SILENCE = 0.65  # the similarity of two silences: enough to bridge a rest, and no more
 DECAY = np.sqrt(np.linspace(1, 0.1, 8))
-WEAK_ATTACK, ATTACK_SHARE = 0.3, 0.6
+WEAK_ATTACK, ATTACK_SHARE = 0.25, 0.7
 
 
 @dataclass(frozen=True)

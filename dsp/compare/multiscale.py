@@ -6,6 +6,7 @@ searches a band around the path before it, so time and memory grow with the leng
 
 import numpy as np
 
+from dsp.compare.chance import beyond_chance
 from dsp.compare.features import FRAME_RATE, Features, detail, harmony
 from dsp.compare.unmatched import Band, Warp, warp
 from dsp.progress import Progress
@@ -13,10 +14,11 @@ from dsp.progress import Progress
 POOLED = 10  # frames in one step of the level that decides what matches
 MOST_CELLS = 3_000_000
 COARSE_RADIUS, FINE_RADIUS = 40, 60  # in frames of the level searched
-THRESHOLD, BEND, SWITCH_S = 0.6, 0.2, 0.8
-FINE_THRESHOLD, FINE_BEND = 0.55, 0.05
+THRESHOLD, BEND, SWITCH_S = 0.6, 0.35, 0.8
+FINE_THRESHOLD, FINE_BEND = 0.55, 0.15
+LASTING = FRAME_RATE // POOLED
+CLEAR, IDENTICAL = 1.5, 0.01  # faint harmony counts only where both have the very same sound
 BRIDGED_S = 3.0  # a disagreement shorter than this in both recordings is no gap
-SURE, SURE_BY_CHANCE = 0.72, 0.3
 
 Held = tuple[bool, bool]
 
@@ -75,7 +77,8 @@ def matched_runs(
         )
         if fine.matched.any():
             runs.append(fine.cells[fine.matched] + start)
-    return runs
+    pinned = [corner for corner, on in zip((origin, origin + size - 1), held, strict=True) if on]
+    return beyond_chance(a, b, shift, runs, pinned)
 
 
 def _coarse_runs(a: np.ndarray, b: np.ndarray, held: Held, progress: Progress) -> list[np.ndarray]:
@@ -93,21 +96,21 @@ def _coarse_runs(a: np.ndarray, b: np.ndarray, held: Held, progress: Progress) -
         if runs and (run[0] - runs[-1][-1]).max() * POOLED < BRIDGED_S * FRAME_RATE:
             run = np.concatenate([runs.pop(), run])
         runs.append(run)
-    return [
-        run
-        for run in runs
-        if _beyond_chance(x[run[:, 0]], y[run[:, 1]], run)
-        or (held[0] and run is runs[0])
-        or (held[1] and run is runs[-1])
-    ]
+    if runs and not held[0]:
+        runs[0] = runs[0][_lead_in(x, y, runs[0]) :]
+    if runs and not held[1]:
+        runs[-1] = runs[-1][: len(runs[-1]) - _lead_in(x, y, runs[-1][::-1])]
+    return runs
 
 
-def _beyond_chance(x: np.ndarray, y: np.ndarray, run: np.ndarray) -> bool:
-    """Whether a run agrees better than unrelated music does. A short one has to agree more."""
-    seconds = (np.ptp(run, axis=0).min() + 1) * POOLED / FRAME_RATE
-    x, y = x[:, :12], y[:, :12]
-    agreement = np.sum(x * y) / (np.sqrt(np.sum(x * x) * np.sum(y * y)) + 1e-9)
-    return bool(agreement > min(0.97, SURE + SURE_BY_CHANCE / np.sqrt(seconds)))
+def _lead_in(x: np.ndarray, y: np.ndarray, run: np.ndarray) -> int:
+    """How many cells at the start of a run only join one noise, such as applause, to another."""
+    x, y = x[run[:, 0], :12], y[run[:, 1], :12]
+    power = np.sum(x * x + y * y, axis=1)
+    shared = np.sum((x - y) ** 2, axis=1) <= np.where(power > CLEAR, 1, IDENTICAL) * power
+    # Noises agree now and then; music does for a second on end.
+    lasting = np.convolve(shared, np.ones(LASTING), "full")[LASTING - 1 :] == LASTING
+    return int(np.argmax(lasting))
 
 
 def _coarse(x: np.ndarray, y: np.ndarray, band: Band | None, pooled: int, held: Held) -> Warp:

@@ -99,8 +99,8 @@ def _accumulate(
                 best, step = on + gain - bend, ALONG_B
             if above + gain - bend > best:
                 best, step = above + gain - bend, ALONG_A
-            if off + gain - price > best:
-                best, step = off + gain - price, ENTERED
+            if off + 2 * gain - price > best:
+                best, step = off + 2 * gain - price, ENTERED
             on, corner = best, above
             if on - price > off:
                 off, flags = on - price, flags | LEFT
