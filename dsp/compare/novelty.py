@@ -39,16 +39,12 @@ def phase_novelty(
     The average over ±`reach` values is taken off. As in the book's code, value n comes from
     frames n to n + 2, and the last two are zero.
     """
-    sums, turns = [], np.zeros((0, window // 2 + 1), np.float32)
-    for spectra in _spectra(audio, window, hop, progress):
-        # Adding zero copies the parts side by side, and gives silence's -0.0 the phase 0.
-        phase = np.arctan2(spectra.imag + 0.0, spectra.real + 0.0)
-        phase *= 1 / (2 * np.pi)
-        turns = np.concatenate([turns[-2:], phase])
-        bend = np.diff(turns, 2, axis=0)
-        bend -= np.rint(bend)  # the principal argument; once does for both differences
-        sums.append(np.abs(bend, out=bend).sum(axis=1))
-    novelty = np.concatenate([*sums, np.zeros(min(2, len(turns)))])
+    from dsp.compare.phase_bend import phase_bends  # numba is slow to import
+
+    phase, step = np.zeros((2, window // 2 + 1), np.float32)
+    batches = _spectra(audio, window, hop, progress)
+    sums = np.concatenate([phase_bends(spectra, phase, step) for spectra in batches])
+    novelty = np.concatenate([sums, np.zeros(2)])[2:]
     if reach:
         novelty = np.maximum(novelty - local_average(novelty, reach), 0)
     return scaled(novelty) if normalise else novelty

@@ -18,14 +18,15 @@ METHOD = Choice(
     "auto",
     "what marks a new note: a growing spectrum (auto) or a break in the phase",
 )
-APART_S = 0.03  # closer attacks are heard as one
+PEAK_S = 0.03
+APART_S = 0.05  # closer attacks are one spread chord, which begins with the first
 AROUND_S = 0.35
 FLUX_THRESHOLD = 0.035
 FLUX_CONTRAST = 3.0  # times the median around a peak, which noise raises
 MASK_S, MASK_SHARE = 0.2, 0.1  # a small peak beside a large one belongs to the same attack
 PHASE_HOP = 64
-PHASE_THRESHOLD = 0.1
-PHASE_BLUR_S = 0.012
+PHASE_THRESHOLD = 0.2
+PHASE_BLUR_S = 0.006
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +63,8 @@ def find_onsets(audio: Audio, *, method: str = "auto", progress: Progress = no_p
 
 
 def _peaks(curve: np.ndarray, bar: np.ndarray | float, rate: float) -> np.ndarray:
-    """The places above `bar` that are the highest within `APART_S`."""
-    reach = round(APART_S * rate)
+    """The places above `bar` that are the highest within `PEAK_S` and follow no other closely."""
+    reach = round(PEAK_S * rate)
     highest = ndimage.maximum_filter1d(curve, 2 * reach + 1)
     found = np.flatnonzero((curve == highest) & (curve > bar))
-    return found[np.diff(found, prepend=-reach - 1) > reach]  # a flat top counts once
+    return found[np.diff(found, prepend=-np.inf) > APART_S * rate]

@@ -15,13 +15,17 @@ class Rectangle(Tool):
         """Start and end. If one onset attracts both, only the nearer goes to it."""
         start_s, end_s = sorted((self.points[0][0], self.points[-1][0]))
         early, late = self.snapper.pull(start_s), self.snapper.pull(end_s)
-        for by_start, by_end in ((early, late), (early, 0) if abs(early) < abs(late) else (0, late)):
+        for by_start, by_end in (
+            (early, late),
+            (early, 0) if abs(early) < abs(late) else (0, late),
+        ):
             if end_s + by_end - start_s - by_start >= SHORTEST_S:
                 return start_s + by_start, end_s + by_end
         return start_s, end_s
 
     def box(self) -> Box:
-        return Box(*self.times(), *sorted((self.points[0][1], self.points[-1][1])))
+        low_hz, high_hz = sorted((self.points[0][1], self.points[-1][1]))
+        return Box(*self.times(), low_hz, high_hz)
 
     def paint(self, painter: QPainter, pointer: QPointF | None) -> None:
         super().paint(painter, pointer)
