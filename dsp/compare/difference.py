@@ -12,6 +12,7 @@ from dsp.compare.excerpts import read_excerpts
 from dsp.progress import Progress, no_progress, part
 
 FLOOR_BELOW_DB = 55.0  # under the loud passages; differences in fainter sound fade out
+IN_STEP_FLOOR_BELOW_DB = 85.0  # two versions share their hiss, so fainter changes can show
 NARROWEST_SEMITONES = 1.0  # two performances never agree on finer detail
 _SAMPLES_AT_ONCE = 2**19
 
@@ -38,7 +39,8 @@ class Difference:
             alignment.times_a, alignment.times_b
         )
         levels = loudness_curve(reference, progress=part(progress, 0, 0.5))[1]
-        self._floor = 10 ** ((np.percentile(levels, 95) - FLOOR_BELOW_DB) / 10)
+        below_db = IN_STEP_FLOOR_BELOW_DB if self.in_step else FLOOR_BELOW_DB
+        self._floor = 10 ** ((np.percentile(levels, 95) - below_db) / 10)
         self.gain = 1.0
         if not self.in_step:
             self.gain = loudness_gain(reference, take, alignment, progress=part(progress, 0.5, 1))
@@ -78,18 +80,17 @@ class Difference:
 
 def _band_power(audio: Audio, times_s: np.ndarray, size: int, bands_hz: np.ndarray) -> np.ndarray:
     """Mean square, times × bands, between the low (row 0) and high (row 1) edges of `bands_hz`."""
-    fft_size = scipy.fft.next_fast_len(size, real=True)
     window = np.hanning(size + 2)[1:-1]
-    window = (window * math.sqrt(2 / fft_size / np.sum(window**2))).astype(np.float32)
-    bins = fft_size // 2 + 1
-    edges = np.clip(bands_hz * fft_size / audio.rate + 0.5, 0, bins - 1e-6)
+    window = (window * math.sqrt(2 / size / np.sum(window**2))).astype(np.float32)
+    bins = size // 2 + 1
+    edges = np.clip(bands_hz * size / audio.rate + 0.5, 0, bins - 1e-6)
     whole, fraction = edges.astype(int), edges % 1
     starts = np.round(times_s * audio.rate).astype(int) - size // 2
     count = max(1, _SAMPLES_AT_ONCE // (size * audio.channels))
     result = []
     for first in range(0, len(starts), count):
         frames = read_excerpts(audio, starts[first : first + count], size)
-        power = (np.abs(scipy.fft.rfft(frames * window, fft_size)) ** 2).mean(axis=1)
+        power = (np.abs(scipy.fft.rfft(frames * window)) ** 2).mean(axis=1)
         below = np.cumsum(power, axis=1, dtype=float)[:, whole] - power[:, whole] * (1 - fraction)
         result.append(np.maximum(below[:, 1] - below[:, 0], 0))
     return np.concatenate(result)

@@ -8,6 +8,7 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import scipy.fft
@@ -68,7 +69,7 @@ def _source_times(
     times_s: np.ndarray, runs: list[Curve], attacks_s: np.ndarray, window_s: float
 ) -> np.ndarray:
     """The moment of the take to play at each time. Beyond a run, the take just plays on."""
-    borders = [(one[0][-1] + other[0][0]) / 2 for one, other in zip(runs, runs[1:], strict=False)]
+    borders = [(one[0][-1] + other[0][0]) / 2 for one, other in pairwise(runs)]
     shares = np.split(times_s, np.searchsorted(times_s, borders))
     sources = []
     for times, run in zip(shares, runs, strict=True):

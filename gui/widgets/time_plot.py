@@ -1,6 +1,7 @@
 """A chart over a recording's time, which lines up and navigates as a spectrogram does."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
@@ -77,7 +78,7 @@ class TimePlot(QWidget):
     def draw_line(self, painter: QPainter, points: list[QPointF], colour: str) -> None:
         # Qt draws separate segments far faster than one long, wide, jagged line.
         painter.setPen(QPen(QColor(colour), 1.5, c=Qt.PenCapStyle.RoundCap))
-        for start, end in zip(points, points[1:], strict=False):
+        for start, end in pairwise(points):
             painter.drawLine(start, end)
 
     def paintEvent(self, event: QPaintEvent) -> None:

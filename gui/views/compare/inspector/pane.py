@@ -46,7 +46,8 @@ TABS = {
     "Between two performances, overall level and transposition are taken out.",
 }
 DIFFERENCE_LEGEND = (
-    f"Take {RANGE_DB} dB softer", COLOURS, f"{RANGE_DB} dB louder  ", (NO_MATCH_COLOUR,), "No match",
+    f"Take {RANGE_DB} dB softer", COLOURS, f"{RANGE_DB} dB louder  ",
+    (NO_MATCH_COLOUR,), "No match",
 )  # fmt: skip
 
 

@@ -20,7 +20,8 @@ from gui.widgets.time_plot import TimePlot
 
 ALIKE, UNLIKE = "#8492ad", theme.BACKGROUND
 NO_MATCH = "The take does not play this"
-TEMPO_REACHES = (1.05, 1.1, 1.2, 1.3, 1.5, 2.0, 3.0, 4.0)
+TEMPO_LEAST, TEMPO_LIMIT = math.log(1.06), math.log(4)  # the axis reaches so far each way
+TEMPO_TICKS = (100, -50, 50, 200, -75, 20, -20, -30, 30, 10, -10, 5, -5)  # the roundest first
 LOUDNESS_RANGE_DB = 40
 
 Ticks = Sequence[tuple[float, str]]
@@ -135,7 +136,7 @@ class PathPlot(PairPlot):
 class TempoPlot(PairPlot):
     """Rows of `values`: seconds, and the logarithm of the take's tempo over the reference's."""
 
-    legend = ((theme.ACCENT,), "The take’s tempo: faster than the reference above the line")
+    legend = ((theme.ACCENT,), "The take’s tempo: up is faster than the reference")
 
     @staticmethod
     def measure(pair: Pair, progress: Progress) -> np.ndarray:
@@ -143,12 +144,17 @@ class TempoPlot(PairPlot):
         return np.stack([times, np.log(ratio)])
 
     def fit_axis(self) -> Ticks:
-        known = np.abs(self.values[1][np.isfinite(self.values[1])])
-        needed = math.exp(np.percentile(known, 98)) if len(known) else 1
-        reach = next((r for r in TEMPO_REACHES if r >= needed), TEMPO_REACHES[-1])
-        step = math.log(reach)
-        self.low, self.high = -1.15 * step, 1.15 * step
-        return [(step, f"+{reach - 1:.0%}"), (0, "Same"), (-step, f"−{1 - 1 / reach:.0%}")]
+        known = np.append(self.values[1][np.isfinite(self.values[1])], 0)
+        slowest, fastest = np.clip(np.percentile(known, [0.5, 99.5]), -TEMPO_LIMIT, TEMPO_LIMIT)
+        low, high = min(slowest, -TEMPO_LEAST), max(fastest, TEMPO_LEAST)
+        self.low, self.high = low - 0.05 * (high - low), high + 0.05 * (high - low)
+        ticks = [(0.0, "Same")]
+        for percent in TEMPO_TICKS:
+            value = math.log1p(percent / 100)
+            gap = min(abs(value - other) for other, _ in ticks) / (self.high - self.low)
+            if self.low <= value <= self.high and gap * self.height() >= 20:
+                ticks.append((value, f"{percent:+}%".replace("-", "−")))
+        return ticks
 
     def draw(self, painter: QPainter) -> None:
         self.shade_unmatched(painter)
