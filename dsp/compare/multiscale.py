@@ -27,7 +27,7 @@ def transposition(a: np.ndarray, b: np.ndarray, progress: Progress) -> int:
     """The semitones, -5 to 6, by which chroma `b` lies above `a`: those that match best."""
     pooled = _coarsest(len(a), len(b), MOST_CELLS // 6)
     x, y = harmony(a, pooled), harmony(b, pooled)
-    scores = {}
+    scores: dict[int, float] = {}
     for shift in sorted(range(-5, 7), key=abs):  # the smallest wins a tie
         progress(len(scores) / 12)
         moved = y[:, [*np.roll(np.arange(12), -shift), 12]]
