@@ -62,7 +62,7 @@ class Lender:
             reference.audio,
         )
         times_s = np.array([scene.start, scene.stop]) / rate
-        if not alignment.is_matched_a(np.linspace(*times_s, 9)).any():
+        if not alignment.is_matched_a(np.linspace(times_s[0], times_s[1], 9)).any():
             return scene
         around_s = np.clip(times_s + np.array([-AROUND_S, AROUND_S]), 0, self.audio.length / rate)
         moment_s = alignment.to_b(times_s)
