@@ -3,6 +3,9 @@
 The names in `__all__` are the whole public interface. Every submodule is internal.
 """
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from dsp.audio.export import export_audio
 from dsp.audio.labels import Label, read_labels, write_labels
 from dsp.audio.recording import Recording
@@ -13,6 +16,16 @@ from dsp.repair.engine import repair_regions
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
 
+if TYPE_CHECKING:
+    from dsp.compare.align import align
+    from dsp.compare.onsets import find_onsets
+
+# These bring in numba, which would slow every launch.
+_ON_FIRST_USE = {
+    "align": "dsp.compare.align",
+    "find_onsets": "dsp.compare.onsets",
+}
+
 __all__ = [
     "ArrayAudio",
     "Cancelled",
@@ -21,9 +34,17 @@ __all__ = [
     "Region",
     "Settings",
     "StillroomError",
+    "align",
     "export_audio",
     "find_noises",
+    "find_onsets",
     "read_labels",
     "repair_regions",
     "write_labels",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module 'dsp' has no attribute {name!r}")
+    return getattr(importlib.import_module(_ON_FIRST_USE[name]), name)
