@@ -1,4 +1,4 @@
-"""Listening: named sounds on one time line, of which one is heard."""
+"""Listening: named sounds, of which one is heard."""
 
 import time
 import weakref
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 NO_DEVICE = "No audio device found. Everything but listening still works."
 NO_LIBRARY = "A system sound library is missing. Everything but listening still works."
+
+TimeMap = Callable[[float], float]
 
 _LOOK_AFTER_MS = 400  # loading Qt Multimedia would delay the first picture of the window
 _REDRAW_S = 0.028
@@ -69,6 +71,8 @@ class Player(QObject):
         self.playing = False
         self.problem = ""
         self.loop: Span | None = None
+        # For sources with time lines of their own: given two names, seconds in one to the other.
+        self.time_map: Callable[[str, str], TimeMap] | None = None
         self._range: Span | None = None  # what is being played once
         self._excerpt: Audio | None = None  # heard instead of the selected source, for that range
         self._run = 0  # counts jumps, so that news from before the last one is ignored
@@ -87,11 +91,13 @@ class Player(QObject):
         """The length of the selected source."""
         return duration_s(self.sources[self.selected]) if self.sources else 0.0
 
-    def set_sources(self, sources: dict[str, Audio]) -> None:
+    def set_sources(self, sources: dict[str, Audio], selected: str = "") -> None:
         """Replace the sounds, keeping the position and, if its name remains, the selection."""
         self.sources = dict(sources)
         before = self.selected
-        if before not in sources:
+        if selected in sources:
+            self.selected = selected
+        elif before not in sources:
             self.selected = next(iter(sources), "")
         if not sources:
             self.pause()
@@ -104,8 +110,10 @@ class Player(QObject):
             self.selected_changed.emit(self.selected)
 
     def select(self, name: str) -> None:
-        """Hear another source from the same position."""
-        if name in self.sources:
+        """Hear another source from the same position, or the one that `time_map` gives."""
+        if name in self.sources and name != self.selected and self.time_map:
+            self._cross_to(name, self.time_map(self.selected, name))
+        elif name in self.sources:
             changed, self.selected, self._excerpt = name != self.selected, name, None
             self._send_audio()
             if changed:
@@ -180,6 +188,23 @@ class Player(QObject):
         self._send(start)
         self._set_problem("")
         self._set_playing(True)
+
+    def _cross_to(self, name: str, carry: TimeMap) -> None:
+        self.selected, self._excerpt, self._range = name, None, None
+        self._run += 1
+        audio = self.sources[name]
+
+        def cross(mixer: Mixer) -> None:
+            # The mixer is ahead of the playhead, and it is from there that the music goes on.
+            position_s = carry(mixer.position_s)
+            mixer.set_audio(audio)
+            if mixer.playing:
+                mixer.play(position_s)
+
+        self._send(cross)
+        self.position_s = min(carry(self.position_s), self.duration_s)
+        self.selected_changed.emit(name)
+        self.position_changed.emit(self.position_s)
 
     def _audible(self) -> Audio | None:
         return self.sources.get(self.selected) if self._excerpt is None else self._excerpt

@@ -21,6 +21,7 @@ from gui.models.session import Session
 from gui.playback import Player
 from gui.views import dialogs
 from gui.views.actions import tool_button
+from gui.views.compare.workspace import CompareWorkspace
 from gui.views.dialogs import Button
 from gui.views.documents import Documents
 from gui.views.menus import Commands
@@ -31,7 +32,7 @@ from gui.views.transport import TransportBar
 from gui.views.welcome import Welcome
 from gui.views.workspace import Shell, Workspace
 
-WORKSPACES: tuple[type[Workspace], ...] = (RepairWorkspace,)
+WORKSPACES: tuple[type[Workspace], ...] = (RepairWorkspace, CompareWorkspace)
 SIDE_WIDTH = 208
 
 

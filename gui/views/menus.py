@@ -101,6 +101,8 @@ class Commands(QObject):
     def _export(self, index: int = 0) -> None:
         if exports := self._workspace().exports():
             choose_and_export(self._shell, self._window, exports[index])
+        else:
+            self._shell.notices.tell(self._workspace().why_no_export())
 
     def _list_exports(self) -> None:
         self._other_exports.clear()

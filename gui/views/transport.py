@@ -55,7 +55,7 @@ class TransportBar(QFrame):
 
         player.position_changed.connect(self._show_time)
         player.levels_changed.connect(self.meter.set_levels)
-        player.selected_changed.connect(self.switch.set_current)
+        player.selected_changed.connect(self._refresh)
         player.playing_changed.connect(self._refresh)
         player.problem_changed.connect(self._refresh)
         player.sources_changed.connect(self._refresh)

@@ -60,3 +60,7 @@ class Workspace(QWidget):
     def exports(self) -> list[Export]:
         """What can be exported as things stand, the main result first."""
         return []
+
+    def why_no_export(self) -> str:
+        """What to tell the user while `exports` is empty."""
+        return "There is nothing to export yet."

@@ -26,7 +26,10 @@ REGIONS = (
 
 
 def test_the_version_1_project_opens_whole():
-    (track,) = load_project(EXAMPLES / "project-v1.stillroom").tracks
+    project = load_project(EXAMPLES / "project-v1.stillroom")
+    track, rehearsal = project.tracks
+    assert (track.reference, rehearsal.reference) == (1, None)
+    assert project.workspaces["compare"]["pins"] == [{"tracks": [0, 1], "seconds": [[2.0, 2.5]]}]
     assert (track.source.name, track.regions) == ("take.wav", REGIONS)
 
 

@@ -1,0 +1,130 @@
+"""What is drawn on and between the lanes."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+
+from gui import theme
+from gui.views.compare.lane import Lane
+from gui.views.compare.pictures import CHROMAGRAM, SPECTROGRAM
+from gui.widgets.axes import TIME_STEPS, clock, frequency_ticks
+
+JOIN_GAP_PX = 16
+TIME_GAP_PX = 90
+PIN_RADIUS = 5
+NOTES = {0: "C", 2: "D", 4: "E", 5: "F", 7: "G", 9: "A", 11: "B"}
+
+
+def round_times(start_s: float, end_s: float, most: float) -> np.ndarray:
+    """At most about `most` evenly spaced times, which stay put as the view scrolls."""
+    least_s = (end_s - start_s) / most
+    step_s = min((s for s, _ in TIME_STEPS if s >= least_s), default=least_s)
+    return np.arange(math.ceil(start_s / step_s), end_s / step_s) * step_s
+
+
+def draw_tag(painter: QPainter, text: str, at: QPointF, ink: str, fill: str = "") -> float:
+    """Text on a small plate with its top left corner `at`. Returns the plate's right edge."""
+    plate = QRectF(at.x(), at.y(), painter.fontMetrics().horizontalAdvance(text) + 12, 18)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(fill) if fill else theme.translucent(theme.BACKGROUND, 0.8))
+    painter.drawRoundedRect(plate, 4, 4)
+    painter.setPen(QColor(ink))
+    painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, text)
+    return plate.right()
+
+
+def draw_axis(painter: QPainter, lane: Lane, kind: str, heard: bool) -> None:
+    """Left of the lane: the key that plays it, and its frequencies or notes."""
+    rect, scale = lane.rect, lane.view.scale
+    key = QRectF(2, rect.top(), 24, 24)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(theme.ACCENT if heard else theme.RAISED))
+    painter.drawRoundedRect(key, 5, 5)
+    painter.setPen(QColor(theme.BACKGROUND if heard else theme.TEXT))
+    painter.drawText(key, Qt.AlignmentFlag.AlignCenter, str(lane.take.number))
+    labels = {}
+    if kind == SPECTROGRAM:
+        ticks = frequency_ticks(scale, rect.height())
+        labels = {scale.height(hz): f"{hz / 1000:g}k" if hz >= 1000 else f"{hz:g}" for hz in ticks}
+    elif kind == CHROMAGRAM:
+        shown = NOTES if rect.height() >= 110 else (0, 4, 7, 11)
+        labels = {(note + 0.5) / 12: NOTES[note] for note in shown}
+    painter.save()
+    painter.setFont(theme.small_font(painter.font()))
+    painter.setPen(QColor(theme.MUTED))
+    for height, text in labels.items():
+        top = max(rect.top(), rect.bottom() - height * rect.height() - 6)
+        box = QRectF(0, top, rect.left() - 6, 12)
+        painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
+    painter.restore()
+
+
+def draw_own_times(painter: QPainter, lane: Lane) -> None:
+    """The take's own clock, along the foot of its lane."""
+    view, rect = lane.view, lane.rect
+    times_s = round_times(view.start_s, view.end_s, rect.width() / TIME_GAP_PX)
+    step_s = times_s[1] - times_s[0] if len(times_s) > 1 else 1
+    decimals = max(0, -math.floor(math.log10(step_s) + 1e-6))
+    painter.save()
+    painter.setFont(theme.small_font(painter.font()))
+    free_x = -math.inf
+    for time_s, x in zip(times_s.tolist(), lane.x_of(times_s).tolist(), strict=True):
+        text = clock(time_s, decimals)
+        box = QRectF(x, rect.bottom() - 12, painter.fontMetrics().horizontalAdvance(text) + 8, 13)
+        if x >= free_x and box.right() <= rect.right():
+            painter.fillRect(box, theme.translucent(theme.BACKGROUND, 0.7))
+            painter.fillRect(QRectF(round(x), box.top(), 1, 13), QColor(theme.MUTED))
+            painter.setPen(QColor(theme.MUTED))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+            free_x = box.right() + 8
+    painter.restore()
+
+
+def draw_unmatched(painter: QPainter, lane: Lane, left: float, right: float, text: str) -> None:
+    rect = QRectF(lane.rect)
+    area = QRectF(left, rect.top(), max(right - left, 3), rect.height()).intersected(rect)
+    if area.isEmpty():
+        return
+    painter.fillRect(area, theme.translucent(theme.BACKGROUND, 0.5))
+    hatching = QBrush(theme.translucent(theme.DANGER, 0.45), Qt.BrushStyle.BDiagPattern)
+    painter.fillRect(area, hatching)
+    painter.fillRect(QRectF(area.left(), area.top(), area.width(), 3), QColor(theme.DANGER))
+    width = painter.fontMetrics().horizontalAdvance(text) + 12
+    if area.width() > width:
+        draw_tag(painter, text, area.center() - QPointF(width / 2, 9), theme.DANGER)
+
+
+def draw_joins(painter: QPainter, upper: Lane, lower: Lane) -> None:
+    """Lines between the moments that both lanes play."""
+    if not (upper.take.alignment and lower.take.alignment):
+        return
+    shared = upper.shared
+    times_s = round_times(shared.start_s, shared.end_s, upper.rect.width() / JOIN_GAP_PX)
+    times_s = times_s[
+        upper.take.alignment.is_matched_a(times_s) & lower.take.alignment.is_matched_a(times_s)
+    ]
+    ends = zip(*(lane.x_of_reference(times_s).tolist() for lane in (upper, lower)), strict=True)
+    painter.setPen(QPen(theme.translucent(theme.ACCENT, 0.55), 1))
+    painter.drawLines([QLineF(a, upper.rect.bottom() + 1, b, lower.rect.top()) for a, b in ends])
+
+
+def draw_thread(painter: QPainter, lanes: list[Lane], xs: list[float | None], pen: QPen) -> None:
+    """One moment down through the lanes. It skips those where it is None."""
+    painter.setPen(pen)
+    last: QPointF | None = None
+    for lane, x in zip(lanes, xs, strict=True):
+        if x is None:
+            last = None
+            continue
+        if last is not None:
+            painter.drawLine(last, QPointF(x, lane.rect.top()))
+        last = QPointF(x, lane.rect.bottom() + 1)
+        painter.drawLine(QPointF(x, lane.rect.top()), last)
+
+
+def draw_pin_head(painter: QPainter, at: QPointF) -> None:
+    painter.setPen(QPen(QColor(theme.BACKGROUND), 1.5))
+    painter.setBrush(QColor(theme.WARNING))
+    painter.drawEllipse(at, PIN_RADIUS, PIN_RADIUS)

@@ -1,0 +1,186 @@
+"""What leaves Compare: the path, the picture, carried labels and a stretched take."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QImage
+from PySide6.QtWidgets import QWidget
+
+from dsp.audio.labels import Label, read_labels, write_labels
+from dsp.audio.patch import Repaired
+from dsp.audio.source import Audio
+from dsp.compare.alignment import Alignment, write_path
+from dsp.compare.carry import carry_labels
+from dsp.errors import StillroomError
+from dsp.files import atomic_path
+from dsp.progress import Progress, part
+from dsp.repair.region import Region
+from gui import theme
+from gui.models.lineup import Lineup, Take
+from gui.views import dialogs
+from gui.views.actions import Action
+from gui.views.exporting import choose_and_export
+from gui.views.workspace import Export, Shell
+
+
+class Exports(QObject):
+    """All but the picture are about the reference and the inspected take."""
+
+    def __init__(
+        self, shell: Shell, lineup: Lineup, window: QWidget, picture: Callable[[], QImage]
+    ) -> None:
+        super().__init__(window)
+        self._shell, self._lineup, self._window, self._picture = shell, lineup, window, picture
+        self.path = Action(self, "Export the path as CSV…", self._export_path)
+        self.picture = Action(self, "Export the picture as PNG…", self._export_picture)
+        self.stretched = Action(self, "Export the stretched take…", self._export_stretched)
+        self.labels = Action(self, "Carry a label file to the take…", self._carry_file)
+        self.labels_as_regions = Action(
+            self, "Carry a label file to the take, as regions…", self._carry_file_as_regions
+        )
+        self.regions = Action(
+            self, "Carry the reference's regions to the take", self._carry_regions
+        )
+        self.menu: list[QAction | None] = [
+            *(self.stretched, self.path, self.picture, None),
+            *(self.labels, self.labels_as_regions, self.regions),
+        ]
+        lineup.changed.connect(self._refresh)
+        lineup.focus_changed.connect(self._refresh)
+
+    def why_not(self) -> str:
+        """What stands in the way of using the path, if anything."""
+        lineup = self._lineup
+        if not lineup.takes or lineup.before_and_after:
+            return "This needs two takes to compare."
+        take = lineup.inspected
+        if lineup.outdated(take) or take.alignment is None:
+            return f"{take.name} is not aligned yet."
+        return "" if take.alignment.matched.any() else "The two takes have no music in common."
+
+    def sounds(self) -> list[Export]:
+        lineup = self._lineup
+        if not lineup.takes or (self.why_not() and not lineup.before_and_after):
+            return []
+        reference, take, alignment = self._pair()
+        track, onto = take.track, reference.audio
+        audio = track.audio
+        patches = track.repairs.final_patches({key: track.name_of(key) for key in track.regions})
+        if lineup.before_and_after:
+            return [Export(track.path, "repaired", lambda p: Repaired(audio, patches(p)))]
+
+        def stretch(progress: Progress) -> Audio:
+            from dsp.compare.stretch import stretch_onto
+
+            repaired = Repaired(audio, patches(part(progress, 0, 0.2)))
+            return stretch_onto(repaired, alignment, onto, progress=part(progress, 0.2, 1))
+
+        return [Export(track.path, "stretched", stretch)]
+
+    def _pair(self) -> tuple[Take, Take, Alignment]:
+        take = self._lineup.inspected
+        assert take.alignment is not None
+        return self._lineup.takes[0], take, take.alignment
+
+    def _refresh(self) -> None:
+        why_not, takes = self.why_not(), self._lineup.takes
+        for action in (self.path, self.stretched, self.labels, self.labels_as_regions):
+            action.allow(not why_not, why_not)
+        self.picture.allow(bool(takes), "There is nothing to compare yet.")
+        painted = bool(not why_not and takes[0].track.regions)
+        self.regions.allow(painted, why_not or "The reference has no regions.")
+        take = f"take {self._lineup.inspected.number}" if takes else "the take"
+        self.stretched.setText(f"Export {take} stretched onto the reference…")
+        self.labels.setText(f"Carry a label file to {take}…")
+        self.labels_as_regions.setText(f"Carry a label file to {take}, as regions…")
+        self.regions.setText(f"Carry the reference's regions to {take}")
+
+    def _export_stretched(self) -> None:
+        choose_and_export(self._shell, self._window, self.sounds()[0])
+
+    def _export_path(self) -> None:
+        alignment = self._pair()[2]
+        self._write("path.csv", "CSV table", lambda path: write_path(path, alignment))
+
+    def _export_picture(self) -> None:
+        image = self._picture()
+
+        def write(path: Path) -> None:
+            with atomic_path(path) as scratch:
+                if not image.save(str(scratch), "PNG"):  # type: ignore[call-overload]
+                    raise StillroomError(f"Cannot write {path}.")
+
+        self._write("compared.png", "PNG picture", write)
+
+    def _write(self, ending: str, kind: str, write: Callable[[Path], None], note: str = "") -> None:
+        source, notices = self._lineup.inspected.track.path, self._shell.notices
+        suggestion = source.with_name(f"{source.stem} {ending}")
+        path = dialogs.choose_target(self._window, "Export", suggestion, {suggestion.suffix: kind})
+        if path is None:
+            return
+        try:
+            self._shell.session.protect_originals(path)
+        except StillroomError as error:
+            notices.fail(error)
+            return
+        done, colour = f"Exported {path.name}.{note}", theme.WARNING if note else theme.ACCENT
+        notices.run(
+            f"Exporting {path.name}…", lambda _: write(path), lambda _: notices.tell(done, colour)
+        )
+
+    def _read_and_carry(self, then: Callable[[Take, list[Label], int], None]) -> None:
+        reference, take, alignment = self._pair()
+        title, folder = f"Labels of {reference.name}", reference.track.path.parent
+        path = dialogs.choose_file(self._window, title, folder, "Audacity labels (*.txt)")
+        if path is None:
+            return
+
+        def carry(_: Progress) -> tuple[list[Label], int]:
+            labels = read_labels(path)
+            carried = list(carry_labels(labels, alignment)[0])
+            if not carried:
+                raise StillroomError(f"{path.name} has no label on music that both takes play.")
+            return carried, len(labels) - len(carried)
+
+        self._shell.notices.run(f"Reading {path.name}…", carry, lambda found: then(take, *found))
+
+    def _carry_file(self) -> None:
+        def save(take: Take, labels: list[Label], dropped: int) -> None:
+            if self._lineup.takes:
+                note = _left_out(dropped)
+                self._write(
+                    "labels.txt", "Audacity labels", lambda p: write_labels(p, labels), note
+                )
+
+        self._read_and_carry(save)
+
+    def _carry_file_as_regions(self) -> None:
+        def add(take: Take, labels: list[Label], dropped: int) -> None:
+            try:
+                self._add(take, [Region.from_label(label) for label in labels], dropped)
+            except StillroomError as error:
+                self._shell.notices.fail(error)
+
+        self._read_and_carry(add)
+
+    def _carry_regions(self) -> None:
+        reference, take, alignment = self._pair()
+        regions = [region for region in reference.track.regions.values() if region.enabled]
+        carried = [
+            Region.from_label(label, region.settings)
+            for region in regions
+            for label in carry_labels([region.to_label()], alignment)[0]
+        ]
+        self._add(take, carried, len(regions) - len(carried))
+
+    def _add(self, take: Take, regions: list[Region], dropped: int) -> None:
+        if take.track in self._shell.session.tracks:
+            take.track.add(regions, "Carry regions")
+            count = "1 region" if len(regions) == 1 else f"{len(regions)} regions"
+            text = f"Added {count} to {take.name}, to be seen in Repair.{_left_out(dropped)}"
+            self._shell.notices.tell(text, theme.WARNING if dropped else theme.ACCENT)
+
+
+def _left_out(count: int) -> str:
+    return f" Left out {count} on music that the take does not play." if count else ""

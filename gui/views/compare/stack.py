@@ -1,0 +1,219 @@
+"""The takes stacked under the reference, on one linked time line."""
+
+from itertools import pairwise
+
+from PySide6.QtCore import QLineF, QPointF, QRect, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from dsp.transforms.picture import FrequencyScale
+from gui import theme
+from gui.models.comparison import Pin
+from gui.models.lineup import Lineup, Take
+from gui.models.onsets import OnsetsModel
+from gui.views.compare import drawing
+from gui.views.compare.lane import Lane
+from gui.views.compare.pictures import SPECTROGRAM
+from gui.views.onsets import paint_onsets
+from gui.widgets.viewport import Viewport
+
+LEFT_MARGIN = 68
+GAP_PX = 30
+LEAST_LANE_PX = 64
+LOWEST_HZ, HIGHEST_HZ = 50.0, 16000.0
+
+Moment = tuple[Take, float]  # seconds in that take's own time
+
+
+class Stack(QWidget):
+    """Draws a `Lineup`. `gestures.py` listens to the mouse on it."""
+
+    view_changed = Signal()
+
+    def __init__(self, lineup: Lineup, onsets: OnsetsModel) -> None:
+        super().__init__()
+        self.lineup, self._onsets = lineup, onsets
+        self.lanes: list[Lane] = []
+        self.kind, self.warped = SPECTROGRAM, False
+        self.view = Viewport.whole(1.0, 44100, log=True)  # in the reference's time
+        self.playhead_s = 0.0  # in the time of the take that is heard
+        self.pointer: Moment | None = None
+        self.pinning: QLineF | None = None
+        self._reference: object = None
+        self.setAccessibleName("Takes")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        lineup.focus_changed.connect(self.update)
+        onsets.changed.connect(self.update)
+
+    def show_takes(self) -> None:
+        takes = self.lineup.takes
+        old = {(lane.take.track, lane.take.name): lane for lane in self.lanes}
+        self.lanes, self.pointer = [], None
+        for take in takes:
+            if (lane := old.pop((take.track, take.name), None)) is None:
+                lane = Lane(take, self.kind, self)
+                lane.changed.connect(self.update)
+            lane.set_take(take)
+            self.lanes.append(lane)
+        _discard(list(old.values()))
+        if takes and takes[0].track is not self._reference:
+            self._reference = track = takes[0].track
+            self.view = Viewport.whole(track.duration_s, track.audio.rate, log=True)
+        self.setMinimumHeight(max(0, len(takes) * (LEAST_LANE_PX + GAP_PX) - GAP_PX))
+        self._place()
+        self.view_changed.emit()
+
+    def set_kind(self, kind: str) -> None:
+        _discard(self.lanes)
+        self.kind, self.lanes = kind, []
+        self.show_takes()
+
+    def set_warped(self, warped: bool) -> None:
+        self.warped = warped
+        self._place()
+
+    def set_view(self, view: Viewport) -> None:
+        view = self.view.with_times(view.start_s, view.end_s)
+        if view != self.view:
+            self.view = view
+            self._place()
+            self.view_changed.emit()
+
+    def lane_at(self, y: float) -> Lane:
+        return min(self.lanes, key=lambda lane: max(lane.rect.top() - y, y - lane.rect.bottom()))
+
+    def pin_heads(self) -> list[tuple[Lane, Pin, int, QPointF]]:
+        """Each pin's take, the pin, which end (0 is the reference's) and where that is drawn."""
+        top = self.lanes[0]
+        return [
+            (lane, pin, end, QPointF(float(on.x_of(pin[end])), y))
+            for lane in self.lanes[1:]
+            for pin in lane.take.pins
+            for end, on, y in ((0, top, top.rect.bottom()), (1, lane, lane.rect.top()))
+        ]
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.BACKGROUND))
+            if self.lanes:
+                self.paint(painter, live=True)
+
+    def paint(self, painter: QPainter, live: bool) -> None:
+        """The playhead and the pointer are left out unless it is `live`."""
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for lane in self.lanes:
+            drawing.draw_axis(painter, lane, self.kind, live and lane.take is self.lineup.heard)
+            painter.save()
+            painter.setClipRect(lane.rect)
+            self._paint_lane(painter, lane)
+            painter.restore()
+        painter.setClipRect(self.rect().adjusted(LEFT_MARGIN, 0, 0, 0))
+        for upper, lower in pairwise(self.lanes):
+            drawing.draw_joins(painter, upper, lower)
+        self._paint_pins(painter)
+        for lane in self.lanes:
+            self._paint_name(painter, lane)
+        if not live:
+            return
+        if self.pinning is not None:
+            painter.setPen(QPen(QColor(theme.WARNING), 2))
+            painter.drawLine(self.pinning)
+            drawing.draw_pin_head(painter, self.pinning.p1())
+            drawing.draw_pin_head(painter, self.pinning.p2())
+        if self.pointer:
+            pen = QPen(theme.translucent(theme.TEXT, 0.7), 1, Qt.PenStyle.DashLine)
+            drawing.draw_thread(painter, self.lanes, self._xs(self.pointer), pen)
+        playhead = self._xs((self.lineup.heard, self.playhead_s))
+        drawing.draw_thread(painter, self.lanes, playhead, QPen(QColor(theme.TEXT), 1.5))
+
+    def matching(self, moment: Moment, take: Take) -> float | None:
+        """When `take` plays that moment, if it does."""
+        source, own_s = moment
+        if source is take:
+            return own_s
+        if not (source.alignment and take.alignment):
+            return None
+        reference_s = source.to_reference(own_s)
+        extra = any(start < own_s < end for start, end in source.alignment.unmatched_b)
+        if extra or not take.alignment.is_matched_a(reference_s):
+            return None
+        return float(take.from_reference(reference_s))
+
+    def _xs(self, moment: Moment) -> list[float | None]:
+        times = [(lane, self.matching(moment, lane.take)) for lane in self.lanes]
+        return [None if own_s is None else float(lane.x_of(own_s)) for lane, own_s in times]
+
+    def _paint_lane(self, painter: QPainter, lane: Lane) -> None:
+        take, view, is_reference = lane.take, lane.view, lane is self.lanes[0]
+        painter.drawImage(lane.rect, lane.image())
+        if self._onsets.shown and (onsets := self._onsets.of(take.track)):
+            paint_onsets(painter, onsets, lane.x_of, lane.rect, (view.start_s, view.end_s))
+        other = self.lineup.inspected if is_reference else take
+        if other.alignment and (is_reference or lane.warped):
+            for span in other.alignment.unmatched_a:
+                left, right = lane.x_of_reference(span).tolist()
+                drawing.draw_unmatched(painter, lane, left, right, f"Not in take {other.number}")
+        if take.alignment:
+            for span in take.alignment.unmatched_b:
+                left, right = lane.x_of(span).tolist()
+                text = "" if lane.warped else "Not in the reference"
+                if text or right - left < 3:  # on the reference's time, only a seam is left
+                    drawing.draw_unmatched(painter, lane, left, right, text or "Left out")
+        if not is_reference and not self.lineup.before_and_after:
+            drawing.draw_own_times(painter, lane)
+
+    def _paint_pins(self, painter: QPainter) -> None:
+        pen = QPen(QColor(theme.WARNING), 1.5)
+        for index, lane in enumerate(self.lanes):
+            for in_reference, own in lane.take.pins:
+                above = [float(up.x_of_reference(in_reference)) for up in self.lanes[:index]]
+                xs: list[float | None] = [*above, float(lane.x_of(own))]
+                drawing.draw_thread(painter, self.lanes[: index + 1], xs, pen)
+        for *_, at in self.pin_heads():
+            drawing.draw_pin_head(painter, at)
+
+    def _paint_name(self, painter: QPainter, lane: Lane) -> None:
+        name = painter.fontMetrics().elidedText(lane.take.name, Qt.TextElideMode.ElideMiddle, 320)
+        at = QPointF(lane.rect.left() + 4, lane.rect.top() + 6)
+        at.setX(drawing.draw_tag(painter, name, at, theme.TEXT) + 4)
+        note, colour = self._note(lane)
+        if note:
+            drawing.draw_tag(painter, note, at, colour)
+
+    def _note(self, lane: Lane) -> tuple[str, str]:
+        take, lineup = lane.take, self.lineup
+        if lineup.outdated(take):
+            return "Alignment stopped" if lineup.stopped else "Aligning…", theme.WARNING
+        if problem := take.problem or lane.picture.problem:
+            return problem, theme.DANGER
+        if lineup.before_and_after or take.alignment is None:
+            return "", ""
+        if lane is self.lanes[0]:
+            return "Reference", theme.ACCENT
+        if not take.alignment.matched.any():
+            return "No music in common with the reference", theme.DANGER
+        semitones = take.alignment.semitones
+        size, way = abs(semitones), "higher" if semitones > 0 else "lower"
+        amount = f"{size:.1f} semitones" if size >= 0.95 else f"{size * 100:.0f} cents"
+        return f"{amount} {way}" if size >= 0.1 else "", theme.MUTED
+
+    def _place(self) -> None:
+        if self.lanes:
+            top_hz = min(HIGHEST_HZ, *(lane.view.rate / 2 for lane in self.lanes))
+            scale = FrequencyScale(min(LOWEST_HZ, top_hz / 4), top_hz, log=True)
+            pitch = max((self.height() + GAP_PX) // len(self.lanes), LEAST_LANE_PX + GAP_PX)
+            width = max(1, self.width() - LEFT_MARGIN)
+            for index, lane in enumerate(self.lanes):
+                rect = QRect(LEFT_MARGIN, index * pitch, width, pitch - GAP_PX)
+                lane.place(rect, self.view, scale, self.warped, self.devicePixelRatioF())
+        self.update()
+
+
+def _discard(lanes: list[Lane]) -> None:
+    for lane in lanes:
+        lane.picture.reset(None)
+        lane.deleteLater()

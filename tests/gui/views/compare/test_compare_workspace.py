@@ -1,0 +1,182 @@
+"""Two takes of one tune, the second a quarter slower and half as loud, in the real window."""
+
+import json
+
+import numpy as np
+import pytest
+import soundfile
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QTabBar
+
+from dsp.audio.labels import read_labels
+from dsp.audio.mixer import Mixer
+
+RATE, SLOWER = 16000, 1.25
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+
+
+def tune(note_s):
+    times = np.arange(round(note_s * RATE)) / RATE
+    shape = np.exp(-3 * times) * np.minimum(1, 200 * times) * np.minimum(1, 100 * times[::-1])
+    pitches = 220 * 2 ** (np.random.default_rng(1).integers(0, 24, 40) / 12)
+    notes = [sum(np.sin(2 * np.pi * hz * k * times) / k for k in (1, 2, 3)) for hz in pitches]
+    return 0.2 * np.concatenate([note * shape for note in notes])
+
+
+def show(user, index=1):
+    user.window.findChild(QTabBar).setCurrentIndex(index)
+    user.qtbot.wait(1)
+    return user.window.workspace
+
+
+def settle(user):
+    user.qtbot.waitUntil(lambda: not user.window.workspace.lineup.aligning, timeout=120_000)
+
+
+def point(compare, index, own_s):
+    lane = compare.stack.lanes[index]
+    return QPoint(round(float(lane.x_of(own_s))), lane.rect.center().y())
+
+
+def drag(compare, start, end):
+    QTest.mousePress(compare.stack, LEFT, pos=start)
+    QTest.mouseMove(compare.stack, end)
+    compare.stack.repaint()
+    QTest.mouseRelease(compare.stack, LEFT, pos=end)
+
+
+@pytest.fixture
+def takes(newcomer, tmp_path):
+    soundfile.write(tmp_path / "a.wav", tune(0.4), RATE)
+    soundfile.write(tmp_path / "b.wav", tune(0.4 * SLOWER) / 2, RATE)
+    newcomer.open(tmp_path / "a.wav", tmp_path / "b.wav")
+    return newcomer
+
+
+@pytest.fixture
+def compare(takes):
+    workspace = show(takes)
+    settle(takes)
+    return workspace
+
+
+def test_aligning_waits_for_the_workspace_and_can_be_cancelled(takes):
+    lineup = takes.window.workspaces[1].lineup
+    assert lineup.aligning is None
+    takes.window.findChild(QTabBar).setCurrentIndex(1)
+    stop = takes.window.workspace.panel.stop
+    stop.click()
+    assert lineup.aligning is None and lineup.takes[1].alignment is None
+    takes.press("Ctrl+E")
+    assert "not aligned yet" in takes.shell.notices.text
+    stop.click()
+    settle(takes)
+    assert lineup.takes[1].alignment.to_b(8.0) == pytest.approx(10.0, abs=0.05)
+
+
+def test_a_number_key_crosses_to_the_same_moment_at_the_same_loudness(takes, compare):
+    player = takes.shell.player
+    QTest.mouseClick(compare.stack, LEFT, pos=point(compare, 0, 8.0))
+    compare.panel.matching.click()
+    levels = [np.std(sound.read(0, sound.length)) for sound in player.sources.values()]
+    assert levels[0] == pytest.approx(levels[1], rel=0.15)
+    mixer = Mixer(RATE, 1)
+    mixer.set_audio(player.sources[player.selected])
+    mixer.play(8.0)
+    before = mixer.render(RATE // 5)
+    player._edited.connect(lambda run, edit: edit(mixer))
+    takes.press("2")
+    assert player.position_s == pytest.approx(10.0, abs=0.07)
+    assert mixer.position_s == pytest.approx(8.2 * SLOWER, abs=0.07)
+    steps = np.abs(np.diff(np.concatenate([before, mixer.render(RATE // 20)])[:, 0]))
+    assert steps[len(before) - 1 :].max() <= steps[: len(before) - 1].max()  # no click
+
+
+def test_pins_are_dragged_undone_saved_and_removed(takes, compare, tmp_path):
+    def pins():
+        return takes.session.comparison.pins(*takes.session.tracks)
+
+    drag(compare, point(compare, 1, 11.0), point(compare, 0, 8.0))
+    (pin,) = pins()
+    assert pin == pytest.approx((8.0, 11.0), abs=0.03) and takes.session.modified
+    settle(takes)
+    assert compare.lineup.takes[1].alignment.to_b(pin[0]) == pytest.approx(pin[1], abs=0.02)
+    drag(compare, point(compare, 0, 9.0), point(compare, 1, 5.0))
+    assert "cross" in takes.shell.notices.text and pins() == (pin,)
+    takes.press("Ctrl+Z")
+    assert pins() == ()
+    takes.press("Ctrl+Y")
+    takes.session.tracks[0].use_reference(takes.session.tracks[1])
+    takes.session.save(project := tmp_path / "p.stillroom")
+    takes.open(project)
+    assert pins() == (pin,) and not takes.session.modified
+    assert takes.session.tracks[0].reference is takes.session.tracks[1]
+    drag(compare, compare.stack.pin_heads()[1][3].toPoint(), point(compare, 1, 10.0))
+    assert pins()[0] == pytest.approx((8.0, 10.0), abs=0.03)
+    QTest.mouseClick(compare.stack, RIGHT, pos=compare.stack.pin_heads()[0][3].toPoint())
+    assert pins() == () and takes.session.modified
+
+
+def test_damaged_pins_do_not_keep_a_project_from_opening(takes, tmp_path):
+    takes.session.save(project := tmp_path / "p.stillroom")
+    state = {"compare": {"pins": [{"tracks": [0, 1], "seconds": [[1, 900]]}]}}
+    project.write_text(json.dumps(json.loads(project.read_text()) | {"workspaces": state}))
+    takes.open(project)
+    assert len(takes.session.tracks) == 2 and "outside" in takes.shell.notices.text
+
+
+@pytest.mark.parametrize("kind", ["Waveform", "Chromagram"])
+def test_zoom_is_linked_and_reference_time_lines_the_takes_up(takes, compare, kind):
+    compare.kinds.buttons[kind].click()
+    takes.press("+")
+    first, second = compare.stack.lanes
+    assert second.view.span_s == pytest.approx(first.view.span_s * SLOWER, rel=0.02)
+    assert first.view.span_s == pytest.approx(10.0)
+    takes.press("T")
+    takes.qtbot.waitUntil(lambda: first.picture.complete and second.picture.complete)
+    images = first.image(), second.image()
+    greens = [np.frombuffer(image.constBits(), np.uint8)[1::4] for image in images]
+    assert np.corrcoef(*greens)[0, 1] > 0.7
+
+
+def test_exports(takes, compare, tmp_path):
+    def export(action, name):
+        takes.will_choose(tmp_path / name)
+        action.trigger()
+        takes.wait()
+        return tmp_path / name
+
+    outputs = compare.outputs
+    path = np.loadtxt(export(outputs.path, "p.csv"), delimiter=",", skiprows=1)
+    assert np.median(np.abs(path[:, 0] * SLOWER - path[:, 1])) < 0.05
+    assert QImage(str(export(outputs.picture, "p.png"))).height() > compare.stack.height()
+    assert soundfile.info(export(outputs.stretched, "s.wav")).duration == pytest.approx(
+        16, abs=0.01
+    )
+    (tmp_path / "l.txt").write_text("4\t4.4\tbar\n")
+    export(outputs.labels_as_regions, "l.txt")
+    (region,) = takes.session.tracks[1].regions.values()
+    (label,) = read_labels(export(outputs.labels, "l.txt"))
+    assert (label.start_s, label.end_s) == pytest.approx((5.0, 5.5), abs=0.06)
+    assert region.bounds[:2] == pytest.approx((5.0, 5.5), abs=0.06)
+
+
+def test_one_track_is_compared_before_and_after_its_repair(user):
+    assert "Add another take" in show(user).empty.text()
+    show(user, 0)
+    user.paint_the_noise()
+    user.wait()
+    assert show(user).stack.isVisible()
+    assert not np.array_equal(user.heard(), user.noisy)
+    user.press("1")
+    assert np.array_equal(user.heard(), user.noisy)
+
+
+def test_closing_the_reference_and_undoing_that(takes, compare):
+    takes.press("1")
+    takes.press("Ctrl+W")
+    assert compare.empty.isVisible()
+    takes.press("Ctrl+Z")
+    assert [take.name for take in compare.lineup.takes] == ["a.wav", "b.wav"]
