@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from weakref import WeakSet
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,7 +67,7 @@ class Lineup(QObject):
         self._inspected: Track | None = None
         self._outcomes: dict[tuple[Track, Track], _Outcome] = {}
         self._repaired: dict[Track, tuple[tuple[Patch, ...], Audio]] = {}
-        self._watched: set[Track] = set()
+        self._watched: WeakSet[Track] = WeakSet()
         self._job, self._running = LatestJob(self), object()
         session.tracks_changed.connect(self.resume)
         session.current_changed.connect(self._follow_current)
@@ -95,6 +96,10 @@ class Lineup(QObject):
         else:
             self._session.set_current(take.track)
 
+    def inspect(self, take: Take) -> None:
+        self._inspected = take.track
+        self.focus_changed.emit()
+
     def set_active(self, active: bool) -> None:
         self.active = active
         self._inspected = self._session.current
@@ -122,11 +127,10 @@ class Lineup(QObject):
 
     def _update(self) -> None:
         tracks = self._session.tracks
-        for track in set(tracks) - self._watched:
+        for track in set(tracks).difference(self._watched):
             track.repairs.patches_changed.connect(self._update)
             track.regions_changed.connect(self._update)
-        self._watched = {track for track in self._watched if self._session.uses(track.path)}
-        self._watched |= set(tracks)
+            self._watched.add(track)
         self._outcomes = {k: v for k, v in self._outcomes.items() if set(k) <= set(tracks)}
         self._repaired = {k: v for k, v in self._repaired.items() if k in tracks}
         shown = bool(self.takes)

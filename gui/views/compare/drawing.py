@@ -61,18 +61,21 @@ def draw_axis(painter: QPainter, lane: Lane, kind: str, heard: bool) -> None:
     painter.restore()
 
 
-def draw_own_times(painter: QPainter, lane: Lane) -> None:
-    """The take's own clock, along the foot of its lane."""
+def draw_own_times(painter: QPainter, lane: Lane, foot: float) -> None:
+    """The take's own clock, in a row that stands on `foot`."""
     view, rect = lane.view, lane.rect
     times_s = round_times(view.start_s, view.end_s, rect.width() / TIME_GAP_PX)
     step_s = times_s[1] - times_s[0] if len(times_s) > 1 else 1
     decimals = max(0, -math.floor(math.log10(step_s) + 1e-6))
+    if lane.warped and lane.take.alignment:
+        for start_s, end_s in lane.take.alignment.unmatched_b:
+            times_s = times_s[(times_s < start_s) | (times_s > end_s)]
     painter.save()
     painter.setFont(theme.small_font(painter.font()))
     free_x = -math.inf
     for time_s, x in zip(times_s.tolist(), lane.x_of(times_s).tolist(), strict=True):
         text = clock(time_s, decimals)
-        box = QRectF(x, rect.bottom() - 12, painter.fontMetrics().horizontalAdvance(text) + 8, 13)
+        box = QRectF(x, foot - 12, painter.fontMetrics().horizontalAdvance(text) + 8, 13)
         if x >= free_x and box.right() <= rect.right():
             painter.fillRect(box, theme.translucent(theme.BACKGROUND, 0.7))
             painter.fillRect(QRectF(round(x), box.top(), 1, 13), QColor(theme.MUTED))
@@ -94,6 +97,15 @@ def draw_unmatched(painter: QPainter, lane: Lane, left: float, right: float, tex
     width = painter.fontMetrics().horizontalAdvance(text) + 12
     if area.width() > width:
         draw_tag(painter, text, area.center() - QPointF(width / 2, 9), theme.DANGER)
+
+
+def draw_repairs(painter: QPainter, lane: Lane) -> None:
+    """A bar under each region that is switched on."""
+    for region in lane.take.track.regions.values():
+        if region.enabled:
+            left, right = lane.x_of(region.bounds[:2]).tolist()
+            bar = QRectF(left, lane.rect.bottom() - 3, max(right - left, 3), 4)
+            painter.fillRect(bar, QColor(theme.ACCENT))
 
 
 def draw_joins(painter: QPainter, upper: Lane, lower: Lane) -> None:

@@ -116,6 +116,7 @@ class Gestures(QObject):
         else:  # from any take, by way of the reference
             pin = float(press.lane.take.to_reference(press.own_s)), lane.seconds_at(at.x())
         self._comparison.add_pin(top.take.track, lane.take.track, pin, instead_of=old)
+        self._lineup.inspect(lane.take)
         self._shell.notices.dismiss()
 
     def _end_drag(self) -> None:

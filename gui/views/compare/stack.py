@@ -1,5 +1,7 @@
 """The takes stacked under the reference, on one linked time line."""
 
+import weakref
+from collections.abc import Callable
 from itertools import pairwise
 
 from PySide6.QtCore import QLineF, QPointF, QRect, Qt, Signal
@@ -14,7 +16,7 @@ from gui.models.onsets import OnsetsModel
 from gui.views.compare import drawing
 from gui.views.compare.lane import Lane
 from gui.views.compare.pictures import SPECTROGRAM
-from gui.views.onsets import paint_onsets
+from gui.views.onsets import STRIP_PX, paint_onsets
 from gui.widgets.viewport import Viewport
 
 LEFT_MARGIN = 68
@@ -39,7 +41,7 @@ class Stack(QWidget):
         self.playhead_s = 0.0  # in the time of the take that is heard
         self.pointer: Moment | None = None
         self.pinning: QLineF | None = None
-        self._reference: object = None
+        self._reference: Callable[[], object] = lambda: None  # whose time `view` is in
         self.setAccessibleName("Takes")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
@@ -57,8 +59,8 @@ class Stack(QWidget):
             lane.set_take(take)
             self.lanes.append(lane)
         _discard(list(old.values()))
-        if takes and takes[0].track is not self._reference:
-            self._reference = track = takes[0].track
+        if takes and (track := takes[0].track) is not self._reference():
+            self._reference = weakref.ref(track)
             self.view = Viewport.whole(track.duration_s, track.audio.rate, log=True)
         self.setMinimumHeight(max(0, len(takes) * (LEAST_LANE_PX + GAP_PX) - GAP_PX))
         self._place()
@@ -163,8 +165,11 @@ class Stack(QWidget):
                 text = "" if lane.warped else "Not in the reference"
                 if text or right - left < 3:  # on the reference's time, only a seam is left
                     drawing.draw_unmatched(painter, lane, left, right, text or "Left out")
+        if take.audio is not take.track.audio:
+            drawing.draw_repairs(painter, lane)
         if not is_reference and not self.lineup.before_and_after:
-            drawing.draw_own_times(painter, lane)
+            curve_px = min(STRIP_PX, lane.rect.height() / 3) if self._onsets.shown else 0
+            drawing.draw_own_times(painter, lane, lane.rect.bottom() - curve_px)
 
     def _paint_pins(self, painter: QPainter) -> None:
         pen = QPen(QColor(theme.WARNING), 1.5)

@@ -69,6 +69,7 @@ class CompareWorkspace(Workspace):
 
         lineup.changed.connect(self._show_takes)
         lineup.focus_changed.connect(self._show_takes)
+        lineup.focus_changed.connect(self._scroll_to_heard)
         self.stack.view_changed.connect(self._show_view)
         self.gestures.pointer_moved.connect(self._show_pointer)
         self.inspector.time_range_changed.connect(self._show_range)
@@ -161,7 +162,7 @@ class CompareWorkspace(Workspace):
         self.read_out.setAccessibleName("Cursor read-out")
         self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.read_out.setIndent(LEFT_MARGIN)
-        scroller = QScrollArea(widgetResizable=True)
+        self._scroller = scroller = QScrollArea(widgetResizable=True)
         scroller.setFrameShape(QFrame.Shape.NoFrame)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(self.stack)
@@ -169,6 +170,10 @@ class CompareWorkspace(Workspace):
         heading = QHBoxLayout()
         heading.addSpacing(LEFT_MARGIN)
         heading.addWidget(self.ruler, 1)
+        bar = scroller.verticalScrollBar()  # with many takes it appears, and the ruler makes way
+        bar.rangeChanged.connect(
+            lambda _, most: heading.setContentsMargins(0, 0, bar.sizeHint().width() * (most > 0), 0)
+        )
         column = QVBoxLayout(upper)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -191,7 +196,11 @@ class CompareWorkspace(Workspace):
 
     def _show_takes(self) -> None:
         takes = self.lineup.takes
-        self._desk.setVisible(bool(takes))
+        if bool(takes) == self._desk.isHidden():
+            self._desk.setVisible(bool(takes))
+            self.setFocusProxy(self.stack if takes else self.empty)
+            if self.isVisible():
+                self.setFocus()
         self.empty.setVisible(not takes)
         self.empty.setText(UNREPAIRED if self.shell.session.tracks[1:] else EMPTY)
         for switch in (self.kinds, self.times):
@@ -209,6 +218,11 @@ class CompareWorkspace(Workspace):
         self._show_view()
         self._show_pointer()
         self._show_playhead(self.shell.player.position_s)
+
+    def _scroll_to_heard(self) -> None:
+        for lane in self.stack.lanes:
+            if lane.take is self.lineup.heard:
+                self._scroller.ensureVisible(0, lane.rect.center().y(), 0, lane.rect.height() // 2)
 
     def _show_view(self) -> None:
         view = self.stack.view

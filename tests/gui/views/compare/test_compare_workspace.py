@@ -180,3 +180,16 @@ def test_closing_the_reference_and_undoing_that(takes, compare):
     assert compare.empty.isVisible()
     takes.press("Ctrl+Z")
     assert [take.name for take in compare.lineup.takes] == ["a.wav", "b.wav"]
+
+
+def test_another_reference_and_method_realign_and_are_saved(takes, compare, tmp_path):
+    for box in (compare.panel.reference, compare.panel.method):
+        QTest.keyClick(box, Qt.Key.Key_Down)
+    settle(takes)
+    assert compare.lineup.takes[1].alignment.to_b(10.0) == pytest.approx(8.0, abs=0.25)
+    takes.session.save(project := tmp_path / "p.stillroom")
+    takes.press("Ctrl+Shift+W")
+    assert takes.session.comparison.method == "auto"
+    takes.open(project)
+    assert [take.name for take in compare.lineup.takes] == ["b.wav", "a.wav"]
+    assert compare.panel.method.currentText() == "Plain chroma"
