@@ -4,21 +4,50 @@ import signal
 import sys
 from pathlib import Path
 
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from gui import theme, workers
+from gui.diagnostics import start_log
+from gui.views.faults import FaultHandler
 from gui.views.main_window import MainWindow
+from resources import VERSION
+
+
+def make_application() -> QApplication:
+    app = QApplication(sys.argv[:1])
+    app.setApplicationName("Stillroom")
+    app.setApplicationVersion(VERSION)
+    app.setDesktopFileName("stillroom")
+    app.setWindowIcon(theme.icon("app"))
+    theme.apply_theme(app)
+    return app
+
+
+class FinderFiles(QObject):
+    """macOS hands over files as events, not as arguments."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._window.documents.open([Path(event.file())])
+        return isinstance(event, QFileOpenEvent)
 
 
 def run(paths: list[Path]) -> int:
     """Show the window with `paths` open, until it is closed. Returns the exit status."""
-    app = QApplication(sys.argv[:1])
-    app.setApplicationName("Stillroom")
-    app.setWindowIcon(theme.icon("app"))
-    theme.apply_theme(app)
+    start_log()
+    app = make_application()
     # Qt's loop would keep Ctrl+C in the terminal from ever reaching Python.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = MainWindow()
+    sys.excepthook = FaultHandler(window, window.session).handle
+    if sys.platform == "darwin":
+        app.installEventFilter(FinderFiles(window))
     room = app.primaryScreen().availableSize()
     if room.width() <= window.width() or room.height() <= window.height():
         window.showMaximized()

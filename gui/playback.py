@@ -37,7 +37,7 @@ _QUIET = "qt.multimedia*=false"
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
+def quietly() -> Iterator[None]:
     """Qt logs each sound system that it tries in vain. QT_LOGGING_RULES brings that back."""
     QLoggingCategory.setFilterRules(f"{_QUIET}\ndefault.warning=false")
     try:
@@ -261,14 +261,14 @@ class Player(QObject):
         if self._closed:
             return
         try:
-            with _quietly():
+            with quietly():
                 from PySide6.QtMultimedia import QMediaDevices
 
                 from gui.audio_output import Output
         except ImportError:
             self._set_problem(NO_LIBRARY)
             return
-        with _quietly():
+        with quietly():
             if self._devices is None:
                 self._devices = QMediaDevices(self)
                 self._devices.audioOutputsChanged.connect(self._find_device)

@@ -13,6 +13,7 @@ from dsp.errors import StillroomError
 from resources import VERSION
 from stillroom.commands import COMMANDS
 from stillroom.console import say
+from stillroom.display import WINDOW_TRIAL, has_display
 
 INTERRUPTED = 130
 DEMO_FOLDER = Path("stillroom-demo")
@@ -27,6 +28,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
+        if len(arguments) == 2 and arguments[0] == WINDOW_TRIAL:
+            from gui.trial import try_window
+
+            print(try_window(Path(arguments[1])))
+            return 0
         if arguments and (arguments[0] in COMMANDS or arguments[0].startswith("-")):
             return _run_command(arguments)
         return _open_window(arguments)
@@ -65,7 +71,7 @@ def _open_window(arguments: list[str]) -> int:
     for path in paths:
         if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises in a closed folder)
             raise StillroomError(f"{path} is not a file or a command (see stillroom --help).")
-    if _has_display():
+    if has_display():
         from gui.app import run
 
         return run(paths)
@@ -73,9 +79,3 @@ def _open_window(arguments: list[str]) -> int:
         raise StillroomError("There is no display for the window. Use `stillroom repair` instead.")
     say("There is no display for the window, so Stillroom repairs its demo to files.")
     return _run_command(["demo", "-o", str(DEMO_FOLDER)])
-
-
-def _has_display() -> bool:
-    if sys.platform in ("win32", "darwin"):
-        return True
-    return any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))

@@ -1,9 +1,10 @@
 """The frame around the workspaces: header, track list and transport."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -66,6 +67,9 @@ class MainWindow(QMainWindow):
         self._show_workspace()
         self._show_title()
 
+    def show_workspace(self, workspace: Workspace) -> None:
+        self._tabs.setCurrentIndex(self.workspaces.index(workspace))
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _local_files(event.mimeData()):
             event.acceptProposedAction()
@@ -98,7 +102,10 @@ class MainWindow(QMainWindow):
         self._tabs.setMinimumWidth(SIDE_WIDTH - 8)
         self._tool_bars, self._panels, self._pages = (QStackedWidget() for _ in range(3))
         for workspace in self.workspaces:
-            self._tabs.addTab(workspace.title)
+            index = self._tabs.addTab(workspace.title)
+            keys = QKeySequence(f"Ctrl+{index + 1}")
+            QShortcut(keys, self).activated.connect(partial(self.show_workspace, workspace))
+            self._tabs.setTabToolTip(index, keys.toString(QKeySequence.SequenceFormat.NativeText))
             self._tool_bars.addWidget(workspace.tool_bar)
             self._panels.addWidget(workspace.side_panel)
             self._pages.addWidget(workspace)

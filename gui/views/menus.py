@@ -7,13 +7,12 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from gui.views import dialogs
+from gui.views.about import AboutBox, copy_diagnostics
 from gui.views.actions import Action
 from gui.views.demo import open_demo
 from gui.views.documents import Documents
 from gui.views.exporting import choose_and_export
 from gui.views.workspace import Menus, Shell, Workspace
-from resources import VERSION
 
 Key = QKeySequence.StandardKey
 NO_TRACK = "Open a recording first"
@@ -51,6 +50,7 @@ class Commands(QObject):
         redo_keys = ["Ctrl+Shift+Z", "Ctrl+Y"]
         self.redo = Action(self, "Redo", session.undo.redo, redo_keys, icon_name="redo")
         self.about = Action(self, "&About Stillroom", self._about)
+        self.diagnostics = Action(self, "&Copy diagnostics", self._copy_diagnostics)
         self.recent = QMenu("Open &recent", window)
         self.recent.aboutToShow.connect(self._list_recent)
         self._other_exports = QMenu("Export ot&her", window)
@@ -73,7 +73,7 @@ class Commands(QObject):
             "&Edit": [self.undo, self.redo, None, *extra.pop("&Edit", [])],
             **extra,
             "&Play": list(self._shell.transport.menu_actions()),
-            "&Help": [self.about],
+            "&Help": [self.diagnostics, self.about],
         }
         bar = self._window.menuBar()
         # Not `clear`: PySide takes that as the end of the actions, which are used again.
@@ -123,11 +123,13 @@ class Commands(QObject):
             self.recent.addAction("No recent files").setEnabled(False)
 
     def _about(self) -> None:
-        text = (
-            f"Stillroom {VERSION}\nTakes the cough out of the concert.\n\n"
-            "Free software under the MIT licence. It uses Qt and libsndfile under the LGPL."
-        )
-        dialogs.ask(self._window, text, dialogs.Button.Ok, dialogs.Button.Ok)
+        box = AboutBox(self._window)
+        box.finished.connect(box.deleteLater)
+        box.open()
+
+    def _copy_diagnostics(self) -> None:
+        copy_diagnostics()
+        self._shell.notices.tell("Versions and the end of the log are on the clipboard.")
 
 
 def fill_menu(menu: QMenu, actions: list[QAction | None]) -> None:

@@ -1,0 +1,29 @@
+"""What `stillroom doctor` tries. A check gets a scratch folder, and says what it saw or raises."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+
+class Advisory(Exception):
+    """Something is missing that Stillroom can do without."""
+
+
+def expect(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise RuntimeError(otherwise)
+
+
+def all_checks() -> dict[str, Callable[[Path], str]]:
+    from stillroom.checks import desktop, tasks
+
+    return {
+        "Audio files": tasks.audio_files,
+        "Keywords": tasks.keywords,
+        "Repair": tasks.repair,
+        "Find noises": tasks.detection,
+        "Align": tasks.alignment,
+        "Onsets": tasks.onsets,
+        "Your folder": desktop.own_folder,
+        "Window": desktop.window,
+        "Audio devices": desktop.audio_devices,
+    }

@@ -1,0 +1,67 @@
+"""Each task, run on the demo, whose clean signal is known."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import dsp
+from dsp.audio.demo import make_demo
+from dsp.audio.export import EXPORT_FORMATS
+from dsp.nmf.keywords import list_keywords, load_keyword
+from dsp.repair.methods import METHODS
+from stillroom.checks import expect
+
+demo = cache(make_demo)
+
+
+def audio_files(folder: Path) -> str:
+    clip = dsp.ArrayAudio(demo().clean.read(0, demo().clean.rate), demo().clean.rate)
+    for suffix in EXPORT_FORMATS:
+        dsp.export_audio(clip, path := folder / f"clip{suffix}")
+        with dsp.Recording(path) as recording:
+            error = np.linalg.norm(recording.read(0, clip.length) - clip.samples)
+        expect(error < 0.2 * np.linalg.norm(clip.samples), f"{suffix} does not read back")
+    return f"wrote and read {' '.join(EXPORT_FORMATS)}"
+
+
+def keywords(folder: Path) -> str:
+    names = [keyword.name for keyword in list_keywords()]
+    expect("cough" in names, "the built-in keywords are missing")
+    for name in names:
+        load_keyword(name)
+    return f"loaded {len(names)}"
+
+
+def repair(folder: Path) -> str:
+    noisy, label, gains = demo().noisy, demo().labels[0], []
+    span = round(label.start_s * noisy.rate), round(label.end_s * noisy.rate)
+    clean, before = (np.abs(np.fft.rfft(a.read(*span), axis=0)) for a in (demo().clean, noisy))
+    for method in METHODS:
+        regions = [dsp.Region.from_label(each, dsp.Settings(method)) for each in demo().labels]
+        after = np.abs(np.fft.rfft(dsp.repair_regions(noisy, regions).read(*span), axis=0))
+        gains.append(20 * np.log10(np.linalg.norm(before - clean) / np.linalg.norm(after - clean)))
+        expect(gains[-1] > 1, f"{method} did not reduce the demo's cough")
+    return f"{len(gains)} methods reduce the cough by {min(gains):.0f} to {max(gains):.0f} dB"
+
+
+def detection(folder: Path) -> str:
+    found, labels = dsp.find_noises(demo().noisy, keywords=["cough"]), demo().labels
+    hits = sum(any(f.start_s < n.end_s and f.end_s > n.start_s for f in found) for n in labels)
+    expect(hits, "none of the demo's noises was found")
+    return f"found {hits} of {len(labels)}"
+
+
+def alignment(folder: Path) -> str:
+    clean = demo().clean
+    late = dsp.ArrayAudio(clean.read(-clean.rate, clean.length), clean.rate)
+    times_s = np.arange(1.0, 12.0)
+    error_s = np.median(np.abs(dsp.align(demo().noisy, late).to_b(times_s) - times_s - 1))
+    expect(error_s < 0.05, f"a delayed copy is {error_s:.2f} s out")
+    return f"a delayed copy lines up within {1000 * error_s:.0f} ms"
+
+
+def onsets(folder: Path) -> str:
+    counts = [len(dsp.find_onsets(demo().clean, method=m).times_s) for m in ("auto", "phase")]
+    expect(min(counts) >= 8, "the demo's notes were not found")
+    return f"found {counts[0]}"

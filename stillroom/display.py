@@ -1,0 +1,12 @@
+"""Whether a window can be shown, known without loading Qt."""
+
+import os
+import sys
+
+WINDOW_TRIAL = "--window-trial"  # internal: how the doctor starts a window in its own process
+
+
+def has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return True
+    return any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
