@@ -24,6 +24,7 @@ from gui.widgets.segmented import SegmentedSwitch
 _POST_ROLL_S = 0.5
 _AREA_MARGIN_S = 0.05
 _NEEDS_SOUND = "Open a recording first."
+_PRE_ROLL_HELP = "How much music the loop plays before the region"
 _NEEDS_REGION = "Paint or select a region first."
 
 
@@ -103,7 +104,6 @@ class TransportBar(QFrame):
         self.pre_roll.setValue(1.0)
         self.pre_roll.setKeyboardTracking(False)
         self.pre_roll.setAccessibleName("Pre-roll")
-        self.pre_roll.setToolTip("How much music the loop plays before the region")
 
         self.switch = SegmentedSwitch("Listen to")
         self.switch.setToolTip("Switch what you hear, without losing your place (B)")
@@ -145,6 +145,10 @@ class TransportBar(QFrame):
         _offer(self.loop_action, f"Loop {looped}", no_sound)
         _offer(self.area_action, "Play only the painted area", no_sound or no_area)
         _offer(self.switch_action, "Switch what you hear", no_sound)
+        self.pre_roll.setEnabled(self._focus is not None)
+        self.pre_roll.setToolTip(
+            f"{_PRE_ROLL_HELP}\n{'' if self._focus else _NEEDS_REGION}".strip()
+        )
         self.switch.set_options(list(player.sources))
         self.switch.set_current(player.selected)
         self._switch_label.setVisible(bool(player.sources))
