@@ -30,6 +30,7 @@ class Lane(Enum):
     WORK = "work"
     PICTURE = "picture"
     FILES = "files"
+    AHEAD = "ahead"  # work that nobody is waiting for yet
 
 
 class Job:
@@ -120,7 +121,8 @@ class _Pool:
         self.waiting: queue.PriorityQueue[tuple[int, int, Job]] = queue.PriorityQueue()
         self.unfinished: set[Job] = set()
         self._order = itertools.count()
-        for _ in range(max(2, min(4, (os.cpu_count() or 2) // 2))):
+        threads = 1 if lane is Lane.AHEAD else max(2, min(4, (os.cpu_count() or 2) // 2))
+        for _ in range(threads):
             threading.Thread(target=self._serve, name=lane.value, daemon=True).start()
 
     def add(self, job: Job, priority: int) -> None:

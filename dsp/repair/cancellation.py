@@ -25,8 +25,8 @@ def cancel_repeats(scene: Scene, noise: np.ndarray) -> tuple[np.ndarray, list[in
     audio, margin = scene.audio, round(MARGIN_S * scene.audio.rate)
     mixture = audio.read(scene.start - margin, scene.stop + margin)
     padded, length = np.pad(noise, ((margin, margin), (0, 0))), len(mixture)
-    found = find_repeats(audio, scene.passages, mixture - padded, REPEATS)
-    starts = [repeat.start for repeat in found if repeat.likeness > LEAST_LIKENESS]
+    found = find_repeats(scene, mixture - padded, REPEATS, LEAST_LIKENESS)
+    starts = [repeat.start for repeat in found]
     if not starts:
         return noise, []
     stft, level = Stft.lasting(WINDOW_S, audio.rate), np.abs(mixture).max()

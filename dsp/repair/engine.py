@@ -15,7 +15,8 @@ from dsp.errors import StillroomError
 from dsp.graphs.hubness import HubnessCurve
 from dsp.nmf.keywords import keyword_stamp
 from dsp.progress import Progress, no_progress, part
-from dsp.repair.methods import METHODS
+from dsp.repair.analysis import Analysis
+from dsp.repair.methods import METHODS, auto
 from dsp.repair.paint import Paint, painted_span
 from dsp.repair.passages import PassageFinder
 from dsp.repair.reference import Lender, Reference
@@ -26,6 +27,7 @@ from dsp.threads import single_threaded_blas
 LONGEST_REGION_S = 120.0
 SCENE_S = 3.0  # longer regions are repaired in pieces, each with its own clean moments
 JOIN_S = 0.05
+LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
 SOURCE_MARK_S = 0.1
 CACHE_BYTES = 128 << 20
 
@@ -73,6 +75,7 @@ class Repairer:
     def __init__(self, audio: Audio, reference: Reference | None = None) -> None:
         self.audio = audio
         self.reference = reference  # may be replaced at any time; earlier results go stale
+        self._analysis = Analysis(audio)
         self._lender = Lender(audio)
         self._finder = PassageFinder(audio)
         self._cache: OrderedDict[Region, _Noise] = OrderedDict()
@@ -80,7 +83,10 @@ class Repairer:
 
     def prepare(self, progress: Progress = no_progress) -> None:
         """Do ahead of time the analysis that the first repair would wait for."""
-        self._finder.prepare(progress)
+        self._finder.prepare(part(progress, 0, 0.2))
+        if duration_s(self.audio) <= LONGEST_PREPARED_S:
+            with single_threaded_blas():
+                auto.prepare(self._analysis, part(progress, 0.2, 1))
 
     def repair(
         self, regions: Sequence[Region], index: int, progress: Progress = no_progress
@@ -132,7 +138,7 @@ class Repairer:
 
     def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> _Noise:
         audio, rate, reference = self.audio, self.audio.rate, self.reference
-        self.prepare(part(progress, 0, 0.5))
+        self._finder.prepare(part(progress, 0, 0.5))
         paint, settings, keywords = Paint(region, rate), region.settings, _keyword_state(region)
         start, stop = max(paint.reach[0], 0), min(paint.reach[1], audio.length)
         pieces = max(1, round((stop - start) / (SCENE_S * rate)))
@@ -143,7 +149,7 @@ class Repairer:
         for number, (first, last) in enumerate(pairwise(cuts)):
             last = min(last + join, stop)
             passages, looked_at = self._finder.find((first, last), painted)
-            scene = Scene(audio, first, last, paint, tuple(passages))
+            scene = Scene(audio, first, last, paint, tuple(passages), self._analysis)
             step = part(progress, number / pieces, (number + 1) / pieces)
             if reference:
                 scene = self._lender.widened(scene, reference, part(step, 0, 0.5))

@@ -34,11 +34,15 @@ class NoiseShare:
     sources: np.ndarray  # centres, in samples, of the clean frames that mattered most
 
 
+def share_edges(stft: Stft) -> np.ndarray:
+    return band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE)
+
+
 def noise_share(
     scene: Scene, stft: Stft, spectra: np.ndarray, weight: float, keywords: Sequence[str]
 ) -> NoiseShare:
     """The share of noise in `spectra`, the scene's frames. `weight` scales the noise estimate."""
-    edges = band_edges(spectra.shape[2], BANDS_PER_OCTAVE)
+    edges = share_edges(stft)
     mixture = pooled(magnitude(spectra), edges)
     numbers, clean = scene.clean(stft, edges)
     scale = np.float32(max(float(mixture.mean()), 1e-20))

@@ -59,7 +59,8 @@ class PassageFinder:
                 break
             passage = (max(centre - half, 0), min(centre + half, whole[1]))
             consulted.append(passage)
-            clean = merged([*clean, *without([passage], painted)])
+            if not any(start <= passage[0] and stop >= passage[1] for start, stop in clean):
+                clean = merged([*clean, *without([passage], painted)])
         return clean, merged(consulted)
 
     def _similar_moments(self, fingerprint: np.ndarray, span: Span) -> list[int]:

@@ -8,6 +8,7 @@ import numpy as np
 from dsp.audio.source import Audio
 from dsp.audio.spans import Span
 from dsp.errors import StillroomError
+from dsp.repair.analysis import Analysis, summed
 from dsp.transforms.stft import Stft
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Scene:
     stop: int
     paint: "Paint"
     passages: tuple[Span, ...]  # clean sound: never part of any painted region
+    analysis: Analysis | None = None  # of the recording's own passages
 
     def __post_init__(self) -> None:
         clean = sum(stop - start for start, stop in self.passages)
@@ -75,4 +77,16 @@ class Scene:
         """The numbers of the clean frames, and their magnitudes in bins or pooled in bands."""
         runs = [stft.frames_within(*passage) for passage in self.passages]
         numbers = np.concatenate([np.array(run, int) for run in runs])
-        return numbers, np.concatenate([stft.magnitudes(self.audio, run, edges) for run in runs])
+        return numbers, np.concatenate([self._magnitudes(stft, run, edges) for run in runs])
+
+    def outline(self, step: int, points: range) -> np.ndarray:
+        """Clean sound in mono, summed over each `step` samples."""
+        if self.analysis and points.start * step < self.analysis.audio.length:
+            return self.analysis.outline(step, points)
+        return summed(self.audio.read(points.start * step, points.stop * step), step)
+
+    def _magnitudes(self, stft: Stft, run: range, edges: np.ndarray | None) -> np.ndarray:
+        own = self.analysis and run.start * stft.hop < self.analysis.audio.length
+        if self.analysis and own and edges is not None:
+            return self.analysis.bands(stft, run, edges)
+        return stft.magnitudes(self.audio, run, edges)

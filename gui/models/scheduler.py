@@ -32,9 +32,9 @@ class RepairScheduler(QObject):
         self._repairs: dict[int, Repair] = {}
         self._unchecked = False
         self._job = LatestJob(self, Lane.WORK)
-        self._warm_up = LatestJob(self, Lane.WORK)
+        self._warm_up = LatestJob(self, Lane.AHEAD)
         # A failure here comes back with the first repair, where it can be shown on a region.
-        self._warm_up.start(self._repairer.prepare, on_done=_ignore, on_error=_ignore, priority=-1)
+        self._warm_up.start(self._repairer.prepare, on_done=_ignore, on_error=_ignore)
 
     @property
     def busy(self) -> bool:

@@ -11,6 +11,7 @@ from dsp.repair.gaps.autoregression import fit_predictor
 SHORTEST_DROPOUT_S, DROPOUT_DEPTH = 0.001, 0.03
 DROPOUT_EDGE_S, DROPOUT_EDGE_HEIGHT = 0.005, 5.0  # the music beside it, over the limit for silence
 CLICK_ORDER, CLICK_EDGE_HEIGHT = 24, 4.0
+CLICK_PIECES, CLICK_PIECE_LENGTH = 8, 512
 CLICK_PAUSE_S, AFTER_CLICK_S = 0.0005, 0.005
 TIGHT_PAINT_S = 0.25
 QUIETEST_ERROR = 0.02  # of the music's level: a smaller tick is left to the filter
@@ -68,16 +69,21 @@ def _dropouts(samples: np.ndarray, rate: int) -> list[Span]:
 
 
 def _clicks(samples: np.ndarray, rate: int, rule: ClickRule) -> list[Span]:
-    taps, after = fit_predictor([samples[:, None]], CLICK_ORDER), round(AFTER_CLICK_S * rate)
-    order = len(taps) - 1
+    # A few pieces from all along it teach so short a predictor as well as the whole would.
+    pieces = samples[: len(samples) // CLICK_PIECES * CLICK_PIECES].reshape(CLICK_PIECES, -1)
+    taps = fit_predictor([pieces[:, :CLICK_PIECE_LENGTH].T], CLICK_ORDER)
+    order, after = len(taps) - 1, round(AFTER_CLICK_S * rate)
     error = np.abs(np.convolve(samples, taps)[: len(samples)])
     usual = max(1.48 * float(np.median(error)), QUIETEST_ERROR * samples.std())
     pause = max(order, round(CLICK_PAUSE_S * rate))
-    loud = merged((a, b + pause) for a, b in _runs(error > CLICK_EDGE_HEIGHT * usual, 1))
-    found = []
-    for start, stop in loud:
-        if start < after + order or stop + after > len(samples):
-            continue
+    loud = np.flatnonzero(error > CLICK_EDGE_HEIGHT * usual)
+    loud = loud[(loud >= after + order) & (loud < len(samples) - after - pause)]
+    if not len(loud):
+        return []
+    starts, found = np.flatnonzero(np.diff(loud, prepend=-np.inf) > pause + 1), []
+    stops = loud[np.append(starts[1:], 0) - 1] + 1 + pause
+    high = np.maximum.reduceat(error[loud], starts) > rule.height * usual
+    for start, stop in zip(loud[starts[high]].tolist(), stops[high].tolist(), strict=True):
         before, later = (
             np.sqrt(np.mean(e**2))
             for e in (error[start - after : start], error[stop : stop + after])

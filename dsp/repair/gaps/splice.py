@@ -27,7 +27,7 @@ def best_passage(scene: Scene, gap: Span, around: Span) -> int:
     sides = audio.read(*around)
     inside = slice(gap[0] - around[0], gap[1] - around[0])
     sides[inside] = 0
-    for repeat in find_repeats(audio, scene.passages, sides, 3):
+    for repeat in find_repeats(scene, sides, 3):
         other = audio.read(repeat.start, repeat.start + len(sides))
         other[inside] = 0
         if np.vdot(sides, other) > SAME_WAVEFORM * np.linalg.norm(sides) * np.linalg.norm(other):

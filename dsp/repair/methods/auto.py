@@ -7,12 +7,15 @@ import numpy as np
 from dsp.audio.patch import Removed, Repaired
 from dsp.kam.wiener import wiener_part
 from dsp.progress import Progress, part
+from dsp.repair.analysis import Analysis
 from dsp.repair.cancellation import cancel_repeats
 from dsp.repair.gaps.mend import mend_damage
 from dsp.repair.methods.method import KEYWORDS, Estimate, Method, Values, noise_weight
-from dsp.repair.noise_share import noise_share
+from dsp.repair.noise_share import noise_share, share_edges
+from dsp.repair.repeats import search_step
 from dsp.repair.scene import Scene
 from dsp.threads import parallel_map
+from dsp.transforms.stft import Stft
 
 TREBLE_WINDOW_S, BASS_WINDOW_S = 0.186, 0.372
 CROSSOVER_HZ = 700.0
@@ -30,6 +33,21 @@ def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
         rest = _filtered(replace(scene, audio=Repaired(scene.audio, patches)), values, progress)
         noise, sources = noise + rest.noise, np.concatenate([sources, rest.sources])
     return Estimate(noise, sources)
+
+
+def prepare(analysis: Analysis, progress: Progress) -> None:
+    """Analyse a whole recording ahead of its repairs, a few seconds at a time."""
+    length, rate = analysis.audio.length, analysis.audio.rate
+    stfts, step = (
+        [Stft.lasting(s, rate) for s in (TREBLE_WINDOW_S, BASS_WINDOW_S)],
+        search_step(rate),
+    )
+    for start in range(0, length, 3 * rate):
+        progress(start / length)
+        stop = start + 3 * rate
+        analysis.outline(step, range(start // step, stop // step))
+        for stft in stfts:
+            analysis.bands(stft, range(start // stft.hop, stop // stft.hop), share_edges(stft))
 
 
 def _filtered(scene: Scene, values: Values, progress: Progress) -> Estimate:

@@ -163,3 +163,10 @@ def test_the_same_noise_unpainted_elsewhere_does_not_pass_for_music():
     noisy = with_burst(with_burst(with_burst(clean), 9.0, 9.4, seed=2), 15.0, 15.4, seed=3)
     first = slice(0, 4 * RATE)
     assert gain_db(clean[first], noisy[first], repaired(noisy, span(3.0, 3.4))[first]) > 12
+
+
+def test_analysing_ahead_changes_no_sample():
+    prepared, regions = Repairer(ArrayAudio(NOISY, RATE)), [span(3.0, 3.4)]
+    prepared.prepare()
+    fresh = Repairer(prepared.audio).repair(regions, 0)
+    np.testing.assert_array_equal(prepared.repair(regions, 0).patch.removed, fresh.patch.removed)

@@ -1,0 +1,67 @@
+"""Remembers the analysis of clean sound, most of which the next repair needs again."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from dsp.audio.source import Audio
+from dsp.transforms.stft import Stft
+
+MOST_BYTES = 96 << 20
+FRAMES_IN_BLOCK, OUTLINE_BLOCK = 16, 4096
+
+
+class Analysis:
+    """Computed in fixed blocks, so a result never depends on what was asked before it."""
+
+    def __init__(self, audio: Audio) -> None:
+        self.audio = audio
+        self._blocks: OrderedDict[Hashable, np.ndarray] = OrderedDict()
+        self._bytes = 0
+        self._lock = threading.Lock()
+
+    def bands(self, stft: Stft, frames: range, edges: np.ndarray) -> np.ndarray:
+        """`Stft.magnitudes` of consecutive frames, pooled in bands."""
+        kind = (stft, hash(edges.tobytes()))
+        return self._rows(
+            kind, frames, FRAMES_IN_BLOCK, lambda run: stft.magnitudes(self.audio, run, edges)
+        )
+
+    def outline(self, step: int, points: range) -> np.ndarray:
+        """`summed` for the points of the recording, each of `step` samples."""
+
+        def compute(run: range) -> np.ndarray:
+            return summed(self.audio.read(run.start * step, run.stop * step), step)
+
+        return self._rows(step, points, OUTLINE_BLOCK, compute)
+
+    def _rows(
+        self, kind: Hashable, rows: range, size: int, compute: Callable[[range], np.ndarray]
+    ) -> np.ndarray:
+        if not rows:
+            return compute(range(0))
+        first, blocks = rows.start // size, []
+        for number in range(first, rows[-1] // size + 1):
+            with self._lock:
+                block = self._blocks.get((kind, number))
+            if block is None:
+                block = compute(range(number * size, (number + 1) * size))
+            self._keep((kind, number), block)
+            blocks.append(block)
+        return np.concatenate(blocks)[rows.start - first * size : rows.stop - first * size]
+
+    def _keep(self, key: Hashable, block: np.ndarray) -> None:
+        with self._lock:
+            self._bytes += 0 if key in self._blocks else block.nbytes
+            self._blocks[key] = block
+            self._blocks.move_to_end(key)
+            while self._bytes > MOST_BYTES:
+                self._bytes -= self._blocks.popitem(last=False)[1].nbytes
+
+
+def summed(samples: np.ndarray, step: int) -> np.ndarray:
+    """Mono at a low rate: the sum of every `step` samples on all channels."""
+    rows = samples[: len(samples) // step * step].reshape(-1, step * samples.shape[1])
+    return rows @ np.ones(rows.shape[1], np.float32)
