@@ -1,0 +1,98 @@
+"""What goes into the frozen app and what stays out. Used by stillroom.spec."""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path, PurePath
+
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGES = ("dsp", "gui", "resources", "stillroom")
+Entry = tuple[str, str, str]  # PyInstaller's place in the bundle, source and kind
+
+# Libraries import these if they happen to be installed.
+EXCLUDED_MODULES = """
+    IPython OpenGL PIL PyQt5 PyQt6 _distutils_hack _pytest charset_normalizer colorama curses
+    hypothesis jinja2 librosa matplotlib mypy numba.np.ufunc.omppool numba.np.ufunc.tbbpool
+    numba.tests numpy.distutils pandas pkg_resources pooch pydoc_data pygments pyqtgraph.examples
+    pyqtgraph.opengl pytest readline rich scipy.datasets setuptools sklearn tkinter yaml
+    PySide6.QtDBus PySide6.QtQml PySide6.QtQuick PySide6.QtTest PySide6.QtUiTools
+""".split()  # noqa: SIM905
+
+# QAudioSink is part of Qt Multimedia itself: the plug-ins in "multimedia" only play media files.
+QT_PLUGINS = re.compile(
+    r"platforms/(lib)?q(xcb|wayland.*|offscreen|windows|cocoa)\.\w+"
+    r"|(imageformats|iconengines)/(lib)?qsvg(icon)?\.\w+"
+    r"|platforminputcontexts/lib(compose|ibus).*"
+    r"|platformthemes/libqxdgdesktopportal\.so"
+    r"|wayland-(decoration-client|shell-integration)/lib(adwaita|bradient|xdg-shell)\.so"
+    r"|styles/.*"
+)
+# Any other library of a Linux system has to match its drivers, fonts and sound server, so the
+# user's own is used. These differ between systems or are often missing, and match nothing.
+PORTABLE_LIBRARIES = re.compile(
+    r"lib(python3.*|ffi|ssl|crypto|sqlite3|mpdec|bz2|xcb-(cursor|icccm|image|keysyms|render-util|util))"
+    r"\.so.*"
+)
+
+
+def own_sources(root: Path = ROOT) -> dict[str, Path]:
+    """Each of our modules by name. Commands and checks are imported by name, so all are taken."""
+    files = sorted(file for package in PACKAGES for file in (root / package).rglob("*.py"))
+    names = (".".join(file.relative_to(root).with_suffix("").parts) for file in files)
+    return {name.removesuffix(".__init__"): file for name, file in zip(names, files, strict=True)}
+
+
+def own_data(root: Path = ROOT) -> list[tuple[str, str]]:
+    return [
+        (str(file), str(file.parent.relative_to(root)))
+        for package in PACKAGES
+        for file in sorted((root / package).rglob("*"))
+        if file.is_file() and file.suffix != ".py" and "__pycache__" not in file.parts
+    ]
+
+
+def kernel_modules(root: Path = ROOT) -> list[str]:
+    """The modules that stay source files: numba ignores NUMBA_CACHE_DIR for any other."""
+    imports_numba = re.compile(rb"^\s*(from|import) numba\b", re.MULTILINE).search
+    return [name for name, file in own_sources(root).items() if imports_numba(file.read_bytes())]
+
+
+def is_wanted(place: str, source: str) -> bool:
+    path = PurePath(place).as_posix()
+    if path.startswith("PySide6/"):
+        if "/plugins/" in path:
+            return bool(QT_PLUGINS.fullmatch(path.split("/plugins/")[1]))
+        return "/translations/" not in path and not path.endswith("opengl32sw.dll")
+    if sys.platform == "linux" and re.fullmatch(r"lib[^/]*\.so[^/]*", path):
+        return "site-packages" in source or bool(PORTABLE_LIBRARIES.fullmatch(path))
+    return True
+
+
+def prune(
+    binaries: list[Entry], data: list[Entry], links_to: Callable[[str], Iterable[str]]
+) -> tuple[list[Entry], list[Entry]]:
+    """Both lists without the unwanted files, and without the Qt libraries that only those use."""
+    entries = [e for e in binaries + data if e[2] == "SYMLINK" or is_wanted(e[0], e[1])]
+    files = {PurePath(e[0]).name.lower(): e for e in entries if e in binaries and e[2] != "SYMLINK"}
+    unused = {name for name, entry in files.items() if _is_qt_library(entry)}
+    waiting = [name for name in files if name not in unused]
+    while waiting:
+        used = unused & {PurePath(name).name.lower() for name in links_to(files[waiting.pop()][1])}
+        unused -= used
+        waiting += used
+    gone = {files[name][0] for name in unused}
+    frameworks = tuple(p.split(".framework")[0] + ".framework" for p in gone if ".framework" in p)
+    entries = [e for e in entries if e[0] not in gone and not e[0].startswith(frameworks)]
+    gone = {e[0] for e in binaries + data} - {e[0] for e in entries}
+    kept = {e for e in entries if e[2] != "SYMLINK" or _target(e) not in gone}
+    return [e for e in binaries if e in kept], [e for e in data if e in kept]
+
+
+def _is_qt_library(entry: Entry) -> bool:
+    parts = PurePath(entry[0]).parts
+    return parts[0] == "PySide6" and "plugins" not in parts and entry[2] == "BINARY"
+
+
+def _target(link: Entry) -> str:
+    return os.path.normpath(PurePath(link[0]).parent / link[1])

@@ -1,0 +1,120 @@
+"""The licences of a bundle, found by asking where each of its files came from."""
+
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+TEXTS = Path(__file__).with_name("licence_texts")
+LICENCE_FILE = re.compile(r"(licen[cs]es?|copying|notice)([-._].*)?", re.IGNORECASE)
+NATIVE_LIBRARY = re.compile(r"lib.*\.so(\.[\d.]+)?|.*\.(dll|dylib)", re.IGNORECASE)
+
+# What wheels carry without a licence file: the file that shows it, name, terms, source, texts.
+CARRIED = [
+    (r"(lib)?Qt6?Core(\.so.*|\.dll)?", "Qt", "LGPL-3.0-only. Its libraries are separate files, "
+     "which you may replace. The code of others inside Qt is credited at "
+     "https://doc.qt.io/qt-6/licenses-used-in-qt.html",
+     "https://download.qt.io/official_releases/", ["LGPL-3.0", "GPL-3.0"]),
+    (r"libicuuc.*", "ICU", "Unicode licence", "https://icu.unicode.org/", ["ICU"]),
+    (r"libsndfile.*", "libsndfile, with LAME, mpg123, FLAC, Ogg, Vorbis and Opus",
+     "LGPL-2.1 (the first three; text under soundfile) and BSD-3-Clause",
+     "https://github.com/bastibe/libsndfile-binaries", ["Xiph"]),
+    (r"(lib)?avcodec.*", "FFmpeg", "LGPL or GPL, as its package built it",
+     "https://ffmpeg.org/", ["LGPL-3.0", "GPL-3.0"]),
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Notice:
+    name: str
+    terms: str
+    text: str
+
+
+def describe(sources: Iterable[Path]) -> str:
+    """A list of what the bundle holds, then every licence in full."""
+    notices = find_notices(sources)
+    parts = ["Stillroom and the software that comes with it\n"]
+    parts += [f"  {notice.name}: {notice.terms}" for notice in notices]
+    parts += [f"\n{'=' * 72}\n{n.name}\n{n.terms}\n{'=' * 72}\n\n{n.text}" for n in notices]
+    return "\n".join(parts) + "\n"
+
+
+def find_notices(sources: Iterable[Path]) -> list[Notice]:
+    files = {Path(os.path.normpath(source)) for source in sources}
+    notices = [Notice("Stillroom", "MIT", _read(ROOT / "LICENSE")), _python()]
+    for file in sorted(file for file in files if file.name == "CREDITS.md"):
+        notices.append(Notice(f"Stillroom's {file.parent.name}", "see the credits", _read(file)))
+    unclaimed = set(files)
+    for package in sorted(metadata.distributions(), key=lambda package: package.name.lower()):
+        owned = {Path(os.path.normpath(file.locate())) for file in package.files or []}
+        if package.name != "stillroom" and (bundled := owned & unclaimed):
+            notices.append(_package(package, owned, bundled))
+            unclaimed -= bundled
+    for pattern, name, terms, source, texts in CARRIED:
+        if any(re.fullmatch(pattern, file.name) for file in files):
+            text = "\n\n".join(_read(TEXTS / f"{text}.txt") for text in texts)
+            notices.append(Notice(name, terms, f"Source code: {source}\n\n{text}"))
+    for file in sorted(unclaimed):
+        if NATIVE_LIBRARY.fullmatch(file.name) and not _belongs_to_python(file):
+            notices.append(_system_library(file))
+    return notices
+
+
+def _python() -> Notice:
+    folders = (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix))
+    found = [folder / "LICENSE.txt" for folder in folders if (folder / "LICENSE.txt").exists()]
+    text = _read(found[0]) if found else "See https://docs.python.org/3/license.html"
+    return Notice(f"Python {platform.python_version()}", "PSF-2.0", text)
+
+
+def _belongs_to_python(file: Path) -> bool:
+    # Elsewhere Python brings its own libraries, under its own licence file.
+    with_python = sys.platform != "linux" and file.is_relative_to(sys.base_prefix)
+    return with_python or file.name.startswith("libpython")
+
+
+def _package(package: metadata.Distribution, owned: set[Path], bundled: set[Path]) -> Notice:
+    facts = package.metadata
+    classified = [
+        line.split(" :: ")[-1] for line in facts.get_all("Classifier", []) if "License ::" in line
+    ]
+    stated = facts.get("License", "").strip()
+    terms = facts.get("License-Expression") or ", ".join(classified) or stated.partition("\n")[0]
+    parts = [facts.get("Home-page", ""), *facts.get_all("Project-URL", [])[:3]]
+    if libraries := sorted({file.name for file in bundled if NATIVE_LIBRARY.fullmatch(file.name)}):
+        parts.append(f"Libraries: {', '.join(libraries)}")
+    texts = [_read(file) for file in sorted(owned) if _is_licence(file)] or [stated]
+    text = "\n\n".join(["\n".join(filter(None, parts)), *dict.fromkeys(texts)]).strip()
+    return Notice(f"{package.name} {package.version}", terms or "see its text", text)
+
+
+def _is_licence(file: Path) -> bool:
+    named = LICENCE_FILE.fullmatch(file.name) or file.parent.name == "licenses"
+    return bool(named) and file.suffix not in (".py", ".pyc") and file.is_file()
+
+
+def _system_library(file: Path) -> Notice:
+    if shutil.which("dpkg-query"):
+        command = ["dpkg-query", "--search", f"*/{file.parent.name}/{file.resolve().name}"]
+        owner = subprocess.run(command, capture_output=True, text=True).stdout.partition(":")[0]
+        notice = Path("/usr/share/doc", owner, "copyright")
+        if owner and notice.exists():
+            text = _read(notice)
+            common = sorted(set(re.findall(r"/usr/share/common-licenses/[\w.-]*\w", text)))
+            texts = [text, *(_read(Path(name)) for name in common if Path(name).is_file())]
+            return Notice(file.name, f"see its text (package {owner})", "\n\n".join(texts))
+    print(f"Warning: found no licence text for {file}", file=sys.stderr)
+    return Notice(file.name, "a library of the system that built this", "No text was found.")
+
+
+def _read(file: Path) -> str:
+    return file.read_text(encoding="utf-8", errors="replace").strip("\n")
