@@ -53,8 +53,10 @@ def atomic_path(path: Path) -> Iterator[Path]:
                 os.fsync(written.fileno())
             with suppress(OSError):
                 shutil.copymode(path, scratch)
-            scratch.replace(path.resolve())
+            _replace(path.resolve(), scratch)
         finally:
+            with suppress(OSError):
+                scratch.chmod(0o600)  # Windows cannot delete a read-only file
             scratch.unlink(missing_ok=True)
 
 
@@ -121,6 +123,16 @@ def _writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise StillroomError(f"Cannot write {path}: {reason(error)}.") from error
+
+
+def _replace(target: Path, scratch: Path) -> None:
+    try:
+        scratch.replace(target)
+    except PermissionError as error:  # Windows cannot replace a file that is open
+        raise StillroomError(
+            f"Cannot write {target}: it is protected, or open here or in another program. "
+            "Close it, or choose another name."
+        ) from error
 
 
 def _scratch_beside(path: Path) -> Path:

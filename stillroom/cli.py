@@ -12,7 +12,7 @@ from typing import NoReturn
 from dsp.errors import StillroomError
 from resources import VERSION
 from stillroom.commands import COMMANDS
-from stillroom.console import say
+from stillroom.console import say, tolerate_any_text
 from stillroom.display import WINDOW_TRIAL, has_display
 
 INTERRUPTED = 130
@@ -27,6 +27,7 @@ class Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    tolerate_any_text()
     try:
         if len(arguments) == 2 and arguments[0] == WINDOW_TRIAL:
             from gui.trial import try_window

@@ -1,5 +1,6 @@
 """Messages and progress, on standard error."""
 
+import io
 import sys
 import time
 from collections.abc import Iterator
@@ -8,6 +9,12 @@ from contextlib import contextmanager
 from dsp.progress import Progress
 
 TERMINAL_EVERY_S, LOG_EVERY_S = 0.1, 5.0
+
+
+def tolerate_any_text() -> None:
+    """Escape what the output's encoding lacks. Redirected on Windows, it lacks most letters."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def say(message: str) -> None:

@@ -46,7 +46,9 @@ class Panel(QWidget):
         self.pins.setAccessibleName("Pins")
         self.pins.setMinimumHeight(24)
         self.pins.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-        self.remove = Action(self, "Remove pin", self._remove, ["Del"], icon_name="delete")
+        self.remove = Action(
+            self, "Remove pin", self._remove, ["Del", "Backspace"], icon_name="delete"
+        )
         self.clear = Action(self, "Remove all pins of this take", self._clear)
         self._heading, self._hint = plain_label("", "heading"), plain_label(PIN_HINT, "muted")
         self._lay_out()
