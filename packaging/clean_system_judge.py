@@ -1,0 +1,60 @@
+"""The measurements of check_clean_system.sh, taken with the source install."""
+
+import sys
+from itertools import combinations
+
+import numpy as np
+import soundfile
+
+from dsp.audio.demo import make_demo
+
+LEAST_FALL_DB = 6
+TOLERANCE = 2**-15  # one step of 16 bits
+STROKE_MARGIN_S = 1.0
+LEAST_CHANGED_SHARE = 0.1  # of the pixels, between two workspaces
+
+
+def same(packaged: str, source: str) -> None:
+    difference = np.abs(soundfile.read(packaged)[0] - soundfile.read(source)[0]).max()
+    print(f"The largest difference between two samples is {difference:.3g}.")
+    if not difference <= TOLERANCE:
+        sys.exit("The two repairs differ.")
+
+
+def cough(before: str, after: str) -> None:
+    """Measured against the clean music, so that silencing the passage does not pass."""
+    demo = make_demo()
+    label, clean = demo.labels[0], demo.clean.read(0, demo.clean.length)
+    noisy, painted = soundfile.read(before)[0], soundfile.read(after)[0]
+    times_s = np.arange(len(clean)) / demo.clean.rate
+    distance_s = np.maximum(label.start_s - times_s, times_s - label.end_s)
+    was, left = (np.sum((sound - clean)[distance_s <= 0] ** 2) for sound in (noisy, painted))
+    fall_db = 10 * np.log10(was / left)
+    print(f"The cough fell by {fall_db:.1f} dB.")
+    if not fall_db >= LEAST_FALL_DB:
+        sys.exit(f"It should fall by {LEAST_FALL_DB} dB or more.")
+    if (noisy != painted)[distance_s > STROKE_MARGIN_S].any():
+        sys.exit("Sound far from the stroke has changed.")
+
+
+def workspaces() -> None:
+    from gui.views.main_window import WORKSPACES
+
+    print("\n".join(workspace.title for workspace in WORKSPACES))
+
+
+def distinct(*screenshots: str) -> None:
+    from PySide6.QtGui import QImage
+
+    images = {
+        path: QImage(path).convertToFormat(QImage.Format.Format_RGB32) for path in screenshots
+    }
+    for a, b in combinations(screenshots, 2):
+        first, second = (np.frombuffer(images[path].constBits(), np.uint32) for path in (a, b))
+        if np.mean(first != second) < LEAST_CHANGED_SHARE:
+            sys.exit(f"{a} and {b} show the same workspace.")
+
+
+if __name__ == "__main__":
+    measurements = {f.__name__: f for f in (same, cough, workspaces, distinct)}
+    measurements[sys.argv[1]](*sys.argv[2:])
