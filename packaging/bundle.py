@@ -43,6 +43,12 @@ def own_sources(root: Path = ROOT) -> dict[str, Path]:
     return {name.removesuffix(".__init__"): file for name, file in zip(names, files, strict=True)}
 
 
+def scipy_modules(root: Path = ROOT) -> list[str]:
+    """After a plain `import scipy` its parts load on first use, which PyInstaller cannot see."""
+    code = "\n".join(file.read_text(encoding="utf-8") for file in own_sources(root).values())
+    return sorted(set(re.findall(r"\b(scipy\.[a-z]+)\.\w", code)))
+
+
 def own_data(root: Path = ROOT) -> list[tuple[str, str]]:
     return [
         (str(file), str(file.parent.relative_to(root)))

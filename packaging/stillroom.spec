@@ -20,7 +20,7 @@ build_id.write_text(f"{VERSION}-{uuid.uuid4().hex[:12]}")
 found = Analysis(
     other_script or [str(bundle.ROOT / "stillroom" / "__main__.py")],
     pathex=[str(bundle.ROOT)],
-    hiddenimports=[] if other_script else list(bundle.own_sources()),
+    hiddenimports=[] if other_script else [*bundle.own_sources(), *bundle.scipy_modules()],
     datas=[(str(build_id), "."), *bundle.own_data()],
     excludes=bundle.EXCLUDED_MODULES,
     runtime_hooks=[str(Path(SPECPATH) / "hooks" / "start_up.py")],

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from dsp.audio.labels import Label
 from dsp.audio.source import ArrayAudio
@@ -139,15 +139,17 @@ def _room(rng: np.random.Generator) -> np.ndarray:
 
 
 def _reverberate(sound: np.ndarray, room: np.ndarray) -> np.ndarray:
-    size = fft.next_fast_len(sound.shape[1] + room.shape[1], real=True)
-    return fft.irfft(fft.rfft(sound.astype(np.float32), size) * fft.rfft(room, size), size)
+    size = scipy.fft.next_fast_len(sound.shape[1] + room.shape[1], real=True)
+    return scipy.fft.irfft(
+        scipy.fft.rfft(sound.astype(np.float32), size) * scipy.fft.rfft(room, size), size
+    )
 
 
 def _coloured(sound: np.ndarray, peaks: tuple[tuple[float, float, float], ...]) -> np.ndarray:
     """`sound` through resonances, each (centre Hz, half-width Hz, gain), at unit power."""
-    hz = fft.rfftfreq(len(sound), 1 / RATE)
+    hz = scipy.fft.rfftfreq(len(sound), 1 / RATE)
     gain = sum(level / (1 + ((hz - centre) / width) ** 2) for centre, width, level in peaks)
-    out = fft.irfft(fft.rfft(sound) * gain, len(sound))
+    out = scipy.fft.irfft(scipy.fft.rfft(sound) * gain, len(sound))
     return (out / out.std()).astype(np.float32)
 
 

@@ -3,7 +3,7 @@
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from dsp.audio.source import Audio
 from dsp.compare.alignment import Alignment

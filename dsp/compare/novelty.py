@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+import scipy
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage
 
 from dsp.audio.source import Audio
 from dsp.progress import Progress, no_progress, part
@@ -65,7 +65,7 @@ def flux_novelty(audio: Audio, *, progress: Progress = no_progress) -> np.ndarra
         count, now = len(spectra), np.abs(spectra) @ bands
         level = np.interp(done + np.arange(count), moments, levels)
         floor = (FLOOR * level).astype(np.float32)[:, None]
-        spread = np.concatenate([before, ndimage.maximum_filter1d(now, 3, axis=1)])
+        spread = np.concatenate([before, scipy.ndimage.maximum_filter1d(now, 3, axis=1)])
         past = np.maximum.reduce([spread[back : back + count] for back in range(FLUX_MEMORY)])
         curves.append(np.log(np.maximum((now + floor) / (past + floor), 1)).mean(axis=1))
         before, done = spread[-history:], done + count
@@ -76,7 +76,7 @@ def flux_novelty(audio: Audio, *, progress: Progress = no_progress) -> np.ndarra
 
 def local_average(curve: np.ndarray, reach: int) -> np.ndarray:
     """The mean over ±`reach` values, with zeros beyond the ends."""
-    return ndimage.uniform_filter1d(curve, 2 * reach + 1, mode="constant")
+    return scipy.ndimage.uniform_filter1d(curve, 2 * reach + 1, mode="constant")
 
 
 def scaled(curve: np.ndarray) -> np.ndarray:
@@ -90,8 +90,8 @@ def _levels(audio: Audio, progress: Progress) -> np.ndarray:
     for start in range(0, max(audio.length, 1), step):
         progress(start / max(audio.length, 1))
         powers.append(_mono(audio, start, start + step).var(dtype=np.float64))
-    levels = ndimage.maximum_filter1d(np.sqrt(powers), LEVEL_SPAN)
-    levels = ndimage.uniform_filter1d(levels, LEVEL_SPAN // 2)
+    levels = scipy.ndimage.maximum_filter1d(np.sqrt(powers), LEVEL_SPAN)
+    levels = scipy.ndimage.uniform_filter1d(levels, LEVEL_SPAN // 2)
     return np.maximum(levels, max(QUIETEST * levels.max(), 1e-9))
 
 
@@ -124,6 +124,6 @@ def _spectra(audio: Audio, window: int, hop: int, progress: Progress) -> Iterato
         if len(waiting) >= window:
             frames = sliding_window_view(waiting, window)[::hop]
             for first in range(0, len(frames), BATCH):
-                yield fft.rfft(frames[first : first + BATCH] * hann)
+                yield scipy.fft.rfft(frames[first : first + BATCH] * hann)
             waiting = waiting[len(frames) * hop :]
     progress(1.0)

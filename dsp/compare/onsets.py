@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from dsp.audio.labels import Label
 from dsp.audio.source import Audio, duration_s
@@ -50,13 +50,13 @@ def find_onsets(audio: Audio, *, method: str = "auto", progress: Progress = no_p
     if METHOD.check(method) == "phase":
         rate = RATE / PHASE_HOP
         novelty = phase_novelty(audio, hop=PHASE_HOP, progress=progress)
-        smooth = scaled(ndimage.gaussian_filter1d(novelty, PHASE_BLUR_S * rate))
+        smooth = scaled(scipy.ndimage.gaussian_filter1d(novelty, PHASE_BLUR_S * rate))
         times_s = (_peaks(smooth, PHASE_THRESHOLD, rate) + 1) / rate  # the middle of three frames
     else:
         rate = FLUX_RATE
         novelty = flux_novelty(audio, progress=progress)
-        usual = ndimage.median_filter(novelty, round(AROUND_S * rate) | 1)
-        masked = MASK_SHARE * ndimage.maximum_filter1d(novelty, round(MASK_S * rate) | 1)
+        usual = scipy.ndimage.median_filter(novelty, round(AROUND_S * rate) | 1)
+        masked = MASK_SHARE * scipy.ndimage.maximum_filter1d(novelty, round(MASK_S * rate) | 1)
         bar = np.maximum(FLUX_THRESHOLD + FLUX_CONTRAST * usual, masked)
         times_s = _peaks(novelty, bar, rate) / rate
     return Onsets(times_s[times_s < duration_s(audio)], scaled(novelty).astype(np.float32), rate)
@@ -65,6 +65,6 @@ def find_onsets(audio: Audio, *, method: str = "auto", progress: Progress = no_p
 def _peaks(curve: np.ndarray, bar: np.ndarray | float, rate: float) -> np.ndarray:
     """The places above `bar` that are the highest within `PEAK_S` and follow no other closely."""
     reach = round(PEAK_S * rate)
-    highest = ndimage.maximum_filter1d(curve, 2 * reach + 1)
+    highest = scipy.ndimage.maximum_filter1d(curve, 2 * reach + 1)
     found = np.flatnonzero((curve == highest) & (curve > bar))
     return found[np.diff(found, prepend=-np.inf) > APART_S * rate]

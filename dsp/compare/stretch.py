@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from dsp.audio.source import Audio, duration_s, overlap
 from dsp.compare.alignment import Alignment

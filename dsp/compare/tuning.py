@@ -1,7 +1,7 @@
 """How far a recording is from concert pitch."""
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from dsp.audio.source import Audio
 from dsp.transforms.chroma import magnitudes

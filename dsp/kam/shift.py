@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from dsp.graphs.neighbours import nearest, squared_distances
 from dsp.progress import Progress, no_progress
@@ -37,7 +37,7 @@ def shifted(frames: np.ndarray, shifts: np.ndarray | int) -> np.ndarray:
 
 def specmurt(frames: np.ndarray) -> np.ndarray:
     """The pattern of each frame without its pitch or its broadband part (eq. 29 and 30)."""
-    return np.abs(fft.rfft(frames))[:, BROADBAND_QUEFRENCIES:]
+    return np.abs(scipy.fft.rfft(frames))[:, BROADBAND_QUEFRENCIES:]
 
 
 def exhaustive_search(
@@ -75,14 +75,14 @@ def specmurt_search(
     frames = nearest(squared_distances(specmurt(queries), specmurt(candidates)), k)
     bins = queries.shape[1]
     tried = _smallest_first(min(reach, bins - 1))
-    size = fft.next_fast_len(2 * bins, real=True)  # so that no shift wraps around
-    spectra = fft.rfft(candidates, size)
+    size = scipy.fft.next_fast_len(2 * bins, real=True)  # so that no shift wraps around
+    spectra = scipy.fft.rfft(candidates, size)
     power = np.abs(spectra) ** 2
     inverses = spectra.conj() / (power + DAMPING * power.mean(axis=1, keepdims=True) + 1e-30)
     shifts = np.empty_like(frames)
-    for row, query in enumerate(fft.rfft(queries, size)):
+    for row, query in enumerate(scipy.fft.rfft(queries, size)):
         progress(row / len(queries))
-        responses = fft.irfft(query * inverses[frames[row]], size)
+        responses = scipy.fft.irfft(query * inverses[frames[row]], size)
         shifts[row] = tried[responses[:, tried].argmax(axis=1)]
     return Matches(frames, shifts)
 

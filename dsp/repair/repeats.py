@@ -4,7 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from dsp.audio.source import Audio
 from dsp.repair.analysis import summed
@@ -29,15 +29,17 @@ def find_repeats(scene: Scene, samples: np.ndarray, count: int, least: float = 0
     # Differences, so that the bass does not decide alone.
     query, apart = np.diff(summed(samples, step)), round(APART_S * audio.rate / step)
     energy, found = float(np.square(query, dtype=float).sum()), []
-    query_spectrum = cache(lambda size: fft.rfft(query, size).conj())
+    query_spectrum = cache(lambda size: scipy.fft.rfft(query, size).conj())
     for start, stop in scene.passages:
         points = range(start // step + 2, stop // step - 1)  # room for the exact search
         places = len(points) - len(query) - 2
         if places <= 0 or not energy:
             continue
         outline = np.diff(scene.outline(step, points))
-        size = fft.next_fast_len(len(outline), real=True)
-        products = fft.irfft(fft.rfft(outline, size) * query_spectrum(size), size)[:places]
+        size = scipy.fft.next_fast_len(len(outline), real=True)
+        products = scipy.fft.irfft(scipy.fft.rfft(outline, size) * query_spectrum(size), size)[
+            :places
+        ]
         running = np.concatenate([[0], np.cumsum(np.square(outline, dtype=float))])
         energies = running[len(query) :][:places] - running[:places]
         likeness = products / np.sqrt((energies + 1e-4 * energy) * energy)

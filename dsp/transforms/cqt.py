@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy
 
 HOP_S = 0.023
 MARGIN = 8  # frames within which even the longest window has died away
@@ -38,7 +38,7 @@ class Cqt:
 
     @property
     def hop(self) -> int:
-        return fft.next_fast_len(max(2, int(HOP_S * self.rate)), real=True)
+        return scipy.fft.next_fast_len(max(2, int(HOP_S * self.rate)), real=True)
 
     @property
     def freqs_hz(self) -> np.ndarray:
@@ -52,9 +52,9 @@ class Cqt:
         A sinusoid at the centre of any bin gives half its amplitude there.
         """
         frames = -(-len(samples) // self.hop)
-        spectrum = fft.rfft(samples.T, frames * self.hop, norm="forward")
+        spectrum = scipy.fft.rfft(samples.T, frames * self.hop, norm="forward")
         return [
-            fft.ifft(spectrum.take(lines, axis=1) * windows, norm="forward", overwrite_x=True)
+            scipy.fft.ifft(spectrum.take(lines, axis=1) * windows, norm="forward", overwrite_x=True)
             for lines, windows in _runs(self, frames)
         ]
 
@@ -66,10 +66,12 @@ class Cqt:
         weight = np.zeros(size)
         for (lines, windows), run in zip(_runs(self, frames), coefficients, strict=True):
             weight += np.bincount(lines.ravel(), (windows.astype(float) ** 2).ravel(), size)
-            for total, bands in zip(spectrum, fft.fft(run, norm="forward") * windows, strict=True):
+            for total, bands in zip(
+                spectrum, scipy.fft.fft(run, norm="forward") * windows, strict=True
+            ):
                 np.add.at(total, lines.ravel(), bands.ravel())
         spectrum /= weight
-        return fft.irfft(spectrum, frames * self.hop, norm="forward").T[:length]
+        return scipy.fft.irfft(spectrum, frames * self.hop, norm="forward").T[:length]
 
     def magnitudes(self, samples: np.ndarray) -> np.ndarray:
         """`pooled` magnitudes of the whole frames in any length of sound, with silence around."""

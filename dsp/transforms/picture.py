@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
+import scipy
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Self
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from dsp.audio.source import Audio
 
@@ -29,7 +29,7 @@ class Stft:
     @classmethod
     def lasting(cls, window_s: float, rate: int, overlap: int = 4) -> Self:
         """The transform with a quick FFT size close to `window_s`."""
-        eighth = fft.next_fast_len(max(2, int(window_s * rate / 8 * 0.995)), real=True)
+        eighth = scipy.fft.next_fast_len(max(2, int(window_s * rate / 8 * 0.995)), real=True)
         return cls(rate, 8 * eighth, overlap)
 
     @property
@@ -58,7 +58,7 @@ class Stft:
         samples = audio.read(first, first + (frames[-1] - frames[0]) * self.hop + self.size)
         rows = np.ascontiguousarray(samples.T)
         windows = np.lib.stride_tricks.sliding_window_view(rows, self.size, axis=1)
-        return fft.rfft(windows[:, :: frames.step * self.hop] * hann(self.size))
+        return scipy.fft.rfft(windows[:, :: frames.step * self.hop] * hann(self.size))
 
     def magnitudes(
         self, audio: Audio, frames: range, edges: np.ndarray | None = None
@@ -78,7 +78,7 @@ class Stft:
     def inverse(self, spectra: np.ndarray, start: int, stop: int) -> np.ndarray:
         """Samples × channels for a range, from the spectra of `frames_touching` that range."""
         channels, count, _ = spectra.shape
-        windows = fft.irfft(spectra, self.size) * (hann(self.size) * (8 / 3 / self.overlap))
+        windows = scipy.fft.irfft(spectra, self.size) * (hann(self.size) * (8 / 3 / self.overlap))
         parts = windows.reshape(channels, count, self.overlap, self.hop)
         out = np.zeros((channels, count + self.overlap - 1, self.hop), np.float32)
         for part in range(self.overlap):

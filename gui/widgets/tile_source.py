@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from importlib import resources
 from typing import Protocol
 
 import numpy as np
@@ -117,7 +118,5 @@ def _encode(levels_db: np.ndarray, edges_hz: np.ndarray) -> np.ndarray:
 
 @cache
 def _colour_map() -> np.ndarray:
-    from pyqtgraph import colormap  # after PySide6, so that it picks that binding
-
-    red, green, blue = colormap.get("magma").getLookupTable(nPts=256, alpha=False).T.astype(int)
-    return 0xFF << 24 | red << 16 | green << 8 | blue
+    rows = (resources.files("resources") / "magma.txt").read_text(encoding="utf-8").splitlines()[1:]
+    return np.array([0xFF << 24 | int(colour, 16) for row in rows for colour in row.split()])

@@ -1,6 +1,7 @@
 import importlib
 import os
 import runpy
+import subprocess
 import sys
 from pathlib import Path
 
@@ -112,3 +113,10 @@ def test_started_programs_get_the_users_library_path(start_up, monkeypatch):
     os.environ.update(LD_LIBRARY_PATH="/bundle:/mine", LD_LIBRARY_PATH_ORIG="/mine")
     start_up["restore_library_path"]()
     assert os.environ["LD_LIBRARY_PATH"] == "/mine"
+
+
+def test_launching_leaves_slow_imports_for_later_and_they_are_still_bundled(load):
+    code = "import sys, stillroom.cli, gui.app; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"scipy.fft", "scipy.ndimage", "numba"} & set(loaded)
+    assert {"scipy.fft", "scipy.ndimage"} <= set(load("bundle").scipy_modules())

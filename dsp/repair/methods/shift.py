@@ -1,7 +1,7 @@
 """Shift-invariant kernel additive modelling, as in section 4.3 of the KAM thesis."""
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from dsp.audio.spans import merged
 from dsp.errors import StillroomError
@@ -45,7 +45,7 @@ def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
 
     length, margin = scene.stop - scene.start, MARGIN * cqt.hop
     count = -(-length // cqt.hop)
-    frames = fft.next_fast_len(count + 2 * MARGIN, real=True)
+    frames = scipy.fft.next_fast_len(count + 2 * MARGIN, real=True)
     samples = np.zeros((frames * cqt.hop, scene.audio.channels), np.float32)
     first, last = _readable(scene, margin)
     at = margin - (scene.start - first)
