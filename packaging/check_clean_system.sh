@@ -166,6 +166,16 @@ check_removal() {
     if find "$root"/{usr,etc,opt} -iname '*stillroom*' | grep .; then fail "removal left files"; fi
 }
 
+check_portable() {
+    local version archive
+    version=$(dpkg-deb --field "$deb" Version)
+    archive=$(dirname "$deb")/Stillroom-$version-linux-$(uname -m).tar.gz
+    [[ -f $archive ]] || { step "Skipping the portable archive: there is no $archive"; return; }
+    step "Running the portable archive's doctor, from a folder with a space in its name"
+    as_user sh -c 'mkdir "My apps" && tar -xz -C "My apps"' <"$archive"
+    logged portable as_user "My apps/Stillroom/stillroom" doctor
+}
+
 if [[ ${1:-} == --inside ]]; then
     trap 'echo "FAILED: $BASH_COMMAND" >&2' ERR
     deb=$2
@@ -174,6 +184,7 @@ if [[ ${1:-} == --inside ]]; then
     check_commands
     check_window
     check_removal
+    check_portable
     exit
 fi
 
