@@ -44,7 +44,12 @@ def launch(command: list, home: Path) -> tuple[float, float]:
                     raise SystemExit(f"{command[0]} showed no window.")
                 time.sleep(0.02)
             shown = time.perf_counter() - start
-            xdotool("key", "ctrl+q")
+            # A key that arrives before the window has taken the focus is lost, so it is repeated.
+            while xdotool("getactivewindow", "getwindowpid") == str(program.pid):
+                if time.perf_counter() - start > PATIENCE_S:
+                    raise SystemExit(f"{command[0]} did not obey Ctrl+Q.")
+                xdotool("key", "ctrl+q")
+                time.sleep(0.02)
             program.wait(PATIENCE_S)
             return shown, time.perf_counter() - start
         finally:
