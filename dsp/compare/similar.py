@@ -1,0 +1,206 @@
+"""Find the other places where a selected sound occurs, a block at a time."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.audio.labels import Label
+from dsp.audio.source import Audio, duration_s
+from dsp.compare.similarity import DISTANCE, FEATURE, Analysis
+from dsp.errors import StillroomError
+from dsp.parameters import Parameter
+from dsp.progress import Progress, no_progress, part
+from dsp.threads import single_threaded_blas
+
+COUNT = Parameter("count", "Matches", 1, 500, 20, "", "The most matches to list", whole=True)
+
+_WINDOW_S = 0.04
+_HIGH_HZ = 16000.0  # unless asked for more: above it, MP3 and its kin keep nothing
+_FEWEST_BINS = 8
+_MOST_STEPS = 96  # a longer selection is averaged down to this, so that it costs no more
+_FLANK_S = 0.4
+_BLOCK_STEPS = 2048
+_FRAMES_AT_ONCE = 1024
+_KEPT = 0.0
+
+
+@dataclass(frozen=True)
+class Match:
+    """A stretch as long as the selection, and how like it that stretch is, from 0 to 1."""
+
+    track: int  # an index into `among`
+    start_s: float
+    end_s: float
+    likeness: float
+
+    def to_label(self, low_hz: float | None = None, high_hz: float | None = None) -> Label:
+        return Label(self.start_s, self.end_s, f"similar {self.likeness:.0%}", low_hz, high_hz)
+
+
+def find_similar(
+    audio: Audio,
+    start_s: float,
+    end_s: float,
+    *,
+    among: Sequence[Audio] | None = None,
+    low_hz: float = 0,
+    high_hz: float | None = None,
+    feature: str = FEATURE.default,
+    distance: str = DISTANCE.default,
+    count: int = 20,
+    progress: Progress = no_progress,
+) -> list[Match]:
+    """The stretches most like a selection, best first, in `audio` or in the tracks `among`.
+
+    Matches overlap neither each other nor the selection, in a track that is `audio` itself.
+    """
+    feature, distance = FEATURE.check(feature), DISTANCE.check(distance)
+    count = int(COUNT.check(count))
+    start_s, end_s = _checked_span(audio, start_s, end_s)
+    low_hz, high_hz = _checked_band(audio, low_hz, high_hz)
+    tracks = [audio] if among is None else among
+    total, done = max(1, sum(track.length for track in tracks)), 0
+    matches: list[Match] = []
+    with single_threaded_blas():
+        for index, track in enumerate(tracks):
+            report = part(progress, done / total, (done + track.length) / total)
+            done += track.length
+            analysis = Analysis(_WINDOW_S, low_hz, min(high_hz, track.rate / 2), feature)
+            if len(analysis.bins) < _FEWEST_BINS // 2:
+                continue  # the track's rate is too low to hold the band
+            search = _Search(audio, start_s, end_s, analysis, distance, report)
+            for at_s, likeness in search.best(track, count):
+                until_s = min(at_s + end_s - start_s, duration_s(track))
+                matches.append(Match(index, max(0.0, at_s), until_s, likeness))
+    progress(1.0)
+    return sorted(matches, key=lambda match: -match.likeness)[:count]
+
+
+def _checked_span(audio: Audio, start_s: float, end_s: float) -> tuple[float, float]:
+    if not start_s < end_s:
+        raise StillroomError("The selection must end after it starts.")
+    if end_s <= 0 or start_s >= duration_s(audio):
+        raise StillroomError(
+            f"The selection is outside the recording, which lasts {duration_s(audio):.2f} s."
+        )
+    return max(0.0, start_s), min(end_s, duration_s(audio))
+
+
+def _checked_band(audio: Audio, low_hz: float, high_hz: float | None) -> tuple[float, float]:
+    """The band, within what the recording holds and wide enough to have a shape."""
+    top_hz = audio.rate / 2
+    if low_hz >= top_hz:
+        raise StillroomError(f"The band starts above the recording's highest, {top_hz:g} Hz.")
+    if high_hz is None:
+        high_hz = _HIGH_HZ if low_hz < _HIGH_HZ / 2 else top_hz
+    if not 0 <= low_hz < high_hz:
+        raise StillroomError("The band must start at 0 Hz or more, and end above its start.")
+    high_hz = min(high_hz, top_hz)
+    missing_hz = max(0.0, (_FEWEST_BINS + 2) / _WINDOW_S - (high_hz - low_hz))
+    width_hz = high_hz - low_hz + missing_hz
+    low_hz = max(0.0, min(low_hz - missing_hz / 2, top_hz - width_hz))
+    return low_hz, min(low_hz + width_hz, top_hz)
+
+
+class _Search:
+    """A selection as a template, slid along a track in steps of one or more frames."""
+
+    def __init__(
+        self,
+        audio: Audio,
+        start_s: float,
+        end_s: float,
+        analysis: Analysis,
+        distance: str,
+        progress: Progress,
+    ) -> None:
+        self._audio, self._start_s, self._length_s = audio, start_s, end_s - start_s
+        self._analysis, self._distance, self._progress = analysis, distance, progress
+        hop_s = analysis.stft(audio).hop / audio.rate
+        frames = max(1, round(self._length_s / hop_s))
+        self._stride = math.ceil(frames / _MOST_STEPS)
+        self._steps = max(1, frames // self._stride)
+        self._flank = math.ceil(_FLANK_S / hop_s / self._stride)
+        first = round(start_s / hop_s + 0.5)
+        self._lead_s = first * hop_s - start_s  # from the selection's start to its first frame
+        self._done = 0.0
+        features = self._read(audio, first, 1)
+        inside = features[self._flank : self._flank + self._steps]
+        if not inside.any():
+            raise StillroomError("The selection is silent. Select a sound to look for.")
+        self._template = inside - self._backgrounds(features)
+
+    def best(self, track: Audio, count: int) -> list[tuple[float, float]]:
+        """The start and likeness of the best stretches that do not overlap."""
+        starts_s, scores = np.zeros(0), np.zeros(0)
+        for block_s, block_scores in self._scan(track):
+            free = block_scores > 0
+            if track is self._audio:
+                free &= np.abs(block_s - self._start_s) >= self._length_s
+            starts_s, scores = np.r_[starts_s, block_s[free]], np.r_[scores, block_scores[free]]
+            # Each match rules out only its neighbours, so no lower place can ever be chosen.
+            kept = np.argsort(-scores, kind="stable")[: count * (2 * self._steps + 5)]
+            starts_s, scores = starts_s[kept], scores[kept]
+        found: list[tuple[float, float]] = []
+        while len(scores) and len(found) < count:
+            found.append((float(starts_s[0]), min(1.0, float(scores[0]))))
+            free = np.abs(starts_s - starts_s[0]) >= self._length_s
+            starts_s, scores = starts_s[free], scores[free]
+        return found
+
+    def _scan(self, track: Audio) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Start times and likenesses, for one block of places after another."""
+        step_s = self._analysis.stft(track).hop * self._stride / track.rate
+        room_s = duration_s(track) - self._length_s + self._lead_s
+        places = math.floor(room_s / step_s) + 2 if room_s > -step_s else 0
+        for first in range(0, places, _BLOCK_STEPS):
+            self._done = first / places
+            block = min(_BLOCK_STEPS, places - first)
+            starts_s = np.arange(first, first + block) * step_s - self._lead_s
+            scores = self._likeness(self._read(track, first * self._stride, block))
+            yield starts_s, np.where(starts_s < duration_s(track), scores, 0)
+
+    def _read(self, audio: Audio, frame: int, places: int) -> np.ndarray:
+        """Steps × features for some places from `frame` on, with a flank at each end."""
+        first = frame - self._flank * self._stride
+        stop = frame + (places - 1 + self._steps + self._flank) * self._stride
+        at_once = max(1, _FRAMES_AT_ONCE // self._stride) * self._stride
+        parts = []
+        for start in range(first, stop, at_once):
+            self._progress(self._done)
+            features = self._analysis.features(audio, range(start, min(start + at_once, stop)))
+            parts.append(features.reshape(-1, self._stride, features.shape[1]).mean(axis=1))
+        return np.concatenate(parts)
+
+    def _backgrounds(self, features: np.ndarray) -> np.ndarray:
+        """For each place, the mean of its two flanks: the music that goes on under the sound."""
+        flanks = _sums(features, self._flank) / self._flank
+        skip = self._flank + self._steps
+        return (1 - _KEPT) * (flanks[:-skip] + flanks[skip:]) / 2
+
+    def _likeness(self, features: np.ndarray) -> np.ndarray:
+        """The template against each place less its background, without ever building those."""
+        template, steps = self._template, self._steps
+        backgrounds = self._backgrounds(features)
+        inside = features[self._flank : -self._flank]
+        pairs = template.astype(np.float32) @ inside.T
+        products = -backgrounds @ template.sum(axis=0)
+        for step in range(steps):
+            products += pairs[step, step : step + len(products)]
+        raw = _sums(np.square(inside, dtype=np.float64).sum(axis=1), steps)
+        energies = raw + (backgrounds * (steps * backgrounds - 2 * _sums(inside, steps))).sum(1)
+        own = max(float((template * template).sum()), 1e-30)
+        if self._distance == "cosine":
+            scores = products / np.sqrt(own * np.maximum(energies, 1e-30))
+        else:
+            scores = np.exp(-np.maximum(own + energies - 2 * products, 0) / own)
+        return np.where(raw > 1e-12, scores, 0)
+
+
+def _sums(values: np.ndarray, length: int) -> np.ndarray:
+    """The sum of every `length` rows in a row."""
+    totals = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, dtype=np.float64, out=totals[1:])
+    return totals[length:] - totals[:-length]

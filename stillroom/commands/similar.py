@@ -1,0 +1,43 @@
+"""`stillroom similar`."""
+
+import argparse
+from pathlib import Path
+
+from dsp.audio.labels import write_labels
+from dsp.compare.similar import COUNT, find_similar
+from dsp.compare.similarity import DISTANCE, FEATURE
+from stillroom.console import progress_line, say
+from stillroom.flags import add_flags, check_output
+from stillroom.steps import open_recording
+
+HELP = "find the other places where a sound occurs and write them as labels, best first"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, metavar="IN", help="the recording; never changed")
+    for flag, edge in (("--start", "starts"), ("--end", "ends")):
+        parser.add_argument(
+            flag, type=float, required=True, metavar="S", help=f"where the sound {edge}, in seconds"
+        )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="LABELS.txt",
+        help="an Audacity label file, which `stillroom repair --regions` takes",
+    )  # fmt: skip
+    parser.add_argument("--low-hz", type=float, metavar="HZ", help="ignore what is below this")
+    parser.add_argument("--high-hz", type=float, metavar="HZ", help="ignore what is above this")
+    add_flags(parser, [FEATURE, DISTANCE, COUNT])
+    parser.set_defaults(feature=FEATURE.default, distance=DISTANCE.default, count=COUNT.default)
+
+
+def run(options: argparse.Namespace) -> None:
+    feature, distance = FEATURE.check(options.feature), DISTANCE.check(options.distance)
+    count = int(COUNT.check(options.count))
+    check_output(options.output, options.input)
+    with open_recording(options.input) as recording, progress_line("Finding") as progress:
+        matches = find_similar(
+            recording, options.start, options.end,
+            low_hz=options.low_hz or 0, high_hz=options.high_hz,
+            feature=feature, distance=distance, count=count, progress=progress,
+        )  # fmt: skip
+    write_labels(options.output, [m.to_label(options.low_hz, options.high_hz) for m in matches])
+    say(f"Found {len(matches)} {'match' if len(matches) == 1 else 'matches'}: {options.output}")
