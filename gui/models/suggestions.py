@@ -138,7 +138,7 @@ class Suggestions(QObject):
 
     def _is_open(self, finding: Finding) -> bool:
         length_s = finding.end_s - finding.start_s
-        if sum(_overlap_s(finding, *span) for span in self._painted) > PAINTED_SHARE * length_s:
+        if is_painted(finding.start_s, finding.end_s, self._painted):
             return False
         return not any(
             _overlap_s(finding, other.start_s, other.end_s)
@@ -162,6 +162,11 @@ class _Reject(QUndoCommand):
 
     def undo(self) -> None:
         self.suggestions._set_rejected(self.before)
+
+
+def is_painted(start_s: float, end_s: float, painted: Iterable[tuple[float, float]]) -> bool:
+    covered_s = sum(max(0.0, min(end_s, last) - max(start_s, first)) for first, last in painted)
+    return covered_s > PAINTED_SHARE * (end_s - start_s)
 
 
 def title_of(finding: Finding) -> str:

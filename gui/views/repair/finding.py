@@ -8,13 +8,22 @@ from PySide6.QtGui import QAction
 from dsp.repair.detection import Finding
 from gui import theme
 from gui.models.suggestions import Suggestions, region_for
+from gui.models.track import Track
 from gui.views.actions import Action
 from gui.views.keywords import KeywordField
 from gui.views.repair.navigation import Navigation
 from gui.views.repair.surface import Surface
+from gui.views.workspace import Shell
 
 NO_SUGGESTIONS = "There are no suggestions: press Find"
 AFTER_S = 0.5  # how much of the music after a noise is played
+
+
+def play_as_recorded(
+    shell: Shell, track: Track, start_s: float, end_s: float, lead_in_s: float
+) -> None:
+    span = max(0.0, start_s - lead_in_s), min(track.duration_s, end_s + AFTER_S)
+    shell.player.play_range(*span, audio=track.audio)
 
 
 class FindActions(QObject):
@@ -99,9 +108,8 @@ class FindActions(QObject):
         track = self._surface.track
         if finding := track.suggestions.current:
             self._reveal()
-            start_s = max(0.0, finding.start_s - self._shell.transport.pre_roll.value())
-            end_s = min(track.duration_s, finding.end_s + AFTER_S)
-            self._shell.player.play_range(start_s, end_s, audio=track.audio)
+            lead_in_s = self._shell.transport.pre_roll.value()
+            play_as_recorded(self._shell, track, finding.start_s, finding.end_s, lead_in_s)
 
     def _accept(self) -> None:
         if finding := self._surface.track.suggestions.current:

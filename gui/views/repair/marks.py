@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from gui import theme
 from gui.models.track import Track
-from gui.views.repair.overlay import SUGGESTED
+from gui.views.repair.overlay import MATCHED, SUGGESTED
 from gui.widgets.coverage import Span
 from gui.widgets.waveform import WaveformOverview
 
@@ -24,7 +24,7 @@ class Marks(QWidget):
         self.setFixedHeight(13)
         self.setAccessibleName("Legend of the overview")
 
-    def show_track(self, track: Track | None) -> None:
+    def show_track(self, track: Track | None, matches: list[Span]) -> None:
         regions: list[Span] = []
         suggested: list[Span] = []
         sources: list[Span] = []
@@ -37,6 +37,7 @@ class Marks(QWidget):
             ("sources", sources, theme.WARNING, "The selected region was rebuilt from here"),
             ("regions", regions, theme.ACCENT, "Regions"),
             ("suggestions", suggested, SUGGESTED, "Suggestions"),
+            ("matches", matches, MATCHED, "Matches"),
         )
         for name, spans, colour, _ in layers:
             self._overview.set_marks(name, spans, colour, quiet=name == "sources")

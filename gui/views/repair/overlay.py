@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from dsp.repair.region import Region
 from dsp.repair.shapes import Box
 from gui import theme
+from gui.models.matches import Matches
 from gui.models.onsets import onsets_model
 from gui.models.suggestions import title_of
 from gui.views.onsets import paint_onsets
@@ -15,6 +16,7 @@ from gui.views.repair.surface import Surface
 
 WIDEST_TAG_PX = 420
 SUGGESTED = "#8ab8ff"  # like the accent, a hue that the spectrogram never has
+MATCHED = "#a6e86b"
 
 
 def draw_onsets(painter: QPainter, surface: Surface) -> None:
@@ -44,16 +46,37 @@ def draw_suggestions(painter: QPainter, surface: Surface) -> None:
         current = finding == found.current
         width = 2 if current else 1
         painter.fillRect(QRectF(box.left(), 0, box.width(), 4), QColor(SUGGESTED))
-        for pen in (
-            QPen(wash(theme.BACKGROUND, 0.7), width + 2),
-            QPen(QColor(SUGGESTED), width, Qt.PenStyle.DashLine),
-        ):
+        for pen in _dashes(SUGGESTED, width):
             painter.setPen(pen)
             for x in (round(box.left()) + width / 2, round(box.right()) + width / 2):
                 painter.drawLine(QPointF(x, 0), QPointF(x, canvas.bottom()))
         if current:
             text = f"{title_of(finding)}? {finding.certainty:.0%}"
             draw_tag(painter, text, QPointF(box.left() + 6, 50), SUGGESTED, canvas)
+
+
+def draw_matches(painter: QPainter, surface: Surface, matches: Matches) -> None:
+    """A dashed frame around what accepting would paint."""
+    canvas, ticked = QRectF(surface.view.canvas.rect()), matches.ticked
+    for sibling in matches.offered_in(surface.shell.session.current):
+        if surface.outlines.box(sibling.region.bounds).isEmpty():
+            continue
+        frame, current = surface.outlines.frame(sibling.region.bounds), sibling is matches.current
+        shown = frame.intersected(canvas.adjusted(-9, -9, 9, 9))
+        if sibling in ticked:
+            painter.fillRect(shown, wash(MATCHED, 0.18))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for pen in _dashes(MATCHED, 2 if current else 1):
+            painter.setPen(pen)
+            painter.drawRect(shown)
+        if current:
+            corner = frame.topLeft() + QPointF(6, -6)
+            draw_tag(painter, f"{sibling.likeness:.0%} alike", corner, MATCHED, canvas)
+
+
+def _dashes(colour: str, width: int) -> tuple[QPen, QPen]:
+    band = QPen(wash(theme.BACKGROUND, 0.7), width + 2)
+    return band, QPen(QColor(colour), width, Qt.PenStyle.DashLine)
 
 
 def draw_regions(painter: QPainter, surface: Surface) -> None:

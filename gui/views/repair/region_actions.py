@@ -51,6 +51,10 @@ class RegionActions(QObject):
         self._context_menu = QMenu(editor.surface.view)
         fill_menu(self._context_menu, [navigation.to_region, *editing])
 
+    def add_to_pop_up(self, action: QAction) -> None:
+        self._context_menu.addSeparator()
+        self._context_menu.addAction(action)
+
     def pop_up(self, at: QPoint) -> None:
         self._context_menu.popup(at)
 

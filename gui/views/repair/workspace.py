@@ -1,6 +1,7 @@
 """Assembles the Repair workspace and points its parts at the current track."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -13,6 +14,7 @@ from gui.models.keywords import notifier
 from gui.models.references import ReferenceKeeper
 from gui.models.track import Track
 from gui.views.actions import plain_label
+from gui.views.harmonics import PictureSwitch
 from gui.views.keywords import KeywordField, keyword_actions
 from gui.views.onsets import onset_actions
 from gui.views.repair.audition import ORIGINAL, Audition
@@ -21,11 +23,15 @@ from gui.views.repair.find_panel import FindPanel
 from gui.views.repair.finding import FindActions
 from gui.views.repair.hints import Hints
 from gui.views.repair.marks import Marks
+from gui.views.repair.matching import MatchActions
 from gui.views.repair.navigation import Navigation
+from gui.views.repair.overlay import draw_matches
 from gui.views.repair.rack import Rack
 from gui.views.repair.reference_box import ReferenceBox
 from gui.views.repair.region_actions import RegionActions
 from gui.views.repair.region_list import RegionList
+from gui.views.repair.search_panel import SearchTabs
+from gui.views.repair.similar_panel import SimilarPanel
 from gui.views.repair.surface import Surface
 from gui.views.repair.tool_bar import ToolBar
 from gui.views.workspace import Export, Menus, Shell, Workspace
@@ -40,6 +46,7 @@ class RepairWorkspace(Workspace):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self.view, self.overview = SpectrogramView(), WaveformOverview()
+        self.pictures = PictureSwitch(self.view)
         self.marks = Marks(self.overview)
         self.rack = Rack(lambda: KeywordField(shell))
         ReferenceKeeper(shell.session)
@@ -57,6 +64,13 @@ class RepairWorkspace(Workspace):
         self.tool_bar = self.tools
         self.finding = FindActions(self.surface, self.navigation, KeywordField(shell))
         self.find_panel = FindPanel(self.finding)
+        self.matching = MatchActions(self.surface, self.navigation)
+        self.similar_panel = SimilarPanel(self.matching)
+        self.search_tabs = SearchTabs(self.find_panel, self.similar_panel)
+        self.commands.add_to_pop_up(self.matching.search)
+        self.view.add_overlay(
+            partial(draw_matches, surface=self.surface, matches=self.matching.matches)
+        )
         self._keyword_actions = keyword_actions(shell, self)
         self._read_out = plain_label("", "muted")
         self._track: Track | None = None
@@ -72,6 +86,7 @@ class RepairWorkspace(Workspace):
         self.editor.menu_requested.connect(self.commands.pop_up)
         notifier().changed.connect(self._follow_keywords)
         self.finding.changed.connect(self._show_marks)
+        self.matching.changed.connect(self._show_marks)
         self.view.cursor_moved.connect(self._read_out.setText)
         self._show_selection()
 
@@ -85,8 +100,14 @@ class RepairWorkspace(Workspace):
             "&File": [None, self.commands.import_labels, self.commands.export_labels],
             "&Edit": self.commands.menu,
             "&Tools": self.tools.menu,
-            "&Noises": [*self.finding.menu, None, *self._keyword_actions],
-            "&View": [*self.navigation.menu, None, *onset_actions(self.shell)],
+            "&Noises": [
+                *self.finding.menu,
+                None,
+                *self.matching.menu,
+                None,
+                *self._keyword_actions,
+            ],
+            "&View": [*self.navigation.menu, None, *self.pictures.menu, *onset_actions(self.shell)],
         }
 
     def exports(self) -> list[Export]:
@@ -105,6 +126,7 @@ class RepairWorkspace(Workspace):
         self._read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         under = QHBoxLayout()
         under.addWidget(self._read_out, 1)
+        under.addWidget(self.pictures)
         under.addWidget(DisplayControls(self.view))
         picture = QVBoxLayout()
         picture.setSpacing(2)
@@ -112,11 +134,12 @@ class RepairWorkspace(Workspace):
         picture.addWidget(self.marks)
         picture.addWidget(self.view, 1)
         picture.addLayout(under)
+        picture.addWidget(self.pictures.links)
         shelf, side = QFrame(), QWidget()
         shelf.setProperty("role", "panel")
         side.setFixedWidth(self.rack.minimumWidth())
         _stack(shelf, self.rack).addStretch()
-        _stack(side, shelf, self.find_panel).setStretch(0, 1)
+        _stack(side, shelf, self.search_tabs).setStretch(0, 1)
         _stack(self.side_panel, self.regions, Hints(self.editor)).setStretch(0, 1)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
@@ -165,6 +188,8 @@ class RepairWorkspace(Workspace):
         self.rack.set_heading(heading)
         self.rack.set_settings(self.surface.settings)
         self.commands.refresh()
+        self.matching.refresh()
+        self.similar_panel.refresh()
         self.audition.focus_on_selection()
         self._show_status()
 
@@ -175,7 +200,8 @@ class RepairWorkspace(Workspace):
         self._show_marks()
 
     def _show_marks(self) -> None:
-        self.marks.show_track(self._track)
+        matches = self.matching.matches.offered_in(self._track)
+        self.marks.show_track(self._track, [sibling.span for sibling in matches])
         self.view.update_overlays()
 
     def _follow_keywords(self) -> None:

@@ -1,0 +1,98 @@
+"""What both kinds of search show, and the tabs that hold them."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.views.actions import plain_label, plain_tip, tool_button
+from gui.widgets.segmented import SegmentedSwitch
+
+LONGEST_STATUS = 130  # characters; the tooltip has the rest
+
+
+class SearchPanel(QWidget):
+    """A button that finds or cancels, progress, a status and buttons for the results."""
+
+    def __init__(
+        self, title: str, search: QAction, stepping: Sequence[QAction], accept: QAction
+    ) -> None:
+        super().__init__()
+        self.title, self.search = title, search
+        self.keys = {action: action.shortcuts() for action in (*stepping, accept)}
+        self.setAccessibleName(search.iconText())
+        self.button = QPushButton()
+        self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setAccessibleName("Progress of the search")
+        self.bar.setFixedHeight(6)
+        self.status = plain_label()
+        self.status.setWordWrap(True)
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.status.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.steps = QHBoxLayout()
+        self.steps.setSpacing(0)
+        for action in stepping:
+            self.steps.addWidget(tool_button(action))
+        self.steps.addStretch()
+        self.steps.addWidget(tool_button(accept))
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(0, 0, 0, 0)
+        self.column.setSpacing(2)
+
+    def show_progress(self, fraction: float) -> None:
+        self.bar.setValue(round(100 * fraction))
+
+    def show_state(self, searching: bool, text: str, colour: str) -> None:
+        self.button.setText("Cancel" if searching else "Find")
+        self.button.setAccessibleName("Cancel the search" if searching else "Find")
+        self.button.setToolTip("Stop searching" if searching else self.search.toolTip())
+        self.bar.setVisible(searching)
+        if not searching:
+            self.bar.setValue(0)
+        self.status.setText(text if len(text) <= LONGEST_STATUS else text[:LONGEST_STATUS] + "…")
+        self.status.setToolTip(plain_tip(text))
+        self.status.setStyleSheet(f"QLabel {{ color: {colour}; }}")
+
+
+class SearchTabs(QFrame):
+    """The panel in front has the keys that step, listen and accept."""
+
+    def __init__(self, *panels: SearchPanel) -> None:
+        super().__init__()
+        self.setProperty("role", "panel")
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self._panels, self.front = panels, panels[0]
+        self.switch = SegmentedSwitch("Find")
+        self.switch.set_options([panel.title for panel in panels])
+        self.switch.chosen.connect(self.bring_forward)
+        heading = QHBoxLayout()
+        heading.addWidget(plain_label("Find", "heading"))
+        heading.addWidget(self.switch)
+        heading.addStretch()
+        column = QVBoxLayout(self)
+        column.setContentsMargins(10, 6, 10, 6)
+        column.setSpacing(4)
+        column.addLayout(heading)
+        for panel in panels:
+            heading.addWidget(panel.bar, 1)
+            column.addWidget(panel)
+            panel.search.triggered.connect(lambda *_, tab=panel.title: self.bring_forward(tab))
+        self.bring_forward(self.front.title)
+
+    def bring_forward(self, title: str) -> None:
+        self.front = next(panel for panel in self._panels if panel.title == title)
+        self.switch.set_current(title)
+        for panel in sorted(self._panels, key=lambda panel: panel is self.front):
+            panel.setVisible(panel is self.front)
+            for action, keys in panel.keys.items():
+                action.setShortcuts(keys if panel is self.front else [])

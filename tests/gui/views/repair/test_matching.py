@@ -1,0 +1,148 @@
+"""Find similar, on a piece in which the same squeak comes at known times."""
+
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+import soundfile
+from PySide6.QtCore import QPoint, Qt
+
+from dsp.errors import StillroomError
+from gui.models import matches
+
+LEFT = Qt.MouseButton.LeftButton
+RATE = 16000
+
+
+def with_squeaks(user, name, times_s):
+    times = np.arange(RATE // 5) / RATE
+    squeak = 0.2 * np.hanning(len(times)) * np.sin(2 * np.pi * (2500 * times + 2000 * times**2))
+    sound = user.clean + np.random.default_rng(len(times_s)).normal(0, 0.002, user.clean.shape)
+    for time_s in times_s:
+        sound[round(time_s * RATE) :][: len(squeak)] += squeak[:, None]
+    soundfile.write(path := user.path.with_name(name), sound, RATE, "FLOAT")
+    user.open(path)
+    return user.track
+
+
+@pytest.fixture
+def painter(newcomer):
+    """A user who has brushed over the first of three squeaks and opened the tab."""
+    with_squeaks(newcomer, "first.wav", [1.0, 2.7, 4.4])
+    newcomer.drag((1.02, 2550), (1.1, 2900), (1.18, 3250))
+    newcomer.qtbot.mouseClick(newcomer.repair.search_tabs.switch.buttons["Similar"], LEFT)
+    return newcomer
+
+
+def find(user):
+    user.qtbot.mouseClick(user.repair.similar_panel.button, LEFT)
+    found = user.repair.matching.matches
+    user.qtbot.waitUntil(lambda: not found.searching, timeout=60_000)
+    user.qtbot.wait(1)
+    return found
+
+
+def click_row(user, row, tick=False):
+    tree = user.repair.similar_panel.tree
+    box = tree.visualItemRect(tree.topLevelItem(row))
+    at = QPoint(box.left() + 12, box.center().y()) if tick else box.center()
+    user.qtbot.mouseClick(tree.viewport(), LEFT, pos=at)
+
+
+def test_one_squeak_painted_finds_its_siblings_and_one_undo_takes_them_back(painter):
+    found = find(painter)
+    assert "Matches" in dict(painter.repair.marks.entries)
+    painter.qtbot.keyClick(painter.repair.rack.form.controls["strength"].dial, Qt.Key.Key_End)
+    (model,) = painter.regions
+    click_row(painter, 0, tick=True)
+    click_row(painter, 1, tick=True)
+    painter.repair.view.canvas.setFocus()
+    painter.press("Shift+A")
+    assert len(painter.regions) == 3
+    for region, later_s in zip(painter.regions[1:], (1.7, 3.4), strict=True):
+        moved = np.array(region.shapes[0].points) - model.shapes[0].points
+        assert moved == pytest.approx(np.tile([later_s, 0], (len(moved), 1)), abs=0.03)
+        assert region.settings == model.settings
+    assert painter.repair.similar_panel.tree.topLevelItem(0).text(2) == "Painted"
+    assert not painter.repair.matching.accept_ticked.isEnabled()
+    painter.press("Ctrl+Z")
+    assert (painter.regions, len(found.ticked)) == ([model], 2)
+
+
+def test_matches_in_other_tracks_are_heard_visited_and_repaired(painter, monkeypatch):
+    played = []
+    monkeypatch.setattr(
+        painter.shell.player, "play_range", lambda *span, audio: played.append((audio, span))
+    )
+    first, second = painter.track, with_squeaks(painter, "second.wav", [3.3])
+    painter.session.set_current(first)
+    painter.qtbot.keyClick(painter.repair.similar_panel.scope, Qt.Key.Key_Down)
+    found = find(painter)
+    click_row(painter, [each.track for each in found.listed[:3]].index(second))
+    assert painter.track is second
+    painter.press("S")
+    ((audio, (start_s, end_s)),) = played
+    assert audio is second.audio and 2.5 < start_s < 3.3 < 3.5 < end_s < 4.2
+    click_row(painter, 2)
+    painter.repair.matching.tick.trigger()
+    painter.press("Shift+A")
+    assert (len(first.regions), len(second.regions)) == (3, 1)
+    painter.press("Ctrl+Z")
+    assert (len(first.regions), len(second.regions)) == (1, 0)
+    painter.session.remove(second)
+    assert {each.track for each in found.listed} == {first}
+    painter.session.clear()
+    assert (found.listed, found.current, found.like) == ([], None, "")
+
+
+def test_the_keys_belong_to_the_tab_in_front(painter):
+    found = find(painter)
+    painter.press("N")
+    assert found.current is found.listed[1]
+    painter.press("A")
+    assert [each.painted for each in found.listed[:2]] == [False, True]
+    painter.qtbot.mouseClick(painter.repair.search_tabs.switch.buttons["Noises"], LEFT)
+    painter.press("N")
+    assert found.current is found.listed[1]
+    painter.press("Ctrl+Shift+F")
+    assert painter.repair.similar_panel.isVisible()
+
+
+def test_choices_reach_a_search_that_shows_progress_and_can_be_cancelled(painter, monkeypatch):
+    asked, never = {}, threading.Event()
+
+    def search(*_, progress, **options):
+        asked.update(options)
+        while not never.wait(0.01):
+            progress(0.5)
+
+    monkeypatch.setattr(matches, "find_similar", search)
+    panel = painter.repair.similar_panel
+    for box in (panel.feature, panel.distance):
+        painter.qtbot.keyClick(box, Qt.Key.Key_End)
+    painter.qtbot.mouseClick(panel.button, LEFT)
+    painter.qtbot.waitUntil(lambda: panel.bar.value() == 50)
+    assert (asked["feature"], asked["distance"]) == ("distribution", "euclidean")
+    assert "Degree distribution" in panel.feature.toolTip()
+    assert 1500 < asked["low_hz"] < 2550 < 3250 < asked["high_hz"] < 5000
+    painter.qtbot.mouseClick(panel.button, LEFT)
+    assert (panel.button.text(), painter.repair.matching.matches.searching) == ("Find", False)
+
+
+def test_a_failure_and_a_missing_selection_are_explained(painter, monkeypatch):
+    def refuse(*_, **__):
+        raise StillroomError("Too short.")
+
+    monkeypatch.setattr(matches, "find_similar", refuse)
+    panel = painter.repair.similar_panel
+    find(painter)
+    assert panel.status.text() == "Too short."
+    painter.press("Esc")
+    assert (panel.button.isEnabled(), panel.button.toolTip()) == (False, "Select a region first")
+
+
+def test_the_search_does_not_slow_the_launch():
+    code = "import sys, gui.views.repair.workspace; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
