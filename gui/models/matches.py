@@ -15,6 +15,9 @@ from gui.models.suggestions import is_painted
 from gui.models.track import Track
 from gui.workers import Lane, LatestJob
 
+MOST_MATCHES = 100
+CLOSE_SHARE = 0.5  # of the best match's likeness
+
 
 @dataclass(frozen=True, eq=False)
 class Sibling:
@@ -67,8 +70,12 @@ class Matches(QObject):
     def ticked(self) -> list[Sibling]:
         return [each for each in self.listed if each in self._ticked and not each.painted]
 
-    def offered_in(self, track: Track | None) -> list[Sibling]:
-        return [each for each in self._found if each.track is track and not each.painted]
+    def marked_in(self, track: Track | None) -> list[Sibling]:
+        """What to draw. Distant matches would bury the close ones, so they wait to be chosen."""
+        least = CLOSE_SHARE * max((each.likeness for each in self.listed), default=0.0)
+        chosen = self._ticked | {self.current}
+        close = (each for each in self._found if each.likeness >= least or each in chosen)
+        return [each for each in close if each.track is track and not each.painted]
 
     def search(self, track: Track, key: int, everywhere: bool, feature: str, distance: str) -> None:
         region, name = track.regions[key], track.name_of(key)
@@ -86,6 +93,7 @@ class Matches(QObject):
                 high_hz=bounds.high_hz if bounds.high_hz < ALL_HZ else None,
                 feature=feature,
                 distance=distance,
+                count=MOST_MATCHES,
                 progress=progress,
             )
             return [

@@ -58,7 +58,7 @@ def draw_suggestions(painter: QPainter, surface: Surface) -> None:
 def draw_matches(painter: QPainter, surface: Surface, matches: Matches) -> None:
     """A dashed frame around what accepting would paint."""
     canvas, ticked = QRectF(surface.view.canvas.rect()), matches.ticked
-    for sibling in matches.offered_in(surface.shell.session.current):
+    for sibling in matches.marked_in(surface.shell.session.current):
         if surface.outlines.box(sibling.region.bounds).isEmpty():
             continue
         frame, current = surface.outlines.frame(sibling.region.bounds), sibling is matches.current

@@ -70,7 +70,7 @@ class SearchTabs(QFrame):
     def __init__(self, *panels: SearchPanel) -> None:
         super().__init__()
         self.setProperty("role", "panel")
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._panels, self.front = panels, panels[0]
         self.switch = SegmentedSwitch("Find")
         self.switch.set_options([panel.title for panel in panels])

@@ -20,11 +20,11 @@ from gui.views.repair.matching import MatchActions
 from gui.views.repair.search_panel import SearchPanel
 
 TIME, TRACK, LIKENESS = range(3)
-LIST_HEIGHT_PX = 124
+LIST_HEIGHTS_PX = 66, 112  # the least and the most
 Check = Qt.CheckState
 SCOPES = {
     "track": ("This track", "Search the track in view"),
-    "all": ("All open tracks", "Search every track in the list"),
+    "all": ("All tracks", "Search every open track"),
 }
 FEATURES = {
     "magnitude": ("By sound", "Magnitude: the spectrum as it is. The loudest parts count most"),
@@ -39,7 +39,7 @@ FEATURES = {
 }
 DISTANCES = {
     "cosine": ("Proportions", "Cosine distance: the same balance, however strong"),
-    "euclidean": ("Exact amounts", "Euclidean distance: the same balance, and as strong"),
+    "euclidean": ("Amounts", "Euclidean distance: the same balance, and as strong"),
 }
 
 
@@ -56,7 +56,8 @@ class SimilarPanel(SearchPanel):
         tree.setColumnCount(3)
         tree.setHeaderHidden(True)
         tree.setRootIsDecorated(False)
-        tree.setFixedHeight(LIST_HEIGHT_PX)
+        tree.setMinimumHeight(LIST_HEIGHTS_PX[0])
+        tree.setMaximumHeight(LIST_HEIGHTS_PX[1])
         tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         tree.header().setStretchLastSection(False)
         tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
@@ -70,6 +71,7 @@ class SimilarPanel(SearchPanel):
             grid.addWidget(widget, *divmod(place, 2))
             grid.setColumnStretch(place % 2, 1)
         self.column.addLayout(grid)
+        self.column.addSpacing(2)
         self.column.addWidget(self.status)
         self.column.addWidget(tree)
         self.column.addLayout(self.steps)
@@ -161,5 +163,5 @@ def _status(found: Matches) -> tuple[str, str]:
     if not found.like:
         return "Paint or select a region, and find the sounds that are like it.", theme.MUTED
     if not found.listed:
-        return f"Nothing is like {found.like}. Try all open tracks.", theme.WARNING
+        return f"Nothing is like {found.like}. Try All tracks.", theme.WARNING
     return f"Most like {found.like} first.\nS listens, A accepts, N is next", theme.TEXT

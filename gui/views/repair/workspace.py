@@ -125,16 +125,17 @@ class RepairWorkspace(Workspace):
         self._read_out.setAccessibleName("Cursor read-out")
         self._read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         under = QHBoxLayout()
-        under.addWidget(self._read_out, 1)
         under.addWidget(self.pictures)
+        under.addStretch()
         under.addWidget(DisplayControls(self.view))
         picture = QVBoxLayout()
         picture.setSpacing(2)
         picture.addWidget(self.overview)
         picture.addWidget(self.marks)
         picture.addWidget(self.view, 1)
-        picture.addLayout(under)
+        picture.addWidget(self._read_out)
         picture.addWidget(self.pictures.links)
+        picture.addLayout(under)
         shelf, side = QFrame(), QWidget()
         shelf.setProperty("role", "panel")
         side.setFixedWidth(self.rack.minimumWidth())
@@ -200,7 +201,7 @@ class RepairWorkspace(Workspace):
         self._show_marks()
 
     def _show_marks(self) -> None:
-        matches = self.matching.matches.offered_in(self._track)
+        matches = self.matching.matches.marked_in(self._track)
         self.marks.show_track(self._track, [sibling.span for sibling in matches])
         self.view.update_overlays()
 

@@ -53,6 +53,7 @@ def click_row(user, row, tick=False):
 
 def test_one_squeak_painted_finds_its_siblings_and_one_undo_takes_them_back(painter):
     found = find(painter)
+    assert found.marked_in(painter.track) == found.listed[:2]
     assert "Matches" in dict(painter.repair.marks.entries)
     painter.qtbot.keyClick(painter.repair.rack.form.controls["strength"].dial, Qt.Key.Key_End)
     (model,) = painter.regions
