@@ -65,9 +65,9 @@ def spectrogram_db(
     longest = max(4 * size, 2 ** round(math.log2(BASS_WINDOW_S * audio.rate)))
     margin = max(min(size << len(crossovers), longest), 128 * thinning)
     start = (columns.start * hop - margin) // margin * margin
-    samples = _finite(audio.read(start, columns.stop * hop + margin))
+    samples = finite(audio.read(start, columns.stop * hop + margin))
     power = _column_power(samples, start, 1, columns, hop, size)
-    levels = _to_rows(power, audio.rate, edges_hz)
+    levels = to_rows(power, audio.rate, edges_hz)
 
     if crossovers and edges_hz[0] < crossovers[0] * 2 ** (CROSSFADE_OCTAVES / 2):
         bass = soxr.resample(samples, thinning, 1, quality="MQ")
@@ -77,7 +77,7 @@ def spectrogram_db(
             if (rows := np.count_nonzero(share)) and size << doublings <= longest:
                 longer = max(size << doublings, 8 * thinning)
                 power = _column_power(bass, start, thinning, columns, hop, longer)
-                finer = _to_rows(power, audio.rate / thinning, edges_hz[: rows + 1])
+                finer = to_rows(power, audio.rate / thinning, edges_hz[: rows + 1])
                 levels[:, :rows] += share[:rows] * (finer - levels[:, :rows])
     return levels
 
@@ -86,14 +86,14 @@ def draft_spectrogram_db(
     audio: Audio, columns: range, *, hop: int, size: int, edges_hz: np.ndarray
 ) -> np.ndarray:
     """Like `spectrogram_db`, from one window every few columns."""
-    power = _power(_glimpses(audio, columns, hop, size), size)
-    return np.repeat(_to_rows(power, audio.rate, edges_hz), DRAFT_STRIDE, axis=0)[: len(columns)]
+    power = frame_power(glimpses(audio, columns, hop, size), size)
+    return np.repeat(to_rows(power, audio.rate, edges_hz), DRAFT_STRIDE, axis=0)[: len(columns)]
 
 
 def envelope(audio: Audio, columns: range, *, hop: int, draft: bool = False) -> np.ndarray:
     """The peak and the RMS of all channels together, columns × 2."""
     if draft:
-        blocks = _glimpses(audio, columns, hop, min(hop, DRAFT_SAMPLES))
+        blocks = glimpses(audio, columns, hop, min(hop, DRAFT_SAMPLES))
         blocks = blocks.reshape(len(blocks), -1)
     else:
         blocks = audio.read(columns.start * hop, columns.stop * hop).reshape(len(columns), -1)
@@ -103,18 +103,18 @@ def envelope(audio: Audio, columns: range, *, hop: int, draft: bool = False) -> 
     return np.repeat(result, DRAFT_STRIDE, axis=0)[: len(columns)] if draft else result
 
 
-def _glimpses(audio: Audio, columns: range, hop: int, size: int) -> np.ndarray:
+def glimpses(audio: Audio, columns: range, hop: int, size: int) -> np.ndarray:
     """`size` samples from the middle of every few columns: glimpses × channels × size."""
     starts = [column * hop + (hop - size) // 2 for column in columns[::DRAFT_STRIDE]]
-    return _finite(np.stack([audio.read(start, start + size).T for start in starts]))
+    return finite(np.stack([audio.read(start, start + size).T for start in starts]))
 
 
-def _finite(samples: np.ndarray) -> np.ndarray:
+def finite(samples: np.ndarray) -> np.ndarray:
     samples[~np.isfinite(samples)] = 0
     return samples
 
 
-def _power(frames: np.ndarray, fft_size: int) -> np.ndarray:
+def frame_power(frames: np.ndarray, fft_size: int) -> np.ndarray:
     """Frames × bins from frames × channels × samples.
 
     Channels are averaged as powers: in a mix-down, sound that is out of phase would vanish.
@@ -145,13 +145,13 @@ def _column_power(
     frames = windows[:, offset :: step // thinning][:, :count].swapaxes(0, 1)
     # Zero padding rounds off the peaks wherever a bin may be taller than a pixel.
     padding = 4 if size // thinning <= 512 else 2 if thinning > 1 or size <= 2048 else 1
-    power = _power(frames, size // thinning * padding)
+    power = frame_power(frames, size // thinning * padding)
     if step <= hop:
         return power.reshape(len(columns), hop // step, -1).max(axis=1)
     return _interpolate(power.T, positions - first).T
 
 
-def _to_rows(power: np.ndarray, rate: float, edges_hz: np.ndarray) -> np.ndarray:
+def to_rows(power: np.ndarray, rate: float, edges_hz: np.ndarray) -> np.ndarray:
     """Decibels per row: its strongest bin, or a value between bins where it holds none."""
     bins = power.shape[1]
     edges = np.clip(edges_hz * 2 * (bins - 1) / rate, 0, bins - 1)

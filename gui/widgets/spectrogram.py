@@ -32,6 +32,7 @@ class SpectrogramView(QWidget):
     view_changed = Signal()  # seconds and hertz now fall on other pixels
     display_changed = Signal()  # the audio, the kind of axis, the contrast or the resolution
     cursor_moved = Signal(str)
+    pointed = Signal(float, float)  # the seconds and hertz under the cursor
     seek_requested = Signal(float)
 
     def __init__(self, parent: QWidget | None = None, *, source: TileSource | None = None) -> None:
@@ -82,6 +83,12 @@ class SpectrogramView(QWidget):
         view = Viewport.whole(length_s, rate, self.log_frequency)
         self._show(view.with_times(*self.time_range()) if keep_view and old else view, force=True)
         self.display_changed.emit()
+
+    def set_source(self, source: TileSource) -> None:
+        """Show another picture of the same audio, in the same view."""
+        self.picture.source = source
+        self.picture.reset(self.picture.audio)
+        self.canvas.show_view(self.viewport, self.resolution)
 
     def time_range(self) -> Span:
         return self.viewport.start_s, self.viewport.end_s
@@ -198,6 +205,8 @@ class SpectrogramView(QWidget):
     def _send_read_out(self) -> None:
         if self._pointer is not None:
             self.cursor_moved.emit(self.read_out(self._pointer))
+            if self.canvas.rect().contains(self._pointer.toPoint()):
+                self.pointed.emit(*self.from_point(self._pointer))
 
     def _pinch(self, event: QNativeGestureEvent, on_axis: bool) -> bool:
         if event.gestureType() != Qt.NativeGestureType.ZoomNativeGesture:

@@ -24,6 +24,8 @@ USUAL_BRIGHTEST = round((-20 - FLOOR_DB) / DB_PER_CODE)
 TILT_DB_PER_OCTAVE = 3.0
 DEFAULT_CONTRAST = 50
 GAMMA = 1.4  # keeps the background dark, so that notes and noises stand out
+CODES_PER_DOUBLING = 24  # of a degree
+BRIGHTEST_DEGREE = 256
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,39 @@ class LevelSource:
         if code == 0:
             return "silent"
         return f"{round(FLOOR_DB + code * DB_PER_CODE - float(_tilt_db(hz)))} dB".replace("-", "−")
+
+
+class DegreeSource:
+    """The harmonics: how many other bins of its spectrum each bin can see."""
+
+    def render(self, audio: Audio, grid: Grid, piece: Piece) -> np.ndarray:
+        from dsp.graphs.degree_picture import degree_picture
+
+        degrees = degree_picture(
+            audio, piece.columns, hop=grid.hop, size=degree_window(audio.rate, grid.resolution),
+            edges_hz=grid.scale.edges_hz(grid.rows), draft=piece.draft,
+        )  # fmt: skip
+        codes = CODES_PER_DOUBLING * np.log2(np.maximum(degrees, 1))
+        return np.minimum(codes + 0.5, 255).astype(np.uint8)
+
+    def brightest(self, audio: Audio) -> int:
+        return round(CODES_PER_DOUBLING * np.log2(BRIGHTEST_DEGREE))
+
+    def reach_s(self, rate: int, grid: Grid) -> float:
+        return degree_window(rate, grid.resolution) / rate
+
+    def colours(self, brightest: int, contrast: float) -> list[int]:
+        darkest = CODES_PER_DOUBLING * (1 + 5 * contrast / 100)
+        shades = 255 * np.interp(np.arange(256), [darkest, brightest], [0, 1]) ** GAMMA
+        return _colour_map()[shades.round().astype(int)].tolist()
+
+    def describe(self, code: int, hz: float) -> str:
+        return f"{2 ** (code / CODES_PER_DOUBLING):.0f} links" if code else "silent"
+
+
+def degree_window(rate: int, resolution: int) -> int:
+    """The same at every zoom, since a degree depends on the number of bins."""
+    return window_size(rate, 1.0, resolution)
 
 
 def _window(rate: int, grid: Grid) -> int:

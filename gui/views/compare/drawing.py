@@ -8,7 +8,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from gui import theme
 from gui.views.compare.lane import Lane
-from gui.views.compare.pictures import CHROMAGRAM, SPECTROGRAM
+from gui.views.compare.pictures import CHROMAGRAM, HARMONICS, SPECTROGRAM
 from gui.widgets.axes import TIME_STEPS, clock, frequency_ticks
 
 JOIN_GAP_PX = 16
@@ -45,7 +45,7 @@ def draw_axis(painter: QPainter, lane: Lane, kind: str, heard: bool) -> None:
     painter.setPen(QColor(theme.BACKGROUND if heard else theme.TEXT))
     painter.drawText(key, Qt.AlignmentFlag.AlignCenter, str(lane.take.number))
     labels = {}
-    if kind == SPECTROGRAM:
+    if kind in (SPECTROGRAM, HARMONICS):
         ticks = frequency_ticks(scale, rect.height())
         labels = {scale.height(hz): f"{hz / 1000:g}k" if hz >= 1000 else f"{hz:g}" for hz in ticks}
     elif kind == CHROMAGRAM:

@@ -83,6 +83,7 @@ class Gestures(QObject):
     def _move(self, at: QPointF, lane: Lane, on_head: bool) -> None:
         stack, press = self._stack, self._press
         stack.pointer = (lane.take, lane.seconds_at(at.x())) if at.x() >= LEFT_MARGIN else None
+        stack.pointer_hz = lane.hz_at(at.y())
         stack.setCursor(Qt.CursorShape.SizeHorCursor if on_head else Qt.CursorShape.CrossCursor)
         if press and not self._lineup.before_and_after and _is_drag(press, at):
             start = QPointF(float(press.lane.x_of(press.own_s)), press.at.y())

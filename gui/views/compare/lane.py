@@ -67,6 +67,9 @@ class Lane(QObject):
             return float(self.take.from_reference(self.shared.time_s(across)))
         return min(self.view.time_s(across), self.take.track.duration_s)
 
+    def hz_at(self, y: float) -> float:
+        return self.view.scale.hz(min(max((self.rect.bottom() - y) / self.rect.height(), 0), 1))
+
     def image(self) -> QImage:
         if self._image is None:
             image = QImage(self._pixels, QImage.Format.Format_RGB32)

@@ -1,4 +1,4 @@
-"""The three pictures of a take, as tiles."""
+"""The pictures of a take, as tiles."""
 
 from collections.abc import Callable
 
@@ -8,10 +8,11 @@ from PySide6.QtGui import QColor
 from dsp.audio.source import Audio
 from dsp.transforms.picture import envelope
 from gui import theme
+from gui.views.harmonics import HARMONICS, SPECTROGRAM
 from gui.widgets.coverage import Piece
-from gui.widgets.tile_source import Grid, LevelSource, TileSource
+from gui.widgets.tile_source import DegreeSource, Grid, LevelSource, TileSource
 
-WAVEFORM, SPECTROGRAM, CHROMAGRAM = "Waveform", "Spectrogram", "Chromagram"
+WAVEFORM, CHROMAGRAM = "Waveform", "Chromagram"
 PEAK_GLIMPSES = 1024
 
 
@@ -69,5 +70,6 @@ class ChromaSource(_Shades):
 SOURCES: dict[str, Callable[[], TileSource]] = {
     WAVEFORM: WaveSource,
     SPECTROGRAM: LevelSource,
+    HARMONICS: DegreeSource,
     CHROMAGRAM: ChromaSource,
 }

@@ -40,6 +40,7 @@ class Stack(QWidget):
         self.view = Viewport.whole(1.0, 44100, log=True)  # in the reference's time
         self.playhead_s = 0.0  # in the time of the take that is heard
         self.pointer: Moment | None = None
+        self.pointer_hz = 0.0
         self.pinning: QLineF | None = None
         self._reference: Callable[[], object] = lambda: None  # whose time `view` is in
         self.setAccessibleName("Takes")

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from gui import theme
 from gui.models.lineup import Lineup
 from gui.models.onsets import onsets_model
-from gui.views.actions import Action, clock, plain_label
+from gui.views.actions import Action, clock, plain_label, tool_button
 from gui.views.compare.exports import Exports
 from gui.views.compare.gestures import Gestures
 from gui.views.compare.inspector import Inspector
@@ -25,11 +25,20 @@ from gui.views.compare.listening import Listening
 from gui.views.compare.panel import Panel
 from gui.views.compare.pictures import SOURCES
 from gui.views.compare.stack import LEFT_MARGIN, Stack
+from gui.views.harmonics import (
+    FLIP_KEY,
+    FLIP_TEXT,
+    HARMONICS,
+    HARMONICS_TIP,
+    SPECTROGRAM,
+    links_action,
+)
 from gui.views.menus import fill_menu
 from gui.views.onsets import onset_actions
 from gui.views.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.axes import TimeRuler
 from gui.widgets.segmented import SegmentedSwitch
+from gui.widgets.spectrum_links import SpectrumLinks
 
 OWN_TIME, REFERENCE_TIME = "Own time", "Reference time"
 ZOOM_STEP, SCROLL_STEP = 1.6, 0.2
@@ -61,6 +70,8 @@ class CompareWorkspace(Workspace):
         self.side_panel = self.panel = Panel(shell.session, lineup)
         self.kinds, self.times = SegmentedSwitch("Picture"), SegmentedSwitch("Time")
         self.empty, self.read_out = plain_label("", "muted"), plain_label("", "muted")
+        self.links = SpectrumLinks()
+        self._show_links = links_action(self, self.links)
         self._inspected: object = None
         self._playhead_s = 0.0  # in the reference's time
         self._view_menu = self._view_actions()
@@ -133,11 +144,14 @@ class CompareWorkspace(Workspace):
             *arrows,
             None,
             Action(self, "Own &time or reference time", self._flip_time, ["T"]),
+            Action(self, FLIP_TEXT, self._flip_picture, [FLIP_KEY]),
+            self._show_links,
         ]
 
     def _fill_tool_bar(self) -> None:
         self.kinds.set_options(list(SOURCES))
         self.kinds.set_current(self.stack.kind)
+        self.kinds.buttons[HARMONICS].setToolTip(HARMONICS_TIP)
         self.kinds.chosen.connect(self.stack.set_kind)
         self.times.set_options([OWN_TIME, REFERENCE_TIME])
         self.times.set_current(OWN_TIME)
@@ -179,8 +193,11 @@ class CompareWorkspace(Workspace):
         column.setSpacing(0)
         column.addLayout(heading)
         column.addWidget(scroller, 1)
-        column.addSpacing(3)
-        column.addWidget(self.read_out)
+        foot = QHBoxLayout()
+        foot.addWidget(self.read_out, 1)
+        foot.addWidget(tool_button(self._show_links))
+        column.addLayout(foot)
+        column.addWidget(self.links)
         self._desk = QSplitter(Qt.Orientation.Vertical)
         self._desk.addWidget(upper)
         self._desk.addWidget(self.inspector)
@@ -207,6 +224,7 @@ class CompareWorkspace(Workspace):
             switch.setVisible(bool(takes))
         if not takes:
             self._inspected = None
+            self.links.clear()
             self.inspector.set_pair(None, None, None, ())
             return
         self.times.setVisible(not self.lineup.before_and_after)
@@ -214,6 +232,7 @@ class CompareWorkspace(Workspace):
         path = None if self.lineup.before_and_after else take.alignment
         if (shown := (takes[0].audio, take.audio, path, take.pins)) != self._inspected:
             self._inspected = shown
+            self.links.clear()
             self.inspector.set_pair(takes[0].audio, take.audio, take.alignment, take.pins)
         self._show_view()
         self._show_pointer()
@@ -238,6 +257,7 @@ class CompareWorkspace(Workspace):
             self.read_out.setText(HINT + ("" if self.lineup.before_and_after else PIN_HINT))
             return
         under, own_s = self.stack.pointer
+        self.links.point_at(under.audio, own_s, self.stack.pointer_hz)
         reference_s = float(under.to_reference(own_s))
         self.inspector.set_cursor(reference_s)
         parts = []
@@ -272,6 +292,10 @@ class CompareWorkspace(Workspace):
     def _zoom(self, factor: float) -> None:
         across = self.stack.view.across(self._playhead_s)
         self.stack.set_view(self.stack.view.zoomed(factor, across if 0 < across < 1 else 0.5))
+
+    def _flip_picture(self) -> None:
+        self.stack.set_kind(SPECTROGRAM if self.stack.kind == HARMONICS else HARMONICS)
+        self.kinds.set_current(self.stack.kind)
 
     def _flip_time(self) -> None:
         self.stack.set_warped(not self.stack.warped)

@@ -1,4 +1,4 @@
-"""The pane under the takes: their path, tempo, loudness and difference."""
+"""The pane under the takes: their path, tempo, loudness, difference and similarity."""
 
 from gui.views.compare.inspector.pane import LEFT_MARGIN, Inspector
 

@@ -1,6 +1,6 @@
 """Tabs that show how a take differs from the reference. Only the open tab is computed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -29,6 +29,7 @@ from gui.views.compare.inspector.difference import (
     DifferenceSource,
 )
 from gui.views.compare.inspector.plots import LoudnessPlot, Pair, PairPlot, PathPlot, TempoPlot
+from gui.views.compare.inspector.similarity import SimilarityChoices, SimilarityPlot
 from gui.widgets.axes import TimeRuler
 from gui.widgets.legend import Legend
 from gui.widgets.spectrogram import SpectrogramView
@@ -44,6 +45,8 @@ TABS = {
     "Loudness": "How loud each is at the same moment of the music",
     "Difference": "Which pitches are louder or softer in the take (the difference spectrogram).\n"
     "Between two performances, overall level and transposition are taken out.",
+    "Similarity": "Which moments sound alike (the self- or cross-similarity matrix).\n"
+    "A bright diagonal is a passage that comes again.",
 }
 DIFFERENCE_LEGEND = (
     f"Take {RANGE_DB} dB softer", COLOURS, f"{RANGE_DB} dB louder  ",
@@ -68,8 +71,10 @@ class Inspector(QWidget):
         self.tempo = TempoPlot("Tempo of the take against the reference")
         self.loudness = LoudnessPlot("Loudness of the take and the reference")
         self.difference = SpectrogramView(source=DifferenceSource())
-        self._plots: tuple[PairPlot, ...] = (self.path, self.tempo, self.loudness)
-        self._pages: tuple[QWidget, ...] = (*self._plots, self.difference)
+        self.similarity, self.choices = SimilarityPlot("Similarity matrix"), SimilarityChoices()
+        charts = (self.path, self.tempo, self.loudness)
+        self._plots: tuple[PairPlot, ...] = (*charts, self.similarity)
+        self._pages: tuple[QWidget, ...] = (*charts, self.difference, self.similarity)
         self._stack, self._job = QStackedWidget(), LatestJob(self)
         self._pair: Pair | None = None
         self._shown: dict[QWidget, Pair] = {}
@@ -157,6 +162,7 @@ class Inspector(QWidget):
         head, times, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         head.setSpacing(12)
         head.addWidget(self.tabs)
+        head.addWidget(self.choices)
         head.addWidget(self.read_out, 1)
         head.addWidget(self.legend)
         times.addSpacing(LEFT_MARGIN)
@@ -169,6 +175,7 @@ class Inspector(QWidget):
 
     def _connect(self) -> None:
         self.tabs.currentChanged.connect(self._refresh)
+        self.choices.changed.connect(self._remeasure_similarity)
         self.ruler.seek_requested.connect(self.seek_requested)
         for plot in self._plots:
             plot.time_range_changed.connect(self._navigate)
@@ -188,18 +195,30 @@ class Inspector(QWidget):
         self.read_out.clear()
         self.legend.set_entries(page.legend if isinstance(page, PairPlot) else DIFFERENCE_LEGEND)
         self.legend.setVisible(pair is not None)
+        self.choices.setVisible(pair is not None and page is self.similarity)
         self._stack.setCurrentWidget(page if page in self._shown else self.message)
         self._show_view(self._view)
         if pair and not self.ready and self.isVisible():
             self._show_progress(0)
             self._job.start(
-                partial(page.measure if isinstance(page, PairPlot) else _difference, pair),
+                partial(self._measure(page), pair),
                 on_done=partial(self._receive, page, pair),
                 on_error=self._fail,
                 on_progress=self._show_progress,
             )
 
+    def _measure(self, page: QWidget) -> Callable[[Pair, Progress], object]:
+        if page is self.similarity:
+            return self.choices.recipe().measure
+        return page.measure if isinstance(page, PairPlot) else _difference
+
+    def _remeasure_similarity(self) -> None:
+        self._shown.pop(self.similarity, None)
+        self._refresh()
+
     def _receive(self, page: QWidget, pair: Pair, result: Any) -> None:
+        if page is self.similarity:
+            self.similarity.recipe, self.similarity.likeness, result = result
         if isinstance(page, PairPlot):
             page.set_result(pair, result)
         else:

@@ -64,7 +64,43 @@ class PairPlot(TimePlot):
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "No match")
 
 
-class PathPlot(PairPlot):
+class MatrixPlot(PairPlot):
+    """`values` are bytes of likeness, with a second time line running upwards."""
+
+    def time_ticks(self) -> Ticks:
+        least_s = (self.high - self.low) * 22 / self.height()
+        step = min((s for s, _ in TIME_STEPS if s >= least_s), default=least_s)
+        decimals = max(0, -math.floor(math.log10(step)))
+        counts = range(math.ceil(self.low / step), int(self.high / step) + 1)
+        return [(count * step, clock(count * step, decimals)) for count in counts]
+
+    def draw_caption(self, painter: QPainter, text: str) -> None:
+        caption = QRectF(
+            self.area().left() + 4, 4, painter.fontMetrics().horizontalAdvance(text) + 10, 15
+        )
+        painter.fillRect(caption, theme.translucent(theme.BACKGROUND, 0.75))
+        painter.setPen(QColor(theme.TEXT))
+        painter.drawText(caption, Qt.AlignmentFlag.AlignCenter, text)
+
+    def draw_matrix(self, painter: QPainter, upward_s: float) -> None:
+        rows, columns = self.values.shape
+        image = QImage(self.values.data, columns, rows, columns, QImage.Format.Format_Alpha8)
+        tinted = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        with QPainter(tinted) as tinting:
+            tinting.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+            tinting.fillRect(tinted.rect(), QColor(ALIKE))
+        corner = self.point(0, upward_s)
+        whole = QRectF(corner, self.point(self.view.duration_s, 0))
+        if (height := round(whole.height() * self.devicePixelRatioF())) < rows:
+            # Painting alone would skip rows instead of averaging them.
+            smooth = Qt.TransformationMode.SmoothTransformation
+            tinted = tinted.scaled(columns, height, Qt.AspectRatioMode.IgnoreAspectRatio, smooth)
+        painter.fillRect(whole.intersected(self.area()), QColor(UNLIKE))
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(whole, tinted)
+
+
+class PathPlot(MatrixPlot):
     """The cost matrix, with the take's time upwards, following the path as the view zooms."""
 
     legend = (
@@ -89,14 +125,10 @@ class PathPlot(PairPlot):
             low, high = self.pair.alignment.to_b([view.start_s, view.end_s]).tolist()
             margin = max(0.1 * (high - low), (view.span_s - high + low) / 2)
             self.low, self.high = max(low - margin, 0), min(high + margin, self.high)
-        least_s = (self.high - self.low) * 22 / self.height()
-        step = min((s for s, _ in TIME_STEPS if s >= least_s), default=least_s)
-        decimals = max(0, -math.floor(math.log10(step)))
-        counts = range(math.ceil(self.low / step), int(self.high / step) + 1)
-        return [(count * step, clock(count * step, decimals)) for count in counts]
+        return self.time_ticks()
 
     def draw(self, painter: QPainter) -> None:
-        self._draw_matrix(painter)
+        self.draw_matrix(painter, duration_s(self.pair.take))
         self.shade_unmatched(painter)
         for run in matched_runs(self.pair.alignment):
             self.draw_curve(painter, run, theme.ACCENT)
@@ -104,33 +136,13 @@ class PathPlot(PairPlot):
         painter.setBrush(QColor(theme.WARNING))
         for pin in self.pins:
             painter.drawEllipse(self.point(*pin), 4.5, 4.5)
-        caption = QRectF(self.area().left() + 4, 4, 78, 15)
-        painter.fillRect(caption, theme.translucent(theme.BACKGROUND, 0.75))
-        painter.setPen(QColor(theme.TEXT))
-        painter.drawText(caption, Qt.AlignmentFlag.AlignCenter, "↑ Take’s time")
+        self.draw_caption(painter, "↑ Take’s time")
 
     def read_out(self, time_s: float) -> str:
         if not self.pair.alignment.is_matched_a(time_s):
             return NO_MATCH
         take_s = float(self.pair.alignment.to_b(time_s))
         return f"{clock(time_s, 2)} in the reference is {clock(take_s, 2)} in the take"
-
-    def _draw_matrix(self, painter: QPainter) -> None:
-        rows, columns = self.values.shape
-        image = QImage(self.values.data, columns, rows, columns, QImage.Format.Format_Alpha8)
-        tinted = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
-        with QPainter(tinted) as tinting:
-            tinting.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
-            tinting.fillRect(tinted.rect(), QColor(ALIKE))
-        corner = self.point(0, duration_s(self.pair.take))
-        whole = QRectF(corner, self.point(self.view.duration_s, 0))
-        if (height := round(whole.height() * self.devicePixelRatioF())) < rows:
-            # Painting alone would skip rows instead of averaging them.
-            smooth = Qt.TransformationMode.SmoothTransformation
-            tinted = tinted.scaled(columns, height, Qt.AspectRatioMode.IgnoreAspectRatio, smooth)
-        painter.fillRect(whole.intersected(self.area()), QColor(UNLIKE))
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.drawImage(whole, tinted)
 
 
 class TempoPlot(PairPlot):

@@ -193,3 +193,15 @@ def test_another_reference_and_method_realign_and_are_saved(takes, compare, tmp_
     takes.open(project)
     assert [take.name for take in compare.lineup.takes] == ["b.wav", "a.wav"]
     assert compare.panel.method.currentText() == "Plain chroma"
+
+
+def test_harmonics_and_the_spectrum_of_the_take_under_the_cursor(qtbot, takes, compare):
+    takes.press("G")
+    takes.press("I")
+    assert compare.kinds.buttons["Harmonics"].isChecked()
+    picture = compare.stack.lanes[1].picture
+    qtbot.waitUntil(lambda: picture.complete, timeout=60_000)
+    assert picture.describe(1, 500).endswith("links")
+    QTest.mouseMove(compare.stack, point(compare, 1, 1.5))
+    qtbot.waitUntil(lambda: compare.links.ready, timeout=60_000)
+    assert compare.links.caption().startswith(("0:01.4", "0:01.5"))

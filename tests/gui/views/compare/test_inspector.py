@@ -72,3 +72,34 @@ def test_the_difference_follows_a_new_take_and_clears(qtbot, pane):
     qtbot.waitUntil(lambda: picture.describe(9, 1000) == "equally loud")
     pane.set_pair(None, None, None)
     assert pane.message.isVisible() and not pane.difference.isVisible()
+
+
+def test_similarity_finds_a_note_in_the_other_take_and_its_repeat(qtbot, pane):
+    def tune(*notes):
+        times = np.arange(2 * RATE) / RATE
+        sound = np.concatenate([np.sin(2 * np.pi * hz * times) for hz in notes])
+        return ArrayAudio(0.3 * sound + SOUND / 100, RATE)
+
+    def likest_s(time_s):
+        qtbot.waitUntil(lambda: pane.ready, timeout=60000)
+        assert not pane.similarity.grab().isNull()
+        return float(pane.similarity.read_out(time_s).split(":")[-1])
+
+    reference, take = tune(300, 500, 700, 300, 900), tune(700, 900, 300, 500, 700)
+    pane.set_pair(reference, take, Alignment.identity(10))
+    open_tab(qtbot, pane, 4)
+    assert 4 <= likest_s(1) <= 6
+    pane.choices.sides.setCurrentText("Reference only")
+    assert 6 <= likest_s(1) <= 8
+    pane.choices.sides.setCurrentText("Take only")
+    assert 8 <= likest_s(1) <= 10
+    before = pane.similarity.values
+    pane.choices.feature.setCurrentText("Degree")
+    assert 8 <= likest_s(1) <= 10 and not np.array_equal(before, pane.similarity.values)
+
+
+def test_similarity_offers_every_feature_and_distance():
+    from dsp.compare.similar import DISTANCE, FEATURE
+    from gui.views.compare.inspector.similarity import DISTANCES, FEATURES
+
+    assert (set(FEATURES), set(DISTANCES)) == (set(FEATURE.options), set(DISTANCE.options))
