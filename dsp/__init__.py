@@ -19,11 +19,13 @@ from dsp.repair.settings import Settings
 if TYPE_CHECKING:
     from dsp.compare.align import align
     from dsp.compare.onsets import find_onsets
+    from dsp.compare.similar import find_similar
 
 # These bring in numba, which would slow every launch.
 _ON_FIRST_USE = {
     "align": "dsp.compare.align",
     "find_onsets": "dsp.compare.onsets",
+    "find_similar": "dsp.compare.similar",
 }
 
 __all__ = [
@@ -38,6 +40,7 @@ __all__ = [
     "export_audio",
     "find_noises",
     "find_onsets",
+    "find_similar",
     "read_labels",
     "repair_regions",
     "write_labels",

@@ -21,9 +21,10 @@ _HIGH_HZ = 16000.0  # unless asked for more: above it, MP3 and its kin keep noth
 _FEWEST_BINS = 8
 _MOST_STEPS = 96  # a longer selection is averaged down to this, so that it costs no more
 _FLANK_S = 0.4
+_REACH_S = 2.0  # each way, for the usual level of a bin
+_FLOOR = 0.1  # of the mean level, so that empty bins are not raised to matter
 _BLOCK_STEPS = 2048
 _FRAMES_AT_ONCE = 1024
-_KEPT = 0.0
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,7 @@ class _Search:
         self._stride = math.ceil(frames / _MOST_STEPS)
         self._steps = max(1, frames // self._stride)
         self._flank = math.ceil(_FLANK_S / hop_s / self._stride)
+        self._reach = max(self._steps, math.ceil(_REACH_S / hop_s / self._stride))
         first = round(start_s / hop_s + 0.5)
         self._lead_s = first * hop_s - start_s  # from the selection's start to its first frame
         self._done = 0.0
@@ -164,21 +166,22 @@ class _Search:
 
     def _read(self, audio: Audio, frame: int, places: int) -> np.ndarray:
         """Steps × features for some places from `frame` on, with a flank at each end."""
-        first = frame - self._flank * self._stride
-        stop = frame + (places - 1 + self._steps + self._flank) * self._stride
+        margin = self._flank + self._reach
+        first = frame - margin * self._stride
+        stop = frame + (places - 1 + self._steps + margin) * self._stride
         at_once = max(1, _FRAMES_AT_ONCE // self._stride) * self._stride
         parts = []
         for start in range(first, stop, at_once):
             self._progress(self._done)
             features = self._analysis.features(audio, range(start, min(start + at_once, stop)))
             parts.append(features.reshape(-1, self._stride, features.shape[1]).mean(axis=1))
-        return np.concatenate(parts)
+        return _levelled(np.concatenate(parts), self._reach)
 
     def _backgrounds(self, features: np.ndarray) -> np.ndarray:
         """For each place, the mean of its two flanks: the music that goes on under the sound."""
         flanks = _sums(features, self._flank) / self._flank
         skip = self._flank + self._steps
-        return (1 - _KEPT) * (flanks[:-skip] + flanks[skip:]) / 2
+        return (flanks[:-skip] + flanks[skip:]) / 2
 
     def _likeness(self, features: np.ndarray) -> np.ndarray:
         """The template against each place less its background, without ever building those."""
@@ -197,6 +200,16 @@ class _Search:
         else:
             scores = np.exp(-np.maximum(own + energies - 2 * products, 0) / own)
         return np.where(raw > 1e-12, scores, 0)
+
+
+def _levelled(features: np.ndarray, reach: int) -> np.ndarray:
+    """Each value over the mean of its bin nearby, so that the loudest notes do not decide.
+
+    `reach` rows are used up at each end.
+    """
+    usual = _sums(features, 2 * reach + 1) / (2 * reach + 1)
+    usual += _FLOOR * usual.mean(axis=1, keepdims=True) + 1e-12
+    return (features[reach:-reach] / usual).astype(np.float32)
 
 
 def _sums(values: np.ndarray, length: int) -> np.ndarray:

@@ -71,9 +71,9 @@ class Analysis:
         return np.nan_to_num(band * np.float32(4 / stft.size), copy=False, posinf=0.0)
 
     def features(self, audio: Audio, frames: range) -> np.ndarray:
-        """`describe`, compressed so that a few strong partials do not decide alone."""
+        """`describe` for some frames, with zeros for silence, whose graph would be a chain."""
         magnitudes = self.magnitudes(audio, frames)
-        return np.sqrt(describe(magnitudes, self.feature)) * magnitudes.any(axis=1, keepdims=True)
+        return describe(magnitudes, self.feature) * magnitudes.any(axis=1, keepdims=True)
 
 
 def similarity_matrix(
@@ -109,6 +109,7 @@ def _cells(audio: Audio, analysis: Analysis, size: int, progress: Progress) -> n
     for first, stop in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
         count = max(1, stop - first)
         frames = range(first, first + count, math.ceil(count / _FRAMES_PER_CELL))
-        cells.append(analysis.features(audio, frames).mean(axis=0))
+        # The root keeps a few strong partials from deciding alone.
+        cells.append(np.sqrt(analysis.features(audio, frames)).mean(axis=0))
         progress(len(cells) / size)
     return np.array(cells)

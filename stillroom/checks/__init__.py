@@ -23,6 +23,7 @@ def all_checks() -> dict[str, Callable[[Path], str]]:
         "Find noises": tasks.detection,
         "Align": tasks.alignment,
         "Onsets": tasks.onsets,
+        "Find similar": tasks.similar,
         "Your folder": desktop.own_folder,
         "Window": desktop.window,
         "Audio devices": desktop.audio_devices,

@@ -65,3 +65,16 @@ def onsets(folder: Path) -> str:
     counts = [len(dsp.find_onsets(demo().clean, method=m).times_s) for m in ("auto", "phase")]
     expect(min(counts) >= 8, "the demo's notes were not found")
     return f"found {counts[0]}"
+
+
+def similar(folder: Path) -> str:
+    noisy, clean, phone = demo().noisy, demo().clean, demo().labels[-1]
+    early = 8 * noisy.rate
+    twice = noisy.samples.copy()
+    twice[:-early] += (noisy.samples - clean.samples)[early:]
+    for feature in ("magnitude", "degree"):
+        best = dsp.find_similar(
+            dsp.ArrayAudio(twice, noisy.rate), phone.start_s, phone.end_s, feature=feature
+        )[0]
+        expect(abs(best.start_s - phone.start_s + 8) < 0.05, f"{feature} missed the second ring")
+    return "found a second ring of the demo's phone"

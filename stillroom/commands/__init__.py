@@ -1,3 +1,3 @@
 """One module for each command. It has `HELP`, `add_arguments(parser)` and `run(options)`."""
 
-COMMANDS = ("repair", "detect", "align", "onsets", "train", "keywords", "demo", "doctor")
+COMMANDS = ("repair", "detect", "align", "onsets", "similar", "train", "keywords", "demo", "doctor")
