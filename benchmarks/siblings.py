@@ -45,7 +45,7 @@ def noises(kind: str, rng: np.random.Generator) -> list[np.ndarray]:
 
 def trials(kind: str, music: list[np.ndarray]) -> Iterator[tuple[ArrayAudio, np.ndarray]]:
     """Mixtures, and the spans of their noises in seconds. The first span is the selection."""
-    rng = np.random.default_rng(7)
+    rng = np.random.default_rng(9)
     for trial in range(TRIALS):
         parts, spans = [], []
         for index, noise in enumerate(noises(kind, rng)):

@@ -23,6 +23,8 @@ _MOST_STEPS = 96  # a longer selection is averaged down to this, so that it cost
 _FLANK_S = 0.4
 _REACH_S = 2.0  # each way, for the usual level of a bin
 _FLOOR = 0.1  # of the mean level, so that empty bins are not raised to matter
+_TILT = 0.12
+_LEAST_WEIGHT = 0.1
 _BLOCK_STEPS = 2048
 _FRAMES_AT_ONCE = 1024
 
@@ -128,11 +130,18 @@ class _Search:
         first = round(start_s / hop_s + 0.5)
         self._lead_s = first * hop_s - start_s  # from the selection's start to its first frame
         self._done = 0.0
-        features = self._read(audio, first, 1)
-        inside = features[self._flank : self._flank + self._steps]
+        around = self._read(audio, first - self._reach * self._stride, 2 * self._reach + 1)
+        margin = self._reach + self._flank
+        inside, outside = around[margin:-margin], np.r_[around[:margin], around[-margin:]]
         if not inside.any():
             raise StillroomError("The selection is silent. Select a sound to look for.")
-        self._template = inside - self._backgrounds(features)
+        self._weights = np.ones(inside.shape[1], np.float32)
+        if analysis.feature == "magnitude":  # degrees do better without weights
+            self._weights *= _novelty(inside, outside)
+            # Most bins are treble, and would outvote the few that hold a knock.
+            self._weights *= (np.array(analysis.bins) + 4.0) ** -_TILT
+        background = self._backgrounds(around[self._reach : -self._reach])
+        self._template = (inside - background) * self._weights
 
     def best(self, track: Audio, count: int) -> list[tuple[float, float]]:
         """The start and likeness of the best stretches that do not overlap."""
@@ -161,7 +170,7 @@ class _Search:
             self._done = first / places
             block = min(_BLOCK_STEPS, places - first)
             starts_s = np.arange(first, first + block) * step_s - self._lead_s
-            scores = self._likeness(self._read(track, first * self._stride, block))
+            scores = self._likeness(self._read(track, first * self._stride, block) * self._weights)
             yield starts_s, np.where(starts_s < duration_s(track), scores, 0)
 
     def _read(self, audio: Audio, frame: int, places: int) -> np.ndarray:
@@ -210,6 +219,17 @@ def _levelled(features: np.ndarray, reach: int) -> np.ndarray:
     usual = _sums(features, 2 * reach + 1) / (2 * reach + 1)
     usual += _FLOOR * usual.mean(axis=1, keepdims=True) + 1e-12
     return (features[reach:-reach] / usual).astype(np.float32)
+
+
+def _novelty(inside: np.ndarray, outside: np.ndarray) -> np.ndarray:
+    """A weight for each bin: how much of its change in the selection is rare round about.
+
+    Without it, a repeat of the music under a faint noise beats a repeat of the noise.
+    """
+    rare = np.maximum(inside - np.percentile(outside, 90, axis=0), 0)
+    change = inside - outside.mean(axis=0)
+    share = (rare**2).sum(axis=0) / ((change**2).sum(axis=0) + 1e-12)
+    return (_LEAST_WEIGHT + np.minimum(share, 1) ** 2).astype(np.float32)
 
 
 def _sums(values: np.ndarray, length: int) -> np.ndarray:

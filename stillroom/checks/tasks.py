@@ -74,7 +74,11 @@ def similar(folder: Path) -> str:
     twice[:-early] += (noisy.samples - clean.samples)[early:]
     for feature in ("magnitude", "degree"):
         best = dsp.find_similar(
-            dsp.ArrayAudio(twice, noisy.rate), phone.start_s, phone.end_s, feature=feature
+            dsp.ArrayAudio(twice, noisy.rate),
+            phone.start_s,
+            phone.end_s,
+            low_hz=1000,
+            feature=feature,
         )[0]
         expect(abs(best.start_s - phone.start_s + 8) < 0.05, f"{feature} missed the second ring")
     return "found a second ring of the demo's phone"

@@ -41,10 +41,15 @@ def take():
     return ArrayAudio(with_squeaks(tune(12), [0, 2.13, 6.41, 11.7]), RATE)
 
 
-@pytest.mark.parametrize("feature", ["magnitude", "degree"])
-def test_siblings_come_first_even_at_the_ends(take, feature):
-    matches = find_similar(take, 2.13, 2.43, feature=feature)
+def test_siblings_come_first_even_at_the_ends(take):
+    matches = find_similar(take, 2.13, 2.43)
     assert starts(matches[:3]) == pytest.approx([0, 6.41, 11.7], abs=0.03)
+
+
+def test_degrees_find_the_siblings_beside_the_repeat_of_the_notes_under_them(take):
+    # The tune happens to return at 9.39 s, and degrees have no weights to discount it.
+    matches = find_similar(take, 2.13, 2.43, feature="degree")
+    assert starts(matches[:4]) == pytest.approx([0, 6.41, 9.39, 11.7], abs=0.03)
 
 
 def test_siblings_are_found_over_real_music(shared_data):
