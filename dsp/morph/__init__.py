@@ -1,0 +1,1 @@
+"""Timbre morphing: two notes are taken apart into partials and noise, matched, and blended."""
