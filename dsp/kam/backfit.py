@@ -1,0 +1,82 @@
+"""Kernel backfitting (KAM thesis, section 3.1): filter the mixture, refit each source, repeat."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.kam.spatial import covariances, filter_pair
+from dsp.transforms.stft import magnitude
+
+TINY = 1e-9  # a magnitude far below any sound, whose square float32 still holds
+
+
+@dataclass(frozen=True)
+class Model:
+    """A source: `fit` takes the median over its kernel. Without one, it is what others leave."""
+
+    fit: Callable[[np.ndarray], np.ndarray] | None
+    gains: np.ndarray  # on its magnitude, for each bin
+
+
+def backfit(
+    spectra: np.ndarray,
+    models: Sequence[Model],
+    groups: np.ndarray,
+    iterations: int,
+    mask: str,
+    check: Callable[[], None] = lambda: None,
+) -> np.ndarray:
+    """The spectra of each group of sources (rows of the boolean `groups`), channels × frames × bins.
+
+    `check` is called between steps, and may raise to cancel.
+    """
+    mixture = magnitude(spectra)
+    spatial = mask == "spatial" and len(spectra) > 1
+    shares = np.empty((len(models), *mixture.shape), np.float32)
+    alone = np.eye(len(models), dtype=bool)
+    for iteration in range(iterations):
+        if iteration and spatial:
+            shares[:] = [magnitude(image) for image in _images(spectra, shares, alone)]
+        elif iteration:
+            shares *= mixture
+        for share, model in zip(shares, models, strict=True):
+            check()
+            share[:] = model.fit(share if iteration else mixture) * model.gains if model.fit else 0
+        _to_shares(shares, mixture, models, mask)
+    if spatial:
+        return _images(spectra, shares, groups)
+    return np.stack([spectra * shares[group].sum(axis=0) for group in groups])
+
+
+def gaussian_mask(mixture: np.ndarray, estimate: np.ndarray) -> np.ndarray:
+    """How close the mixture is to an estimate on a log scale (eq. 20, with λ = 1)."""
+    return np.exp(-0.5 * np.log((mixture + TINY) / (estimate + TINY)) ** 2)
+
+
+def _to_shares(fits: np.ndarray, mixture: np.ndarray, models: Sequence[Model], mask: str) -> None:
+    """Turn fitted magnitudes, in place, into shares of each cell that sum to 1."""
+    free = [j for j, model in enumerate(models) if not model.fit]
+    if mask == "gaussian":
+        for fit, model in zip(fits, models, strict=True):
+            fit[:] = gaussian_mask(mixture, fit) if model.fit else 0
+    if free:
+        left = np.maximum((1 if mask == "gaussian" else mixture) - fits.sum(axis=0), 0)
+        for j in free:
+            fits[j] = left * models[j].gains / len(free)
+    fits += TINY
+    if mask != "gaussian":
+        fits *= fits
+    fits /= fits.sum(axis=0)
+
+
+def _images(spectra: np.ndarray, shares: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """The multichannel Wiener filter. More than two channels are taken in pairs."""
+    parts = []
+    for first in range(0, len(spectra), 2):
+        pair = np.ascontiguousarray(spectra[first : first + 2])
+        if len(pair) == 2:
+            parts.append(filter_pair(pair, shares, covariances(pair, shares), groups))
+        else:
+            parts.append(np.stack([pair * shares[group].sum(axis=0) for group in groups]))
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)

@@ -1,0 +1,126 @@
+"""Separates a recording of any length into stems, in overlapping chunks."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+
+import numpy as np
+
+from dsp.audio.source import Audio, duration_s
+from dsp.errors import Cancelled, StillroomError
+from dsp.kam.repetition import frame_distances, hubness_k
+from dsp.parameters import Choice
+from dsp.progress import Progress, no_progress
+from dsp.separate.sources import PRESETS, RADIUS, WINDOW, Recipe
+from dsp.separate.stages import MOST_FRAMES, compared_bins, split
+from dsp.separate.stem import Stem
+from dsp.threads import CORES, single_threaded_blas
+from dsp.transforms.stft import Stft
+
+CHUNK_S = 24.0  # how far a repeating source looks
+CHUNK_SAMPLES = 24 * 2 * 48000  # over all channels; this bounds memory
+OVERLAP_SHARE = 1 / 16
+PREVIEW_S = 12.0  # a shorter selection is heard with the music around it
+WORKERS = min(CORES, 2)  # each holds a chunk
+
+Stems = dict[str, np.ndarray]
+
+
+def separate(
+    audio: Audio,
+    recipe: str | Recipe = "voice",
+    *,
+    span_s: tuple[float, float] | None = None,
+    progress: Progress = no_progress,
+) -> dict[str, Audio]:
+    """Stems by name that sum to `audio`, on its time line and silent outside `span_s`.
+
+    `recipe` is "voice", "harmonic-percussive", "one-pass" or a `Recipe`. Long stems live in
+    temporary files, which go when the stems do.
+    """
+    if not isinstance(recipe, Recipe):
+        recipe = PRESETS[Choice("preset", "Preset", tuple(PRESETS), "", "").check(recipe)].recipe
+    start, stop = _span(audio, span_s)
+    stems = {name: Stem(audio, start) for name in recipe.stem_names}
+    longest = min(int(CHUNK_S * audio.rate), CHUNK_SAMPLES // audio.channels)
+    overlap = int(longest * OVERLAP_SHARE)
+    margin = max(overlap // 2, (min(int(PREVIEW_S * audio.rate), longest) - stop + start) // 2)
+    chunks = _chunks(max(0, start - margin), min(audio.length, stop + margin), longest, overlap)
+    fade = np.linspace(0, 1, overlap, dtype=np.float32)[:, None]
+    tails: Stems = {}
+    for (first, last), parts in zip(
+        chunks, _split_all(audio, recipe, chunks, progress), strict=True
+    ):
+        finished = last if last == chunks[-1][1] else last - overlap
+        for name, samples in parts.items():
+            if name in tails:
+                samples[:overlap] = fade * samples[:overlap] + (1 - fade) * tails[name]
+            tails[name] = samples[finished - first :].copy()
+            stems[name].append(samples[max(start - first, 0) : max(min(stop, finished) - first, 0)])
+    progress(1.0)
+    return dict(stems)
+
+
+def automatic_k(audio: Audio, radius_s: float = RADIUS.default) -> int:
+    """The k that the one-pass preset chooses for the first chunk of `audio`."""
+    longest = min(int(CHUNK_S * audio.rate), CHUNK_SAMPLES // audio.channels)
+    _, stop = _chunks(0, audio.length, longest, int(longest * OVERLAP_SHARE))[0]
+    stft = Stft.lasting(WINDOW.default / 1000, audio.rate)
+    frames = compared_bins(stft, stft.forward(audio, stft.frames_touching(0, stop)[:MOST_FRAMES]))
+    return hubness_k(frame_distances(frames, round(radius_s * audio.rate / stft.hop)))
+
+
+def _span(audio: Audio, span_s: tuple[float, float] | None) -> tuple[int, int]:
+    if not audio.length:
+        raise StillroomError("There is no sound to separate.")
+    if span_s is None:
+        return 0, audio.length
+    if all(map(math.isfinite, span_s)):
+        start, stop = (min(max(round(time * audio.rate), 0), audio.length) for time in span_s)
+        if start < stop:
+            return start, stop
+    raise StillroomError(f"Select some sound between 0 and {duration_s(audio):.2f} s to separate.")
+
+
+def _chunks(start: int, stop: int, longest: int, overlap: int) -> list[tuple[int, int]]:
+    """Ranges of equal length, each sharing `overlap` samples with the next."""
+    count = max(1, math.ceil((stop - start - overlap) / (longest - overlap)))
+    edges = [start + (stop - start - overlap) * i // count for i in range(count + 1)]
+    return [(edges[i], edges[i + 1] + overlap) for i in range(count)]
+
+
+def _split_all(
+    audio: Audio, recipe: Recipe, chunks: list[tuple[int, int]], progress: Progress
+) -> Iterator[Stems]:
+    """The stems of each chunk in order, working only a few chunks ahead."""
+    stopped = threading.Event()
+    steps = [0] * len(chunks)
+    windows = [source["window_ms"] for source in recipe.sources]
+    most_steps = recipe["iterations"] * sum(w <= stage for stage in set(windows) for w in windows)
+
+    def work(number: int) -> Stems:
+        def check() -> None:
+            if stopped.is_set():
+                raise Cancelled
+            steps[number] += 1
+
+        samples = np.nan_to_num(audio.read(*chunks[number]), copy=False, posinf=0, neginf=0)
+        parts = split(samples, audio.rate, recipe, check)
+        steps[number] = most_steps + 1
+        return parts
+
+    running: deque[Future[Stems]] = deque()
+    with single_threaded_blas(), ThreadPoolExecutor(WORKERS) as pool:
+        try:
+            for number in range(len(chunks)):
+                for ahead in range(number + len(running), min(number + WORKERS, len(chunks))):
+                    running.append(pool.submit(work, ahead))
+                finished = False
+                while not finished:
+                    progress(sum(steps) / (most_steps + 1) / len(chunks))
+                    finished = bool(wait([running[0]], timeout=0.1).done)
+                yield running.popleft().result()
+        finally:
+            stopped.set()

@@ -1,0 +1,85 @@
+"""Separates one stretch of sound that fits in memory, in a stage for each window length."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from dsp.audio.source import ArrayAudio
+from dsp.kam.backfit import Model, backfit
+from dsp.kam.medians import cross_median, kernel_median
+from dsp.kam.repetition import find_period, neighbour_rows, periodic_rows
+from dsp.separate.sources import PERIOD, Recipe, Source
+from dsp.transforms.stft import Stft, magnitude
+
+MOST_REACH = 50  # cells on each side of a line
+MOST_FRAMES = 3000  # compared with each other at once
+COMPARED_BELOW_HZ = 5000  # higher bins barely change a Euclidean distance
+SHORTEST_PERIOD_S = 0.4
+
+
+def split(
+    samples: np.ndarray, rate: int, recipe: Recipe, check: Callable[[], None]
+) -> dict[str, np.ndarray]:
+    """Stems that sum to `samples` (samples × channels).
+
+    From the longest window to the shortest, all remaining sources are fitted together, and
+    those with that window are taken out.
+    """
+    stems = {name: np.zeros_like(samples) for name in recipe.stem_names}
+    rest, sources = samples.copy(), list(recipe.sources)
+    while len({source.name for source in sources}) > 1:
+        window_ms = max(source["window_ms"] for source in sources)
+        later = [source for source in sources if source["window_ms"] < window_ms]
+        later = later or [source for source in sources if source.name == sources[-1].name]
+        names = list(dict.fromkeys(source.name for source in sources if source not in later))
+        groups = np.array([[s.name == name and s not in later for s in sources] for name in names])
+        stft = Stft.lasting(window_ms / 1000, rate)
+        spectra = stft.forward(ArrayAudio(rest, rate), stft.frames_touching(0, len(rest)))
+        models = [_model(source, stft, spectra) for source in sources]
+        images = backfit(spectra, models, groups, recipe["iterations"], recipe["mask"], check)
+        for name, image in zip(names, images, strict=True):
+            taken = stft.inverse(image, 0, len(rest))
+            stems[name] += taken
+            rest -= taken
+        del spectra, images, image
+        sources = later
+    stems[sources[0].name] += rest
+    return stems
+
+
+def compared_bins(stft: Stft, spectra: np.ndarray) -> np.ndarray:
+    """The magnitudes by which frames are judged alike."""
+    return magnitude(spectra[:, :, : np.searchsorted(stft.freqs_hz, COMPARED_BELOW_HZ)])
+
+
+def _model(source: Source, stft: Stft, spectra: np.ndarray) -> Model:
+    gains = (source["weight"] * (stft.freqs_hz >= source["lowest_hz"])).astype(np.float32)
+    if source.kernel == "free":
+        return Model(None, gains)
+    if source.kernel in ("periodic", "neighbours"):
+        rows = _repeats(source, compared_bins(stft, spectra), stft.rate / stft.hop)
+        return Model(partial(kernel_median, rows=rows), gains)
+    values = dict(source.values)
+    frame_reach = _reach(values.get("length_s", 0) * stft.rate / stft.hop)
+    bin_reach = _reach(values.get("height_hz", 0) * stft.size / stft.rate)
+    return Model(partial(cross_median, frame_reach=frame_reach, bin_reach=bin_reach), gains)
+
+
+def _reach(cells: float) -> int:
+    return int(np.clip(cells // 2, 1, MOST_REACH)) if cells else 0
+
+
+def _repeats(source: Source, frames: np.ndarray, per_s: float) -> np.ndarray:
+    """For each frame, the frames in which the source should sound the same."""
+    if source.kernel == "periodic":
+        period = source["period_s"] * per_s or find_period(
+            frames, round(SHORTEST_PERIOD_S * per_s), round(PERIOD.high * per_s)
+        )
+        return periodic_rows(len(frames), max(period, 1))
+    radius, apart = round(source["radius_s"] * per_s), round(source["apart_s"] * per_s)
+    k, first, found = source["k"], 0, []
+    for run in np.array_split(frames, -(-len(frames) // MOST_FRAMES)):
+        found.append(first + neighbour_rows(run, k, radius, apart))
+        k, first = found[-1].shape[1], first + len(run)
+    return np.concatenate([rows[:, :k] for rows in found])
