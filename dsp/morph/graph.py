@@ -1,0 +1,51 @@
+"""A note's spectral shape at the peak of attack, as labelled graphs (paper, section 5)."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from dsp.morph.harmonics import Harmonics
+from dsp.morph.note import Note
+
+MAXIMUM = 2  # in the label of a peak above both its neighbours
+LOUD = 5  # in the label of a peak above two-thirds of the highest
+_SIGNIFICANT = 20
+_LOW = 12
+_FAINTEST = 1e-3  # of the highest peak
+
+
+@dataclass(frozen=True)
+class Node:
+    harmonic: int
+    partial: int  # an index into the note's partials
+    label: int
+
+
+Graph = tuple[Node, ...]  # in rising order; each node has an edge to every later one
+
+
+def timbre_graphs(note: Note, harmonics: Harmonics) -> tuple[Graph, Graph]:
+    """The graphs of the low and of the high harmonics, among the most significant ones."""
+    peaks = {n: note.partials[index].peak_amplitude for n, index in harmonics.strongest.items()}
+    highest = max(peaks.values(), default=0.0)
+    nodes = []
+    for number in sorted(sorted(peaks, key=lambda n: -peaks[n])[:_SIGNIFICANT]):
+        peak = peaks[number]
+        if peak >= _FAINTEST * highest:
+            maximum = peak > max(peaks.get(number - 1, 0), peaks.get(number + 1, 0))
+            label = MAXIMUM * maximum + LOUD * (peak > 2 / 3 * highest)
+            nodes.append(Node(number, harmonics.strongest[number], label))
+    return tuple(nodes[:_LOW]), tuple(nodes[_LOW:])
+
+
+def adjacency(graph: Graph) -> np.ndarray:
+    """The paper's matrix: edges above the diagonal, and labels on it."""
+    matrix = np.triu(np.ones((len(graph), len(graph)), int))
+    np.fill_diagonal(matrix, [node.label for node in graph])
+    return matrix
+
+
+def edges(graph: Graph) -> tuple[tuple[int, int], ...]:
+    """Every edge, as indices into the note's partials."""
+    return tuple((low.partial, high.partial) for low, high in combinations(graph, 2))
