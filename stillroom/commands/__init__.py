@@ -1,3 +1,14 @@
 """One module for each command. It has `HELP`, `add_arguments(parser)` and `run(options)`."""
 
-COMMANDS = ("repair", "detect", "align", "onsets", "similar", "train", "keywords", "demo", "doctor")
+COMMANDS = (
+    "repair",
+    "detect",
+    "align",
+    "onsets",
+    "similar",
+    "morph",
+    "train",
+    "keywords",
+    "demo",
+    "doctor",
+)
