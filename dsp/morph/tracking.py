@@ -1,0 +1,121 @@
+"""McAulay-Quatieri tracking of peaks, and the joining of its tracks into whole partials."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from dsp.morph.surfaces import Peaks
+
+MOST_PARTIALS = 80
+# Distances are in multiples of the pitch, so that vibrato moves no track.
+_MATCHING_INTERVAL = 0.1
+_SAME_PARTIAL = 0.4
+_SLEEP_FRAMES = 2
+_SHORTEST_FRAMES = 8
+_HARMONIC_SPREAD, _INHARMONIC_SPREAD = 0.15, 0.02
+
+
+@dataclass
+class Track:
+    """A chain of peaks. Frequencies are ratios to the pitch of their frame."""
+
+    frames: list[int] = field(default_factory=list)
+    ratios: list[float] = field(default_factory=list)
+    amplitudes: list[float] = field(default_factory=list)
+
+
+def pitch_contour(frames: list[Peaks], pitch_hz: float) -> np.ndarray:
+    """The pitch in each frame, from the lowest harmonics; held where the note is silent."""
+    sums, weights = np.zeros(len(frames)), np.zeros(len(frames))
+    for index, peaks in enumerate(frames):
+        estimate = pitch_hz
+        for highest, tolerance in ((3, 0.3), (10, 0.15)):
+            ratios = peaks.freqs_hz / estimate
+            numbers = np.clip(np.round(ratios), 1, highest)
+            weight = (peaks.amplitudes * numbers) ** 2 * (np.abs(ratios - numbers) < tolerance)
+            if weight.any():
+                estimate = (peaks.freqs_hz / numbers) @ weight / weight.sum()
+                sums[index], weights[index] = estimate * weight.sum(), weight.sum()
+    return _smooth(sums, weights, 1.0, pitch_hz, 1e-5)
+
+
+def track_peaks(frames: list[Peaks], contour_hz: np.ndarray) -> list[Track]:
+    """Each track takes the nearest peak, unless another is nearer to it; other peaks start one.
+
+    A track that finds no peak sleeps for a few frames, then dies.
+    """
+    tracks: list[Track] = []
+    alive: list[Track] = []
+    for index, peaks in enumerate(frames):
+        alive = [track for track in alive if index - track.frames[-1] <= _SLEEP_FRAMES + 1]
+        ratios = peaks.freqs_hz / contour_hz[index]
+        distances = np.abs(np.array([track.ratios[-1] for track in alive])[:, None] - ratios)
+        rows, columns = np.nonzero(distances < _MATCHING_INTERVAL)
+        order = np.argsort(distances[rows, columns])
+        owners: dict[int, Track] = {}
+        taken = set()
+        for row, column in zip(rows[order].tolist(), columns[order].tolist(), strict=True):
+            if row not in taken and column not in owners:
+                owners[column] = alive[row]
+                taken.add(row)
+        found = zip(ratios.tolist(), peaks.amplitudes.tolist(), strict=True)
+        for column, (ratio, amplitude) in enumerate(found):
+            track = owners.get(column)
+            if track is None:
+                track = Track()
+                tracks.append(track)
+                alive.append(track)
+            track.frames.append(index)
+            track.ratios.append(ratio)
+            track.amplitudes.append(amplitude)
+    return tracks
+
+
+def join_tracks(tracks: list[Track], contour_hz: np.ndarray) -> list[np.ndarray]:
+    """One frequency curve over the whole note for each partial, the strongest first.
+
+    Tracks at one ratio to the pitch are pieces of one partial. Those that wander are noise.
+    """
+    pieces = []
+    for track in tracks:
+        if len(track.frames) < min(_SHORTEST_FRAMES, len(contour_hz) // 2):
+            continue
+        ratios, power = np.array(track.ratios), np.square(track.amplitudes)
+        ratio = ratios @ power / power.sum()
+        spread = np.sqrt((ratios - ratio) ** 2 @ power / power.sum())
+        harmonic = ratio > 0.5 and abs(ratio - round(ratio)) < _HARMONIC_SPREAD
+        steady = spread < _INHARMONIC_SPREAD and len(ratios) >= 3 * _SHORTEST_FRAMES
+        # The high partials of a stiff string are neither harmonic nor very steady, but they last.
+        lasting = spread < 3 * _INHARMONIC_SPREAD and len(ratios) >= 10 * _SHORTEST_FRAMES
+        if harmonic or (ratio > 0.4 and steady) or (ratio > 4 and lasting):
+            pieces.append((power.sum(), ratio, track.frames, ratios, power))
+    pieces.sort(key=lambda piece: -piece[0])
+    centres: list[float] = []
+    sums, weights = np.zeros((2, MOST_PARTIALS, len(contour_hz)))
+    for _, ratio, frames, ratios, power in pieces:
+        distances = np.abs(np.array(centres) - ratio)
+        if centres and distances.min() < _SAME_PARTIAL:
+            if distances.min() > _HARMONIC_SPREAD:
+                continue
+            slot = int(distances.argmin())
+        elif len(centres) < MOST_PARTIALS:
+            slot = len(centres)
+            centres.append(ratio)
+        else:
+            continue
+        sums[slot, frames] += ratios * power
+        weights[slot, frames] += power
+    return [
+        contour_hz * _smooth(sums[slot], weights[slot], 4.0, centre, 1e-2)
+        for slot, centre in enumerate(centres)
+    ]
+
+
+def _smooth(
+    sums: np.ndarray, weights: np.ndarray, frames: float, usual: float, doubt: float
+) -> np.ndarray:
+    """A weighted running mean, which tends to `usual` where weights fall below `doubt` × most."""
+    prior = doubt * weights.max() + 1e-30
+    total = gaussian_filter1d(sums, frames) + prior * usual
+    return np.asarray(total / (gaussian_filter1d(weights, frames) + prior))
