@@ -20,12 +20,14 @@ if TYPE_CHECKING:
     from dsp.compare.align import align
     from dsp.compare.onsets import find_onsets
     from dsp.compare.similar import find_similar
+    from dsp.separate.separate import separate_stems
 
 # These bring in numba, which would slow every launch.
 _ON_FIRST_USE = {
     "align": "dsp.compare.align",
     "find_onsets": "dsp.compare.onsets",
     "find_similar": "dsp.compare.similar",
+    "separate_stems": "dsp.separate.separate",
 }
 
 __all__ = [
@@ -43,6 +45,7 @@ __all__ = [
     "find_similar",
     "read_labels",
     "repair_regions",
+    "separate_stems",
     "write_labels",
 ]
 

@@ -11,9 +11,8 @@ import numpy as np
 from dsp.audio.source import Audio, duration_s
 from dsp.errors import Cancelled, StillroomError
 from dsp.kam.repetition import frame_distances, hubness_k
-from dsp.parameters import Choice
 from dsp.progress import Progress, no_progress
-from dsp.separate.sources import PRESETS, RADIUS, WINDOW, Recipe
+from dsp.separate.sources import PRESET, PRESETS, RADIUS, WINDOW, Recipe
 from dsp.separate.stages import MOST_FRAMES, compared_bins, split
 from dsp.separate.stem import Stem
 from dsp.threads import CORES, single_threaded_blas
@@ -41,7 +40,7 @@ def separate(
     temporary files, which go when the stems do.
     """
     if not isinstance(recipe, Recipe):
-        recipe = PRESETS[Choice("preset", "Preset", tuple(PRESETS), "", "").check(recipe)].recipe
+        recipe = PRESETS[PRESET.check(recipe)].recipe
     start, stop = _span(audio, span_s)
     stems = {name: Stem(audio, start) for name in recipe.stem_names}
     longest = min(int(CHUNK_S * audio.rate), CHUNK_SAMPLES // audio.channels)
@@ -61,6 +60,10 @@ def separate(
             stems[name].append(samples[max(start - first, 0) : max(min(stop, finished) - first, 0)])
     progress(1.0)
     return dict(stems)
+
+
+# The public name, because `dsp.separate` is this package.
+separate_stems = separate
 
 
 def automatic_k(audio: Audio, radius_s: float = RADIUS.default) -> int:

@@ -199,6 +199,7 @@ PRESETS = {
         Recipe(_ONE_PASS, {"iterations": 1, "mask": "gaussian"}),
     ),
 }
+PRESET = Choice("preset", "Preset", tuple(PRESETS), "voice", "What to separate")
 
 
 def kernel_picture(source: Source) -> np.ndarray:

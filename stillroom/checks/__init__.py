@@ -24,6 +24,7 @@ def all_checks() -> dict[str, Callable[[Path], str]]:
         "Align": tasks.alignment,
         "Onsets": tasks.onsets,
         "Find similar": tasks.similar,
+        "Separate": tasks.separation,
         "Your folder": desktop.own_folder,
         "Window": desktop.window,
         "Audio devices": desktop.audio_devices,

@@ -6,6 +6,7 @@ COMMANDS = (
     "align",
     "onsets",
     "similar",
+    "separate",
     "morph",
     "train",
     "keywords",
