@@ -39,9 +39,14 @@ def share_on_harmonics(samples, midi):
     return power[(abs(numbers - np.round(numbers)) < 0.1) & (numbers > 0.5)].sum() / power.sum()
 
 
-def centroid_hz(samples):
+def centroids_hz(samples):
+    """The spectral centroid by three usual definitions, which weigh faint noise differently."""
     freqs, power = signal.welch(samples, RATE, nperseg=2048)
-    return np.average(freqs, weights=np.sqrt(power))
+    return {
+        "by power": np.average(freqs, weights=power),
+        "by magnitude": np.average(freqs, weights=np.sqrt(power)),
+        "librosa's, mean of frames": librosa.feature.spectral_centroid(y=samples, sr=RATE).mean(),
+    }
 
 
 def level_db(samples):
@@ -82,7 +87,9 @@ def draw(matchings, path):
         for amount, axes in zip((0, 0.25, 0.5, 1, "glide"), row, strict=True):
             glide = amount == "glide"
             samples = sound(matchings[pair], 0.5 if glide else amount, glide)
-            axes.specgram(samples, 2048, RATE, noverlap=1792, vmin=-130, vmax=-30, cmap="magma")
+            axes.specgram(
+                samples, NFFT=2048, Fs=RATE, noverlap=1792, vmin=-130, vmax=-30, cmap="magma"
+            )
             axes.set(ylim=(0, 8000), title=f"{' to '.join(pair)}: {amount}")
     figure.savefig(path, dpi=90)
 
@@ -103,8 +110,10 @@ def main():
     print(f"  {share_on_harmonics(half, middle):.1%} of its power is on that pitch's harmonics")
 
     matching = matchings["flute-A4", "trumpet-A4"]
-    centroids = [centroid_hz(sound(matching, amount)) for amount in np.linspace(0, 1, 11)]
-    print("Flute to trumpet, centroid in Hz:", *(f"{hz:.0f}" for hz in centroids))
+    centroids = [centroids_hz(sound(matching, amount)) for amount in np.linspace(0, 1, 11)]
+    print("Flute to trumpet, spectral centroid in Hz:")
+    for name in centroids[0]:
+        print(f"  {name:26}", *(f"{step[name]:4.0f}" for step in centroids))
     if len(sys.argv) > 1:
         draw(matchings, Path(sys.argv[1]) / "morphs.png")
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from dsp.compare.align import align
     from dsp.compare.onsets import find_onsets
     from dsp.compare.similar import find_similar
+    from dsp.morph.morph import morph_notes
     from dsp.separate.separate import separate_stems
 
 # These bring in numba, which would slow every launch.
@@ -27,6 +28,7 @@ _ON_FIRST_USE = {
     "align": "dsp.compare.align",
     "find_onsets": "dsp.compare.onsets",
     "find_similar": "dsp.compare.similar",
+    "morph_notes": "dsp.morph.morph",
     "separate_stems": "dsp.separate.separate",
 }
 
@@ -43,6 +45,7 @@ __all__ = [
     "find_noises",
     "find_onsets",
     "find_similar",
+    "morph_notes",
     "read_labels",
     "repair_regions",
     "separate_stems",

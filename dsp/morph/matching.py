@@ -63,8 +63,8 @@ def match_notes(a: Note, b: Note, *, progress: Progress = no_progress) -> Matchi
 def match_graphs(a: Graph, b: Graph, max_steps: int = MAX_STEPS) -> tuple[Pairs, bool]:
     """Rising pairs of nodes, and whether they are an isomorphism.
 
-    The first nodes of each graph are sought in the other. Of all the isomorphisms, the one with
-    the closest harmonic numbers wins.
+    The first nodes of each graph are sought in the other. Of the isomorphisms that hold the most
+    labelled peaks, the one with the closest harmonic numbers wins.
     """
     if not a or not b:
         return [], False
@@ -73,7 +73,12 @@ def match_graphs(a: Graph, b: Graph, max_steps: int = MAX_STEPS) -> tuple[Pairs,
     found += [[(x, y) for y, x in pairs] for pairs in _isomorphisms(b[:size], a, max_steps)]
     if not found:
         return _near_match(a, b), False
-    return min(found, key=_distance), True
+    # A pattern may stop short of its note's formant, and then match all too easily.
+    return min(found, key=lambda pairs: (-_marked(pairs), *_distance(pairs))), True
+
+
+def _marked(pairs: Pairs) -> int:
+    return sum(x.label > 0 for x, _ in pairs)
 
 
 def _distance(pairs: Pairs) -> tuple[int, int]:

@@ -25,6 +25,7 @@ def all_checks() -> dict[str, Callable[[Path], str]]:
         "Onsets": tasks.onsets,
         "Find similar": tasks.similar,
         "Separate": tasks.separation,
+        "Morph": tasks.morphing,
         "Your folder": desktop.own_folder,
         "Window": desktop.window,
         "Audio devices": desktop.audio_devices,

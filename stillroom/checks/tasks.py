@@ -95,3 +95,15 @@ def separation(folder: Path) -> str:
     gain_db = 10 * np.log10(np.sum(music**2) / np.sum((vocals - voice) ** 2))
     expect(gain_db > 3, "a wavering tone was not told from the music")
     return f"a wavering tone came out {gain_db:.0f} dB clearer"
+
+
+def morphing(folder: Path) -> str:
+    rate = 16000
+    time = np.arange(rate // 2) / rate
+    low, high = (
+        dsp.ArrayAudio(np.sin(2 * np.pi * hz * np.outer(time, [1, 2, 3])) @ [0.3, 0.2, 0.1], rate)
+        for hz in (200, 450)
+    )
+    pitch_hz = np.abs(np.fft.rfft(dsp.morph_notes(low, high).samples[:, 0], rate)).argmax()
+    expect(abs(pitch_hz - 300) < 3, f"halfway from 200 to 450 Hz came out at {pitch_hz} Hz")
+    return f"halfway from 200 to 450 Hz is {pitch_hz} Hz"
