@@ -7,10 +7,12 @@ from dsp.morph.surfaces import Peaks, find_peaks, stft_surface
 
 _LOWEST_HZ, _HIGHEST_HZ = 26.0, 5000.0
 _WINDOW_S, _BASS_WINDOW_S, _BASS_HZ = 0.09, 0.25, 110.0
+_VIBRATO_WINDOW_S, _VIBRATO_HZ = 0.035, 200.0
 _STEP_S = 0.03
 _HEARD = 10 ** (-38 / 20)  # of the frame's strongest peak
 _HARMONICS = 16  # higher ones stray on stiff strings and blur in vibrato
 _TONAL_SHARE, _HARMONIC_SHARE, _STEADY_SHARE = 0.6, 0.8, 0.8
+_CLEAR_SHARE, _BASS_MARGIN = 0.93, 0.1
 _STEADY_SEMITONES = 1.3
 _ADVICE = "Select one held note, played or sung alone."
 
@@ -18,8 +20,15 @@ _ADVICE = "Select one held note, played or sung alone."
 def find_pitch(samples: np.ndarray, rate: float) -> float:
     """The pitch in Hz, or a StillroomError for noise, a chord or a melody."""
     pitch, harmonic, steady, tonal = _judge(samples, rate, _WINDOW_S)
+    if harmonic < _HARMONIC_SHARE:
+        # Wide vibrato smears harmonics, except in a short window.
+        quick = _judge(samples, rate, _VIBRATO_WINDOW_S)
+        if quick[0] > _VIBRATO_HZ and quick[1] > _CLEAR_SHARE:
+            pitch, harmonic, steady, _ = quick
     if pitch < _BASS_HZ or harmonic < _HARMONIC_SHARE:
         pitch, harmonic, steady, _ = _judge(samples, rate, _BASS_WINDOW_S)
+        # The notes of a chord lie near the harmonics of its bass, so ask for a closer fit.
+        harmonic -= _BASS_MARGIN
     if harmonic < _HARMONIC_SHARE and tonal < _TONAL_SHARE:
         raise StillroomError(f"This sound has no clear pitch. {_ADVICE}")
     if harmonic < _HARMONIC_SHARE:

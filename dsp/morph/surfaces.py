@@ -10,6 +10,8 @@ from dsp.progress import Progress, no_progress
 from dsp.transforms.wigner import analytic, smoothed_pseudo_wigner
 
 _FLOOR = 1e-20
+_AROUND = np.array([[-1], [0], [1]])
+_WIGNER_RANGE = 1e-6  # below this share of a frame's top lie sidelobes and rounding errors
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ def stft_surface(
 ) -> np.ndarray:
     """Squared amplitude, frames × bins up to half the rate. Frame m is centred on m × hop."""
     progress(0.0)
-    window = np.blackman(size).astype(np.float32)
+    window = np.kaiser(size, 11).astype(np.float32)
     count = -(-len(samples) // hop) + 1
     frames = sliding_window_view(np.pad(samples, (size // 2, size + hop)), size)[::hop][:count]
     spectra = fft.rfft(frames * (2 * window / window.sum()), 2 * fft.next_fast_len(size))
@@ -42,7 +44,8 @@ def wigner_surface(
     time_window = np.kaiser(size // 2 * 2 + 1, 16)
     time_window /= 2 * time_window.sum() * (2 * lag_window.sum() - 1)
     bins = fft.next_fast_len(4 * lags)
-    return smoothed_pseudo_wigner(analytic(samples), lag_window, time_window, hop, bins, progress)
+    power = smoothed_pseudo_wigner(analytic(samples), lag_window, time_window, hop, bins, progress)
+    return np.asarray(np.maximum(power, _WIGNER_RANGE * power.max(axis=1, keepdims=True)))
 
 
 def find_peaks(surface: np.ndarray, rate: float, range_db: float, most: int) -> list[Peaks]:
@@ -55,7 +58,7 @@ def find_peaks(surface: np.ndarray, rate: float, range_db: float, most: int) -> 
         at = 1 + np.flatnonzero((inner > row[:-2]) & (inner >= row[2:]) & (inner > floor))
         if len(at) > most:
             at = np.sort(at[np.argpartition(row[at], -most)[-most:]])
-        left, top, right = np.log(np.maximum(row[at + [[-1], [0], [1]]], _FLOOR), dtype=float)
+        left, top, right = np.log(np.maximum(row[at + _AROUND], _FLOOR), dtype=float)
         shift = (right - left) / np.maximum(2 * (2 * top - left - right), _FLOOR)
         found.append(Peaks((at + shift) * bin_hz, np.exp(top / 2)))
     return found

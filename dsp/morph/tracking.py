@@ -11,6 +11,8 @@ MOST_PARTIALS = 80
 # Distances are in multiples of the pitch, so that vibrato moves no track.
 _MATCHING_INTERVAL = 0.1
 _SAME_PARTIAL = 0.4
+_RESOLVED_HZ = 80.0  # steady tones this far apart are two partials, however high the pitch
+_MASKING_REACH, _MASKED_SHARE = 0.8, 1e-3
 _SLEEP_FRAMES = 2
 _SHORTEST_FRAMES = 8
 _HARMONIC_SPREAD, _INHARMONIC_SPREAD = 0.15, 0.02
@@ -89,17 +91,26 @@ def join_tracks(tracks: list[Track], contour_hz: np.ndarray) -> list[np.ndarray]
         # The high partials of a stiff string are neither harmonic nor very steady, but they last.
         lasting = spread < 3 * _INHARMONIC_SPREAD and len(ratios) >= 10 * _SHORTEST_FRAMES
         if harmonic or (ratio > 0.4 and steady) or (ratio > 4 and lasting):
-            pieces.append((power.sum(), ratio, track.frames, ratios, power))
+            pieces.append((power.sum(), ratio, spread, track.frames, ratios, power))
     pieces.sort(key=lambda piece: -piece[0])
     centres: list[float] = []
+    resolved = _RESOLVED_HZ / np.median(contour_hz)
     sums, weights = np.zeros((2, MOST_PARTIALS, len(contour_hz)))
-    for _, ratio, frames, ratios, power in pieces:
+    for energy, ratio, spread, frames, ratios, power in pieces:
         distances = np.abs(np.array(centres) - ratio)
-        if centres and distances.min() < _SAME_PARTIAL:
+        apart = min(_SAME_PARTIAL, resolved) if spread < resolved / 20 else _SAME_PARTIAL
+        if centres and distances.min() < apart:
             if distances.min() > _HARMONIC_SPREAD:
                 continue
             slot = int(distances.argmin())
         elif len(centres) < MOST_PARTIALS:
+            # Noise makes brief, wavering tracks: they may extend a partial, but not found one.
+            if len(frames) < min(3 * _SHORTEST_FRAMES, len(pieces[0][3]) // 2):
+                continue
+            # A faint ridge between strong harmonics is their noise, or a cross-term.
+            beside = weights[np.flatnonzero(distances < _MASKING_REACH)].sum()
+            if abs(ratio - round(ratio)) > _HARMONIC_SPREAD and energy < _MASKED_SHARE * beside:
+                continue
             slot = len(centres)
             centres.append(ratio)
         else:
