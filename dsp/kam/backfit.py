@@ -17,6 +17,7 @@ class Model:
 
     fit: Callable[[np.ndarray], np.ndarray] | None
     gains: np.ndarray  # on its magnitude, for each bin
+    point: bool = False  # it sounds from one direction at every frequency
 
 
 def backfit(
@@ -27,7 +28,7 @@ def backfit(
     mask: str,
     check: Callable[[], None] = lambda: None,
 ) -> np.ndarray:
-    """The spectra of each group of sources (rows of the boolean `groups`), channels × frames × bins.
+    """The spectra of each group of sources (a row of the boolean `groups`).
 
     `check` is called between steps, and may raise to cancel.
     """
@@ -35,9 +36,10 @@ def backfit(
     spatial = mask == "spatial" and len(spectra) > 1
     shares = np.empty((len(models), *mixture.shape), np.float32)
     alone = np.eye(len(models), dtype=bool)
+    points = np.array([model.point for model in models])
     for iteration in range(iterations):
         if iteration and spatial:
-            shares[:] = [magnitude(image) for image in _images(spectra, shares, alone)]
+            shares[:] = [magnitude(image) for image in _images(spectra, shares, points, alone)]
         elif iteration:
             shares *= mixture
         for share, model in zip(shares, models, strict=True):
@@ -45,7 +47,7 @@ def backfit(
             share[:] = model.fit(share if iteration else mixture) * model.gains if model.fit else 0
         _to_shares(shares, mixture, models, mask)
     if spatial:
-        return _images(spectra, shares, groups)
+        return _images(spectra, shares, points, groups)
     return np.stack([spectra * shares[group].sum(axis=0) for group in groups])
 
 
@@ -70,13 +72,15 @@ def _to_shares(fits: np.ndarray, mixture: np.ndarray, models: Sequence[Model], m
     fits /= fits.sum(axis=0)
 
 
-def _images(spectra: np.ndarray, shares: np.ndarray, groups: np.ndarray) -> np.ndarray:
+def _images(
+    spectra: np.ndarray, shares: np.ndarray, points: np.ndarray, groups: np.ndarray
+) -> np.ndarray:
     """The multichannel Wiener filter. More than two channels are taken in pairs."""
     parts = []
     for first in range(0, len(spectra), 2):
         pair = np.ascontiguousarray(spectra[first : first + 2])
         if len(pair) == 2:
-            parts.append(filter_pair(pair, shares, covariances(pair, shares), groups))
+            parts.append(filter_pair(pair, shares, covariances(pair, shares, points), groups))
         else:
             parts.append(np.stack([pair * shares[group].sum(axis=0) for group in groups]))
     return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)

@@ -9,13 +9,20 @@ import numba
 import numpy as np
 import scipy
 
-DIFFUSE_SHARE = 0.05  # of every covariance, so that each can be inverted
+DIFFUSE_SHARE = 0.02  # of every covariance, so that each can be inverted
 SMOOTHING_BINS = 9
 
 
-def covariances(pair: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """Sources × 4 × bins, from the cells of 2 × frames × bins that each source dominates."""
+def covariances(pair: np.ndarray, shares: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Sources × 4 × bins, from the cells of 2 × frames × bins that each source dominates.
+
+    A source marked in `points` gets its one strongest direction for all bins.
+    """
     sums = scipy.ndimage.uniform_filter1d(_outer_sums(pair, shares), SMOOTHING_BINS, axis=2)
+    for j in np.flatnonzero(points):
+        left, right, re, im = sums[j].sum(axis=1, dtype=float)
+        weaker = (left + right) / 2 - np.hypot((left - right) / 2, np.hypot(re, im))
+        sums[j] = np.array([left - weaker, right - weaker, re, im])[:, None]
     sums[:, :2] = np.maximum(sums[:, :2], 0) + 1e-9
     sums *= 2 * (1 - DIFFUSE_SHARE) / (sums[:, :1] + sums[:, 1:2])
     sums[:, :2] += DIFFUSE_SHARE

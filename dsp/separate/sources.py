@@ -1,4 +1,4 @@
-"""What to separate: sources, their kernels, and the presets. Declarations only, so it loads fast."""
+"""What to separate: sources, their kernels, and the presets. It loads without numba."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -22,6 +22,10 @@ LOWEST = Parameter(
 WEIGHT = Parameter(
     "weight", "Weight", 0.1, 10, 1, "×", "How strongly the source claims what is in doubt",
     logarithmic=True,
+)  # fmt: skip
+PLACE = Choice(
+    "place", "Place", ("spread", "point"), "spread",
+    "Whether the source is spread over the stereo picture or, like a singer, stands at one point",
 )  # fmt: skip
 LENGTH = Parameter(
     "length_s", "Length", 0.02, 5, 0.7, "s", "How long the sound holds steady", logarithmic=True
@@ -66,7 +70,7 @@ class Kernel:
     parameters: tuple[Declaration, ...]
 
 
-_SHARED = (WINDOW, LOWEST, WEIGHT)
+_SHARED = (WINDOW, LOWEST, WEIGHT, PLACE)
 KERNELS = {
     kernel.name: kernel
     for kernel in (
@@ -83,7 +87,7 @@ KERNELS = {
             "cross",
             "Cross (voice)",
             "A line that bends and never quite repeats",
-            (replace(LENGTH, default=0.07), replace(HEIGHT, default=30), *_SHARED),
+            (replace(LENGTH, default=0.3), replace(HEIGHT, default=30), *_SHARED),
         ),
         Kernel("free", "Anything else", "Whatever the other sources do not explain", _SHARED),
     )
@@ -175,10 +179,12 @@ class Preset:
 
 
 _VOICE = (
-    Source("vocals", "cross", {"lowest_hz": 100}),
+    Source("vocals", "cross", {"lowest_hz": 100, "place": "point"}),
     Source("accompaniment", "harmonic", {"window_ms": 372, "length_s": 1.5}),
-    Source("accompaniment", "neighbours", {"apart_s": 2}),
-    Source("accompaniment", "percussive"),
+    Source(
+        "accompaniment", "neighbours", {"window_ms": 186, "k": 12, "radius_s": 0.25, "apart_s": 1}
+    ),
+    Source("accompaniment", "periodic", {"window_ms": 186}),
 )
 _HARMONIC_PERCUSSIVE = (Source("harmonic", "harmonic"), Source("percussive", "percussive"))
 _ONE_PASS = (Source("vocals", "free"), Source("accompaniment", "neighbours"))
@@ -186,7 +192,7 @@ PRESETS = {
     "voice": Preset(
         "Voice / accompaniment",
         "Takes a singer or speaker out of the music behind them",
-        Recipe(_VOICE),
+        Recipe(_VOICE, {"iterations": 3}),
     ),
     "harmonic-percussive": Preset(
         "Harmonic / percussive",
@@ -203,7 +209,7 @@ PRESET = Choice("preset", "Preset", tuple(PRESETS), "voice", "What to separate")
 
 
 def kernel_picture(source: Source) -> np.ndarray:
-    """A sketch of the cells that the middle one is compared with: frequency × time, not to scale."""
+    """A sketch of the cells that the middle one is compared with: frequency × time."""
     picture = np.zeros((15, 25), bool)
     row, column = 7, 12
     picture[row, column] = True

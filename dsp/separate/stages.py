@@ -36,7 +36,7 @@ def split(
         groups = np.array([[s.name == name and s not in later for s in sources] for name in names])
         stft = Stft.lasting(window_ms / 1000, rate)
         spectra = stft.forward(ArrayAudio(rest, rate), stft.frames_touching(0, len(rest)))
-        models = [_model(source, stft, spectra) for source in sources]
+        models = [_model(s, stft, spectra) for s in sources]
         images = backfit(spectra, models, groups, recipe["iterations"], recipe["mask"], check)
         for name, image in zip(names, images, strict=True):
             taken = stft.inverse(image, 0, len(rest))
@@ -55,15 +55,17 @@ def compared_bins(stft: Stft, spectra: np.ndarray) -> np.ndarray:
 
 def _model(source: Source, stft: Stft, spectra: np.ndarray) -> Model:
     gains = (source["weight"] * (stft.freqs_hz >= source["lowest_hz"])).astype(np.float32)
-    if source.kernel == "free":
-        return Model(None, gains)
+    values, per_s = dict(source.values), stft.rate / stft.hop
+    fit: Callable[[np.ndarray], np.ndarray] | None = None
     if source.kernel in ("periodic", "neighbours"):
-        rows = _repeats(source, compared_bins(stft, spectra), stft.rate / stft.hop)
-        return Model(partial(kernel_median, rows=rows), gains)
-    values = dict(source.values)
-    frame_reach = _reach(values.get("length_s", 0) * stft.rate / stft.hop)
-    bin_reach = _reach(values.get("height_hz", 0) * stft.size / stft.rate)
-    return Model(partial(cross_median, frame_reach=frame_reach, bin_reach=bin_reach), gains)
+        fit = partial(kernel_median, rows=_repeats(source, compared_bins(stft, spectra), per_s))
+    elif source.kernel != "free":
+        fit = partial(
+            cross_median,
+            frame_reach=_reach(values.get("length_s", 0) * per_s),
+            bin_reach=_reach(values.get("height_hz", 0) * stft.size / stft.rate),
+        )
+    return Model(fit, gains, source["place"] == "point")
 
 
 def _reach(cells: float) -> int:

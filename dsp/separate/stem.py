@@ -14,7 +14,7 @@ IN_MEMORY_BYTES = 8 << 20
 
 
 class Stem:
-    """Sound on the time line of `like`, written onwards from sample `start` and silent elsewhere."""
+    """Sound on the time line of `like`, written from sample `start` on, else silent."""
 
     def __init__(self, like: Audio, start: int) -> None:
         self.rate, self.length, self.channels = like.rate, like.length, like.channels
