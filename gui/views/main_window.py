@@ -26,14 +26,21 @@ from gui.views.compare.workspace import CompareWorkspace
 from gui.views.dialogs import Button
 from gui.views.documents import Documents
 from gui.views.menus import Commands
+from gui.views.morph.workspace import MorphWorkspace
 from gui.views.notices import Notices
 from gui.views.repair.workspace import RepairWorkspace
+from gui.views.separate.workspace import SeparateWorkspace
 from gui.views.track_list import TrackList
 from gui.views.transport import TransportBar
 from gui.views.welcome import Welcome
 from gui.views.workspace import Shell, Workspace
 
-WORKSPACES: tuple[type[Workspace], ...] = (RepairWorkspace, CompareWorkspace)
+WORKSPACES: tuple[type[Workspace], ...] = (
+    RepairWorkspace,
+    CompareWorkspace,
+    SeparateWorkspace,
+    MorphWorkspace,
+)
 SIDE_WIDTH = 208
 
 
@@ -99,7 +106,7 @@ class MainWindow(QMainWindow):
         self._tabs.setAccessibleName("Workspace")
         self._tabs.setDrawBase(False)
         self._tabs.setExpanding(False)
-        self._tabs.setMinimumWidth(SIDE_WIDTH - 8)
+        self._tabs.setUsesScrollButtons(False)
         self._tool_bars, self._panels, self._pages = (QStackedWidget() for _ in range(3))
         for workspace in self.workspaces:
             index = self._tabs.addTab(workspace.title)

@@ -1,0 +1,1 @@
+"""The Separate workspace: a track taken apart into stems, and mixed again."""

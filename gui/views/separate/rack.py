@@ -1,0 +1,199 @@
+"""The recipe of a separation: a preset and, under Advanced, its sources and their kernels."""
+
+from collections.abc import Iterable
+from itertools import count
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from dsp.separate.sources import (
+    KERNELS,
+    MOST_SOURCES,
+    PRESETS,
+    RECIPE_PARAMETERS,
+    Kernel,
+    Preset,
+    Recipe,
+    Source,
+    kernel_picture,
+)
+from gui.views.actions import Action, plain_label, tool_button
+from gui.views.separate.lane import stem_title
+from gui.widgets.fold import Fold
+from gui.widgets.kernel_picture import KernelPicture
+from gui.widgets.knob import new_gesture
+from gui.widgets.parameter_form import ParameterForm
+
+WIDTH = 250
+CUSTOM = "Your own sources, set under Advanced"
+
+
+class RecipeRack(QFrame):
+    """`edited(recipe, gesture)` is emitted for the user's changes only."""
+
+    edited = Signal(object, int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.recipe = PRESETS["voice"].recipe
+        self._index = 0
+        self.setProperty("role", "panel")
+        self.setAccessibleName("Separation settings")
+        self.setFixedWidth(WIDTH)
+        self.preset = _box("Preset", PRESETS.items())
+        self.preset.setPlaceholderText("Custom")
+        self.kernel = _box("Kernel", KERNELS.items())
+        self.advice, self.kernel_help = plain_label("", "muted"), plain_label("", "muted")
+        self.sources = QListWidget()
+        self.sources.setAccessibleName("Sources")
+        self.sources.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.add = Action(self, "Add a source", self._add, icon_name="add")
+        self.remove = Action(self, "Remove the source", self._remove, icon_name="delete")
+        self.stem = QLineEdit(maxLength=40)
+        self.stem.setAccessibleName("Stem")
+        self.stem.setToolTip("Sources with the same name are added up into one stem")
+        self.picture = KernelPicture()
+        self.form, self.fitting = ParameterForm(), ParameterForm()
+        self.fitting.set_parameters(RECIPE_PARAMETERS)
+        self._lay_out()
+
+        self.preset.activated.connect(lambda: self._edit(PRESETS[self.preset.currentData()].recipe))
+        self.kernel.activated.connect(lambda: self._change(kernel=self.kernel.currentData()))
+        self.sources.currentRowChanged.connect(self._choose)
+        self.stem.editingFinished.connect(self._rename)
+        self.stem.returnPressed.connect(self.stem.clearFocus)  # so that Space plays
+        self.form.edited.connect(lambda name, value, turn: self._change(turn, **{name: value}))
+        self.fitting.edited.connect(
+            lambda name, value, turn: self._edit(self.recipe.replace(**{name: value}), turn)
+        )
+        self._show()
+
+    def set_recipe(self, recipe: Recipe) -> None:
+        if recipe != self.recipe:
+            self.recipe = recipe
+            self._show()
+
+    def _lay_out(self) -> None:
+        self.advice.setWordWrap(True)
+        self.kernel_help.setWordWrap(True)
+        advanced, inside = QWidget(), QWidget()
+        buttons = map(tool_button, (self.add, self.remove))
+        shape = QHBoxLayout()
+        shape.addWidget(self.picture)
+        shape.addWidget(self.kernel_help, 1)
+        parts = QVBoxLayout(advanced)
+        parts.addLayout(_row(plain_label("Sources", "heading"), *buttons, stretched=0))
+        parts.addWidget(self.sources)
+        parts.addLayout(_field("Stem", self.stem))
+        parts.addLayout(_field("Kernel", self.kernel))
+        parts.addLayout(shape)
+        parts.addWidget(self.form)
+        parts.addWidget(plain_label("All sources", "heading"))
+        parts.addWidget(self.fitting)
+        self.fold = Fold("Advanced", advanced)
+        scrolled = QVBoxLayout(inside)
+        scrolled.addWidget(self.advice)
+        scrolled.addWidget(self.fold)
+        scrolled.addStretch()
+        for layout in (parts, scrolled):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(4)
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setWidget(inside)
+        inside.setAutoFillBackground(False)
+        scroller.viewport().setAutoFillBackground(False)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(10, 10, 10, 10)
+        self.column.addLayout(_field("Preset", self.preset))
+        self.column.addWidget(scroller, 1)
+
+    def _show(self) -> None:
+        recipe, sources = self.recipe, self.recipe.sources
+        name = next((name for name, preset in PRESETS.items() if preset.recipe == recipe), "")
+        self.preset.setCurrentIndex(self.preset.findData(name))
+        self.advice.setText(PRESETS[name].help if name else CUSTOM)
+        self._index = min(self._index, len(sources) - 1)
+        self.sources.blockSignals(True)
+        self.sources.clear()
+        self.sources.addItems([f"{stem_title(s.name)}: {KERNELS[s.kernel].label}" for s in sources])
+        self.sources.setCurrentRow(self._index)
+        self.sources.blockSignals(False)
+        self.sources.ensurePolished()
+        self.sources.setFixedHeight(len(sources) * self.sources.sizeHintForRow(0) + 2)
+        self.add.allow(len(sources) < MOST_SOURCES, f"{MOST_SOURCES} sources are the most.")
+        self.remove.allow(len(sources) > 2, "Separation needs two sources.")
+        self.fitting.set_values(dict(recipe.values))
+        self._choose(self._index)
+
+    def _choose(self, index: int) -> None:
+        self._index = max(index, 0)
+        source = self.recipe.sources[self._index]
+        kernel = KERNELS[source.kernel]
+        self.stem.setText(source.name)
+        self.kernel.setCurrentIndex(self.kernel.findData(kernel.name))
+        self.kernel_help.setText(kernel.help)
+        self.picture.set_cells(kernel_picture(source))
+        self.form.set_parameters(kernel.parameters)
+        self.form.set_values(dict(source.values))
+
+    def _add(self) -> None:
+        taken = self.recipe.stem_names
+        name = next(f"stem {n}" for n in count(len(taken) + 1) if f"stem {n}" not in taken)
+        self._index = len(self.recipe.sources)
+        self._edit(self.recipe.replace(sources=[*self.recipe.sources, Source(name, "percussive")]))
+
+    def _remove(self) -> None:
+        kept = [source for i, source in enumerate(self.recipe.sources) if i != self._index]
+        self._edit(self.recipe.replace(sources=kept))
+
+    def _rename(self) -> None:
+        if typed := " ".join(self.stem.text().split()):
+            known = {name.casefold(): name for name in self.recipe.stem_names}
+            self._change(name=known.get(typed.casefold(), typed))
+        self.stem.setText(self.recipe.sources[self._index].name)
+
+    def _change(self, gesture: int | None = None, **changes: Any) -> None:
+        sources = list(self.recipe.sources)
+        sources[self._index] = sources[self._index].replace(**changes)
+        self._edit(self.recipe.replace(sources=sources), gesture)
+
+    def _edit(self, recipe: Recipe, gesture: int | None = None) -> None:
+        if recipe != self.recipe:
+            self.set_recipe(recipe)
+            self.edited.emit(recipe, gesture or new_gesture())
+
+
+def _box(title: str, options: Iterable[tuple[str, Preset | Kernel]]) -> QComboBox:
+    box = QComboBox()
+    box.setAccessibleName(title)
+    box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    for row, (name, option) in enumerate(options):
+        box.addItem(option.label, name)
+        box.setItemData(row, option.help, Qt.ItemDataRole.ToolTipRole)
+    return box
+
+
+def _field(text: str, control: QWidget) -> QHBoxLayout:
+    label = plain_label(text, "muted")
+    label.setMinimumWidth(42)
+    return _row(label, control, stretched=1)
+
+
+def _row(*widgets: QWidget, stretched: int) -> QHBoxLayout:
+    row = QHBoxLayout()
+    for index, widget in enumerate(widgets):
+        row.addWidget(widget, int(index == stretched))
+    return row

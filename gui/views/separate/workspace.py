@@ -1,0 +1,220 @@
+"""Assembles the Separate workspace, and keeps what is heard the same as what is shown."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
+
+from dsp.separate.sources import Recipe
+from gui.models.separation import Separation
+from gui.models.stems import Result, Stems
+from gui.views.actions import Action, clock, plain_label, plain_tip, tool_button
+from gui.views.notices import Task
+from gui.views.separate.lanes import Lanes
+from gui.views.separate.outputs import NOT_YET, Outputs
+from gui.views.separate.rack import RecipeRack
+from gui.views.workspace import Export, Menus, Shell, Workspace
+
+ORIGINAL, MIX = "Original", "Mix"
+ZOOM_STEP, SCROLL_STEP = 1.6, 0.2
+HINTS = (
+    "Drag across the music to preview a passage. L loops it, Esc lets go of it.\n\n"
+    "Separate runs the whole track, with its repairs.\n\n"
+    "B switches between the mix and the original."
+)
+FADER_STEPS = {"solo": "Solo stem", "mute": "Mute stem", "level_db": "Change stem level"}
+
+
+class SeparateWorkspace(Workspace):
+    title = "Separate"
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.separation = Separation(shell.session.undo, self)
+        shell.session.keep("separate", self.separation, self.separation.changed)
+        self.stems = Stems(shell.session, self.separation, self)
+        self.outputs = Outputs(shell, self.stems, self)
+        self.run = Action(
+            self, "&Separate", self._separate, ["Ctrl+Return"], tip="Separate the whole track"
+        )
+        self.deselect = Action(self, "Select &nothing", lambda: self.stems.select(None), ["Esc"])
+        self.status = plain_label("", "muted")
+        self._task: Task | None = None
+        self._task_for: object = None
+        self._playing: tuple[object, ...] | None = None  # what the player's sources were made of
+        self._playhead_s = 0.0
+        self._built = False
+
+    def set_active(self, active: bool) -> None:
+        if active and not self._built:
+            self._build()
+        self._playing = None
+        self.stems.set_active(active)
+
+    def menus(self) -> Menus:
+        return {
+            "&File": [self.outputs.export_all, self.outputs.open_all],
+            "&Stems": [self.run, self.deselect],
+            "&View": list(self._view_actions),
+        }
+
+    def exports(self) -> list[Export]:
+        return self.outputs.sounds()
+
+    def why_no_export(self) -> str:
+        return NOT_YET
+
+    def _build(self) -> None:
+        self._built = True
+        self.lanes, self.rack = Lanes(self.stems), RecipeRack()
+        self.run_button = _button(self.run)
+        self.run_button.setProperty("primary", True)
+        self.rack.column.addWidget(self.run_button)
+        read_out = plain_label("", "muted")
+        for label, name in ((read_out, "Cursor read-out"), (self.status, "Separation status")):
+            label.setAccessibleName(name)
+            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        under = QHBoxLayout()
+        under.addWidget(read_out, 1)
+        for action in self._view_actions[:3]:
+            under.addWidget(tool_button(action))
+        picture = QVBoxLayout()
+        picture.setSpacing(2)
+        picture.addWidget(self.lanes, 1)
+        picture.addLayout(under)
+        row, bar, side = QHBoxLayout(self), QHBoxLayout(self.tool_bar), QVBoxLayout(self.side_panel)
+        for layout in (row, bar, side):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(6)
+        row.addLayout(picture, 1)
+        row.addWidget(self.rack)
+        bar.addSpacing(12)
+        bar.addWidget(self.status)
+        hints = plain_label(HINTS, "muted")
+        hints.setWordWrap(True)
+        side.addWidget(plain_label("Stems", "heading"))
+        side.addWidget(_button(self.outputs.export_all))
+        side.addWidget(_button(self.outputs.open_all))
+        side.addStretch()
+        side.addWidget(hints)
+        self.setFocusProxy(self.lanes)
+
+        self.lanes.cursor_moved.connect(read_out.setText)
+        self.lanes.seek_requested.connect(self.shell.player.seek)
+        self.lanes.fader_edited.connect(self._edit_fader)
+        self.rack.edited.connect(self._edit_recipe)
+        self.stems.changed.connect(self._show)
+        self.stems.progressed.connect(self._show_status)
+        self.shell.notices.busy_changed.connect(self._show_status)
+        self.shell.player.position_changed.connect(self._show_playhead)
+
+    @cached_property
+    def _view_actions(self) -> list[QAction]:
+        view = self.lanes.view
+        arrows = [
+            Action(self, "Scroll left", lambda: view.scroll_by(-SCROLL_STEP), ["Left"]),
+            Action(self, "Scroll right", lambda: view.scroll_by(SCROLL_STEP), ["Right"]),
+        ]
+        for action in arrows:  # a knob in a lane keeps them for itself
+            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+            self.lanes.addAction(action)
+        zooms = (
+            ("Zoom &in", lambda: view.zoom(ZOOM_STEP), ["+", "=", "Ctrl++", "Ctrl+="], "zoom-in"),
+            ("Zoom &out", lambda: view.zoom(1 / ZOOM_STEP), ["-", "Ctrl+-"], "zoom-out"),
+            ("Show the &whole recording", view.zoom_to_fit, ["0", "Ctrl+0"], "zoom-fit"),
+        )
+        return [Action(self, text, run, keys, icon_name=i) for text, run, keys, i in zooms] + arrows
+
+    @property
+    def _separating(self) -> bool:
+        return self._task in self.shell.notices.tasks
+
+    def _separate(self) -> None:
+        if track := self.stems.track:
+            self.shell.notices.dismiss()
+            self._task_for = track
+            self._task = self.shell.notices.run(
+                f"Separating {track.name}…", self.stems.job(track), self.stems.take_whole
+            )
+            self._show_status()
+
+    def _edit_recipe(self, recipe: Recipe, gesture: int) -> None:
+        if track := self.stems.track:
+            setup = replace(self.stems.setup, recipe=recipe)
+            self.separation.edit(track, setup, "Change separation", gesture)
+
+    def _edit_fader(self, stem: str, changes: dict[str, Any], gesture: int | None) -> None:
+        if track := self.stems.track:
+            setup = self.stems.setup.with_fader(stem, **changes)
+            self.separation.edit(track, setup, FADER_STEPS[next(iter(changes))], gesture)
+            self.shell.player.select(MIX)  # a fader that is moved should be heard
+
+    def _show(self) -> None:
+        if self._task and self._separating and self._task_for not in self.shell.session.tracks:
+            self._task.cancel()
+        self.lanes.refresh()
+        self.rack.set_recipe(self.stems.setup.recipe)
+        self._show_status()
+        if self.stems.active:
+            self._play()
+            self.lanes.set_playhead(self.shell.player.position_s)
+
+    def _play(self) -> None:
+        model, player = self.stems, self.shell.player
+        playing = (model.shown, model.original, model.setup.faders)
+        if playing != self._playing:
+            fresh = self._playing is None or self._playing[0] is not model.shown
+            self._playing = playing
+            sounds = {ORIGINAL: model.original, MIX: model.mix()}
+            sources = {name: audio for name, audio in sounds.items() if audio is not None}
+            player.set_sources(sources, MIX if fresh else "")
+        self.shell.transport.set_focus(model.selection, player.sources.get(MIX))
+
+    def _show_status(self) -> None:
+        model = self.stems
+        busy = "Already separating." if self._separating else "The stems are up to date."
+        self.run.allow(not self._separating and model.whole is None, busy)
+        self.deselect.allow(model.selection is not None, "Nothing is selected.")
+        self.status.setText(model.problem or self._describe(model.shown))
+        self.status.setToolTip(plain_tip(self.status.text()))
+
+    def _describe(self, result: Result | None) -> str:
+        if self.stems.previewing:
+            return f"Previewing the selection… {self.stems.fraction:.0%}"
+        if result is None:
+            return "Not separated yet"
+        if not self.stems.is_current(result):
+            return "The settings or repairs have changed. Separate again."
+        if result.span:
+            return f"Preview of {clock(result.span[0])} to {clock(result.span[1])}"
+        return "The whole track is separated"
+
+    def _show_playhead(self, position_s: float) -> None:
+        if not self.stems.active:
+            return
+        before_s, self._playhead_s = self._playhead_s, position_s
+        self.lanes.set_playhead(position_s)
+        view = self.lanes.view.viewport
+        # Someone who scrolled away from the playhead, or zoomed into a loop, is left in peace.
+        ran_off = view.start_s <= before_s <= view.end_s and not self.shell.player.loop
+        outside = not view.start_s <= position_s <= view.end_s
+        if self.shell.preferences.follow_playhead and outside and (ran_off or position_s == 0):
+            self.lanes.view.scroll_by(view.across(position_s) - 0.05)
+
+
+def _button(action: QAction) -> QPushButton:
+    button = QPushButton(action.text().replace("&", ""))
+    button.setAccessibleName(action.iconText())
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.clicked.connect(action.trigger)
+
+    def follow() -> None:
+        button.setEnabled(action.isEnabled())
+        button.setToolTip(action.toolTip())
+
+    action.changed.connect(follow)
+    follow()
+    return button
