@@ -149,19 +149,18 @@ def _harmonic_amplitudes(blend: _Blend, times: np.ndarray) -> np.ndarray:
     Sliding the partials themselves would pull them off the harmonic series, and off one pitch.
     """
     knots, rows = blend.harmonic_knots(), np.arange(blend.harmonic_count)
-    meetings = [(1 - amount) * knots[0] + amount * knots[1] for amount in blend.share(1, times)]
-    # Roots are blended: nearer to even steps of loudness than amplitudes, and safe at silence.
-    roots = np.zeros((len(rows), len(times)), np.float32)
-    root_level = np.zeros(len(times))
+    amounts, columns = np.unique(blend.share(1, times), return_inverse=True)
+    meetings = [(1 - amount) * knots[0] + amount * knots[1] for amount in amounts]
+    amplitudes = np.zeros((len(rows), len(times)), np.float32)
+    level = np.zeros(len(times))
     for side, timbre in enumerate(blend.matching.timbres):
         aligned = _align_attacks(blend, side, timbre, times)
-        places = np.stack([warp(rows, met, knots[side]) for met in meetings], axis=1)
-        weight = blend.share(side, times) * np.sqrt(blend.gain(side, times))
-        roots += weight.astype(np.float32) * read_rows(np.sqrt(aligned), places)
-        root_level += weight * np.sqrt(np.linalg.norm(aligned, axis=0))
-    amplitudes = roots**2
+        places = np.stack([warp(rows, met, knots[side]) for met in meetings], axis=1)[:, columns]
+        weight = blend.share(side, times) * blend.gain(side, times)
+        amplitudes += weight.astype(np.float32) * read_rows(aligned, places)
+        level += weight * np.linalg.norm(aligned, axis=0)
     # Unlike shapes lose power when blended, which would make the middle of the knob quiet.
-    return amplitudes * np.minimum(root_level**2 / (np.linalg.norm(amplitudes, axis=0) + 1e-20), 4)
+    return amplitudes * np.minimum(level / (np.linalg.norm(amplitudes, axis=0) + 1e-20), 4)
 
 
 def _align_attacks(blend: _Blend, side: int, timbre: Timbre, times: np.ndarray) -> np.ndarray:
@@ -185,18 +184,18 @@ def _loose_partials(blend: _Blend, side: int) -> tuple[np.ndarray, np.ndarray, n
     timbre = blend.matching.timbres[side]
     own_times, freqs, amplitudes = timbre.loose
     grid = np.linspace(0, blend.landmarks_s[-1], 2048)
-    times = np.interp(own_times, blend.source_times(side, grid), grid)
+    times = np.asarray(np.interp(own_times, blend.source_times(side, grid), grid))
     fade = blend.share(side, times) * blend.gain(side, times)
     return times, freqs * blend.transposition(side, times), amplitudes * fade
 
 
 def _noise_envelope(blend: _Blend, times: np.ndarray) -> np.ndarray:
     """Both noises, moved with the pitch, because breath gathers round the harmonics."""
-    roots = []
+    envelope = np.zeros((len(blend.matching.timbres[0].noise), len(times)), np.float32)
     for side, timbre in enumerate(blend.matching.timbres):
         ratio = blend.transposition(side, times)
         bands = np.arange(len(timbre.noise))[:, None] - noise.BANDS_PER_OCTAVE * np.log2(ratio)
         own = read_columns(timbre.noise, blend.source_times(side, times) / noise.HOP_S)
         moved = read_rows(own, bands) * blend.gain(side, times) / np.sqrt(ratio)
-        roots.append(blend.share(side, times) * np.sqrt(moved))
-    return ((roots[0] + roots[1]) ** 2).astype(np.float32)
+        envelope += blend.share(side, times) * moved
+    return envelope
