@@ -1,5 +1,7 @@
 """The pitch of a note, and the check that it is one note."""
 
+from itertools import product
+
 import numpy as np
 
 from dsp.errors import StillroomError
@@ -11,6 +13,7 @@ _VIBRATO_WINDOW_S, _VIBRATO_HZ = 0.035, 200.0
 _STEP_S = 0.03
 _HEARD = 10 ** (-38 / 20)  # of the frame's strongest peak
 _HARMONICS = 16  # higher ones stray on stiff strings and blur in vibrato
+_STIFFNESSES, _STIFF_HZ = (0.0, 0.002, 0.006), 400.0  # treble strings have sharp partials
 _TONAL_SHARE, _HARMONIC_SHARE, _STEADY_SHARE = 0.6, 0.8, 0.8
 _CLEAR_SHARE, _BASS_MARGIN = 0.93, 0.1
 _STEADY_SEMITONES = 1.3
@@ -71,11 +74,13 @@ def _frame_pitch(peaks: Peaks) -> tuple[float, float]:
     strongest = freqs[amplitudes.argmax()]
     weights = amplitudes**1.3
     best, best_score = (float(strongest), 0.0), 0.0
-    for divisor in range(1, _HARMONICS + 1):
+    for divisor, stiffness in product(range(1, _HARMONICS + 1), _STIFFNESSES):
         pitch = strongest / divisor
-        if not _LOWEST_HZ <= pitch <= _HIGHEST_HZ:
+        if not (_STIFF_HZ if stiffness else _LOWEST_HZ) <= pitch <= _HIGHEST_HZ:
             continue
-        ratios = freqs / pitch
+        stretch = np.sqrt(1 + stiffness * ((freqs / pitch) ** 2 - 1))
+        unstretched = freqs / stretch
+        ratios = unstretched / unstretched[amplitudes.argmax()] * divisor
         numbers = np.maximum(np.round(ratios), 1)
         fits = np.abs(ratios - numbers) < np.minimum(0.03 + 0.012 * numbers, 0.16)
         present = set(numbers[fits].astype(int).tolist())
@@ -89,6 +94,6 @@ def _frame_pitch(peaks: Peaks) -> tuple[float, float]:
         score = weights[fits].sum() / weights.sum() - 0.03 * np.log2(divisor) - 0.06 * gaps
         if score > best_score:
             low = fits & counted
-            refined = np.average(freqs[low] / numbers[low], weights=amplitudes[low] ** 2)
+            refined = np.average(unstretched[low] / numbers[low], weights=amplitudes[low] ** 2)
             best, best_score = (float(refined), float(share) - 0.06 * gaps), score
     return best

@@ -131,3 +131,10 @@ def test_a_short_note_in_a_long_silence_keeps_its_partials():
     samples = np.pad(tone(110)[: RATE // 4], RATE)
     note = analyse_note(ArrayAudio(samples, RATE))
     assert [round(p.mean_hz / 110) for p in note.partials] == [1, 2, 3, 4, 5, 6]
+
+
+def test_a_stiff_treble_string_is_no_chord():
+    ratios = [k * np.sqrt(1 + 0.003 * (k * k - 1)) for k in range(1, 9)]
+    note = analyse_note(ArrayAudio(tone(880, ratios=ratios), RATE))
+    assert note.pitch_hz == pytest.approx(880, rel=0.005)
+    assert [p.mean_hz / 880 for p in note.partials] == pytest.approx(ratios, rel=0.002)
