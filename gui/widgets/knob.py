@@ -54,7 +54,9 @@ class Knob(QWidget):
 
     edited = Signal(float, int)
 
-    def __init__(self, parameter: Parameter, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, parameter: Parameter, parent: QWidget | None = None, *, scale: float = 1.0
+    ) -> None:
         super().__init__(parent)
         self.parameter = parameter
         self.value = parameter.default
@@ -66,7 +68,7 @@ class Knob(QWidget):
 
         label = QLabel(parameter.label, alignment=Qt.AlignmentFlag.AlignCenter, wordWrap=True)
         label.setProperty("role", "muted")
-        self.dial = _Dial(self)
+        self.dial = _Dial(self, scale)
         self.field = _Field(self)
         self.setFocusProxy(self.dial)
         column = QVBoxLayout(self)
@@ -157,13 +159,13 @@ def _starts_number(event: QKeyEvent) -> bool:
 class _Dial(QDial):
     """A QDial, so that screen readers know it, with the gestures of a studio knob."""
 
-    def __init__(self, knob: Knob) -> None:
+    def __init__(self, knob: Knob, scale: float) -> None:
         super().__init__()
-        self._knob = knob
+        self._knob, self._scale = knob, scale
         self._held: tuple[QPointF, float] | None = None  # pointer, and the unrounded fraction
         self._scrolled = 0.0
         self.setRange(0, _TURN)
-        self.setFixedSize(46, 44)
+        self.setFixedSize(round(46 * scale), round(44 * scale))
         self.setAccessibleName(knob.parameter.label)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.SizeVerCursor)
@@ -234,17 +236,19 @@ class _Dial(QDial):
     def paintEvent(self, event: QPaintEvent) -> None:
         painter = QPainter(self)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.translate(self.width() / 2, self.height() / 2 + 1)
+        painter.translate(self.width() / 2, self.height() / 2 + self._scale)
+        painter.scale(self._scale, self._scale)
+        thin = self._scale**-0.5  # lines grow more slowly than the dial
         ring, sweep = QRectF(-19, -19, 38, 38), 270 * self._knob.fraction
         lit = theme.ACCENT if self.isEnabled() else theme.DISABLED
         for colour, degrees in ((theme.LINE, 270.0), (lit, sweep)):
-            painter.setPen(_pen(colour, 3))
+            painter.setPen(_pen(colour, 3 * thin))
             painter.drawArc(ring, 225 * 16, -round(degrees * 16))
-        painter.setPen(_pen(theme.ACCENT if self.hasFocus() else theme.LINE, 1))
+        painter.setPen(_pen(theme.ACCENT if self.hasFocus() else theme.LINE, thin))
         painter.setBrush(QColor(theme.RAISED))
         painter.drawEllipse(QPointF(), 13.5, 13.5)
         painter.rotate(sweep - 135)
-        painter.setPen(_pen(theme.TEXT if self.isEnabled() else theme.DISABLED, 2))
+        painter.setPen(_pen(theme.TEXT if self.isEnabled() else theme.DISABLED, 2 * thin))
         painter.drawLine(QPointF(0, -5), QPointF(0, -11))
 
 

@@ -1,0 +1,1 @@
+"""The Morph workspace: a sound between two notes."""

@@ -1,0 +1,106 @@
+"""Choosing one of the two notes: its track or file, and where in it the note is."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
+
+from dsp.audio.recording import Recording
+from dsp.audio.spans import Span
+from dsp.morph.note import Note
+from dsp.transforms.pitch import hz_to_midi, note_name
+from gui.models.morpher import NoteSlot
+from gui.models.morphing import SIDES, Morphing, Pick
+from gui.views import dialogs
+from gui.views.actions import clock, plain_label
+from gui.views.documents import AUDIO_PATTERNS
+from gui.views.morph.picture import COLOURS
+from gui.views.morph.strip import NoteStrip
+from gui.views.workspace import Shell
+from gui.widgets.axes import TimeRuler
+
+
+class NoteChooser(QFrame):
+    def __init__(self, shell: Shell, morphing: Morphing, slot: NoteSlot, side: int) -> None:
+        super().__init__()
+        self._shell, self._morphing, self._slot, self._side = shell, morphing, slot, side
+        self._name = name = f"note {SIDES[side]}"
+        self.setProperty("role", "panel")
+        letter = plain_label(SIDES[side])
+        letter.setStyleSheet(f"color: {COLOURS[side]}; font-size: 18px; font-weight: 600;")
+        self.tracks = QComboBox(placeholderText="Choose a track")
+        self.tracks.setAccessibleName(f"Track of {name}")
+        self.tracks.setToolTip(f"The open track that holds {name}")
+        self.tracks.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.open = QPushButton("File…")
+        self.open.setAccessibleName(f"Open a file as {name}")
+        self.open.setToolTip(f"Open a recording, and use it as {name}")
+        for widget in (self.tracks, self.open):
+            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # so that Space plays
+        self.strip, self._ruler = NoteStrip(f"Selection of {name}"), TimeRuler()
+        self._ruler.setToolTip("")
+        self._ruler.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.facts = plain_label("", "muted")
+        self.facts.setAccessibleName(f"About {name}")
+        self.facts.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+        row = QHBoxLayout()
+        row.setSpacing(8)
+        row.addWidget(letter)
+        row.addWidget(self.tracks, 1)
+        row.addWidget(self.open)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(10, 8, 10, 6)
+        column.setSpacing(3)
+        column.addLayout(row)
+        for part in (self._ruler, self.strip, self.facts):
+            column.addWidget(part)
+
+        self.tracks.activated.connect(self._choose_track)
+        self.open.clicked.connect(self.choose_file)
+        self.strip.selected.connect(self._select)
+        self.strip.zoomed.connect(lambda: self._ruler.set_view(self.strip.shown))
+
+    def refresh(self) -> None:
+        pick, note, tracks = self._slot.pick, self._slot.note, self._shell.session.tracks
+        names = [track.name for track in tracks]
+        if names != [self.tracks.itemText(i) for i in range(self.tracks.count())]:
+            self.tracks.clear()
+            self.tracks.addItems(names)
+        self.tracks.setCurrentIndex(tracks.index(pick.track) if pick else -1)
+        if pick is None:
+            self.strip.show_track(None, None)
+            self._ruler.set_view(None)
+            self.facts.clear()
+            return
+        self.strip.show_track(pick.track.audio, pick.span_s)
+        where = " to ".join(clock(s, 2) for s in pick.span_s) if pick.span_s else "Whole track"
+        self.facts.setText("  ·  ".join([where, *(_facts(note) if note else [])]))
+
+    def choose_file(self) -> None:
+        shell, kinds = self._shell, f"Recordings ({AUDIO_PATTERNS})"
+        if path := dialogs.choose_file(self, f"Open {self._name}", shell.preferences.folder, kinds):
+            shell.notices.dismiss()
+            shell.notices.run(f"Opening {path.name}…", partial(Recording, path), self._use)
+
+    def _use(self, audio: Recording) -> None:
+        session = self._shell.session
+        self._shell.preferences.remember(audio.path)
+        if track := session.find(audio.path):
+            audio.close()
+        self._morphing.pick(self._side, Pick(track or session.add(audio)))
+
+    def _choose_track(self, index: int) -> None:
+        track = self._shell.session.tracks[index]
+        if self._slot.pick is None or track is not self._slot.pick.track:
+            self._morphing.pick(self._side, Pick(track))
+
+    def _select(self, span_s: Span | None) -> None:
+        if self._slot.pick:
+            self._morphing.pick(self._side, Pick(self._slot.pick.track, span_s))
+
+
+def _facts(note: Note) -> list[str]:
+    pitch = f"{note_name(round(hz_to_midi(note.pitch_hz)))}, {note.pitch_hz:.0f} Hz"
+    count = len(note.partials)
+    return [pitch, f"{count} partial{'s' * (count != 1)}"]

@@ -1,0 +1,45 @@
+"""Offers A, the morph and B to the transport, and plays the morph as the knob turns."""
+
+from PySide6.QtCore import QObject
+
+from dsp.audio.source import Audio
+from gui.models.morpher import Morpher
+from gui.models.morphing import Pick
+from gui.views.morph.strip import Excerpt
+from gui.views.workspace import Shell
+
+MORPH = "Morph"
+
+
+class Listening(QObject):
+    def __init__(self, shell: Shell, morpher: Morpher) -> None:
+        super().__init__(morpher)
+        self._shell, self._morpher = shell, morpher
+        self._originals: dict[Pick | None, Audio] = {}
+        self._play_when_ready = False
+        morpher.changed.connect(self._offer)
+
+    def hear_morph(self) -> None:
+        """Play the morph from now until the sound has caught up with the settings."""
+        self._play_when_ready = self._morpher.sound is not None
+        self._shell.player.select(MORPH)
+
+    def _offer(self) -> None:
+        morpher, player = self._morpher, self._shell.player
+        a, b = (slot.pick for slot in morpher.slots)
+        self._originals = {p: self._originals.get(p) or _original(p) for p in (a, b) if p}
+        if not morpher.active or morpher.sound is None:
+            self._play_when_ready = False
+        if not morpher.active:
+            return
+        named = {"A": self._originals.get(a), MORPH: morpher.sound, "B": self._originals.get(b)}
+        sources = {name: audio for name, audio in named.items() if audio}
+        if sources != player.sources:
+            player.set_sources(sources, "" if MORPH in player.sources else MORPH)
+            if self._play_when_ready:
+                player.play()
+        self._play_when_ready &= morpher.busy
+
+
+def _original(pick: Pick) -> Audio:
+    return Excerpt(pick.track.audio, pick.span_s) if pick.span_s else pick.track.audio

@@ -1,0 +1,106 @@
+"""The large Morph knob, Glide, and the choice of analysis."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QFrame, QHBoxLayout, QVBoxLayout, QWidget
+
+from dsp.morph.analysis import ANALYSIS
+from dsp.morph.matching import Matching
+from dsp.morph.morph import AMOUNT
+from gui.models.morpher import Morpher
+from gui.models.morphing import SIDES, Morphing
+from gui.views.actions import plain_label
+from gui.views.morph.picture import COLOURS
+from gui.widgets.fold import Fold
+from gui.widgets.knob import Knob
+from gui.widgets.parameter_form import ChoiceBox
+
+WIDTH = 250
+KNOB_SCALE = 3.6
+GLIDING = "The glide goes all the way from A to B. Turn it off to use the knob."
+
+
+class Rack(QFrame):
+    tweaked = Signal()  # by the user, who expects to hear it
+
+    def __init__(self, morphing: Morphing, morpher: Morpher) -> None:
+        super().__init__()
+        self._morphing, self._morpher = morphing, morpher
+        self.setProperty("role", "panel")
+        self.setAccessibleName("Morph settings")
+        self.setFixedWidth(WIDTH)
+        self.knob = Knob(AMOUNT, scale=KNOB_SCALE)
+        self._knob_tip = self.knob.toolTip()
+        self.glide = _check_box("Glide from A to B", "Begin as A and end as B, over the one note")
+        self.play = _check_box("Play as I turn", "Play the morph whenever you change it")
+        self.play.setChecked(True)
+        self.summary = plain_label("", "muted")
+        self.summary.setWordWrap(True)
+        self.analysis = ChoiceBox(ANALYSIS)
+        self.analysis.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._lay_out()
+        self.knob.edited.connect(self._turn)
+        self.glide.clicked.connect(self._set_glide)
+        self.analysis.edited.connect(lambda name: morphing.edit("Change analysis", analysis=name))
+
+    def refresh(self) -> None:
+        settings, morpher = self._morphing.settings, self._morpher
+        if settings.amount != self.knob.value:  # a value may be half typed
+            self.knob.set_value(settings.amount)
+        self.knob.setEnabled(not settings.glide)
+        self.knob.setToolTip(GLIDING if settings.glide else self._knob_tip)
+        self.glide.setChecked(settings.glide)
+        self.analysis.set_value(settings.analysis)
+        waiting = "Matching…" if all(slot.note for slot in morpher.slots) else "Needs two notes."
+        self.summary.setText(
+            morpher.problem or (_summary(morpher.matching) if morpher.matching else waiting)
+        )
+
+    def _turn(self, amount: float, gesture: int) -> None:
+        self._morphing.edit("Turn Morph knob", gesture, amount=amount)
+        self.tweaked.emit()
+
+    def _set_glide(self, glide: bool) -> None:
+        self._morphing.edit("Switch glide", glide=glide)
+        self.tweaked.emit()
+
+    def _lay_out(self) -> None:
+        dial = QHBoxLayout()
+        dial.addWidget(self.knob, 1)
+        for index, side in enumerate(SIDES):
+            end = plain_label(side)
+            end.setStyleSheet(f"color: {COLOURS[index]}; font-size: 18px; font-weight: 600;")
+            end.setContentsMargins(0, 0, 0, 28)
+            dial.insertWidget(2 * index, end, alignment=Qt.AlignmentFlag.AlignBottom)
+        advanced = QWidget()
+        line = QHBoxLayout(advanced)
+        line.setContentsMargins(0, 0, 0, 0)
+        line.addWidget(plain_label(ANALYSIS.label, "muted"))
+        line.addWidget(self.analysis, 1)
+        self.fold = Fold("Advanced", advanced)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(12, 12, 12, 8)
+        column.setSpacing(8)
+        column.addLayout(dial)
+        column.addWidget(self.glide)
+        column.addWidget(self.play)
+        column.addSpacing(8)
+        column.addWidget(plain_label("Matching", "heading"))
+        column.addWidget(self.summary)
+        column.addWidget(self.fold)
+        column.addStretch(1)
+
+
+def _check_box(text: str, tip: str) -> QCheckBox:
+    box = QCheckBox(text)
+    box.setAccessibleName(text)
+    box.setToolTip(tip)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # so that Space plays
+    return box
+
+
+def _summary(matching: Matching) -> str:
+    pairs = len(matching.pairs)
+    paired = f"{pairs} pair{'s' * (pairs != 1)} of partials guide{'s' * (pairs == 1)} the blend."
+    if matching.exact:
+        return paired
+    return f"{paired} The graphs differ, so the match is approximate."

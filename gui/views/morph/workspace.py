@@ -1,0 +1,146 @@
+"""Assembles the Morph workspace."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout
+
+from dsp.morph.morph import render_morph
+from gui import theme
+from gui.models.morpher import Morpher
+from gui.models.morphing import SIDES, Morphing
+from gui.views.actions import Action, plain_label, tool_button
+from gui.views.morph.chooser import NoteChooser
+from gui.views.morph.listening import Listening
+from gui.views.morph.picture import PartialsPicture
+from gui.views.morph.rack import Rack
+from gui.views.workspace import Export, Menus, Shell, Workspace
+
+EMPTY = (
+    "Choose note {}.\n\nOpen a recording of one note with File…, "
+    "or choose a track above and drag across one note in its waveform."
+)
+KEY = (
+    "Each line is a partial: one of the pure tones that make up a note.\n\n"
+    "Dots mark peaks of attack. Joined up, they are the note's graph.\n\n"
+    "The links in the middle show which partial of A turns into which of B."
+)
+
+
+class MorphWorkspace(Workspace):
+    title = "Morph"
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.morphing = Morphing(shell.session, self)
+        self.morpher = Morpher(self.morphing, self)
+        self.listening = Listening(shell, self.morpher)
+        self.choosers: list[NoteChooser] = []
+
+    def set_active(self, active: bool) -> None:
+        if active and not self.choosers:
+            self._build()
+        if active:
+            self.shell.transport.set_focus(None)
+            self.shell.player.pause()
+            self.shell.player.seek(0.0)
+        self.morpher.set_active(active)
+
+    def menus(self) -> Menus:
+        return {"&Notes": [*self._open, self.swap], "&View": [self.graphs]}
+
+    def exports(self) -> list[Export]:
+        matching, settings = self.morpher.matching, self.morphing.settings
+        a, b = self.morphing.picks
+        if matching is None or a is None or b is None:
+            return []
+        amount, glide = settings.amount, settings.glide
+        word = f"{'glide' if glide else 'morph'} to {b.track.path.stem}"
+        return [
+            Export(
+                a.track.path,
+                word,
+                lambda progress: render_morph(matching, amount, glide=glide, progress=progress),
+            )
+        ]
+
+    def why_no_export(self) -> str:
+        if self.morpher.busy:
+            return "The notes are still being analysed. Export in a moment."
+        return self.morpher.problem or "Choose two single notes, A and B, to export their morph."
+
+    def _build(self) -> None:
+        self.picture, self.rack = PartialsPicture(), Rack(self.morphing, self.morpher)
+        for side, slot in enumerate(self.morpher.slots):
+            self.choosers.append(NoteChooser(self.shell, self.morphing, slot, side))
+            slot.progressed.connect(partial(self.picture.show_progress, side))
+        self._open = [
+            Action(self, f"Open note &{side}…", chooser.choose_file)
+            for side, chooser in zip(SIDES, self.choosers, strict=True)
+        ]
+        self.swap = Action(self, "&Swap A and B", self.morphing.swap, ["X"])
+        self.graphs = Action(
+            self, "Show &graphs", lambda: self.picture.set_graphs(self.graphs.isChecked()), ["G"]
+        )
+        self.graphs.setCheckable(True)
+        self.graphs.setChecked(True)
+        self._lay_out()
+        self.morpher.changed.connect(self._refresh)
+        self.rack.tweaked.connect(self._audition)
+        self.shell.player.position_changed.connect(self._show_amount)
+
+    def _lay_out(self) -> None:
+        tools = QHBoxLayout(self.tool_bar)
+        tools.setContentsMargins(0, 0, 0, 0)
+        tools.addWidget(tool_button(self.swap))
+        tools.addWidget(tool_button(self.graphs))
+        tools.addStretch()
+        key = plain_label(KEY, "muted")
+        key.setWordWrap(True)
+        key.setAlignment(Qt.AlignmentFlag.AlignTop)
+        key.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        side = QVBoxLayout(self.side_panel)
+        side.setContentsMargins(0, 8, 0, 4)
+        side.addWidget(plain_label("In the picture", "heading"))
+        side.addWidget(key, 1)
+        notes = QHBoxLayout()
+        for chooser in self.choosers:
+            notes.addWidget(chooser, 1)
+        middle = QVBoxLayout()
+        middle.addLayout(notes)
+        middle.addWidget(self.picture, 1)
+        page = QHBoxLayout(self)
+        page.setContentsMargins(0, 0, 0, 0)
+        page.setSpacing(6)
+        page.addLayout(middle, 1)
+        page.addWidget(self.rack)
+        self.setFocusProxy(self.rack.knob)
+
+    def _refresh(self) -> None:
+        slots = self.morpher.slots
+        for side, slot in enumerate(slots):
+            if self.morpher.active or slot.pick is None:
+                self.choosers[side].refresh()
+            working = slot.job.running
+            text = "Finding the partials…" if working else slot.problem
+            colour = theme.WARNING if slot.problem else theme.MUTED
+            self.picture.show_message(
+                side, text if slot.pick else EMPTY.format(SIDES[side]), colour, working
+            )
+        self.picture.show_notes([slot.note for slot in slots], self.morpher.matching)
+        self.swap.allow(all(slot.pick for slot in slots), "Choose two notes first")
+        self.rack.refresh()
+        self._show_amount()
+
+    def _show_amount(self) -> None:
+        settings, player = self.morphing.settings, self.shell.player
+        if not settings.glide:
+            self.picture.set_amount(settings.amount)
+        elif player.playing and player.sources.get(player.selected) is self.morpher.sound:
+            self.picture.set_amount(min(player.position_s / player.duration_s, 1.0))
+        else:
+            self.picture.set_amount(None)
+
+    def _audition(self) -> None:
+        if self.rack.play.isChecked():
+            self.listening.hear_morph()
