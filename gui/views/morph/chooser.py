@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 
+from dsp.audio.mixer import Span
 from dsp.audio.recording import Recording
-from dsp.audio.spans import Span
 from dsp.morph.note import Note
 from dsp.transforms.pitch import hz_to_midi, note_name
 from gui.models.morpher import NoteSlot

@@ -1,6 +1,7 @@
 """Both notes' partials and graphs on one frequency axis, and the matching between them."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
@@ -16,7 +17,8 @@ from gui.widgets.axes import frequency_ticks
 COLOURS = ("#f5a36c", "#b79cf5")  # of A and B, from the spectrogram's range
 AXIS_PX, GAP_PX, FOOT_PX = 34, 130, 18
 RANGE_DB = 60
-STROKES = 80  # the most that one partial is drawn with
+STROKES = 90  # the most that one partial is drawn with
+ATTACK_SHARE = 0.5  # of the width: on an even axis the graph would be a thin column
 
 
 class PartialsPicture(QWidget):
@@ -102,6 +104,12 @@ class PartialsPicture(QWidget):
         width = (self.width() - GAP_PX) / 2 - AXIS_PX
         return QRectF(AXIS_PX + side * (width + GAP_PX), 0, width, self.height() - FOOT_PX)
 
+    def _xs(self, side: int, note: Note, times_s: ArrayLike) -> np.ndarray:
+        area, knots_s = self._area(side), (0, _attack_s(note), note.duration_s)
+        share = max(ATTACK_SHARE, knots_s[1] / note.duration_s)
+        across = np.interp(np.asarray(times_s, float), knots_s, (0, share, 1))
+        return area.left() + area.width() * across
+
     def _y(self, hz: float) -> float:
         return (1 - self._scale.height(hz)) * (self.height() - FOOT_PX)
 
@@ -142,16 +150,19 @@ class PartialsPicture(QWidget):
                 text = f"{hz / 1000:g}k" if hz >= 1000 else f"{hz:g}"
                 painter.drawText(box, flags.AlignLeft if side else flags.AlignRight, text)
         foot = QRectF(area.left(), area.bottom() + 3, area.width(), FOOT_PX)
-        painter.drawText(foot, flags.AlignLeft, "0 s")
+        attack = QRectF(foot)
+        attack.setRight(float(self._xs(side, note, _attack_s(note))))
+        shade = QRectF(area.left(), 0, attack.width(), area.height())
+        painter.fillRect(shade, theme.translucent(theme.TEXT, 0.035))
+        painter.drawText(attack, flags.AlignLeft, f"Attack: first {_attack_s(note):.2f} s")
         painter.drawText(foot, flags.AlignRight, f"{note.duration_s:.2f} s")
 
     def _paint_partials(self, painter: QPainter, side: int, note: Note) -> None:
-        area = self._area(side)
         loudest = max((float(partial.amplitudes.max()) for partial in note.partials), default=1.0)
         for partial in note.partials:
-            count = len(partial.times_s)
-            kept = np.linspace(0, count - 1, min(count, STROKES + 1)).astype(int)
-            xs = area.left() + partial.times_s[kept] / note.duration_s * area.width()
+            xs = self._xs(side, note, partial.times_s)
+            kept = np.unique(np.searchsorted(xs, np.linspace(xs[0], xs[-1], STROKES + 1)))
+            xs = xs[kept]
             ys = [self._y(hz) for hz in partial.freqs_hz[kept]]
             decibels = 20 * np.log10(partial.amplitudes[kept] / loudest + 1e-9)
             levels = np.clip(1 + decibels / RANGE_DB, 0, 1).tolist()
@@ -162,13 +173,13 @@ class PartialsPicture(QWidget):
                 painter.drawLine(QLineF(xs[i], ys[i], xs[i + 1], ys[i + 1]))
 
     def _paint_graph(self, painter: QPainter, side: int, note: Note) -> None:
-        area, matching = self._area(side), self.matching
+        matching = self.matching
         nodes = [
-            QPointF(area.left() + p.peak_s / note.duration_s * area.width(), self._y(p.mean_hz))
+            QPointF(float(self._xs(side, note, p.peak_s)), self._y(p.mean_hz))
             for p in note.partials
         ]
         matched = {pair[side] for pair in matching.pairs} if matching else set()
-        painter.setPen(QPen(theme.translucent(theme.TEXT, 0.4), 1))
+        painter.setPen(QPen(theme.translucent(theme.TEXT, 0.22), 0.8))
         for i, j in (matching.edges_a, matching.edges_b)[side] if matching else ():
             painter.drawLine(nodes[i], nodes[j])
         for index, node in enumerate(nodes):
@@ -176,3 +187,9 @@ class PartialsPicture(QWidget):
             painter.setBrush(QColor(theme.TEXT if index in matched else theme.PANEL))
             radius = 3.2 if index in matched else 2.0
             painter.drawEllipse(node, radius, radius)
+
+
+def _attack_s(note: Note) -> float:
+    """A little after the last peak of attack."""
+    last_s = max(partial.peak_s for partial in note.partials)
+    return min(max(1.1 * last_s, 0.02), note.duration_s)

@@ -36,6 +36,7 @@ class Rack(QFrame):
         self.summary = plain_label("", "muted")
         self.summary.setWordWrap(True)
         self.analysis = ChoiceBox(ANALYSIS)
+        self.analysis.setItemText(self.analysis.findData("stft"), "Spectrogram (STFT)")
         self.analysis.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._lay_out()
         self.knob.edited.connect(self._turn)

@@ -23,7 +23,7 @@ EMPTY = (
 KEY = (
     "Each line is a partial: one of the pure tones that make up a note.\n\n"
     "Dots mark peaks of attack. Joined up, they are the note's graph.\n\n"
-    "The links in the middle show which partial of A turns into which of B."
+    "The links in the middle show which partial of A answers to which of B."
 )
 
 
@@ -92,6 +92,7 @@ class MorphWorkspace(Workspace):
     def _lay_out(self) -> None:
         tools = QHBoxLayout(self.tool_bar)
         tools.setContentsMargins(0, 0, 0, 0)
+        tools.addStretch()
         tools.addWidget(tool_button(self.swap))
         tools.addWidget(tool_button(self.graphs))
         tools.addStretch()

@@ -30,6 +30,7 @@ def test_the_version_1_project_opens_whole():
     track, rehearsal = project.tracks
     assert (track.reference, rehearsal.reference) == (1, None)
     assert project.workspaces["compare"]["pins"] == [{"tracks": [0, 1], "seconds": [[2.0, 2.5]]}]
+    assert project.workspaces["morph"]["a"] == {"track": 0, "seconds": [0.5, 1.0]}
     assert (track.source.name, track.regions) == ("take.wav", REGIONS)
 
 

@@ -1,6 +1,8 @@
 """Morphing two made-up notes, whose pitches are known, with real gestures."""
 
+import json
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -199,6 +201,15 @@ def test_nothing_is_done_out_of_sight(newcomer, morph):
     newcomer.press("Ctrl+Z")
     assert not morph.morpher.busy
     assert "Morph" not in newcomer.shell.player.sources
+
+
+def test_the_example_project_is_restored_whole(newcomer):
+    morphing = enter(newcomer, one=np.zeros(RATE), two=np.zeros(RATE)).morphing
+    example = Path(__file__).parents[3] / "examples" / "project-v1.stillroom"
+    state = json.loads(example.read_bytes())["workspaces"]["morph"]
+    morphing.restore(state, newcomer.session.tracks)
+    assert (morphing.settings.amount, morphing.picks[0].span_s) == (0.25, (0.5, 1.0))
+    assert morphing.save(newcomer.session.tracks) == state
 
 
 def test_a_stored_note_outside_its_track_is_refused(newcomer, morph):
