@@ -112,7 +112,7 @@ class SeparateWorkspace(Workspace):
         self.shell.player.position_changed.connect(self._show_playhead)
 
     @cached_property
-    def _view_actions(self) -> list[QAction]:
+    def _view_actions(self) -> list[Action]:
         view = self.lanes.view
         arrows = [
             Action(self, "Scroll left", lambda: view.scroll_by(-SCROLL_STEP), ["Left"]),
@@ -179,11 +179,13 @@ class SeparateWorkspace(Workspace):
         self.run.allow(not self._separating and model.whole is None, busy)
         self.deselect.allow(model.selection is not None, "Nothing is selected.")
         self.status.setText(model.problem or self._describe(model.shown))
-        self.status.setToolTip(plain_tip(self.status.text()))
+        self.status.setToolTip(model.problem and plain_tip(model.problem))
 
     def _describe(self, result: Result | None) -> str:
         if self.stems.previewing:
             return f"Previewing the selection… {self.stems.fraction:.0%}"
+        if self._separating and self._task_for is self.stems.track:
+            return "Separating the whole track…"
         if result is None:
             return "Not separated yet"
         if not self.stems.is_current(result):
