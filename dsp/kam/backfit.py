@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.kam.spatial import covariances, filter_pair
+from dsp.kam.spatial import add_image_powers, covariances, filter_pair
 from dsp.transforms.stft import magnitude
 
 TINY = 1e-9  # a magnitude far below any sound, whose square float32 still holds
@@ -35,11 +35,10 @@ def backfit(
     mixture = magnitude(spectra)
     spatial = mask == "spatial" and len(spectra) > 1
     shares = np.empty((len(models), *mixture.shape), np.float32)
-    alone = np.eye(len(models), dtype=bool)
     points = np.array([model.point for model in models])
     for iteration in range(iterations):
         if iteration and spatial:
-            shares[:] = [magnitude(image) for image in _images(spectra, shares, points, alone)]
+            shares = _image_magnitudes(spectra, shares, points)
         elif iteration:
             shares *= mixture
         for share, model in zip(shares, models, strict=True):
@@ -84,3 +83,16 @@ def _images(
         else:
             parts.append(np.stack([pair * shares[group].sum(axis=0) for group in groups]))
     return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+
+
+def _image_magnitudes(spectra: np.ndarray, shares: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The `magnitude` of each source's image."""
+    powers = np.zeros(shares.shape, np.float32)
+    for first in range(0, len(spectra), 2):
+        pair = np.ascontiguousarray(spectra[first : first + 2])
+        if len(pair) == 2:
+            add_image_powers(pair, shares, covariances(pair, shares, points), powers)
+        else:
+            powers += (shares * magnitude(pair)) ** 2
+    powers /= len(spectra)
+    return np.sqrt(powers, out=powers)

@@ -5,11 +5,14 @@ vector instructions and no branches.
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 
-LANES = 128  # bins sorted side by side; few enough to stay in the first cache
+LANES = 64  # bins sorted side by side; few enough to stay in the first cache
 
 
 def kernel_median(
@@ -61,6 +64,37 @@ def _network(count: int) -> np.ndarray:
     return np.array(kept[::-1], np.uint32).reshape(-1, 2)
 
 
+def _run(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
+    """A pointer to LANES floats of an array, as one vector."""
+    first = builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
+    return builder.bitcast(first, ir.VectorType(ir.FloatType(), LANES).as_pointer())
+
+
+# Written as vectors by hand: as plain loops within one array, these compile several times slower.
+@intrinsic
+def _order(typing: Any, work: Any, low: Any, high: Any) -> Any:
+    """Lane by lane, put the smaller of two runs at `low` and the larger at `high`."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        places = [_run(context, builder, work, args[0], offset) for offset in args[1:]]
+        a, b = (builder.load(place, align=4) for place in places)
+        for place, test in zip(places, "<>", strict=True):
+            builder.store(builder.select(builder.fcmp_ordered(test, a, b), a, b), place, align=4)
+
+    return numba.void(work, low, high), build
+
+
+@intrinsic
+def _copy(typing: Any, source: Any, start: Any, target: Any, into: Any) -> Any:
+    """Copy one run between flat positions of two contiguous arrays."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        run = builder.load(_run(context, builder, source, *args[:2]), align=4)
+        builder.store(run, _run(context, builder, target, *args[2:]), align=4)
+
+    return numba.void(source, start, target, into), build
+
+
 @numba.njit(cache=True, nogil=True)
 def _medians(
     frames: np.ndarray, rows: np.ndarray, shifts: np.ndarray, pairs: np.ndarray, out: np.ndarray
@@ -76,14 +110,13 @@ def _medians(
         for t in range(len(rows)):
             for i in range(count):
                 row, start, into = rows[t, i], np.uint64(first + shifts[i]), np.uint64(i * LANES)
-                for lane in range(width):
-                    work[into + lane] = frames[row, start + lane]
+                if width == lanes:
+                    _copy(frames, np.uint64(row * frames.shape[1]) + start, work, into)
+                else:
+                    for lane in range(width):
+                        work[into + lane] = frames[row, start + lane]
             for pair in range(len(pairs)):
-                low, high = pairs[pair, 0] * lanes, pairs[pair, 1] * lanes
-                for lane in range(width):
-                    a, b = work[low + lane], work[high + lane]
-                    work[low + lane] = a if a < b else b
-                    work[high + lane] = a if a > b else b
+                _order(work, pairs[pair, 0] * lanes, pairs[pair, 1] * lanes)
             for lane in range(width):
                 middle = work[lower + lane] + work[upper + lane]
                 out[t, np.uint64(first) + lane] = middle * np.float32(0.5)

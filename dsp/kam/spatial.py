@@ -60,44 +60,80 @@ def filter_pair(
     `shares` are the powers, summing to 1 in each cell. `groups` is true where a group (row) has
     a source (column).
     """
-    sources, frames, bins = shares.shape
+    _, frames, bins = shares.shape
     out = np.empty((len(groups), 2, frames, bins), np.complex64)
-    mixed, solved = np.empty((4, bins), np.float32), np.empty((2, bins), np.complex64)
-    everyone = np.ones(sources, np.bool_)
+    mixed, solved = np.empty((4, bins), np.float32), np.empty((4, bins), np.float32)
     for t in range(frames):
-        _mix(shares, spatial, everyone, t, mixed)
-        for f in range(bins):
-            a, d, re, im = mixed[0, f], mixed[1, f], mixed[2, f], mixed[3, f]
-            scale = np.float32(1) / (a * d - re * re - im * im)
-            solved[0, f], solved[1, f] = _times(
-                d * scale, a * scale, -re * scale, -im * scale, pair[0, t, f], pair[1, t, f]
-            )
+        _solve(pair, shares, spatial, t, mixed, solved)
         for group in range(len(groups)):
             _mix(shares, spatial, groups[group], t, mixed)
             for f in range(bins):
-                out[group, 0, t, f], out[group, 1, t, f] = _times(
-                    mixed[0, f], mixed[1, f], mixed[2, f], mixed[3, f], solved[0, f], solved[1, f]
-                )
+                a, b, c, d = _times(mixed, solved, f)
+                out[group, 0, t, f], out[group, 1, t, f] = complex(a, b), complex(c, d)
     return out
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def add_image_powers(
+    pair: np.ndarray, shares: np.ndarray, spatial: np.ndarray, powers: np.ndarray
+) -> None:
+    """Add the power of each source's image to `powers`, without storing the images."""
+    sources, frames, bins = shares.shape
+    mixed, solved = np.empty((4, bins), np.float32), np.empty((4, bins), np.float32)
+    for t in range(frames):
+        _solve(pair, shares, spatial, t, mixed, solved)
+        for j in range(sources):
+            own, share, power = spatial[j], shares[j, t], powers[j, t]
+            for f in range(bins):
+                a, b, c, d = _times(own, solved, f)
+                power[f] += (a * a + b * b + c * c + d * d) * share[f] * share[f]
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _solve(
+    pair: np.ndarray,
+    shares: np.ndarray,
+    spatial: np.ndarray,
+    t: int,
+    mixed: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """(Σ v R)⁻¹ x for frame `t`, as real and imaginary parts of left, then of right."""
+    _mix(shares, spatial, np.ones(len(shares), np.bool_), t, mixed)
+    for channel in range(2):
+        row, real, imaginary = pair[channel, t], out[2 * channel], out[2 * channel + 1]
+        for f in range(len(row)):
+            real[f], imaginary[f] = row[f].real, row[f].imag
+    for f in range(out.shape[1]):
+        a, d, re, im = mixed[0, f], mixed[1, f], mixed[2, f], mixed[3, f]
+        scale = np.float32(1) / (a * d - re * re - im * im)
+        mixed[0, f], mixed[1, f] = d * scale, a * scale
+        mixed[2, f], mixed[3, f] = -re * scale, -im * scale
+    for f in range(out.shape[1]):
+        out[0, f], out[1, f], out[2, f], out[3, f] = _times(mixed, out, f)
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def _mix(
     shares: np.ndarray, spatial: np.ndarray, chosen: np.ndarray, t: int, out: np.ndarray
 ) -> None:
-    out[:] = 0
-    for j in range(len(chosen)):
-        for term in range(4 if chosen[j] else 0):
-            for f in range(out.shape[1]):
-                out[term, f] += shares[j, t, f] * spatial[j, term, f]
+    for term in range(4):
+        total = out[term]
+        total[:] = 0
+        for j in range(len(chosen)):
+            share, own = shares[j, t], spatial[j, term]
+            for f in range(len(total) if chosen[j] else 0):
+                total[f] += share[f] * own[f]
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True, inline="always")
-def _times(
-    a: float, d: float, re: float, im: float, x: complex, y: complex
-) -> tuple[complex, complex]:
-    """The Hermitian matrix [[a, re + i im], [re - i im, d]] times the vector (x, y)."""
+def _times(matrices: np.ndarray, vectors: np.ndarray, f: int) -> tuple[float, float, float, float]:
+    """The Hermitian matrix of bin `f` times its vector."""
+    a, d, re, im = matrices[0, f], matrices[1, f], matrices[2, f], matrices[3, f]
+    x_re, x_im, y_re, y_im = vectors[0, f], vectors[1, f], vectors[2, f], vectors[3, f]
     return (
-        complex(a * x.real + re * y.real - im * y.imag, a * x.imag + re * y.imag + im * y.real),
-        complex(d * y.real + re * x.real + im * x.imag, d * y.imag + re * x.imag - im * x.real),
+        a * x_re + re * y_re - im * y_im,
+        a * x_im + re * y_im + im * y_re,
+        d * y_re + re * x_re + im * x_im,
+        d * y_im + re * x_im - im * x_re,
     )

@@ -5,7 +5,7 @@ from scipy import ndimage
 from dsp.kam.backfit import gaussian_mask
 from dsp.kam.medians import cross_median, kernel_median
 from dsp.kam.repetition import find_period, frame_distances, neighbour_rows, periodic_rows
-from dsp.kam.spatial import covariances, filter_pair
+from dsp.kam.spatial import add_image_powers, covariances, filter_pair
 
 
 def noise(*shape):
@@ -61,6 +61,9 @@ def test_the_fused_filter_is_the_multichannel_wiener_filter():
     expected = np.einsum("jtfcd,tfde,etf->jctf", each, np.linalg.inv(each.sum(axis=0)), pair)
     images = filter_pair(pair, shares, spatial, np.eye(3, dtype=bool))
     np.testing.assert_allclose(images, expected, atol=1e-4)
+    powers = np.zeros_like(shares)
+    add_image_powers(pair, shares, spatial, powers)
+    np.testing.assert_allclose(powers, np.sum(abs(expected) ** 2, axis=1), atol=1e-4)
 
 
 def test_the_gaussian_mask_falls_with_the_log_distance():

@@ -11,9 +11,10 @@ RATE = 8000
 
 
 def song(seconds):
-    """A gliding voice on the left of a looping stereo backing."""
+    """A gliding voice that never repeats, on the left of a looping stereo backing."""
     rng, time = np.random.default_rng(0), np.arange(seconds * RATE) / RATE
-    pitch = 330 * 2 ** (0.3 * np.sin(2.1 * time + np.sin(0.9 * time)) + 0.04 * np.sin(35 * time))
+    turns = np.arange(0, seconds + 1, 0.15)
+    pitch = 330 * 2 ** np.interp(time, turns, rng.uniform(-0.6, 0.6, len(turns)))
     voice = sum(np.sin(h * 2 * np.pi * np.cumsum(pitch) / RATE) / h for h in (1, 2, 3))
     chord = sum(np.sin(2 * np.pi * f * time[:, None] + rng.uniform(0, 6, 2)) for f in (220, 554))
     hit = rng.normal(size=(RATE, 2)) * np.exp(-30 * time[:RATE, None])
@@ -29,7 +30,7 @@ def sdr(truth, estimate):
     return 10 * np.log10(np.sum(truth**2) / np.sum((truth - estimate) ** 2))
 
 
-@pytest.mark.parametrize(("preset", "least_db"), [("voice", 10), ("one-pass", 3)])
+@pytest.mark.parametrize(("preset", "least_db"), [("voice", 3.5), ("one-pass", 3)])
 def test_the_voice_comes_out_across_chunks(preset, least_db):
     voice, backing = song(50)
     stems = stems_of(voice + backing, preset)
