@@ -17,7 +17,7 @@ from gui.views.morph.rack import Rack
 from gui.views.workspace import Export, Menus, Shell, Workspace
 
 EMPTY = (
-    "Choose note {}.\n\nOpen a recording of one note with File…, "
+    "Choose note {}.\n\nClick File… to open a recording of one note, "
     "or choose a track above and drag across one note in its waveform."
 )
 KEY = (
