@@ -88,13 +88,13 @@ def separation(folder: Path) -> str:
     rate = demo().clean.rate
     music = demo().clean.read(0, 6 * rate).mean(axis=1, keepdims=True).repeat(2, axis=1)
     time = np.arange(len(music))[:, None] / rate
-    voice = music.std() * np.sin(2 * np.pi * 620 * time + 8 * np.sin(2 * np.pi * 5 * time))
+    voice = music.std() * np.sin(2 * np.pi * 620 * time + 150 * np.sin(0.9 * time**2))
     stems = dsp.separate_stems(dsp.ArrayAudio(music + voice, rate))
     vocals, backing = (stem.read(0, len(music)) for stem in stems.values())
     expect(np.allclose(vocals + backing, music + voice, atol=1e-5), "the stems do not add up")
     gain_db = 10 * np.log10(np.sum(music**2) / np.sum((vocals - voice) ** 2))
-    expect(gain_db > 3, "a wavering tone was not told from the music")
-    return f"a wavering tone came out {gain_db:.0f} dB clearer"
+    expect(gain_db > 3, "a gliding tone was not told from the music")
+    return f"a gliding tone came out {gain_db:.0f} dB clearer"
 
 
 def morphing(folder: Path) -> str:

@@ -3,6 +3,7 @@
 import argparse
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from dsp.audio.export import export_audio
 from dsp.audio.source import Audio
@@ -45,7 +46,7 @@ def run(options: argparse.Namespace) -> None:
 
 def _recipe(options: argparse.Namespace) -> Recipe:
     recipe = PRESETS[PRESET.check(options.preset)].recipe
-    search = given_values(options, [K.name, RADIUS.name])
+    search: dict[str, Any] = given_values(options, [K.name, RADIUS.name])
     if search and not any(source.kernel == "neighbours" for source in recipe.sources):
         raise StillroomError(f"--k and --radius-s do not apply to the {options.preset} preset.")
     return recipe.replace(
