@@ -25,6 +25,7 @@ _POST_ROLL_S = 0.5
 _AREA_MARGIN_S = 0.05
 _NEEDS_SOUND = "Open a recording first."
 _PRE_ROLL_HELP = "How much music the loop plays before the region"
+_NO_ROLL = "Here the loop plays exactly the selection."
 _NEEDS_REGION = "Paint or select a region first."
 
 
@@ -43,6 +44,7 @@ class TransportBar(QFrame):
         self.player = player
         self._focus: Span | None = None
         self._area: Audio | None = None
+        self._roll = True
         self.setProperty("role", "panel")
         self.setAccessibleName("Transport")
 
@@ -75,9 +77,9 @@ class TransportBar(QFrame):
             self.switch_action,
         ]
 
-    def set_focus(self, span: Span | None, area: Audio | None = None) -> None:
-        """Name the span that Loop repeats, and the sound of its painted area alone."""
-        self._focus, self._area = span, area
+    def set_focus(self, span: Span | None, area: Audio | None = None, roll: bool = True) -> None:
+        """Name the span that Loop repeats, with a `roll` around it or not, and its sound alone."""
+        self._focus, self._area, self._roll = span, area, roll
         self._refresh()
 
     def _action(self, text: str, icon: str, key: str, slot: Callable[[], None]) -> QAction:
@@ -145,10 +147,9 @@ class TransportBar(QFrame):
         _offer(self.loop_action, f"Loop {looped}", no_sound)
         _offer(self.area_action, "Play only the painted area", no_sound or no_area)
         _offer(self.switch_action, "Switch what you hear", no_sound)
-        self.pre_roll.setEnabled(self._focus is not None)
-        self.pre_roll.setToolTip(
-            f"{_PRE_ROLL_HELP}\n{'' if self._focus else _NEEDS_REGION}".strip()
-        )
+        no_roll = _NO_ROLL if not self._roll else "" if self._focus else _NEEDS_REGION
+        self.pre_roll.setEnabled(not no_roll)
+        self.pre_roll.setToolTip(f"{_PRE_ROLL_HELP}\n{no_roll}".strip())
         self.switch.set_options(list(player.sources))
         self.switch.set_current(player.selected)
         self._switch_label.setVisible(bool(player.sources))
@@ -177,6 +178,8 @@ class TransportBar(QFrame):
     def _apply_loop(self) -> None:
         if not self.loop_action.isChecked():
             self.player.set_loop(None)
+        elif self._focus and not self._roll:
+            self.player.set_loop(self._focus)
         elif self._focus:
             start_s, end_s = self._focus
             self.player.set_loop((start_s - self.pre_roll.value(), end_s + _POST_ROLL_S))

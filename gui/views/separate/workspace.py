@@ -171,7 +171,7 @@ class SeparateWorkspace(Workspace):
             sounds = {ORIGINAL: model.original, MIX: model.mix()}
             sources = {name: audio for name, audio in sounds.items() if audio is not None}
             player.set_sources(sources, MIX if fresh else "")
-        self.shell.transport.set_focus(model.selection, player.sources.get(MIX))
+        self.shell.transport.set_focus(model.selection, player.sources.get(MIX), roll=False)
 
     def _show_status(self) -> None:
         model = self.stems
