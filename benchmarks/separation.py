@@ -19,11 +19,17 @@ KS = (5, 10, 25, 50, 100, 200, 400)
 
 
 def sdrs(truth: np.ndarray, mixture: ArrayAudio, **values: float) -> np.ndarray:
-    """The SDR of the voice and of the accompaniment."""
+    """The SDR of the voice and of the accompaniment; without `values`, of the mixture itself."""
+    if not values:
+        return bss_eval(truth, np.repeat(mixture.samples.T, 2, axis=0))
     recipe = PRESETS["one-pass"].recipe
     voice, backing = recipe.sources
     stems = separate(mixture, recipe.replace(sources=(voice, backing.replace(**values))))
     found = np.stack([stem.read(0, mixture.length)[:, 0] for stem in stems.values()])
+    return bss_eval(truth, found)
+
+
+def bss_eval(truth: np.ndarray, found: np.ndarray) -> np.ndarray:
     with warnings.catch_warnings(action="ignore", category=FutureWarning):
         return bss_eval_sources(truth, found, compute_permutation=False)[0]
 
@@ -40,6 +46,7 @@ def main() -> None:
         print(f"{title:22}", *cells, sep="   ", flush=True)
 
     print(f"Voice / accompaniment SDR in dB for {', '.join(pieces)}, and their mean")
+    report("not separated")
     for radius_s in RADII_S:
         report(f"k = 50, context {radius_s} s", k=50, radius_s=radius_s)
     for k in KS:
