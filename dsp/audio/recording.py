@@ -46,6 +46,8 @@ class Recording:
         self.path = Path(path).absolute()
         self._lock = threading.Lock()
         self._decoded: IO[bytes] | None = None
+        self.notes: list[str] = []
+        self.has_video = False
         with ExitStack() as opened:
             self._file = file = _open(self.path, opened)
             self.rate: int = file.samplerate

@@ -1,0 +1,34 @@
+"""What Stillroom takes on. Each limit is above real use, and what exceeds one is refused at once.
+
+Limits of single methods stay beside them, such as `dsp.repair.engine.LONGEST_REGION_S`.
+The size of project and label files is `dsp.files.LARGEST_TEXT_BYTES`.
+"""
+
+from pathlib import Path
+
+from dsp.errors import StillroomError
+
+LONGEST_S = 24 * 3600
+MOST_CHANNELS = 64
+LOWEST_RATE = 1000
+HIGHEST_RATE = 768_000
+MOST_REGIONS = 20_000  # in one recording
+# 96 dB above full scale: room for 32-bit float recorders, and for floats scaled like 16-bit
+# integers. A larger sample is damage, and its square would soon overflow.
+LOUDEST_SAMPLE = 65536.0
+
+
+def check_recording(path: Path, rate: int, channels: int, length: int = 0) -> None:
+    """Raise StillroomError unless a recording of this shape is within the limits."""
+    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        cause = f"its rate is {rate} Hz, and Stillroom takes {LOWEST_RATE} to {HIGHEST_RATE} Hz"
+    elif not 1 <= channels <= MOST_CHANNELS:
+        cause = f"it has {channels} channels, and Stillroom takes 1 to {MOST_CHANNELS}"
+    elif length > LONGEST_S * rate:
+        cause = (
+            f"it says it lasts {length / rate / 3600:.1f} hours, "
+            f"and Stillroom takes up to {LONGEST_S // 3600}"
+        )
+    else:
+        return
+    raise StillroomError(f"Cannot open {path}: {cause}.")
