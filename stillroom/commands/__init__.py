@@ -3,6 +3,7 @@
 COMMANDS = (
     "repair",
     "detect",
+    "batch",
     "align",
     "onsets",
     "similar",
