@@ -1,4 +1,4 @@
-"""Audacity's label files, also as editors and spreadsheets save them again."""
+"""Label files and marker lists, also as editors and spreadsheets save them again."""
 
 import codecs
 import csv
@@ -10,8 +10,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from dsp.audio.label_values import CLOCK, NUMBER, hertz, seconds
+from dsp.audio.markers import WHOLE_NUMBERS, MarkerTable
 from dsp.errors import StillroomError
 from dsp.files import read_bytes, write_text
+from dsp.limits import LONGEST_S, MOST_REGIONS
 
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,11 +22,10 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d*)?)")
 _STARTS_AS_DATA = re.compile(r"""[\s"',;|]*(\\|[+\-−]?[.,]?\d|(nan|inf)\b)""", re.IGNORECASE)
 _OTHER_COLUMNS = re.compile(r"\b(duration|length|ms|milliseconds|samples)\b", re.IGNORECASE)
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|#+[\t;,])")  # but no spreadsheet error
+_LONGEST_LINE = 10_000
 _UNSET = -1.0  # Audacity's value for an open frequency bound
 
 
@@ -41,20 +43,37 @@ class Label:
 def read_labels(path: Path) -> list[Label]:
     """The labels of a file, in its order. Raises StillroomError with the line and the cause."""
     path = Path(path)
-    lines = re.split(r"\r\n|\r|\n", _decode(read_bytes(path), path))
+    lines = enumerate(re.split(r"\r\n|\r|\n", _decode(read_bytes(path), path)), 1)
     labels: list[Label] = []
-    headings = 0
-    for number, line in enumerate(lines, 1):
-        if not line.strip().strip('\t ,;|"') or _COMMENT.match(line):
+    headings, table, unitless = 0, None, []
+    for number, line in lines:
+        if not line.strip().strip('\t ,;|"'):
             continue
         try:
-            if not labels and _is_heading(line):
+            if len(line) > _LONGEST_LINE:
+                raise ValueError(f"it is over {_LONGEST_LINE} characters long")
+            if (table or not labels) and (named := MarkerTable.from_heading(line)):
+                table = named
+            elif _COMMENT.match(line) and not (table and table.columns[0] == "name"):
+                continue
+            elif table:
+                cells = table.cells(line, (more for _, more in lines))
+                unitless += [number] * table.may_count_samples(cells)
+                start_s, end_s = sorted(table.span(cells))
+                labels.append(Label(start_s, end_s, cells.get("name", "")))
+            elif not labels and _is_heading(line):
                 headings += 1
             else:
                 _add(labels, _fields(line))
+            if not unitless or len(unitless) < len(labels):
+                _check_times(labels[-1:])
+            if len(labels) > MOST_REGIONS:
+                raise ValueError(f"a file can hold at most {MOST_REGIONS} labels")
         except (ValueError, csv.Error) as error:
             raise StillroomError(f"{path}, line {number}: {error}.") from error
-    if headings and not labels:
+    if labels and len(unitless) == len(labels):
+        raise StillroomError(f"{path}, line {unitless[0]}: {WHOLE_NUMBERS}.")
+    if headings and not labels and not table:
         raise StillroomError(
             f"{path} holds no labels: no line begins with a start and an end in seconds."
         )
@@ -74,6 +93,13 @@ def write_labels(path: Path, labels: Iterable[Label]) -> None:
             )
             lines.append(f"\\\t{low:.6f}\t{high:.6f}\n")
     write_text(Path(path), "".join(lines))
+
+
+def _check_times(labels: list[Label]) -> None:
+    if any(max(-label.start_s, label.end_s) > LONGEST_S for label in labels):
+        raise ValueError(
+            f"a time is beyond the limit of {LONGEST_S // 3600} hours; times must be in seconds"
+        )
 
 
 def _decode(content: bytes, path: Path) -> str:
@@ -104,7 +130,7 @@ def _is_heading(line: str) -> bool:
     if _STARTS_AS_DATA.match(line):
         return False
     cells = [cell.strip(' "') for cell in re.split(r"[\t;,|]", line)]
-    if len(cells) > 1 and (_NUMBER.fullmatch(cells[1]) or _CLOCK.fullmatch(cells[1])):
+    if len(cells) > 1 and (NUMBER.fullmatch(cells[1]) or CLOCK.fullmatch(cells[1])):
         return False  # a label with a bad start, which must not be dropped in silence
     names = " ".join(cells[:2]).replace("_", " ")
     if len(cells) > 1 and (other := _OTHER_COLUMNS.search(names)):
@@ -158,37 +184,15 @@ def _add(labels: list[Label], fields: list[str]) -> None:
     if first == "\\":
         if not labels or (labels[-1].low_hz, labels[-1].high_hz) != (None, None):
             raise ValueError("a frequency range must follow the label that it belongs to")
-        low, high = _hertz(second), _hertz(text)
+        low, high = hertz(second), hertz(text)
         if low is not None and high is not None and low > high:
             low, high = high, low
         labels[-1] = replace(labels[-1], low_hz=low, high_hz=high)
         return
-    start_s = _seconds(first)
+    start_s = seconds(first)
     # Audacity also takes one time and a text as a point.
     if not text and not _STARTS_AS_DATA.match(second):
         labels.append(Label(start_s, start_s, second))
         return
-    end_s = _seconds(second)
+    end_s = seconds(second)
     labels.append(Label(min(start_s, end_s), max(start_s, end_s), text))
-
-
-def _seconds(field: str) -> float:
-    if clock := _CLOCK.fullmatch(field):
-        hours, minutes, seconds = clock.groups("0")
-        return int(hours) * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
-    return _number(field.removesuffix("s"), field, "a time such as 83.5 or 1:23.5")
-
-
-def _hertz(field: str) -> float | None:
-    if re.fullmatch(r"[1-9]\d?,\d{3}", field):
-        raise ValueError(f"“{field}” could be thousands or a decimal; write it without the comma")
-    hz = _number(field.lower().removesuffix("hz"), field, "a frequency in hertz")
-    return None if hz < 0 else hz
-
-
-def _number(digits: str, field: str, expected: str) -> float:
-    digits = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", digits.strip()).replace("−", "-")
-    if _NUMBER.fullmatch(digits) and math.isfinite(value := float(digits.replace(",", "."))):
-        return value
-    found = f"“{field[:40]}”" if field else "nothing"
-    raise ValueError(f"expected {expected}, but found {found}")

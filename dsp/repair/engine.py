@@ -4,15 +4,18 @@ import threading
 from collections import OrderedDict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
+from dsp.audio.channels import Channels, check_channels, columns, only_channels, share_a_channel
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio, duration_s, overlap
 from dsp.audio.spans import Span, merged, touches
 from dsp.errors import StillroomError
 from dsp.graphs.hubness import HubnessCurve
+from dsp.limits import MOST_REGIONS
 from dsp.nmf.keywords import keyword_stamp
 from dsp.progress import Progress, no_progress, part
 from dsp.repair.analysis import Analysis
@@ -76,6 +79,7 @@ class Repairer:
         self.audio = audio
         self.reference = reference  # may be replaced at any time; earlier results go stale
         self._analysis = Analysis(audio)
+        self._analysis_of = lru_cache(2)(lambda chosen: Analysis(only_channels(audio, chosen)))
         self._lender = Lender(audio)
         self._finder = PassageFinder(audio)
         self._cache: OrderedDict[Region, _Noise] = OrderedDict()
@@ -93,10 +97,10 @@ class Repairer:
     ) -> Repair:
         """The patch for `regions[index]`.
 
-        Every region is repaired from the original. Where two overlap the later one wins, and
-        no region, switched on or off, is ever used as clean sound.
+        Every region is repaired from the original. Where two overlap on a channel the later
+        one wins, and no region, switched on or off, is ever used as clean sound on its channels.
         """
-        region, painted = regions[index], self._painted(regions)
+        region, painted = regions[index], self._painted(regions, index)
         check_region(region, self.audio)
         key = _essence(region, wet=100)
         with self._lock:
@@ -108,7 +112,10 @@ class Repairer:
         start, removed = noise.patch.start, noise.patch.removed
         covered_by = self._covered_by(regions, index)
         for later in covered_by:
-            removed = removed - Paint(later, self.audio.rate).confine(removed, start)
+            taken_over = Paint(later, self.audio.rate).confine(removed, start)
+            shared = columns(later.channels, self.audio)
+            removed = removed.copy()
+            removed[:, shared] -= taken_over[:, shared]
         if region.settings["wet"] != 100:
             removed = removed * np.float32(region.settings["wet"] / 100)
         return Repair(Patch(start, removed), noise, region, covered_by)
@@ -117,14 +124,15 @@ class Repairer:
         """Whether repairing `regions[index]` again would give `repair`."""
         old, new = repair.region, regions[index]
         return (
-            (old.shapes, old.settings) == (new.shapes, new.settings)
-            and [r.shapes for r in repair.covered_by]
-            == [r.shapes for r in self._covered_by(regions, index)]
-            and repair.noise.holds_for(new, self._painted(regions), self.reference)
+            (old.shapes, old.settings, old.channels) == (new.shapes, new.settings, new.channels)
+            and [(r.shapes, r.channels) for r in repair.covered_by]
+            == [(r.shapes, r.channels) for r in self._covered_by(regions, index)]
+            and repair.noise.holds_for(new, self._painted(regions, index), self.reference)
         )
 
-    def _painted(self, regions: Sequence[Region]) -> list[Span]:
-        return [painted_span(region, self.audio.rate) for region in regions]
+    def _painted(self, regions: Sequence[Region], index: int) -> list[Span]:
+        own, rate = regions[index].channels, self.audio.rate
+        return [painted_span(r, rate) for r in regions if share_a_channel(own, r.channels)]
 
     def _covered_by(self, regions: Sequence[Region], index: int) -> tuple[Region, ...]:
         start_s, end_s = regions[index].bounds[:2]
@@ -134,6 +142,7 @@ class Repairer:
             if later.enabled
             and later.bounds.start_s < end_s + JOIN_S
             and later.bounds.end_s > start_s - JOIN_S
+            and share_a_channel(later.channels, regions[index].channels)
         )
 
     def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> _Noise:
@@ -143,7 +152,8 @@ class Repairer:
         start, stop = max(paint.reach[0], 0), min(paint.reach[1], audio.length)
         pieces = max(1, round((stop - start) / (SCENE_S * rate)))
         cuts, join = np.linspace(start, stop, pieces + 1).astype(int).tolist(), round(JOIN_S * rate)
-        noise = np.zeros((stop - start, audio.channels), np.float32)
+        chosen = columns(region.channels, audio)
+        noise = np.zeros((stop - start, len(chosen)), np.float32)
         consulted: list[Span] = []
         centres: list[int] = []
         for number, (first, last) in enumerate(pairwise(cuts)):
@@ -153,6 +163,7 @@ class Repairer:
             step = part(progress, number / pieces, (number + 1) / pieces)
             if reference:
                 scene = self._lender.widened(scene, reference, part(step, 0, 0.5))
+            scene = self._narrowed(scene, region.channels)
             estimate = METHODS[settings.method].estimate(scene, dict(settings.values), step)
             into, _ = overlap(start, stop, first, last)
             rising = np.minimum(np.arange(last - first) / join, 1)[:, None] if number else 1
@@ -164,8 +175,10 @@ class Repairer:
             (centre - mark, centre + mark) for centre in centres if centre <= audio.length
         )
         consulted = merged(consulted)
+        removed = np.zeros((stop - start, audio.channels), np.float32)
+        removed[:, chosen] = paint.confine(noise, start)
         return _Noise(
-            Patch(start, paint.confine(noise, start)),
+            Patch(start, removed),
             tuple((first / rate, last / rate) for first, last in marks),
             tuple(consulted),
             _touching(painted, consulted),
@@ -173,6 +186,13 @@ class Repairer:
             reference,
             estimate.hubness,
         )
+
+    def _narrowed(self, scene: Scene, channels: Channels) -> Scene:
+        """`scene` as if the other channels did not exist, so that they cannot sway the result."""
+        audio = only_channels(scene.audio, channels)
+        if audio is scene.audio:
+            return scene
+        return replace(scene, audio=audio, analysis=self._analysis_of(channels))
 
     def _remember(self, key: Region, noise: _Noise) -> None:
         with self._lock:
@@ -194,6 +214,7 @@ def repair_regions(
     `reference` is another take, whose matching moments serve as more clean sound.
     Raises StillroomError for a region outside the recording, or if nothing clean is left.
     """
+    check_region_count(len(regions))
     wanted = [index for index, region in enumerate(regions) if region.enabled]
     for index in wanted:
         check_region(regions[index], audio)
@@ -205,8 +226,14 @@ def repair_regions(
     return Repaired(audio, patches)
 
 
+def check_region_count(count: int) -> None:
+    if count > MOST_REGIONS:
+        raise StillroomError(f"A recording can have {MOST_REGIONS} regions, not {count}.")
+
+
 def check_region(region: Region, audio: Audio) -> None:
     """Raise StillroomError unless some of `region` lies in `audio` and it is short enough."""
+    check_channels(region.channels, audio)
     start_s, end_s, low_hz, _ = region.bounds
     start, stop = painted_span(region, audio.rate)
     which = f"The region from {start_s:g} s to {end_s:g} s"

@@ -84,6 +84,7 @@ def _region_to_dict(region: Region) -> dict[str, Any]:
     return {
         "name": region.name,
         "enabled": region.enabled,
+        "channels": list(region.channels),
         "settings": region.settings.to_dict(),
         "shapes": [{"kind": kinds[type(shape)], **asdict(shape)} for shape in region.shapes],
     }
@@ -91,4 +92,5 @@ def _region_to_dict(region: Region) -> dict[str, Any]:
 
 def _region(entry: dict[str, Any]) -> Region:
     shapes = tuple(SHAPES[shape.pop("kind")](**shape) for shape in entry["shapes"])
-    return Region(shapes, Settings(**entry["settings"]), str(entry["name"]), bool(entry["enabled"]))
+    settings, channels = Settings(**entry["settings"]), entry.get("channels", ())
+    return Region(shapes, settings, str(entry["name"]), bool(entry["enabled"]), channels)

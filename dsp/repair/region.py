@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from dsp.audio.channels import Channels, tidy_channels
 from dsp.audio.labels import Label
 from dsp.errors import StillroomError
 from dsp.repair.settings import Settings
@@ -22,9 +23,11 @@ class Region:
     settings: Settings = field(default_factory=Settings)
     name: str = ""
     enabled: bool = True
+    channels: Channels = ()  # those that it repairs, numbered from 1; empty for all
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shapes", tuple(self.shapes))
+        object.__setattr__(self, "channels", tidy_channels(self.channels))
         if all(shape.erase for shape in self.shapes):
             raise StillroomError("A region needs at least one painted shape.")
 

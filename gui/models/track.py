@@ -7,6 +7,7 @@ from itertools import count
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from dsp.audio.channels import Channels, tidy_channels
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
 from dsp.repair.engine import Repair
@@ -21,6 +22,7 @@ class Track(QObject):
     regions_changed = Signal()
     selection_changed = Signal()
     reference_changed = Signal()
+    channels_changed = Signal()
     edited = Signal()  # by the user, or by undo or redo
 
     def __init__(self, audio: Recording, undo: QUndoStack, regions: Iterable[Region] = ()) -> None:
@@ -31,6 +33,7 @@ class Track(QObject):
         self._keys = count(1)
         self.regions: Mapping[int, Region] = self._keyed(regions)  # in the order they apply
         self.selected: int | None = None
+        self.channels: Channels = ()  # those in view, which new regions repair
         self.reference: Track | None = None  # another take that repairs may draw on
         self.repairs = RepairScheduler(audio, self)
         self.repairs.update(self.regions)
@@ -55,8 +58,8 @@ class Track(QObject):
             self.selection_changed.emit()
 
     def add(self, regions: Iterable[Region], text: str) -> None:
-        """Append `regions` and select the last."""
-        if added := self._keyed(regions):
+        """Append `regions` and select the last. Those without channels get the chosen ones."""
+        if added := self._keyed(map(self._on_channels, regions)):
             self._undo.push(_EditRegions(self, {**self.regions, **added}, max(added), text))
 
     def change(
@@ -68,6 +71,19 @@ class Track(QObject):
         if after != self.regions:
             selected = self.selected if self.selected in after else None
             self._undo.push(_EditRegions(self, after, selected, text, gesture))
+
+    def choose_channels(self, numbers: Iterable[int]) -> None:
+        chosen = tidy_channels(numbers)
+        chosen = () if len(chosen) == self.audio.channels else chosen
+        if chosen != self.channels:
+            self.channels = chosen
+            self.channels_changed.emit()
+
+    def _on_channels(self, region: Region) -> Region:
+        fits = region.channels and region.channels[-1] <= self.audio.channels
+        if fits or region.channels == self.channels:
+            return region
+        return replace(region, channels=self.channels)
 
     def use_reference(self, reference: "Track | None") -> None:
         self.reference = reference

@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from dsp import (
@@ -11,8 +12,11 @@ from dsp import (
     read_labels,
     repair_regions,
 )
+from dsp.audio.channels import check_channels, parse_channels
+from dsp.audio.encoding import BIT_DEPTHS
 from dsp.audio.export import check_export
 from dsp.repair.detection import SENSITIVITY, find_noises
+from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.presets import list_presets
@@ -30,7 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=Path, required=True, metavar="OUT",
         help="a .wav, .flac, .aiff, .ogg or .mp3 file",
     )  # fmt: skip
-    parser.add_argument("--regions", type=Path, metavar="LABELS.txt", help="an Audacity label file")
+    parser.add_argument(
+        "--bit-depth", choices=BIT_DEPTHS,
+        help="of OUT; the recording's by default. A lower one is dithered; float never clips",
+    )  # fmt: skip
+    parser.add_argument("--regions", type=Path, metavar="LABELS.txt", help="a label or marker file")
+    parser.add_argument("--channels", metavar="1,2", help="repair only these (default: all)")
     parser.add_argument("--detect", action="store_true", help="also repair the noises it finds")
     add_flags(parser, [SENSITIVITY], "; for --detect")
     parser.add_argument("--reference", type=Path, metavar="TAKE", help="another take to draw on")
@@ -75,19 +84,22 @@ def run(options: argparse.Namespace) -> None:
     sensitivity = SENSITIVITY.check(options.sensitivity or SENSITIVITY.default)
     check_output(options.output, options.input, options.regions, options.reference)
     labels = read_labels(options.regions) if options.regions else []
+    channels = () if options.channels is None else parse_channels(options.channels)
+    regions = regions_from_labels(labels, settings, channels)
     keywords = known_keywords(options.keywords or settings.to_dict().get(KEYWORDS.name, ()))
     other_take = open_recording(options.reference) if options.reference else nullcontext()
     with other_take as reference, open_recording(options.input) as recording:
-        check_export(recording, options.output)
+        check_export(recording, options.output, options.bit_depth)
+        check_channels(channels, recording)
         if options.detect:
             with progress_line("Finding") as progress:
                 found = find_noises(
                     recording, keywords=keywords, sensitivity=sensitivity, progress=progress
                 )
             # The user's own labels come last, so they decide wherever both apply.
-            labels = [finding.to_label() for finding in found] + labels
-        regions = [Region.from_label(label, settings) for label in labels]
+            detected = (Region.from_label(finding.to_label(), settings) for finding in found)
+            regions = [replace(region, channels=channels) for region in detected] + regions
         with progress_line("Repairing") as progress:
             repaired = repair_regions(recording, regions, reference=reference, progress=progress)
-        write_audio(repaired, options.output)
+        write_audio(repaired, options.output, options.bit_depth)
     say(f"Repaired {counted(len(regions), 'region')}: {options.output}")

@@ -15,6 +15,7 @@ from dsp.compare.carry import carry_labels
 from dsp.errors import StillroomError
 from dsp.files import atomic_path
 from dsp.progress import Progress, part
+from dsp.repair.labelled import regions_from_labels
 from dsp.repair.region import Region
 from gui import theme
 from gui.models.lineup import Lineup, Take
@@ -132,7 +133,7 @@ class Exports(QObject):
     def _read_and_carry(self, then: Callable[[Take, list[Label], int], None]) -> None:
         reference, take, alignment = self._pair()
         title, folder = f"Labels of {reference.name}", reference.track.path.parent
-        path = dialogs.choose_file(self._window, title, folder, "Audacity labels (*.txt)")
+        path = dialogs.choose_file(self._window, title, folder, "Labels (*.txt *.csv *.tsv)")
         if path is None:
             return
 
@@ -158,7 +159,7 @@ class Exports(QObject):
     def _carry_file_as_regions(self) -> None:
         def add(take: Take, labels: list[Label], dropped: int) -> None:
             try:
-                self._add(take, [Region.from_label(label) for label in labels], dropped)
+                self._add(take, regions_from_labels(labels), dropped)
             except StillroomError as error:
                 self._shell.notices.fail(error)
 

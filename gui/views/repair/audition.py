@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, QPointF, QRectF
 from PySide6.QtGui import QPainter
 
+from dsp.audio.channels import only_channels
 from dsp.audio.patch import Removed, Repaired
 from dsp.audio.source import Audio
 from dsp.repair.paint import PaintedArea
@@ -37,8 +38,15 @@ class Audition(QObject):
 
     def show_track(self) -> None:
         self.heard = REPAIRED
-        self._view.set_audio(self.sources().get(self.heard))
+        self._view.set_audio(self._shown())
         self.play_track()
+
+    def show_channels(self) -> None:
+        self._view.set_audio(self._shown(), keep_view=True)
+
+    def _shown(self) -> Audio | None:
+        track = self._shell.session.current
+        return only_channels(self.sources()[self.heard], track.channels) if track else None
 
     def play_track(self) -> None:
         if self.active:
@@ -53,7 +61,7 @@ class Audition(QObject):
         if self.active:
             self._shell.player.set_sources(sources)
         if self.heard != ORIGINAL:
-            self._view.set_audio(sources[self.heard], keep_view=True, changed=changed)
+            self._view.set_audio(self._shown(), keep_view=True, changed=changed)
 
     def focus_on_selection(self) -> None:
         if not self.active:
@@ -77,7 +85,7 @@ class Audition(QObject):
             rate = track.audio.rate
             changed = [(patch.start / rate, patch.stop / rate) for patch in track.repairs.patches]
         self.heard = name
-        self._view.set_audio(self.sources()[name], keep_view=True, changed=changed)
+        self._view.set_audio(self._shown(), keep_view=True, changed=changed)
         self._view.update_overlays()
 
     def _caption(self, painter: QPainter) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from dsp.audio.channels import only_channels
 from dsp.progress import Progress
 from dsp.repair.growing import grow_region, harmonic_shapes
 from dsp.repair.region import Region
@@ -13,7 +14,7 @@ from gui.views.repair.surface import Surface
 def grow_at(surface: Surface, point: Point, extend: bool) -> None:
     """Grow a region around the noise at `point`; with `extend`, as part of the selected one."""
     track, shell, settings = surface.track, surface.shell, surface.settings
-    audio, key = track.audio, track.selected if extend else None
+    audio, key = only_channels(track.audio, track.channels), track.selected if extend else None
 
     def work(progress: Progress) -> tuple[Shape, ...]:
         return grow_region(audio, *point, progress=progress)

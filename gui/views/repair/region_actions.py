@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QMenu
 
 from dsp.audio.labels import Label, read_labels, write_labels
 from dsp.errors import StillroomError
-from dsp.repair.region import Region
+from dsp.repair.engine import check_region_count
+from dsp.repair.labelled import regions_from_labels
 from gui import theme
 from gui.views import dialogs
 from gui.views.actions import Action, clock
@@ -91,7 +92,7 @@ class RegionActions(QObject):
 
     def _import(self) -> None:
         track, notices = self._surface.track, self._shell.notices
-        kinds = "Audacity labels (*.txt)"
+        kinds = "Labels and markers (*.txt *.csv *.tsv)"
         path = dialogs.choose_file(self._surface.view, "Import regions", track.path.parent, kinds)
         if path is None:
             return
@@ -105,7 +106,8 @@ class RegionActions(QObject):
                 notices.tell(f"{path.name} holds no labels.", theme.WARNING)
             elif track in self._shell.session.tracks:
                 try:
-                    regions = [Region.from_label(each, self._surface.settings) for each in labels]
+                    regions = regions_from_labels(labels, self._surface.settings)
+                    check_region_count(len(track.regions) + len(regions))
                 except StillroomError as error:
                     notices.fail(error)
                 else:

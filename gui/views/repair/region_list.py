@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from dsp.audio.channels import describe_channels
 from dsp.repair.methods import METHODS
 from gui import theme
 from gui.models.session import Session
@@ -119,6 +120,8 @@ class RegionList(QWidget):
         colour = theme.DANGER if error else theme.ACCENT if pending else theme.MUTED
         item.setForeground(STATE, QColor(colour))
         state = error or ("Repairing…" if pending else METHODS[region.settings.method].label)
+        if region.channels:
+            state += f"\n{describe_channels(region.channels)}"
         tip = plain_tip(f"{track.name_of(key)}\n{clock(start_s, 2)} to {clock(end_s, 2)}\n{state}")
         for column in (NAME, STATE):
             item.setToolTip(column, tip)

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
+from dsp.audio.channels import describe_channels
 from dsp.audio.patch import Removed, Repaired
 from dsp.nmf.keywords import resolve_keyword
 from dsp.repair.settings import Settings
@@ -18,6 +19,7 @@ from gui.views.harmonics import PictureSwitch
 from gui.views.keywords import KeywordField, keyword_actions
 from gui.views.onsets import onset_actions
 from gui.views.repair.audition import ORIGINAL, Audition
+from gui.views.repair.channel_choice import ChannelChoice
 from gui.views.repair.editor import Editor
 from gui.views.repair.find_panel import FindPanel
 from gui.views.repair.finding import FindActions
@@ -47,6 +49,7 @@ class RepairWorkspace(Workspace):
         super().__init__(shell)
         self.view, self.overview = SpectrogramView(), WaveformOverview()
         self.pictures = PictureSwitch(self.view)
+        self.channels = ChannelChoice(shell.session)
         self.marks = Marks(self.overview)
         self.rack = Rack(lambda: KeywordField(shell))
         ReferenceKeeper(shell.session)
@@ -124,6 +127,9 @@ class RepairWorkspace(Workspace):
     def _lay_out(self) -> None:
         self._read_out.setAccessibleName("Cursor read-out")
         self._read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        status = QHBoxLayout()
+        status.addWidget(self._read_out, 1)
+        status.addWidget(self.channels)
         under = QHBoxLayout()
         under.addWidget(self.pictures)
         under.addStretch()
@@ -133,7 +139,7 @@ class RepairWorkspace(Workspace):
         picture.addWidget(self.overview)
         picture.addWidget(self.marks)
         picture.addWidget(self.view, 1)
-        picture.addWidget(self._read_out)
+        picture.addLayout(status)
         picture.addWidget(self.pictures.links)
         picture.addLayout(under)
         shelf, side = QFrame(), QWidget()
@@ -171,6 +177,8 @@ class RepairWorkspace(Workspace):
         return [
             (track.regions_changed, self._show_regions),
             (track.selection_changed, self._show_selection),
+            (track.channels_changed, self.audition.show_channels),
+            (track.channels_changed, self.channels.refresh),
             (track.repairs.status_changed, self._show_status),
             (track.repairs.patches_changed, self.audition.show_patches),
         ]
@@ -186,6 +194,9 @@ class RepairWorkspace(Workspace):
         if track and track.selected is not None:
             self.surface.settings = track.regions[track.selected].settings
             heading = track.name_of(track.selected)
+            if channels := track.regions[track.selected].channels:
+                heading += f" · {describe_channels(channels)}"
+        self.channels.refresh()
         self.rack.set_heading(heading)
         self.rack.set_settings(self.surface.settings)
         self.commands.refresh()

@@ -1,0 +1,30 @@
+"""Times and frequencies as people write them. What is neither raises ValueError."""
+
+import math
+import re
+
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d*)?)")
+
+
+def seconds(field: str) -> float:
+    if clock := CLOCK.fullmatch(field):
+        hours, minutes, rest = clock.groups("0")
+        # Rounded, so that 1:01.1 is the very same number as 61.1.
+        return round(int(hours) * 3600 + int(minutes) * 60 + float(rest.replace(",", ".")), 9)
+    return _number(field.removesuffix("s"), field, "a time such as 83.5 or 1:23.5")
+
+
+def hertz(field: str) -> float | None:
+    if re.fullmatch(r"[1-9]\d?,\d{3}", field):
+        raise ValueError(f"“{field}” could be thousands or a decimal; write it without the comma")
+    hz = _number(field.lower().removesuffix("hz"), field, "a frequency in hertz")
+    return None if hz < 0 else hz
+
+
+def _number(digits: str, field: str, expected: str) -> float:
+    digits = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", digits.strip()).replace("−", "-")
+    if NUMBER.fullmatch(digits) and math.isfinite(value := float(digits.replace(",", "."))):
+        return value
+    found = f"“{field[:40]}”" if field else "nothing"
+    raise ValueError(f"expected {expected}, but found {found}")

@@ -1,0 +1,98 @@
+"""The button that chooses which channels the picture shows and new regions repair."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QMenu, QToolButton
+
+from dsp.audio.channels import describe_channels
+from gui.models.session import Session
+from gui.views.actions import Action
+
+TIP = "The channels that the picture shows and that new regions repair"
+LONGEST_TEXT = 16
+
+
+class ChannelChoice(QToolButton):
+    """Hidden for a mono track."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.setAccessibleName("Channels")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.choices = _StayingMenu(self)
+        self.choices.setToolTipsVisible(True)
+        self.setMenu(self.choices)
+        self.all = Action(self, "&All channels", lambda: self._choose(set()))
+        self.all.setCheckable(True)
+        self.apply = Action(self, "&Use for the selected region", self._apply)
+        self.each: list[QAction] = []
+
+    def refresh(self) -> None:
+        track = self._session.current
+        count, chosen = (track.audio.channels, track.channels) if track else (0, ())
+        if count != len(self.each):
+            self._fill(count)
+        self.setHidden(count < 2)
+        text = describe_channels(chosen)
+        self.setText(f"{text if len(text) <= LONGEST_TEXT else f'{len(chosen)} channels'} ▾")
+        self.setToolTip(f"{TIP}: {text.lower()}")
+        self.all.setChecked(not chosen)
+        for number, action in enumerate(self.each, 1):
+            action.setChecked(number in chosen)
+        region = track.selected_region if track else None
+        self.apply.allow(
+            region is not None and region.channels != chosen,
+            "The selected region has these channels" if region else "Select a region first",
+        )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Down):
+            self.showMenu()  # Space belongs to playback
+        else:
+            super().keyPressEvent(event)
+
+    def _fill(self, count: int) -> None:
+        self.choices.clear()
+        for action in self.each:
+            action.deleteLater()
+        sides = [" (left)", " (right)"] if count == 2 else [""] * count
+        self.each = [
+            Action(self, f"Channel {number}{side}", partial(self._toggle, number))
+            for number, side in enumerate(sides, 1)
+        ]
+        for action in self.each:
+            action.setCheckable(True)
+        for group in ([self.all], self.each, [self.apply]):
+            self.choices.addSeparator()
+            self.choices.addActions(group)
+
+    def _toggle(self, number: int) -> None:
+        if track := self._session.current:
+            self._choose(set(track.channels) ^ {number})
+
+    def _choose(self, numbers: set[int]) -> None:
+        if track := self._session.current:
+            track.choose_channels(numbers)
+        self.refresh()
+
+    def _apply(self) -> None:
+        track = self._session.current
+        if track and track.selected is not None:
+            region = replace(track.regions[track.selected], channels=track.channels)
+            track.change({track.selected: region}, "Change channels")
+
+
+class _StayingMenu(QMenu):
+    """Stays open while channels are ticked."""
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        action = self.actionAt(event.position().toPoint())
+        if action and action.isCheckable():
+            action.trigger()
+        else:
+            super().mouseReleaseEvent(event)
