@@ -2,8 +2,12 @@
 
 import json
 import os
+import platform
+import re
 import secrets
 import shutil
+import time
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,6 +18,8 @@ import platformdirs
 from dsp.errors import StillroomError
 
 LARGEST_TEXT_BYTES = 64 << 20
+STALE_AFTER_S = 24 * 3600
+_SCRATCH_NAME = re.compile(r"\.stillroom-([0-9a-f]{8})-([0-9]{1,9})-[0-9a-f]{12}\.part")
 
 
 def user_folder() -> Path:
@@ -58,6 +64,17 @@ def atomic_path(path: Path) -> Iterator[Path]:
             with suppress(OSError):
                 scratch.chmod(0o600)  # Windows cannot delete a read-only file
             scratch.unlink(missing_ok=True)
+
+
+def clear_stale_scratch(folder: Path) -> None:
+    """Delete the scratch files that a killed Stillroom left in `folder`."""
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            if match := _SCRATCH_NAME.fullmatch(entry.name):
+                with suppress(OSError):
+                    orphaned = match[1] == _computer() and _has_ended(int(match[2]))
+                    if orphaned or time.time() - entry.stat().st_mtime > STALE_AFTER_S:
+                        Path(entry.path).unlink()
 
 
 def write_text(path: Path, text: str) -> None:
@@ -141,6 +158,23 @@ def _scratch_beside(path: Path) -> Path:
         raise StillroomError(f"Cannot write {path}: it is a folder or a device, not a file.")
     if not target.parent.is_dir():
         raise StillroomError(f"Cannot write {path}: the folder {path.parent} does not exist.")
-    scratch = target.with_name(f".stillroom-{secrets.token_hex(6)}.part")
+    clear_stale_scratch(target.parent)
+    writer = f"{_computer()}-{os.getpid()}"
+    scratch = target.with_name(f".stillroom-{writer}-{secrets.token_hex(6)}.part")
     scratch.touch(exist_ok=False)
     return scratch
+
+
+def _computer() -> str:
+    """Tells apart the computers that share a folder."""
+    return f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
+
+
+def _has_ended(process: int) -> bool:
+    """False where that is not known. On Windows, asking this way would interrupt the process."""
+    if os.name == "posix":
+        try:
+            os.kill(process, 0)
+        except OSError as error:
+            return isinstance(error, ProcessLookupError)
+    return False

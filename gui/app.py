@@ -45,7 +45,7 @@ def run(paths: list[Path]) -> int:
     # Qt's loop would keep Ctrl+C in the terminal from ever reaching Python.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = MainWindow()
-    sys.excepthook = FaultHandler(window, window.session).handle
+    sys.excepthook = FaultHandler(window, window.autosave).handle
     if sys.platform == "darwin":
         app.installEventFilter(FinderFiles(window))
     room = app.primaryScreen().availableSize()
@@ -54,7 +54,7 @@ def run(paths: list[Path]) -> int:
     else:
         window.resize(window.size().expandedTo(room * 0.8))
         window.show()
-    window.documents.open(paths)
+    window.recovery.offer(then_open=paths)
     try:
         return app.exec()
     finally:

@@ -31,6 +31,7 @@ class Lane(Enum):
     PICTURE = "picture"
     FILES = "files"
     AHEAD = "ahead"  # work that nobody is waiting for yet
+    AUTOSAVE = "autosave"  # one thread, so that copies are written in order
 
 
 class Job:
@@ -121,7 +122,8 @@ class _Pool:
         self.waiting: queue.PriorityQueue[tuple[int, int, Job]] = queue.PriorityQueue()
         self.unfinished: set[Job] = set()
         self._order = itertools.count()
-        threads = 1 if lane is Lane.AHEAD else max(2, min(4, (os.cpu_count() or 2) // 2))
+        alone = lane in (Lane.AHEAD, Lane.AUTOSAVE)
+        threads = 1 if alone else max(2, min(4, (os.cpu_count() or 2) // 2))
         for _ in range(threads):
             threading.Thread(target=self._serve, name=lane.value, daemon=True).start()
 

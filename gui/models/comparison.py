@@ -27,12 +27,12 @@ class Comparison(QObject):
         self.method = "auto"
 
     def choose_reference(self, track: Track) -> None:
-        self.reference = track
-        self.changed.emit()
+        if track is not self.reference:
+            self._undo.push(_Choose(self, track, self.method, "Choose reference"))
 
     def choose_method(self, method: str) -> None:
-        self.method = method
-        self.changed.emit()
+        if method != self.method:
+            self._undo.push(_Choose(self, self.reference, method, "Choose alignment method"))
 
     def pins(self, a: Track, b: Track) -> tuple[Pin, ...]:
         """(seconds in `a`, seconds in `b`), in order."""
@@ -90,6 +90,21 @@ def _checked(a: Track, b: Track, pins: Iterable[Pin]) -> tuple[Pin, ...]:
     if ordered != sorted(ordered, key=lambda pin: pin[1]):
         raise StillroomError("Pins cannot cross. Move or remove the pin that is in the way.")
     return tuple(ordered)
+
+
+class _Choose(QUndoCommand):
+    def __init__(
+        self, comparison: Comparison, reference: Track | None, method: str, text: str
+    ) -> None:
+        super().__init__(text)
+        self.comparison, self.other = comparison, (reference, method)
+
+    def redo(self) -> None:
+        model = self.comparison
+        (model.reference, model.method), self.other = self.other, (model.reference, model.method)
+        model.changed.emit()
+
+    undo = redo
 
 
 class _SetPins(QUndoCommand):

@@ -41,6 +41,10 @@ class Preferences:
         self.recent = [newest, *(old for old in self.recent if old != newest)][:RECENT_FILES]
         self.save()
 
+    def forget(self, path: Path) -> None:
+        self.recent = [other for other in self.recent if other != str(path)]
+        self.save()
+
     def forget_recent(self) -> None:
         self.recent = []
         self.save()

@@ -1,15 +1,12 @@
 """What happens on an unexpected error: it is logged, the work is kept, and the user is told."""
 
 import logging
-import time
 from types import TracebackType
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from dsp.files import make_folder, user_folder
-from dsp.repair.project import PROJECT_SUFFIX, save_project
-from gui.models.session import Session
+from gui.models.autosave import Autosave
 from gui.views.about import copy_diagnostics
 
 log = logging.getLogger(__name__)
@@ -20,9 +17,9 @@ class FaultHandler(QObject):
 
     _occurred = Signal(str)
 
-    def __init__(self, window: QWidget, session: Session) -> None:
+    def __init__(self, window: QWidget, autosave: Autosave) -> None:
         super().__init__(window)
-        self._window, self._session = window, session
+        self._window, self._autosave = window, autosave
         self._seen: set[str] = set()
         self.dialog: QMessageBox | None = None
         self._occurred.connect(self._show, Qt.ConnectionType.QueuedConnection)
@@ -41,7 +38,7 @@ class FaultHandler(QObject):
             return
         text = (
             "Stillroom ran into a fault of its own. Your work is still open and your recordings "
-            f"are untouched.{self._rescue()}\n\n{summary}"
+            f"are untouched. {self._keep_work()}\n\n{summary}"
         )
         self.dialog = box = QMessageBox(self._window)
         box.setWindowTitle("Stillroom")
@@ -52,14 +49,10 @@ class FaultHandler(QObject):
         box.setDefaultButton(box.addButton("Carry on", QMessageBox.ButtonRole.RejectRole))
         box.open()
 
-    def _rescue(self) -> str:
-        path = user_folder() / "Rescued" / (time.strftime("%Y-%m-%d %H.%M.%S") + PROJECT_SUFFIX)
+    def _keep_work(self) -> str:
         try:
-            if not self._session.modified:
-                return ""
-            make_folder(path.parent)
-            save_project(path, self._session.project())
+            self._autosave.save_now()
         except Exception:  # the state may be what is broken, and the dialog must still appear
             log.exception("The work could not be copied")
-            return " Save it now."
-        return f" To be safe, a copy of the project is in {path}."
+            return "Save your project now."
+        return "Should it close by itself, the next launch offers to recover unsaved work."

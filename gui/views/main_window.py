@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.models.autosave import Autosave
 from gui.models.preferences import Preferences
 from gui.models.session import Session
 from gui.playback import Player
@@ -28,6 +29,7 @@ from gui.views.documents import Documents
 from gui.views.menus import Commands
 from gui.views.morph.workspace import MorphWorkspace
 from gui.views.notices import Notices
+from gui.views.recovery import Recovery
 from gui.views.repair.workspace import RepairWorkspace
 from gui.views.separate.workspace import SeparateWorkspace
 from gui.views.track_list import TrackList
@@ -54,6 +56,8 @@ class MainWindow(QMainWindow):
             self.session, Preferences.load(), player, TransportBar(player), Notices()
         )
         self.documents = Documents(self.shell, self)
+        self.autosave = Autosave(self.session, self)
+        self.recovery = Recovery(self.shell, self.documents, self.autosave, self)
         self.commands = Commands(self, self.shell, self.documents, lambda: self.workspace)
         self.workspaces = [kind(self.shell) for kind in WORKSPACES]
         self.workspace = self.workspaces[0]
@@ -99,6 +103,8 @@ class MainWindow(QMainWindow):
             task.cancel()
         self.shell.preferences.save()
         self.session.clear()
+        self.autosave.close()
+        self.recovery.close()
         self.shell.player.close()
 
     def _lay_out(self) -> None:

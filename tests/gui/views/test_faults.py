@@ -23,12 +23,12 @@ def log_file(monkeypatch):
 
 def test_a_fault_shows_a_dialog_and_keeps_the_work(user, monkeypatch, private_home, log_file):
     user.paint_the_noise()
-    handler = FaultHandler(user.window, user.session)
+    handler = FaultHandler(user.window, user.window.autosave)
     monkeypatch.setattr(sys, "excepthook", handler.handle)
     QTimer.singleShot(0, lambda: 1 / 0)
     user.qtbot.waitUntil(lambda: handler.dialog is not None)
-    (rescued,) = (private_home / "Rescued").iterdir()
-    assert str(rescued) in handler.dialog.text()
+    (rescued,) = (private_home / "Recovery").glob("*.stillroom")
+    assert "recover" in handler.dialog.text()
     assert list(load_project(rescued).tracks[0].regions) == user.regions
     next(b for b in handler.dialog.buttons() if "Copy" in b.text()).click()
     assert "ZeroDivisionError" in QApplication.clipboard().text()
