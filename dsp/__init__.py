@@ -11,6 +11,7 @@ from dsp.audio.labels import Label, read_labels, write_labels
 from dsp.audio.recording import Recording
 from dsp.audio.source import ArrayAudio
 from dsp.errors import Cancelled, StillroomError
+from dsp.repair.batch import repair_folder
 from dsp.repair.detection import find_noises
 from dsp.repair.engine import repair_regions
 from dsp.repair.region import Region
@@ -47,6 +48,7 @@ __all__ = [
     "find_similar",
     "morph_notes",
     "read_labels",
+    "repair_folder",
     "repair_regions",
     "separate_stems",
     "write_labels",

@@ -16,6 +16,7 @@ EXCLUDED_MODULES = """
     hypothesis jinja2 librosa matplotlib mypy numba.np.ufunc.omppool numba.np.ufunc.tbbpool
     numba.tests numpy.distutils pandas pkg_resources pooch pydoc_data pygments pyqtgraph.examples
     pyqtgraph.opengl pytest readline rich scipy.datasets setuptools sklearn tkinter yaml
+    dask distributed
     PySide6.QtDBus PySide6.QtQml PySide6.QtQuick PySide6.QtTest PySide6.QtUiTools
 """.split()  # noqa: SIM905
 

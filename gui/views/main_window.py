@@ -67,6 +67,7 @@ class MainWindow(QMainWindow):
         self.welcome = Welcome(self.shell.preferences)
         self.welcome.open_requested.connect(self.commands.open.trigger)
         self.welcome.demo_requested.connect(self.commands.demo.trigger)
+        self.welcome.batch_requested.connect(self.commands.batch.trigger)
         self.welcome.recent_requested.connect(lambda path: self.documents.open([path]))
         self._lay_out()
         self.setAcceptDrops(True)

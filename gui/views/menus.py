@@ -9,9 +9,11 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from gui.views.about import AboutBox, copy_diagnostics
 from gui.views.actions import Action
+from gui.views.batch import BatchDialog
 from gui.views.demo import open_demo
 from gui.views.documents import Documents
 from gui.views.exporting import choose_and_export
+from gui.views.overwriting import confirm_and_overwrite
 from gui.views.workspace import Menus, Shell, Workspace
 
 Key = QKeySequence.StandardKey
@@ -34,9 +36,13 @@ class Commands(QObject):
         self.open = Action(self, "&Open…", documents.choose_and_open, [Key.Open], icon_name="open")
         self.add_track = Action(self, "Add a recording", documents.choose_and_open, icon_name="add")
         self.demo = Action(self, "Open the &demo", lambda: open_demo(shell))
+        self.batch = Action(self, "&Batch repair…", lambda: BatchDialog(shell, window).open())
         self.save = Action(self, "&Save project", documents.save, [Key.Save], icon_name="save")
         self.save_as = Action(self, "Save project &as…", documents.save_as, ["Ctrl+Shift+S"])
         self.export = Action(self, "&Export…", self._export, ["Ctrl+E"], icon_name="export")
+        self.overwrite = Action(
+            self, "Over&write original…", lambda: confirm_and_overwrite(shell, window)
+        )
         self.close_track = Action(
             self,
             "Close &track",
@@ -56,6 +62,7 @@ class Commands(QObject):
         self._other_exports = QMenu("Export ot&her", window)
         self._other_exports.aboutToShow.connect(self._list_exports)
         session.saved_state_changed.connect(self._refresh)
+        session.current_changed.connect(self._refresh)
         session.undo.undoTextChanged.connect(self._refresh)
         session.undo.redoTextChanged.connect(self._refresh)
         self._refresh()
@@ -66,8 +73,8 @@ class Commands(QObject):
         exports = [self.export, self._other_exports.menuAction(), *extra.pop("&File", [])]
         menus: Menus = {
             "&File": [
-                *(self.open, self.recent.menuAction(), self.demo, None),
-                *(self.save, self.save_as, None, *exports, None),
+                *(self.open, self.recent.menuAction(), self.demo, self.batch, None),
+                *(self.save, self.save_as, None, *exports, self.overwrite, None),
                 *(self.close_track, self.close_all, self.quit),
             ],
             "&Edit": [self.undo, self.redo, None, *extra.pop("&Edit", [])],
@@ -92,6 +99,8 @@ class Commands(QObject):
         for action in (self.save, self.save_as, self.export, self.close_track):
             action.allow(bool(session.tracks), NO_TRACK)
         self._other_exports.setEnabled(bool(session.tracks))
+        painted = bool(session.current and session.current.regions)
+        self.overwrite.allow(painted, "Mark something to repair first")
         self.close_all.allow(bool(session.tracks or session.project_path), NO_TRACK)
         self.undo.allow(session.undo.canUndo(), "Nothing to undo")
         self.redo.allow(session.undo.canRedo(), "Nothing to redo")

@@ -17,6 +17,7 @@ RECENT_SHOWN = 4
 class Welcome(QWidget):
     open_requested = Signal()
     demo_requested = Signal()
+    batch_requested = Signal()
     recent_requested = Signal(object)  # a Path
 
     def __init__(self, preferences: Preferences) -> None:
@@ -30,9 +31,12 @@ class Welcome(QWidget):
         self.demo_button = QPushButton("Try the demo")
         self.demo_button.setToolTip("A short piece with a few noises to paint over")
         self.demo_button.clicked.connect(self.demo_requested)
+        self.batch_button = QPushButton("Batch repair…")
+        self.batch_button.setToolTip("Find and repair the noises in a whole folder of recordings")
+        self.batch_button.clicked.connect(self.batch_requested)
         buttons = QHBoxLayout()
         buttons.addStretch()
-        for button in (self.open_button, self.demo_button):
+        for button in (self.open_button, self.demo_button, self.batch_button):
             button.setAccessibleName(button.text())
             button.setMinimumSize(160, 36)
             buttons.addWidget(button)

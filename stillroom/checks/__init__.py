@@ -21,6 +21,7 @@ def all_checks() -> dict[str, Callable[[Path], str]]:
         "Keywords": tasks.keywords,
         "Repair": tasks.repair,
         "Find noises": tasks.detection,
+        "Batch": tasks.batch,
         "Align": tasks.alignment,
         "Onsets": tasks.onsets,
         "Find similar": tasks.similar,

@@ -52,6 +52,17 @@ def detection(folder: Path) -> str:
     return f"found {hits} of {len(labels)}"
 
 
+def batch(folder: Path) -> str:
+    (archive := folder / "archive").mkdir()
+    dsp.export_audio(demo().noisy, archive / "demo.wav")
+    (archive / "broken.wav").write_bytes(b"no sound")
+    first, again = (dsp.repair_folder(archive, archive / "repaired") for _ in range(2))
+    expect(first.outcomes["demo.wav"].noises, "the demo was not repaired")
+    expect(first.failed == ["broken.wav"], "a broken file was not reported")
+    expect(again.kept == 1, "a second run did not resume")
+    return "repaired a folder, reported a broken file, and resumed"
+
+
 def alignment(folder: Path) -> str:
     clean = demo().clean
     late = dsp.ArrayAudio(clean.read(-clean.rate, clean.length), clean.rate)
