@@ -17,12 +17,14 @@ def warn(warnings: Iterable[str]) -> None:
 
 def open_recording(path: Path) -> Recording:
     with progress_line("Reading") as progress:
-        return Recording(path, progress)
+        recording = Recording(path, progress)
+    warn(recording.notes)
+    return recording
 
 
-def write_audio(audio: Audio, path: Path) -> None:
+def write_audio(audio: Audio, path: Path, bit_depth: str | None = None) -> None:
     with progress_line("Writing") as progress:
-        warnings = export_audio(audio, path, progress=progress)
+        warnings = export_audio(audio, path, bit_depth=bit_depth, progress=progress)
     warn(warnings)
 
 

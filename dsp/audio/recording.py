@@ -5,6 +5,7 @@ import stat
 import tempfile
 import threading
 import weakref
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Self
@@ -12,19 +13,23 @@ from typing import IO, Self
 import numpy as np
 import soundfile
 
-from dsp.audio import mp3
+from dsp.audio import media, mp3, unfinished
 from dsp.audio.source import overlap
 from dsp.errors import StillroomError
 from dsp.files import reason
+from dsp.limits import LOUDEST_SAMPLE, check_recording
 from dsp.progress import Progress, no_progress
 
 # For file dialogs and folder listings. A file's content, not its name, decides how it is read.
 AUDIO_SUFFIXES = (
     *(".wav", ".wave", ".bwf", ".rf64", ".w64", ".flac", ".aif", ".aiff", ".aifc", ".caf", ".au"),
-    *(".ogg", ".oga", ".opus", ".mp3"),
+    *(".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".mp4", ".m4v", ".mov", ".mkv", ".mka"),
+    ".webm",
 )
 _SEEKS_EXACTLY = ("PCM_", "FLOAT", "DOUBLE", "ULAW", "ALAW")
+_NEEDS_DOUBLES = ("ALAC_32", "PCM_32", "DOUBLE")
 _DECODE_BLOCK = 1 << 16
+_UNKNOWN_LENGTH = 1 << 62  # libsndfile states more than this when it cannot tell
 
 
 class _SoundFile(soundfile.SoundFile):
@@ -34,12 +39,13 @@ class _SoundFile(soundfile.SoundFile):
 
 
 class Recording:
-    """An `Audio` backed by a file. Samples that are not finite are read as silence.
+    """An `Audio` backed by a file. Samples that are not finite, or absurd, are read as silence.
 
     PCM and FLAC are read in place. Other encodings seek slowly or inexactly, so they are
     decoded once into an unnamed temporary file; `progress` follows that.
-    `format` and `subtype` are libsndfile's names, such as "WAV" and "PCM_24".
-    Raises StillroomError for a file that is missing, empty or not audio.
+    `format` and `subtype` are libsndfile's names, such as "WAV" and "PCM_24"; or "MP4",
+    "MKV" or "AAC" and a lossy codec's name. `notes` are sentences that the user should see.
+    Raises StillroomError for a file that is missing, empty, not audio or beyond `dsp.limits`.
     """
 
     def __init__(self, path: str | Path, progress: Progress = no_progress) -> None:
@@ -49,17 +55,14 @@ class Recording:
         self.notes: list[str] = []
         self.has_video = False
         with ExitStack() as opened:
-            self._file = file = _open(self.path, opened)
-            self.rate: int = file.samplerate
-            self.channels: int = file.channels
-            self.length: int = file.frames
-            self.format: str = file.format
-            self.subtype: str = file.subtype
-            self.tags: dict[str, str] = file.copy_metadata()
-            self._decoded_type = np.dtype("float64" if file.subtype == "ALAC_32" else "float32")
-            if not self._reads_in_place():
-                opened.close()  # a failed seek leaves the decoder unusable
-                self._decode(opened, progress)
+            try:
+                _check_file(self.path)
+                if demuxer := media.demuxer_for(self.path):
+                    self._open_media(demuxer, opened, progress)
+                else:
+                    self._open_sound_file(opened, progress)
+            except OSError as error:
+                raise StillroomError(f"Cannot open {self.path}: {reason(error)}.") from error
             if self.length == 0:
                 raise StillroomError(
                     f"Cannot open {self.path}: it holds no sound, or its recorder never closed it."
@@ -78,7 +81,7 @@ class Recording:
             with self._lock:
                 self._fill(out[into], taken.start)
             if not self.subtype.startswith("PCM_"):
-                out[~np.isfinite(out)] = 0
+                out[~(np.abs(out) <= LOUDEST_SAMPLE)] = 0
         return out
 
     def close(self) -> None:
@@ -92,6 +95,39 @@ class Recording:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _open_sound_file(self, opened: ExitStack, progress: Progress) -> None:
+        self._found = unfinished.find_sound(self.path)
+        self._file = file = _open(self.path, self._found, opened)
+        self.rate: int = file.samplerate
+        self.channels: int = file.channels
+        self.length: int = file.frames if file.frames < _UNKNOWN_LENGTH else 0
+        self.format: str = file.format
+        self.subtype: str = file.subtype
+        self.tags: dict[str, str] = file.copy_metadata()
+        check_recording(self.path, self.rate, self.channels, self.length)
+        if not self._reads_in_place():
+            opened.close()  # a failed seek leaves the decoder unusable
+            self._store(self._blocks(), self.length, opened, progress)
+        if self._found:
+            fault = (
+                "is cut short" if self._found.cut_short else "was never finished by its recorder"
+            )
+            self.notes.append(
+                f"{self.path.name} {fault}. "
+                f"The {self.length / self.rate:.1f} s of sound that it holds were opened."
+            )
+
+    def _open_media(self, demuxer: str, opened: ExitStack, progress: Progress) -> None:
+        with media.open_sound(self.path, demuxer) as sound:
+            self.rate, self.channels = sound.rate, sound.channels
+            self.format, self.subtype, self.tags = sound.format, sound.subtype, sound.tags
+            self._store(sound.blocks(self._decoded_type), sound.stated_length, opened, progress)
+            self.has_video, self.notes = sound.has_video, sound.notes
+
+    @property
+    def _decoded_type(self) -> np.dtype:
+        return np.dtype("float64" if self.subtype in _NEEDS_DOUBLES else "float32")
+
     def _fill(self, out: np.ndarray, start: int) -> None:
         if not self._release.alive:
             raise StillroomError(f"Cannot read {self.path}: it has been closed.")
@@ -99,7 +135,8 @@ class Recording:
             size = self._decoded_type.itemsize
             self._decoded.seek(start * self.channels * size)
             content = self._decoded.read(out.size * size)
-            out[:] = np.frombuffer(content, self._decoded_type).reshape(out.shape)
+            with np.errstate(over="ignore"):
+                out[:] = np.frombuffer(content, self._decoded_type).reshape(out.shape)
         elif not self._read_file(out, start):
             self._recover()
             raise StillroomError(
@@ -117,8 +154,9 @@ class Recording:
 
     def _recover(self) -> None:
         """Open the file again, because after one bad frame the FLAC decoder refuses all."""
-        with ExitStack() as opened:
-            file = _open(self.path, opened)
+        with suppress(OSError), ExitStack() as opened:
+            _check_file(self.path)
+            file = _open(self.path, self._found, opened)
             if (file.frames, file.channels) == (self.length, self.channels):
                 self._release()
                 self._file = file
@@ -133,20 +171,35 @@ class Recording:
             and self._read_file(np.zeros((1, self.channels)), self.length - 1)
         )
 
-    def _decode(self, opened: ExitStack, progress: Progress) -> None:
-        stated, self.length = max(self.length, 1), 0
+    def _blocks(self) -> Iterator[tuple[int, np.ndarray]]:
+        with ExitStack() as decoding:
+            file = _open(self.path, self._found, decoding)
+            if self.format == "MP3" and not mp3.states_length(self.path):
+                stream = decoding.enter_context(mp3.OverstatedFile(self.path))
+                with suppress(soundfile.SoundFileError):  # known as MP3 by its name alone
+                    file = decoding.enter_context(_SoundFile(stream))
+            position = 0
+            while len(block := file.read(_DECODE_BLOCK, self._decoded_type.name)):
+                yield position, block
+                position += len(block)
+
+    def _store(
+        self,
+        blocks: Iterable[tuple[int, np.ndarray]],
+        stated: int,
+        opened: ExitStack,
+        progress: Progress,
+    ) -> None:
+        self.length = 0
         try:
             self._decoded = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            with ExitStack() as decoding:
-                file = _open(self.path, decoding)
-                if self.format == "MP3" and not mp3.states_length(self.path):
-                    stream = decoding.enter_context(mp3.OverstatedFile(self.path))
-                    with suppress(soundfile.SoundFileError):  # known as MP3 by its name alone
-                        file = decoding.enter_context(_SoundFile(stream))
-                while len(block := file.read(_DECODE_BLOCK, self._decoded_type.name)):
-                    self._decoded.write(block.tobytes())
-                    self.length += len(block)
-                    progress(min(self.length / stated, 1.0))
+            for position, block in blocks:
+                check_recording(self.path, self.rate, self.channels, position + len(block))
+                if position != self.length:
+                    self._decoded.seek(position * self.channels * block.itemsize)
+                self._decoded.write(block.tobytes())
+                self.length = position + len(block)
+                progress(min(self.length / stated, 1.0) if stated else 0.0)
             self._decoded.flush()
         except soundfile.SoundFileError as error:
             raise StillroomError(
@@ -164,39 +217,34 @@ def native_name(path: Path) -> str | bytes:
     return str(path) if os.name == "nt" else os.fsencode(path)
 
 
-def _open(path: Path, opened: ExitStack) -> _SoundFile:
-    head = _first_bytes(path)
+def _open(path: Path, found: unfinished.Sound | None, opened: ExitStack) -> _SoundFile:
     try:
-        if path.suffix.lower() == ".raw":
+        if found:
+            file = _SoundFile(opened.enter_context(unfinished.MendedFile(path, found)), "r")
+        elif path.suffix.lower() == ".raw":
             # soundfile takes this name to mean headerless, so it gets a nameless stream.
             descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
             file = _SoundFile(opened.enter_context(os.fdopen(descriptor, "rb")))
         else:
             file = _SoundFile(native_name(path))
     except soundfile.SoundFileError as error:
-        raise _not_audio(path, head) from error
+        raise _not_audio(path) from error
     opened.enter_context(file)
     if file.format == "RAW":  # libsndfile's guess from a name such as .au
-        raise _not_audio(path, head)
+        raise _not_audio(path)
     return file
 
 
-def _first_bytes(path: Path) -> bytes:
-    try:
-        if not stat.S_ISREG(path.stat().st_mode):
-            raise StillroomError(f"Cannot open {path}: it is a folder or a device, not a file.")
-        with path.open("rb") as file:
-            head = file.read(12)
-    except OSError as error:
-        raise StillroomError(f"Cannot open {path}: {reason(error)}.") from error
-    if not head:
+def _check_file(path: Path) -> None:
+    facts = path.stat()
+    if not stat.S_ISREG(facts.st_mode):
+        raise StillroomError(f"Cannot open {path}: it is a folder or a device, not a file.")
+    if not facts.st_size:
         raise StillroomError(f"Cannot open {path}: the file is empty.")
-    return head
 
 
-def _not_audio(path: Path, head: bytes) -> StillroomError:
-    if head[4:8] == b"ftyp" or head.startswith(b"\x1a\x45\xdf\xa3"):
-        cause = "Stillroom does not read M4A or video files. Convert it to WAV or FLAC first"
-    else:
-        cause = "it is damaged, or not audio that Stillroom reads (WAV, FLAC, AIFF, CAF, OGG, MP3)"
-    return StillroomError(f"Cannot open {path}: {cause}.")
+def _not_audio(path: Path) -> StillroomError:
+    return StillroomError(
+        f"Cannot open {path}: it is damaged, or not audio that Stillroom reads "
+        "(WAV, FLAC, AIFF, CAF, OGG, MP3, M4A, MP4, MOV, MKV)."
+    )
