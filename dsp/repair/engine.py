@@ -46,6 +46,7 @@ class _Noise:
     keywords: Hashable  # the state of the region's dictionaries
     reference: Reference | None
     hubness: HubnessCurve | None
+    is_draft: bool  # made without searching the whole recording
 
     def holds_for(self, region: Region, painted: list[Span], reference: Reference | None) -> bool:
         now = _touching(painted, self.consulted), _keyword_state(region), reference
@@ -93,19 +94,26 @@ class Repairer:
                 auto.prepare(self._analysis, part(progress, 0.2, 1))
 
     def repair(
-        self, regions: Sequence[Region], index: int, progress: Progress = no_progress
+        self,
+        regions: Sequence[Region],
+        index: int,
+        progress: Progress = no_progress,
+        hurried: bool = False,
     ) -> Repair:
         """The patch for `regions[index]`.
 
         Every region is repaired from the original. Where two overlap on a channel the later
         one wins, and no region, switched on or off, is ever used as clean sound on its channels.
+        If `hurried`, a long recording gets a draft from nearby sound until `prepare` is done.
         """
         region, painted = regions[index], self._painted(regions, index)
         check_region(region, self.audio)
         key = _essence(region, wet=100)
         with self._lock:
             noise = self._cache.get(key)
-        if noise is None or not noise.holds_for(region, painted, self.reference):
+        if not hurried or duration_s(self.audio) <= LONGEST_PREPARED_S:
+            self._finder.prepare(part(progress, 0, 0.5))
+        if noise is None or not self._holds(noise, region, painted):
             with single_threaded_blas():
                 noise = self._estimate(region, painted, progress)
         self._remember(key, noise)
@@ -127,8 +135,12 @@ class Repairer:
             (old.shapes, old.settings, old.channels) == (new.shapes, new.settings, new.channels)
             and [(r.shapes, r.channels) for r in repair.covered_by]
             == [(r.shapes, r.channels) for r in self._covered_by(regions, index)]
-            and repair.noise.holds_for(new, self._painted(regions, index), self.reference)
+            and self._holds(repair.noise, new, self._painted(regions, index))
         )
+
+    def _holds(self, noise: _Noise, region: Region, painted: list[Span]) -> bool:
+        outgrown = noise.is_draft and self._finder.ready
+        return not outgrown and noise.holds_for(region, painted, self.reference)
 
     def _painted(self, regions: Sequence[Region], index: int) -> list[Span]:
         own, rate = regions[index].channels, self.audio.rate
@@ -147,7 +159,7 @@ class Repairer:
 
     def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> _Noise:
         audio, rate, reference = self.audio, self.audio.rate, self.reference
-        self._finder.prepare(part(progress, 0, 0.5))
+        is_draft = not self._finder.ready
         paint, settings, keywords = Paint(region, rate), region.settings, _keyword_state(region)
         start, stop = max(paint.reach[0], 0), min(paint.reach[1], audio.length)
         pieces = max(1, round((stop - start) / (SCENE_S * rate)))
@@ -185,6 +197,7 @@ class Repairer:
             keywords,
             reference,
             estimate.hubness,
+            is_draft,
         )
 
     def _narrowed(self, scene: Scene, channels: Channels) -> Scene:

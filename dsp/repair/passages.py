@@ -31,6 +31,10 @@ class PassageFinder:
         self._fingerprint: np.ndarray | None = None
         self._lock = threading.Lock()
 
+    @property
+    def ready(self) -> bool:
+        return self._fingerprint is not None or not self._searches
+
     def prepare(self, progress: Progress) -> None:
         """Make the fingerprint. Threads share the work, and a cancelled call loses none of it."""
         frames = range(self.audio.length // self._stft.hop + 1)
@@ -49,8 +53,10 @@ class PassageFinder:
     def find(self, span: Span, painted: Sequence[Span]) -> tuple[list[Span], list[Span]]:
         """Clean passages for `span`, and the time in which other paint would change that choice."""
         rate, whole = self.audio.rate, (0, self.audio.length)
-        if self._fingerprint is None:
-            return without([whole], painted), [whole]
+        if self._fingerprint is None:  # a short recording, or a draft from what is close by
+            reach = round((CLEAN_S / 4 if self._searches else CLEAN_S) * rate)
+            close = [(max(span[0] - reach, 0), min(span[1] + reach, whole[1]))]
+            return without(close, painted), close
         nearby, half = round(NEARBY_S * rate), round(PASSAGE_S * rate / 2)
         consulted = [(max(span[0] - nearby, 0), min(span[1] + nearby, whole[1]))]
         clean = without(consulted, painted)

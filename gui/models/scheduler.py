@@ -34,7 +34,7 @@ class RepairScheduler(QObject):
         self._job = LatestJob(self, Lane.WORK)
         self._warm_up = LatestJob(self, Lane.AHEAD)
         # A failure here comes back with the first repair, where it can be shown on a region.
-        self._warm_up.start(self._repairer.prepare, on_done=_ignore, on_error=_ignore)
+        self._warm_up.start(self._repairer.prepare, on_done=self._prepared, on_error=_ignore)
 
     @property
     def busy(self) -> bool:
@@ -83,7 +83,10 @@ class RepairScheduler(QObject):
                 step = part(progress, index / len(ordered), (index + 1) / len(ordered))
                 repair = known.get(key)
                 try:
-                    if repair is None or not repairer.is_current(repair, ordered, index):
+                    if (
+                        not (repair and repairer.is_current(repair, ordered, index))
+                        or repair.noise.is_draft
+                    ):
                         repair = repairer.repair(ordered, index, step)
                 except StillroomError as error:
                     advice = "Change that region or switch it off."
@@ -92,6 +95,13 @@ class RepairScheduler(QObject):
             return patches
 
         return finish
+
+    def _prepared(self, _: None) -> None:
+        """Drafts can now be replaced by repairs that draw on the whole recording."""
+        if self.pending or any(repair.noise.is_draft for repair in self._repairs.values()):
+            self._unchecked = True
+            if not self.pending:
+                self._advance()
 
     def _is_current(self, key: int, ordered: Sequence[Region], index: int) -> bool:
         repair = self._repairs.get(key)
@@ -102,7 +112,7 @@ class RepairScheduler(QObject):
             ordered = tuple(self._regions.values())
             index, repairer = list(self._regions).index(self.pending[0]), self._repairer
             self._job.start(
-                lambda progress: repairer.repair(ordered, index, progress),
+                lambda progress: repairer.repair(ordered, index, progress, hurried=True),
                 on_done=self._landed,
                 on_error=self._failed,
             )

@@ -72,6 +72,12 @@ class TiledPicture(QObject):
         self._colours = source.colours(255, self._contrast)
 
     @property
+    def drafted(self) -> bool:
+        """Whether everything in view shows a picture, if only a rough one."""
+        shown = self._brightest is not None and bool(self._visible)
+        return shown and not any(tile.blank for tile in self._visible)
+
+    @property
     def complete(self) -> bool:
         """Whether everything in view is computed in full."""
         return self._brightest is not None and all(tile.coverage.exact for tile in self._visible)

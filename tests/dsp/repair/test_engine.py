@@ -170,3 +170,19 @@ def test_analysing_ahead_changes_no_sample():
     prepared.prepare()
     fresh = Repairer(prepared.audio).repair(regions, 0)
     np.testing.assert_array_equal(prepared.repair(regions, 0).patch.removed, fresh.patch.removed)
+
+
+def test_a_hurried_draft_gives_way_to_the_final_repair(monkeypatch):
+    monkeypatch.setattr(passages, "CLEAN_S", 12.0)
+    monkeypatch.setattr("dsp.repair.engine.LONGEST_PREPARED_S", 10.0)
+    clean, regions = melody(30), [span(3.0, 3.4)]
+    repairer = Repairer(ArrayAudio(with_burst(clean), RATE))
+    draft = repairer.repair(regions, 0, hurried=True)
+    assert draft.noise.is_draft
+    assert repairer.is_current(draft, regions, 0)
+    noise = (with_burst(clean) - clean)[draft.patch.start : draft.patch.stop]
+    assert gain_db(noise, 0 * noise, draft.patch.removed) > 10
+    final = repairer.repair(regions, 0)
+    assert not repairer.is_current(draft, regions, 0)
+    fresh = Repairer(repairer.audio).repair(regions, 0)
+    np.testing.assert_array_equal(final.patch.removed, fresh.patch.removed)

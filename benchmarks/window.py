@@ -1,0 +1,119 @@
+"""The real window, driven and timed. It needs a display: `xvfb-run python -m ...`."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from gui import workers
+from gui.app import make_application
+from gui.audio_output import AHEAD_S
+from gui.views.main_window import MainWindow
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def run_until(done: Callable[[], bool]) -> float:
+    """Run the event loop until `done`. Returns the longest that it went without a turn."""
+    loop, timer, turns = QEventLoop(), QTimer(), [time.perf_counter()]
+
+    def tick() -> None:
+        turns.append(time.perf_counter())
+        if done():
+            loop.quit()
+
+    timer.setTimerType(Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(tick)
+    timer.start(2)
+    loop.exec()
+    return float(np.diff(turns).max())
+
+
+def rest(seconds: float) -> None:
+    until = time.perf_counter() + seconds
+    run_until(lambda: time.perf_counter() > until)
+
+
+@contextmanager
+def showing(path: Path) -> Iterator[tuple[MainWindow, float]]:
+    """The window with `path` open, and the seconds from asking for it to its first picture."""
+    _application = QApplication.instance() or make_application()
+    window = MainWindow()
+    window.show()
+    window.activateWindow()
+    rest(0.6)
+    asked = time.perf_counter()
+    window.documents.open([path])
+    run_until(lambda: bool(window.session.tracks) and window.workspace.view.picture.drafted)
+    try:
+        yield window, time.perf_counter() - asked
+    finally:
+        window.session.clear()
+        window.close()
+        workers.shut_down()
+
+
+def paint(window: MainWindow, start_s: float, length_s: float) -> tuple[float, float]:
+    """Paint one region. Returns the wait for its sound, and the GUI thread's longest stall."""
+    view, player, track = window.workspace.view, window.shell.player, window.session.current
+    QTest.keySequence(window, QKeySequence("T"))
+    view.set_time_range(start_s - 4, start_s + 5)
+    stall = run_until(lambda: view.picture.complete)
+    first, last = (view.to_point(s, 1000).toPoint() for s in (start_s, start_s + length_s))
+    QTest.mousePress(view.canvas, LEFT, pos=first)
+    QTest.mouseMove(view.canvas, last)
+    patches = len(player.sources["Repaired"].patches)
+    released = time.perf_counter()
+    QTest.mouseRelease(view.canvas, LEFT, pos=last)
+    stall = max(stall, time.perf_counter() - released)
+    stall = max(stall, run_until(lambda: len(player.sources["Repaired"].patches) > patches))
+    wait = time.perf_counter() - released + AHEAD_S
+    return wait, max(stall, run_until(lambda: view.picture.complete and not track.repairs.busy))
+
+
+def frame_times(window: MainWindow, frames: int = 120) -> dict[str, np.ndarray]:
+    """Seconds to handle and draw each step of zooming, scrolling and painting, at 60 a second."""
+    view = window.workspace.view
+
+    def timed(step: Callable[[int], object]) -> np.ndarray:
+        times = []
+        for frame in range(frames):
+            began = time.perf_counter()
+            step(frame)
+            QApplication.processEvents()
+            times.append(time.perf_counter() - began)
+            time.sleep(max(0.0, 1 / 60 - times[-1]))
+        return np.array(times)
+
+    view.zoom_to_fit()
+    closer = (view.time_range()[1] / 10) ** (1 / frames)
+    found = {
+        "zoom": timed(lambda _: view.zoom(closer)),
+        "scroll": timed(lambda _: view.scroll_by(0.02)),
+    }
+    QTest.keySequence(window, QKeySequence("D"))
+    middle = view.canvas.rect().center()
+    scribble = [middle + type(middle)(n // 2, round(150 * np.sin(n / 6))) for n in range(frames)]
+    QTest.mousePress(view.canvas, LEFT, pos=middle)
+    found["paint"] = timed(lambda frame: QTest.mouseMove(view.canvas, scribble[frame]))
+    QTest.mouseRelease(view.canvas, LEFT, pos=scribble[-1])
+    return found
+
+
+def first_picture(path: str) -> None:
+    """Print how a long recording opens, scrolls and repairs."""
+    with showing(Path(path)) as (window, seconds):
+        print(f"First picture after {seconds:.2f} s (target 2 s)")
+        times = np.concatenate(list(frame_times(window).values()))
+        print(f"{np.mean(times <= 0.016):.1%} of frames within 16 ms")
+        began, track = time.perf_counter(), window.session.current
+        run_until(lambda: not track.repairs.busy)
+        print(f"The brush stroke's repair took {time.perf_counter() - began:.1f} s")
+        waits = [paint(window, track.duration_s * place, 1.0)[0] for place in (0.2, 0.4, 0.7)]
+        print(f"Later repairs were audible after {np.median(waits):.2f} s")
