@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from dsp.audio.metadata import LARGEST_METADATA_BYTES
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
 from dsp.errors import StillroomError
@@ -14,11 +15,12 @@ EXPORT_FORMATS = {
     ".ogg": "Ogg Vorbis",
     ".mp3": "MP3",
 }
+BIT_DEPTHS = {"16": "PCM_16", "24": "PCM_24", "float": "FLOAT"}
 _OTHER_SPELLINGS = {".aif": ".aiff", ".wave": ".wav", ".oga": ".ogg"}
 _MOST_CHANNELS = {".flac": 8, ".ogg": 255, ".mp3": 2}
 _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
 _HIGHEST_FLAC_RATE = 655350
-_LARGEST_RIFF_BYTES = (1 << 32) - (1 << 20)  # sizes have 32 bits, and the header needs room
+_LARGEST_RIFF_BYTES = (1 << 32) - 2 * LARGEST_METADATA_BYTES  # sizes have 32 bits
 
 _INTEGER_BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 _BITS = {**_INTEGER_BITS, "FLOAT": 32, "DOUBLE": 64}
@@ -39,6 +41,11 @@ class Encoding:
     rate: int
     compression: float | None = None  # of a lossy format: 0 is the best sound
     warning: str = ""
+    lowered: bool = False  # coarser steps than the source has
+
+    @property
+    def bits(self) -> int:
+        return _BITS.get(self.subtype, 0)
 
     @property
     def integer_bits(self) -> int | None:
@@ -49,8 +56,10 @@ class Encoding:
         return self.compression is not None
 
 
-def choose_encoding(audio: Audio, original: Recording | None, path: Path) -> Encoding:
-    """The encoding that `path`'s suffix asks for, as near to `original` as the format allows.
+def choose_encoding(
+    audio: Audio, original: Recording | None, path: Path, bit_depth: str | None = None
+) -> Encoding:
+    """The encoding that `path`'s suffix asks for, at `bit_depth` or nearest to `original`'s.
 
     Raises StillroomError if the format is unknown or cannot hold `audio`.
     """
@@ -62,17 +71,31 @@ def choose_encoding(audio: Audio, original: Recording | None, path: Path) -> Enc
     if audio.channels > _MOST_CHANNELS.get(suffix, audio.channels):
         limit = f"at most {_MOST_CHANNELS[suffix]} channels, and this sound has {audio.channels}"
         raise _cannot_hold(path, suffix, limit)
+    if bit_depth is not None and bit_depth not in BIT_DEPTHS:
+        raise StillroomError(f"The bit depth must be one of {', '.join(BIT_DEPTHS)}.")
     if suffix in (".ogg", ".mp3"):
+        if bit_depth:
+            raise _cannot_hold(path, suffix, "no chosen bit depth")
         return _lossy(suffix, audio.rate)
 
     stored = _PLAIN.get(original.subtype, original.subtype) if original else ""
-    subtype = stored if stored in _BITS else "FLOAT"
+    own = stored if stored in _BITS else "FLOAT"
+    encoding = _lossless(audio, path, suffix, BIT_DEPTHS[bit_depth] if bit_depth else own)
+    if bit_depth == "float" and suffix == ".flac":
+        raise _cannot_hold(path, suffix, "no float samples")
+    if suffix == ".flac" and not bit_depth and stored in _TOO_DEEP_FOR_FLAC:
+        warning = f"The {_TOO_DEEP_FOR_FLAC[stored]} samples were dithered to 24 bits for FLAC."
+        encoding = replace(encoding, warning=f"{warning} WAV keeps them exactly.")
+    return replace(encoding, lowered=encoding.bits < _BITS[own])
+
+
+def _lossless(audio: Audio, path: Path, suffix: str, subtype: str) -> Encoding:
     if _BITS[subtype] == 8:
         subtype = "PCM_U8" if suffix == ".wav" else "PCM_S8"
     if suffix == ".flac":
         if audio.rate > _HIGHEST_FLAC_RATE:
             raise _cannot_hold(path, suffix, f"rates up to {_HIGHEST_FLAC_RATE} Hz")
-        return _flac(subtype, stored, audio.rate)
+        return Encoding("FLAC", "PCM_24" if _BITS[subtype] > 24 else subtype, audio.rate)
 
     huge = audio.length * audio.channels * _BITS[subtype] // 8 > _LARGEST_RIFF_BYTES
     if suffix == ".aiff":
@@ -83,19 +106,7 @@ def choose_encoding(audio: Audio, original: Recording | None, path: Path) -> Enc
             warning = "The 8-bit samples were stored in 16 bits, to keep the exact length in AIFF."
             return Encoding("AIFF", "PCM_16", audio.rate, warning=warning)
         return Encoding("AIFF", subtype, audio.rate)
-    extensible = original.format == "WAVEX" if original else False
-    return Encoding("RF64" if huge else "WAVEX" if extensible else "WAV", subtype, audio.rate)
-
-
-def _flac(subtype: str, stored: str, rate: int) -> Encoding:
-    encoding = Encoding("FLAC", "PCM_24" if subtype in _TOO_DEEP_FOR_FLAC else subtype, rate)
-    if stored not in _TOO_DEEP_FOR_FLAC:
-        return encoding
-    return replace(
-        encoding,
-        warning=f"The {_TOO_DEEP_FOR_FLAC[stored]} samples were rounded to 24 bits for FLAC. "
-        "WAV keeps them exactly.",
-    )
+    return Encoding("RF64" if huge else "WAV", subtype, audio.rate)
 
 
 def _lossy(suffix: str, rate: int) -> Encoding:

@@ -2,63 +2,129 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
 from dsp.audio.encoding import EXPORT_FORMATS, Encoding, choose_encoding
+from dsp.audio.metadata import Metadata, read_metadata
+from dsp.audio.metadata_writing import add_to_aiff, add_to_flac, losses
 from dsp.audio.patch import Removed, Repaired
+from dsp.audio.quantising import above_full_scale, quantise
 from dsp.audio.recording import Recording, native_name
 from dsp.audio.source import Audio
+from dsp.audio.wav_writing import write_wav
 from dsp.errors import StillroomError
 from dsp.files import atomic_path, check_writable, same_file
-from dsp.progress import Progress, no_progress
+from dsp.progress import Progress, no_progress, part
 
-__all__ = ["EXPORT_FORMATS", "check_export", "export_audio"]
+__all__ = ["EXPORT_FORMATS", "check_export", "export_audio", "find_clipping"]
 
 _READ_BLOCK = 1 << 16
 # The Vorbis encoder puts a whole write on the stack, and a worker thread's stack can be small.
 _WRITE_BLOCK = 1 << 13
 
 
-def check_export(audio: Audio, path: Path) -> None:
+@dataclass
+class Clipping:
+    """The samples that a format cannot hold. False if there are none."""
+
+    samples: int = 0
+    peak: float = 1.0
+    first_s: float = 0.0
+
+    def __bool__(self) -> bool:
+        return self.samples > 0
+
+    def add(self, block: np.ndarray, start: int, encoding: Encoding) -> None:
+        over = above_full_scale(block, encoding)
+        if over.any():
+            if not self:
+                self.first_s = (start + int(over.any(axis=1).argmax())) / encoding.rate
+            self.samples += int(over.sum())
+            self.peak = max(self.peak, float(abs(block).max()))
+
+
+def check_export(audio: Audio, path: Path, bit_depth: str | None = None) -> None:
     """Raise now, before a long job, the StillroomError that `export_audio` would start with."""
-    _plan(audio, path)
+    _plan(audio, path, bit_depth)
     check_writable(path)
 
 
-def export_audio(audio: Audio, path: Path, *, progress: Progress = no_progress) -> list[str]:
+def find_clipping(
+    audio: Audio, path: Path, *, bit_depth: str | None = None, progress: Progress = no_progress
+) -> Clipping:
+    """What `export_audio` would clip. Nothing is written."""
+    encoding = _plan(audio, path, bit_depth)
+    clipping = Clipping()
+    if not encoding.lossy and encoding.integer_bits is None:
+        return clipping
+    if (
+        encoding.rate == audio.rate
+        and isinstance(audio, Repaired)
+        and isinstance(audio.source, Recording)
+        and audio.source.subtype.startswith("PCM_")
+    ):  # such a source cannot be too loud, so only its patches need reading
+        spans = ((max(p.start, 0), min(p.stop, audio.length)) for p in audio.patches)
+        blocks = {n for a, b in spans for n in range(a // _READ_BLOCK, -(-b // _READ_BLOCK))}
+        for done, start in enumerate(sorted(n * _READ_BLOCK for n in blocks), 1):
+            block, _ = _read_exactly(audio, start, min(start + _READ_BLOCK, audio.length))
+            clipping.add(block, start, encoding)
+            progress(done / len(blocks))
+    else:
+        for start, block, _ in _blocks(audio, encoding.rate, progress):
+            clipping.add(block, start, encoding)
+    return clipping
+
+
+def export_audio(
+    audio: Audio, path: Path, *, bit_depth: str | None = None, progress: Progress = no_progress
+) -> list[str]:
     """Write `audio` in the format that `path`'s suffix names, and return warnings for the user.
 
-    A `Recording`, repaired or not, keeps its bit depth and tags, and in a lossless format every
-    sample that no patch changes stays bit-identical. The file appears whole or not at all.
+    A `Recording`, repaired or not, keeps its metadata and, unless `bit_depth` is "16", "24" or
+    "float", its depth. In a lossless format at that depth, every sample that no patch changes
+    stays bit-identical; the others are dithered. The file appears whole or not at all.
     Raises StillroomError if it cannot be written, or is the recording itself.
     """
     path = Path(path)
-    encoding = _plan(audio, path)
-    clipped = 0
+    encoding = _plan(audio, path, bit_depth)
+    metadata = read_metadata(_original(audio))
+    container = "WAV" if encoding.format == "RF64" else encoding.format
+    clipping = Clipping()
+    sound_share = 0.95 if container == "FLAC" else 1.0
+
+    def samples() -> Iterator[np.ndarray]:
+        for start, block, changed in _blocks(audio, encoding.rate, part(progress, 0, sound_share)):
+            clipping.add(block, start, encoding)
+            yield quantise(block, changed, start, encoding)
+
     with atomic_path(path) as scratch:
-        try:
-            with _create(scratch, audio, encoding) as file:
-                for block in _blocks(audio, encoding.rate, progress):
-                    samples, over = _fit(block, encoding)
-                    clipped += over
-                    for start in range(0, len(samples), _WRITE_BLOCK):
-                        file.write(samples[start : start + _WRITE_BLOCK])
-        except (soundfile.SoundFileError, AssertionError) as error:  # it asserts on a short write
+        if container == "WAV":
+            write_wav(scratch, audio, encoding, metadata, samples())
+        else:
+            try:
+                _encode(scratch, audio.channels, encoding, metadata, samples())
+            except (soundfile.SoundFileError, AssertionError) as error:  # asserts on a short write
+                _check_room(scratch)
+                detail = getattr(error, "error_string", "the encoder stopped early")
+                raise StillroomError(f"Cannot write {path}: {detail.rstrip('.')}.") from error
             _check_room(scratch)
-            detail = getattr(error, "error_string", "the encoder stopped early")
-            raise StillroomError(f"Cannot write {path}: {detail.rstrip('.')}.") from error
-        _check_room(scratch)
+        if container == "AIFF":
+            add_to_aiff(scratch, metadata, encoding.bits)
+        elif container == "FLAC":
+            add_to_flac(scratch, metadata, part(progress, sound_share, 1))
+            progress(1.0)
     warnings = [encoding.warning] if encoding.warning else []
-    if clipped:
-        count = "1 sample was" if clipped == 1 else f"{clipped:,} samples were"
+    if clipping:
+        count = "1 sample was" if clipping.samples == 1 else f"{clipping.samples:,} samples were"
         warnings.append(f"{count} above full scale and clipped.")
-    return warnings
+    return warnings + losses(metadata, container)
 
 
-def _plan(audio: Audio, path: Path) -> Encoding:
+def _plan(audio: Audio, path: Path, bit_depth: str | None = None) -> Encoding:
     original = _original(audio)
     if original and same_file(original.path, path):
         raise StillroomError(
@@ -66,7 +132,7 @@ def _plan(audio: Audio, path: Path) -> Encoding:
         )
     if audio.length == 0:
         raise StillroomError(f"Cannot write {path}: there is no sound to export.")
-    return choose_encoding(audio, original, path)
+    return choose_encoding(audio, original, path, bit_depth)
 
 
 def _original(audio: Audio) -> Recording | None:
@@ -75,21 +141,25 @@ def _original(audio: Audio) -> Recording | None:
     return audio if isinstance(audio, Recording) else None
 
 
-def _create(path: Path, audio: Audio, encoding: Encoding) -> soundfile.SoundFile:
-    file = soundfile.SoundFile(
+def _encode(
+    path: Path, channels: int, encoding: Encoding, metadata: Metadata, blocks: Iterator[np.ndarray]
+) -> None:
+    with soundfile.SoundFile(
         native_name(path),
         "w",
         encoding.rate,
-        audio.channels,
+        channels,
         encoding.subtype,
         format=encoding.format,
         compression_level=encoding.compression,
-    )
-    original = _original(audio)
-    for name, text in original.tags.items() if original else ():
-        with suppress(soundfile.SoundFileError):  # not every format has every tag
-            setattr(file, name, text)
-    return file
+    ) as file:
+        if metadata.container != encoding.format:  # or else the tags are copied as they stand
+            for name, text in metadata.tags.items():
+                with suppress(soundfile.SoundFileError):  # not every format has every tag
+                    setattr(file, name, text)
+        for block in blocks:
+            for start in range(0, len(block), _WRITE_BLOCK):
+                file.write(block[start : start + _WRITE_BLOCK])
 
 
 def _check_room(path: Path) -> None:
@@ -101,7 +171,10 @@ def _check_room(path: Path) -> None:
         file.truncate(size)
 
 
-def _blocks(audio: Audio, rate: int, progress: Progress) -> Iterator[np.ndarray]:
+def _blocks(
+    audio: Audio, rate: int, progress: Progress
+) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+    """Each block's first sample at `rate`, its samples, and which of them differ from the file."""
     resampler = None
     if rate != audio.rate:
         import soxr
@@ -109,31 +182,23 @@ def _blocks(audio: Audio, rate: int, progress: Progress) -> Iterator[np.ndarray]
         resampler = soxr.ResampleStream(audio.rate, rate, audio.channels, dtype="float64")
     for start in range(0, audio.length, _READ_BLOCK):
         stop = min(start + _READ_BLOCK, audio.length)
-        block = _read_exactly(audio, start, stop)
+        block, changed = _read_exactly(audio, start, stop)
         block[~np.isfinite(block)] = 0
-        yield resampler.resample_chunk(block, last=stop == audio.length) if resampler else block
+        if resampler:
+            block = resampler.resample_chunk(block, last=stop == audio.length)
+            changed = block != 0
+        yield start * rate // audio.rate, block, changed
         progress(stop / audio.length)
 
 
-def _read_exactly(audio: Audio, start: int, stop: int) -> np.ndarray:
-    """Samples as float64, because float32 would round 32-bit and 64-bit sources."""
+def _read_exactly(audio: Audio, start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+    """Samples as float64, because float32 would round deep sources, and which ones are new."""
     if isinstance(audio, Repaired):
         removed = Removed(audio.source, audio.patches).read(start, stop)
-        return _read_exactly(audio.source, start, stop) - removed
+        block, changed = _read_exactly(audio.source, start, stop)
+        return block - removed, changed | (removed != 0)
     if isinstance(audio, Recording):
-        return audio.read(start, stop, np.float64)
-    return audio.read(start, stop).astype(np.float64)
-
-
-def _fit(block: np.ndarray, encoding: Encoding) -> tuple[np.ndarray, int]:
-    """The samples to hand to libsndfile, and how many of them had to be clipped."""
-    if encoding.lossy:
-        return np.clip(block, -1, 1).astype(np.float32), int(np.count_nonzero(abs(block) > 1))
-    bits = encoding.integer_bits
-    if bits is None:
-        return block, 0
-    # libsndfile's own conversion does not invert its reading, so it is given whole numbers.
-    full_scale = 2.0 ** (bits - 1)
-    steps = np.rint(block * full_scale)
-    over = int(np.count_nonzero(abs(steps) > full_scale))
-    return np.clip(steps, -full_scale, full_scale - 1).astype(np.int32) << (32 - bits), over
+        block = audio.read(start, stop, np.float64)
+        return block, np.zeros(block.shape, bool)
+    block = audio.read(start, stop).astype(np.float64)
+    return block, block != 0

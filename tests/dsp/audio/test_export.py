@@ -45,7 +45,7 @@ def test_only_patched_samples_change(tmp_path, suffix, subtype, channels):
     after = after.reshape(-1, channels)
     assert (rate, after.shape, soundfile.info(out).subtype) == (48000, before.shape, subtype)
     error = abs(after[patched] - (before[patched] - patch.removed)).max()
-    assert error <= STEP.get(subtype, 2**-23) / 2
+    assert error <= (1.5 * STEP[subtype] if subtype in STEP else 2**-24)  # dither and rounding
     after[patched] = before[patched]
     assert after.tobytes() == before.tobytes()
 
