@@ -93,7 +93,9 @@ class Documents:
                 self._session.add(audio)
         if problems := [str(item) for item in outcomes if isinstance(item, StillroomError)]:
             more = [f"{len(problems) - 3} more could not be opened."] if problems[3:] else []
-            self._notices.tell("\n".join(problems[:3] + more), theme.DANGER)
+            self._notices.tell("\n".join(problems[:3] + more + _notes(outcomes)), theme.DANGER)
+        elif notes := _notes(outcomes):
+            self._notices.tell("\n".join(notes), theme.WARNING)
 
     def _open_project(self, path: Path, stored: Project) -> None:
         sources = []
@@ -136,6 +138,11 @@ class Documents:
             return False
         self._preferences.remember(path)
         return True
+
+
+def _notes(outcomes: Sequence[Recording | StillroomError]) -> list[str]:
+    notes = [note for item in outcomes if isinstance(item, Recording) for note in item.notes]
+    return notes[:3] + ([f"There are {len(notes) - 3} more such warnings."] if notes[3:] else [])
 
 
 def _read_each(paths: Sequence[Path], progress: Progress) -> list[Recording | StillroomError]:
