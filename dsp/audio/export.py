@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +11,12 @@ import soundfile
 from dsp.audio.encoding import EXPORT_FORMATS, Encoding, choose_encoding
 from dsp.audio.metadata import Metadata, read_metadata
 from dsp.audio.metadata_writing import add_to_aiff, add_to_flac, losses
+from dsp.audio.missing import MissingRecording
 from dsp.audio.patch import Removed, Repaired
 from dsp.audio.quantising import above_full_scale, quantise
 from dsp.audio.recording import Recording, native_name
 from dsp.audio.source import Audio
+from dsp.audio.video import VIDEO_FORMATS, check_video, write_video
 from dsp.audio.wav_writing import write_wav
 from dsp.errors import StillroomError
 from dsp.files import atomic_path, check_writable, same_file
@@ -87,10 +89,28 @@ def export_audio(
     A `Recording`, repaired or not, keeps its metadata and, unless `bit_depth` is "16", "24" or
     "float", its depth. In a lossless format at that depth, every sample that no patch changes
     stays bit-identical; the others are dithered. The file appears whole or not at all.
+    The sound of a video goes back beside its picture if the suffix is .mp4, .mov or .mkv.
     Raises StillroomError if it cannot be written, or is the recording itself.
     """
     path = Path(path)
-    encoding = _plan(audio, path, bit_depth)
+    return _write(audio, path, _plan(audio, path, bit_depth), progress)
+
+
+def export_like(
+    audio: Audio, original: Recording, suffix: str, path: Path, progress: Progress
+) -> list[str]:
+    """`export_audio` in the format of `original`, which `suffix` is nearest to, under any name."""
+    encoding = _plan(audio, path.with_suffix(suffix))
+    if original.format in ("RF64", "W64", "CAF", "AU"):
+        subtype = "PCM_S8" if original.subtype == "PCM_S8" else encoding.subtype
+        encoding = replace(encoding, format=original.format, subtype=subtype)
+    return _write(audio, path, encoding, progress)
+
+
+def _write(audio: Audio, path: Path, encoding: Encoding, progress: Progress) -> list[str]:
+    if encoding.format in VIDEO_FORMATS:
+        video = check_video(_original(audio), path, None)
+        return write_video(audio, video, path, encoding.format, progress)
     metadata = read_metadata(_original(audio))
     container = "WAV" if encoding.format == "RF64" else encoding.format
     clipping = Clipping()
@@ -132,6 +152,11 @@ def _plan(audio: Audio, path: Path, bit_depth: str | None = None) -> Encoding:
         )
     if audio.length == 0:
         raise StillroomError(f"Cannot write {path}: there is no sound to export.")
+    if isinstance(original, MissingRecording):
+        raise StillroomError(f"Cannot write {path}: {original.path} is missing.")
+    if path.suffix.lower() in VIDEO_FORMATS:
+        check_video(original, path, bit_depth)
+        return Encoding(path.suffix.lower(), "PCM_24", audio.rate)
     return choose_encoding(audio, original, path, bit_depth)
 
 

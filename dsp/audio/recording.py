@@ -89,6 +89,13 @@ class Recording:
         with self._lock:
             self._release()
 
+    def follow(self, copy: Path) -> None:
+        """Read from `copy`, a copy of the file, from now on, so that the file can be replaced."""
+        with self._lock:
+            self.path = copy
+            if self._decoded is None and self._release.alive:
+                self._recover()
+
     def __enter__(self) -> Self:
         return self
 

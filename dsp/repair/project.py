@@ -5,14 +5,17 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from dsp.audio.fingerprint import Fingerprint
 from dsp.errors import StillroomError
 from dsp.files import parsing, read_document, same_file, write_document
+from dsp.limits import MOST_REGIONS, check_recording
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
 from dsp.repair.shapes import Box, Lasso, Stroke
 
 PROJECT_SUFFIX = ".stillroom"
 VERSION = 1
+MOST_TRACKS = 500
 SHAPES = {"box": Box, "lasso": Lasso, "stroke": Stroke}
 
 
@@ -21,6 +24,8 @@ class ProjectTrack:
     source: Path
     regions: tuple[Region, ...] = ()
     reference: int | None = None  # the index of the take that its repairs draw on
+    fingerprint: Fingerprint | None = field(default=None, compare=False)
+    former_source: Path | None = field(default=None, compare=False)  # if it moved since saving
 
 
 @dataclass(frozen=True)
@@ -34,11 +39,13 @@ def save_project(path: Path, project: Project) -> None:
     """Write `project` atomically."""
     if any(same_file(path, track.source) for track in project.tracks):
         raise StillroomError(f"{path} is one of the project's recordings. Choose another name.")
+    _check_counts(f"Cannot save {path}", [len(track.regions) for track in project.tracks])
     folder = path.resolve().parent
     tracks = [
         {
             "source": str(track.source.resolve()),
             "relative_source": _relative(track.source.resolve(), folder),
+            "fingerprint": asdict(track.fingerprint) if track.fingerprint else None,
             "regions": [_region_to_dict(region) for region in track.regions],
             "reference": track.reference,
         }
@@ -51,20 +58,47 @@ def load_project(path: Path) -> Project:
     """Read a project. Recordings are looked for relative to it first, then where they were."""
     document, folder = read_document(path, "project", VERSION), path.resolve().parent
     with parsing(path):
-        tracks = tuple(
-            ProjectTrack(
-                _source(track, folder),
-                tuple(map(_region, track["regions"])),
-                track.get("reference"),
-            )
-            for track in document["tracks"]
-        )
+        counts = [len(track["regions"]) for track in document["tracks"]]
+    _check_counts(f"Cannot open {path}", counts)
+    with parsing(path):
+        tracks = tuple(_track(track, folder) for track in document["tracks"])
         for index, track in enumerate(tracks):
             other, others = track.reference, set(range(len(tracks))) - {index}
             if other is not None and (type(other) is not int or other not in others):
                 raise ValueError(f"track {index + 1} draws on a take that is not in the project.")
         states = document.get("workspaces", {})
         return Project(tracks, {name: dict(state) for name, state in states.items()})
+
+
+def _check_counts(refusal: str, regions: list[int]) -> None:
+    if len(regions) > MOST_TRACKS:
+        raise StillroomError(
+            f"{refusal}: it has {len(regions):,} tracks, and Stillroom takes {MOST_TRACKS}."
+        )
+    if (most := max(regions, default=0)) > MOST_REGIONS:
+        raise StillroomError(
+            f"{refusal}: a track has {most:,} regions, and Stillroom takes {MOST_REGIONS:,}."
+        )
+
+
+def _track(entry: dict[str, Any], folder: Path) -> ProjectTrack:
+    source, former = _source(entry, folder), Path(entry["source"])
+    return ProjectTrack(
+        source,
+        tuple(map(_region, entry["regions"])),
+        entry.get("reference"),
+        _fingerprint(entry["fingerprint"], source) if entry.get("fingerprint") else None,
+        former if former != source else None,
+    )
+
+
+def _fingerprint(entry: dict[str, Any], source: Path) -> Fingerprint:
+    stored = Fingerprint(**entry)
+    numbers = (stored.rate, stored.channels, stored.length, stored.modified_s, stored.last_backup)
+    if any(type(number) is not int for number in numbers) or stored.length < 1:
+        raise ValueError(f"the fingerprint of {source.name} is not valid.")
+    check_recording(source, stored.rate, stored.channels, stored.length)
+    return stored
 
 
 def _relative(source: Path, folder: Path) -> str:
@@ -76,7 +110,10 @@ def _relative(source: Path, folder: Path) -> str:
 
 def _source(track: dict[str, Any], folder: Path) -> Path:
     moved_along = (folder / track["relative_source"]).resolve()
-    return moved_along if moved_along.is_file() else Path(track["source"])
+    former = Path(track["source"])
+    # A path from another system is no path here, and its name would be the whole of it.
+    stayed = former.is_absolute() and not os.path.isfile(moved_along)  # noqa: PTH113
+    return former if stayed else moved_along
 
 
 def _region_to_dict(region: Region) -> dict[str, Any]:
@@ -91,6 +128,9 @@ def _region_to_dict(region: Region) -> dict[str, Any]:
 
 
 def _region(entry: dict[str, Any]) -> Region:
+    switches = [shape.get(key, False) for shape in entry["shapes"] for key in ("log", "erase")]
+    if not all(isinstance(switch, bool) for switch in [entry["enabled"], *switches]):
+        raise ValueError("a region's enabled, log and erase must be true or false.")
     shapes = tuple(SHAPES[shape.pop("kind")](**shape) for shape in entry["shapes"])
     settings, channels = Settings(**entry["settings"]), entry.get("channels", ())
-    return Region(shapes, settings, str(entry["name"]), bool(entry["enabled"]), channels)
+    return Region(shapes, settings, str(entry["name"] or ""), entry["enabled"], channels)

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from PySide6.QtCore import QObject, Signal, SignalInstance
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from dsp.audio.fingerprint import fingerprint, known_fingerprint
 from dsp.audio.recording import Recording
 from dsp.errors import StillroomError
 from dsp.files import parsing, same_file
@@ -14,6 +15,7 @@ from dsp.repair.project import Project, ProjectTrack, save_project
 from dsp.repair.region import Region
 from gui.models.comparison import Comparison
 from gui.models.track import Track
+from gui.workers import Lane, run_job
 
 
 class SavedState(Protocol):
@@ -57,7 +59,12 @@ class Session(QObject):
     def project(self) -> Project:
         indices: dict[Track | None, int] = {track: i for i, track in enumerate(self.tracks)}
         tracks = tuple(
-            ProjectTrack(track.path, tuple(track.regions.values()), indices.get(track.reference))
+            ProjectTrack(
+                track.path,
+                tuple(track.regions.values()),
+                indices.get(track.reference),
+                known_fingerprint(track.audio),
+            )
             for track in self.tracks
         )
         states = {name: state.save(self.tracks) for name, state in self._states.items()}
@@ -94,6 +101,15 @@ class Session(QObject):
     def find(self, path: Path) -> Track | None:
         return next((track for track in self.tracks if same_file(track.path, path)), None)
 
+    def recordings(self) -> list[Recording]:
+        """Of the open tracks, and of closed ones that undo can bring back."""
+        return [track.audio for track in self._opened]
+
+    def sources_moved(self) -> None:
+        """Show that recordings now read other files."""
+        self.tracks_changed.emit()
+        self.saved_state_changed.emit()
+
     def uses(self, path: Path) -> bool:
         """Whether `path` is an open recording, or a closed one that undo can bring back."""
         return any(same_file(track.path, path) for track in self._opened)
@@ -102,7 +118,7 @@ class Session(QObject):
         """Raise StillroomError if writing `path` would replace a recording that is in use."""
         if self.uses(path):
             raise StillroomError(
-                f"{path.name} is an original recording, which Stillroom never overwrites. "
+                f"{path.name} is an original recording, which saving or exporting never overwrites. "
                 "Choose another name."
             )
 
@@ -110,6 +126,8 @@ class Session(QObject):
         track = Track(audio, self.undo, regions)
         track.edited.connect(lambda: self._show_edit(track))
         track.reference_changed.connect(self.saved_state_changed)
+        if known_fingerprint(audio) is None and audio.path.exists():
+            run_job(lambda _: fingerprint(audio), owner=track, on_done=bool, lane=Lane.FILES)
         self._opened.append(track)
         self._insert(len(self.tracks), track)
         return track
@@ -159,6 +177,8 @@ class Session(QObject):
     def _take(self, track: Track) -> None:
         index = self.tracks.index(track)
         self.tracks.remove(track)
+        track.repairs.stop()
+        track.suggestions.cancel()
         if track is self.current:
             self.set_current(self.tracks[min(index, len(self.tracks) - 1)] if self.tracks else None)
         self.tracks_changed.emit()
@@ -174,4 +194,5 @@ class _CloseTrack(QUndoCommand):
         self.session._take(self.track)
 
     def undo(self) -> None:
+        self.track.repairs.recheck()
         self.session._insert(self.index, self.track)

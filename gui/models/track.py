@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import count
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from dsp.audio.channels import Channels, tidy_channels
+from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
 from dsp.repair.engine import Repair
@@ -27,7 +29,7 @@ class Track(QObject):
 
     def __init__(self, audio: Recording, undo: QUndoStack, regions: Iterable[Region] = ()) -> None:
         super().__init__(undo)
-        self.audio, self.path, self.name = audio, audio.path, audio.path.name
+        self.audio = audio
         self.duration_s = duration_s(audio)
         self._undo = undo
         self._keys = count(1)
@@ -42,8 +44,21 @@ class Track(QObject):
         self.suggestions.edited.connect(self.edited)
 
     @property
+    def path(self) -> Path:
+        return self.audio.path  # the backup, once the original is overwritten
+
+    @property
+    def name(self) -> str:
+        return ("Missing: " if isinstance(self.audio, MissingRecording) else "") + self.path.name
+
+    @property
     def selected_region(self) -> Region | None:
         return None if self.selected is None else self.regions[self.selected]
+
+    @property
+    def selected_is_in_view(self) -> bool:
+        """Whether paint may join the selected region: it has the very channels that are chosen."""
+        return (region := self.selected_region) is not None and region.channels == self.channels
 
     @property
     def selected_repair(self) -> Repair | None:

@@ -5,10 +5,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from dsp.audio.fingerprint import fingerprint
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 from dsp.repair.project import PROJECT_SUFFIX, Project, load_project
+from dsp.repair.sources import Found, find_source, open_source
 from gui import theme
 from gui.models.track import Track
 from gui.views import dialogs
@@ -37,8 +39,8 @@ class Documents:
         elif projects:
             self._notices.run(
                 f"Opening {paths[0].name}…",
-                lambda _: load_project(paths[0]),
-                lambda project: self._open_project(paths[0], project),
+                lambda progress: _read_project(paths[0], progress),
+                lambda read: self._open_project(paths[0], *read),
             )
         elif paths:
             what = paths[0].name if len(paths) == 1 else f"{len(paths)} recordings"
@@ -97,38 +99,60 @@ class Documents:
         elif notes := _notes(outcomes):
             self._notices.tell("\n".join(notes), theme.WARNING)
 
-    def _open_project(self, path: Path, stored: Project) -> None:
-        sources = []
-        for track in stored.tracks:
-            source = track.source if track.source.is_file() else self._locate(track.source, path)
-            if source is None:
-                self._notices.tell(f"Cannot open {path.name} without {track.source}.", theme.DANGER)
-                return
-            sources.append(source)
+    def _open_project(
+        self, path: Path, stored: Project, found: list[Found], first: int = 0
+    ) -> None:
+        """Ask for what is missing. A track that stays missing is silent, and keeps its work."""
+        for asked in range(first, len(found)):
+            if found[asked].missing and (source := self._locate(found[asked], path)):
+                break  # the others may be beside this one
+        else:
+            self._install(path, stored, found)
+            return
 
-        def install(outcomes: list[Recording | StillroomError]) -> None:
-            recordings = [item for item in outcomes if not isinstance(item, StillroomError)]
-            if len(recordings) < len(outcomes):
-                self._notices.fail(next(e for e in outcomes if isinstance(e, StillroomError)))
-                return
-            unsaved = self._session.modified
-            if not self.may_discard():
-                return
-            if unsaved and not self._session.modified and self._session.project_path == path:
-                return  # just saved over the file that was read, so the window already shows it
-            self._notices.dismiss()
-            self._preferences.remember(path)
-            if problems := self._session.restore(path, stored, recordings):
-                self._notices.tell("\n".join(problems), theme.WARNING)
+        def read(progress: Progress) -> list[Found]:
+            again = list(found)
+            again[asked] = open_source(stored.tracks[asked], source, progress)
+            for index, track in enumerate(stored.tracks):
+                if index != asked and again[index].missing:
+                    beside = find_source(track, source.parent, progress)
+                    again[index] = again[index] if beside.missing else beside
+            return again
 
-        self._notices.run(f"Opening {path.name}…", lambda p: _read_each(sources, p), install)
+        self._notices.run(
+            f"Opening {path.name}…",
+            read,
+            lambda again: self._open_project(path, stored, again, asked + 1),
+        )
 
-    def _locate(self, missing: Path, project: Path) -> Path | None:
-        question = f"{project.name} needs {missing}, which is not there. Look for it?"
+    def _install(self, path: Path, stored: Project, found: list[Found]) -> None:
+        unsaved = self._session.modified
+        if not self.may_discard():
+            return
+        if unsaved and not self._session.modified and self._session.project_path == path:
+            return  # just saved over the file that was read, so the window already shows it
+        self._notices.dismiss()
+        self._preferences.remember(path)
+        problems = self._session.restore(path, stored, [each.recording for each in found])
+        notes = [each.note for each in found if each.note]
+        notes += [note for each in found for note in each.recording.notes]
+        lines = problems + notes[:4] + ([f"And {len(notes) - 4} more."] if notes[4:] else [])
+        offer = None
+        if any(each.missing for each in found):
+            lines.append("A missing track is silent, and keeps its regions when you save.")
+            offer = ("Look again", lambda: self.open([self._session.project_path or path]))
+        if lines:
+            self._notices.tell("\n".join(lines), theme.WARNING, offer)
+
+    def _locate(self, missing: Found, project: Path) -> Path | None:
+        name = missing.recording.path.name
+        question = (
+            f"{missing.note}\n\nLook for {name}? If not, the project opens without its sound."
+        )
         if dialogs.ask(self._window, question, Button.Yes | Button.No, Button.Yes) != Button.Yes:
             return None
         kinds = f"Recordings ({AUDIO_PATTERNS})"
-        return dialogs.choose_file(self._window, f"Find {missing.name}", project.parent, kinds)
+        return dialogs.choose_file(self._window, f"Find {name}", project.parent, kinds)
 
     def _save_to(self, path: Path) -> bool:
         try:
@@ -145,12 +169,22 @@ def _notes(outcomes: Sequence[Recording | StillroomError]) -> list[str]:
     return notes[:3] + ([f"There are {len(notes) - 3} more such warnings."] if notes[3:] else [])
 
 
+def _read_project(path: Path, progress: Progress) -> tuple[Project, list[Found]]:
+    project, found = load_project(path), []
+    for index, track in enumerate(project.tracks):
+        step = part(progress, index / len(project.tracks), (index + 1) / len(project.tracks))
+        found.append(find_source(track, path.resolve().parent, step))
+    return project, found
+
+
 def _read_each(paths: Sequence[Path], progress: Progress) -> list[Recording | StillroomError]:
     outcomes: list[Recording | StillroomError] = []
     for index, path in enumerate(paths):
         step = part(progress, index / len(paths), (index + 1) / len(paths))
         try:
-            outcomes.append(Recording(path, progress=step))
+            recording = Recording(path, progress=step)
+            fingerprint(recording)
+            outcomes.append(recording)
         except StillroomError as error:
             outcomes.append(error)
     return outcomes

@@ -15,6 +15,7 @@ from dsp import (
 from dsp.audio.channels import check_channels, parse_channels
 from dsp.audio.encoding import BIT_DEPTHS
 from dsp.audio.export import check_export
+from dsp.audio.overwrite import check_overwrite, overwrite_original
 from dsp.repair.detection import SENSITIVITY, find_noises
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS
@@ -22,17 +23,22 @@ from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.presets import list_presets
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, check_output, given_values
-from stillroom.steps import known_keywords, open_recording, write_audio
+from stillroom.steps import known_keywords, open_recording, warn, write_audio
 
 HELP = "remove the noises that you mark, or that it finds"
 PARAMETERS = {p.name: p for method in METHODS.values() for p in method.parameters}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="IN", help="the recording; never changed")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT",
-        help="a .wav, .flac, .aiff, .ogg or .mp3 file",
+    parser.add_argument("input", type=Path, metavar="IN", help="the recording")
+    target = parser.add_mutually_exclusive_group(required=True)
+    target.add_argument(
+        "--overwrite-original", action="store_true",
+        help="replace IN, after copying it to a numbered backup beside it",
+    )  # fmt: skip
+    target.add_argument(
+        "-o", "--output", type=Path, metavar="OUT",
+        help="a .wav, .flac, .aiff, .ogg or .mp3 file; for a video also .mp4, .mov or .mkv",
     )  # fmt: skip
     parser.add_argument(
         "--bit-depth", choices=BIT_DEPTHS,
@@ -82,14 +88,20 @@ def run(options: argparse.Namespace) -> None:
         raise StillroomError("--sensitivity only has an effect with --detect.")
     settings = settings_from(options)
     sensitivity = SENSITIVITY.check(options.sensitivity or SENSITIVITY.default)
-    check_output(options.output, options.input, options.regions, options.reference)
+    if options.output:
+        check_output(options.output, options.input, options.regions, options.reference)
+    elif options.bit_depth:
+        raise StillroomError("--overwrite-original keeps the file's own bit depth.")
     labels = read_labels(options.regions) if options.regions else []
     channels = () if options.channels is None else parse_channels(options.channels)
     regions = regions_from_labels(labels, settings, channels)
     keywords = known_keywords(options.keywords or settings.to_dict().get(KEYWORDS.name, ()))
     other_take = open_recording(options.reference) if options.reference else nullcontext()
     with other_take as reference, open_recording(options.input) as recording:
-        check_export(recording, options.output, options.bit_depth)
+        if options.output:
+            check_export(recording, options.output, options.bit_depth)
+        else:
+            check_overwrite(recording)
         check_channels(channels, recording)
         if options.detect:
             with progress_line("Finding") as progress:
@@ -101,5 +113,14 @@ def run(options: argparse.Namespace) -> None:
             regions = [replace(region, channels=channels) for region in detected] + regions
         with progress_line("Repairing") as progress:
             repaired = repair_regions(recording, regions, reference=reference, progress=progress)
-        write_audio(repaired, options.output, options.bit_depth)
-    say(f"Repaired {counted(len(regions), 'region')}: {options.output}")
+        if options.output:
+            write_audio(repaired, options.output, options.bit_depth)
+            written = str(options.output)
+        elif regions:
+            with progress_line("Writing") as progress:
+                done = overwrite_original(recording, repaired, progress=progress)
+            warn(done.warnings)
+            written = f"{done.path} (what it held is kept as {done.backup.name})"
+        else:
+            written = f"{options.input} is left as it was"
+    say(f"Repaired {counted(len(regions), 'region')}: {written}")

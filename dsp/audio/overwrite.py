@@ -1,0 +1,100 @@
+"""Putting the repaired sound in the place of a recording, for use as a DAW's external editor."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from dsp.audio.backups import make_backup, original_of
+from dsp.audio.export import export_like
+from dsp.audio.fingerprint import fingerprint
+from dsp.audio.missing import MissingRecording
+from dsp.audio.recording import Recording
+from dsp.audio.source import Audio
+from dsp.errors import StillroomError
+from dsp.files import atomic_path, check_writable, same_file
+from dsp.progress import Progress, no_progress, part
+
+_SUFFIXES = {
+    **dict.fromkeys(("WAV", "WAVEX", "RF64", "W64", "CAF", "AU"), ".wav"),
+    **{"AIFF": ".aiff", "FLAC": ".flac", "MP3": ".mp3"},
+}
+
+
+@dataclass(frozen=True)
+class Overwritten:
+    path: Path
+    backup: Path
+    warnings: list[str]
+
+
+def overwrite_target(recording: Recording) -> Path:
+    """The file to overwrite. For a backup that is its original, so backups never change."""
+    return original_of(recording.path.resolve())
+
+
+def check_overwrite(recording: Recording) -> None:
+    """Raise now, before a long job, the StillroomError that overwriting would start with."""
+    target = overwrite_target(recording)
+    if isinstance(recording, MissingRecording) or not target.is_file():
+        raise StillroomError(f"Cannot overwrite {target}: it is not there. Export instead.")
+    if not os.access(target, os.W_OK):
+        raise StillroomError(f"Cannot overwrite {target}: it is read-only. Export instead.")
+    _own_suffix(recording)
+    check_writable(target)
+    if abs(recording.path.stat().st_mtime - fingerprint(recording).modified_s) >= 1:
+        raise StillroomError(
+            f"Cannot overwrite {target}: {recording.path.name} has changed since it was opened. "
+            "Open it again, or export instead."
+        )
+
+
+def overwrite_original(
+    recording: Recording,
+    repaired: Audio,
+    *,
+    also_open: Iterable[Recording] = (),
+    progress: Progress = no_progress,
+) -> Overwritten:
+    """Back up the file of `recording`, then replace it atomically by `repaired`, in its format.
+
+    Afterwards `recording`, and any of `also_open` that read that file, read the backup. So they
+    sound as before, and their regions are never applied twice. Raises StillroomError.
+    """
+    check_overwrite(recording)
+    target = overwrite_target(recording)
+    with atomic_path(target) as scratch:
+        suffix, writing = _own_suffix(recording), part(progress, 0, 0.7)
+        try:
+            warnings = export_like(repaired, recording, suffix, scratch, writing)
+        except StillroomError as error:
+            raise StillroomError(str(error).replace(str(scratch), str(target))) from error
+        check_overwrite(recording)
+        # The last chance to cancel is within the copy: a backup is never left without a reason.
+        backup = make_backup(target, part(progress, 0.7, 1))
+        for reader in {recording, *also_open}:
+            if same_file(reader.path, target):
+                reader.follow(backup)
+    if recording.format in ("MP3", "OGG"):
+        warnings.append("The format is lossy, so the whole sound was encoded again.")
+    return Overwritten(target, backup, warnings)
+
+
+def _own_suffix(recording: Recording) -> str:
+    """The ending of the export format that is nearest to the file's, whatever the file is called."""
+    if recording.has_video:
+        with recording.path.open("rb") as file:
+            head = file.read(64)
+        if head.startswith(b"\x1a\x45\xdf\xa3"):
+            if b"webm" not in head:
+                return ".mkv"
+        else:
+            return ".mp4" if head[4:8] == b"ftyp" and head[8:10] != b"qt" else ".mov"
+    elif recording.format in _SUFFIXES:
+        return _SUFFIXES[recording.format]
+    elif (recording.format, recording.subtype) == ("OGG", "VORBIS"):
+        return ".ogg"
+    raise StillroomError(
+        f"Cannot overwrite {overwrite_target(recording)}: Stillroom does not write its format. "
+        "Export instead."
+    )

@@ -1,0 +1,140 @@
+"""Finding the very audio that a project's regions were painted on."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from dsp.audio.backups import backups_of, original_of
+from dsp.audio.fingerprint import Fingerprint, fingerprint
+from dsp.audio.missing import MissingRecording
+from dsp.audio.recording import Recording
+from dsp.errors import Cancelled, StillroomError
+from dsp.files import same_file
+from dsp.limits import LONGEST_S
+from dsp.progress import Progress, no_progress
+from dsp.repair.project import ProjectTrack
+
+_MOST_FOLDERS = 500
+_MOST_RENAMED = 30  # files beside the project that are tried under another name
+
+
+@dataclass(frozen=True)
+class Found:
+    recording: Recording  # a `MissingRecording` if nothing was found
+    note: str = ""  # what the user should know; if it is missing, why
+
+    @property
+    def missing(self) -> bool:
+        return isinstance(self.recording, MissingRecording)
+
+
+def find_source(track: ProjectTrack, folder: Path, progress: Progress = no_progress) -> Found:
+    """Open the recording of `track`, whose project is in `folder`."""
+    found = [open_source(track, track.source, progress)]
+    if _is_it(found[0], track):
+        return found[0]
+    # With other audio in its place, a namesake elsewhere is more likely an old copy than a move.
+    for path in _elsewhere(track, folder) if found[0].missing else ():
+        progress(0.0)
+        other = open_source(track, path, progress)
+        named = path.name == track.source.name and path.parent == folder
+        if _is_it(other, track) and (track.fingerprint or named or path == track.former_source):
+            return other
+        if not other.missing and (named or path == track.former_source):
+            found.append(other)
+    return next((each for each in found if not each.missing), found[0])
+
+
+def open_source(track: ProjectTrack, path: Path, progress: Progress = no_progress) -> Found:
+    """Open `path` for `track`, or the backup that holds what `path` was before an overwrite."""
+    stored, backups = track.fingerprint, backups_of(path)
+    # Excerpts can miss a short repair, so a backup made since comes before the file itself.
+    since = [b for number, b in backups.items() if stored and number > stored.last_backup]
+    if stored and (found := _matching(since, stored, progress)):
+        return found
+    try:
+        recording = Recording(path, progress)
+    except Cancelled:
+        raise
+    except StillroomError as error:
+        return _stand_in(track, str(error) if os.path.lexists(path) else f"{path} is not there.")
+    now = fingerprint(recording)
+    if stored is None:
+        return Found(recording)
+    if not now.sounds_like(stored):
+        older = [backup for backup in reversed(backups.values()) if backup not in since]
+        return _matching(older, stored, progress) or Found(recording, _changed(path, stored, now))
+    in_place = track.former_source is None and same_file(path, track.source)
+    if in_place and not now.covers_all and abs(now.modified_s - stored.modified_s) > 2:
+        note = f"{path.name} has a new date, so it may have been edited. Check its regions."
+        return Found(recording, note)
+    return Found(recording)
+
+
+def _is_it(found: Found, track: ProjectTrack) -> bool:
+    stored = track.fingerprint
+    return not found.missing and (not stored or fingerprint(found.recording).sounds_like(stored))
+
+
+def _matching(backups: list[Path], stored: Fingerprint, progress: Progress) -> Found | None:
+    for path in backups:
+        progress(0.0)
+        try:
+            recording = Recording(path, progress)
+        except Cancelled:
+            raise
+        except StillroomError:
+            continue
+        if fingerprint(recording).sounds_like(stored):
+            name = original_of(path).name
+            return Found(recording, f"{name} was overwritten, so its regions apply to {path.name}.")
+        recording.close()
+    return None
+
+
+def _changed(path: Path, stored: Fingerprint, now: Fingerprint) -> str:
+    before_s, now_s = stored.length / stored.rate, now.length / now.rate
+    how = f" (it was {before_s:.1f} s long, and is {now_s:.1f} s)"
+    return (
+        f"The sound of {path.name} has changed since the project was saved"
+        f"{how if abs(before_s - now_s) > 0.1 else ''}. "
+        "Check its regions: they may no longer fit, or be repaired already."
+    )
+
+
+def _stand_in(track: ProjectTrack, cause: str) -> Found:
+    end_s = max((region.bounds.end_s for region in track.regions), default=0.0)
+    at_least_s = min(max(end_s, 0.0) + 1, LONGEST_S)
+    return Found(MissingRecording(track.source, track.fingerprint, at_least_s), cause)
+
+
+def _elsewhere(track: ProjectTrack, folder: Path) -> Iterator[Path]:
+    """Likely places, nearest first. Each still has to match the fingerprint."""
+    name = track.source.name
+    if track.former_source:
+        yield track.former_source
+    yield folder / name
+    if track.fingerprint is None:
+        return
+    for other in islice(_folders_around(folder), _MOST_FOLDERS):
+        if os.path.lexists(other / name):
+            yield other / name
+    with suppress(OSError):
+        alike = (path for path in sorted(folder.iterdir()) if path.suffix == track.source.suffix)
+        yield from islice(alike, _MOST_RENAMED)
+
+
+def _folders_around(folder: Path) -> Iterator[Path]:
+    yield folder.parent
+    for level, depth in (([folder], 3), ([folder.parent], 2)):
+        for _ in range(depth):
+            parents, level = level, []
+            for parent in parents:
+                with suppress(OSError), os.scandir(parent) as entries:
+                    for entry in entries:
+                        if entry.is_dir(follow_symlinks=False) and entry.name[0] != ".":
+                            level.append(Path(entry.path))
+                            yield level[-1]

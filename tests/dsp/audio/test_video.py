@@ -1,0 +1,121 @@
+"""A click must stay at its moment of the picture, and the picture's packets stay as they are."""
+
+from fractions import Fraction
+
+import av
+import numpy as np
+import pytest
+import soundfile
+
+from dsp import Recording, StillroomError, export_audio
+from dsp.audio.overwrite import overwrite_original
+from dsp.audio.patch import Patch, Repaired
+from dsp.errors import Cancelled
+from stillroom.cli import main
+
+RATE = 48000
+
+
+def make_video(path, codec="aac", sound_at_s=0.0, picture_at_s=0.0):
+    sound = np.zeros((2 * RATE, 2), np.float32)
+    sound[RATE // 2 : RATE // 2 + 24] = 0.8 * np.hanning(24)[:, None]
+    sound[RATE : RATE + 4800] = np.random.default_rng(0).normal(0, 0.05, (4800, 2))
+    with path.open("wb") as file, av.open(file, "w") as out:
+        video = out.add_stream("mpeg4", rate=25, options={"bf": "2"})
+        video.width, video.height = 64, 48
+        audio = out.add_stream(codec, rate=RATE, layout="stereo")
+        packets = []
+        for index in range(50):
+            frame = av.VideoFrame.from_ndarray(np.full((48, 64, 3), 5 * index, np.uint8))
+            frame.pts, frame.time_base = round(25 * picture_at_s) + index, Fraction(1, 25)
+            packets += video.encode(frame)
+        frame = av.AudioFrame.from_ndarray(sound.reshape(1, -1), "flt", "stereo")
+        frame.sample_rate, frame.time_base = RATE, Fraction(1, RATE)
+        frame.pts = round(sound_at_s * RATE)
+        out.mux(packets + video.encode(None) + audio.encode(frame) + audio.encode(None))
+    return path
+
+
+def picture(path):
+    with av.open(str(path)) as file:
+        packets = [packet for packet in file.demux(video=0) if packet.size]
+        return [bytes(p) for p in packets], np.array([float(p.pts * p.time_base) for p in packets])
+
+
+def sound_by_picture(path):
+    """The left channel, and each sample's time after the first picture."""
+    with av.open(str(path)) as file:
+        frames = list(file.decode(audio=0))
+        floats = av.AudioResampler("fltp")
+        left = np.concatenate([floats.resample(frame)[0].to_ndarray()[0] for frame in frames])
+    return left, frames[0].time + np.arange(len(left)) / RATE - picture(path)[1].min()
+
+
+def without_burst(recording):
+    start = RATE - 4800
+    return Repaired(recording, [Patch(start, recording.read(start, start + 4 * 4800))])
+
+
+@pytest.mark.parametrize("suffix", [".mp4", ".mov", ".mkv"])
+@pytest.mark.parametrize(
+    ("name", "codec", "sound_at_s", "picture_at_s"),
+    [
+        ("a.mp4", "aac", 0, 0),
+        ("a.mp4", "aac", 0.3, 0),
+        ("a.mov", "pcm_s16le", 0, 0.4),
+        ("a.mkv", "aac", 0, 0),
+        ("a.mkv", "flac", 1.25, 1.0),
+    ],
+)
+def test_the_picture_is_copied_and_the_sound_stays_in_sync(
+    tmp_path, name, codec, sound_at_s, picture_at_s, suffix
+):
+    source, out = (
+        make_video(tmp_path / name, codec, sound_at_s, picture_at_s),
+        tmp_path / f"b{suffix}",
+    )
+    export_audio(without_burst(Recording(source)), out)
+    (before, shown), (after, shown_after) = picture(source), picture(out)
+    assert before == after
+    assert np.allclose(shown - shown.min(), shown_after - shown_after.min(), atol=1e-3)
+    (old, old_s), (new, new_s) = sound_by_picture(source), sound_by_picture(out)
+    click_s = old_s[old.argmax()]
+    assert new_s[new.argmax()] == pytest.approx(click_s, abs=1.1e-3)  # MKV counts milliseconds
+    assert abs(old[old_s > click_s + 0.2]).max() > 0.1 > 50 * abs(new[new_s > click_s + 0.2]).max()
+
+
+def test_a_cancelled_export_leaves_the_old_file(tmp_path):
+    source, out = make_video(tmp_path / "a.mp4"), tmp_path / "b.mp4"
+    out.write_bytes(b"old")
+
+    def cancel(fraction):
+        if fraction > 0.5:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        export_audio(Recording(source), out, progress=cancel)
+    assert out.read_bytes() == b"old" and len(list(tmp_path.iterdir())) == 2
+
+
+def test_sound_without_a_picture_is_refused(tmp_path):
+    soundfile.write(tmp_path / "a.wav", np.zeros(100), RATE)
+    with pytest.raises(StillroomError, match="no picture"):
+        export_audio(Recording(tmp_path / "a.wav"), tmp_path / "b.mp4")
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.mov", "a.mkv"])
+def test_an_overwritten_video_keeps_its_container(tmp_path, name):
+    source = make_video(tmp_path / name)
+    before, recording = source.read_bytes(), Recording(source)
+    done = overwrite_original(recording, without_burst(recording))
+    assert done.backup.read_bytes() == before != source.read_bytes()
+    assert source.read_bytes()[:12] == before[:12]
+    assert picture(source)[0] == picture(done.backup)[0]
+
+
+def test_the_command_writes_a_video(tmp_path):
+    source, labels, out = make_video(tmp_path / "a.mp4"), tmp_path / "l.txt", tmp_path / "b.mkv"
+    labels.write_text("0.98\t1.12\tnoise\n")
+    assert not main(["repair", str(source), "--regions", str(labels), "-o", str(out)])
+    assert picture(out)[0] == picture(source)[0]
+    assert Recording(out).read(RATE, RATE + 4800).std() < 0.025
