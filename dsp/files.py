@@ -1,6 +1,7 @@
 """Files that are whole or absent, and the folder that holds what a user stores."""
 
 import json
+import math
 import os
 import platform
 import re
@@ -103,8 +104,16 @@ def write_document(path: Path, kind: str, version: int, content: dict[str, Any])
 
 def read_document(path: Path, kind: str, version: int) -> dict[str, Any]:
     """Read what `write_document` wrote, at `version` or an earlier one."""
+    refusal = f"{path} is not a Stillroom {kind} file, or is damaged"
     try:
-        document = json.loads(read_bytes(path))
+        document = json.loads(read_bytes(path), parse_float=_finite, parse_constant=_finite)
+    except json.JSONDecodeError as error:
+        cause = f"line {error.lineno} is not valid JSON" if error.doc.strip() else "it is empty"
+        raise StillroomError(f"{refusal}: {cause}.") from error
+    except UnicodeDecodeError as error:
+        raise StillroomError(f"{refusal}: it is not UTF-8 text.") from error
+    except OverflowError as error:
+        raise StillroomError(f"{refusal}: {error}.") from error
     except (ValueError, RecursionError):
         document = None
     if (
@@ -112,10 +121,16 @@ def read_document(path: Path, kind: str, version: int) -> dict[str, Any]:
         or document.get("format") != f"stillroom-{kind}"
         or not isinstance(document.get("version"), int)
     ):
-        raise StillroomError(f"{path} is not a Stillroom {kind} file, or is damaged.")
+        raise StillroomError(f"{refusal}: it does not state its format and version.")
     if document["version"] > version:
         raise StillroomError(f"{path} was saved by a newer Stillroom. Update to open it.")
     return document
+
+
+def _finite(digits: str) -> float:
+    if not math.isfinite(number := float(digits)):
+        raise OverflowError(f"{digits[:20]} is not a finite number")
+    return number
 
 
 @contextmanager

@@ -41,7 +41,10 @@ class MarkerTable:
                 "it has more cells than the heading; put quotation marks round a name or a "
                 "time that holds a comma"
             )
-        return dict(zip(self.columns, row, strict=False))
+        cells = dict(zip(self.columns, row, strict=False))
+        if not re.fullmatch(r"([MR] ?)?\d*", number := cells.get("#", ""), re.IGNORECASE):
+            raise ValueError(f"expected a number such as R1 or M1, but found “{number[:40]}”")
+        return cells
 
     def span(self, cells: dict[str, str]) -> tuple[float, float]:
         """Start and end in seconds. A marker without a length is a point."""

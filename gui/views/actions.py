@@ -41,7 +41,8 @@ class Action(QAction):
 
     def allow(self, allowed: bool, otherwise: str) -> None:
         self.setEnabled(allowed)
-        self.setToolTip(self._tip if allowed else otherwise)
+        literal = plain_tip(otherwise) if "<" in otherwise else otherwise  # it may quote a name
+        self.setToolTip(self._tip if allowed else literal)
 
 
 def tool_button(action: QAction) -> QToolButton:

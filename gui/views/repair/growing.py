@@ -14,7 +14,8 @@ from gui.views.repair.surface import Surface
 def grow_at(surface: Surface, point: Point, extend: bool) -> None:
     """Grow a region around the noise at `point`; with `extend`, as part of the selected one."""
     track, shell, settings = surface.track, surface.shell, surface.settings
-    audio, key = only_channels(track.audio, track.channels), track.selected if extend else None
+    audio = only_channels(track.audio, track.channels)
+    key = track.selected if extend and track.selected_is_in_view else None
 
     def work(progress: Progress) -> tuple[Shape, ...]:
         return grow_region(audio, *point, progress=progress)

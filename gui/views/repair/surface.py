@@ -61,7 +61,7 @@ class Surface:
     def add(self, shape: Shape, extend: bool) -> None:
         """Make `shape` a new region, or with `extend` a part of the selected one."""
         track = self.track
-        if extend and track.selected is not None:
+        if extend and track.selected is not None and track.selected_is_in_view:
             region = track.regions[track.selected]
             grown = replace(region, shapes=(*region.shapes, shape), enabled=True)
             track.change({track.selected: grown}, "Extend region")
