@@ -1,9 +1,10 @@
 """Finds and repairs the noises of a whole folder tree, and resumes where it stopped."""
 
 import os
+import threading
 import time
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -26,6 +27,8 @@ from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.settings import Settings
 
 SAVE_EVERY_S = 1.0
+
+_turns: dict[Path, threading.Lock] = {}
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,10 @@ def repair_folder(
     names, unreadable = find_recordings(source, target, progress)
     if not names:
         raise StillroomError(unreadable.get(".", f"There are no recordings in {folder}."))
-    with nullcontext() if scheduler is None else connect(scheduler) as client:
+    with (
+        _turn_at(target, progress),
+        nullcontext() if scheduler is None else connect(scheduler) as client,
+    ):
         make_folder(target)
         check_writable(target / REPORT_NAME)
         ledger = _Ledger(target, on_file)
@@ -142,6 +148,18 @@ class _Ledger:
     def save(self) -> None:
         write_state(self._folder / STATE_NAME, self.stored)
         write_report(self._folder / REPORT_NAME, dict(sorted(self.current.items())))
+
+
+@contextmanager
+def _turn_at(folder: Path, progress: Progress) -> Iterator[None]:
+    """A cancelled batch takes a moment to stop, and must have saved before the next one reads."""
+    lock = _turns.setdefault(folder, threading.Lock())
+    while not lock.acquire(timeout=0.1):
+        progress(0.0)
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def _recipe(settings: Settings, keywords: Iterable[str], sensitivity: float) -> Recipe:

@@ -66,7 +66,7 @@ def run_job(job: Job, progress: Progress = no_progress) -> Outcome:
     except Cancelled:
         raise
     except StillroomError as error:
-        message = str(error)
+        message = str(error).replace(str(job.source), job.source.name)
     except MemoryError:
         message = "There is not enough memory for this file."
     except Exception as error:
@@ -99,5 +99,5 @@ def _repair(job: Job, progress: Progress) -> Outcome:
             len(labels),
             round(float(sum(label.end_s - label.start_s for label in labels)), 2),
             round(duration_s(recording), 2),
-            " ".join([*getattr(recording, "notes", ()), *warnings]),
+            " ".join([*recording.notes, *warnings]),
         )
