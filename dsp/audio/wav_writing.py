@@ -24,7 +24,12 @@ def write_wav(
     before = [(b"fmt ", _format(audio.channels, encoding, metadata))]
     if encoding.integer_bits is None:
         before.append((b"fact", struct.pack("<I", min(audio.length, _IN_DS64))))
-    head = pack(before + [chunk for chunk in chunks if chunk[0] in _BEFORE_THE_SOUND])
+    for name, content in chunks:
+        if name in _BEFORE_THE_SOUND:
+            if encoding.format == "RF64" and len(content) % 2:  # libsndfile would lose its way
+                content += b" " if name == b"iXML" and not content.endswith(b"\0") else b"\0"
+            before.append((name, content))
+    head = pack(before)
     size = audio.length * audio.channels * encoding.bits // 8
     tail = bytes(size % 2) + pack([chunk for chunk in chunks if chunk[0] not in _BEFORE_THE_SOUND])
     total = 4 + len(head) + 8 + size + len(tail)

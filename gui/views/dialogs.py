@@ -32,7 +32,15 @@ def choose_target(
     parent: QWidget, title: str, suggestion: Path, formats: Mapping[str, str]
 ) -> Path | None:
     """A file to write, ending in one of the suffixes of `formats` (suffix: label)."""
-    suffixes = {f"{label} (*{suffix})": suffix for suffix, label in formats.items()}
+    chosen = choose_target_and_kind(parent, title, suggestion, {v: k for k, v in formats.items()})
+    return chosen[0] if chosen else None
+
+
+def choose_target_and_kind(
+    parent: QWidget, title: str, suggestion: Path, kinds: Mapping[str, str]
+) -> tuple[Path, str] | None:
+    """A file to write and the chosen one of `kinds` (label: suffix), which may share suffixes."""
+    suffixes = {f"{label} (*{suffix})": suffix for label, suffix in kinds.items()}
     first = next(kind for kind, suffix in suffixes.items() if suffix == suggestion.suffix)
     name, kind = QFileDialog.getSaveFileName(
         parent, title, str(suggestion), ";;".join(suffixes), first
@@ -40,7 +48,7 @@ def choose_target(
     if not name:
         return None
     typed, suffix = Path(name), suffixes.get(kind, suggestion.suffix)
-    if typed.suffix.lower() not in formats:
+    if typed.suffix.lower() not in kinds.values():
         path = typed.with_name(typed.name + suffix)
     elif typed.suffix == suggestion.suffix:
         path = typed.with_suffix(suffix)  # not every system's dialog follows the chosen format
@@ -50,4 +58,4 @@ def choose_target(
         question = f"{path.name} already exists. Replace it?"
         if ask(parent, question, Button.Yes | Button.No, Button.No) != Button.Yes:
             return None
-    return path
+    return path, kind.rpartition(" (*")[0]
