@@ -51,6 +51,7 @@ class Matches(QObject):
         self._found: list[Sibling] = []
         self._ticked: set[Sibling] = set()
         self._source: tuple[Track, int] | None = None
+        self._searched: list[Track] = []
         self._search = LatestJob(self, Lane.FILES)
         self.current: Sibling | None = None
         self.like = ""  # the name of the region that was looked for
@@ -107,7 +108,7 @@ class Matches(QObject):
             self._found, self._ticked, self._source, self.like = found, set(), (track, key), name
             self.choose(next(iter(self.listed), None))
 
-        self.problem = ""
+        self.problem, self._searched = "", tracks
         self._search.start(
             work, on_done=done, on_error=self._failed, on_progress=self.progressed.emit
         )
@@ -161,6 +162,9 @@ class Matches(QObject):
         self.changed.emit()
 
     def _follow_tracks(self) -> None:
+        if not set(self._searched) <= set(self._session.tracks):
+            self._search.cancel()
+            self._searched = []
         if not self._session.tracks:
             self.clear()
         else:
