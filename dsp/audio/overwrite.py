@@ -81,7 +81,7 @@ def overwrite_original(
 
 
 def _own_suffix(recording: Recording) -> str:
-    """The ending of the export format that is nearest to the file's, whatever the file is called."""
+    """The ending of the export format nearest to the file's own, whatever it is called."""
     if recording.has_video:
         with recording.path.open("rb") as file:
             head = file.read(64)

@@ -21,6 +21,7 @@ _MUXERS = {".mp4": "mp4", ".mov": "mov", ".mkv": "matroska"}
 _AAC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000)
 _AAC_BITS_PER_SAMPLE = 3.5  # 336 kbit/s for 48 kHz stereo
 _BLOCK = 1 << 13
+_UNTRIMMED = "MKV shows the frames that trimming had hidden. MP4 and MOV keep them hidden."
 
 
 def check_video(original: Recording | None, path: Path, bit_depth: str | None) -> Recording:
@@ -95,6 +96,9 @@ def _remux(
     def copied() -> Iterator[Any]:
         for packet in source.demux():
             if packet.size and packet.stream.index in copies:
+                hidden = packet.is_discard and packet.stream.type == "video"
+                if hidden and suffix == ".mkv" and _UNTRIMMED not in warnings:
+                    warnings.append(_UNTRIMMED)
                 packet.stream = copies[packet.stream.index]
                 yield packet
 

@@ -118,7 +118,7 @@ class Session(QObject):
         """Raise StillroomError if writing `path` would replace a recording that is in use."""
         if self.uses(path):
             raise StillroomError(
-                f"{path.name} is an original recording, which saving or exporting never overwrites. "
+                f"{path.name} is an original recording, which an export never overwrites. "
                 "Choose another name."
             )
 

@@ -7,8 +7,10 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from dsp.audio.backups import original_of
 from dsp.audio.export import EXPORT_FORMATS, Clipping, export_audio, find_clipping
 from dsp.audio.source import Audio
+from dsp.audio.video import VIDEO_FORMATS
 from dsp.errors import StillroomError
 from dsp.files import check_writable, user_folder
 from dsp.progress import Progress, part
@@ -37,14 +39,18 @@ KINDS: dict[str, tuple[str, str | None]] = {
 
 
 def choose_and_export(shell: Shell, window: QWidget, export: Export) -> None:
-    source = export.source
+    source = original_of(export.source)
+    track = shell.session.find(export.source)
+    with_picture = track and track.audio.has_video and export.word == "repaired"
+    videos = VIDEO_FORMATS if with_picture else {}
     suffix = source.suffix.lower()
     # A lossy source is offered as WAV: encoding it again would cost quality everywhere.
-    if suffix not in EXPORT_FORMATS or suffix in (".mp3", ".ogg"):
+    if suffix not in EXPORT_FORMATS | videos or suffix in (".mp3", ".ogg"):
         suffix = ".wav"
     folder = Path.home() if source.parent == user_folder() else source.parent
     suggestion = folder / f"{source.stem} {export.word}{suffix}"
     kinds = {label: ending for label, (ending, _) in KINDS.items()}
+    kinds |= {label: ending for ending, label in videos.items()}
     if chosen := dialogs.choose_target_and_kind(window, "Export", suggestion, kinds):
         path, kind = chosen
         export_to(shell, export, path, KINDS[kind][1] if kind in KINDS else None)

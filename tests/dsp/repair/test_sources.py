@@ -1,5 +1,7 @@
 import json
 import os
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -100,3 +102,9 @@ def test_a_project_beyond_the_limits_is_refused(tmp_path, change, cause):
     project.write_text(json.dumps(document))
     with pytest.raises(StillroomError, match=cause):
         load_project(project)
+
+
+def test_the_saved_example_still_recognises_its_five_silent_seconds(tmp_path):
+    example = Path(__file__).parents[2] / "examples/project-v1.stillroom"
+    soundfile.write(tmp_path / "renamed.wav", np.zeros(40000), 8000)
+    assert find(Path(shutil.copy(example, tmp_path))).recording.path.name == "renamed.wav"
