@@ -22,6 +22,7 @@ _TAGS = {
     **{name: name for name in ("title", "artist", "album", "date", "genre", "comment")},
     **{"copyright": "copyright", "track": "tracknumber"},
 }
+_ROUNDING_S = 1 / 600  # the coarsest clock in common use in MP4 and MOV
 _SHORTEST_GAP_S = 0.015  # less than a lost packet, and more than the rounding of time stamps
 
 
@@ -126,7 +127,15 @@ class MediaSound:
     def _frames(self) -> Iterator[Any]:
         import av
 
+        usual = 0
         for packet in self._container.demux(self._stream):
+            if self._exact_length and packet.pts is not None and 0 < (packet.duration or 0) < usual:
+                # The stated length is often rounded. A shortened last packet has the exact end.
+                ticks = packet.pts + packet.duration - (self._stream.start_time or 0)
+                end = round(ticks * self._stream.time_base * self.rate)
+                if abs(end - self._exact_length) <= _ROUNDING_S * self.rate:
+                    self._exact_length = end
+            usual = packet.duration or 0
             try:
                 yield from packet.decode()
             except av.FFmpegError:

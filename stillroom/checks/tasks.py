@@ -22,7 +22,22 @@ def audio_files(folder: Path) -> str:
         with dsp.Recording(path) as recording:
             error = np.linalg.norm(recording.read(0, clip.length) - clip.samples)
         expect(error < 0.2 * np.linalg.norm(clip.samples), f"{suffix} does not read back")
-    return f"wrote and read {' '.join(EXPORT_FORMATS)}"
+    _write_m4a(clip, path := folder / "clip.m4a")
+    with dsp.Recording(path) as recording:
+        error = np.linalg.norm(recording.read(0, clip.length) - clip.samples)
+    expect(error < 0.2 * np.linalg.norm(clip.samples), ".m4a does not read back")
+    return f"wrote and read {' '.join(EXPORT_FORMATS)} .m4a"
+
+
+def _write_m4a(clip: dsp.ArrayAudio, path: Path) -> None:
+    import av
+
+    layout = "mono" if clip.channels == 1 else "stereo"
+    frame = av.AudioFrame.from_ndarray(clip.samples.reshape(1, -1), "flt", layout)
+    frame.sample_rate, frame.pts = clip.rate, 0
+    with path.open("wb") as file, av.open(file, "w", "ipod") as container:
+        track = container.add_stream("aac", clip.rate, layout=layout)
+        container.mux([*track.encode(frame), *track.encode()])
 
 
 def keywords(folder: Path) -> str:
