@@ -27,9 +27,37 @@ CARRIED = [
     (r"libsndfile.*", "libsndfile, with LAME, mpg123, FLAC, Ogg, Vorbis and Opus",
      "LGPL-2.1 (the first three; text under soundfile) and BSD-3-Clause",
      "https://github.com/bastibe/libsndfile-binaries", ["Xiph"]),
-    (r"(lib)?avcodec.*", "FFmpeg", "LGPL or GPL, as its package built it",
-     "https://ffmpeg.org/", ["LGPL-3.0", "GPL-3.0"]),
+    (r"(lib)?avcodec.*", "FFmpeg, with LAME", "LGPL-3.0-or-later, and GPL-3.0-or-later when "
+     "linked to x264 and x265", "https://ffmpeg.org/ and, for how it and the libraries below "
+     "were built, https://github.com/PyAV-Org/pyav-ffmpeg", ["LGPL-3.0", "GPL-3.0"]),
+    (r"libx264.*", "x264", "GPL-2.0-or-later, used under version 3 (text under FFmpeg)",
+     "https://code.videolan.org/videolan/x264", []),
+    (r"libx265.*", "x265", "GPL-2.0-or-later, used under version 3 (text under FFmpeg)",
+     "https://bitbucket.org/multicoreware/x265_git", []),
+    (r"lib(gnutls|asound)-.*", "GnuTLS and ALSA", "LGPL-2.1-or-later",
+     "https://gnutls.org/ and https://www.alsa-project.org/", ["LGPL-2.1"]),
+    (r"lib(gmp|nettle|hogweed|unistring)-.*", "GMP, Nettle and libunistring",
+     "LGPL-3.0-or-later (text under FFmpeg)", "https://ftp.gnu.org/gnu/", []),
+    (r"libopus-.*", "Opus", "BSD-3-Clause", "https://opus-codec.org/", ["Xiph"]),
+    (r"libdav1d.*", "dav1d", "BSD-2-Clause", "https://code.videolan.org/videolan/dav1d", ["dav1d"]),
+    (r"libSvtAv1Enc.*", "SVT-AV1", "BSD-3-Clause-Clear, with the AOMedia patent licence",
+     "https://gitlab.com/AOMediaCodec/SVT-AV1", ["SVT-AV1"]),
+    (r"libvpx.*", "libvpx", "BSD-3-Clause", "https://www.webmproject.org/code/", ["libvpx"]),
+    (r"lib(webp|sharpyuv).*", "libwebp", "BSD-3-Clause", "https://www.webmproject.org/code/",
+     ["libwebp"]),
+    (r"libvmaf.*", "VMAF", "BSD-2-Clause-Patent, copyright Netflix, Inc.",
+     "https://github.com/Netflix/vmaf", []),
+    (r"libvpl.*", "Intel VPL", "MIT", "https://github.com/intel/libvpl", ["libvpl"]),
+    (r"lib(xcb(-\w+)?|Xau|drm)-[0-9a-f]{8}\..*", "libxcb, libXau and libdrm", "MIT",
+     "https://www.x.org/", ["libxcb", "libXau", "libdrm"]),
 ]  # fmt: skip
+GPL_LIBRARY = re.compile(r"libx26[45].*")
+GPL_TERMS = """\
+Stillroom's own code is under the MIT licence. This build also holds FFmpeg, linked to x264 and
+x265, which are under the GNU General Public License. So the build as a whole is distributed under
+the GNU GPL, version 3 or later, without any warranty. Whoever passes it on must also make the
+source code of Stillroom and of these libraries available.
+"""
 
 
 @dataclass(frozen=True)
@@ -41,8 +69,11 @@ class Notice:
 
 def describe(sources: Iterable[Path]) -> str:
     """A list of what the bundle holds, then every licence in full."""
+    sources = list(sources)
     notices = find_notices(sources)
     parts = ["Stillroom and the software that comes with it\n"]
+    if any(GPL_LIBRARY.fullmatch(source.name) for source in sources):
+        parts.append(GPL_TERMS)
     parts += [f"  {notice.name}: {notice.terms}" for notice in notices]
     parts += [f"\n{'=' * 72}\n{n.name}\n{n.terms}\n{'=' * 72}\n\n{n.text}" for n in notices]
     return "\n".join(parts) + "\n"

@@ -15,6 +15,7 @@ from string import Template
 import bootstrap
 import system_libraries
 from debian_dependencies import dependencies, output
+from licences import GPL_TERMS
 
 DATA = Path(__file__).resolve().parent / "linux"
 ROOT = DATA.parents[1]
@@ -91,7 +92,9 @@ def _lay_out(app: Path, tree: Path, fields: dict[str, str]) -> None:
     _write(tree / "usr/share/mime/packages/stillroom.xml", _filled("mime.xml", fields))
     licence = (ROOT / "LICENSE").read_text(encoding="utf-8")
     others = f"The bundled libraries and data have their own licences: see\n/{HOME}/LICENCES.txt\n"
-    _write(tree / "usr/share/doc/stillroom/copyright", f"{licence}\n{others}")
+    gpl = "The GPL's text is in /usr/share/common-licenses/GPL-3.\n"
+    parts = [GPL_TERMS + gpl, licence, others]
+    _write(tree / "usr/share/doc/stillroom/copyright", "\n".join(parts))
     theme = tree / "usr/share/icons/hicolor"
     drawing = (ROOT / "resources/icons/app.svg").read_text(encoding="utf-8")
     _write(theme / "scalable/apps/stillroom.svg", drawing)

@@ -4,7 +4,7 @@
   <name>Stillroom</name>
   <summary>Take the cough out of the concert</summary>
   <metadata_license>MIT</metadata_license>
-  <project_license>MIT</project_license>
+  <project_license>MIT AND GPL-3.0-or-later</project_license>
   <description>
     <p>
       Open a recording, paint over a cough, door slam or phone on the spectrogram, and hear the

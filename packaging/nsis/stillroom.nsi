@@ -23,7 +23,7 @@ VIProductVersion "${NUMERIC_VERSION}"
 VIAddVersionKey "ProductName" "Stillroom"
 VIAddVersionKey "FileDescription" "Stillroom installer"
 VIAddVersionKey "FileVersion" "${VERSION}"
-VIAddVersionKey "LegalCopyright" "MIT licence"
+VIAddVersionKey "LegalCopyright" "GPL 3 or later; see LICENCES.txt"
 
 !define MUI_UNICON "${MUI_ICON}"
 !define MUI_FINISHPAGE_RUN "${WINDOW}"

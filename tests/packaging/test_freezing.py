@@ -1,10 +1,12 @@
 import importlib
 import os
+import re
 import runpy
 import subprocess
 import sys
 from pathlib import Path
 
+import av
 import numpy
 import pytest
 import soxr
@@ -80,6 +82,18 @@ def test_qt_gets_the_licence_text_that_its_wheel_lacks(load):
     if core is None:
         pytest.skip("Qt is a framework on this system")
     assert "Version 3, 29 June 2007" in load("licences").describe([core])
+
+
+def test_every_library_in_pyavs_wheel_is_bundled_and_has_terms(load):
+    libraries = sorted((Path(av.__file__).parents[1] / "av.libs").glob("*.so*"))
+    if not libraries:
+        pytest.skip("the list was made from the Linux wheel")
+    licences = load("licences")
+    for file in libraries:
+        assert load("bundle").is_wanted(f"av.libs/{file.name}", str(file))
+        if not file.name.startswith(("libav", "libsw")):
+            assert any(re.fullmatch(entry[0], file.name) for entry in licences.CARRIED), file.name
+    assert "as a whole is distributed under\nthe GNU GPL" in licences.describe(libraries)
 
 
 def test_a_library_of_unknown_origin_is_listed_with_a_warning(load, tmp_path, capsys):
