@@ -1,6 +1,7 @@
 """The dialog that repairs a whole folder tree."""
 
 from collections import deque
+from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, QUrl
@@ -69,6 +70,10 @@ class BatchDialog(JobDialog):
         self._timer.timeout.connect(self._list_finished)
         self._timer.start()
         self.resize(680, 520)
+        buttons = (self.show_button, self.close_button, self.start_button)
+        for pair in pairwise((self.sensitivity, self.files, *buttons)):
+            self.setTabOrder(*pair)
+        self.source.setFocus()
         self._list_presets()
         self.refresh()
 
