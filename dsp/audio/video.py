@@ -20,6 +20,8 @@ VIDEO_FORMATS = {".mp4": "MP4 video", ".mov": "QuickTime video", ".mkv": "Matros
 _MUXERS = {".mp4": "mp4", ".mov": "mov", ".mkv": "matroska"}
 _AAC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000)
 _AAC_BITS_PER_SAMPLE = 3.5  # 336 kbit/s for 48 kHz stereo
+# Apple's players refuse HEVC under the default tag, and the others name the kind of ProRes.
+_TELLING_TAGS = ("hvc1", "apco", "apcs", "apcn", "apch", "ap4h", "ap4x")
 _BLOCK = 1 << 13
 _UNTRIMMED = "MKV shows the frames that trimming had hidden. MP4 and MOV keep them hidden."
 
@@ -139,8 +141,8 @@ def _add_copy(target: Any, stream: Any) -> Any:
     except ValueError:
         return None
     copy.time_base = stream.time_base
-    if stream.type == "video" and stream.codec_context.codec_tag == "hvc1":
-        copy.codec_context.codec_tag = "hvc1"  # Apple's players refuse the default
+    if stream.type == "video" and (tag := stream.codec_context.codec_tag) in _TELLING_TAGS:
+        copy.codec_context.codec_tag = tag
     return copy
 
 

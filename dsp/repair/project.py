@@ -26,6 +26,7 @@ class ProjectTrack:
     reference: int | None = None  # the index of the take that its repairs draw on
     fingerprint: Fingerprint | None = field(default=None, compare=False)
     former_source: Path | None = field(default=None, compare=False)  # if it moved since saving
+    outside: bool = field(default=False, compare=False)  # it was not within the project's folder
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,7 @@ def _track(entry: dict[str, Any], folder: Path) -> ProjectTrack:
         entry.get("reference"),
         _fingerprint(entry["fingerprint"], source) if entry.get("fingerprint") else None,
         former if former != source else None,
+        entry["relative_source"].startswith("../"),
     )
 
 

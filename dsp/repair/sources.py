@@ -42,7 +42,7 @@ def find_source(track: ProjectTrack, folder: Path, progress: Progress = no_progr
         other = open_source(track, path, progress)
         named = path.name == track.source.name and path.parent == folder
         if _is_it(other, track) and (track.fingerprint or named or path == track.former_source):
-            return other
+            return Found(other.recording, other.note or f"{track.source.name} was found at {path}.")
         if not other.missing and (named or path == track.former_source):
             found.append(other)
     return next((each for each in found if not each.missing), found[0])
@@ -119,7 +119,7 @@ def _elsewhere(track: ProjectTrack, folder: Path) -> Iterator[Path]:
     yield folder / name
     if track.fingerprint is None:
         return
-    for other in islice(_folders_around(folder), _MOST_FOLDERS):
+    for other in islice(_folders_around(track, folder), _MOST_FOLDERS):
         if os.path.lexists(other / name):
             yield other / name
     with suppress(OSError):
@@ -127,9 +127,12 @@ def _elsewhere(track: ProjectTrack, folder: Path) -> Iterator[Path]:
         yield from islice(alike, _MOST_RENAMED)
 
 
-def _folders_around(folder: Path) -> Iterator[Path]:
-    yield folder.parent
-    for level, depth in (([folder], 3), ([folder.parent], 2)):
+def _folders_around(track: ProjectTrack, folder: Path) -> Iterator[Path]:
+    """Within the project's folder, and beyond it only for a recording that was beyond it."""
+    beyond = dict.fromkeys((track.source.parent.parent, folder.parent)) if track.outside else {}
+    for root, depth in ((folder, 3), *((root, 2) for root in beyond)):
+        yield root
+        level = [root]
         for _ in range(depth):
             parents, level = level, []
             for parent in parents:

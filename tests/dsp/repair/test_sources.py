@@ -41,7 +41,7 @@ def test_moved_audio_is_found_and_a_namesake_is_not_taken_for_it(tmp_path, to):
     record(tmp_path / "p/a/take.wav", seed=1)
     moved.parent.mkdir(exist_ok=True)
     source.rename(moved)
-    assert (find(project).recording.path, find(project).note) == (moved, "")
+    assert find(project).recording.path == moved and f"found at {moved}" in find(project).note
     moved.unlink()
     assert find(project).missing and find(project).recording.length == 8000
 
