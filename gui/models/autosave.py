@@ -69,7 +69,8 @@ class Copy:
 
 def abandoned_copies() -> Iterator[Copy]:
     """What crashed windows left, newest first. Each is claimed, so no other window offers it."""
-    folder, written = recovery_folder(), {}
+    folder = recovery_folder()
+    written: dict[Path, float] = {}
     clear_stale_scratch(folder)
     for path in folder.glob("[!.]*"):
         with suppress(OSError):

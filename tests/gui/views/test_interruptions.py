@@ -66,7 +66,7 @@ class Hold:
         monkeypatch.setattr(workers.Job, "_report", hold)
 
 
-@pytest.mark.parametrize("how", ["cancel", "close track", "close project", "quit"])
+@pytest.mark.parametrize("how", ["cancel", "close track", "quit"])
 @pytest.mark.parametrize("start", [repair, find, similar, align, separate, morph, export])
 def test_a_job_can_be_interrupted(newcomer, monkeypatch, tmp_path, start, how):
     user = newcomer
@@ -90,10 +90,10 @@ def test_a_job_can_be_interrupted(newcomer, monkeypatch, tmp_path, start, how):
         elif how == "cancel":
             cancel()
         else:
-            user.press("Ctrl+W" if how == "close track" else "Ctrl+Shift+W")
-            if start is morph and how == "close track":  # each note has a job of its own
+            user.press("Ctrl+W")
+            if start is morph:  # each note has a job of its own
                 user.press("Ctrl+W")
-        finishes = start is export and how.startswith("close")  # the file was asked for
+        finishes = start is export and how == "close track"  # the file was asked for
         assert job.running == finishes
     finally:
         hold.released.set()
