@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QObject
 
+from dsp.audio.missing import MissingRecording
 from dsp.repair.reference import Reference
 from gui.models.session import Session
 
@@ -18,7 +19,11 @@ class ReferenceKeeper(QObject):
     def _update(self) -> None:
         for track in self._session.tracks:
             take, reference = track.reference, None
-            if take is not None and take in self._session.tracks:
+            if (
+                take
+                and take in self._session.tracks
+                and not isinstance(take.audio, MissingRecording)
+            ):
                 painted = tuple(region.bounds[:2] for region in take.regions.values())
                 reference = Reference(
                     take.audio, self._session.comparison.pins(track, take), painted

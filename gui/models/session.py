@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from PySide6.QtCore import QObject, Signal, SignalInstance
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from dsp.audio.backups import original_of
 from dsp.audio.fingerprint import fingerprint, known_fingerprint
 from dsp.audio.recording import Recording
 from dsp.errors import StillroomError
@@ -112,7 +113,8 @@ class Session(QObject):
 
     def uses(self, path: Path) -> bool:
         """Whether `path` is an open recording, or a closed one that undo can bring back."""
-        return any(same_file(track.path, path) for track in self._opened)
+        sources = [track.path for track in self._opened]
+        return any(same_file(each, path) for each in (*sources, *map(original_of, sources)))
 
     def protect_originals(self, path: Path) -> None:
         """Raise StillroomError if writing `path` would replace a recording that is in use."""

@@ -48,7 +48,8 @@ def confirm(window: QWidget, target: Path, backup: Path) -> bool:
     text = (
         f"Overwrite {target.name} with the repaired sound?\n\n"
         "Every program that uses this file, such as your DAW, will play the repair.\n\n"
-        f"The file as it is now is first copied to “{backup.name}”, in {backup.parent}."
+        f"The file as it is now is first copied to “{backup.name}” in the same folder:\n"
+        f"{backup.parent}"
     )
     cancel = QMessageBox.StandardButton.Cancel
     box = QMessageBox(QMessageBox.Icon.NoIcon, "Overwrite original", text, cancel, window)
