@@ -98,6 +98,24 @@ class MediaSound:
 
     def blocks(self, dtype: np.dtype) -> Iterator[tuple[int, np.ndarray]]:
         """Each block's first sample and its samples. What is lost leaves a gap between blocks."""
+        held: list[tuple[int, np.ndarray]] = []
+        end = 0
+        for position, block in self._padded_blocks(dtype):
+            end = position + len(block)
+            held.append((position, block))
+            # More than a second past the stated end is not padding: the header is wrong.
+            if not 0 < self._exact_length < end <= self._exact_length + self.rate:
+                yield from held
+                held = []
+        for position, block in held:
+            if position < self._exact_length:
+                yield position, block[: self._exact_length - position]
+        if self._exact_length - end > self.rate // 2:
+            self.notes.append(
+                f"{self._path.name} is cut short. The sound that is there was opened."
+            )
+
+    def _padded_blocks(self, dtype: np.dtype) -> Iterator[tuple[int, np.ndarray]]:
         import av
 
         packed = "dbl" if dtype == np.float64 else "flt"
@@ -113,16 +131,11 @@ class MediaSound:
                     position, gaps = due, gaps + 1
             for converted in converter.resample(frame):
                 block = converted.to_ndarray().reshape(-1, self.channels)
-                if self._exact_length:
-                    block = block[: max(self._exact_length - position, 0)]
-                if len(block):
-                    yield position, block
-                    position += len(block)
+                yield position, block
+                position += len(block)
         name = self._path.name
         if gaps:
             self.notes.append(f"{name} has gaps or damage in its sound, which are read as silence.")
-        if self._exact_length - position > self.rate // 2:
-            self.notes.append(f"{name} is cut short. The sound that is there was opened.")
 
     def _frames(self) -> Iterator[Any]:
         import av

@@ -109,6 +109,15 @@ def test_lost_packets_do_not_move_what_follows(tmp_path):
         assert abs(recording.length - len(intact)) <= RATE / 1000  # Matroska counts milliseconds
 
 
+def test_an_m4a_that_understates_its_length_loses_nothing(tmp_path):
+    samples = np.tile(NOISE[:, :2], (3, 1))
+    content = bytearray(write_media(tmp_path / "a", samples, "ipod", "alac", "s32p").read_bytes())
+    at = content.rindex(b"mdhd") + 20
+    content[at : at + 4] = struct.pack(">I", 5000)
+    (tmp_path / "a").write_bytes(content)
+    np.testing.assert_array_equal(whole(tmp_path / "a"), samples)
+
+
 def test_a_playlist_is_not_followed(tmp_path):
     soundfile.write(tmp_path / "a.wav", SWEEP, RATE)
     (tmp_path / "list.mp4").write_text("ffconcat version 1.0\nfile a.wav\n")
