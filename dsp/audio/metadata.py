@@ -25,6 +25,8 @@ _STALE = {
     *(b"PEAK", b"levl", b"ovwf", b"MD5 ", b"hash", b"C2PA"),
     *(b"\x00", b"\x01", b"\x03"),  # FLAC's stream info, padding and seek table
 }
+# What a FLAC's channels mean when no comment says otherwise.
+_FLAC_MASKS = {3: 0x7, 4: 0x33, 5: 0x607, 6: 0x60F, 7: 0x70F, 8: 0x63F}
 _NAME = re.compile(rb"[!-~][ -~]{3}")
 
 
@@ -55,6 +57,8 @@ def read_metadata(recording: Recording | None) -> Metadata:
             _read(file, found)
     except OSError:
         found.damaged = True
+    if found.container == "FLAC":
+        found.channel_mask = _FLAC_MASKS.get(recording.channels)
     _interpret(found)
     found.chunks = [chunk for chunk in found.chunks if chunk[0] not in _STALE]
     return found

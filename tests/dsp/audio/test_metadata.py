@@ -147,6 +147,12 @@ def test_the_time_stamp_and_layout_survive_flac(tmp_path):
         assert (peer.metadata["time_reference"], peer.metadata["title"]) == (str(STAMP), "Largo")
 
 
+def test_a_surround_flac_gives_wav_its_implied_layout(tmp_path):
+    soundfile.write(source := tmp_path / "in.flac", np.zeros((1000, 6)), 48000)
+    with av.open(str(source)) as before, av.open(str(export(source, "out.wav")[0])) as after:
+        assert before.streams.audio[0].layout.name == after.streams.audio[0].layout.name
+
+
 @pytest.mark.parametrize("size", [100, 0x7FFFFFFF, 0xFFFFFFFF])
 def test_a_chunk_that_overstates_its_size_is_left_out_with_a_warning(tmp_path, size):
     source = broadcast_wav(tmp_path / "in.wav", b"liar" + struct.pack("<I", size) + b"abcd")
