@@ -39,7 +39,8 @@ def test_regions_are_never_applied_twice_after_overwriting(user, tmp_path):
         assert np.allclose(soundfile.read(user.path)[0], repaired, atol=1e-6)
         assert np.array_equal(user.heard(), repaired)
     assert user.track.path.read_bytes() == original
-    user.export(user.path)
+    user.will_choose(user.path)
+    user.window.commands.export.trigger()  # off screen, keys do not return after a dialog
     assert "never overwrites" in user.shell.notices.text
     for project in (save(user, tmp_path / "after.stillroom"), before):
         user.window.documents.close_project()
