@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from dsp.morph.note import Partial
 
@@ -44,8 +44,8 @@ def measure_partial(samples: np.ndarray, rate: int, hop: int, track_hz: np.ndarr
     envelope[1:-1] -= 0.3 * np.diff(envelope, 2)
     turning = np.gradient(envelope) * envelope.conj()
     power = np.abs(envelope) ** 2
-    drift = gaussian_filter1d(turning.imag, 2) / (
-        gaussian_filter1d(power, 2) + 1e-3 * power.max() + 1e-30
+    drift = scipy.ndimage.gaussian_filter1d(turning.imag, 2) / (
+        scipy.ndimage.gaussian_filter1d(power, 2) + 1e-3 * power.max() + 1e-30
     )
     return Partial(
         np.arange(steps + 1) * hop / rate,

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from dsp.progress import Progress, no_progress
 from dsp.transforms.wigner import analytic, smoothed_pseudo_wigner
@@ -30,7 +30,9 @@ def stft_surface(
     window = np.kaiser(size, 11).astype(np.float32)
     count = -(-len(samples) // hop) + 1
     frames = sliding_window_view(np.pad(samples, (size // 2, size + hop)), size)[::hop][:count]
-    spectra = fft.rfft(frames * (2 * window / window.sum()), 2 * fft.next_fast_len(size))
+    spectra = scipy.fft.rfft(
+        frames * (2 * window / window.sum()), 2 * scipy.fft.next_fast_len(size)
+    )
     return np.asarray(np.abs(spectra[:, :-1]) ** 2)
 
 
@@ -43,7 +45,7 @@ def wigner_surface(
     lag_window = np.kaiser(2 * lags + 1, 16)[lags:]
     time_window = np.kaiser(size // 2 * 2 + 1, 16)
     time_window /= 2 * time_window.sum() * (2 * lag_window.sum() - 1)
-    bins = fft.next_fast_len(4 * lags)
+    bins = scipy.fft.next_fast_len(4 * lags)
     power = smoothed_pseudo_wigner(analytic(samples), lag_window, time_window, hop, bins, progress)
     return np.asarray(np.maximum(power, _WIGNER_RANGE * power.max(axis=1, keepdims=True)))
 

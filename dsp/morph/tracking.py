@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from dsp.morph.surfaces import Peaks
 
@@ -128,5 +128,5 @@ def _smooth(
 ) -> np.ndarray:
     """A weighted running mean, which tends to `usual` where weights fall below `doubt` × most."""
     prior = doubt * weights.max() + 1e-30
-    total = gaussian_filter1d(sums, frames) + prior * usual
-    return np.asarray(total / (gaussian_filter1d(weights, frames) + prior))
+    total = scipy.ndimage.gaussian_filter1d(sums, frames) + prior * usual
+    return np.asarray(total / (scipy.ndimage.gaussian_filter1d(weights, frames) + prior))

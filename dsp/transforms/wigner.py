@@ -1,8 +1,8 @@
 """The smoothed pseudo Wigner distribution (Lysaght and Timoney, equation 1)."""
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from dsp.progress import Progress, no_progress
 
@@ -11,10 +11,10 @@ _BLOCK_SAMPLES = 16384  # small enough for the products of one lag to stay in th
 
 def analytic(samples: np.ndarray) -> np.ndarray:
     """The signal without negative frequencies, which would alias in the distribution."""
-    size = fft.next_fast_len(2 * len(samples), real=True)
-    spectrum = fft.rfft(samples, size)
+    size = scipy.fft.next_fast_len(2 * len(samples), real=True)
+    spectrum = scipy.fft.rfft(samples, size)
     spectrum[1 : (size + 1) // 2] *= 2
-    return np.asarray(fft.ifft(spectrum, size)[: len(samples)])
+    return np.asarray(scipy.fft.ifft(spectrum, size)[: len(samples)])
 
 
 def smoothed_pseudo_wigner(
@@ -51,5 +51,5 @@ def smoothed_pseudo_wigner(
             sums[lag] = products.reshape(rows, hop) @ weights
         # A frame adds piece p of the window over row p, for each p.
         correlation = np.einsum("lmpp->ml", sliding_window_view(sums, pieces, axis=1))
-        power[first : first + count] = 2 * fft.hfft(correlation * lag_window, bins)
+        power[first : first + count] = 2 * scipy.fft.hfft(correlation * lag_window, bins)
     return power
