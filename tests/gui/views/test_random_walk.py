@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-STEPS = 120
+STEPS = 20  # in each visit; a walk visits each workspace twice
 Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
 KEYS = (Key.Key_Up, Key.Key_Down, Key.Key_Home, Key.Key_End, Key.Key_Right, Key.Key_Delete)
 
@@ -35,7 +35,7 @@ class Walker:
 
     def step(self):
         moves = [self.switch, self.drag, self.click, self.choose, self.turn, self.menu, self.edit]
-        self.random.choices(moves, [2, 6, 4, 2, 3, 3, 2])[0]()
+        self.random.choices(moves, [1, 7, 3, 4, 3, 3, 2])[0]()
         self.user.qtbot.wait(self.random.choice([1, 1, 1, 25]))
         while opened := QApplication.activePopupWidget() or QApplication.activeModalWidget():
             opened.close()
@@ -51,7 +51,6 @@ class Walker:
         return self.random.choice(found) if found else None
 
     def switch(self):
-        self.window.show_workspace(self.random.choice(self.window.workspaces))
         if self.user.session.tracks:
             self.user.session.set_current(self.random.choice(self.user.session.tracks))
 
@@ -99,8 +98,9 @@ class Walker:
     def edit(self):
         commands = self.window.commands
         actions = [commands.undo, commands.redo, commands.close_track]
-        action = self.random.choices(actions, [4, 3, 1])[0]
-        (action if self.user.session.tracks else commands.undo).trigger()
+        self.random.choices(actions, [4, 3, 1])[0].trigger()
+        if not self.user.session.tracks:
+            commands.undo.trigger()
 
 
 def sounds(user):
@@ -109,13 +109,13 @@ def sounds(user):
     for track in user.session.tracks:
         user.session.set_current(track)
         user.wait()
-        heard.append(user.window.workspace.exports()[0].render(lambda _: None).read(0, 96000))
+        heard.append(user.repair.exports()[0].render(lambda _: None).read(0, 96000))
         user.shell.player.select(list(user.shell.player.sources)[1])
         heard.append(user.heard())
-    return np.concatenate(heard)
+    return np.concatenate(heard, axis=None)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("STILLROOM_WALKS", "2"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STILLROOM_WALKS", "1"))))
 def test_undoing_everything_restores_the_start(user, monkeypatch, tmp_path, seed):
     for name in ("getSaveFileName", "getOpenFileName", "getOpenFileNames"):
         monkeypatch.setattr(QFileDialog, name, lambda *_: ("", ""))
@@ -125,14 +125,17 @@ def test_undoing_everything_restores_the_start(user, monkeypatch, tmp_path, seed
     session, undo = user.session, user.session.undo
     user.paint_the_noise()
     soundfile.write(tmp_path / "other.wav", user.clean[4000:], 16000)
-    user.open(tmp_path / "other.wav")
+    soundfile.write(tmp_path / "third.wav", user.clean[:24000, 0], 22050)
+    user.open(tmp_path / "other.wav", tmp_path / "third.wav")
     session.save(tmp_path / "start.stillroom")
     undo.clear()
     start, sound = session.project(), sounds(user)
 
     walker = Walker(user, seed)
-    for _ in range(STEPS):
-        walker.step()
+    for workspace in walker.random.sample(user.window.workspaces * 2, 8):
+        user.window.show_workspace(workspace)
+        for _ in range(STEPS):
+            walker.step()
     end, steps = session.project(), undo.index()
     assert undo.count() > 0
     undo.setIndex(0)
