@@ -81,26 +81,32 @@ def frozen_programs(bare_script: Path) -> list[Path]:
     return programs
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--frozen", action="store_true", help="time build/frozen, not the source")
-    parser.add_argument("--runs", type=int, default=5, help="how many later launches")
-    options = parser.parse_args()
+def launch_times(frozen: bool = False, runs: int = 5) -> list[list]:
+    """For Stillroom and for the bare window, the times of a first launch and of `runs` more."""
     with tempfile.TemporaryDirectory() as name:
         script = Path(name, "bare_window.py")
         script.write_text(BARE_WINDOW)
-        if options.frozen:
+        if frozen:
             programs = [([path], path.parent) for path in frozen_programs(script)]
         else:
             scripts = (["-m", "stillroom"], [script])
             programs = [([sys.executable, *words], Path(sys.prefix)) for words in scripts]
         homes = [Path(tempfile.mkdtemp(dir=name)) for _ in programs]
         times: list[list] = [[], []]
-        for run in range(1 + options.runs):
+        for run in range(1 + runs):
             for (command, folder), home, found in zip(programs, homes, times, strict=True):
                 if run == 0:
                     drop_from_disk_cache(folder)
                 found.append(launch(command, home))
+    return times
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--frozen", action="store_true", help="time build/frozen, not the source")
+    parser.add_argument("--runs", type=int, default=5, help="how many later launches")
+    options = parser.parse_args()
+    times = launch_times(options.frozen, options.runs)
     print(f"{'':28}Stillroom    bare   ratio (target {TARGET})")
     for title, runs in (("first launch", slice(1)), ("later (median)", slice(1, None))):
         for column, moment in enumerate(("shown", "obeyed")):

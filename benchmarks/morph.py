@@ -10,9 +10,9 @@ from pathlib import Path
 
 import librosa
 import numpy as np
-from material import DATA, measures, read
 from scipy import signal
 
+from benchmarks.material import DATA, measures, read
 from dsp import ArrayAudio
 from dsp.morph.analysis import analyse_note
 from dsp.morph.matching import match_notes

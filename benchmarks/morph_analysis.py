@@ -1,6 +1,6 @@
 """The Wigner and STFT analyses of single notes, compared by resynthesis error.
 
-Run `python benchmarks/morph_analysis.py`. Partials plus the stored residual are the note by
+Run `python -m benchmarks.morph_analysis`. Partials plus the stored residual are the note by
 construction, so "with noise" gives the residual new random phases: only its envelope is kept.
 """
 
@@ -9,9 +9,9 @@ import time
 
 import numpy as np
 import soundfile
-from material import DATA
 from scipy import signal
 
+from benchmarks.material import DATA
 from dsp import ArrayAudio
 from dsp.morph.analysis import ANALYSIS, analyse_note, render_partials
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import soxr
-from material import DATA, read
 
+from benchmarks.material import DATA, read
 from dsp import ArrayAudio
 from dsp.compare.similar import find_similar
 from dsp.compare.similarity import DISTANCE, FEATURE

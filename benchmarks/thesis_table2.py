@@ -1,6 +1,6 @@
 """Table 2 of the KAM thesis: kernels on repeated and unrepeated notes, with noise 12 dB down.
 
-Run: python benchmarks/thesis_table2.py
+Run: python -m benchmarks.thesis_table2
 """
 
 from collections import defaultdict
@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from itertools import cycle, product, zip_longest
 
 import numpy as np
-from material import DATA, read
-from rendering import Note, render_takes
 from scipy import linalg, signal
 
+from benchmarks.material import DATA, read
+from benchmarks.rendering import Note, render_takes
 from dsp import ArrayAudio, Region, Settings, repair_regions
 from dsp.repair.shapes import Box
 

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from material import DATA, read
 
+from benchmarks.material import DATA, read
 from dsp import ArrayAudio, Region, Settings, repair_regions
 from dsp.repair.shapes import Box
 

@@ -6,9 +6,9 @@ Both give the mean reciprocal rank of the one right answer, for each feature and
 import itertools
 
 import numpy as np
-from material import DATA, read
-from rendering import Note, render_takes
 
+from benchmarks.material import DATA, read
+from benchmarks.rendering import Note, render_takes
 from dsp import ArrayAudio
 from dsp.compare.similarity import DISTANCE, FEATURE, describe, distances
 from dsp.transforms.stft import Stft

@@ -1,23 +1,13 @@
-"""The thesis's timings of the visibility algorithms (figures 32 and 34), and ours against ts2vg."""
+"""The thesis's timings of the visibility algorithms (figures 32 and 34)."""
 
-import json
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from material import concert
-from peers import peer_python
-from scipy.signal import stft
 
-from dsp.graphs.visibility import ALGORITHMS, VisibilityTree, spectral_degrees, visibility_graph
-from dsp.threads import CORES
+from dsp.graphs.visibility import ALGORITHMS, VisibilityTree, visibility_graph
 
-TARGET = 5  # times as fast as ts2vg, on two cores
 RNG = np.random.default_rng(0)
 
 
@@ -78,29 +68,6 @@ def compare_merges(size: int = 100_000) -> None:
         print(f"{batch:8}" + "".join(f"{gain:9.1f}" for gain in gains))
 
 
-def compare_with_ts2vg() -> bool:
-    spectra = stft(concert(120, 44100, 1)[:, 0], nperseg=4096)[2]
-    # ts2vg loses links between very small values, such as the bins above a codec's cut-off.
-    # A power of two lifts them clear of that, rounds nothing and leaves the graphs as they are.
-    magnitudes = np.ascontiguousarray(np.abs(spectra).T) * 2.0**60
-    degrees = spectral_degrees(magnitudes)
-    with tempfile.TemporaryDirectory() as folder:
-        given, found = Path(folder, "magnitudes.npy"), Path(folder, "degrees.npy")
-        np.save(given, magnitudes)
-        script = Path(__file__).with_name("ts2vg_degrees.py")
-        command = [peer_python("ts2vg", ["ts2vg"]), script, given, found]
-        peer_wall, peer_cpu = json.loads(subprocess.check_output(command))
-        different = np.count_nonzero(np.load(found) != degrees)
-    wall, cpu = min(timed(partial(spectral_degrees, magnitudes)) for _ in range(3))
-    print("\nDegrees of two minutes of music, {} frames × {} bins".format(*magnitudes.shape))
-    print(f"ts2vg     {peer_wall:.2f} s ({peer_cpu:.2f} s CPU)")
-    print(f"Stillroom {wall:.2f} s ({cpu:.2f} s CPU) on {CORES} cores")
-    print(f"{peer_wall / wall:.1f} times as fast (target {TARGET}), {peer_cpu / cpu:.1f} by CPU")
-    print(f"{different} of {degrees.size} degrees differ")
-    return peer_wall / wall >= TARGET and not different
-
-
 if __name__ == "__main__":
     compare_algorithms()
     compare_merges()
-    sys.exit(not compare_with_ts2vg())

@@ -1,6 +1,6 @@
-"""Sync Toolbox's full pipeline, which alignment.py runs in the peer's own environment.
+"""Sync Toolbox's full pipeline, which the speed table runs in the peer's own environment.
 
-For each folder of takes it prints CPU seconds and the share of moments within 50 ms, as JSON.
+For each folder of takes it prints seconds and the share of moments within 50 ms, as JSON.
 """
 
 import json
@@ -51,9 +51,9 @@ if __name__ == "__main__":
         a, b = (soundfile.read(pair / name)[0] for name in ("a.ogg", "b.ogg"))
         if not results:
             path_s(a[: 10 * RATE], b[: 10 * RATE])  # compiles its kernels
-        start = time.process_time()
+        start = time.perf_counter()
         path = path_s(a, b)
-        seconds = time.process_time() - start
+        seconds = time.perf_counter() - start
         truth = np.loadtxt(pair / "truth.csv", delimiter=",", skiprows=1)
         errors = np.abs(np.interp(truth[:, 0], *path) - truth[:, 1])
         results.append((seconds, float(np.mean(errors <= 0.05))))

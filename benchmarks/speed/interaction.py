@@ -1,0 +1,61 @@
+"""The real window: repairing, scrolling and launching."""
+
+import statistics
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.launch import launch_times
+from benchmarks.length import write_concert
+from benchmarks.speed.row import Row
+from benchmarks.window import frame_times, paint, rest, showing
+
+FORM = (48000, 2, "PCM_24")
+
+
+def repair() -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        path = write_concert(Path(folder, "concert.wav"), 5, *FORM)
+        coughs_s = np.loadtxt(path.with_suffix(".txt"), usecols=0)
+        with showing(path) as (window, _):
+            rest(5)  # a user looks and listens before painting
+            waits, stalls = np.array([paint(window, start_s, 1.0) for start_s in coughs_s]).T
+    wait = float(np.median(waits))
+    note = (
+        f"worst {waits.max():.2f}×; the GUI thread stalled for at most {1000 * stalls.max():.0f} ms"
+    )
+    work = "Mouse release to audible, 1 s region, with the output buffer"
+    return Row(work, "the region's length", f"{wait:.2f}×", "≤ 0.2×", wait <= 0.2, "", note)
+
+
+def frames() -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        path = write_concert(Path(folder, "concert.wav"), 60, *FORM)
+        with showing(path) as (window, _):
+            times = frame_times(window)
+    share = float(np.mean(np.concatenate(list(times.values())) <= 0.016))
+    note = ", ".join(f"{name} {np.mean(each <= 0.016):.0%}" for name, each in times.items())
+    return Row(
+        "Scroll, zoom and paint on an hour",
+        "16 ms a frame",
+        f"{share:.0%}",
+        "95%",
+        share >= 0.95,
+        "",
+        note,
+    )
+
+
+def launch() -> Row:
+    ours, bare = (statistics.median(shown for shown, _ in runs[1:]) for runs in launch_times())
+    note = f"{ours:.2f} s against {bare:.2f} s"
+    return Row(
+        "Launch to window",
+        "bare PySide6 + pyqtgraph",
+        f"{ours / bare:.2f}×",
+        "≤ 1.5×",
+        ours <= 1.5 * bare,
+        "",
+        note,
+    )
