@@ -38,12 +38,12 @@ def difference(ours: np.ndarray, theirs: np.ndarray) -> float:
 def kam() -> Row:
     frames, k = spectrogram(180), 21
     ours = measured(lambda: kernel_median(frames, neighbour_rows(frames, k, apart=1)))
-    # librosa's graph keeps k of its k + 2 candidates by position, so it is given none to spare.
-    search = {"k": k, "metric": "euclidean", "aggregate": np.median}
+    # Only in this mode does librosa keep the k nearest of its k + 2 candidates.
+    search = {"k": k, "metric": "euclidean", "mode": "distance", "aggregate": np.median}
     theirs = measured(lambda: librosa.decompose.nn_filter(frames.T, **search).T, 1)
     off = difference(ours.result, theirs.result)
     work = "KAM neighbours and median, 3 minutes"
-    return against(work, "librosa `nn_filter`", ours, theirs, 10, off < 0.1, f"{off:.1%} apart")
+    return against(work, "librosa `nn_filter`", ours, theirs, 10, off < 0.02, f"{off:.1%} apart")
 
 
 def nmf() -> Row:

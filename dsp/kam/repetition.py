@@ -1,18 +1,23 @@
 """Kernels for sources that repeat: which other frames each frame is compared with."""
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 import scipy
 
 from dsp.graphs.hubness import hubness_curve
-from dsp.graphs.neighbours import nearest, squared_distances
+from dsp.graphs.neighbours import squared_distances
+from dsp.graphs.selection import nearest_of_many
+from dsp.threads import parallel_map
 
 MOST_AUTOMATIC_K = 200  # beyond this the median costs much and changes little
 MOST_REPEATS = 9
+TILE = 512
 
 
 def frame_distances(frames: np.ndarray, radius: int = 0) -> np.ndarray:
     """Mean squared distances between all groups of 2 × radius + 1 frames (thesis, eq. 25)."""
-    single = squared_distances(frames, frames)
+    single = _mutual_distances(frames)
     if not radius:
         return single
     # A running sum along the diagonals costs the same for any radius.
@@ -24,6 +29,19 @@ def frame_distances(frames: np.ndarray, radius: int = 0) -> np.ndarray:
     single[1:, 1:] -= padded[: count - 1, : count - 1]
     single /= span
     return single
+
+
+def _mutual_distances(frames: np.ndarray) -> np.ndarray:
+    """Each pair is computed once, in tiles that stay in the cache."""
+    out = np.empty((len(frames), len(frames)), frames.dtype)
+
+    def fill(starts: tuple[int, int]) -> None:
+        rows, columns = (slice(start, start + TILE) for start in starts)
+        tile = squared_distances(frames[rows], frames[columns])
+        out[rows, columns], out[columns, rows] = tile, tile.T
+
+    parallel_map(fill, combinations_with_replacement(range(0, len(frames), TILE), 2))
+    return out
 
 
 def hubness_k(distances: np.ndarray, most: int = MOST_AUTOMATIC_K) -> int:
@@ -38,7 +56,7 @@ def neighbour_rows(frames: np.ndarray, k: int = 0, radius: int = 0, apart: int =
     apart = min(apart, len(frames) // 4)
     for row in range(len(frames) if apart else 0):
         distances[row, max(0, row - apart + 1) : row + apart] = np.inf
-    return nearest(distances, min(k, len(frames) - max(0, 2 * apart - 1)))
+    return nearest_of_many(distances, min(k, len(frames) - max(0, 2 * apart - 1)))
 
 
 def find_period(frames: np.ndarray, shortest: int, longest: int) -> int:

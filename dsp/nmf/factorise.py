@@ -4,11 +4,16 @@ Frames are rows: magnitudes (frames × bins) ≈ activations (frames × atoms) @
 Scale magnitudes to a mean near 1 first.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from dsp.progress import Progress, no_progress
+from dsp.threads import CORES, single_threaded_blas
 
 FLOOR = np.float32(1e-7)  # also keeps float32 clear of denormals, which are very slow
+ATOM_FLOOR = np.float32(1e-12)
+BLOCK_CELLS, LANES = 1 << 18, 4
 
 
 def unit_sums(atoms: np.ndarray) -> np.ndarray:
@@ -50,21 +55,35 @@ def factorise(
 
     All arrays are float32. Atoms must sum to 1, and still do afterwards.
     """
-    ratio = np.empty_like(magnitudes)
     free, free_use = atoms[fixed:], activations[:, fixed:]
+    np.maximum(activations, FLOOR, out=activations)  # a silent frame starts at zero
+    # A fixed number of lanes, so that the sums do not depend on the machine's cores.
+    count = 1 if magnitudes.size <= BLOCK_CELLS else LANES
+    blocks = count * -(-magnitudes.size // (count * BLOCK_CELLS))
+    rows = max(1, -(-len(magnitudes) // max(blocks, 1)))
+    lanes = [range(lane * rows, len(magnitudes), count * rows) for lane in range(count)]
 
-    def misfit() -> np.ndarray:
-        np.add(np.matmul(activations, atoms, out=ratio), FLOOR, out=ratio)
-        return np.divide(magnitudes, ratio, out=ratio)
+    def sweep(lane: range) -> np.ndarray:
+        """Both halves of an update on each block of frames, while it is still in the cache."""
+        pull, scratch = np.zeros_like(free), np.empty((rows, atoms.shape[1]), np.float32)
+        for start in lane:
+            block, use = magnitudes[start : start + rows], activations[start : start + rows]
+            ratio = scratch[: len(block)]
+            use *= np.divide(block, np.matmul(use, floored, out=ratio), out=ratio) @ columns
+            np.maximum(use, FLOOR, out=use)
+            if len(free):
+                np.divide(block, np.matmul(use, floored, out=ratio), out=ratio)
+                pull += use[:, fixed:].T @ ratio
+        return pull
 
-    for update in range(updates):
-        progress(update / updates)
-        activations *= misfit() @ atoms.T
-        np.maximum(activations, FLOOR, out=activations)
-        if len(free):
-            free *= free_use.T @ misfit()
-            free /= free_use.sum(axis=0)[:, None]
-            np.maximum(free, 1e-12, out=free)
-            sums = free.sum(axis=1)
-            free /= sums[:, None]
-            free_use *= sums
+    with single_threaded_blas(), ThreadPoolExecutor(CORES) as pool:
+        for update in range(updates):
+            progress(update / updates)
+            floored, columns = np.maximum(atoms, ATOM_FLOOR), np.ascontiguousarray(atoms.T)
+            pull = sum(pool.map(sweep, lanes)) if len(lanes) > 1 else sweep(lanes[0])
+            if len(free):
+                free *= pull / free_use.sum(axis=0)[:, None]
+                np.maximum(free, ATOM_FLOOR, out=free)
+                sums = free.sum(axis=1)
+                free /= sums[:, None]
+                free_use *= sums

@@ -22,3 +22,16 @@ def test_fixed_atoms_stay_and_the_others_learn():
     factorise(FRAMES, even_activations(FRAMES, 5), atoms, 10, fixed=2)
     assert (atoms != before).any(axis=1).tolist() == [False, False, True, True, True]
     np.testing.assert_allclose(atoms.sum(axis=1), 1, rtol=1e-5)
+
+
+def test_silent_frames_and_many_blocks_give_what_one_block_gives(monkeypatch):
+    frames = np.random.default_rng(0).random((400, 20), np.float32)
+    frames[::7] = 0
+    results = []
+    for cells in (1 << 20, 1):
+        monkeypatch.setattr("dsp.nmf.factorise.BLOCK_CELLS", cells)
+        activations, atoms = even_activations(frames, 3), random_atoms(frames, 3)
+        factorise(frames, activations, atoms, 10)
+        results.append(activations @ atoms)
+    assert np.isfinite(results).all()
+    np.testing.assert_allclose(*results, atol=1e-4)
