@@ -16,6 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TARGET, PATIENCE_S = 1.5, 60
+IGNORED = ("XDG_", "STILLROOM", "PYTHONDONTWRITEBYTECODE")  # launch as a user does
 BARE_WINDOW = """
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication
@@ -32,7 +33,7 @@ app.exec()
 
 def launch(command: list, home: Path) -> tuple[float, float]:
     """Seconds until the window is shown, and until it has obeyed a key."""
-    environment = {k: v for k, v in os.environ.items() if not k.startswith(("XDG_", "STILLROOM"))}
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(IGNORED)}
     environment.setdefault("XAUTHORITY", str(Path.home() / ".Xauthority"))
     start = time.perf_counter()
     with subprocess.Popen(

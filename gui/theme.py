@@ -54,10 +54,14 @@ def icon(name: str, colour: str | None = None) -> QIcon:
     """The icon resources/icons/`name`.svg: in `colour`, or else light, and accented when on."""
     drawing = (files("resources") / "icons" / f"{name}.svg").read_text(encoding="utf-8")
     result = QIcon()
-    for size in (16, 32, 64, 256) if name == "app" else (16, 18, 20, 32, 40, 64):
+    # Each picture costs launch time, so only the sizes of this machine's screens are drawn.
+    ratios = {screen.devicePixelRatio() for screen in QApplication.screens()} or {1.0}
+    points = (16, 32, 64, 128) if name == "app" else (16, 18, 20)
+    for size in {round(each * ratio) for each in points for ratio in ratios}:
         result.addPixmap(_render(drawing, colour or TEXT, size))
-        result.addPixmap(_render(drawing, colour or ACCENT, size), state=QIcon.State.On)
-        result.addPixmap(_render(drawing, DISABLED, size), QIcon.Mode.Disabled)
+        if name != "app":
+            result.addPixmap(_render(drawing, colour or ACCENT, size), state=QIcon.State.On)
+            result.addPixmap(_render(drawing, DISABLED, size), QIcon.Mode.Disabled)
     return result
 
 

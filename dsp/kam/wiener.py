@@ -1,17 +1,26 @@
 """The multichannel Wiener filter: sources differ in direction as well as in level."""
 
+from itertools import combinations_with_replacement
+
 import numpy as np
+
+from dsp.transforms.bands import spread
 
 DIFFUSE_SHARE = 0.05  # of every covariance, so that each can be inverted
 
 
 def spatial_covariance(spectra: np.ndarray, weights: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """Bands × channels × channels, of trace 1, from cells weighted by frames × bins."""
-    by_bin = spectra.transpose(2, 0, 1)
-    outer = (by_bin * weights.T[:, None]) @ by_bin.conj().transpose(0, 2, 1)
-    summed = np.add.reduceat(outer, edges[:-1]).astype(np.complex128)
-    summed /= np.einsum("bcc->b", summed).real[:, None, None] + 1e-300
-    return (summed + DIFFUSE_SHARE * np.eye(len(spectra)) / len(spectra)) / (1 + DIFFUSE_SHARE)
+    """... × bands × channels × channels, of trace 1, for weights of ... × frames × bins."""
+    channels = len(spectra)
+    summed = np.empty((*weights.shape[:-2], len(edges) - 1, channels, channels), complex)
+    for one, other in combinations_with_replacement(range(channels), 2):
+        products = spectra[one] * spectra[other].conj()
+        parts = (np.einsum("...tf,tf->...f", weights, p) for p in (products.real, products.imag))
+        real, imaginary = (np.add.reduceat(part, edges[:-1], axis=-1) for part in parts)
+        summed[..., one, other] = real + 1j * imaginary
+        summed[..., other, one] = summed[..., one, other].conj()
+    summed /= np.einsum("...cc->...", summed).real[..., None, None] + 1e-300
+    return (summed + DIFFUSE_SHARE * np.eye(channels) / channels) / (1 + DIFFUSE_SHARE)
 
 
 def wiener_part(spectra: np.ndarray, share: np.ndarray, edges: np.ndarray) -> np.ndarray:
@@ -22,14 +31,20 @@ def wiener_part(spectra: np.ndarray, share: np.ndarray, edges: np.ndarray) -> np
     """
     if len(spectra) == 1:
         return spectra * share
-    own = spatial_covariance(spectra, share**2, edges)
-    other = spatial_covariance(spectra, (1 - share) ** 2, edges)
+    own, other = spatial_covariance(spectra, np.stack([share, 1 - share]) ** 2, edges)
     colour = np.linalg.cholesky(other)
     whiten = np.linalg.inv(colour)
     ratios, basis = np.linalg.eigh(whiten @ own @ whiten.conj().transpose(0, 2, 1))
-    widths = np.diff(edges)
-    into = np.repeat((basis.conj().transpose(0, 2, 1) @ whiten).astype(np.complex64), widths, 0)
-    back = np.repeat((colour @ basis).astype(np.complex64), widths, 0)
-    power = np.repeat(ratios.astype(np.float32), widths, 0)[:, :, None] * share.T[:, None]
-    mask = power / (power + (1 - share.T[:, None]))
-    return (back @ (mask * (into @ spectra.transpose(2, 0, 1)))).transpose(1, 2, 0)
+    power = spread(ratios.T.astype(np.float32), edges)[:, None] * share
+    turned = _mixed(basis.conj().transpose(0, 2, 1) @ whiten, spectra, edges)
+    turned *= power / (power + (1 - share))
+    return _mixed(colour @ basis, turned, edges)
+
+
+def _mixed(matrices: np.ndarray, spectra: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Each band's matrix applied to the channels: far quicker than many tiny matrix products."""
+    gains = spread(matrices.transpose(2, 1, 0).astype(np.complex64), edges)[:, :, None]
+    out = gains[0] * spectra[0]
+    for gain, channel in zip(gains[1:], spectra[1:], strict=True):
+        out += gain * channel
+    return out
