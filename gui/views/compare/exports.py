@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction, QImage
 from PySide6.QtWidgets import QWidget
 
 from dsp.audio.labels import Label, read_labels, write_labels
+from dsp.audio.missing import MissingRecording
 from dsp.audio.patch import Repaired
 from dsp.audio.source import Audio
 from dsp.compare.alignment import Alignment, write_path
@@ -53,6 +54,8 @@ class Exports(QObject):
     def why_not(self) -> str:
         """What stands in the way of using the path, if anything."""
         lineup = self._lineup
+        if missing := self._missing():
+            return f"{missing.name} is missing, so there is only silence to compare."
         if not lineup.takes or lineup.before_and_after:
             return "This needs two takes to compare."
         take = lineup.inspected
@@ -62,7 +65,7 @@ class Exports(QObject):
 
     def sounds(self) -> list[Export]:
         lineup = self._lineup
-        if not lineup.takes or (self.why_not() and not lineup.before_and_after):
+        if not lineup.takes or self._missing() or (self.why_not() and not lineup.before_and_after):
             return []
         reference, take, alignment = self._pair()
         track, onto = take.track, reference.audio
@@ -78,6 +81,13 @@ class Exports(QObject):
             return stretch_onto(repaired, alignment, onto, progress=part(progress, 0.2, 1))
 
         return [Export(track.path, "stretched", stretch)]
+
+    def _missing(self) -> Path | None:
+        lineup = self._lineup
+        tracks = (lineup.takes[0].track, lineup.inspected.track) if lineup.takes else ()
+        return next(
+            (each.path for each in tracks if isinstance(each.audio, MissingRecording)), None
+        )
 
     def _pair(self) -> tuple[Take, Take, Alignment]:
         take = self._lineup.inspected

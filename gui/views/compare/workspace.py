@@ -184,10 +184,13 @@ class CompareWorkspace(Workspace):
         heading = QHBoxLayout()
         heading.addSpacing(LEFT_MARGIN)
         heading.addWidget(self.ruler, 1)
-        bar = scroller.verticalScrollBar()  # with many takes it appears, and the ruler makes way
-        bar.rangeChanged.connect(
-            lambda _, most: heading.setContentsMargins(0, 0, bar.sizeHint().width() * (most > 0), 0)
-        )
+        bar = scroller.verticalScrollBar()  # with many takes it appears, and the time axes make way
+
+        def make_way(_: int, most: int) -> None:
+            for part in (heading, self.inspector):
+                part.setContentsMargins(0, 0, bar.sizeHint().width() if most else 0, 0)
+
+        bar.rangeChanged.connect(make_way)
         column = QVBoxLayout(upper)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)

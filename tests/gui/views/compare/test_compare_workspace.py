@@ -11,6 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTabBar
 
 from dsp.audio.labels import read_labels
+from dsp.audio.missing import MissingRecording
 from dsp.audio.mixer import Mixer
 
 RATE, SLOWER = 16000, 1.25
@@ -205,3 +206,23 @@ def test_harmonics_and_the_spectrum_of_the_take_under_the_cursor(qtbot, takes, c
     QTest.mouseMove(compare.stack, point(compare, 1, 1.5))
     qtbot.waitUntil(lambda: compare.links.ready, timeout=60_000)
     assert compare.links.caption().startswith(("0:01.4", "0:01.5"))
+
+
+def test_the_inspector_ends_where_the_takes_do_beside_a_scroll_bar(takes, tmp_path):
+    more = [tmp_path / f"{name}.wav" for name in "cdef"]
+    for path in more:
+        soundfile.write(path, tune(0.1), RATE)
+    takes.open(*more)
+    compare = show(takes)
+    settle(takes)
+    takes.qtbot.waitUntil(lambda: compare.stack.width() < compare.width())
+    takes.qtbot.waitUntil(lambda: compare.inspector.path.width() == compare.stack.width())
+    assert compare.inspector.ruler.width() == compare.ruler.width()
+
+
+def test_a_missing_track_is_not_exported_as_silence(compare, monkeypatch):
+    assert compare.exports()
+    track = compare.lineup.inspected.track
+    monkeypatch.setattr(track, "audio", MissingRecording(track.path, None, 20))
+    assert not compare.exports()
+    assert "b.wav is missing" in compare.why_no_export()
