@@ -27,7 +27,8 @@ from gui.widgets.hubness_plot import HubnessPlot
 from gui.widgets.knob import new_gesture
 from gui.widgets.parameter_form import ParameterForm, WordsEdit
 
-_WIDTH = 250
+_WIDTH = 280  # room for the longest name of a method
+_LIST_PADDING = 32
 _LEAST_SCROLLED = 120
 _SCROLL_PAUSE_MS = 500
 
@@ -184,4 +185,6 @@ def _method_box() -> QComboBox:
     for row, method in enumerate(METHODS.values()):
         box.addItem(method.label, method.name)
         box.setItemData(row, method.help, Qt.ItemDataRole.ToolTipRole)
+    # The list is wider than the box, so that no name is cut short.
+    box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + _LIST_PADDING)
     return box
