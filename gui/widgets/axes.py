@@ -125,6 +125,13 @@ class FrequencyAxis(_Axis):
         )
         self.setFixedWidth(68)
         self.setCursor(Qt.CursorShape.SizeVerCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    def set_view(self, view: Viewport | None) -> None:
+        """A move in time changes nothing here, and the keyboard is slow to draw."""
+        before, self.view = self.view, view
+        if not (before and view and before.scale == view.scale):
+            self.update()
 
     def _paint(self, painter: QPainter, view: Viewport) -> None:
         painter.setPen(QColor(theme.MUTED))
@@ -145,7 +152,7 @@ class FrequencyAxis(_Axis):
                 seam = 1 if key % 12 in (4, 11) else 0
                 painter.fillRect(QRectF(left, top + seam, 6, tall - seam), QColor(colour))
             named = key % 12 == 0 or (tall >= 13 and not black)
-            if named and labelled_y - y >= 12 and 0 <= y <= self.height() - 5:
+            if named and labelled_y - y >= (12 if tall >= 2 else 22) and 0 <= y <= self.height() - 5:
                 painter.setPen(theme.translucent(theme.TEXT, 0.85 if key % 12 == 0 else 0.6))
                 self._label(painter, left - 4, y, note_name(key))
                 labelled_y = y
