@@ -18,6 +18,7 @@ class Preferences:
     recent: list[str] = field(default_factory=list)  # newest first
     brush_px: int = 36
     follow_playhead: bool = True
+    hints_seen: list[str] = field(default_factory=list)  # titles of workspaces
 
     @classmethod
     def load(cls) -> "Preferences":

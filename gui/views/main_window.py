@@ -26,6 +26,7 @@ from gui.views.actions import tool_button
 from gui.views.compare.workspace import CompareWorkspace
 from gui.views.dialogs import Button
 from gui.views.documents import Documents
+from gui.views.hints import HintBar
 from gui.views.menus import Commands
 from gui.views.morph.workspace import MorphWorkspace
 from gui.views.notices import Notices
@@ -69,6 +70,7 @@ class MainWindow(QMainWindow):
         self.welcome.demo_requested.connect(self.commands.demo.trigger)
         self.welcome.batch_requested.connect(self.commands.batch.trigger)
         self.welcome.recent_requested.connect(lambda path: self.documents.open([path]))
+        self.hints = HintBar(self.shell.preferences)
         self._lay_out()
         self.setAcceptDrops(True)
         self.resize(1280, 720)
@@ -118,7 +120,9 @@ class MainWindow(QMainWindow):
         for workspace in self.workspaces:
             index = self._tabs.addTab(workspace.title)
             keys = QKeySequence(f"Ctrl+{index + 1}")
-            QShortcut(keys, self).activated.connect(partial(self.show_workspace, workspace))
+            shortcut = QShortcut(keys, self)
+            shortcut.setWhatsThis(workspace.title)
+            shortcut.activated.connect(partial(self.show_workspace, workspace))
             self._tabs.setTabToolTip(index, keys.toString(QKeySequence.SequenceFormat.NativeText))
             self._tool_bars.addWidget(workspace.tool_bar)
             self._panels.addWidget(workspace.side_panel)
@@ -139,6 +143,7 @@ class MainWindow(QMainWindow):
         desk.setSpacing(6)
         desk.addWidget(self._header())
         desk.addLayout(middle, 1)
+        desk.addWidget(self.hints)
 
         centre = QWidget()
         self.setCentralWidget(centre)
@@ -176,6 +181,7 @@ class MainWindow(QMainWindow):
         self.welcome.setVisible(not working)
         self._desk.setVisible(working)
         self.shell.transport.setVisible(working)
+        self.hints.visit(self.workspace.title if working else "")
         self.commands.fill_menu_bar(self.workspace.menus() if working else {})
         if working:
             self.workspace.setFocus()

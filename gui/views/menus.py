@@ -14,6 +14,7 @@ from gui.views.demo import open_demo
 from gui.views.documents import Documents
 from gui.views.exporting import choose_and_export
 from gui.views.overwriting import confirm_and_overwrite
+from gui.views.shortcuts import ShortcutSheet
 from gui.views.workspace import Menus, Shell, Workspace
 
 Key = QKeySequence.StandardKey
@@ -55,6 +56,7 @@ class Commands(QObject):
         self.undo = Action(self, "Undo", session.undo.undo, [Key.Undo], icon_name="undo")
         redo_keys = ["Ctrl+Shift+Z", "Ctrl+Y"]
         self.redo = Action(self, "Redo", session.undo.redo, redo_keys, icon_name="redo")
+        self.shortcuts = Action(self, "&Keyboard shortcuts", self._show_shortcuts, ["F1", "?"])
         self.about = Action(self, "&About Stillroom", self._about)
         self.diagnostics = Action(self, "&Copy diagnostics", self._copy_diagnostics)
         self.recent = QMenu("Open &recent", window)
@@ -80,7 +82,7 @@ class Commands(QObject):
             "&Edit": [self.undo, self.redo, None, *extra.pop("&Edit", [])],
             **extra,
             "&Play": list(self._shell.transport.menu_actions()),
-            "&Help": [self.diagnostics, self.about],
+            "&Help": [self.shortcuts, None, self.diagnostics, self.about],
         }
         bar = self._window.menuBar()
         # Not `clear`: PySide takes that as the end of the actions, which are used again.
@@ -130,6 +132,9 @@ class Commands(QObject):
             self.recent.addAction("Clear this list", preferences.forget_recent)
         else:
             self.recent.addAction("No recent files").setEnabled(False)
+
+    def _show_shortcuts(self) -> None:
+        ShortcutSheet(self._window, self._workspace().title).open()
 
     def _about(self) -> None:
         box = AboutBox(self._window)

@@ -1,0 +1,67 @@
+"""What holds in every workspace alike."""
+
+from collections import defaultdict
+
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QComboBox,
+    QListWidget,
+    QSlider,
+    QWidget,
+)
+
+from gui.models.preferences import Preferences
+from gui.views.shortcuts import ShortcutSheet, shortcut_groups
+from gui.widgets.knob import Knob
+
+CONTROLS = (QAbstractButton, QAbstractSpinBox, QComboBox, QListWidget, QSlider, Knob)
+SHARED_KEYS = ("+", "-", "0", "Left", "Right", "Space", "L", "Home", "Ctrl+E", "Ctrl+Z", "F1")
+
+
+def test_every_workspace_keeps_the_same_rules(user):
+    window, faults, meanings = user.window, [], defaultdict(set)
+    for workspace in window.workspaces:
+        window.show_workspace(workspace)
+        user.wait()
+        rows = [row for rows in shortcut_groups(window).values() for row in rows]
+        keys = [(key.toString(), name) for name, keys in rows for key in keys]
+        assert len(keys) > 15
+        for key, name in keys:
+            meanings[key].add(name.split()[0] if key == "Ctrl+Z" else name)
+            if [other for other, _ in keys].count(key) > 1:
+                faults.append((workspace.title, "shared key", key, name))
+        for control in window.findChildren(QWidget):
+            if not (isinstance(control, CONTROLS) and control.isVisible()):
+                continue
+            text = control.text() if isinstance(control, QAbstractButton) else ""
+            name = control.accessibleName() or text
+            if not name:
+                faults.append((workspace.title, "no name", control))
+            if not control.isEnabled() and control.toolTip() in ("", name):
+                faults.append((workspace.title, "no reason", name))
+        least = window.minimumSizeHint()
+        if least.width() > 1280 or least.height() > 720:
+            faults.append((workspace.title, "too large", least))
+    faults += [(key, meanings[key]) for key in SHARED_KEYS if len(meanings[key]) != 1]
+    assert not faults, "\n".join(map(str, faults))
+
+
+def test_the_sheet_lists_the_keys_of_the_workspace_in_view(user):
+    user.window.show_workspace(user.window.workspaces[3])
+    user.press("F1")
+    sheet = user.window.findChild(ShortcutSheet)
+    assert "Swap A and B" in sheet.page.toPlainText()
+    sheet.reject()
+
+
+def test_a_hint_is_shown_once(user):
+    window = user.window
+    assert window.hints.isVisible()
+    window.hints.button.click()
+    assert not window.hints.isVisible()
+    window.show_workspace(window.workspaces[2])
+    assert window.hints.isVisible()
+    window.show_workspace(window.workspaces[0])
+    assert not window.hints.isVisible()
+    assert Preferences.load().hints_seen == ["Repair", "Separate"]
