@@ -2,8 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 
+from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio
 from dsp.morph.analysis import analyse_note
 from dsp.morph.matching import Matching, match_notes
@@ -11,6 +12,7 @@ from dsp.morph.morph import render_morph
 from dsp.morph.note import Note
 from gui.models.morphing import Morphing, Pick
 from gui.models.problems import describe
+from gui.models.track import Track
 from gui.workers import LatestJob
 
 
@@ -26,16 +28,25 @@ class NoteSlot(QObject):
         self.pick: Pick | None = None
         self.note: Note | None = None
         self.problem = ""
+        self.audio: Audio | None = None  # the picked track, with its repairs
+        self._patches: tuple[Patch, ...] = ()
         self._analysis = ""
 
     def want(self, pick: Pick | None, analysis: str, work: bool) -> None:
-        if (pick, analysis) != (self.pick, self._analysis):
+        patches = pick.track.repairs.patches if pick else ()
+        same_track = pick and self.pick and pick.track is self.pick.track
+        if not same_track or patches != self._patches:
+            self.audio = pick.track.audio if pick else None
+            if self.audio and patches:
+                self.audio = Repaired(self.audio, patches)
+        if (pick, analysis, patches) != (self.pick, self._analysis, self._patches):
+            self._patches = patches
             self.job.cancel()
             self.pick, self._analysis, self.note, self.problem = pick, analysis, None, ""
         if not work:
             self.job.cancel()
-        elif pick and not (self.note or self.problem or self.job.running):
-            audio, span_s = pick.track.audio, pick.span_s
+        elif pick and self.audio and not (self.note or self.problem or self.job.running):
+            audio, span_s = self.audio, pick.span_s
             self.progressed.emit(0.0)
             self.job.start(
                 lambda step: analyse_note(audio, span_s=span_s, analysis=analysis, progress=step),
@@ -63,6 +74,7 @@ class Morpher(QObject):
         self.sound: Audio | None = None
         self.problem = ""  # with the pair, rather than with one note
         self._notes: list[Note | None] = [None, None]
+        self._watched: set[Track] = set()
         self._rendered: tuple[float, bool] | None = None
         self._job = LatestJob(self)
         morphing.changed.connect(self._advance)
@@ -79,6 +91,10 @@ class Morpher(QObject):
 
     def _advance(self) -> None:
         settings = self._morphing.settings
+        tracks = {pick.track for pick in self._morphing.picks if pick}
+        for track in tracks - self._watched:
+            track.repairs.patches_changed.connect(self._advance, Qt.ConnectionType.UniqueConnection)
+        self._watched = tracks
         for slot, pick in zip(self.slots, self._morphing.picks, strict=True):
             slot.want(pick, settings.analysis, self.active)
         a, b = (slot.note for slot in self.slots)

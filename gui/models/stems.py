@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from dsp.audio.missing import MissingRecording
 from dsp.audio.mixdown import Mixdown
 from dsp.audio.mixer import Span
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio
+from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 from dsp.separate.sources import Recipe
 from gui.models.problems import describe
@@ -102,6 +104,8 @@ class Stems(QObject):
         finish = track.repairs.final_patches({key: track.name_of(key) for key in track.regions})
 
         def run(progress: Progress) -> Result:
+            if isinstance(audio, MissingRecording):
+                raise StillroomError(f"{audio.path.name} is missing, so it cannot be separated.")
             from dsp.separate.separate import separate  # it loads numba
 
             patches = tuple(finish(part(progress, 0, REPAIR_SHARE)))

@@ -73,7 +73,7 @@ class NoteChooser(QFrame):
             self._ruler.set_view(None)
             self.facts.clear()
             return
-        self.strip.show_track(pick.track.audio, pick.span_s)
+        self.strip.show_track(self._slot.audio, pick.span_s)
         where = " to ".join(clock(s, 2) for s in pick.span_s) if pick.span_s else "Whole track"
         self.facts.setText("  ·  ".join([where, *(_facts(note) if note else [])]))
 

@@ -15,7 +15,7 @@ class Listening(QObject):
     def __init__(self, shell: Shell, morpher: Morpher) -> None:
         super().__init__(morpher)
         self._shell, self._morpher = shell, morpher
-        self._originals: dict[Pick | None, Audio] = {}
+        self._originals: dict[tuple[Pick | None, Audio | None], Audio] = {}
         self._play_when_ready = False
         morpher.changed.connect(self._offer)
 
@@ -26,8 +26,12 @@ class Listening(QObject):
 
     def _offer(self) -> None:
         morpher, player = self._morpher, self._shell.player
-        a, b = (slot.pick for slot in morpher.slots)
-        self._originals = {p: self._originals.get(p) or _original(p) for p in (a, b) if p}
+        a, b = ((slot.pick, slot.audio) for slot in morpher.slots)
+        self._originals = {
+            (pick, audio): self._originals.get((pick, audio)) or _original(pick, audio)
+            for pick, audio in (a, b)
+            if pick and audio
+        }
         if not morpher.active or morpher.sound is None:
             self._play_when_ready = False
         if not morpher.active:
@@ -41,5 +45,5 @@ class Listening(QObject):
         self._play_when_ready &= morpher.busy
 
 
-def _original(pick: Pick) -> Audio:
-    return Excerpt(pick.track.audio, pick.span_s) if pick.span_s else pick.track.audio
+def _original(pick: Pick, audio: Audio) -> Audio:
+    return Excerpt(audio, pick.span_s) if pick.span_s else audio

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import numpy as np
+import pytest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSpinBox,
@@ -11,7 +13,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from dsp.audio.missing import MissingRecording
+from dsp.errors import StillroomError
+from gui.models.morphing import Pick
 from gui.models.preferences import Preferences
+from gui.models.track import Track
 from gui.views.shortcuts import ShortcutSheet, shortcut_groups
 from gui.widgets.knob import Knob
 
@@ -65,3 +71,21 @@ def test_a_hint_is_shown_once(user):
     window.show_workspace(window.workspaces[0])
     assert not window.hints.isVisible()
     assert Preferences.load().hints_seen == ["Repair", "Separate"]
+
+
+def test_morph_hears_a_track_with_its_repairs(user):
+    user.paint_the_noise()
+    user.wait()
+    repaired = user.heard()
+    assert not np.array_equal(repaired, user.noisy)
+    morph = user.window.workspaces[3]
+    user.window.show_workspace(morph)
+    morph.morpher.slots[0].want(Pick(user.track), morph.morphing.settings.analysis, False)
+    assert np.array_equal(morph.morpher.slots[0].audio.read(0, len(repaired)), repaired)
+
+
+def test_a_missing_track_gives_no_silent_stems(user):
+    track = Track(MissingRecording(user.path, None, 1.0), user.session.undo)
+    with pytest.raises(StillroomError, match="is missing"):
+        user.window.workspaces[2].stems.job(track)(lambda _: None)
+    track.close()
