@@ -4,9 +4,6 @@ A phase vocoder with identity phase locking (Laroche and Dolson, 1999). All chan
 same angles, which keeps the stereo image, and attacks pass at their own speed.
 """
 
-import tempfile
-import threading
-import weakref
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -14,6 +11,7 @@ import numpy as np
 import scipy
 
 from dsp.audio.source import Audio, duration_s, overlap
+from dsp.audio.spool import Spool
 from dsp.compare.alignment import Alignment
 from dsp.compare.curves import Curve, matched_runs
 from dsp.compare.excerpts import read_excerpts
@@ -52,7 +50,7 @@ def stretch_onto(
     sources = np.round(centres_s * take.rate).astype(int) - size // 2
     corners_s, gains = _fades(runs, duration_s(reference))
     try:
-        result, at = _Spool(take.rate, take.channels), int(starts[0])
+        result, at = Spool(take.rate, take.channels), int(starts[0])
         for block in _vocode(take, sources, hop):
             block *= np.interp((at + np.arange(len(block))) / take.rate, corners_s, gains)[:, None]
             result.append(block[overlap(at, at + len(block), 0, length)[0]])
@@ -150,26 +148,3 @@ def _nearest_peak(power: np.ndarray) -> np.ndarray:
     peaks = np.flatnonzero(rising[:-1] & ~rising[1:])
     valleys = ~rising[:-1] & rising[1:]
     return peaks[np.cumsum(valleys)]
-
-
-class _Spool:
-    """Sound kept in an unnamed temporary file."""
-
-    def __init__(self, rate: int, channels: int) -> None:
-        self.rate, self.channels, self.length = rate, channels, 0
-        self._file, self._lock = tempfile.TemporaryFile(), threading.Lock()  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-
-    def append(self, samples: np.ndarray) -> None:
-        self._file.write(samples.astype(np.float32).tobytes())
-        self._file.flush()
-        self.length += len(samples)
-
-    def read(self, start: int, stop: int) -> np.ndarray:
-        out = np.zeros((stop - start, self.channels), np.float32)
-        into, taken = overlap(start, stop, 0, self.length)
-        with self._lock:
-            self._file.seek(taken.start * self.channels * out.itemsize)
-            content = self._file.read(out[into].nbytes)
-        out[into] = np.frombuffer(content, np.float32).reshape(-1, self.channels)
-        return out

@@ -1,12 +1,11 @@
 """A stem's samples: in memory while short, then in a temporary file."""
 
 import tempfile
-import threading
-import weakref
 
 import numpy as np
 
-from dsp.audio.source import Audio, overlap
+from dsp.audio.source import Audio
+from dsp.audio.spool import Spool
 from dsp.errors import StillroomError
 from dsp.files import reason
 
@@ -18,19 +17,13 @@ class Stem:
 
     def __init__(self, like: Audio, start: int) -> None:
         self.rate, self.length, self.channels = like.rate, like.length, like.channels
-        self._start = self._stop = start
-        self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES)  # noqa: SIM115
-        self._lock = threading.Lock()
-        weakref.finalize(self, self._file.close)
+        self._start = start
+        self._spool = Spool(like.rate, like.channels, IN_MEMORY_BYTES)
 
     def append(self, samples: np.ndarray) -> None:
         """Add samples × channels at the end."""
         try:
-            with self._lock:
-                self._file.seek(0, 2)
-                self._file.write(samples.astype(np.float32, copy=False).tobytes())
-                self._file.flush()
-                self._stop += len(samples)
+            self._spool.append(samples)
         except OSError as error:
             raise StillroomError(
                 f"Cannot keep the stems in {tempfile.gettempdir()}: {reason(error)}."
@@ -38,10 +31,4 @@ class Stem:
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """A new float32 array, (stop - start) × channels, silent outside the sound."""
-        out = np.zeros((stop - start, self.channels), np.float32)
-        into, taken = overlap(start, stop, self._start, self._stop)
-        with self._lock:
-            self._file.seek(taken.start * self.channels * out.itemsize)
-            content = self._file.read(out[into].nbytes)
-        out[into] = np.frombuffer(content, np.float32).reshape(-1, self.channels)
-        return out
+        return self._spool.read(start - self._start, stop - self._start)
