@@ -49,8 +49,7 @@ def test_a_keyword_typed_in_the_rack_is_used_and_followed(user):
 
 def test_every_method_fits_a_small_screen_beside_four_workspaces(user):
     rack = user.repair.rack
-    for title in ("Compare", "Separate", "Morph"):
-        user.window.findChild(QTabBar).addTab(title)
+    assert user.window.findChild(QTabBar).count() == 4
     user.press("T")
     rack.form.fold.button.setChecked(True)
     for name, method in METHODS.items():
