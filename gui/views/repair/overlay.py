@@ -15,6 +15,7 @@ from gui.views.repair.outline import Outlines, is_box
 from gui.views.repair.surface import Surface
 
 WIDEST_TAG_PX = 420
+SUGGESTION_ROW_PX, MATCH_ROW_PX = 50, 74  # under a region's tag, so that none covers another
 SUGGESTED = "#8ab8ff"  # like the accent, a hue that the spectrogram never has
 MATCHED = "#a6e86b"
 
@@ -52,7 +53,7 @@ def draw_suggestions(painter: QPainter, surface: Surface) -> None:
                 painter.drawLine(QPointF(x, 0), QPointF(x, canvas.bottom()))
         if current:
             text = f"{title_of(finding)}? {finding.certainty:.0%}"
-            draw_tag(painter, text, QPointF(box.left() + 6, 50), SUGGESTED, canvas)
+            draw_tag(painter, text, QPointF(box.left() + 6, SUGGESTION_ROW_PX), SUGGESTED, canvas)
 
 
 def draw_matches(painter: QPainter, surface: Surface, matches: Matches) -> None:
@@ -70,7 +71,7 @@ def draw_matches(painter: QPainter, surface: Surface, matches: Matches) -> None:
             painter.setPen(pen)
             painter.drawRect(shown)
         if current:
-            corner = frame.topLeft() + QPointF(6, -6)
+            corner = QPointF(frame.left() + 6, max(frame.top() - 6, MATCH_ROW_PX))
             draw_tag(painter, f"{sibling.likeness:.0%} alike", corner, MATCHED, canvas)
 
 
@@ -81,12 +82,16 @@ def _dashes(colour: str, width: int) -> tuple[QPen, QPen]:
 
 def draw_regions(painter: QPainter, surface: Surface) -> None:
     track, canvas = surface.track, QRectF(surface.view.canvas.rect())
-    for key, region in surface.visible().items():
+    visible = surface.visible()
+    failed = [key for key in visible if key in track.repairs.errors]
+    # One reason at a time: they are long, and would cover each other.
+    explained = track.selected if track.selected in failed else next(iter(failed), None)
+    for key, region in visible.items():
         selected = key == track.selected
         pending, error = key in track.repairs.pending, track.repairs.errors.get(key)
         colour = theme.DANGER if error else theme.ACCENT if region.enabled else theme.MUTED
         draw_region(painter, surface.outlines, region, colour, selected, bool(pending or error))
-        if error or selected:
+        if selected or key == explained:
             text = error or ("Repairing…" if pending else track.name_of(key))
             corner = surface.outlines.frame(region.bounds).topLeft() + QPointF(6, -6)
             draw_tag(painter, text, corner, colour, canvas)
