@@ -17,6 +17,7 @@ from gui import theme
 
 COLUMNS = 3
 KEYS_SHOWN = 2
+RARE_KEYS = ("Open", "Save", "Undo", "F14")  # Qt binds them, but few keyboards have them
 Row = tuple[str, list[QKeySequence]]
 
 
@@ -38,12 +39,13 @@ class ShortcutSheet(QDialog):
         self.page = QTextBrowser()
         self.page.setAccessibleName("Keyboard shortcuts")
         self.page.setHtml(_table(shortcut_groups(window)))
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons = QDialogButtonBox()
+        buttons.addButton("Close", QDialogButtonBox.ButtonRole.RejectRole)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.addWidget(self.page)
         layout.addWidget(buttons)
-        self.resize(1060, 640)
+        self.resize(1060, 520)
         self.finished.connect(self.deleteLater)
 
 
@@ -63,7 +65,8 @@ def _table(groups: dict[str, list[Row]]) -> str:
         lines.append(f"<tr><td colspan=2><br><b>{escape(title)}</b></td></tr>")
         for name, keys in rows:
             texts = [key.toString(QKeySequence.SequenceFormat.NativeText) for key in keys]
-            shown = escape(" or ".join(texts[:KEYS_SHOWN]))
+            usual = [text for text in texts if text not in RARE_KEYS]
+            shown = escape(" or ".join(usual[:KEYS_SHOWN]))
             style = f"color:{theme.ACCENT}; padding-left:12px; white-space:nowrap"
             lines.append(f"<tr><td>{escape(name)}</td><td style='{style}'>{shown}</td></tr>")
     cells = "".join(f"<td width='33%'><table>{''.join(lines)}</table></td>" for lines in columns)

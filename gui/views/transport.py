@@ -48,12 +48,12 @@ class TransportBar(QFrame):
         self.setProperty("role", "panel")
         self.setAccessibleName("Transport")
 
-        self.start_action = self._action("Go to Start", "to-start", "Home", self._go_to_start)
+        self.start_action = self._action("Go to start", "to-start", "Home", self._go_to_start)
         self.play_action = self._action("Play", "play", "Space", self._play_or_pause)
         self.loop_action = self._action("Loop", "loop", "L", self._apply_loop)
         self.loop_action.setCheckable(True)
-        self.area_action = self._action("Play Painted Area", "solo-area", "P", self._play_area)
-        self.switch_action = self._action("Switch What You Hear", "", "B", self._next_source)
+        self.area_action = self._action("Play painted area", "solo-area", "P", self._play_area)
+        self.switch_action = self._action("Switch what you hear", "", "B", self._next_source)
         self._build()
 
         player.position_changed.connect(self._show_time)
