@@ -152,7 +152,8 @@ class FrequencyAxis(_Axis):
                 seam = 1 if key % 12 in (4, 11) else 0
                 painter.fillRect(QRectF(left, top + seam, 6, tall - seam), QColor(colour))
             named = key % 12 == 0 or (tall >= 13 and not black)
-            if named and labelled_y - y >= (12 if tall >= 2 else 22) and 0 <= y <= self.height() - 5:
+            gap = 12 if tall >= 2 else 22  # a low lane names fewer octaves
+            if named and labelled_y - y >= gap and 0 <= y <= self.height() - 5:
                 painter.setPen(theme.translucent(theme.TEXT, 0.85 if key % 12 == 0 else 0.6))
                 self._label(painter, left - 4, y, note_name(key))
                 labelled_y = y
