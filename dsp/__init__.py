@@ -6,12 +6,12 @@ The names in `__all__` are the whole public interface. Every submodule is intern
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from dsp.audio.export import export_audio
-from dsp.audio.labels import Label, read_labels, write_labels
+from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.audio.recording import Recording
 from dsp.audio.source import ArrayAudio
+from dsp.audio.writing.export import export_audio
 from dsp.errors import Cancelled, StillroomError
-from dsp.repair.batch import repair_folder
+from dsp.repair.batch.folder import repair_folder
 from dsp.repair.detection import find_noises
 from dsp.repair.engine import repair_regions
 from dsp.repair.region import Region

@@ -11,7 +11,7 @@ import numpy as np
 from PySide6.QtCore import QIODevice, QObject, Qt, QTimer, Signal, Slot
 from PySide6.QtMultimedia import QAudioDevice, QAudioFormat, QAudioSink
 
-from dsp.audio.mixer import Mixer
+from dsp.audio.listening.mixer import Mixer
 from dsp.errors import StillroomError
 
 _TICK_MS = 10

@@ -17,7 +17,7 @@ from PySide6.QtCore import (
     Slot,
 )
 
-from dsp.audio.mixer import Mixer, Span
+from dsp.audio.listening.mixer import Mixer, Span
 from dsp.audio.source import Audio, duration_s
 
 if TYPE_CHECKING:

@@ -9,7 +9,6 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from enum import Enum
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -33,10 +32,6 @@ class Lane(Enum):
     FILES = "files"
     AHEAD = "ahead"  # work that nobody is waiting for yet
     AUTOSAVE = "autosave"  # one thread, so that copies are written in order
-
-
-# Pictures give way to the pointer and to a repair that someone is waiting to hear.
-NICENESS = {Lane.PICTURE: 10, Lane.AHEAD: 15}
 
 
 class Job:
@@ -130,16 +125,13 @@ class _Pool:
         alone = lane in (Lane.AHEAD, Lane.AUTOSAVE)
         threads = 1 if alone else max(2, min(4, (os.cpu_count() or 2) // 2))
         for _ in range(threads):
-            threading.Thread(target=self._serve, args=[lane], name=lane.value, daemon=True).start()
+            threading.Thread(target=self._serve, name=lane.value, daemon=True).start()
 
     def add(self, job: Job, priority: int) -> None:
         self.unfinished.add(job)
         self.waiting.put((-priority, next(self._order), job))
 
-    def _serve(self, lane: Lane) -> None:
-        if sys.platform == "linux" and lane in NICENESS:  # elsewhere it would slow the process
-            with suppress(OSError):
-                os.nice(NICENESS[lane])
+    def _serve(self) -> None:
         while True:
             job = self.waiting.get()[-1]
             parcel = deque([job._run()])

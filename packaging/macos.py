@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from dsp.audio.recording import AUDIO_SUFFIXES
-from dsp.repair.project import PROJECT_SUFFIX
+from dsp.project.document import PROJECT_SUFFIX
 
 IDENTIFIER = "app.stillroom.Stillroom"
 PROJECT_TYPE = "app.stillroom.project"

@@ -11,7 +11,7 @@ from pathlib import Path, PureWindowsPath
 import icons
 
 from dsp.audio.recording import AUDIO_SUFFIXES
-from dsp.repair.project import PROJECT_SUFFIX
+from dsp.project.document import PROJECT_SUFFIX
 
 SCRIPT = Path(__file__).resolve().parent / "nsis" / "stillroom.nsi"
 

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from dsp import StillroomError, read_labels
 from dsp.limits import LONGEST_S
 from dsp.nmf.dictionary import read_dictionary
+from dsp.project.document import load_project, save_project
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.presets import list_presets
-from dsp.repair.project import load_project, save_project
 from gui.models.preferences import Preferences
 
 EXAMPLES = Path(__file__).parent / "examples"

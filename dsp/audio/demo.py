@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.audio.source import ArrayAudio
 
 RATE = 44100

@@ -13,7 +13,7 @@ from typing import IO, Self
 import numpy as np
 import soundfile
 
-from dsp.audio import media, mp3, unfinished
+from dsp.audio.reading import media, mp3, unfinished
 from dsp.audio.source import overlap
 from dsp.errors import StillroomError
 from dsp.files import reason

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.compare.alignment import Alignment
 from dsp.compare.curves import matched_runs
 

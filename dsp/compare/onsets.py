@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.novelty import FLUX_RATE, RATE, flux_novelty, phase_novelty, scaled
 from dsp.parameters import Choice

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.similarity import DISTANCE, FEATURE, Analysis
 from dsp.errors import StillroomError

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from dsp.audio.channels import Channels
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.repair.engine import LONGEST_REGION_S
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings

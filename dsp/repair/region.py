@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from dsp.audio.channels import Channels, tidy_channels
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.errors import StillroomError
 from dsp.repair.settings import Settings
 from dsp.repair.shapes import ALL_HZ, Bounds, Box, Shape, Stretch, height, hertz

@@ -7,8 +7,8 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
+from dsp.audio.listening.stream import Stream
 from dsp.audio.source import Audio
-from dsp.audio.stream import Stream
 from dsp.progress import Progress, no_progress
 
 RATE, SIZE, HOP = 22050, 4096, 1024

@@ -12,7 +12,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from dsp.errors import StillroomError
 from dsp.files import clear_stale_scratch, make_folder, user_folder
-from dsp.repair.project import PROJECT_SUFFIX, Project, save_project
+from dsp.project.document import PROJECT_SUFFIX, Project, save_project
 from gui.models.session import Session
 from gui.workers import Lane, LatestJob
 

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand
 
-from dsp.audio.mixer import Span
+from dsp.audio.listening.mixer import Span
 from dsp.errors import StillroomError
 from dsp.morph.analysis import ANALYSIS
 from dsp.morph.morph import AMOUNT

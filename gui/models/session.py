@@ -12,7 +12,7 @@ from dsp.audio.fingerprint import fingerprint, known_fingerprint
 from dsp.audio.recording import Recording
 from dsp.errors import StillroomError
 from dsp.files import parsing, same_file
-from dsp.repair.project import Project, ProjectTrack, save_project
+from dsp.project.document import Project, ProjectTrack, save_project
 from dsp.repair.region import Region
 from gui.models.comparison import Comparison
 from gui.models.track import Track

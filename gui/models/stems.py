@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from dsp.audio.listening.mixer import Span
 from dsp.audio.missing import MissingRecording
 from dsp.audio.mixdown import Mixdown
-from dsp.audio.mixer import Span
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio
 from dsp.errors import StillroomError

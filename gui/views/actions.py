@@ -66,11 +66,3 @@ def plain_label(text: str = "", role: str = "") -> QLabel:
 def plain_tip(text: str) -> str:
     """A tooltip that shows `text` literally."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>"
-
-
-def clock(seconds: float, decimals: int = 1) -> str:
-    """A time as 1:05.3, with hours where there are any."""
-    minutes, rest = divmod(round(max(seconds, 0.0), decimals), 60)
-    hours, minutes = divmod(int(minutes), 60)
-    tail = f"{rest:0{3 + decimals if decimals else 2}.{decimals}f}"
-    return f"{hours}:{minutes:02d}:{tail}" if hours else f"{minutes}:{tail}"

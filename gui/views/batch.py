@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 )
 
 from dsp.errors import StillroomError
-from dsp.repair.batch import BatchResult, repair_folder
-from dsp.repair.batch_job import FAILED, Outcome
+from dsp.repair.batch.folder import BatchResult, repair_folder
+from dsp.repair.batch.job import FAILED, Outcome
 from dsp.repair.detection import SENSITIVITY
 from dsp.repair.presets import Preset, list_presets
 from dsp.repair.settings import Settings

@@ -1,14 +1,14 @@
 """The demo piece, opened as a track like any other."""
 
-from dsp.audio.export import export_audio
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.audio.recording import Recording
+from dsp.audio.writing.export import export_audio
 from dsp.files import make_folder, user_folder
 from dsp.progress import Progress
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
-from gui.views.actions import clock
 from gui.views.workspace import Shell
+from gui.widgets.axes import clock
 
 
 def open_demo(shell: Shell) -> None:

@@ -9,8 +9,8 @@ from dsp.audio.fingerprint import fingerprint
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
-from dsp.repair.project import PROJECT_SUFFIX, Project, load_project
-from dsp.repair.sources import Found, find_source, open_source
+from dsp.project.document import PROJECT_SUFFIX, Project, load_project
+from dsp.project.sources import Found, find_source, open_source
 from gui import theme
 from gui.models.track import Track
 from gui.views import dialogs

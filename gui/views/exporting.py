@@ -8,9 +8,9 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dsp.audio.backups import original_of
-from dsp.audio.export import EXPORT_FORMATS, Clipping, export_audio, find_clipping
 from dsp.audio.source import Audio
-from dsp.audio.video import VIDEO_FORMATS
+from dsp.audio.writing.export import EXPORT_FORMATS, Clipping, export_audio, find_clipping
+from dsp.audio.writing.video import VIDEO_FORMATS
 from dsp.errors import StillroomError
 from dsp.files import check_writable, user_folder
 from dsp.progress import Progress, part

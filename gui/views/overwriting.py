@@ -6,8 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dsp.audio.backups import next_backup
-from dsp.audio.overwrite import Overwritten, check_overwrite, overwrite_original, overwrite_target
 from dsp.audio.patch import Repaired
+from dsp.audio.writing.overwrite import (
+    Overwritten,
+    check_overwrite,
+    overwrite_original,
+    overwrite_target,
+)
 from dsp.progress import Progress, part
 from gui import theme
 from gui.views.workspace import Shell

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dsp.progress import Progress
-from dsp.repair.project import Project, load_project
+from dsp.project.document import Project, load_project
 from gui import theme
 from gui.models.autosave import Autosave, Copy, abandoned_copies, origin_of
 from gui.views.documents import Documents

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLa
 
 from gui.models.session import Session
 from gui.models.track import Track
-from gui.views.actions import clock, plain_label, plain_tip, tool_button
+from gui.views.actions import plain_label, plain_tip, tool_button
+from gui.widgets.axes import clock
 
 ROWS_SHOWN = 5
 

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dsp.audio.mixer import Span
+from dsp.audio.listening.mixer import Span
 from dsp.audio.source import Audio
 from gui import theme
 from gui.playback import Player

@@ -23,8 +23,8 @@ PIANO_KEYS = range(21, 121)  # A0 to C9
 BLACK_KEYS = (1, 3, 6, 8, 10)
 
 
-def clock(time_s: float, decimals: int = 3) -> str:
-    """A time such as 1:05.250 or 2:01:05.250."""
+def clock(time_s: float, decimals: int = 1) -> str:
+    """A time such as 1:05.3 or 2:01:05.3."""
     seconds, fraction = divmod(round(max(time_s, 0) * 10**decimals), 10**decimals)
     minutes, seconds = divmod(seconds, 60)
     hours, minutes = divmod(minutes, 60)

@@ -180,7 +180,7 @@ class SpectrogramView(QWidget):
         if self.picture.audio is None or not self.canvas.rect().contains(point.toPoint()):
             return ""
         time_s, hz = self.from_point(point)
-        parts = [clock(time_s), f"{hz:.1f} Hz" if hz < 1000 else f"{hz:.0f} Hz"]
+        parts = [clock(time_s, 3), f"{hz:.1f} Hz" if hz < 1000 else f"{hz:.0f} Hz"]
         if hz >= LOWEST_NOTE_HZ:
             note, cents = nearest_note(hz)
             parts.append(f"{note} {cents:+d} cents".replace("-", "−"))

@@ -71,7 +71,7 @@ class SpectrumLinks(QWidget):
     def caption(self) -> str:
         if self.graph is None or self._shown is None:
             return self._message
-        graph, time = self.graph, clock(self._shown.time_s)
+        graph, time = self.graph, clock(self._shown.time_s, 3)
         if not graph.magnitudes.any():
             return f"{time}  ·  silent"
         node = self._node(graph)

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from dsp.audio.export import check_export
-from dsp.audio.labels import Label, read_labels, write_labels
+from dsp.audio.labels.files import Label, read_labels, write_labels
+from dsp.audio.writing.export import check_export
 from dsp.compare.align import METHOD, align
 from dsp.compare.alignment import Alignment, write_path
 from dsp.compare.carry import carry_labels

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from dsp.repair.batch import repair_folder
-from dsp.repair.batch_job import FAILED, Outcome
+from dsp.repair.batch.folder import repair_folder
+from dsp.repair.batch.job import FAILED, Outcome
 from dsp.repair.detection import SENSITIVITY
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.commands.repair import add_settings, settings_from

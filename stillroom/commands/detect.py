@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from dsp.audio.labels import write_labels
+from dsp.audio.labels.files import write_labels
 from dsp.repair.detection import SENSITIVITY, find_noises
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.console import counted, progress_line, say

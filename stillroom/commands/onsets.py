@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from dsp.audio.labels import write_labels
+from dsp.audio.labels.files import write_labels
 from dsp.compare.onsets import METHOD, find_onsets
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, check_output

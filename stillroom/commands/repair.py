@@ -13,9 +13,9 @@ from dsp import (
     repair_regions,
 )
 from dsp.audio.channels import check_channels, parse_channels
-from dsp.audio.encoding import BIT_DEPTHS
-from dsp.audio.export import check_export
-from dsp.audio.overwrite import check_overwrite, overwrite_original
+from dsp.audio.writing.encoding import BIT_DEPTHS
+from dsp.audio.writing.export import check_export
+from dsp.audio.writing.overwrite import check_overwrite, overwrite_original
 from dsp.repair.detection import SENSITIVITY, find_noises
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS

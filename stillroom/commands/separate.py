@@ -5,8 +5,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from dsp.audio.export import export_audio
 from dsp.audio.source import Audio
+from dsp.audio.writing.export import export_audio
 from dsp.errors import StillroomError
 from dsp.files import atomic_path, make_folder
 from dsp.progress import part

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from dsp.audio.labels import write_labels
+from dsp.audio.labels.files import write_labels
 from dsp.compare.similar import COUNT, find_similar
 from dsp.compare.similarity import DISTANCE, FEATURE
 from stillroom.console import progress_line, say

@@ -11,18 +11,18 @@ import pytest
 import soundfile
 
 from dsp import Recording
-from dsp.audio.export import EXPORT_FORMATS, export_audio
+from dsp.audio.writing.export import EXPORT_FORMATS, export_audio
 from dsp.errors import StillroomError
 from dsp.files import STALE_AFTER_S, atomic_path, write_text
-from dsp.repair.project import Project, ProjectTrack, load_project, save_project
+from dsp.project.document import Project, ProjectTrack, load_project, save_project
 
 # Stops for good at one step of the writing, and says so.
 WRITER = """
 import os, sys, time
 from pathlib import Path
 from dsp import Recording
-from dsp.audio.export import export_audio
-from dsp.repair.project import Project, ProjectTrack, save_project
+from dsp.audio.writing.export import export_audio
+from dsp.project.document import Project, ProjectTrack, save_project
 
 source, target, moment = Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from dsp.audio.labels import read_labels
+from dsp.audio.labels.files import read_labels
 from stillroom.cli import main
 
 RATE = 22050

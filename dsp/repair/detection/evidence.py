@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.parameters import Parameter
 from dsp.repair.detection.hmm import decode, runs
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QImage
 from PySide6.QtWidgets import QWidget
 
-from dsp.audio.labels import Label, read_labels, write_labels
+from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.patch import Repaired
 from dsp.audio.source import Audio

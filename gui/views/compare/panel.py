@@ -16,7 +16,8 @@ from PySide6.QtWidgets import (
 from gui.models.comparison import METHODS
 from gui.models.lineup import Lineup
 from gui.models.session import Session
-from gui.views.actions import Action, clock, plain_label, tool_button
+from gui.views.actions import Action, plain_label, tool_button
+from gui.widgets.axes import clock
 from gui.widgets.segmented import SegmentedSwitch
 
 TAKES, REPAIR = "Takes", "Before / after"

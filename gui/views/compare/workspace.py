@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from gui import theme
 from gui.models.lineup import Lineup
 from gui.models.onsets import onsets_model
-from gui.views.actions import Action, clock, plain_label, tool_button
+from gui.views.actions import Action, plain_label, tool_button
 from gui.views.compare.exports import Exports
 from gui.views.compare.gestures import Gestures
 from gui.views.compare.inspector import Inspector
@@ -36,7 +36,7 @@ from gui.views.harmonics import (
 from gui.views.menus import fill_menu
 from gui.views.onsets import onset_actions
 from gui.views.workspace import Export, Menus, Shell, Workspace
-from gui.widgets.axes import TimeRuler
+from gui.widgets.axes import TimeRuler, clock
 from gui.widgets.segmented import SegmentedSwitch
 from gui.widgets.spectrum_links import SpectrumLinks
 

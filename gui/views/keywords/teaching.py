@@ -20,9 +20,10 @@ from dsp.nmf.spelling import folded
 from dsp.progress import Progress
 from dsp.repair.teaching import teach_from_regions
 from gui.views import dialogs
-from gui.views.actions import clock, plain_label
+from gui.views.actions import plain_label
 from gui.views.keywords.job_dialog import JobDialog, allow, button, paragraph
 from gui.views.workspace import Shell
+from gui.widgets.axes import clock
 
 Lesson = Callable[[Progress], list[str] | None]  # runs in a worker, and returns warnings
 

@@ -5,19 +5,19 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 
-from dsp.audio.mixer import Span
+from dsp.audio.listening.mixer import Span
 from dsp.audio.recording import Recording
 from dsp.morph.note import Note
 from dsp.transforms.pitch import hz_to_midi, note_name
 from gui.models.morpher import NoteSlot
 from gui.models.morphing import SIDES, Morphing, Pick
 from gui.views import dialogs
-from gui.views.actions import clock, plain_label
+from gui.views.actions import plain_label
 from gui.views.documents import AUDIO_PATTERNS
 from gui.views.morph.picture import COLOURS
 from gui.views.morph.strip import NoteStrip
 from gui.views.workspace import Shell
-from gui.widgets.axes import TimeRuler
+from gui.widgets.axes import TimeRuler, clock
 
 
 class NoteChooser(QFrame):

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
-from dsp.audio.mixer import Span
+from dsp.audio.listening.mixer import Span
 from dsp.audio.source import Audio, duration_s, overlap
 from gui import theme
 from gui.widgets.navigation import wheeled

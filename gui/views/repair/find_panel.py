@@ -7,9 +7,9 @@ from dsp.nmf.keywords import resolve_keyword
 from dsp.repair.detection import SENSITIVITY
 from gui import theme
 from gui.models.suggestions import Suggestions, title_of
-from gui.views.actions import clock
 from gui.views.repair.finding import FindActions
 from gui.views.repair.search_panel import SearchPanel
+from gui.widgets.axes import clock
 from gui.widgets.knob import Knob
 
 INVITATION = "With no name, it finds whatever does not fit the music."

@@ -6,17 +6,18 @@ from PySide6.QtCore import QObject, QPoint
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from dsp.audio.labels import Label, read_labels, write_labels
+from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.errors import StillroomError
 from dsp.repair.engine import check_region_count
 from dsp.repair.labelled import regions_from_labels
 from gui import theme
 from gui.views import dialogs
-from gui.views.actions import Action, clock
+from gui.views.actions import Action
 from gui.views.menus import fill_menu
 from gui.views.repair.editor import Editor
 from gui.views.repair.growing import extend_to_harmonics
 from gui.views.repair.navigation import Navigation
+from gui.widgets.axes import clock
 
 NO_SELECTION = "Select a region first"
 NO_REGIONS = "Paint a region first"

@@ -15,9 +15,10 @@ from PySide6.QtWidgets import (
 
 from gui import theme
 from gui.models.matches import Matches, Sibling
-from gui.views.actions import clock, plain_tip
+from gui.views.actions import plain_tip
 from gui.views.repair.matching import MatchActions
 from gui.views.repair.search_panel import SearchPanel
+from gui.widgets.axes import clock
 
 TIME, TRACK, LIKENESS = range(3)
 LIST_HEIGHTS_PX = 66, 112  # the least and the most

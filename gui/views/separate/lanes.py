@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
+from dsp.audio.listening.mixer import Span
 from dsp.audio.mixdown import Mixdown
-from dsp.audio.mixer import Span
 from dsp.audio.source import Audio
 from gui import theme
 from gui.models.stems import Stems

@@ -9,9 +9,9 @@ from PySide6.QtCore import QObject, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from dsp.audio.export import export_audio
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
+from dsp.audio.writing.export import export_audio
 from dsp.files import user_folder
 from dsp.progress import Progress, part
 from gui import theme

@@ -11,12 +11,13 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 from dsp.separate.sources import Recipe
 from gui.models.separation import Separation
 from gui.models.stems import Result, Stems
-from gui.views.actions import Action, clock, plain_label, plain_tip, tool_button
+from gui.views.actions import Action, plain_label, plain_tip, tool_button
 from gui.views.notices import Task
 from gui.views.separate.lanes import Lanes
 from gui.views.separate.outputs import NOT_YET, Outputs
 from gui.views.separate.rack import RecipeRack
 from gui.views.workspace import Export, Menus, Shell, Workspace
+from gui.widgets.axes import clock
 
 ORIGINAL, MIX = "Original", "Mix"
 ZOOM_STEP, SCROLL_STEP = 1.6, 0.2

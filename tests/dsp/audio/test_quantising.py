@@ -3,8 +3,8 @@ import pytest
 import soundfile
 
 from dsp import Recording, StillroomError, export_audio
-from dsp.audio.export import find_clipping
 from dsp.audio.patch import Patch, Repaired
+from dsp.audio.writing.export import find_clipping
 
 STEP = 2.0**-15
 

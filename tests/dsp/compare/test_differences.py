@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.audio.source import ArrayAudio
 from dsp.compare.alignment import Alignment
 from dsp.compare.carry import carry_labels

@@ -5,7 +5,7 @@ import pytest
 import soundfile
 from pytest import approx
 
-from dsp.audio.labels import read_labels
+from dsp.audio.labels.files import read_labels
 from dsp.audio.source import ArrayAudio
 from dsp.compare import novelty
 from dsp.compare.onsets import find_onsets

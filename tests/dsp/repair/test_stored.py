@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from dsp import Region, Settings, StillroomError
+from dsp.project.document import Project, ProjectTrack, load_project, save_project
 from dsp.repair.presets import delete_preset, list_presets, save_preset
-from dsp.repair.project import Project, ProjectTrack, load_project, save_project
 from dsp.repair.shapes import Box, Lasso, Stroke
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from dsp.repair.project import load_project
+from dsp.project.document import load_project
 from gui import diagnostics
 from gui.views.about import AboutBox
 from gui.views.faults import FaultHandler

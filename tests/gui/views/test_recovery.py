@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from dsp.repair.project import load_project
+from dsp.project.document import load_project
 from gui.models import autosave
 from gui.views.main_window import MainWindow
 from gui.views.recovery import _find

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from dsp.audio.mixer import Mixer
+from dsp.audio.listening.mixer import Mixer
 from dsp.audio.source import ArrayAudio
 from gui.audio_output import Heard
 from gui.playback import NO_DEVICE, Player

@@ -173,4 +173,4 @@ def test_overview_finds_a_click_and_moves_the_window(qtbot):
 
 
 def test_clock():
-    assert [clock(59.9996), clock(7265.25, 1), clock(5, 0)] == ["1:00.000", "2:01:05.2", "0:05"]
+    assert [clock(59.9996, 3), clock(7265.25, 1), clock(5, 0)] == ["1:00.000", "2:01:05.2", "0:05"]

@@ -10,9 +10,9 @@ from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTabBar
 
-from dsp.audio.labels import read_labels
+from dsp.audio.labels.files import read_labels
+from dsp.audio.listening.mixer import Mixer
 from dsp.audio.missing import MissingRecording
-from dsp.audio.mixer import Mixer
 
 RATE, SLOWER = 16000, 1.25
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton

@@ -3,7 +3,7 @@ import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from dsp.repair.project import Project, ProjectTrack, load_project, save_project
+from dsp.project.document import Project, ProjectTrack, load_project, save_project
 from stillroom.cli import main
 
 

@@ -8,8 +8,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from dsp.audio.mixer import Mixer
-from dsp.repair.project import load_project
+from dsp.audio.listening.mixer import Mixer
+from dsp.project.document import load_project
 from dsp.separate.sources import PRESETS
 from gui.models.separation import Fader
 from gui.views.separate.workspace import SeparateWorkspace

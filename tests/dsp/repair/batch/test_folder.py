@@ -6,9 +6,10 @@ import pytest
 import soundfile
 
 from dsp import Cancelled, Settings, StillroomError, read_labels, repair_folder
-from dsp.repair import batch_job, batch_runners
-from dsp.repair.batch_plan import name_outputs
-from dsp.repair.batch_state import REPORT_NAME, STATE_NAME, read_state, write_state
+from dsp.repair.batch import job as batch_job
+from dsp.repair.batch import runners as batch_runners
+from dsp.repair.batch.plan import name_outputs
+from dsp.repair.batch.state import REPORT_NAME, STATE_NAME, read_state, write_state
 from stillroom.cli import main
 from tests.material import RATE, gain_db, melody, with_burst
 
@@ -149,7 +150,7 @@ def test_no_name_becomes_a_formula(tmp_path):
 
 
 def test_the_saved_example_is_read_and_a_newer_state_is_refused(archive, tmp_path):
-    example = Path(__file__).parents[2] / "examples/batch-v1.json"
+    example = Path(__file__).parents[3] / "examples/batch-v1.json"
     entries, state = read_state(example), tmp_path / "out" / STATE_NAME
     assert entries["1998/encore.mp3"].outcome.noises == 4
     state.parent.mkdir()

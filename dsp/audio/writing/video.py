@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dsp.audio.media import demuxer_for, open_container
+from dsp.audio.reading.media import demuxer_for, open_container
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
 from dsp.errors import StillroomError

@@ -9,7 +9,7 @@ from dsp.audio.recording import AUDIO_SUFFIXES
 from dsp.errors import StillroomError
 from dsp.files import reason, same_file
 from dsp.progress import Progress
-from dsp.repair.batch_state import STATE_NAME
+from dsp.repair.batch.state import STATE_NAME
 
 KEPT_SUFFIXES = (".wav", ".wave", ".flac", ".aif", ".aiff")  # the rest become WAV
 

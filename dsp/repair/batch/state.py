@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from dsp.files import parsing, read_document, write_document, write_text
-from dsp.repair.batch_job import DONE, Outcome
+from dsp.repair.batch.job import DONE, Outcome
 
 VERSION = 1
 STATE_NAME, REPORT_NAME = "stillroom-batch.json", "stillroom-report.csv"

@@ -11,7 +11,7 @@ from typing import Any
 
 from dsp.errors import Cancelled, StillroomError
 from dsp.progress import Progress
-from dsp.repair.batch_job import FAILED, Job, Outcome, run_job
+from dsp.repair.batch.job import FAILED, Job, Outcome, run_job
 from dsp.threads import CORES, single_threaded_blas
 
 MOST_THREADS = 4  # each job has threads of its own, and its own share of memory

@@ -10,7 +10,7 @@ import pytest
 import soundfile
 
 from dsp import StillroomError, repair_folder
-from dsp.repair import batch_runners
+from dsp.repair.batch import runners as batch_runners
 from stillroom.cli import main
 from tests.material import RATE, melody, with_burst
 

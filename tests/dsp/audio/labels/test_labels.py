@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dsp.audio.labels import Label, read_labels, write_labels
+from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.errors import StillroomError
 
-EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "labels.txt"
+EXAMPLE = Path(__file__).resolve().parents[3] / "examples" / "labels.txt"
 LABELS = [
     Label(1.5, 2.25, 'Cough, row "C"'),
     Label(10, 11.125, "Téléphone", 900, 5000.5),

@@ -9,12 +9,12 @@ import soundfile
 
 from dsp import Recording, Region, StillroomError
 from dsp.audio.fingerprint import fingerprint
-from dsp.audio.overwrite import overwrite_original
 from dsp.audio.patch import Patch, Repaired
+from dsp.audio.writing.overwrite import overwrite_original
 from dsp.limits import MOST_REGIONS
-from dsp.repair.project import Project, ProjectTrack, load_project, save_project
+from dsp.project.document import Project, ProjectTrack, load_project, save_project
+from dsp.project.sources import find_source
 from dsp.repair.shapes import Box
-from dsp.repair.sources import find_source
 
 
 def record(path, seed=0, length=8000):

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from dsp.audio.encoding import choose_encoding
-from dsp.audio.export import EXPORT_FORMATS, check_export, export_audio
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.recording import Recording
 from dsp.audio.source import ArrayAudio
+from dsp.audio.writing.encoding import choose_encoding
+from dsp.audio.writing.export import EXPORT_FORMATS, check_export, export_audio
 from dsp.errors import Cancelled, StillroomError
 
 STEP = {"PCM_U8": 2**-7, "PCM_S8": 2**-7, "PCM_16": 2**-15, "PCM_24": 2**-23, "PCM_32": 2**-31}
@@ -130,7 +130,7 @@ def test_cancelling_keeps_the_earlier_export(tmp_path):
 def test_running_out_of_room_leaves_no_file(tmp_path):
     script = """
 import resource, sys, numpy
-from dsp.audio.export import EXPORT_FORMATS, StillroomError, export_audio
+from dsp.audio.writing.export import EXPORT_FORMATS, StillroomError, export_audio
 from dsp.audio.source import ArrayAudio
 noise = ArrayAudio(numpy.random.default_rng(0).uniform(-0.5, 0.5, 50_000), 44100)
 resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from dsp.audio.encoding import Encoding
 from dsp.audio.metadata import Metadata
-from dsp.audio.metadata_writing import pack, wav_chunks
 from dsp.audio.source import Audio
+from dsp.audio.writing.encoding import Encoding
+from dsp.audio.writing.metadata import pack, wav_chunks
 
 _LOUDSPEAKER_TAIL = bytes.fromhex("00001000800000aa00389b71")
 _IN_DS64 = 0xFFFFFFFF

@@ -6,10 +6,10 @@ import logging
 from dataclasses import dataclass
 from pathlib import Path
 
-from dsp.audio.export import check_export, export_audio
-from dsp.audio.labels import write_labels
+from dsp.audio.labels.files import write_labels
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
+from dsp.audio.writing.export import check_export, export_audio
 from dsp.errors import Cancelled, StillroomError
 from dsp.files import make_folder
 from dsp.nmf.keywords import load_keyword

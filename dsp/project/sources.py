@@ -15,7 +15,7 @@ from dsp.errors import Cancelled, StillroomError
 from dsp.files import same_file
 from dsp.limits import LONGEST_S
 from dsp.progress import Progress, no_progress
-from dsp.repair.project import ProjectTrack
+from dsp.project.document import ProjectTrack
 
 _MOST_FOLDERS = 500
 _MOST_RENAMED = 30  # files beside the project that are tried under another name

@@ -4,8 +4,8 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from dsp.audio.listening.stream import Stream
 from dsp.audio.source import Audio, duration_s
-from dsp.audio.stream import Stream
 from dsp.errors import StillroomError
 
 FADE_S = 0.012

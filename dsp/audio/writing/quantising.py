@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dsp.audio.encoding import Encoding
+from dsp.audio.writing.encoding import Encoding
 
 _DITHER_SEED = 0
 

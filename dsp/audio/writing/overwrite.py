@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsp.audio.backups import make_backup, original_of
-from dsp.audio.export import export_like
 from dsp.audio.fingerprint import fingerprint
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
+from dsp.audio.writing.export import export_like
 from dsp.errors import StillroomError
 from dsp.files import atomic_path, check_writable, same_file
 from dsp.progress import Progress, no_progress, part

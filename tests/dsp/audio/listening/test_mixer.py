@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dsp.audio.mixer import FADE_S, Mixer
+from dsp.audio.listening.mixer import FADE_S, Mixer
+from dsp.audio.listening.stream import Stream, downmix_matrix
 from dsp.audio.source import ArrayAudio
-from dsp.audio.stream import Stream, downmix_matrix
 from dsp.errors import StillroomError
 
 RATE = 8000

@@ -11,10 +11,10 @@ from pathlib import Path
 from dsp.errors import StillroomError
 from dsp.files import check_writable, make_folder, reason
 from dsp.progress import Progress, no_progress
-from dsp.repair.batch_job import DONE, FAILED, Job, Outcome, Recipe, labels_of
-from dsp.repair.batch_plan import check_folders, find_recordings, name_outputs
-from dsp.repair.batch_runners import connect, run_locally, run_on_cluster
-from dsp.repair.batch_state import (
+from dsp.repair.batch.job import DONE, FAILED, Job, Outcome, Recipe, labels_of
+from dsp.repair.batch.plan import check_folders, find_recordings, name_outputs
+from dsp.repair.batch.runners import connect, run_locally, run_on_cluster
+from dsp.repair.batch.state import (
     REPORT_NAME,
     STATE_NAME,
     Entry,

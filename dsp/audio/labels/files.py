@@ -10,8 +10,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dsp.audio.label_values import CLOCK, NUMBER, hertz, seconds
-from dsp.audio.markers import WHOLE_NUMBERS, MarkerTable
+from dsp.audio.labels.markers import WHOLE_NUMBERS, MarkerTable
+from dsp.audio.labels.values import CLOCK, NUMBER, hertz, seconds
 from dsp.errors import StillroomError
 from dsp.files import read_bytes, write_text
 from dsp.limits import LONGEST_S, MOST_REGIONS

@@ -5,8 +5,8 @@ import pytest
 import soundfile
 
 from dsp import Recording, StillroomError
-from dsp.audio.overwrite import check_overwrite, overwrite_original
 from dsp.audio.patch import Patch, Repaired
+from dsp.audio.writing.overwrite import check_overwrite, overwrite_original
 from dsp.errors import Cancelled
 from stillroom.cli import main
 

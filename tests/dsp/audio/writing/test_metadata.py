@@ -74,7 +74,7 @@ def export(source, name, **options):
 @pytest.mark.parametrize("magic", [b"RIFF", b"RF64"])
 def test_a_broadcast_wav_keeps_all_that_is_still_true(tmp_path, monkeypatch, magic):
     if magic == b"RF64":
-        monkeypatch.setattr("dsp.audio.encoding._LARGEST_RIFF_BYTES", 1000)
+        monkeypatch.setattr("dsp.audio.writing.encoding._LARGEST_RIFF_BYTES", 1000)
     first, _ = export(broadcast_wav(tmp_path / "in.wav"), "first.wav")
     out, warnings = export(first, "out.wav")  # so that RF64 is a source too
     assert (out.read_bytes()[:4], warnings) == (magic, [])
@@ -124,7 +124,7 @@ def test_markers_go_to_aiff_stay_there_and_come_back(tmp_path):
 
 @pytest.mark.parametrize("cover_bytes", [3, 70_000])
 def test_flac_keeps_comments_and_cover_art(tmp_path, monkeypatch, cover_bytes):
-    monkeypatch.setattr("dsp.audio.metadata_writing._MOVE_BYTES", 1000)
+    monkeypatch.setattr("dsp.audio.writing.metadata._MOVE_BYTES", 1000)
     soundfile.write(source := tmp_path / "in.flac", SOUND, 48000)
     tagged, cover = FLAC(source), Picture()
     tagged["performer"], tagged["title"] = ["Violin", "Čelo"], "Largo"

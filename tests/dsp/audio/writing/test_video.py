@@ -8,8 +8,8 @@ import pytest
 import soundfile
 
 from dsp import Recording, StillroomError, export_audio
-from dsp.audio.overwrite import overwrite_original
 from dsp.audio.patch import Patch, Repaired
+from dsp.audio.writing.overwrite import overwrite_original
 from dsp.errors import Cancelled
 from stillroom.cli import main
 

@@ -1,7 +1,7 @@
 import pytest
 
 from dsp import StillroomError, read_labels
-from dsp.audio.labels import Label
+from dsp.audio.labels.files import Label
 from dsp.limits import MOST_REGIONS
 
 REAPER = "#,Name,Start,End,Length\n"

@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from dsp.audio.encoding import EXPORT_FORMATS, Encoding, choose_encoding
 from dsp.audio.metadata import Metadata, read_metadata
-from dsp.audio.metadata_writing import add_to_aiff, add_to_flac, losses
 from dsp.audio.missing import MissingRecording
 from dsp.audio.patch import Removed, Repaired
-from dsp.audio.quantising import above_full_scale, quantise
 from dsp.audio.recording import Recording, native_name
 from dsp.audio.source import Audio
-from dsp.audio.video import VIDEO_FORMATS, check_video, write_video
-from dsp.audio.wav_writing import write_wav
+from dsp.audio.writing.encoding import EXPORT_FORMATS, Encoding, choose_encoding
+from dsp.audio.writing.metadata import add_to_aiff, add_to_flac, losses
+from dsp.audio.writing.quantising import above_full_scale, quantise
+from dsp.audio.writing.video import VIDEO_FORMATS, check_video, write_video
+from dsp.audio.writing.wav import write_wav
 from dsp.errors import StillroomError
 from dsp.files import atomic_path, check_writable, same_file
 from dsp.progress import Progress, no_progress, part

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from dsp.audio.label_values import seconds
+from dsp.audio.labels.values import seconds
 
 _ADVICE = "set the editor's time display to minutes and seconds, and export again"
 _BEATS = re.compile(r"\d+[.:]\d+\.\d+")

@@ -1,0 +1,1 @@
+"""What playback sounds like, without a device."""

@@ -1,0 +1,1 @@
+"""Exporting sound, with its metadata and picture."""

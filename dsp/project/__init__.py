@@ -1,0 +1,1 @@
+"""Project files, and finding the recordings that they refer to."""

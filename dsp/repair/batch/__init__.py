@@ -1,0 +1,1 @@
+"""Detect-and-repair over a folder tree, on local cores or a cluster."""
