@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QHBoxLayout, QVBoxLayout, QWidg
 from dsp.morph.analysis import ANALYSIS
 from dsp.morph.matching import Matching
 from dsp.morph.morph import AMOUNT
+from gui import theme
 from gui.models.morpher import Morpher
 from gui.models.morphing import SIDES, Morphing
 from gui.views.actions import plain_label
@@ -14,7 +15,6 @@ from gui.widgets.fold import Fold
 from gui.widgets.knob import Knob
 from gui.widgets.parameter_form import ChoiceBox
 
-WIDTH = 250
 KNOB_SCALE = 3.6
 GLIDING = "The glide goes all the way from A to B. Turn it off to use the knob."
 
@@ -27,7 +27,7 @@ class Rack(QFrame):
         self._morphing, self._morpher = morphing, morpher
         self.setProperty("role", "panel")
         self.setAccessibleName("Morph settings")
-        self.setFixedWidth(WIDTH)
+        self.setFixedWidth(theme.RACK_WIDTH)
         self.knob = Knob(AMOUNT, scale=KNOB_SCALE)
         self._knob_tip = self.knob.toolTip()
         self.glide = _check_box("Glide from A to B", "Begin as A and end as B, over the one note")

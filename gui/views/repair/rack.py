@@ -27,7 +27,6 @@ from gui.widgets.hubness_plot import HubnessPlot
 from gui.widgets.knob import new_gesture
 from gui.widgets.parameter_form import ParameterForm, WordsEdit
 
-_WIDTH = 280  # room for the longest name of a method
 _LIST_PADDING = 32
 _LEAST_SCROLLED = 120
 _SCROLL_PAUSE_MS = 500
@@ -44,7 +43,7 @@ class Rack(QFrame):
         self.settings = Settings()
         self.setProperty("role", "panel")
         self.setAccessibleName("Repair settings")
-        self.setMinimumWidth(_WIDTH)
+        self.setMinimumWidth(theme.RACK_WIDTH)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
 
         self.heading = QLabel(textFormat=Qt.TextFormat.PlainText)

@@ -28,6 +28,7 @@ from dsp.separate.sources import (
     Source,
     kernel_picture,
 )
+from gui import theme
 from gui.views.actions import Action, plain_label, tool_button
 from gui.views.separate.lane import stem_title
 from gui.widgets.fold import Fold
@@ -35,7 +36,6 @@ from gui.widgets.kernel_picture import KernelPicture
 from gui.widgets.knob import new_gesture
 from gui.widgets.parameter_form import ParameterForm
 
-WIDTH = 250
 CUSTOM = "Your own sources, set under Advanced"
 
 
@@ -50,7 +50,7 @@ class RecipeRack(QFrame):
         self._index = 0
         self.setProperty("role", "panel")
         self.setAccessibleName("Separation settings")
-        self.setFixedWidth(WIDTH)
+        self.setFixedWidth(theme.RACK_WIDTH)
         self.preset = _box("Preset", PRESETS.items())
         self.preset.setPlaceholderText("Custom")
         self.kernel = _box("Kernel", KERNELS.items())
