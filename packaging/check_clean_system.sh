@@ -127,9 +127,9 @@ check_window() {
     wait_for "the first track" has_focus 'demo-before*'
     sleep 2
     screenshot opened
-    # At 1280x720 the 16 s lie between x = 288 and 1018, and the cough between 401 and 440.
-    xdotool mousemove 408 160 key d mousedown 1
-    for point in {408\ {280,400,520,630},432\ {630,520,400,280,160}}; do
+    # At 1280x720 the 16 s lie between x = 288 and 988, and the cough between 396 and 434.
+    xdotool mousemove 404 280 key d mousedown 1
+    for point in {404\ {160,400,520,630},426\ {630,520,400,280,160}}; do
         # shellcheck disable=SC2086
         xdotool mousemove $point sleep 0.05
     done
