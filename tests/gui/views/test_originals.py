@@ -4,10 +4,10 @@ import numpy as np
 import soundfile
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-from tests.dsp.audio.writing.test_video import make_video, picture
 
 from dsp import Recording
 from gui.views.dialogs import Button
+from tests.dsp.audio.writing.test_video import make_video, picture
 
 
 def overwrite(user, answer):
