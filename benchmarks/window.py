@@ -68,12 +68,19 @@ def paint(window: MainWindow, start_s: float, length_s: float) -> tuple[float, f
     first, last = (view.to_point(s, 1000).toPoint() for s in (start_s, start_s + length_s))
     QTest.mousePress(view.canvas, LEFT, pos=first)
     QTest.mouseMove(view.canvas, last)
-    patches = len(player.sources["Repaired"].patches)
+    patches, swaps = len(player.sources["Repaired"].patches), []
+
+    def note_swap() -> None:
+        if len(player.sources["Repaired"].patches) > patches:
+            swaps.append(time.perf_counter())
+
+    player.sources_changed.connect(note_swap)
     released = time.perf_counter()
     QTest.mouseRelease(view.canvas, LEFT, pos=last)
     stall = max(stall, time.perf_counter() - released)
-    stall = max(stall, run_until(lambda: len(player.sources["Repaired"].patches) > patches))
-    wait = time.perf_counter() - released + AHEAD_S
+    stall = max(stall, run_until(lambda: bool(swaps)))
+    player.sources_changed.disconnect(note_swap)
+    wait = swaps[0] - released + AHEAD_S
     return wait, max(stall, run_until(lambda: view.picture.complete and not track.repairs.busy))
 
 

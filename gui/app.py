@@ -1,5 +1,6 @@
 """Starts the window."""
 
+import gc
 import signal
 import sys
 from pathlib import Path
@@ -17,6 +18,7 @@ from resources import VERSION
 
 def make_application() -> QApplication:
     app = QApplication(sys.argv[:1])
+    gc.freeze()  # or each full collection would walk all loaded modules, and stall the window
     app.setApplicationName("Stillroom")
     app.setApplicationVersion(VERSION)
     app.setDesktopFileName("stillroom")

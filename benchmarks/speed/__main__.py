@@ -5,17 +5,12 @@ import os
 import sys
 import tempfile
 from dataclasses import astuple
+from importlib import import_module
 
-from benchmarks.speed import interaction, kernels
-
-ROWS = {
-    row.__name__: row
-    for row in (
-        *(kernels.kam, kernels.nmf, kernels.hpss, kernels.full_dtw, kernels.alignment),
-        *(kernels.novelty, kernels.degrees, kernels.detection),
-        *(interaction.repair, interaction.frames, interaction.launch),
-    )
-}
+# The window goes first, before the peers' libraries have swollen this process.
+ROWS = dict.fromkeys(("repair", "frames", "launch"), "interaction") | dict.fromkeys(
+    ("kam", "nmf", "hpss", "full_dtw", "alignment", "novelty", "degrees", "detection"), "kernels"
+)
 
 if unknown := set(sys.argv[1:]) - set(ROWS):
     sys.exit(f"There is no row {unknown.pop()}. Choose from {', '.join(ROWS)}.")
@@ -24,7 +19,7 @@ missed = 0
 with tempfile.TemporaryDirectory() as home:
     os.environ["STILLROOM_HOME"] = home
     for name in sys.argv[1:] or ROWS:
-        row = ROWS[name]()
+        row = getattr(import_module(f"benchmarks.speed.{ROWS[name]}"), name)()
         cells = [
             cell if isinstance(cell, str) else ("yes" if cell else "**no**")
             for cell in astuple(row)

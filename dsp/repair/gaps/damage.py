@@ -11,7 +11,7 @@ from dsp.repair.gaps.autoregression import fit_predictor
 SHORTEST_DROPOUT_S, DROPOUT_DEPTH = 0.001, 0.03
 DROPOUT_EDGE_S, DROPOUT_EDGE_HEIGHT = 0.005, 5.0  # the music beside it, over the limit for silence
 CLICK_ORDER, CLICK_EDGE_HEIGHT = 24, 4.0
-CLICK_PIECES, CLICK_PIECE_LENGTH = 8, 512
+CLICK_PIECES, CLICK_PIECE_LENGTH, MEDIAN_STEP = 8, 512, 7
 CLICK_PAUSE_S, AFTER_CLICK_S = 0.0005, 0.005
 TIGHT_PAINT_S = 0.25
 QUIETEST_ERROR = 0.02  # of the music's level: a smaller tick is left to the filter
@@ -38,7 +38,7 @@ def find_damage(samples: np.ndarray, painted: Span, rate: int) -> list[Damage]:
     for find in (_dropouts, partial(_clicks, rule=rule)):
         by_channel = [
             [(max(a, painted[0]), min(b, painted[1])) for a, b in find(channel, rate)]
-            for channel in samples.T.astype(float)
+            for channel in np.ascontiguousarray(samples.T, float)
         ]
         if spans := merged(span for found in by_channel for span in found):
             return [
@@ -74,7 +74,7 @@ def _clicks(samples: np.ndarray, rate: int, rule: ClickRule) -> list[Span]:
     taps = fit_predictor([pieces[:, :CLICK_PIECE_LENGTH].T], CLICK_ORDER)
     order, after = len(taps) - 1, round(AFTER_CLICK_S * rate)
     error = np.abs(np.convolve(samples, taps)[: len(samples)])
-    usual = max(1.48 * float(np.median(error)), QUIETEST_ERROR * samples.std())
+    usual = max(1.48 * float(np.median(error[::MEDIAN_STEP])), QUIETEST_ERROR * samples.std())
     pause = max(order, round(CLICK_PAUSE_S * rate))
     loud = np.flatnonzero(error > CLICK_EDGE_HEIGHT * usual)
     loud = loud[(loud >= after + order) & (loud < len(samples) - after - pause)]
