@@ -112,18 +112,21 @@ def _on_channels(samples: np.ndarray, channels: int) -> np.ndarray:
     return np.repeat(samples.mean(axis=1, keepdims=True), channels, axis=1)
 
 
+def _bands_within(audio: Audio, spans: Sequence[Span], stft: Stft, edges: np.ndarray) -> np.ndarray:
+    """Frames × bands for every frame that lies wholly inside one of `spans`. There may be none."""
+    runs = [stft.frames_within(*span) for span in spans] or [range(0)]
+    return np.concatenate([stft.magnitudes(audio, run, edges) for run in runs])
+
+
 def _coloured_like(lent: Audio, audio: Audio, spans: Sequence[Span]) -> Audio:
     """`lent` at the level and tone colour of `spans` of `audio`: another room, another night."""
     stft = Stft.lasting(WINDOW_S, audio.rate)
     edges = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE)
     frames = stft.frames_touching(0, lent.length)
-    own = [stft.magnitudes(audio, stft.frames_within(*span), edges) for span in spans]
-    if not sum(map(len, own)):
+    own = _bands_within(audio, spans, stft, edges)
+    if not len(own):
         return lent
-    wanted, present = (
-        np.concatenate(own).mean(axis=0),
-        stft.magnitudes(lent, frames, edges).mean(axis=0),
-    )
+    wanted, present = own.mean(axis=0), stft.magnitudes(lent, frames, edges).mean(axis=0)
     level = wanted.sum() / (present.sum() + 1e-20)
     gains = np.clip(
         wanted / (present + 1e-20), level / LARGEST_COLOURING, level * LARGEST_COLOURING
@@ -136,8 +139,8 @@ def _likeness(lent: Audio, audio: Audio, spans: Sequence[Span]) -> float:
     """How well `lent` stands in for the music around the region: a typical best cosine."""
     stft = Stft.lasting(WINDOW_S, audio.rate)
     edges = band_edges(stft.size // 2 + 1, LIKENESS_BANDS_PER_OCTAVE)
-    own = [stft.magnitudes(audio, stft.frames_within(*span), edges) for span in spans]
-    if not sum(map(len, own)):
+    own = _bands_within(audio, spans, stft, edges)
+    if not len(own):
         return 1.0
     offered = stft.magnitudes(lent, stft.frames_touching(0, lent.length), edges)
-    return float(np.median((unit_rows(np.concatenate(own)) @ unit_rows(offered).T).max(axis=1)))
+    return float(np.median((unit_rows(own) @ unit_rows(offered).T).max(axis=1)))

@@ -81,12 +81,15 @@ class Scene:
 
     def outline(self, step: int, points: range) -> np.ndarray:
         """Clean sound in mono, summed over each `step` samples."""
-        if self.analysis and points.start * step < self.analysis.audio.length:
-            return self.analysis.outline(step, points)
+        if analysis := self._analysis_at(points.start * step):
+            return analysis.outline(step, points)
         return summed(self.audio.read(points.start * step, points.stop * step), step)
 
     def _magnitudes(self, stft: Stft, run: range, edges: np.ndarray | None) -> np.ndarray:
-        own = self.analysis and run.start * stft.hop < self.analysis.audio.length
-        if self.analysis and own and edges is not None:
-            return self.analysis.bands(stft, run, edges)
+        if edges is not None and (analysis := self._analysis_at(run.start * stft.hop)):
+            return analysis.bands(stft, run, edges)
         return stft.magnitudes(self.audio, run, edges)
+
+    def _analysis_at(self, sample: int) -> Analysis | None:
+        """Sound lent by another take lies past the recording's end, and has no analysis."""
+        return self.analysis if self.analysis and sample < self.analysis.audio.length else None
