@@ -13,7 +13,7 @@ from scipy import linalg, signal
 from benchmarks.material import DATA, read
 from benchmarks.rendering import Note, render_takes
 from dsp import ArrayAudio, Region, Settings, repair_regions
-from dsp.repair.shapes import Box
+from dsp.repair.paint.shapes import Box
 
 RATE = 44100
 SNR_DB = 12

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.material import DATA, read
 from dsp import ArrayAudio, Region, Settings, repair_regions
-from dsp.repair.shapes import Box
+from dsp.repair.paint.shapes import Box
 
 RATE = 22050
 MUSIC = ("strings.ogg", "celesta.ogg", "jazz.ogg", "piano.wav")

@@ -10,10 +10,10 @@ from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.audio.recording import Recording
 from dsp.audio.source import ArrayAudio
 from dsp.audio.writing.export import export_audio
+from dsp.batch.folder import repair_folder
+from dsp.detection import find_noises
 from dsp.errors import Cancelled, StillroomError
-from dsp.repair.batch.folder import repair_folder
-from dsp.repair.detection import find_noises
-from dsp.repair.engine import repair_regions
+from dsp.repair.engine.repairer import repair_regions
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
 

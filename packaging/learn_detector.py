@@ -14,10 +14,10 @@ from detector_material import DATA, RATE, SYNTHETIC, mixture
 from scipy.special import expit
 
 from dsp import ArrayAudio
+from dsp.detection.analysis import band_atoms
+from dsp.detection.classifier import TAPS, VERSION, Weights, layers
+from dsp.detection.cues import Grid, Passage
 from dsp.files import write_text
-from dsp.repair.detection.analysis import band_atoms
-from dsp.repair.detection.classifier import TAPS, VERSION, Weights, layers
-from dsp.repair.detection.cues import Grid, Passage
 from dsp.threads import parallel_map
 
 TARGET = Path(__file__).resolve().parents[1] / "resources" / "detector.json"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dsp import Recording
-from dsp.nmf.dictionary import learn_dictionary, write_dictionary
+from dsp.keywords.dictionary import learn_dictionary, write_dictionary
 
 PROJECT = Path(__file__).resolve().parents[1]
 NOISE = PROJECT.parent / "shared" / "data" / "noise"

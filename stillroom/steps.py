@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dsp import Recording, export_audio
 from dsp.audio.source import Audio
-from dsp.nmf.freesound import ensure_keywords
+from dsp.keywords.freesound import ensure_keywords
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.console import progress_line, say
 

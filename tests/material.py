@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsp import ArrayAudio, Region, Settings, repair_regions
-from dsp.repair.shapes import Box
+from dsp.repair.paint.shapes import Box
 
 RATE = 16000
 

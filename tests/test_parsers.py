@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dsp import StillroomError, read_labels
+from dsp.keywords.dictionary import read_dictionary
 from dsp.limits import LONGEST_S
-from dsp.nmf.dictionary import read_dictionary
 from dsp.project.document import load_project, save_project
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.presets import list_presets

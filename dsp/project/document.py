@@ -9,9 +9,9 @@ from dsp.audio.fingerprint import Fingerprint
 from dsp.errors import StillroomError
 from dsp.files import parsing, read_document, same_file, write_document
 from dsp.limits import MOST_REGIONS, check_recording
+from dsp.repair.paint.shapes import Box, Lasso, Stroke
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
-from dsp.repair.shapes import Box, Lasso, Stroke
 
 PROJECT_SUFFIX = ".stillroom"
 VERSION = 1

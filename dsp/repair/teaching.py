@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from dsp.audio.source import ArrayAudio, Audio
 from dsp.errors import StillroomError
-from dsp.nmf.dictionary import check_name, learn_dictionary
-from dsp.nmf.keywords import save_keyword
+from dsp.keywords.dictionary import check_name, learn_dictionary
+from dsp.keywords.store import save_keyword
 from dsp.progress import Progress, no_progress, part
-from dsp.repair.engine import Repairer
-from dsp.repair.paint import PaintedArea
+from dsp.repair.engine.repairer import Repairer
+from dsp.repair.paint.confinement import PaintedArea
 from dsp.repair.region import Region
-from dsp.repair.scene import TOO_LITTLE_CLEAN
+from dsp.repair.scenes.scene import TOO_LITTLE_CLEAN
 from dsp.repair.settings import Settings
 
 

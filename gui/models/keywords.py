@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from dsp.nmf.keywords import resolve_keyword
+from dsp.keywords.store import resolve_keyword
 from dsp.progress import Progress
 from dsp.repair.region import Region
 from gui.models.session import Session

@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, Signal
 
 from dsp.compare.similar import find_similar
 from dsp.progress import Progress
+from dsp.repair.paint.shapes import ALL_HZ
 from dsp.repair.region import Region
-from dsp.repair.shapes import ALL_HZ
 from gui.models.problems import describe
 from gui.models.session import Session
 from gui.models.suggestions import is_painted

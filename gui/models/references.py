@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject
 
 from dsp.audio.missing import MissingRecording
-from dsp.repair.reference import Reference
+from dsp.repair.engine.other_take import Reference
 from gui.models.session import Session
 
 

@@ -8,8 +8,8 @@ from dsp.audio.patch import Patch
 from dsp.audio.source import Audio
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
-from dsp.repair.engine import Repair, Repairer
-from dsp.repair.reference import Reference
+from dsp.repair.engine.other_take import Reference
+from dsp.repair.engine.repairer import Repair, Repairer
 from dsp.repair.region import Region
 from gui.models.problems import describe
 from gui.workers import Lane, LatestJob

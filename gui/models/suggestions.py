@@ -7,12 +7,12 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from dsp.audio.source import Audio
+from dsp.detection import SENSITIVITY, Evidence, Finding, analyse
 from dsp.progress import Progress
-from dsp.repair.detection import SENSITIVITY, Evidence, Finding, analyse
 from dsp.repair.methods.method import KEYWORDS
+from dsp.repair.paint.shapes import Box
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
-from dsp.repair.shapes import Box
 from gui.models.problems import describe
 from gui.workers import Lane, LatestJob
 

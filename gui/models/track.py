@@ -12,7 +12,7 @@ from dsp.audio.channels import Channels, tidy_channels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
-from dsp.repair.engine import Repair
+from dsp.repair.engine.repairer import Repair
 from dsp.repair.region import Region
 from gui.models.scheduler import RepairScheduler
 from gui.models.suggestions import Suggestions

@@ -31,7 +31,7 @@ def copy_diagnostics() -> None:
 
 def licences() -> str:
     """The list that the build put into the app, and the credits for what the app has learned."""
-    from dsp.nmf.keywords import list_keywords
+    from dsp.keywords.store import list_keywords
 
     bundled = resources.files("resources") / "licences.txt"
     built_in = [keyword for keyword in list_keywords() if keyword.origin == "built-in"]

@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from dsp.batch.folder import BatchResult, repair_folder
+from dsp.batch.job import FAILED, Outcome
+from dsp.detection import SENSITIVITY
 from dsp.errors import StillroomError
-from dsp.repair.batch.folder import BatchResult, repair_folder
-from dsp.repair.batch.job import FAILED, Outcome
-from dsp.repair.detection import SENSITIVITY
 from dsp.repair.presets import Preset, list_presets
 from dsp.repair.settings import Settings
 from gui import theme

@@ -8,7 +8,7 @@ import numpy as np
 import dsp
 from dsp.audio.demo import make_demo
 from dsp.audio.writing.export import EXPORT_FORMATS
-from dsp.nmf.keywords import list_keywords, load_keyword
+from dsp.keywords.store import list_keywords, load_keyword
 from dsp.repair.methods import METHODS
 from stillroom.checks import expect
 

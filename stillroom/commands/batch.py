@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from dsp.repair.batch.folder import repair_folder
-from dsp.repair.batch.job import FAILED, Outcome
-from dsp.repair.detection import SENSITIVITY
+from dsp.batch.folder import repair_folder
+from dsp.batch.job import FAILED, Outcome
+from dsp.detection import SENSITIVITY
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.commands.repair import add_settings, settings_from
 from stillroom.console import counted, progress_line, say

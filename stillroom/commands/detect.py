@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from dsp.audio.labels.files import write_labels
-from dsp.repair.detection import SENSITIVITY, find_noises
+from dsp.detection import SENSITIVITY, find_noises
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, check_output

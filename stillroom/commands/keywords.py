@@ -2,7 +2,7 @@
 
 import argparse
 
-from dsp.nmf.keywords import (
+from dsp.keywords.store import (
     damaged_keywords,
     delete_keyword,
     list_keywords,

@@ -16,7 +16,7 @@ from dsp.audio.channels import check_channels, parse_channels
 from dsp.audio.writing.encoding import BIT_DEPTHS
 from dsp.audio.writing.export import check_export
 from dsp.audio.writing.overwrite import check_overwrite, overwrite_original
-from dsp.repair.detection import SENSITIVITY, find_noises
+from dsp.detection import SENSITIVITY, find_noises
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.method import KEYWORDS

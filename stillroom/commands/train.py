@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from dsp import Recording, Region, StillroomError, read_labels
-from dsp.nmf.dictionary import check_name
-from dsp.nmf.keywords import teach_from_folder
+from dsp.keywords.dictionary import check_name
+from dsp.keywords.store import teach_from_folder
 from dsp.repair.teaching import teach_from_regions
 from stillroom.console import progress_line, say
 from stillroom.steps import warn

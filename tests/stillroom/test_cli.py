@@ -77,5 +77,5 @@ def test_without_a_display_the_demo_is_repaired_to_files(folder, monkeypatch, ca
 def test_a_repair_loads_nothing_slow():
     script = f"import sys, stillroom.cli as c; c.main({REPAIR}); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
-    assert "dsp.repair.engine" in loaded
+    assert "dsp.repair.engine.repairer" in loaded
     assert not {"librosa", "numba", "scipy.signal", "PySide6"} & set(loaded.split())

@@ -6,7 +6,7 @@ from dsp.audio.patch import Patch
 from dsp.progress import Progress
 from dsp.repair.gaps.damage import find_damage
 from dsp.repair.gaps.fill import fill_gap
-from dsp.repair.scene import Scene
+from dsp.repair.scenes.scene import Scene
 
 LOOK_AROUND_S = 0.05
 MOST_GAPS = 40  # more than this in one scene is a texture, such as applause

@@ -6,8 +6,8 @@ from dsp.audio.source import ArrayAudio
 from dsp.audio.spans import Span
 from dsp.errors import StillroomError
 from dsp.graphs.neighbours import squared_distances
-from dsp.repair.repeats import find_repeats
-from dsp.repair.scene import Scene
+from dsp.repair.scenes.repeats import find_repeats
+from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft, magnitude

@@ -12,7 +12,7 @@ from dsp.parameters import Parameter
 from dsp.progress import Progress
 from dsp.repair.methods.kam import NEIGHBOURS, WINDOW, neighbour_count
 from dsp.repair.methods.method import Estimate, Method, Values, noise_weight
-from dsp.repair.scene import Scene
+from dsp.repair.scenes.scene import Scene
 from dsp.transforms.stft import Stft, magnitude
 
 FEWEST, MOST = 3, 8  # whole phrases match less often than single frames do

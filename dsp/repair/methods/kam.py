@@ -10,7 +10,7 @@ from dsp.kam.estimate import median_of, soft_mask
 from dsp.parameters import Parameter
 from dsp.progress import Progress
 from dsp.repair.methods.method import Estimate, Method, Values, noise_weight
-from dsp.repair.scene import Scene
+from dsp.repair.scenes.scene import Scene
 from dsp.transforms.stft import magnitude
 
 NEIGHBOURS = Parameter(

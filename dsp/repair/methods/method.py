@@ -9,7 +9,7 @@ import numpy as np
 from dsp.graphs.hubness import HubnessCurve
 from dsp.parameters import Declaration, Parameter, Words
 from dsp.progress import Progress
-from dsp.repair.scene import Scene
+from dsp.repair.scenes.scene import Scene
 
 STRENGTH = Parameter(
     "strength", "Strength", 0, 100, 50, "%",

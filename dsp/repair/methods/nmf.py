@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dsp.kam.wiener import wiener_part
+from dsp.keywords.store import keyword_atoms
 from dsp.nmf.factorise import unit_sums
-from dsp.nmf.keywords import keyword_atoms
 from dsp.nmf.supervised import semi_supervised
 from dsp.parameters import Parameter
 from dsp.progress import Progress, part
 from dsp.repair.methods import kam
 from dsp.repair.methods.method import KEYWORDS, Estimate, Method, Values, noise_weight
-from dsp.repair.scene import Scene
+from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import band_edges, pooled, spread
 from dsp.transforms.stft import Stft, magnitude
 

@@ -15,7 +15,7 @@ from dsp.repair.methods import context
 from dsp.repair.methods.kam import NEIGHBOURS, neighbour_count
 from dsp.repair.methods.method import KEYWORDS, Estimate, Method, Values, noise_weight
 from dsp.repair.methods.nmf import RANK, WINDOW, fit_model, power_share
-from dsp.repair.scene import Scene
+from dsp.repair.scenes.scene import Scene
 from dsp.transforms.smoothing import gaussian_smoothed
 
 FEWEST_NEIGHBOURS = 8

@@ -7,7 +7,7 @@ from dsp.parameters import Parameter
 from dsp.progress import Progress
 from dsp.repair.gaps.fill import LONGEST_PREDICTED_S, fill_gap
 from dsp.repair.methods.method import Estimate, Method, Values
-from dsp.repair.scene import Scene
+from dsp.repair.scenes.scene import Scene
 
 PREDICT = Parameter(
     "predict_ms", "Bridge up to", 1, 100, 1000 * LONGEST_PREDICTED_S, "ms",

@@ -12,7 +12,7 @@ from dsp.parameters import Choice, Parameter
 from dsp.progress import Progress, part
 from dsp.repair.methods.kam import NEIGHBOURS, neighbour_count
 from dsp.repair.methods.method import Estimate, Method, Values, noise_weight
-from dsp.repair.scene import TOO_LITTLE_CLEAN, Scene
+from dsp.repair.scenes.scene import TOO_LITTLE_CLEAN, Scene
 from dsp.transforms.cqt import MARGIN, Cqt, masked, pooled
 
 BINS_PER_SEMITONE = 2

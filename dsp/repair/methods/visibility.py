@@ -8,7 +8,7 @@ from dsp.kam.estimate import soft_mask
 from dsp.progress import Progress
 from dsp.repair.methods.kam import NEIGHBOURS, WINDOW, neighbour_count
 from dsp.repair.methods.method import Estimate, Method, Values, noise_weight
-from dsp.repair.scene import Scene
+from dsp.repair.scenes.scene import Scene
 from dsp.transforms.stft import magnitude
 
 HIGHEST_HZ = 4000.0  # above it the degrees mostly describe hiss

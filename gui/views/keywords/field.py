@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dsp.nmf.keywords import complete_keyword, list_keywords, resolve_keyword
+from dsp.keywords.store import complete_keyword, list_keywords, resolve_keyword
 from gui import theme
 from gui.models.keywords import notifier
 from gui.views.actions import plain_label

@@ -7,8 +7,8 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from dsp.errors import StillroomError
-from dsp.nmf.freesound import learn_from_freesound
-from dsp.nmf.freesound_key import KEY_PAGE, KEY_VARIABLE, forget_key, store_key, stored_key
+from dsp.keywords.freesound import learn_from_freesound
+from dsp.keywords.freesound_key import KEY_PAGE, KEY_VARIABLE, forget_key, store_key, stored_key
 from dsp.progress import Progress
 from gui.views.keywords.job_dialog import button, paragraph
 from gui.views.keywords.teaching import Lesson, TeachingDialog

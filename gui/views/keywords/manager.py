@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dsp.nmf.keywords import (
+from dsp.keywords.store import (
     Keyword,
     damaged_keywords,
     delete_keyword,

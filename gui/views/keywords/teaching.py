@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dsp.nmf.keywords import resolve_keyword, teach_from_folder
-from dsp.nmf.spelling import folded
+from dsp.keywords.spelling import folded
+from dsp.keywords.store import resolve_keyword, teach_from_folder
 from dsp.progress import Progress
 from dsp.repair.teaching import teach_from_regions
 from gui.views import dialogs

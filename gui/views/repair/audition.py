@@ -6,7 +6,7 @@ from PySide6.QtGui import QPainter
 from dsp.audio.channels import only_channels
 from dsp.audio.patch import Removed, Repaired
 from dsp.audio.source import Audio
-from dsp.repair.paint import PaintedArea
+from dsp.repair.paint.confinement import PaintedArea
 from gui import theme
 from gui.views.repair.overlay import draw_tag
 from gui.views.workspace import Shell

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
-from dsp.nmf.keywords import resolve_keyword
-from dsp.repair.detection import SENSITIVITY
+from dsp.detection import SENSITIVITY
+from dsp.keywords.store import resolve_keyword
 from gui import theme
 from gui.models.suggestions import Suggestions, title_of
 from gui.views.repair.finding import FindActions

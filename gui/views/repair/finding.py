@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 
-from dsp.repair.detection import Finding
+from dsp.detection import Finding
 from gui import theme
 from gui.models.suggestions import Suggestions, region_for
 from gui.models.track import Track

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from dsp.audio.channels import only_channels
 from dsp.progress import Progress
-from dsp.repair.growing import grow_region, harmonic_shapes
+from dsp.repair.paint.growing import grow_region, harmonic_shapes
+from dsp.repair.paint.shapes import Point, Shape
 from dsp.repair.region import Region
-from dsp.repair.shapes import Point, Shape
 from gui import theme
 from gui.views.repair.surface import Surface
 

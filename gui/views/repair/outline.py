@@ -11,8 +11,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPainterPathStroker, QPolygonF
 
+from dsp.repair.paint.shapes import LOWEST_LOG_HZ, Bounds, Box, Lasso, Shape, Stroke, height
 from dsp.repair.region import Region
-from dsp.repair.shapes import LOWEST_LOG_HZ, Bounds, Box, Lasso, Shape, Stroke, height
 from gui.widgets.spectrogram import SpectrogramView
 
 MARGIN_PX = 4  # room for the outline

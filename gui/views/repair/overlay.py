@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from dsp.repair.paint.shapes import Box
 from dsp.repair.region import Region
-from dsp.repair.shapes import Box
 from gui import theme
 from gui.models.matches import Matches
 from gui.models.onsets import onsets_model

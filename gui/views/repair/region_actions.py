@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.errors import StillroomError
-from dsp.repair.engine import check_region_count
+from dsp.repair.engine.repairer import check_region_count
 from dsp.repair.labelled import regions_from_labels
 from gui import theme
 from gui.views import dialogs

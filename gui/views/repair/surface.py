@@ -5,9 +5,9 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainterPath
 
+from dsp.repair.paint.shapes import Point, Shape
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
-from dsp.repair.shapes import Point, Shape
 from gui.models.track import Track
 from gui.views.repair.outline import Outlines
 from gui.views.workspace import Shell

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWi
 
 from dsp.audio.channels import describe_channels
 from dsp.audio.patch import Removed, Repaired
-from dsp.nmf.keywords import resolve_keyword
+from dsp.keywords.store import resolve_keyword
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier
 from gui.models.references import ReferenceKeeper

@@ -14,7 +14,7 @@ from dsp.audio.writing.overwrite import overwrite_original
 from dsp.limits import MOST_REGIONS
 from dsp.project.document import Project, ProjectTrack, load_project, save_project
 from dsp.project.sources import find_source
-from dsp.repair.shapes import Box
+from dsp.repair.paint.shapes import Box
 
 
 def record(path, seed=0, length=8000):

@@ -7,7 +7,7 @@ import soundfile
 from dsp import Region, Settings, StillroomError, repair_regions
 from dsp.audio.channels import describe_channels, parse_channels
 from dsp.audio.source import ArrayAudio
-from dsp.repair.shapes import Box
+from dsp.repair.paint.shapes import Box
 from stillroom.cli import main
 
 RATE = 8000

@@ -5,10 +5,11 @@ import pytest
 from scipy import signal
 
 from dsp import ArrayAudio, Cancelled, Region, StillroomError, repair_regions
-from dsp.repair import cancellation, passages
-from dsp.repair.engine import Repairer
+from dsp.repair.engine import passages
+from dsp.repair.engine.repairer import Repairer
 from dsp.repair.methods import METHODS
-from dsp.repair.shapes import Lasso, Stroke
+from dsp.repair.methods.auto import cancellation
+from dsp.repair.paint.shapes import Lasso, Stroke
 from tests.material import RATE, gain_db, melody, repaired, span, with_burst
 
 CLEAN = melody()
@@ -174,7 +175,7 @@ def test_analysing_ahead_changes_no_sample():
 
 def test_a_hurried_draft_gives_way_to_the_final_repair(monkeypatch):
     monkeypatch.setattr(passages, "CLEAN_S", 12.0)
-    monkeypatch.setattr("dsp.repair.engine.LONGEST_PREPARED_S", 10.0)
+    monkeypatch.setattr("dsp.repair.engine.repairer.LONGEST_PREPARED_S", 10.0)
     clean, regions = melody(30), [span(3.0, 3.4)]
     repairer = Repairer(ArrayAudio(with_burst(clean), RATE))
     draft = repairer.repair(regions, 0, hurried=True)

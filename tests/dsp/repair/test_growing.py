@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from dsp import ArrayAudio, Region, StillroomError
-from dsp.repair.growing import grow_region, harmonic_shapes
-from dsp.repair.shapes import Stroke
+from dsp.repair.paint.growing import grow_region, harmonic_shapes
+from dsp.repair.paint.shapes import Stroke
 from tests.material import RATE, gain_db, melody, repaired, span, with_burst
 
 CLEAN = melody(12)

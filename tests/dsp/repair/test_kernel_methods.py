@@ -5,7 +5,7 @@ import pytest
 
 from dsp import ArrayAudio, Cancelled, StillroomError
 from dsp.kam.shift import SEARCHES
-from dsp.repair.engine import Repairer
+from dsp.repair.engine.repairer import Repairer
 from tests.material import RATE, gain_db, melody, repaired, span, with_burst
 
 KERNELS = ["kam", "context", "shift"]

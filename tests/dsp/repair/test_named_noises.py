@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dsp import ArrayAudio
-from dsp.nmf.keywords import load_keyword
+from dsp.keywords.store import load_keyword
 from dsp.repair.teaching import teach_from_regions
 from tests.material import RATE, gain_db, melody, repaired, span, with_burst
 

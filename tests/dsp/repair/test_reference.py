@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from dsp import ArrayAudio, repair_regions
-from dsp.repair.engine import Repairer
-from dsp.repair.reference import Reference
+from dsp.repair.engine.other_take import Reference
+from dsp.repair.engine.repairer import Repairer
 from tests.material import RATE, gain_db, melody, span, with_burst
 
 # No note comes twice, so the take itself cannot explain the notes under the noise.

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from dsp import ArrayAudio, Label, Region, Settings, StillroomError
 from dsp.audio.spans import merged, without
-from dsp.repair.paint import PaintedArea
-from dsp.repair.shapes import Bounds, Box, Lasso, Stroke
+from dsp.repair.paint.confinement import PaintedArea
+from dsp.repair.paint.shapes import Bounds, Box, Lasso, Stroke
 from tests.material import RATE, span
 
 TIMES, FREQS = np.linspace(0, 4, 201), np.linspace(0, 4000, 201)

@@ -8,8 +8,8 @@ import pytest
 
 from dsp import Region, Settings, StillroomError
 from dsp.project.document import Project, ProjectTrack, load_project, save_project
+from dsp.repair.paint.shapes import Box, Lasso, Stroke
 from dsp.repair.presets import delete_preset, list_presets, save_preset
-from dsp.repair.shapes import Box, Lasso, Stroke
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 REGIONS = (

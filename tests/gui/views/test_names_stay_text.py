@@ -19,10 +19,10 @@ from PySide6.QtWidgets import (
 
 from dsp import Region, Settings
 from dsp.audio.source import ArrayAudio
-from dsp.nmf.dictionary import learn_dictionary
-from dsp.nmf.keywords import save_keyword
+from dsp.keywords.dictionary import learn_dictionary
+from dsp.keywords.store import save_keyword
+from dsp.repair.paint.shapes import Box
 from dsp.repair.presets import save_preset
-from dsp.repair.shapes import Box
 from gui.models.keywords import notifier
 
 NAME = "<b>zq&z"  # without a closing tag, since a file name cannot hold a slash

@@ -19,7 +19,7 @@ from PySide6.QtCore import QCoreApplication, QTimer
 from dsp import Recording
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
-from dsp.repair.shapes import Box
+from dsp.repair.paint.shapes import Box
 from gui.models.autosave import Autosave
 from gui.models.session import Session
 

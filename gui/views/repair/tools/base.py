@@ -3,7 +3,7 @@
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
-from dsp.repair.shapes import Point
+from dsp.repair.paint.shapes import Point
 from gui import theme
 from gui.views.repair.overlay import wash
 from gui.views.repair.surface import Surface

@@ -5,8 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
+from dsp.repair.paint.shapes import Stroke, height
 from dsp.repair.region import Region
-from dsp.repair.shapes import Stroke, height
 from gui import theme
 from gui.views.repair.outline import trail
 from gui.views.repair.overlay import wash

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from dsp.repair.paint.shapes import ALL_HZ, Bounds, height, hertz
 from dsp.repair.region import Region
-from dsp.repair.shapes import ALL_HZ, Bounds, height, hertz
 from gui import theme
 from gui.views.repair.overlay import draw_region, wash
 from gui.views.repair.surface import Surface

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
-from dsp.repair.shapes import Box, Lasso
+from dsp.repair.paint.shapes import Box, Lasso
 from gui.views.repair.tools.base import SHORTEST_S, Tool
 
 

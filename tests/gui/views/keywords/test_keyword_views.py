@@ -5,8 +5,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QInputDialog
 
-from dsp.nmf.freesound_key import stored_key
-from dsp.nmf.keywords import load_keyword, resolve_keyword, teach_from_folder
+from dsp.keywords.freesound_key import stored_key
+from dsp.keywords.store import load_keyword, resolve_keyword, teach_from_folder
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier
 from gui.views import dialogs

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+from dsp.detection import SENSITIVITY, Finding
 from dsp.errors import StillroomError
-from dsp.repair.detection import SENSITIVITY, Finding
 from gui.models import suggestions
 
 LEFT = Qt.MouseButton.LeftButton

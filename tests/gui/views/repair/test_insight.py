@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabBar
 
-from dsp.nmf.dictionary import learn_dictionary
-from dsp.nmf.keywords import delete_keyword, save_keyword
+from dsp.keywords.dictionary import learn_dictionary
+from dsp.keywords.store import delete_keyword, save_keyword
 from dsp.repair.methods import METHODS
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier

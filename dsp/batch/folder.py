@@ -1,0 +1,188 @@
+"""Finds and repairs the noises of a whole folder tree, and resumes where it stopped."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from dsp.batch.job import DONE, FAILED, Job, Outcome, Recipe, labels_of
+from dsp.batch.plan import check_folders, find_recordings, name_outputs
+from dsp.batch.runners import connect, run_locally, run_on_cluster
+from dsp.batch.state import (
+    REPORT_NAME,
+    STATE_NAME,
+    Entry,
+    read_state,
+    write_report,
+    write_state,
+)
+from dsp.detection import SENSITIVITY
+from dsp.errors import StillroomError
+from dsp.files import check_writable, make_folder, reason
+from dsp.progress import Progress, no_progress
+from dsp.repair.methods.method import KEYWORDS
+from dsp.repair.settings import Settings
+
+SAVE_EVERY_S = 1.0
+
+_turns: dict[Path, threading.Lock] = {}
+
+
+@dataclass(frozen=True)
+class BatchResult:
+    outcomes: dict[str, Outcome]  # by the file's path within the folder
+    kept: int  # how many were already done
+    report: Path
+
+    @property
+    def failed(self) -> list[str]:
+        return [name for name, outcome in self.outcomes.items() if outcome.status == FAILED]
+
+    @property
+    def summary(self) -> str:
+        failed = len(self.failed)
+        counts = {"done": len(self.outcomes) - self.kept - failed}
+        counts |= {"already done": self.kept, "failed": failed}
+        parts = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
+        return f"{len(self.outcomes)} file{'s' * (len(self.outcomes) != 1)}: {parts}."
+
+
+def repair_folder(
+    folder: str | Path,
+    output: str | Path,
+    settings: Settings | None = None,
+    *,
+    keywords: Iterable[str] = (),
+    sensitivity: float = SENSITIVITY.default,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+    on_file: Callable[[str, Outcome], object] = lambda name, outcome: None,
+) -> BatchResult:
+    """Repair every recording under `folder` into the same place under `output`.
+
+    Each gets a label file, and `output` a CSV report. What an earlier run finished is kept unless
+    its source or the settings changed. A bad file becomes a failed outcome; StillroomError is for
+    what stops the whole batch. `scheduler` is the address of a Dask scheduler.
+    """
+    source, target = Path(os.path.realpath(folder)), Path(os.path.realpath(output))
+    recipe = _recipe(settings or Settings(), keywords, sensitivity)
+    digest = recipe.digest()
+    check_folders(source, target, progress)
+    names, unreadable = find_recordings(source, target, progress)
+    if not names:
+        raise StillroomError(unreadable.get(".", f"There are no recordings in {folder}."))
+    with (
+        _turn_at(target, progress),
+        nullcontext() if scheduler is None else connect(scheduler) as client,
+    ):
+        make_folder(target)
+        check_writable(target / REPORT_NAME)
+        ledger = _Ledger(target, on_file)
+        outputs = name_outputs(names, {name: e.output for name, e in ledger.stored.items()})
+        originals = {os.path.realpath(source / name) for name in names}
+        for name, message in unreadable.items():
+            ledger.refuse(name, message)
+        jobs = []
+        for name in names:
+            progress(0.0)
+            job = Job(name, source / name, target / outputs[name], recipe, digest)
+            try:
+                _check_place(job, target, originals, ours=name in ledger.stored)
+                if ledger.enter(job, Entry(outputs[name], _stamp(job.source), digest)):
+                    jobs.append(job)
+            except StillroomError as error:
+                ledger.refuse(name, str(error))
+        ledger.save()  # before any result exists, so that each is known as ours after a crash
+        try:
+            if client is None:
+                run_locally(jobs, ledger.finish, progress)
+            else:
+                run_on_cluster(client, jobs, ledger.finish, progress)
+        finally:
+            ledger.save()
+    progress(1.0)
+    outcomes = {name: entry.outcome for name, entry in sorted(ledger.current.items())}
+    return BatchResult(outcomes, ledger.kept, target / REPORT_NAME)
+
+
+class _Ledger:
+    """`stored` is every result that a batch has claimed in the folder; `current` is this run."""
+
+    def __init__(self, folder: Path, on_file: Callable[[str, Outcome], object]) -> None:
+        self._folder, self._on_file = folder, on_file
+        state = folder / STATE_NAME
+        self.stored = read_state(state) if os.path.lexists(state) else {}
+        self.current: dict[str, Entry] = {}
+        self.kept = 0
+        self._next_save = 0.0
+
+    def enter(self, job: Job, entry: Entry) -> bool:
+        """Note `job`, and say whether it has to run."""
+        old = self.stored.get(job.name, entry)
+        if (
+            old.outcome.status == DONE
+            and replace(old, outcome=entry.outcome) == entry
+            and all(map(os.path.isfile, (job.output, labels_of(job.output))))
+        ):
+            self.current[job.name] = old
+            self.kept += 1
+            return False
+        self.current[job.name] = self.stored[job.name] = entry
+        return True
+
+    def refuse(self, name: str, message: str) -> None:
+        self.current[name] = Entry("", "", "", Outcome(FAILED, message=message))
+        self._on_file(name, self.current[name].outcome)
+
+    def finish(self, job: Job, outcome: Outcome) -> None:
+        entry = replace(self.current[job.name], outcome=outcome)
+        self.current[job.name] = self.stored[job.name] = entry
+        if time.monotonic() >= self._next_save:
+            self.save()
+            self._next_save = time.monotonic() + SAVE_EVERY_S
+        self._on_file(job.name, outcome)
+
+    def save(self) -> None:
+        write_state(self._folder / STATE_NAME, self.stored)
+        write_report(self._folder / REPORT_NAME, dict(sorted(self.current.items())))
+
+
+@contextmanager
+def _turn_at(folder: Path, progress: Progress) -> Iterator[None]:
+    """A cancelled batch takes a moment to stop, and must have saved before the next one reads."""
+    lock = _turns.setdefault(folder, threading.Lock())
+    while not lock.acquire(timeout=0.1):
+        progress(0.0)
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _recipe(settings: Settings, keywords: Iterable[str], sensitivity: float) -> Recipe:
+    values = settings.to_dict()
+    given = keywords if isinstance(keywords, str) else tuple(keywords)
+    words = KEYWORDS.check(given or values.get(KEYWORDS.name, ()))
+    if KEYWORDS.name in values:
+        settings = settings.replace(keywords=words)
+    return Recipe(settings, words, SENSITIVITY.check(sensitivity))
+
+
+def _stamp(path: Path) -> str:
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise StillroomError(f"Cannot read {path}: {reason(error)}.") from error
+    return f"{status.st_size}:{status.st_mtime_ns}"
+
+
+def _check_place(job: Job, folder: Path, originals: set[str], ours: bool) -> None:
+    for path in (job.output, labels_of(job.output)):
+        real = os.path.realpath(path)
+        if real in originals or not Path(real).is_relative_to(folder):
+            raise StillroomError(f"{path} leads to an original, or out of the output folder.")
+        if not ours and os.path.lexists(path):
+            raise StillroomError(f"{path} was not made by this batch, so it is not replaced.")

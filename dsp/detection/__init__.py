@@ -1,0 +1,6 @@
+"""Finds noises: cues for each frame, the odds that they give, and a two-state HMM over those."""
+
+from dsp.detection.analysis import analyse, find_noises
+from dsp.detection.evidence import SENSITIVITY, Evidence, Finding
+
+__all__ = ["SENSITIVITY", "Evidence", "Finding", "analyse", "find_noises"]

@@ -1,0 +1,1 @@
+"""Noises named by keyword: their dictionaries, the store, and Freesound."""

@@ -1,0 +1,165 @@
+"""Keywords learned from the clips that Freesound finds for a word (thesis, section 4.4)."""
+
+import io
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlencode
+
+import numpy as np
+import soundfile
+
+from dsp.audio.source import ArrayAudio, Audio
+from dsp.errors import StillroomError
+from dsp.keywords.dictionary import check_name, learn_dictionary
+from dsp.keywords.freesound_key import KEY_VARIABLE, find_key
+from dsp.keywords.store import list_keywords, resolve_keyword, save_keyword
+from dsp.progress import Progress, no_progress, part
+
+if TYPE_CHECKING:
+    from dsp.keywords.freesound_http import Connection
+
+CLIPS_WANTED = 20
+LONGEST_CLIP_S = 15
+PAGE_SIZE = 40  # with spares for broken clips
+MOST_PAGES = 10
+MOST_RESULTS = 60
+MOST_UNANSWERED = 3
+LARGEST_PAGE_BYTES = 4 << 20
+LARGEST_CLIP_BYTES = 8 << 20
+_MOST_SAMPLES = 1 << 21  # a small file can unpack to a great deal
+_PREVIEWS = ("preview-hq-ogg", "preview-hq-mp3", "preview-lq-ogg", "preview-lq-mp3")
+
+
+@dataclass(frozen=True)
+class _Sound:
+    title: str
+    credit: str
+    preview: str
+
+
+def ensure_keywords(words: Iterable[str], *, progress: Progress = no_progress) -> list[str]:
+    """Learn those of `words` that are unknown from Freesound, and return notes for the user.
+
+    Raises StillroomError, before any request, if a word is unknown and there is no API key.
+    """
+    unknown = [word for word in words if resolve_keyword(word) is None]
+    if not unknown:
+        return []
+    key = find_key()
+    if not key:
+        known = ", ".join(keyword.name for keyword in list_keywords())
+        raise StillroomError(
+            f"Unknown keyword {unknown[0]!r}. Known: {known}. Teach it with `stillroom train`, "
+            f"or set {KEY_VARIABLE} to learn it from Freesound."
+        )
+    notes = []
+    for done, word in enumerate(unknown):
+        if resolve_keyword(word) is None:  # it may be a variant of the word just learned
+            step = part(progress, done / len(unknown), (done + 1) / len(unknown))
+            notes += learn_from_freesound(word, key, progress=step)
+    return notes
+
+
+def learn_from_freesound(word: str, key: str, *, progress: Progress = no_progress) -> list[str]:
+    """Learn and save the keyword `word` with its clips' credits. Returns warnings.
+
+    Raises StillroomError for a missing or refused key, no connection, or no usable clip.
+    """
+    from dsp.keywords.freesound_http import Connection, Throttled, Unreachable  # loads ssl and http
+
+    word = check_name(word)
+    clips: list[Audio] = []
+    credits: list[str] = []
+    warnings: list[str] = []
+    unanswered = 0
+
+    def tick() -> None:
+        progress(0.03 + 0.67 * len(clips) / CLIPS_WANTED)
+
+    connection = Connection(key, tick)
+    try:
+        for sound in _search(connection, word):
+            try:
+                content = connection.get(sound.preview, LARGEST_CLIP_BYTES, signed=False)
+                clips.append(_decode(content))
+                credits.append(sound.credit)
+            except StillroomError as error:
+                unanswered += isinstance(error, Unreachable)
+                if isinstance(error, Throttled) or unanswered == MOST_UNANSWERED:
+                    raise
+                warnings.append(f"Skipped “{sound.title}”: {error}")
+            if len(clips) == CLIPS_WANTED:
+                break
+    except StillroomError as error:
+        if not clips:
+            raise
+        warnings.append(f"Stopped after {len(clips)} of {CLIPS_WANTED} clips: {error}")
+    if not clips and warnings:
+        raise StillroomError(f"Freesound has no usable clip of {word!r}. {warnings[0]}")
+    if not clips:
+        raise StillroomError(f"Freesound has no short clips of {word!r}. Try another word.")
+    dictionary = learn_dictionary(
+        word, clips, credits=tuple(credits), origin="freesound", progress=part(progress, 0.7, 1)
+    )
+    save_keyword(dictionary)
+    return warnings
+
+
+def _search(connection: "Connection", word: str) -> Iterator[_Sound]:
+    """The best matches first. A page is asked for only when the one before is used up."""
+    from dsp.keywords.freesound_http import resolve_link
+
+    query = {
+        "query": word,
+        "filter": f"duration:[0.2 TO {LONGEST_CLIP_S}]",
+        "fields": "id,name,username,license,url,previews",
+        "page_size": PAGE_SIZE,
+    }
+    url = f"{connection.api}search/?{urlencode(query, errors='replace')}"
+    seen: set[str] = set()
+    for _ in range(MOST_PAGES):
+        page = _parse_page(connection.get(url, LARGEST_PAGE_BYTES, signed=True))
+        for result in page["results"]:
+            previews = result.get("previews") if isinstance(result, dict) else None
+            links = [previews.get(name) for name in _PREVIEWS] if isinstance(previews, dict) else []
+            preview = resolve_link(url, next(filter(None, links), ""))
+            if preview and preview not in seen:
+                seen.add(preview)
+                title, author, licence, source = (
+                    connection.printable(result.get(field) or "unknown")
+                    for field in ("name", "username", "license", "url")
+                )
+                yield _Sound(title, f"“{title}” by {author}, {source}, licence {licence}", preview)
+                if len(seen) == MOST_RESULTS:
+                    return
+        url = resolve_link(url, page.get("next"))
+        if not url:
+            return
+
+
+def _parse_page(content: bytes) -> dict[str, Any]:
+    try:
+        page = json.loads(content)
+    except (ValueError, RecursionError):
+        page = None
+    if not isinstance(page, dict) or not isinstance(page.get("results"), list):
+        raise StillroomError(
+            "The answer is not Freesound's list of sounds. Does this network ask you to sign in?"
+        )
+    return page
+
+
+def _decode(content: bytes) -> Audio:
+    """The opening of a downloaded clip."""
+    try:
+        with soundfile.SoundFile(io.BytesIO(content)) as file:
+            rate = file.samplerate
+            most = min(LONGEST_CLIP_S * rate, _MOST_SAMPLES // file.channels)
+            samples = file.read(most, dtype="float32", always_2d=True)
+    except (soundfile.SoundFileError, ValueError):
+        raise StillroomError("it is not sound, or is damaged.") from None
+    if not np.isfinite(samples).all() or not samples.any():
+        raise StillroomError("it is silent or damaged.")
+    return ArrayAudio(samples, rate)

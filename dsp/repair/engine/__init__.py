@@ -1,0 +1,1 @@
+"""Turns regions into patches: chooses clean passages, runs a method, and caches."""

@@ -1,0 +1,275 @@
+"""Turns regions into patches. The window and the command line both come through here."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from dsp.audio.channels import Channels, check_channels, columns, only_channels, share_a_channel
+from dsp.audio.patch import Patch, Repaired
+from dsp.audio.source import Audio, duration_s, overlap
+from dsp.audio.spans import Span, merged, touches
+from dsp.errors import StillroomError
+from dsp.graphs.hubness import HubnessCurve
+from dsp.keywords.store import keyword_stamp
+from dsp.limits import MOST_REGIONS
+from dsp.progress import Progress, no_progress, part
+from dsp.repair.engine.other_take import OtherTake, Reference
+from dsp.repair.engine.passages import PassageFinder
+from dsp.repair.methods import METHODS
+from dsp.repair.methods.auto import similar_moments
+from dsp.repair.paint.confinement import Paint, painted_span
+from dsp.repair.region import Region
+from dsp.repair.scenes.analysis import Analysis
+from dsp.repair.scenes.scene import Scene
+from dsp.threads import single_threaded_blas
+
+LONGEST_REGION_S = 120.0
+SCENE_S = 3.0  # longer regions are repaired in pieces, each with its own clean moments
+JOIN_S = 0.05
+LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
+SOURCE_MARK_S = 0.1
+CACHE_BYTES = 128 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class _Noise:
+    """A region's noise before dry/wet and overlaps, with what it depended on."""
+
+    patch: Patch
+    sources: tuple[tuple[float, float], ...]
+    consulted: tuple[Span, ...]
+    avoided: frozenset[Span]  # the painted spans that touch `consulted`
+    keywords: Hashable  # the state of the region's dictionaries
+    reference: Reference | None
+    hubness: HubnessCurve | None
+    is_draft: bool  # made without searching the whole recording
+
+    def holds_for(self, region: Region, painted: list[Span], reference: Reference | None) -> bool:
+        now = _touching(painted, self.consulted), _keyword_state(region), reference
+        return (self.avoided, self.keywords, self.reference) == now
+
+
+@dataclass(frozen=True, eq=False)
+class Repair:
+    """The result for one region."""
+
+    patch: Patch
+    noise: _Noise
+    region: Region
+    covered_by: tuple[Region, ...]
+
+    @property
+    def sources(self) -> tuple[tuple[float, float], ...]:
+        """The moments that it was rebuilt from, in seconds."""
+        return self.noise.sources
+
+    @property
+    def hubness(self) -> HubnessCurve | None:
+        """How k was chosen, if it was automatic."""
+        return self.noise.hubness
+
+
+class Repairer:
+    """Repairs the regions of one recording. Safe from any thread."""
+
+    def __init__(self, audio: Audio, reference: Reference | None = None) -> None:
+        self.audio = audio
+        self.reference = reference  # may be replaced at any time; earlier results go stale
+        self._analysis = Analysis(audio)
+        self._analysis_of = lru_cache(2)(lambda chosen: Analysis(only_channels(audio, chosen)))
+        self._other_take = OtherTake(audio)
+        self._finder = PassageFinder(audio)
+        self._cache: OrderedDict[Region, _Noise] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def prepare(self, progress: Progress = no_progress) -> None:
+        """Do ahead of time the analysis that the first repair would wait for."""
+        self._finder.prepare(part(progress, 0, 0.2))
+        if duration_s(self.audio) <= LONGEST_PREPARED_S:
+            with single_threaded_blas():
+                similar_moments.prepare(self._analysis, part(progress, 0.2, 1))
+
+    def repair(
+        self,
+        regions: Sequence[Region],
+        index: int,
+        progress: Progress = no_progress,
+        hurried: bool = False,
+    ) -> Repair:
+        """The patch for `regions[index]`.
+
+        Every region is repaired from the original. Where two overlap on a channel the later
+        one wins, and no region, switched on or off, is ever used as clean sound on its channels.
+        If `hurried`, a long recording gets a draft from nearby sound until `prepare` is done.
+        """
+        region, painted = regions[index], self._painted(regions, index)
+        check_region(region, self.audio)
+        key = _essence(region, wet=100)
+        with self._lock:
+            noise = self._cache.get(key)
+        if not hurried or duration_s(self.audio) <= LONGEST_PREPARED_S:
+            self._finder.prepare(part(progress, 0, 0.5))
+        if noise is None or not self._holds(noise, region, painted):
+            with single_threaded_blas():
+                noise = self._estimate(region, painted, progress)
+        self._remember(key, noise)
+        start, removed = noise.patch.start, noise.patch.removed
+        covered_by = self._covered_by(regions, index)
+        for later in covered_by:
+            taken_over = Paint(later, self.audio.rate).confine(removed, start)
+            shared = columns(later.channels, self.audio)
+            removed = removed.copy()
+            removed[:, shared] -= taken_over[:, shared]
+        if region.settings["wet"] != 100:
+            removed = removed * np.float32(region.settings["wet"] / 100)
+        return Repair(Patch(start, removed), noise, region, covered_by)
+
+    def is_current(self, repair: Repair, regions: Sequence[Region], index: int) -> bool:
+        """Whether repairing `regions[index]` again would give `repair`."""
+        old, new = repair.region, regions[index]
+        return (
+            (old.shapes, old.settings, old.channels) == (new.shapes, new.settings, new.channels)
+            and [(r.shapes, r.channels) for r in repair.covered_by]
+            == [(r.shapes, r.channels) for r in self._covered_by(regions, index)]
+            and self._holds(repair.noise, new, self._painted(regions, index))
+        )
+
+    def _holds(self, noise: _Noise, region: Region, painted: list[Span]) -> bool:
+        outgrown = noise.is_draft and self._finder.ready
+        return not outgrown and noise.holds_for(region, painted, self.reference)
+
+    def _painted(self, regions: Sequence[Region], index: int) -> list[Span]:
+        own, rate = regions[index].channels, self.audio.rate
+        return [painted_span(r, rate) for r in regions if share_a_channel(own, r.channels)]
+
+    def _covered_by(self, regions: Sequence[Region], index: int) -> tuple[Region, ...]:
+        start_s, end_s = regions[index].bounds[:2]
+        return tuple(
+            later
+            for later in regions[index + 1 :]
+            if later.enabled
+            and later.bounds.start_s < end_s + JOIN_S
+            and later.bounds.end_s > start_s - JOIN_S
+            and share_a_channel(later.channels, regions[index].channels)
+        )
+
+    def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> _Noise:
+        audio, rate, reference = self.audio, self.audio.rate, self.reference
+        is_draft = not self._finder.ready
+        paint, settings, keywords = Paint(region, rate), region.settings, _keyword_state(region)
+        start, stop = max(paint.reach[0], 0), min(paint.reach[1], audio.length)
+        pieces = max(1, round((stop - start) / (SCENE_S * rate)))
+        cuts, join = np.linspace(start, stop, pieces + 1).astype(int).tolist(), round(JOIN_S * rate)
+        chosen = columns(region.channels, audio)
+        noise = np.zeros((stop - start, len(chosen)), np.float32)
+        consulted: list[Span] = []
+        centres: list[int] = []
+        for number, (first, last) in enumerate(pairwise(cuts)):
+            last = min(last + join, stop)
+            passages, looked_at = self._finder.find((first, last), painted)
+            scene = Scene(audio, first, last, paint, tuple(passages), self._analysis)
+            step = part(progress, number / pieces, (number + 1) / pieces)
+            if reference:
+                scene = self._other_take.widened(scene, reference, part(step, 0, 0.5))
+            scene = self._narrowed(scene, region.channels)
+            estimate = METHODS[settings.method].estimate(scene, dict(settings.values), step)
+            into, _ = overlap(start, stop, first, last)
+            rising = np.minimum(np.arange(last - first) / join, 1)[:, None] if number else 1
+            noise[into] += (estimate.noise - noise[into]) * rising
+            consulted += looked_at
+            centres += estimate.sources.tolist()
+        mark = round(SOURCE_MARK_S * rate / 2)
+        marks = merged(
+            (centre - mark, centre + mark) for centre in centres if centre <= audio.length
+        )
+        consulted = merged(consulted)
+        removed = np.zeros((stop - start, audio.channels), np.float32)
+        removed[:, chosen] = paint.confine(noise, start)
+        return _Noise(
+            Patch(start, removed),
+            tuple((first / rate, last / rate) for first, last in marks),
+            tuple(consulted),
+            _touching(painted, consulted),
+            keywords,
+            reference,
+            estimate.hubness,
+            is_draft,
+        )
+
+    def _narrowed(self, scene: Scene, channels: Channels) -> Scene:
+        """`scene` as if the other channels did not exist, so that they cannot sway the result."""
+        audio = only_channels(scene.audio, channels)
+        if audio is scene.audio:
+            return scene
+        return replace(scene, audio=audio, analysis=self._analysis_of(channels))
+
+    def _remember(self, key: Region, noise: _Noise) -> None:
+        with self._lock:
+            self._cache[key] = noise
+            self._cache.move_to_end(key)
+            while sum(kept.patch.removed.nbytes for kept in self._cache.values()) > CACHE_BYTES:
+                self._cache.popitem(last=False)
+
+
+def repair_regions(
+    audio: Audio,
+    regions: Sequence[Region],
+    *,
+    reference: Audio | None = None,
+    progress: Progress = no_progress,
+) -> Repaired:
+    """`audio` with every enabled region repaired, to be read by range or exported.
+
+    `reference` is another take, whose matching moments serve as more clean sound.
+    Raises StillroomError for a region outside the recording, or if nothing clean is left.
+    """
+    check_region_count(len(regions))
+    wanted = [index for index, region in enumerate(regions) if region.enabled]
+    for index in wanted:
+        check_region(regions[index], audio)
+    repairer, patches = Repairer(audio, Reference(reference) if reference else None), []
+    for done, index in enumerate(wanted):
+        step = part(progress, done / len(wanted), (done + 1) / len(wanted))
+        patches.append(repairer.repair(regions, index, step).patch)
+    progress(1.0)
+    return Repaired(audio, patches)
+
+
+def check_region_count(count: int) -> None:
+    if count > MOST_REGIONS:
+        raise StillroomError(f"A recording can have {MOST_REGIONS} regions, not {count}.")
+
+
+def check_region(region: Region, audio: Audio) -> None:
+    """Raise StillroomError unless some of `region` lies in `audio` and it is short enough."""
+    check_channels(region.channels, audio)
+    start_s, end_s, low_hz, _ = region.bounds
+    start, stop = painted_span(region, audio.rate)
+    which = f"The region from {start_s:g} s to {end_s:g} s"
+    if start >= audio.length or stop <= 0:
+        raise StillroomError(
+            f"{which} is outside the recording, which lasts {duration_s(audio):.2f} s."
+        )
+    if low_hz >= audio.rate / 2:
+        raise StillroomError(
+            f"{which} starts at {low_hz:g} Hz, above the recording's top of {audio.rate / 2:g} Hz."
+        )
+    if end_s - start_s > LONGEST_REGION_S:
+        raise StillroomError(f"{which} is too long: the limit is {LONGEST_REGION_S:g} s.")
+
+
+def _essence(region: Region, wet: float) -> Region:
+    return replace(region, name="", enabled=True, settings=region.settings.replace(wet=wet))
+
+
+def _keyword_state(region: Region) -> Hashable:
+    return keyword_stamp(region.settings.to_dict().get("keywords", ()))
+
+
+def _touching(painted: Sequence[Span], consulted: Sequence[Span]) -> frozenset[Span]:
+    return frozenset(span for span in painted if touches(span, consulted))

@@ -1,0 +1,1 @@
+"""What was painted, and keeping a change inside it. Knows no method."""

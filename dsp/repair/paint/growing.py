@@ -1,0 +1,121 @@
+"""Paint that draws itself: a region around a click of the mouse, and the harmonics of a stroke."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dsp.audio.source import Audio, duration_s
+from dsp.errors import StillroomError
+from dsp.graphs.neighbours import shared_nearest, unit_rows
+from dsp.nmf.exemplars import smooth_atoms, split_frames
+from dsp.progress import Progress, no_progress
+from dsp.repair.paint.area import Area
+from dsp.repair.paint.confinement import Paint
+from dsp.repair.paint.shapes import Box, Shape, Stretch, Stroke
+from dsp.threads import single_threaded_blas
+from dsp.transforms.bands import band_edges
+from dsp.transforms.smoothing import box_smoothed, gaussian_smoothed
+from dsp.transforms.stft import Stft
+
+WINDOW_S, BANDS_PER_OCTAVE, NOISE_ATOMS, MUSIC_ATOMS, UPDATES = 0.093, 36, 32, 200, 30
+REACH_S, CLEAN_S = 1.5, 12.0  # each side of the click
+AIM_S, AIM_OCTAVES = 0.12, 0.75  # how far a click may miss
+STANDS_OUT, LEAST_SHARE, EDGE, PAUSE_S = 1.6, 0.6, 0.15, 0.1
+BEFORE_S, AFTER_S = 0.03, 0.08
+HIGHEST_HARMONIC, HARMONIC_RISE, BESIDE_S = 24, 2.0, 1.0
+
+
+def grow_region(
+    audio: Audio, time_s: float, freq_hz: float, *, progress: Progress = no_progress
+) -> tuple[Shape, ...]:
+    """The time span, with its echo, of the noise at a point of the spectrogram.
+
+    Raises StillroomError if the sound there is like the music around it.
+    """
+    stft = Stft.lasting(WINDOW_S, audio.rate)
+    hop_s, edges = stft.hop / audio.rate, band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE)
+    first_s, last_s = max(time_s - CLEAN_S, 0), min(time_s + CLEAN_S, duration_s(audio))
+    frames = range(int(first_s / hop_s), int(last_s / hop_s) + 1)
+    times, levels = np.array(frames) * hop_s, stft.magnitudes(audio, frames, edges)
+    near = np.abs(times - time_s) <= min(REACH_S, duration_s(audio) / 4)
+    nothing = StillroomError("Nothing stands out from the music there. Paint over it instead.")
+    if near.all() or not levels[near].any():
+        raise nothing
+    progress(0.3)
+    freqs, prints = stft.freqs_hz[edges[:-1]], unit_rows(np.sqrt(levels))
+    with single_threaded_blas():
+        clean = levels[~near][shared_nearest(-prints[near] @ prints[~near].T, MUSIC_ATOMS)]
+        atoms = smooth_atoms(freqs, NOISE_ATOMS) * np.sqrt(np.diff(edges))
+        split = split_frames(levels[near], clean, atoms, UPDATES, np.ones((1, len(clean)), bool))
+    progress(0.9)
+    times = times[near]
+    octaves = np.log2(np.maximum(freqs, 1) / max(freq_hz, 40))
+    focus = 0.25 + np.exp(-0.5 * (octaves / AIM_OCTAVES) ** 2)
+    curve = gaussian_smoothed(np.sqrt(split.noise) @ focus, 0.7)
+    aimed = np.flatnonzero(np.abs(times - time_s) <= AIM_S)
+    peak, usual = aimed[curve[aimed].argmax()], np.percentile(curve, 30)
+    music = np.sqrt(split.music[peak]) @ focus
+    if curve[peak] <= max(STANDS_OUT * usual, LEAST_SHARE * music):
+        raise nothing
+    loud = times[curve > usual + max(EDGE * (curve[peak] - usual), 0.3 * usual)]
+    events = np.split(loud, np.flatnonzero(np.diff(loud) > PAUSE_S) + 1)
+    event = next(event for event in events if event[-1] >= times[peak])
+    start_s, end_s = float(event[0]) - BEFORE_S, float(event[-1]) + AFTER_S
+    return (Box(max(start_s, 0.0), min(end_s, duration_s(audio))),)
+
+
+def harmonic_shapes(
+    audio: Audio, region: Area, *, progress: Progress = no_progress
+) -> tuple[Shape, ...]:
+    """Copies of the region's paint on each multiple of its frequency that sounds with it."""
+    stft, paint = Stft.lasting(WINDOW_S, audio.rate), Paint(region, audio.rate)
+    frames = stft.frames_touching(*paint.span)
+    frames = frames[:: 1 + len(frames) // 400]
+    power, cells = stft.magnitudes(audio, frames) ** 2, paint.cells(stft, frames, stft.hop)
+    beside, (start, stop) = round(BESIDE_S * audio.rate), paint.span
+    sides = stft.frames_within(start - beside, start), stft.frames_within(stop, stop + beside)
+    usual = np.concatenate([stft.magnitudes(audio, side) ** 2 for side in sides]).mean(axis=0)
+    rows = np.flatnonzero(cells.any(axis=1))
+    if not len(rows):
+        return ()
+    # In each frame the tone is the painted bin that gained most.
+    gained = np.where(cells, power - usual, -np.inf)[rows]
+    bins, weights = (
+        _peak_bins(power[rows], gained.argmax(axis=1)),
+        np.maximum(gained.max(axis=1), 0),
+    )
+    floor = box_smoothed(usual, 1) + 1e-7 * power.max() + 1e-30
+    shapes: list[Shape] = []
+    for multiple in range(2, HIGHEST_HARMONIC + 1):
+        progress(multiple / HIGHEST_HARMONIC)
+        at = np.round(bins * multiple).astype(int)
+        heard = (at < len(usual)) & (weights > 0)
+        if not heard.any() or cells[rows[heard], at[heard]].mean() > 0.5:
+            continue
+        level = np.maximum(floor[at[heard]], _between(power[rows[heard]], at[heard], bins[heard]))
+        rise = np.log(power[rows[heard], at[heard]] / level + 1e-9)
+        if np.average(rise, weights=weights[heard]) > np.log(HARMONIC_RISE):
+            shapes += [_at_multiple(s, multiple) for s in region.shapes if not s.erase]
+    return tuple(shapes)
+
+
+def _peak_bins(power: np.ndarray, bins: np.ndarray) -> np.ndarray:
+    """Peak positions finer than a bin, from a parabola through the log levels."""
+    near = np.clip(bins[:, None] + [-1, 0, 1], 0, power.shape[1] - 1)
+    below, at, above = np.log(np.take_along_axis(power, near, axis=1) + 1e-30).T
+    return bins + np.clip(0.5 * (above - below) / np.maximum(2 * at - below - above, 1e-9), -1, 1)
+
+
+def _between(power: np.ndarray, at: np.ndarray, spacing: np.ndarray) -> np.ndarray:
+    """The level between a harmonic and its neighbours, which a broad noise would raise too."""
+    offsets = np.round(spacing[:, None] * [-0.5, -0.3, 0.3, 0.5]).astype(int)
+    near = np.clip(at[:, None] + offsets, 0, power.shape[1] - 1)
+    return np.median(np.take_along_axis(power, near, axis=1), axis=1)
+
+
+def _at_multiple(shape: Shape, multiple: int) -> Shape:
+    moved = shape.stretched(Stretch(lambda s: s, lambda hz: hz * multiple))
+    if isinstance(moved, Stroke) and isinstance(shape, Stroke):
+        # The brush keeps its width in hertz, or the upper harmonics would merge into one band.
+        return replace(moved, radius_f=shape.radius_f / (multiple if shape.log else 1))
+    return moved

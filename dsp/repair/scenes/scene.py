@@ -1,0 +1,92 @@
+"""Everything that a method may use to repair one stretch of a recording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.audio.source import Audio
+from dsp.audio.spans import Span
+from dsp.errors import StillroomError
+from dsp.repair.paint.confinement import Paint
+from dsp.repair.scenes.analysis import Analysis, summed
+from dsp.transforms.stft import Stft
+
+FEWEST_CLEAN_FRAMES = 4
+SHORTEST_WINDOW_S = 0.01
+LEAST_CLEAN_SHARE = 0.1  # of the stretch to repair
+TOO_LITTLE_CLEAN = "Too little clean sound is left to rebuild from. Leave more of it unpainted."
+
+
+@dataclass(frozen=True)
+class Scene:
+    audio: Audio
+    start: int  # the samples whose noise is wanted
+    stop: int
+    paint: Paint
+    passages: tuple[Span, ...]  # clean sound: never part of any painted region
+    analysis: Analysis | None = None  # of the recording's own passages
+
+    def __post_init__(self) -> None:
+        clean = sum(stop - start for start, stop in self.passages)
+        if clean < LEAST_CLEAN_SHARE * (self.stop - self.start):
+            raise StillroomError(TOO_LITTLE_CLEAN)
+
+    @property
+    def painted_span(self) -> Span:
+        """The scene without the region's fades."""
+        return max(self.start, self.paint.span[0]), min(self.stop, self.paint.span[1])
+
+    @property
+    def surroundings(self) -> Span:
+        """`painted_span` with the clean sound that adjoins it."""
+        start, stop = self.painted_span
+        return (
+            next((first for first, last in self.passages if last == start), start),
+            next((last for first, last in self.passages if first == stop), stop),
+        )
+
+    def stft(self, window_s: float) -> Stft:
+        """A transform with that window, or a shorter one where clean sound is scarce."""
+        while window_s >= SHORTEST_WINDOW_S:
+            stft = Stft.lasting(window_s, self.audio.rate)
+            if sum(len(stft.frames_within(*p)) for p in self.passages) >= FEWEST_CLEAN_FRAMES:
+                return stft
+            window_s /= 2
+        raise StillroomError(TOO_LITTLE_CLEAN)
+
+    def frames(self, stft: Stft) -> range:
+        """The frames to repair."""
+        return stft.frames_touching(self.start, self.stop)
+
+    def spectra(self, stft: Stft) -> np.ndarray:
+        """The spectra of the frames to repair: channels × frames × bins."""
+        return stft.forward(self.audio, self.frames(stft))
+
+    def samples(self, stft: Stft, spectra: np.ndarray) -> np.ndarray:
+        """The inverse of `spectra`."""
+        return stft.inverse(spectra, self.start, self.stop)
+
+    def painted(self, stft: Stft) -> np.ndarray:
+        """Which cells of those frames hold any paint: frames × bins."""
+        return self.paint.cells(stft, self.frames(stft), reach=stft.size // 2)
+
+    def clean(self, stft: Stft, edges: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The numbers of the clean frames, and their magnitudes in bins or pooled in bands."""
+        runs = [stft.frames_within(*passage) for passage in self.passages]
+        numbers = np.concatenate([np.array(run, int) for run in runs])
+        return numbers, np.concatenate([self._magnitudes(stft, run, edges) for run in runs])
+
+    def outline(self, step: int, points: range) -> np.ndarray:
+        """Clean sound in mono, summed over each `step` samples."""
+        if analysis := self._analysis_at(points.start * step):
+            return analysis.outline(step, points)
+        return summed(self.audio.read(points.start * step, points.stop * step), step)
+
+    def _magnitudes(self, stft: Stft, run: range, edges: np.ndarray | None) -> np.ndarray:
+        if edges is not None and (analysis := self._analysis_at(run.start * stft.hop)):
+            return analysis.bands(stft, run, edges)
+        return stft.magnitudes(self.audio, run, edges)
+
+    def _analysis_at(self, sample: int) -> Analysis | None:
+        """Sound lent by another take lies past the recording's end, and has no analysis."""
+        return self.analysis if self.analysis and sample < self.analysis.audio.length else None

@@ -1,0 +1,128 @@
+"""A real scheduler and workers, each in a process of its own and on 127.0.0.1 only."""
+
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+import soundfile
+
+from dsp import StillroomError, repair_folder
+from dsp.batch import runners as batch_runners
+from stillroom.cli import main
+from tests.material import RATE, melody, with_burst
+
+NODE = """
+import asyncio, sys
+from distributed import Scheduler, Worker
+
+async def serve():
+    local = dict(host="127.0.0.1", port=0, dashboard=False, dashboard_address="127.0.0.1:0")
+    node = Worker(sys.argv[1], nthreads=1, **local) if sys.argv[1:] else Scheduler(**local)
+    async with node:
+        print(node.address, flush=True)
+        await node.finished()
+
+asyncio.run(serve())
+"""
+
+
+@pytest.fixture
+def archive(tmp_path):
+    (tmp_path / "in").mkdir()
+    for seed in range(6):
+        soundfile.write(tmp_path / f"in/{seed}.wav", with_burst(melody(seed=seed)), RATE)
+    (tmp_path / "in/bad.wav").write_text("no sound")
+    return tmp_path / "in"
+
+
+@pytest.fixture
+def start_node(tmp_path, monkeypatch):
+    pytest.importorskip("distributed", reason="needs the cluster extra")
+    monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
+    nodes = []
+
+    def start(*scheduler):
+        command = [sys.executable, "-c", NODE, *scheduler]
+        nodes.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        return nodes[-1]
+
+    yield start
+    for node in nodes:
+        node.kill()
+        node.communicate()
+
+
+def address_of(node):
+    address = node.stdout.readline().strip()
+    assert address.startswith("tcp://127.0.0.1:")
+    return address
+
+
+def batch(archive, name, *flags):
+    return main(["batch", str(archive), "-o", str(archive.parent / name), *flags])
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(archive, start_node, tmp_path):
+    from distributed import Client
+
+    scheduler = address_of(start_node())
+    workers = {address_of(node): node for node in [start_node(scheduler) for _ in range(2)]}
+    with Client(scheduler, set_as_default=False) as watcher, ThreadPoolExecutor(1) as pool:
+
+        def stop_a_busy_worker():
+            deadline = time.monotonic() + 120
+            while time.monotonic() < deadline:
+                busy = [address for address, jobs in watcher.processing().items() if jobs]
+                if busy and any(tmp_path.glob("cluster/*.txt")):
+                    workers[busy[0]].kill()
+                    return len(list(tmp_path.glob("cluster/*.txt")))
+                time.sleep(0.01)
+
+        stopped = pool.submit(stop_a_busy_worker)
+        assert batch(archive, "cluster", "--scheduler", scheduler) == 1
+        assert 0 < stopped.result() < 6
+        assert len(watcher.nthreads()) == 1
+    assert batch(archive, "local") == 1
+    local, cluster = (
+        {path.name: path.read_bytes() for path in (tmp_path / name).glob("[!.]*")}
+        for name in ("local", "cluster")
+    )
+    assert len(local) == 14 and local == cluster
+
+
+def test_a_scheduler_without_workers_is_given_up(archive, start_node, monkeypatch, capsys):
+    monkeypatch.setattr(batch_runners, "WORKERS_WAIT_S", 0.2)
+    assert batch(archive, "out", "--scheduler", address_of(start_node())) == 1
+    assert "no workers" in capsys.readouterr().err
+
+
+def test_a_lost_scheduler_gets_a_message(archive, start_node):
+    scheduler, out = start_node(), archive.parent / "out"
+
+    def stop_it(fraction):
+        if out.exists() and any(out.glob("*.csv")):
+            scheduler.kill()
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(StillroomError, match="Lost"):
+        patch.setattr(batch_runners, "CONNECT_S", 2)
+        repair_folder(archive, out, scheduler=address_of(scheduler), progress=stop_it)
+
+
+def test_an_unreachable_scheduler_gets_one_line(archive, monkeypatch, capsys):
+    pytest.importorskip("distributed", reason="needs the cluster extra")
+    monkeypatch.setattr(batch_runners, "CONNECT_S", 0.3)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+    assert batch(archive, "out", "--scheduler", address) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "Cannot reach" in line and not (archive.parent / "out").exists()
+
+
+def test_without_dask_the_message_names_the_extra(archive, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert batch(archive, "out", "--scheduler", "never used") == 1
+    assert "[cluster]" in capsys.readouterr().err

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+import soundfile
+import soxr
+
+from dsp import ArrayAudio, StillroomError
+from dsp.detection import analyse, find_noises
+from dsp.errors import Cancelled
+from tests.material import RATE, melody
+
+
+def with_noises(clean, *starts_s, rate=RATE):
+    """Bursts that die away over half a second."""
+    noisy, length = clean.copy(), rate // 2
+    for start in (round(start_s * rate) for start_s in starts_s):
+        burst = np.random.default_rng(start).normal(0, 0.2, (length, 1))
+        noisy[start : start + length] += burst * np.geomspace(1, 0.03, length)[:, None]
+    return noisy
+
+
+def covers(finding, start_s):
+    return start_s - 0.4 < finding.start_s <= start_s and 0.45 < finding.end_s - start_s < 1.2
+
+
+@pytest.mark.parametrize(
+    ("rate", "channels", "gain"), [(8000, 1, 1), (44100, 2, 1e-4), (96000, 6, 5)]
+)
+def test_a_noise_is_found_with_its_tail_in_any_format(rate, channels, gain):
+    samples = soxr.resample(with_noises(melody(10), 4.2), RATE, rate) * gain
+    (finding,) = find_noises(ArrayAudio(samples * (-1) ** np.arange(channels), rate))
+    assert covers(finding, 4.2)
+
+
+@pytest.mark.parametrize("keywords", [(), ("cough",)])
+def test_clean_music_is_left_alone(keywords):
+    assert find_noises(ArrayAudio(melody(16), RATE), keywords=keywords) == []
+
+
+@pytest.mark.parametrize("keywords", [(), ("cough",)])
+def test_a_steady_drum_is_left_alone_but_for_its_last_hit(keywords):
+    drummed = with_noises(melody(16), *range(16))
+    found = find_noises(ArrayAudio(drummed, RATE), keywords=keywords)
+    assert all(finding.start_s > 14.8 for finding in found)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("length", [0, 1, 900, RATE + 400, 5 * RATE])
+@pytest.mark.parametrize("value", [0, 0.5, np.nan, np.inf])
+def test_silence_scraps_and_broken_samples_hold_no_noise(length, value):
+    assert find_noises(ArrayAudio(np.full(length, value), RATE), keywords=["cough"]) == []
+
+
+def test_a_long_recording_is_read_in_pieces_that_join_without_a_seam():
+    class Watched(ArrayAudio):
+        longest = 0
+
+        def read(self, start, stop):
+            self.longest = max(self.longest, stop - start)
+            return super().read(start, stop)
+
+    audio = Watched(with_noises(melody(150), 49.9, 130), RATE)  # passages meet at 50 s
+    first, second = sorted(find_noises(audio), key=lambda finding: finding.start_s)
+    assert covers(first, 49.9) and covers(second, 130)
+    assert audio.longest < 30 * RATE
+
+
+def test_it_can_be_cancelled():
+    def cancel(fraction):
+        raise Cancelled
+
+    with pytest.raises(Cancelled):
+        analyse(ArrayAudio(melody(), RATE), (), cancel)
+
+
+def test_bad_settings_are_named():
+    audio = ArrayAudio(melody(1), RATE)
+    with pytest.raises(StillroomError, match="Sensitivity"):
+        find_noises(audio, sensitivity=101)
+    with pytest.raises(StillroomError, match="zeppelin"):
+        find_noises(audio, keywords=["zeppelin"])
+
+
+def test_a_real_cough_is_found_and_named(shared_data):
+    music, rate = soundfile.read(shared_data / "takes/piano-second-pianist.wav")
+    cough, native = soundfile.read(shared_data / "noise/test/cough/cough027.flac")
+    cough = soxr.resample(cough, native, rate)
+    under = music[10 * rate :][: len(cough)]
+    under += cough * under.std() / cough.std()
+    surest = find_noises(ArrayAudio(music, rate), keywords=["knock", "cough"])[0]
+    assert surest.start_s < 10 + np.abs(cough).argmax() / rate < surest.end_s
+    assert surest.to_label().text == "cough"
