@@ -9,11 +9,11 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
+from dsp.bundled import VERSION
 from gui import theme, workers
 from gui.diagnostics import start_log
 from gui.views.faults import FaultHandler
 from gui.views.main_window import MainWindow
-from resources import VERSION
 
 
 def make_application() -> QApplication:

@@ -12,8 +12,8 @@ import scipy
 import soundfile
 from PySide6.QtCore import qVersion
 
+from dsp.bundled import VERSION
 from dsp.files import user_folder
-from resources import VERSION
 
 LOG_BYTES, QUOTED_LINES = 500_000, 80
 

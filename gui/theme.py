@@ -1,14 +1,14 @@
 """The look of the app: dark, calm, one accent colour."""
 
 from functools import cache
-from importlib.resources import files
-from pathlib import Path
 from string import Template
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
+
+from dsp.bundled import RESOURCES
 
 BACKGROUND = "#0e1116"
 PANEL = "#161a21"
@@ -31,7 +31,7 @@ def apply_theme(app: QApplication) -> None:
     font = app.font()
     font.setPixelSize(12)
     app.setFont(font)
-    sheet = Template((files("resources") / "theme.qss").read_text(encoding="utf-8"))
+    sheet = Template((RESOURCES / "theme.qss").read_text(encoding="utf-8"))
     app.setStyleSheet(
         sheet.substitute(
             BACKGROUND=BACKGROUND,
@@ -44,7 +44,7 @@ def apply_theme(app: QApplication) -> None:
             ACCENT=ACCENT,
             WARNING=WARNING,
             DANGER=DANGER,
-            ICONS=Path(str(files("resources") / "icons")).as_posix(),
+            ICONS=(RESOURCES / "icons").as_posix(),
         )
     )
     app.setWindowIcon(icon("app"))
@@ -53,7 +53,7 @@ def apply_theme(app: QApplication) -> None:
 @cache
 def icon(name: str, colour: str | None = None) -> QIcon:
     """The icon resources/icons/`name`.svg: in `colour`, or else light, and accented when on."""
-    drawing = (files("resources") / "icons" / f"{name}.svg").read_text(encoding="utf-8")
+    drawing = (RESOURCES / "icons" / f"{name}.svg").read_text(encoding="utf-8")
     result = QIcon()
     # Each picture costs launch time, so only the sizes of this machine's screens are drawn.
     ratios = {screen.devicePixelRatio() for screen in QApplication.screens()} or {1.0}

@@ -54,7 +54,7 @@ def build(skip_freeze: bool, freeze_only: bool) -> list:
         freeze(FROZEN)
     dist = ROOT / "dist"
     dist.mkdir(exist_ok=True)
-    version = runpy.run_path(str(ROOT / "resources" / "__init__.py"))["VERSION"]
+    version = runpy.run_path(str(ROOT / "dsp" / "bundled.py"))["VERSION"]
     return system.installers(app, dist, version)
 
 

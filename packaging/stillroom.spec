@@ -10,7 +10,7 @@ sys.path[:0] = [SPECPATH, str(Path(SPECPATH).parent)]
 
 import bundle
 import licences
-from resources import VERSION
+from dsp.bundled import VERSION
 
 work = Path(workpath)
 other_script = sys.argv[1:]

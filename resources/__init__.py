@@ -1,3 +1,1 @@
-"""Theme, icons and presets, found with importlib.resources."""
-
-VERSION = "0.1.0"
+"""Data only. `dsp.bundled` finds it by path; this file makes installers carry it."""

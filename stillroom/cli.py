@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from dsp.bundled import VERSION
 from dsp.errors import StillroomError
-from resources import VERSION
 from stillroom.commands import COMMANDS
 from stillroom.console import say, tolerate_any_text
 from stillroom.display import WINDOW_TRIAL, has_display

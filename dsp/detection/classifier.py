@@ -2,9 +2,10 @@
 
 import json
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
+
+from dsp.bundled import RESOURCES
 
 VERSION = 1
 TAPS = np.array([-16, -10, -6, -3, -1, 0, 1, 3, 6, 10, 16])  # frames: an attack and its decay
@@ -15,7 +16,7 @@ Weights = dict[str, np.ndarray]
 @cache
 def load_networks(keywords: bool) -> list[Weights]:
     """The networks for cues with or without keywords, from packaging/learn_detector.py."""
-    stored = json.loads((files("resources") / "detector.json").read_text("utf-8"))
+    stored = json.loads((RESOURCES / "detector.json").read_text("utf-8"))
     kind = "keywords" if keywords else "plain"
     return [{name: np.array(w, np.float32) for name, w in net.items()} for net in stored[kind]]
 

@@ -13,9 +13,9 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from urllib.parse import urljoin, urlsplit
 
+from dsp.bundled import VERSION
 from dsp.errors import StillroomError
 from dsp.keywords.freesound_key import KEY_PAGE, check_key
-from resources import VERSION
 
 ADDRESS_VARIABLE = "STILLROOM_FREESOUND_URL"
 DEFAULT_ADDRESS = "https://freesound.org"

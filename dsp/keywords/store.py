@@ -8,12 +8,12 @@ from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
-from importlib import resources
 from pathlib import Path
 
 import numpy as np
 
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
+from dsp.bundled import RESOURCES
 from dsp.errors import StillroomError
 from dsp.files import make_folder, reason, user_folder
 from dsp.keywords.dictionary import (
@@ -178,8 +178,8 @@ def _known() -> dict[str, _Stored]:
 
 @cache
 def _built_in() -> dict[str, _Stored]:
-    with resources.as_file(resources.files("resources") / "keywords") as folder:
-        shipped = [read_dictionary(path) for path in sorted(folder.glob("*.json"))]
+    folder = RESOURCES / "keywords"
+    shipped = [read_dictionary(path) for path in sorted(folder.glob("*.json"))]
     return {folded(each.name): _Stored(each) for each in shipped}
 
 

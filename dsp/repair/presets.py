@@ -1,9 +1,9 @@
 """Named settings: the built-in ones, and the user's own."""
 
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 
+from dsp.bundled import RESOURCES
 from dsp.errors import StillroomError
 from dsp.files import make_folder, parsing, read_document, user_folder, write_document
 from dsp.repair.settings import Settings
@@ -44,8 +44,8 @@ def delete_preset(name: str) -> None:
 
 
 def _built_in() -> dict[str, Preset]:
-    with resources.as_file(resources.files("resources") / "presets.json") as path:
-        return _read(path, built_in=True)
+    path = RESOURCES / "presets.json"
+    return _read(path, built_in=True)
 
 
 def _own() -> dict[str, Preset]:

@@ -1,7 +1,5 @@
 """The About box: version, licences and diagnostics."""
 
-from importlib import resources
-
 from PySide6.QtWidgets import (
     QApplication,
     QDialog,
@@ -13,10 +11,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from dsp.bundled import RESOURCES, VERSION
 from gui import theme
 from gui.diagnostics import diagnostics
 from gui.views.actions import plain_label
-from resources import VERSION
 
 FROM_SOURCE = (
     "Stillroom's own code is free software under the MIT licence.\n\n"
@@ -33,7 +31,7 @@ def licences() -> str:
     """The list that the build put into the app, and the credits for what the app has learned."""
     from dsp.keywords.store import list_keywords
 
-    bundled = resources.files("resources") / "licences.txt"
+    bundled = RESOURCES / "licences.txt"
     built_in = [keyword for keyword in list_keywords() if keyword.origin == "built-in"]
     credits = dict.fromkeys(line for keyword in built_in for line in keyword.credits)
     terms = bundled.read_text("utf-8") if bundled.is_file() else FROM_SOURCE

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
 from typing import Protocol
 
 import numpy as np
 
 from dsp.audio.source import Audio
+from dsp.bundled import RESOURCES
 from dsp.transforms.picture import (
     DRAFT_STRIDE,
     FrequencyScale,
@@ -153,5 +153,5 @@ def _encode(levels_db: np.ndarray, edges_hz: np.ndarray) -> np.ndarray:
 
 @cache
 def _colour_map() -> np.ndarray:
-    rows = (resources.files("resources") / "magma.txt").read_text(encoding="utf-8").splitlines()[1:]
+    rows = (RESOURCES / "magma.txt").read_text(encoding="utf-8").splitlines()[1:]
     return np.array([0xFF << 24 | int(colour, 16) for row in rows for colour in row.split()])

@@ -1,10 +1,8 @@
 """Turns regions into patches. The window and the command line both come through here."""
 
-import threading
-from collections import OrderedDict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +11,7 @@ from dsp.audio.channels import Channels, check_channels, columns, only_channels,
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio, duration_s, overlap
 from dsp.audio.spans import Span, merged, touches
+from dsp.cache import Cache
 from dsp.errors import StillroomError
 from dsp.graphs.hubness import HubnessCurve
 from dsp.keywords.store import keyword_stamp
@@ -20,6 +19,7 @@ from dsp.limits import MOST_REGIONS
 from dsp.progress import Progress, no_progress, part
 from dsp.repair.engine.other_take import OtherTake, Reference
 from dsp.repair.engine.passages import PassageFinder
+from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, removed_db
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.auto import similar_moments
 from dsp.repair.paint.confinement import Paint, painted_span
@@ -33,7 +33,8 @@ SCENE_S = 3.0  # longer regions are repaired in pieces, each with its own clean 
 JOIN_S = 0.05
 LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
 SOURCE_MARK_S = 0.1
-CACHE_BYTES = 128 << 20
+LOOK_AHEAD_S = 60.0
+RESULTS_REVISION = 2  # raised whenever a region would give other samples, to void stored results
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,7 @@ class Repair:
     noise: _Noise
     region: Region
     covered_by: tuple[Region, ...]
+    report: Report
 
     @property
     def sources(self) -> tuple[tuple[float, float], ...]:
@@ -81,18 +83,26 @@ class Repairer:
         self.audio = audio
         self.reference = reference  # may be replaced at any time; earlier results go stale
         self._analysis = Analysis(audio)
-        self._analysis_of = lru_cache(2)(lambda chosen: Analysis(only_channels(audio, chosen)))
+        self._analysis_of = cache(lambda chosen: Analysis(only_channels(audio, chosen)))
         self._other_take = OtherTake(audio)
         self._finder = PassageFinder(audio)
-        self._cache: OrderedDict[Region, _Noise] = OrderedDict()
-        self._lock = threading.Lock()
+        self._cache: Cache[_Noise] = Cache()
 
     def prepare(self, progress: Progress = no_progress) -> None:
         """Do ahead of time the analysis that the first repair would wait for."""
         self._finder.prepare(part(progress, 0, 0.2))
         if duration_s(self.audio) <= LONGEST_PREPARED_S:
             with single_threaded_blas():
-                similar_moments.prepare(self._analysis, part(progress, 0.2, 1))
+                whole = 0, self.audio.length
+                similar_moments.prepare(self._analysis, whole, part(progress, 0.2, 1))
+
+    def look_ahead(self, start_s: float, end_s: float, progress: Progress = no_progress) -> None:
+        """Do ahead of time the analysis that a repair within this view would wait for."""
+        middle_s, rate = (start_s + end_s) / 2, self.audio.rate
+        first, last = (round((middle_s + side * LOOK_AHEAD_S / 2) * rate) for side in (-1, 1))
+        with single_threaded_blas():
+            span = max(first, 0), min(last, self.audio.length)
+            similar_moments.prepare(self._analysis, span, progress)
 
     def repair(
         self,
@@ -110,14 +120,13 @@ class Repairer:
         region, painted = regions[index], self._painted(regions, index)
         check_region(region, self.audio)
         key = _essence(region, wet=100)
-        with self._lock:
-            noise = self._cache.get(key)
+        noise = self._cache.get(key)
         if not hurried or duration_s(self.audio) <= LONGEST_PREPARED_S:
             self._finder.prepare(part(progress, 0, 0.5))
         if noise is None or not self._holds(noise, region, painted):
             with single_threaded_blas():
                 noise = self._estimate(region, painted, progress)
-        self._remember(key, noise)
+            self._cache.put(key, noise, noise.patch.removed.nbytes)
         start, removed = noise.patch.start, noise.patch.removed
         covered_by = self._covered_by(regions, index)
         for later in covered_by:
@@ -127,7 +136,10 @@ class Repairer:
             removed[:, shared] -= taken_over[:, shared]
         if region.settings["wet"] != 100:
             removed = removed * np.float32(region.settings["wet"] / 100)
-        return Repair(Patch(start, removed), noise, region, covered_by)
+        patch = Patch(start, removed)
+        fall_db = removed_db(self.audio, patch)
+        advice = NOTHING_ADVICE if fall_db < NOTHING_DB else ""
+        return Repair(patch, noise, region, covered_by, Report(fall_db, advice))
 
     def is_current(self, repair: Repair, regions: Sequence[Region], index: int) -> bool:
         """Whether repairing `regions[index]` again would give `repair`."""
@@ -207,13 +219,6 @@ class Repairer:
         if audio is scene.audio:
             return scene
         return replace(scene, audio=audio, analysis=self._analysis_of(channels))
-
-    def _remember(self, key: Region, noise: _Noise) -> None:
-        with self._lock:
-            self._cache[key] = noise
-            self._cache.move_to_end(key)
-            while sum(kept.patch.removed.nbytes for kept in self._cache.values()) > CACHE_BYTES:
-                self._cache.popitem(last=False)
 
 
 def repair_regions(

@@ -1,15 +1,13 @@
 """Remembers the analysis of clean sound, most of which the next repair needs again."""
 
-import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
 import numpy as np
 
 from dsp.audio.source import Audio
+from dsp.cache import Cache
 from dsp.transforms.stft import Stft
 
-MOST_BYTES = 96 << 20
 FRAMES_IN_BLOCK, OUTLINE_BLOCK = 16, 4096
 
 
@@ -18,9 +16,7 @@ class Analysis:
 
     def __init__(self, audio: Audio) -> None:
         self.audio = audio
-        self._blocks: OrderedDict[Hashable, np.ndarray] = OrderedDict()
-        self._bytes = 0
-        self._lock = threading.Lock()
+        self._blocks: Cache[np.ndarray] = Cache()
 
     def bands(self, stft: Stft, frames: range, edges: np.ndarray) -> np.ndarray:
         """`Stft.magnitudes` of consecutive frames, pooled in bands."""
@@ -44,21 +40,12 @@ class Analysis:
             return compute(range(0))
         first, blocks = rows.start // size, []
         for number in range(first, rows[-1] // size + 1):
-            with self._lock:
-                block = self._blocks.get((kind, number))
+            block = self._blocks.get((kind, number))
             if block is None:
                 block = compute(range(number * size, (number + 1) * size))
-            self._keep((kind, number), block)
+                self._blocks.put((kind, number), block, block.nbytes)
             blocks.append(block)
         return np.concatenate(blocks)[rows.start - first * size : rows.stop - first * size]
-
-    def _keep(self, key: Hashable, block: np.ndarray) -> None:
-        with self._lock:
-            self._bytes += 0 if key in self._blocks else block.nbytes
-            self._blocks[key] = block
-            self._blocks.move_to_end(key)
-            while self._bytes > MOST_BYTES:
-                self._bytes -= self._blocks.popitem(last=False)[1].nbytes
 
 
 def summed(samples: np.ndarray, step: int) -> np.ndarray:

@@ -5,11 +5,11 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from dsp.bundled import VERSION
 from dsp.project.document import load_project
 from gui import diagnostics
 from gui.views.about import AboutBox
 from gui.views.faults import FaultHandler
-from resources import VERSION
 
 
 @pytest.fixture

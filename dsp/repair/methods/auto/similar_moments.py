@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dsp.audio.patch import Removed, Repaired
+from dsp.audio.spans import Span
 from dsp.kam.wiener import wiener_part
 from dsp.progress import Progress, part
 from dsp.repair.gaps.mend import mend_damage
@@ -35,15 +36,15 @@ def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
     return Estimate(noise, sources)
 
 
-def prepare(analysis: Analysis, progress: Progress) -> None:
-    """Analyse a whole recording ahead of its repairs, a few seconds at a time."""
-    length, rate = analysis.audio.length, analysis.audio.rate
+def prepare(analysis: Analysis, span: Span, progress: Progress) -> None:
+    """Analyse a stretch ahead of its repairs, a few seconds at a time."""
+    rate = analysis.audio.rate
     stfts, step = (
         [Stft.lasting(s, rate) for s in (TREBLE_WINDOW_S, BASS_WINDOW_S)],
         search_step(rate),
     )
-    for start in range(0, length, 3 * rate):
-        progress(start / length)
+    for start in range(*span, 3 * rate):
+        progress((start - span[0]) / (span[1] - span[0]))
         stop = start + 3 * rate
         analysis.outline(step, range(start // step, stop // step))
         for stft in stfts:

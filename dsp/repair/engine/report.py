@@ -1,0 +1,43 @@
+"""What a repair tells the user about itself."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.audio.patch import Patch, Repaired
+from dsp.audio.source import Audio
+from dsp.transforms.bands import band_edges
+from dsp.transforms.smoothing import box_smoothed
+from dsp.transforms.stft import Stft
+
+WINDOW_S, BANDS_PER_OCTAVE = 0.046, 3
+AUDIBLE_RANGE_DB = 60.0  # below the loudest cell; changes in quieter ones do not count
+NOTHING_DB = 1.5
+NOTHING_ADVICE = (
+    "Found nothing to remove. Check that the paint covers the noise, or raise Strength, "
+    "name the noise, or try Attenuate."
+)
+
+
+@dataclass(frozen=True)
+class Report:
+    removed_db: float  # the largest fall in level in any third of an octave
+    advice: str = ""  # why it is unsure and what to try; empty if it is sure
+
+    @property
+    def summary(self) -> str:
+        if self.removed_db < NOTHING_DB:
+            return "Nothing removed"
+        return f"Up to {self.removed_db:.0f} dB removed"
+
+
+def removed_db(audio: Audio, patch: Patch) -> float:
+    stft = Stft.lasting(WINDOW_S, audio.rate, overlap=2)
+    frames = stft.frames_touching(patch.start, patch.stop)
+    edges = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE)
+    before, after = (
+        box_smoothed(stft.magnitudes(sound, frames, edges).astype(float) ** 2, 1)
+        for sound in (audio, Repaired(audio, [patch]))
+    )
+    floor = before.max() * 10 ** (-AUDIBLE_RANGE_DB / 10) + 1e-300
+    return max(0.0, float(10 * np.log10(((before + floor) / (after + floor)).max())))
