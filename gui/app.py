@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QApplication
 from dsp.bundled import VERSION
 from gui import theme, workers
 from gui.diagnostics import start_log
-from gui.views.faults import FaultHandler
-from gui.views.main_window import MainWindow
+from gui.views.window.faults import FaultHandler
+from gui.views.window.main_window import MainWindow
 
 
 def make_application() -> QApplication:

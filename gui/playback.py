@@ -17,8 +17,9 @@ from PySide6.QtCore import (
     Slot,
 )
 
-from dsp.audio.listening.mixer import Mixer, Span
+from dsp.audio.listening.mixer import Mixer
 from dsp.audio.source import Audio, duration_s
+from dsp.audio.spans import TimeSpan
 
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QMediaDevices
@@ -70,10 +71,10 @@ class Player(QObject):
         self.position_s = 0.0
         self.playing = False
         self.problem = ""
-        self.loop: Span | None = None
+        self.loop: TimeSpan | None = None
         # For sources with time lines of their own: given two names, seconds in one to the other.
         self.time_map: Callable[[str, str], TimeMap] | None = None
-        self._range: Span | None = None  # what is being played once
+        self._range: TimeSpan | None = None  # what is being played once
         self._excerpt: Audio | None = None  # heard instead of the selected source, for that range
         self._run = 0  # counts jumps, so that news from before the last one is ignored
         self._peaks: list[float] = []
@@ -153,7 +154,7 @@ class Player(QObject):
         else:
             self._move_to(position_s)
 
-    def set_loop(self, loop: Span | None) -> None:
+    def set_loop(self, loop: TimeSpan | None) -> None:
         """Repeat a span. If playback is elsewhere, it jumps there."""
         loop = (max(0.0, loop[0]), loop[1]) if loop else None
         if loop == self.loop:
@@ -168,7 +169,9 @@ class Player(QObject):
         self._closed = True
         self._drop_output()
 
-    def _start(self, start_s: float, once: Span | None = None, audio: Audio | None = None) -> None:
+    def _start(
+        self, start_s: float, once: TimeSpan | None = None, audio: Audio | None = None
+    ) -> None:
         if not self.sources:
             return
         if self._output is None:

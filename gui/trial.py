@@ -9,8 +9,8 @@ from PySide6.QtCore import QEventLoop, QTimer
 from dsp.errors import StillroomError
 from gui import theme, workers
 from gui.app import make_application
-from gui.views.main_window import MainWindow
 from gui.views.repair.workspace import RepairWorkspace
+from gui.views.window.main_window import MainWindow
 
 PATIENCE_S = 60.0
 

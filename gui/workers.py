@@ -24,8 +24,8 @@ PROGRESS_INTERVAL_S = 0.04
 T = TypeVar("T")
 
 
-class Lane(Enum):
-    """Each lane has threads of its own, so that a long export never delays a repair."""
+class Pool(Enum):
+    """Each pool has threads of its own, so that a long export never delays a repair."""
 
     WORK = "work"
     PICTURE = "picture"
@@ -115,17 +115,17 @@ def _relay() -> _Relay:
     return _Relay()
 
 
-class _Pool:
+class _Threads:
     """Threads that take the waiting job of highest priority, oldest first."""
 
-    def __init__(self, lane: Lane) -> None:
+    def __init__(self, pool: Pool) -> None:
         self.waiting: queue.PriorityQueue[tuple[int, int, Job]] = queue.PriorityQueue()
         self.unfinished: set[Job] = set()
         self._order = itertools.count()
-        alone = lane in (Lane.AHEAD, Lane.AUTOSAVE)
+        alone = pool in (Pool.AHEAD, Pool.AUTOSAVE)
         threads = 1 if alone else max(2, min(4, (os.cpu_count() or 2) // 2))
         for _ in range(threads):
-            threading.Thread(target=self._serve, name=lane.value, daemon=True).start()
+            threading.Thread(target=self._serve, name=pool.value, daemon=True).start()
 
     def add(self, job: Job, priority: int) -> None:
         self.unfinished.add(job)
@@ -141,7 +141,7 @@ class _Pool:
             self.waiting.task_done()
 
 
-_pools: dict[Lane, _Pool] = {}
+_pools: dict[Pool, _Threads] = {}
 
 
 def run_job(
@@ -151,7 +151,7 @@ def run_job(
     on_done: Callable[[T], object],
     on_error: Callable[[Exception], object] | None = None,
     on_progress: Callable[[float], object] | None = None,
-    lane: Lane = Lane.WORK,
+    pool: Pool = Pool.WORK,
     priority: int = 0,
 ) -> Job:
     """Run `function(progress)` in a worker; a higher `priority` starts sooner.
@@ -160,18 +160,18 @@ def run_job(
     the death of `owner`. Without `on_error`, an exception goes to `sys.excepthook`.
     """
     _relay()  # it must be born on the GUI thread
-    if lane not in _pools:
-        _pools[lane] = _Pool(lane)
+    if pool not in _pools:
+        _pools[pool] = _Threads(pool)
     job = Job(function, owner, on_done, on_error, on_progress)
-    _pools[lane].add(job, priority)
+    _pools[pool].add(job, priority)
     return job
 
 
 class LatestJob:
     """A slot for one job, where only the newest request matters."""
 
-    def __init__(self, owner: QObject, lane: Lane = Lane.WORK) -> None:
-        self._owner, self._lane = owner, lane
+    def __init__(self, owner: QObject, pool: Pool = Pool.WORK) -> None:
+        self._owner, self._pool = owner, pool
         self._job: Job | None = None
 
     @property
@@ -195,7 +195,7 @@ class LatestJob:
             on_done=on_done,
             on_error=on_error,
             on_progress=on_progress,
-            lane=self._lane,
+            pool=self._pool,
             priority=priority,
         )
         return self._job
@@ -209,8 +209,8 @@ class LatestJob:
 @atexit.register
 def shut_down() -> None:
     """Cancel every job and wait until all have stopped. New jobs may be started afterwards."""
-    for pool in _pools.values():
-        for job in pool.unfinished.copy():
+    for threads in _pools.values():
+        for job in threads.unfinished.copy():
             job.cancel()
-    for pool in _pools.values():
-        pool.waiting.join()
+    for threads in _pools.values():
+        threads.waiting.join()

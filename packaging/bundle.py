@@ -17,7 +17,7 @@ EXCLUDED_MODULES = """
     numba.tests numpy.distutils pandas pkg_resources pooch pydoc_data pygments pyqtgraph.examples
     pyqtgraph.opengl pytest readline rich scipy.datasets setuptools sklearn tkinter yaml
     dask distributed
-    PySide6.QtDBus PySide6.QtQml PySide6.QtQuick PySide6.QtTest PySide6.QtUiTools
+    PySide6.QtDBus PySide6.QtQml PySide6.QtQuick PySide6.QtUiTools
 """.split()  # noqa: SIM905
 
 # QAudioSink is part of Qt Multimedia itself: the plug-ins in "multimedia" only play media files.

@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from dsp.audio.backups import backups_of
-from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.errors import StillroomError
 
@@ -35,7 +34,7 @@ class Fingerprint:
         return self.digest == other.digest
 
 
-_taken: WeakKeyDictionary[Recording, Fingerprint] = WeakKeyDictionary()
+_taken: WeakKeyDictionary[Recording, Fingerprint | None] = WeakKeyDictionary()
 
 
 def fingerprint(recording: Recording) -> Fingerprint:
@@ -56,10 +55,15 @@ def fingerprint(recording: Recording) -> Fingerprint:
         modified_s = int(recording.path.stat().st_mtime)
     last_backup = max(backups_of(recording.path.resolve()), default=0)
     taken = Fingerprint(rate, channels, length, digest.hexdigest()[:32], modified_s, last_backup)
-    _taken[recording] = taken
+    _taken.setdefault(recording, taken)
     return taken
 
 
 def known_fingerprint(recording: Recording) -> Fingerprint | None:
     """The fingerprint if it has been taken. This reads nothing."""
-    return recording.stored if isinstance(recording, MissingRecording) else _taken.get(recording)
+    return _taken.get(recording)
+
+
+def assume_fingerprint(stand_in: Recording, stored: Fingerprint | None) -> None:
+    """Have a stand-in pass for the recording that `stored` was taken of, or for none."""
+    _taken[stand_in] = stored

@@ -1,21 +1,19 @@
 """A silent stand-in for a recording that is not there, so that the work on it is kept."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dsp.audio.fingerprint import Fingerprint, assume_fingerprint
 from dsp.audio.recording import Recording
-
-if TYPE_CHECKING:
-    from dsp.audio.fingerprint import Fingerprint
 
 _ASSUMED_RATE = 48000
 
 
 class MissingRecording(Recording):
-    def __init__(self, path: Path, stored: "Fingerprint | None", at_least_s: float) -> None:
-        self.path, self.stored = path, stored
+    def __init__(self, path: Path, stored: Fingerprint | None, at_least_s: float) -> None:
+        self.path = path
+        assume_fingerprint(self, stored)
         self.rate = stored.rate if stored else _ASSUMED_RATE
         self.channels = stored.channels if stored else 1
         self.length = stored.length if stored else round(at_least_s * self.rate)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-Span = tuple[int, int]
+Span = tuple[int, int]  # samples
+TimeSpan = tuple[float, float]  # seconds
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:

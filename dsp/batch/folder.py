@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dsp.batch.job import DONE, FAILED, Job, Outcome, Recipe, labels_of
+from dsp.batch.job import DONE, FAILED, BatchSettings, Job, Outcome, labels_of
 from dsp.batch.plan import check_folders, find_recordings, name_outputs
 from dsp.batch.runners import connect, run_locally, run_on_cluster
 from dsp.batch.state import (
@@ -162,13 +162,13 @@ def _turn_at(folder: Path, progress: Progress) -> Iterator[None]:
         lock.release()
 
 
-def _recipe(settings: Settings, keywords: Iterable[str], sensitivity: float) -> Recipe:
+def _recipe(settings: Settings, keywords: Iterable[str], sensitivity: float) -> BatchSettings:
     values = settings.to_dict()
     given = keywords if isinstance(keywords, str) else tuple(keywords)
     words = KEYWORDS.check(given or values.get(KEYWORDS.name, ()))
     if KEYWORDS.name in values:
         settings = settings.replace(keywords=words)
-    return Recipe(settings, words, SENSITIVITY.check(sensitivity))
+    return BatchSettings(settings, words, SENSITIVITY.check(sensitivity))
 
 
 def _stamp(path: Path) -> str:

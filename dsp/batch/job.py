@@ -23,7 +23,7 @@ WAITING, DONE, FAILED = "waiting", "done", "failed"
 
 
 @dataclass(frozen=True)
-class Recipe:
+class BatchSettings:
     settings: Settings
     keywords: tuple[str, ...]
     sensitivity: float
@@ -51,7 +51,7 @@ class Job:
     name: str  # the source's path within its folder, with forward slashes
     source: Path
     output: Path
-    recipe: Recipe
+    recipe: BatchSettings
     digest: str
 
 

@@ -10,6 +10,7 @@ from dsp.compare.alignment import Alignment
 from dsp.compare.curves import loudness_curve, loudness_gain
 from dsp.compare.excerpts import read_excerpts
 from dsp.progress import Progress, no_progress, part
+from dsp.transforms.stft import hann
 
 FLOOR_BELOW_DB = 55.0  # under the loud passages; differences in fainter sound fade out
 IN_STEP_FLOOR_BELOW_DB = 85.0  # two versions share their hiss, so fainter changes can show
@@ -80,8 +81,8 @@ class Difference:
 
 def _band_power(audio: Audio, times_s: np.ndarray, size: int, bands_hz: np.ndarray) -> np.ndarray:
     """Mean square, times × bands, between the low (row 0) and high (row 1) edges of `bands_hz`."""
-    window = np.hanning(size + 2)[1:-1]
-    window = (window * math.sqrt(2 / size / np.sum(window**2))).astype(np.float32)
+    window = hann(size + 1)[1:]
+    window = window * math.sqrt(2 / size / np.sum(window**2))
     bins = size // 2 + 1
     edges = np.clip(bands_hz * size / audio.rate + 0.5, 0, bins - 1e-6)
     whole, fraction = edges.astype(int), edges % 1

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.audio.source import Audio
 from dsp.progress import Progress, no_progress, part
+from dsp.transforms.stft import hann
 
 RATE = 22050
 READ_S = 4
@@ -111,7 +112,6 @@ def _mono(audio: Audio, start: int, stop: int) -> np.ndarray:
 
 def _spectra(audio: Audio, window: int, hop: int, progress: Progress) -> Iterator[np.ndarray]:
     """Batches of frames × bins of the mono mix at `RATE`; frame n is centred on sample n·hop."""
-    hann = np.hanning(window + 1)[:-1].astype(np.float32)
     resampler = soxr.ResampleStream(audio.rate, RATE, 1) if audio.rate != RATE else None
     waiting = margin = np.zeros(window // 2, np.float32)
     for start in range(0, max(audio.length, 1), READ_S * audio.rate):
@@ -124,6 +124,6 @@ def _spectra(audio: Audio, window: int, hop: int, progress: Progress) -> Iterato
         if len(waiting) >= window:
             frames = sliding_window_view(waiting, window)[::hop]
             for first in range(0, len(frames), BATCH):
-                yield scipy.fft.rfft(frames[first : first + BATCH] * hann)
+                yield scipy.fft.rfft(frames[first : first + BATCH] * hann(window))
             waiting = waiting[len(frames) * hop :]
     progress(1.0)

@@ -19,6 +19,7 @@ from dsp.compare.onsets import find_onsets
 from dsp.errors import StillroomError
 from dsp.files import reason
 from dsp.progress import Progress, no_progress, part
+from dsp.transforms.stft import hann
 
 WINDOW_S = 0.085
 OVERLAP = 4
@@ -115,7 +116,7 @@ def _fades(runs: list[Curve], length_s: float) -> Curve:
 def _vocode(take: Audio, sources: np.ndarray, hop: int) -> Iterator[np.ndarray]:
     """Blocks of samples × channels, from windows that start at `sources`, laid `hop` apart."""
     size = OVERLAP * hop
-    window = np.hanning(size + 1)[:-1].astype(np.float32)
+    window = hann(size)
     closing = window * hop / np.sum(window**2)
     angles = np.zeros(size // 2 + 1)
     last = np.zeros((1, take.channels, len(angles)), np.complex64)

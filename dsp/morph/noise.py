@@ -5,6 +5,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from dsp.transforms.stft import hann
+
 HOP_S = 0.0058
 BANDS_PER_OCTAVE = 6
 _CENTRES_HZ = 20 * 2 ** (np.arange(11 * BANDS_PER_OCTAVE) / BANDS_PER_OCTAVE)
@@ -22,7 +24,7 @@ def noise_envelope(residual: np.ndarray, rate: int) -> np.ndarray:
     from scipy import fft
 
     size = _OVERLAP * hop_samples(rate)
-    window = _window(size)
+    window = hann(size)
     starts = np.round(np.arange(int(len(residual) / rate / HOP_S) + 2) * HOP_S * rate).astype(int)
     frames = sliding_window_view(np.pad(residual, (size // 2, 2 * size)), size)[starts]
     density = abs(fft.rfft(frames * window)) ** 2 / (np.sum(window**2) * rate)
@@ -44,15 +46,11 @@ def shaped_noise(envelope: np.ndarray, length: int, rate: int) -> np.ndarray:
     spread = np.array([np.interp(bins_hz, _CENTRES_HZ, row) for row in np.eye(len(_CENTRES_HZ))])
     gains = envelope.T @ (spread * np.sqrt(rate)).astype(np.float32)
     carrier = _carrier(hop).take(np.arange(count), axis=0, mode="wrap")
-    frames = fft.irfft(carrier * gains) * _window(size)
+    frames = fft.irfft(carrier * gains) * hann(size)
     out = np.zeros((count + _OVERLAP, hop), np.float32)
     for quarter in range(_OVERLAP):
         out[quarter : quarter + count] += frames[:, quarter * hop : (quarter + 1) * hop]
-    return out.ravel()[size // 2 : size // 2 + length] / (np.sum(_window(size) ** 2) / hop)
-
-
-def _window(size: int) -> np.ndarray:
-    return np.hanning(size + 1)[:-1].astype(np.float32)
+    return out.ravel()[size // 2 : size // 2 + length] / (np.sum(hann(size) ** 2) / hop)
 
 
 @lru_cache(maxsize=1)
@@ -63,4 +61,4 @@ def _carrier(hop: int) -> np.ndarray:
     size = _OVERLAP * hop
     noise = np.random.default_rng(0).standard_normal(_CARRIER_FRAMES * hop, np.float32)
     frames = sliding_window_view(np.pad(noise, (0, size - hop), mode="wrap"), size)[::hop]
-    return fft.rfft(frames * _window(size))
+    return fft.rfft(frames * hann(size))

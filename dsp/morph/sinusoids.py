@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from dsp.morph.note import Partial
+from dsp.transforms.stft import hann
 
 _TURN = 2 * np.pi
 _WINDOW_HOPS = 4
@@ -35,7 +36,7 @@ def measure_partial(samples: np.ndarray, rate: int, hop: int, track_hz: np.ndarr
     terms = np.stack([carrier[:-1] % _TURN, speeds[:-1], np.diff(speeds) / (2 * hop)], axis=1)
     angles = (terms @ np.vander(within, 3, increasing=True).T).astype(np.float32)
     rows = np.pad(samples, (0, steps * hop - len(samples))).reshape(steps, hop)
-    window = np.hanning(_WINDOW_HOPS * hop + 1)[:-1].astype(np.float32)
+    window = hann(_WINDOW_HOPS * hop)
     pieces = window.reshape(_WINDOW_HOPS, hop).T * (2 / window.sum())
     sums = (rows * np.cos(angles)) @ pieces - 1j * ((rows * np.sin(angles)) @ pieces)
     sums = np.pad(sums, ((_WINDOW_HOPS // 2, _WINDOW_HOPS // 2), (0, 0))).astype(complex)

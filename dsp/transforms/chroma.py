@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from dsp.audio.listening.stream import Stream
 from dsp.audio.source import Audio
 from dsp.progress import Progress, no_progress
+from dsp.transforms.stft import hann
 
 RATE, SIZE, HOP = 22050, 4096, 1024
 GAMMA = 1e4  # for power on the scale where a full-scale sine has about 1
@@ -38,7 +39,7 @@ def frame_blocks(
 def magnitudes(frames: np.ndarray) -> np.ndarray:
     """Hann-windowed spectra, frames × bins, in which a full-scale sine reaches 1."""
     size = frames.shape[1]
-    window = (np.hanning(size + 1)[:-1] * 4 / size).astype(np.float32)
+    window = hann(size) * (4 / size)
     return np.abs(scipy.fft.rfft(frames * window, overwrite_x=True))
 
 

@@ -13,6 +13,7 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.audio.source import Audio
+from dsp.transforms.stft import hann
 
 SILENCE_DB = -200.0
 # Towards the bass, the window doubles at each of these frequencies.
@@ -120,8 +121,8 @@ def frame_power(frames: np.ndarray, fft_size: int) -> np.ndarray:
     Channels are averaged as powers: in a mix-down, sound that is out of phase would vanish.
     """
     _, channels, size = frames.shape
-    window = np.hanning(size + 1)[:-1] * 4 / size / math.sqrt(channels)
-    spectra = scipy.fft.rfft(frames * window.astype(np.float32), fft_size, overwrite_x=True)
+    window = hann(size) * (4 / size / math.sqrt(channels))
+    spectra = scipy.fft.rfft(frames * window, fft_size, overwrite_x=True)
     power = np.abs(spectra)
     return np.square(power, out=power).sum(axis=1)
 

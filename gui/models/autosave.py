@@ -14,7 +14,7 @@ from dsp.errors import StillroomError
 from dsp.files import clear_stale_scratch, make_folder, user_folder
 from dsp.project.document import PROJECT_SUFFIX, Project, save_project
 from gui.models.session import Session
-from gui.workers import Lane, LatestJob
+from gui.workers import LatestJob, Pool
 
 DELAY_MS = 1000
 RETRY_MS = 15_000
@@ -94,7 +94,7 @@ class Autosave(QObject):
         self._session = session
         self.copy = Copy(recovery_folder() / (secrets.token_hex(8) + PROJECT_SUFFIX))
         self._failing = False
-        self._job = LatestJob(self, Lane.AUTOSAVE)
+        self._job = LatestJob(self, Pool.AUTOSAVE)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.save_soon)
         session.saved_state_changed.connect(self._schedule)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from dsp.compare.onsets import Onsets, find_onsets
 from gui.models.session import Session
-from gui.models.track import Track
+from gui.models.track.track import Track
 from gui.workers import Job, run_job
 
 

@@ -14,9 +14,9 @@ from dsp.errors import StillroomError
 from dsp.files import parsing, same_file
 from dsp.project.document import Project, ProjectTrack, save_project
 from dsp.repair.region import Region
-from gui.models.comparison import Comparison
-from gui.models.track import Track
-from gui.workers import Lane, run_job
+from gui.models.alignment_settings import AlignmentSettings
+from gui.models.track.track import Track
+from gui.workers import Pool, run_job
 
 
 class SavedState(Protocol):
@@ -47,8 +47,8 @@ class Session(QObject):
         self.current: Track | None = None
         self.project_path: Path | None = None
         self._states: dict[str, SavedState] = {}
-        self.comparison = Comparison(self.undo, self)
-        self.keep("compare", self.comparison, self.comparison.changed)
+        self.alignment_settings = AlignmentSettings(self.undo, self)
+        self.keep("compare", self.alignment_settings, self.alignment_settings.changed)
         self._saved = self.project()
         self._opened: list[Track] = []  # closed ones too, since undo can bring them back
 
@@ -129,7 +129,7 @@ class Session(QObject):
         track.edited.connect(lambda: self._show_edit(track))
         track.reference_changed.connect(self.saved_state_changed)
         if known_fingerprint(audio) is None and audio.path.exists():
-            run_job(lambda _: fingerprint(audio), owner=track, on_done=bool, lane=Lane.FILES)
+            run_job(lambda _: fingerprint(audio), owner=track, on_done=bool, pool=Pool.FILES)
         self._opened.append(track)
         self._insert(len(self.tracks), track)
         return track

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-Span = tuple[float, float]
+from dsp.audio.spans import TimeSpan
 
 MISSING, DRAFTED, EXACT = range(3)
 # Little enough work that a long refinement never holds up a new view.
@@ -54,7 +54,7 @@ class Coverage:
     def finish(self, piece: Piece) -> None:
         self._state[self.place(piece.columns)] = DRAFTED if piece.draft else EXACT
 
-    def outdate(self, spans: Iterable[Span] | None, rate: int) -> None:
+    def outdate(self, spans: Iterable[TimeSpan] | None, rate: int) -> None:
         """Mark `spans` (in seconds), or everything, as still to be computed."""
         if spans is None:
             self._state[:] = MISSING

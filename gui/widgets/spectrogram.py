@@ -7,11 +7,11 @@ from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QPainter, QWheelEven
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from dsp.audio.source import Audio, duration_s
+from dsp.audio.spans import TimeSpan
 from dsp.transforms.pitch import nearest_note
 from gui import theme
 from gui.widgets.axes import FrequencyAxis, TimeRuler, clock
 from gui.widgets.canvas import Canvas
-from gui.widgets.coverage import Span
 from gui.widgets.navigation import dragged, wheeled
 from gui.widgets.tile_source import DEFAULT_CONTRAST, LevelSource, TileSource
 from gui.widgets.tiles import TiledPicture
@@ -66,7 +66,10 @@ class SpectrogramView(QWidget):
             part.installEventFilter(self)
 
     def set_audio(
-        self, audio: Audio | None, keep_view: bool = False, changed: Sequence[Span] | None = None
+        self,
+        audio: Audio | None,
+        keep_view: bool = False,
+        changed: Sequence[TimeSpan] | None = None,
     ) -> None:
         """Show `audio`. With `keep_view`, the zoom and the level scale stay as they are.
 
@@ -90,13 +93,13 @@ class SpectrogramView(QWidget):
         self.picture.reset(self.picture.audio)
         self.canvas.show_view(self.viewport, self.resolution)
 
-    def time_range(self) -> Span:
+    def time_range(self) -> TimeSpan:
         return self.viewport.start_s, self.viewport.end_s
 
     def set_time_range(self, start_s: float, end_s: float) -> None:
         self._show(self.viewport.with_times(start_s, end_s))
 
-    def frequency_range(self) -> Span:
+    def frequency_range(self) -> TimeSpan:
         return self.viewport.scale.low_hz, self.viewport.scale.high_hz
 
     def set_frequency_range(self, low_hz: float, high_hz: float) -> None:

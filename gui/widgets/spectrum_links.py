@@ -16,7 +16,7 @@ from gui import theme
 from gui.widgets.axes import clock
 from gui.widgets.tile_source import degree_window
 from gui.widgets.time_plot import AXIS_WIDTH
-from gui.workers import Lane, LatestJob
+from gui.workers import LatestJob, Pool
 
 if TYPE_CHECKING:
     from dsp.graphs.degree_picture import SpectrumGraph
@@ -44,7 +44,7 @@ class SpectrumLinks(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.graph: SpectrumGraph | None = None
-        self._job = LatestJob(self, Lane.PICTURE)
+        self._job = LatestJob(self, Pool.PICTURE)
         self._wanted: _Moment | None = None
         self._shown: _Moment | None = None
         self._hz, self._message = 0.0, HINT

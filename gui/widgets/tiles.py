@@ -10,11 +10,12 @@ from PySide6.QtCore import QObject, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QImage, QPainter, QRegion
 
 from dsp.audio.source import Audio
+from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
-from gui.widgets.coverage import Coverage, Piece, Span
+from gui.widgets.coverage import Coverage, Piece
 from gui.widgets.tile_source import DEFAULT_CONTRAST, USUAL_BRIGHTEST, Grid, TileSource
 from gui.widgets.viewport import Viewport
-from gui.workers import Job, Lane, LatestJob, run_job
+from gui.workers import Job, LatestJob, Pool, run_job
 
 TILE_COLUMNS = 256
 ROW_STEP = 64  # so that most changes of the window's height keep their tiles
@@ -66,7 +67,7 @@ class TiledPicture(QObject):
         self._visible: list[Tile] = []
         self._nearby: list[Tile] = []
         self._jobs: dict[Tile, Job] = {}
-        self._measuring = LatestJob(self, Lane.PICTURE)
+        self._measuring = LatestJob(self, Pool.PICTURE)
         self._brightest: int | None = None
         self._contrast: float = DEFAULT_CONTRAST
         self._colours = source.colours(255, self._contrast)
@@ -93,7 +94,7 @@ class TiledPicture(QObject):
         self._measuring.cancel()
         self.swap(audio, None)
 
-    def swap(self, audio: Audio | None, changed: Sequence[Span] | None) -> None:
+    def swap(self, audio: Audio | None, changed: Sequence[TimeSpan] | None) -> None:
         """Show another version of the same recording, which differs in `changed` or anywhere."""
         self.audio, self.problem = audio, ""
         self._cancel_except([])
@@ -204,7 +205,7 @@ class TiledPicture(QObject):
             owner=self,
             on_done=partial(self._receive, tile, piece),
             on_error=partial(self._skip, tile, piece),
-            lane=Lane.PICTURE,
+            pool=Pool.PICTURE,
             priority=1 if tile.coverage.has_gaps else -1,
         )
 

@@ -10,13 +10,14 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QW
 from PySide6.QtWidgets import QWidget
 
 from dsp.audio.source import Audio, duration_s
+from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 from dsp.transforms.picture import envelope
 from gui import theme
-from gui.widgets.coverage import Coverage, Piece, Span
+from gui.widgets.coverage import Coverage, Piece
 from gui.widgets.navigation import wheeled
 from gui.widgets.viewport import SHORTEST_VIEW_S, Viewport
-from gui.workers import Lane, LatestJob
+from gui.workers import LatestJob, Pool
 
 COLUMNS = 4096
 GRIP_PIXELS = 5
@@ -33,11 +34,11 @@ class WaveformOverview(QWidget):
         self.levels = np.zeros((1, 2), np.float32)  # peak and RMS per column
         self._audio: Audio | None = None
         self._coverage = Coverage(range(1), 1, 1)
-        self._job = LatestJob(self, Lane.PICTURE)
+        self._job = LatestJob(self, Pool.PICTURE)
         self._image = QImage()
         self._view = Viewport.whole(1.0, 44100, log=True)
         self._playhead_s: float | None = None
-        self._marks: dict[str, tuple[list[Span], str, bool]] = {}
+        self._marks: dict[str, tuple[list[TimeSpan], str, bool]] = {}
         self._drag: tuple[str, float, Viewport] | None = None
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
         self._redraw.timeout.connect(self._drop_image)
@@ -50,7 +51,7 @@ class WaveformOverview(QWidget):
     def complete(self) -> bool:
         return self._coverage.exact
 
-    def set_audio(self, audio: Audio | None, changed: Sequence[Span] | None = None) -> None:
+    def set_audio(self, audio: Audio | None, changed: Sequence[TimeSpan] | None = None) -> None:
         """Show `audio`. With `changed`, it differs from the last audio in those spans alone."""
         if audio is self._audio and changed is None:
             return
@@ -77,7 +78,7 @@ class WaveformOverview(QWidget):
             self.update()
 
     def set_marks(
-        self, layer: str, spans: Iterable[Span], colour: str, quiet: bool = False
+        self, layer: str, spans: Iterable[TimeSpan], colour: str, quiet: bool = False
     ) -> None:
         """Replace the marks of one named layer. `quiet` ones are only ticks along the top."""
         self._marks[layer] = list(spans), colour, quiet

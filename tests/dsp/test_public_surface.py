@@ -5,6 +5,7 @@ import inspect
 import pytest
 
 import dsp
+import stillroom
 
 ERRORS = ["Cancelled", "StillroomError"]
 PARAMETERS = {
@@ -39,3 +40,9 @@ def test_parameters_keep_their_names_and_order(name):
 @pytest.mark.parametrize("name", ERRORS)
 def test_errors_can_be_caught(name):
     assert issubclass(getattr(dsp, name), Exception)
+
+
+def test_stillroom_offers_the_same_names():
+    assert stillroom.__all__ == dsp.__all__
+    assert all(getattr(stillroom, name) is getattr(dsp, name) for name in dsp.__all__)
+    assert not hasattr(stillroom, "importlib")

@@ -4,7 +4,7 @@ import pytest
 import shiboken6
 from PySide6.QtCore import QObject
 
-from gui.workers import Lane, LatestJob, run_job, shut_down
+from gui.workers import LatestJob, Pool, run_job, shut_down
 
 
 @pytest.fixture
@@ -67,7 +67,7 @@ def test_only_the_latest_job_counts(qtbot, owner):
 
 def test_a_full_lane_does_not_hold_up_another_and_shut_down_empties_it(qtbot, owner):
     seen = []
-    jobs = [run_job(endless, owner=owner, on_done=print, lane=Lane.FILES) for _ in range(8)]
+    jobs = [run_job(endless, owner=owner, on_done=print, pool=Pool.FILES) for _ in range(8)]
     run_job(lambda _: "repair", owner=owner, on_done=seen.append)
     qtbot.waitUntil(lambda: seen == ["repair"])
     shut_down()

@@ -6,12 +6,11 @@ import numpy as np
 
 from dsp.audio.listening.stream import Stream
 from dsp.audio.source import Audio, duration_s
+from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 
 FADE_S = 0.012
 _INAUDIBLE = 1e-5
-
-Span = tuple[float, float]
 
 
 class _Voice:
@@ -79,7 +78,7 @@ class Mixer:
         self.playing = False
         self._cross_over()
 
-    def set_loop(self, loop: Span | None) -> None:
+    def set_loop(self, loop: TimeSpan | None) -> None:
         """Jump to the start of `loop` whenever playback arrives at its end, and now if past it."""
         self._loop = (round(loop[0] * self.rate), round(loop[1] * self.rate)) if loop else None
         if loop and self.playing and self._until is None and self.position_s > loop[1]:

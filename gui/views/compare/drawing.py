@@ -7,8 +7,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from gui import theme
-from gui.views.compare.lane import Lane
 from gui.views.compare.pictures import CHROMAGRAM, HARMONICS, SPECTROGRAM
+from gui.views.compare.take_lane import TakeLane
 from gui.widgets.axes import TIME_STEPS, clock, frequency_ticks
 
 JOIN_GAP_PX = 16
@@ -35,7 +35,7 @@ def draw_tag(painter: QPainter, text: str, at: QPointF, ink: str, fill: str = ""
     return plate.right()
 
 
-def draw_axis(painter: QPainter, lane: Lane, kind: str, heard: bool) -> None:
+def draw_axis(painter: QPainter, lane: TakeLane, kind: str, heard: bool) -> None:
     """Left of the lane: the key that plays it, and its frequencies or notes."""
     rect, scale = lane.rect, lane.view.scale
     key = QRectF(2, rect.top(), 24, 24)
@@ -61,7 +61,7 @@ def draw_axis(painter: QPainter, lane: Lane, kind: str, heard: bool) -> None:
     painter.restore()
 
 
-def draw_own_times(painter: QPainter, lane: Lane, foot: float) -> None:
+def draw_own_times(painter: QPainter, lane: TakeLane, foot: float) -> None:
     """The take's own clock, in a row that stands on `foot`."""
     view, rect = lane.view, lane.rect
     times_s = round_times(view.start_s, view.end_s, rect.width() / TIME_GAP_PX)
@@ -85,7 +85,7 @@ def draw_own_times(painter: QPainter, lane: Lane, foot: float) -> None:
     painter.restore()
 
 
-def draw_unmatched(painter: QPainter, lane: Lane, left: float, right: float, text: str) -> None:
+def draw_unmatched(painter: QPainter, lane: TakeLane, left: float, right: float, text: str) -> None:
     rect = QRectF(lane.rect)
     area = QRectF(left, rect.top(), max(right - left, 3), rect.height()).intersected(rect)
     if area.isEmpty():
@@ -99,7 +99,7 @@ def draw_unmatched(painter: QPainter, lane: Lane, left: float, right: float, tex
         draw_tag(painter, text, area.center() - QPointF(width / 2, 9), theme.DANGER)
 
 
-def draw_repairs(painter: QPainter, lane: Lane) -> None:
+def draw_repairs(painter: QPainter, lane: TakeLane) -> None:
     """A bar under each region that is switched on."""
     for region in lane.take.track.regions.values():
         if region.enabled:
@@ -108,7 +108,7 @@ def draw_repairs(painter: QPainter, lane: Lane) -> None:
             painter.fillRect(bar, QColor(theme.ACCENT))
 
 
-def draw_joins(painter: QPainter, upper: Lane, lower: Lane) -> None:
+def draw_joins(painter: QPainter, upper: TakeLane, lower: TakeLane) -> None:
     """Lines between the moments that both lanes play."""
     if not (upper.take.alignment and lower.take.alignment):
         return
@@ -122,7 +122,9 @@ def draw_joins(painter: QPainter, upper: Lane, lower: Lane) -> None:
     painter.drawLines([QLineF(a, upper.rect.bottom() + 1, b, lower.rect.top()) for a, b in ends])
 
 
-def draw_thread(painter: QPainter, lanes: list[Lane], xs: list[float | None], pen: QPen) -> None:
+def draw_thread(
+    painter: QPainter, lanes: list[TakeLane], xs: list[float | None], pen: QPen
+) -> None:
     """One moment down through the lanes. It skips those where it is None."""
     painter.setPen(pen)
     last: QPointF | None = None

@@ -19,21 +19,21 @@ from dsp.progress import Progress, part
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.region import Region
 from gui import theme
-from gui.models.lineup import Lineup, Take
-from gui.views import dialogs
-from gui.views.actions import Action
-from gui.views.exporting import choose_and_export
-from gui.views.workspace import Export, Shell
+from gui.models.compare.aligned_takes import AlignedTakes, Take
+from gui.views.shell import dialogs
+from gui.views.shell.actions import Action
+from gui.views.shell.exporting import choose_and_export
+from gui.views.shell.workspace import Export, Shell
 
 
 class Exports(QObject):
     """All but the picture are about the reference and the inspected take."""
 
     def __init__(
-        self, shell: Shell, lineup: Lineup, window: QWidget, picture: Callable[[], QImage]
+        self, shell: Shell, aligned: AlignedTakes, window: QWidget, picture: Callable[[], QImage]
     ) -> None:
         super().__init__(window)
-        self._shell, self._lineup, self._window, self._picture = shell, lineup, window, picture
+        self._shell, self._aligned, self._window, self._picture = shell, aligned, window, picture
         self.path = Action(self, "Export the path as CSV…", self._export_path)
         self.picture = Action(self, "Export the picture as PNG…", self._export_picture)
         self.stretched = Action(self, "Export the stretched take…", self._export_stretched)
@@ -48,30 +48,34 @@ class Exports(QObject):
             *(self.stretched, self.path, self.picture, None),
             *(self.labels, self.labels_as_regions, self.regions),
         ]
-        lineup.changed.connect(self._refresh)
-        lineup.focus_changed.connect(self._refresh)
+        aligned.changed.connect(self._refresh)
+        aligned.focus_changed.connect(self._refresh)
 
     def why_not(self) -> str:
         """What stands in the way of using the path, if anything."""
-        lineup = self._lineup
+        aligned = self._aligned
         if missing := self._missing():
             return f"{missing.name} is missing, so there is only silence to compare."
-        if not lineup.takes or lineup.before_and_after:
+        if not aligned.takes or aligned.before_and_after:
             return "This needs two takes to compare."
-        take = lineup.inspected
-        if lineup.outdated(take) or take.alignment is None:
+        take = aligned.inspected
+        if aligned.outdated(take) or take.alignment is None:
             return f"{take.name} is not aligned yet."
         return "" if take.alignment.matched.any() else "The two takes have no music in common."
 
     def sounds(self) -> list[Export]:
-        lineup = self._lineup
-        if not lineup.takes or self._missing() or (self.why_not() and not lineup.before_and_after):
+        aligned = self._aligned
+        if (
+            not aligned.takes
+            or self._missing()
+            or (self.why_not() and not aligned.before_and_after)
+        ):
             return []
         reference, take, alignment = self._pair()
         track, onto = take.track, reference.audio
         audio = track.audio
         patches = track.repairs.final_patches({key: track.name_of(key) for key in track.regions})
-        if lineup.before_and_after:
+        if aligned.before_and_after:
             return [Export(track.path, "repaired", lambda p: Repaired(audio, patches(p)))]
 
         def stretch(progress: Progress) -> Audio:
@@ -83,25 +87,25 @@ class Exports(QObject):
         return [Export(track.path, "stretched", stretch)]
 
     def _missing(self) -> Path | None:
-        lineup = self._lineup
-        tracks = (lineup.takes[0].track, lineup.inspected.track) if lineup.takes else ()
+        aligned = self._aligned
+        tracks = (aligned.takes[0].track, aligned.inspected.track) if aligned.takes else ()
         return next(
             (each.path for each in tracks if isinstance(each.audio, MissingRecording)), None
         )
 
     def _pair(self) -> tuple[Take, Take, Alignment]:
-        take = self._lineup.inspected
+        take = self._aligned.inspected
         assert take.alignment is not None
-        return self._lineup.takes[0], take, take.alignment
+        return self._aligned.takes[0], take, take.alignment
 
     def _refresh(self) -> None:
-        why_not, takes = self.why_not(), self._lineup.takes
+        why_not, takes = self.why_not(), self._aligned.takes
         for action in (self.path, self.stretched, self.labels, self.labels_as_regions):
             action.allow(not why_not, why_not)
         self.picture.allow(bool(takes), "There is nothing to compare yet.")
         painted = bool(not why_not and takes[0].track.regions)
         self.regions.allow(painted, why_not or "The reference has no regions.")
-        take = f"take {self._lineup.inspected.number}" if takes else "the take"
+        take = f"take {self._aligned.inspected.number}" if takes else "the take"
         self.stretched.setText(f"Export {take} stretched onto the reference…")
         self.labels.setText(f"Carry a label file to {take}…")
         self.labels_as_regions.setText(f"Carry a label file to {take}, as regions…")
@@ -125,7 +129,7 @@ class Exports(QObject):
         self._write("compared.png", "PNG picture", write)
 
     def _write(self, ending: str, kind: str, write: Callable[[Path], None], note: str = "") -> None:
-        source, notices = self._lineup.inspected.track.path, self._shell.notices
+        source, notices = self._aligned.inspected.track.path, self._shell.notices
         suggestion = source.with_name(f"{source.stem} {ending}")
         path = dialogs.choose_target(self._window, "Export", suggestion, {suggestion.suffix: kind})
         if path is None:
@@ -158,7 +162,7 @@ class Exports(QObject):
 
     def _carry_file(self) -> None:
         def save(take: Take, labels: list[Label], dropped: int) -> None:
-            if self._lineup.takes:
+            if self._aligned.takes:
                 note = _left_out(dropped)
                 self._write(
                     "labels.txt", "Audacity labels", lambda p: write_labels(p, labels), note

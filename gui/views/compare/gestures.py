@@ -6,10 +6,10 @@ from PySide6.QtCore import QEvent, QLineF, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
 
 from dsp.errors import StillroomError
-from gui.models.comparison import Pin
-from gui.views.compare.lane import Lane
+from gui.models.alignment_settings import Pin
 from gui.views.compare.stack import LEFT_MARGIN, Stack
-from gui.views.workspace import Shell
+from gui.views.compare.take_lane import TakeLane
+from gui.views.shell.workspace import Shell
 from gui.widgets.navigation import wheeled
 
 GRAB_PX = 9
@@ -20,9 +20,9 @@ Button = Qt.MouseButton
 @dataclass(frozen=True)
 class _Press:
     at: QPointF
-    lane: Lane
+    lane: TakeLane
     own_s: float
-    head: tuple[Lane, Pin, int] | None
+    head: tuple[TakeLane, Pin, int] | None
 
 
 class Gestures(QObject):
@@ -30,8 +30,8 @@ class Gestures(QObject):
 
     def __init__(self, stack: Stack, shell: Shell) -> None:
         super().__init__(stack)
-        self._stack, self._shell, self._lineup = stack, shell, stack.lineup
-        self._comparison = shell.session.comparison
+        self._stack, self._shell, self._aligned = stack, shell, stack.aligned
+        self._settings = shell.session.alignment_settings
         self._press: _Press | None = None
         self._last_x = 0.0
         stack.installEventFilter(self)
@@ -71,40 +71,40 @@ class Gestures(QObject):
         elif head and (
             kind == QEvent.Type.MouseButtonDblClick or event.button() == Button.RightButton
         ):
-            self._comparison.remove_pins(stack.lanes[0].take.track, head[0].take.track, [head[1]])
+            self._settings.remove_pins(stack.lanes[0].take.track, head[0].take.track, [head[1]])
         elif event.button() == Button.LeftButton:
             self._press = _Press(at, lane, lane.seconds_at(at.x()), head)
         self._last_x = at.x()
 
-    def _head_at(self, at: QPointF) -> tuple[Lane, Pin, int] | None:
+    def _head_at(self, at: QPointF) -> tuple[TakeLane, Pin, int] | None:
         heads = self._stack.pin_heads()
         return next((h[:3] for h in heads if QLineF(h[3], at).length() <= GRAB_PX), None)
 
-    def _move(self, at: QPointF, lane: Lane, on_head: bool) -> None:
+    def _move(self, at: QPointF, lane: TakeLane, on_head: bool) -> None:
         stack, press = self._stack, self._press
         stack.pointer = (lane.take, lane.seconds_at(at.x())) if at.x() >= LEFT_MARGIN else None
         stack.pointer_hz = lane.hz_at(at.y())
         stack.setCursor(Qt.CursorShape.SizeHorCursor if on_head else Qt.CursorShape.CrossCursor)
-        if press and not self._lineup.before_and_after and _is_drag(press, at):
+        if press and not self._aligned.before_and_after and _is_drag(press, at):
             start = QPointF(float(press.lane.x_of(press.own_s)), press.at.y())
             stack.pinning = QLineF(start, QPointF(at.x(), start.y()) if press.head else at)
         stack.update()
         self.pointer_moved.emit()
 
-    def _release(self, press: _Press, at: QPointF, lane: Lane) -> None:
+    def _release(self, press: _Press, at: QPointF, lane: TakeLane) -> None:
         self._end_drag()
         if not _is_drag(press, at):
             if not press.head:
-                self._lineup.hear(press.lane.take)
+                self._aligned.hear(press.lane.take)
                 if at.x() >= LEFT_MARGIN:
                     self._shell.player.seek(press.own_s)
-        elif not self._lineup.before_and_after:
+        elif not self._aligned.before_and_after:
             try:
                 self._pin(press, at, lane)
             except StillroomError as error:
                 self._shell.notices.fail(error)
 
-    def _pin(self, press: _Press, at: QPointF, lane: Lane) -> None:
+    def _pin(self, press: _Press, at: QPointF, lane: TakeLane) -> None:
         top, old = self._stack.lanes[0], None
         if press.head:
             lane, old, end = press.head
@@ -116,8 +116,8 @@ class Gestures(QObject):
             lane, pin = press.lane, (top.seconds_at(at.x()), press.own_s)
         else:  # from any take, by way of the reference
             pin = float(press.lane.take.to_reference(press.own_s)), lane.seconds_at(at.x())
-        self._comparison.add_pin(top.take.track, lane.take.track, pin, instead_of=old)
-        self._lineup.inspect(lane.take)
+        self._settings.add_pin(top.take.track, lane.take.track, pin, instead_of=old)
+        self._aligned.inspect(lane.take)
         self._shell.notices.dismiss()
 
     def _end_drag(self) -> None:

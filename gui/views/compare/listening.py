@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import QObject
 
 from dsp.audio.source import Audio
-from gui.models.lineup import Lineup, Take
+from gui.models.compare.aligned_takes import AlignedTakes, Take
 from gui.playback import TimeMap
-from gui.views.actions import Action
-from gui.views.workspace import Shell
+from gui.views.shell.actions import Action
+from gui.views.shell.workspace import Shell
 
 NAME_LETTERS = 54  # for all the buttons of the transport together
 LEAST_LETTERS = 9
@@ -26,17 +26,17 @@ class _Scaled:
 
 
 class Listening(QObject):
-    def __init__(self, shell: Shell, lineup: Lineup) -> None:
-        super().__init__(lineup)
-        self._shell, self._player, self._lineup = shell, shell.player, lineup
+    def __init__(self, shell: Shell, aligned: AlignedTakes) -> None:
+        super().__init__(aligned)
+        self._shell, self._player, self._aligned = shell, shell.player, aligned
         self._takes: dict[str, Take] = {}
         self._matching = False
         self.keys = [
             Action(self, f"Listen to take {n}", partial(self._hear_number, n), [str(n)])
             for n in range(1, 10)
         ]
-        lineup.changed.connect(self._offer)
-        lineup.focus_changed.connect(self._follow_lineup)
+        aligned.changed.connect(self._offer)
+        aligned.focus_changed.connect(self._follow_aligned)
         self._player.selected_changed.connect(self._follow_player)
 
     def set_matching(self, matching: bool) -> None:
@@ -44,13 +44,13 @@ class Listening(QObject):
         self._offer()
 
     def _offer(self) -> None:
-        lineup, player, current = self._lineup, self._player, self._shell.session.current
-        takes = sorted(lineup.takes, key=lambda take: take.number)
-        self._takes = {_label(take, len(takes), lineup.before_and_after): take for take in takes}
+        aligned, player, current = self._aligned, self._player, self._shell.session.current
+        takes = sorted(aligned.takes, key=lambda take: take.number)
+        self._takes = {_label(take, len(takes), aligned.before_and_after): take for take in takes}
         player.time_map = self._time_map if takes else None
         for index, key in enumerate(self.keys):
             key.setVisible(index < len(takes))
-        if not lineup.active:
+        if not aligned.active:
             return
         self._shell.transport.set_focus(None)
         if takes:
@@ -73,18 +73,18 @@ class Listening(QObject):
         return lambda time_s: float(other.from_reference(one.to_reference(time_s)))
 
     def _heard_label(self) -> str:
-        return next(label for label, take in self._takes.items() if take is self._lineup.heard)
+        return next(label for label, take in self._takes.items() if take is self._aligned.heard)
 
     def _hear_number(self, number: int) -> None:
         self._player.select(list(self._takes)[number - 1])
 
-    def _follow_lineup(self) -> None:
+    def _follow_aligned(self) -> None:
         if self._takes:
             self._player.select(self._heard_label())
 
     def _follow_player(self, label: str) -> None:
-        if label in self._takes and self._takes[label] is not self._lineup.heard:
-            self._lineup.hear(self._takes[label])
+        if label in self._takes and self._takes[label] is not self._aligned.heard:
+            self._aligned.hear(self._takes[label])
 
 
 def _label(take: Take, count: int, whole: bool) -> str:

@@ -13,10 +13,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.models.comparison import METHODS
-from gui.models.lineup import Lineup
+from gui.models.alignment_settings import METHODS
+from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.session import Session
-from gui.views.actions import Action, plain_label, tool_button
+from gui.views.shell.actions import Action, plain_label, tool_button
 from gui.widgets.axes import clock
 from gui.widgets.segmented import SegmentedSwitch
 
@@ -28,9 +28,9 @@ PIN_HINT = "Is the match wrong somewhere? Drag from a moment in one take to that
 class Panel(QWidget):
     pin_chosen = Signal(float)  # its seconds in the reference
 
-    def __init__(self, session: Session, lineup: Lineup) -> None:
+    def __init__(self, session: Session, aligned: AlignedTakes) -> None:
         super().__init__()
-        self._session, self._lineup, self._comparison = session, lineup, session.comparison
+        self._session, self._aligned, self._settings = session, aligned, session.alignment_settings
         self.mode = SegmentedSwitch("Compare")
         self.mode.set_options([TAKES, REPAIR])
         self.mode.buttons[REPAIR].setToolTip("The selected track, without and with its repairs")
@@ -54,15 +54,15 @@ class Panel(QWidget):
         self._heading, self._hint = plain_label("", "heading"), plain_label(PIN_HINT, "muted")
         self._lay_out()
 
-        comparison = self._comparison
-        self.mode.chosen.connect(lambda mode: lineup.set_before_and_after(mode == REPAIR))
-        self.reference.activated.connect(lambda i: comparison.choose_reference(session.tracks[i]))
-        self.method.activated.connect(lambda i: comparison.choose_method(list(METHODS)[i]))
-        self.stop.clicked.connect(lambda: lineup.resume() if lineup.stopped else lineup.stop())
+        settings = self._settings
+        self.mode.chosen.connect(lambda mode: aligned.set_before_and_after(mode == REPAIR))
+        self.reference.activated.connect(lambda i: settings.choose_reference(session.tracks[i]))
+        self.method.activated.connect(lambda i: settings.choose_method(list(METHODS)[i]))
+        self.stop.clicked.connect(lambda: aligned.resume() if aligned.stopped else aligned.stop())
         self.pins.currentRowChanged.connect(self._choose_pin)
-        lineup.progressed.connect(lambda fraction: self.bar.setValue(round(100 * fraction)))
-        lineup.changed.connect(self._refresh)
-        lineup.focus_changed.connect(self._list_pins)
+        aligned.progressed.connect(lambda fraction: self.bar.setValue(round(100 * fraction)))
+        aligned.changed.connect(self._refresh)
+        aligned.focus_changed.connect(self._list_pins)
 
     def _lay_out(self) -> None:
         self._hint.setWordWrap(True)
@@ -85,9 +85,9 @@ class Panel(QWidget):
         column.addWidget(self._hint, 1)
 
     def _refresh(self) -> None:
-        lineup, tracks = self._lineup, self._session.tracks
-        takes = bool(lineup.takes) and not lineup.before_and_after
-        self.mode.set_current(REPAIR if lineup.before_and_after else TAKES)
+        aligned, tracks = self._aligned, self._session.tracks
+        takes = bool(aligned.takes) and not aligned.before_and_after
+        self.mode.set_current(REPAIR if aligned.before_and_after else TAKES)
         _allow(self.mode.buttons[TAKES], len(tracks) > 1, "The open tracks against a reference")
         _allow(self.reference, takes, "The take that the others are lined up with")
         _allow(
@@ -101,18 +101,18 @@ class Panel(QWidget):
         if names != [self.reference.itemText(i) for i in range(self.reference.count())]:
             self.reference.clear()
             self.reference.addItems(names)
-        shown = lineup.takes[0].track if takes else self._session.current
+        shown = aligned.takes[0].track if takes else self._session.current
         self.reference.setCurrentIndex(tracks.index(shown) if shown in tracks else -1)
-        self.method.setCurrentIndex(list(METHODS).index(self._comparison.method))
-        self.bar.setVisible(lineup.aligning is not None)
-        self.stop.setVisible(any(map(lineup.outdated, lineup.takes)))
-        self.stop.setText("Align" if lineup.stopped else "Cancel")
-        self.stop.setAccessibleName("Align" if lineup.stopped else "Cancel alignment")
+        self.method.setCurrentIndex(list(METHODS).index(self._settings.method))
+        self.bar.setVisible(aligned.aligning is not None)
+        self.stop.setVisible(any(map(aligned.outdated, aligned.takes)))
+        self.stop.setText("Align" if aligned.stopped else "Cancel")
+        self.stop.setAccessibleName("Align" if aligned.stopped else "Cancel alignment")
         self._list_pins()
 
     def _list_pins(self) -> None:
-        lineup = self._lineup
-        take = lineup.inspected if lineup.takes and not lineup.before_and_after else None
+        aligned = self._aligned
+        take = aligned.inspected if aligned.takes and not aligned.before_and_after else None
         texts = [f"{clock(a, 2)}  =  {clock(b, 2)}" for a, b in take.pins] if take else []
         if texts != [self.pins.item(row).text() for row in range(self.pins.count())]:
             self.pins.blockSignals(True)
@@ -129,16 +129,16 @@ class Panel(QWidget):
     def _choose_pin(self, row: int) -> None:
         self._list_pins()
         if row >= 0:
-            self.pin_chosen.emit(self._lineup.inspected.pins[row][0])
+            self.pin_chosen.emit(self._aligned.inspected.pins[row][0])
 
     def _remove(self) -> None:
-        reference, take = self._lineup.takes[0], self._lineup.inspected
+        reference, take = self._aligned.takes[0], self._aligned.inspected
         pin = take.pins[self.pins.currentRow()]
-        self._comparison.remove_pins(reference.track, take.track, [pin])
+        self._settings.remove_pins(reference.track, take.track, [pin])
 
     def _clear(self) -> None:
-        reference, take = self._lineup.takes[0], self._lineup.inspected
-        self._comparison.remove_pins(reference.track, take.track, take.pins)
+        reference, take = self._aligned.takes[0], self._aligned.inspected
+        self._settings.remove_pins(reference.track, take.track, take.pins)
 
 
 def _combo(name: str) -> QComboBox:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor
 from dsp.audio.source import Audio
 from dsp.transforms.picture import envelope
 from gui import theme
-from gui.views.harmonics import HARMONICS, SPECTROGRAM
+from gui.views.shell.harmonics import HARMONICS, SPECTROGRAM
 from gui.widgets.coverage import Piece
 from gui.widgets.tile_source import DegreeSource, Grid, LevelSource, TileSource
 

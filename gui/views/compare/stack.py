@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QWidget
 
 from dsp.transforms.picture import FrequencyScale
 from gui import theme
-from gui.models.comparison import Pin
-from gui.models.lineup import Lineup, Take
+from gui.models.alignment_settings import Pin
+from gui.models.compare.aligned_takes import AlignedTakes, Take
 from gui.models.onsets import OnsetsModel
 from gui.views.compare import drawing
-from gui.views.compare.lane import Lane
 from gui.views.compare.pictures import SPECTROGRAM
-from gui.views.onsets import STRIP_PX, paint_onsets
+from gui.views.compare.take_lane import TakeLane
+from gui.views.shell.onsets import STRIP_PX, paint_onsets
 from gui.widgets.viewport import Viewport
 
 LEFT_MARGIN = 68
@@ -28,14 +28,14 @@ Moment = tuple[Take, float]  # seconds in that take's own time
 
 
 class Stack(QWidget):
-    """Draws a `Lineup`. `gestures.py` listens to the mouse on it."""
+    """Draws a `AlignedTakes`. `gestures.py` listens to the mouse on it."""
 
     view_changed = Signal()
 
-    def __init__(self, lineup: Lineup, onsets: OnsetsModel) -> None:
+    def __init__(self, aligned: AlignedTakes, onsets: OnsetsModel) -> None:
         super().__init__()
-        self.lineup, self._onsets = lineup, onsets
-        self.lanes: list[Lane] = []
+        self.aligned, self._onsets = aligned, onsets
+        self.lanes: list[TakeLane] = []
         self.kind, self.warped = SPECTROGRAM, False
         self.view = Viewport.whole(1.0, 44100, log=True)  # in the reference's time
         self.playhead_s = 0.0  # in the time of the take that is heard
@@ -46,16 +46,16 @@ class Stack(QWidget):
         self.setAccessibleName("Takes")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        lineup.focus_changed.connect(self.update)
+        aligned.focus_changed.connect(self.update)
         onsets.changed.connect(self.update)
 
     def show_takes(self) -> None:
-        takes = self.lineup.takes
+        takes = self.aligned.takes
         old = {(lane.take.track, lane.take.name): lane for lane in self.lanes}
         self.lanes, self.pointer = [], None
         for take in takes:
             if (lane := old.pop((take.track, take.name), None)) is None:
-                lane = Lane(take, self.kind, self)
+                lane = TakeLane(take, self.kind, self)
                 lane.changed.connect(self.update)
             lane.set_take(take)
             self.lanes.append(lane)
@@ -83,10 +83,10 @@ class Stack(QWidget):
             self._place()
             self.view_changed.emit()
 
-    def lane_at(self, y: float) -> Lane:
+    def lane_at(self, y: float) -> TakeLane:
         return min(self.lanes, key=lambda lane: max(lane.rect.top() - y, y - lane.rect.bottom()))
 
-    def pin_heads(self) -> list[tuple[Lane, Pin, int, QPointF]]:
+    def pin_heads(self) -> list[tuple[TakeLane, Pin, int, QPointF]]:
         """Each pin's take, the pin, which end (0 is the reference's) and where that is drawn."""
         top = self.lanes[0]
         return [
@@ -109,7 +109,7 @@ class Stack(QWidget):
         """The playhead and the pointer are left out unless it is `live`."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for lane in self.lanes:
-            drawing.draw_axis(painter, lane, self.kind, live and lane.take is self.lineup.heard)
+            drawing.draw_axis(painter, lane, self.kind, live and lane.take is self.aligned.heard)
             painter.save()
             painter.setClipRect(lane.rect)
             self._paint_lane(painter, lane)
@@ -130,7 +130,7 @@ class Stack(QWidget):
         if self.pointer:
             pen = QPen(theme.translucent(theme.TEXT, 0.7), 1, Qt.PenStyle.DashLine)
             drawing.draw_thread(painter, self.lanes, self._xs(self.pointer), pen)
-        playhead = self._xs((self.lineup.heard, self.playhead_s))
+        playhead = self._xs((self.aligned.heard, self.playhead_s))
         drawing.draw_thread(painter, self.lanes, playhead, QPen(QColor(theme.TEXT), 1.5))
 
     def matching(self, moment: Moment, take: Take) -> float | None:
@@ -150,12 +150,12 @@ class Stack(QWidget):
         times = [(lane, self.matching(moment, lane.take)) for lane in self.lanes]
         return [None if own_s is None else float(lane.x_of(own_s)) for lane, own_s in times]
 
-    def _paint_lane(self, painter: QPainter, lane: Lane) -> None:
+    def _paint_lane(self, painter: QPainter, lane: TakeLane) -> None:
         take, view, is_reference = lane.take, lane.view, lane is self.lanes[0]
         painter.drawImage(lane.rect, lane.image())
         if self._onsets.shown and (onsets := self._onsets.of(take.track)):
             paint_onsets(painter, onsets, lane.x_of, lane.rect, (view.start_s, view.end_s))
-        other = self.lineup.inspected if is_reference else take
+        other = self.aligned.inspected if is_reference else take
         if other.alignment and (is_reference or lane.warped):
             for span in other.alignment.unmatched_a:
                 left, right = lane.x_of_reference(span).tolist()
@@ -168,7 +168,7 @@ class Stack(QWidget):
                     drawing.draw_unmatched(painter, lane, left, right, text or "Left out")
         if take.audio is not take.track.audio:
             drawing.draw_repairs(painter, lane)
-        if not is_reference and not self.lineup.before_and_after:
+        if not is_reference and not self.aligned.before_and_after:
             curve_px = min(STRIP_PX, lane.rect.height() / 3) if self._onsets.shown else 0
             drawing.draw_own_times(painter, lane, lane.rect.bottom() - curve_px)
 
@@ -182,7 +182,7 @@ class Stack(QWidget):
         for *_, at in self.pin_heads():
             drawing.draw_pin_head(painter, at)
 
-    def _paint_name(self, painter: QPainter, lane: Lane) -> None:
+    def _paint_name(self, painter: QPainter, lane: TakeLane) -> None:
         name = painter.fontMetrics().elidedText(lane.take.name, Qt.TextElideMode.ElideMiddle, 320)
         at = QPointF(lane.rect.left() + 4, lane.rect.top() + 6)
         at.setX(drawing.draw_tag(painter, name, at, theme.TEXT) + 4)
@@ -190,13 +190,13 @@ class Stack(QWidget):
         if note:
             drawing.draw_tag(painter, note, at, colour)
 
-    def _note(self, lane: Lane) -> tuple[str, str]:
-        take, lineup = lane.take, self.lineup
-        if lineup.outdated(take):
-            return "Alignment stopped" if lineup.stopped else "Aligning…", theme.WARNING
+    def _note(self, lane: TakeLane) -> tuple[str, str]:
+        take, aligned = lane.take, self.aligned
+        if aligned.outdated(take):
+            return "Alignment stopped" if aligned.stopped else "Aligning…", theme.WARNING
         if problem := take.problem or lane.picture.problem:
             return problem, theme.DANGER
-        if lineup.before_and_after or take.alignment is None:
+        if aligned.before_and_after or take.alignment is None:
             return "", ""
         if lane is self.lanes[0]:
             return "Reference", theme.ACCENT
@@ -219,7 +219,7 @@ class Stack(QWidget):
         self.update()
 
 
-def _discard(lanes: list[Lane]) -> None:
+def _discard(lanes: list[TakeLane]) -> None:
     for lane in lanes:
         lane.picture.reset(None)
         lane.deleteLater()

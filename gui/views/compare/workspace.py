@@ -15,9 +15,8 @@ from PySide6.QtWidgets import (
 )
 
 from gui import theme
-from gui.models.lineup import Lineup
+from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.onsets import onsets_model
-from gui.views.actions import Action, plain_label, tool_button
 from gui.views.compare.exports import Exports
 from gui.views.compare.gestures import Gestures
 from gui.views.compare.inspector import Inspector
@@ -25,7 +24,8 @@ from gui.views.compare.listening import Listening
 from gui.views.compare.panel import Panel
 from gui.views.compare.pictures import SOURCES
 from gui.views.compare.stack import LEFT_MARGIN, Stack
-from gui.views.harmonics import (
+from gui.views.shell.actions import Action, fill_menu, plain_label, tool_button
+from gui.views.shell.harmonics import (
     FLIP_KEY,
     FLIP_TEXT,
     HARMONICS,
@@ -33,9 +33,8 @@ from gui.views.harmonics import (
     SPECTROGRAM,
     links_action,
 )
-from gui.views.menus import fill_menu
-from gui.views.onsets import onset_actions
-from gui.views.workspace import Export, Menus, Shell, Workspace
+from gui.views.shell.onsets import onset_actions
+from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.axes import TimeRuler, clock
 from gui.widgets.segmented import SegmentedSwitch
 from gui.widgets.spectrum_links import SpectrumLinks
@@ -60,14 +59,14 @@ class CompareWorkspace(Workspace):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.lineup = lineup = Lineup(shell.session, self)
-        self.stack = Stack(lineup, onsets_model(shell.session))
-        lineup.changed.connect(self.stack.show_takes)  # first, as the rest draws on its lanes
+        self.aligned = aligned = AlignedTakes(shell.session, self)
+        self.stack = Stack(aligned, onsets_model(shell.session))
+        aligned.changed.connect(self.stack.show_takes)  # first, as the rest draws on its lanes
         self.ruler, self.inspector = TimeRuler(), Inspector()
         self.gestures = Gestures(self.stack, shell)
-        self.listening = Listening(shell, lineup)
-        self.outputs = Exports(shell, lineup, self, self.picture)
-        self.side_panel = self.panel = Panel(shell.session, lineup)
+        self.listening = Listening(shell, aligned)
+        self.outputs = Exports(shell, aligned, self, self.picture)
+        self.side_panel = self.panel = Panel(shell.session, aligned)
         self.kinds, self.times = SegmentedSwitch("Picture"), SegmentedSwitch("Time")
         self.empty, self.read_out = plain_label("", "muted"), plain_label("", "muted")
         self.links = SpectrumLinks()
@@ -78,9 +77,9 @@ class CompareWorkspace(Workspace):
         self._fill_tool_bar()
         self._lay_out()
 
-        lineup.changed.connect(self._show_takes)
-        lineup.focus_changed.connect(self._show_takes)
-        lineup.focus_changed.connect(self._scroll_to_heard)
+        aligned.changed.connect(self._show_takes)
+        aligned.focus_changed.connect(self._show_takes)
+        aligned.focus_changed.connect(self._scroll_to_heard)
         self.stack.view_changed.connect(self._show_view)
         self.gestures.pointer_moved.connect(self._show_pointer)
         self.inspector.time_range_changed.connect(self._show_range)
@@ -91,7 +90,7 @@ class CompareWorkspace(Workspace):
         shell.player.position_changed.connect(self._show_playhead)
 
     def set_active(self, active: bool) -> None:
-        self.lineup.set_active(active)
+        self.aligned.set_active(active)
 
     def menus(self) -> Menus:
         return {
@@ -215,7 +214,7 @@ class CompareWorkspace(Workspace):
         self.setFocusProxy(self.stack)
 
     def _show_takes(self) -> None:
-        takes = self.lineup.takes
+        takes = self.aligned.takes
         if bool(takes) == self._desk.isHidden():
             self._desk.setVisible(bool(takes))
             self.setFocusProxy(self.stack if takes else self.empty)
@@ -230,9 +229,9 @@ class CompareWorkspace(Workspace):
             self.links.clear()
             self.inspector.set_pair(None, None, None, ())
             return
-        self.times.setVisible(not self.lineup.before_and_after)
-        take = self.lineup.inspected
-        path = None if self.lineup.before_and_after else take.alignment
+        self.times.setVisible(not self.aligned.before_and_after)
+        take = self.aligned.inspected
+        path = None if self.aligned.before_and_after else take.alignment
         if (shown := (takes[0].audio, take.audio, path, take.pins)) != self._inspected:
             self._inspected = shown
             self.links.clear()
@@ -243,7 +242,7 @@ class CompareWorkspace(Workspace):
 
     def _scroll_to_heard(self) -> None:
         for lane in self.stack.lanes:
-            if lane.take is self.lineup.heard:
+            if lane.take is self.aligned.heard:
                 self._scroller.ensureVisible(0, lane.rect.center().y(), 0, lane.rect.height() // 2)
 
     def _show_view(self) -> None:
@@ -257,14 +256,14 @@ class CompareWorkspace(Workspace):
     def _show_pointer(self) -> None:
         if self.stack.pointer is None:
             self.inspector.set_cursor(None)
-            self.read_out.setText(HINT + ("" if self.lineup.before_and_after else PIN_HINT))
+            self.read_out.setText(HINT + ("" if self.aligned.before_and_after else PIN_HINT))
             return
         under, own_s = self.stack.pointer
         self.links.point_at(under.audio, own_s, self.stack.pointer_hz)
         reference_s = float(under.to_reference(own_s))
         self.inspector.set_cursor(reference_s)
         parts = []
-        for take in self.lineup.takes:
+        for take in self.aligned.takes:
             time_s = self.stack.matching(self.stack.pointer, take)
             parts.append(f"Take {take.number}: {'–' if time_s is None else clock(time_s, 2)}")
         self.read_out.setText("     ".join(parts))
@@ -274,7 +273,9 @@ class CompareWorkspace(Workspace):
             return
         view, before_s = self.stack.view, self._playhead_s
         self.stack.playhead_s = position_s
-        self.ruler.playhead_s = self._playhead_s = float(self.lineup.heard.to_reference(position_s))
+        self.ruler.playhead_s = self._playhead_s = float(
+            self.aligned.heard.to_reference(position_s)
+        )
         self.inspector.set_playhead(self._playhead_s)
         self.ruler.update()
         self.stack.update()
@@ -289,8 +290,8 @@ class CompareWorkspace(Workspace):
             self.stack.set_view(view.scrolled(view.across(reference_s) - across))
 
     def _seek(self, reference_s: float) -> None:
-        if self.lineup.takes:
-            self.shell.player.seek(float(self.lineup.heard.from_reference(reference_s)))
+        if self.aligned.takes:
+            self.shell.player.seek(float(self.aligned.heard.from_reference(reference_s)))
 
     def _zoom(self, factor: float) -> None:
         across = self.stack.view.across(self._playhead_s)

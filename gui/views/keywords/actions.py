@@ -6,11 +6,11 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from gui.views.actions import Action
 from gui.views.keywords.freesound import FreesoundDialog
 from gui.views.keywords.manager import KeywordManager
 from gui.views.keywords.teaching import FolderDialog, RegionsDialog, TeachingDialog, no_regions
-from gui.views.workspace import Shell
+from gui.views.shell.actions import Action
+from gui.views.shell.workspace import Shell
 
 
 def keyword_actions(shell: Shell, parent: QWidget) -> list[QAction]:

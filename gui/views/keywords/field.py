@@ -18,9 +18,9 @@ from PySide6.QtWidgets import (
 from dsp.keywords.store import complete_keyword, list_keywords, resolve_keyword
 from gui import theme
 from gui.models.keywords import notifier
-from gui.views.actions import plain_label
 from gui.views.keywords.actions import manage_action, teaching_actions
-from gui.views.workspace import Shell
+from gui.views.shell.actions import plain_label
+from gui.views.shell.workspace import Shell
 
 _LONGEST_SHOWN = 24
 

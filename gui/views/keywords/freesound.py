@@ -12,7 +12,7 @@ from dsp.keywords.freesound_key import KEY_PAGE, KEY_VARIABLE, forget_key, store
 from dsp.progress import Progress
 from gui.views.keywords.job_dialog import button, paragraph
 from gui.views.keywords.teaching import Lesson, TeachingDialog
-from gui.views.workspace import Shell
+from gui.views.shell.workspace import Shell
 
 _ABOUT = (
     "Stillroom searches Freesound for the word, learns from the best short clips and keeps "

@@ -18,9 +18,9 @@ from PySide6.QtWidgets import (
 from dsp.progress import Progress
 from gui.models.keywords import notifier
 from gui.models.problems import describe
-from gui.views.actions import plain_label
-from gui.views.workspace import Shell
-from gui.workers import Lane, LatestJob
+from gui.views.shell.actions import plain_label
+from gui.views.shell.workspace import Shell
+from gui.workers import LatestJob, Pool
 
 
 class JobDialog(QDialog):
@@ -31,7 +31,7 @@ class JobDialog(QDialog):
         self.shell = shell
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.job = LatestJob(self, Lane.FILES)
+        self.job = LatestJob(self, Pool.FILES)
         self.body = QWidget()
         self.message = paragraph("")
         self.message.setAccessibleName("Outcome")

@@ -24,12 +24,12 @@ from dsp.keywords.store import (
 )
 from gui import theme
 from gui.models.keywords import follow_rename, notifier, spellings_in_use
-from gui.views import dialogs
-from gui.views.actions import plain_label
 from gui.views.keywords.freesound import FreesoundDialog
 from gui.views.keywords.job_dialog import JobDialog, allow, button
 from gui.views.keywords.teaching import FolderDialog, RegionsDialog, TeachingDialog, no_regions
-from gui.views.workspace import Shell
+from gui.views.shell import dialogs
+from gui.views.shell.actions import plain_label
+from gui.views.shell.workspace import Shell
 
 _ORIGINS = {"built-in": "Built in", "taught": "Taught by you", "freesound": "Freesound"}
 

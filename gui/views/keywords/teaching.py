@@ -19,10 +19,10 @@ from dsp.keywords.spelling import folded
 from dsp.keywords.store import resolve_keyword, teach_from_folder
 from dsp.progress import Progress
 from dsp.repair.teaching import teach_from_regions
-from gui.views import dialogs
-from gui.views.actions import plain_label
 from gui.views.keywords.job_dialog import JobDialog, allow, button, paragraph
-from gui.views.workspace import Shell
+from gui.views.shell import dialogs
+from gui.views.shell.actions import plain_label
+from gui.views.shell.workspace import Shell
 from gui.widgets.axes import clock
 
 Lesson = Callable[[Progress], list[str] | None]  # runs in a worker, and returns warnings

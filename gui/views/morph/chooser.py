@@ -5,25 +5,32 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 
-from dsp.audio.listening.mixer import Span
 from dsp.audio.recording import Recording
+from dsp.audio.spans import TimeSpan
 from dsp.morph.note import Note
 from dsp.transforms.pitch import hz_to_midi, note_name
-from gui.models.morpher import NoteSlot
-from gui.models.morphing import SIDES, Morphing, Pick
-from gui.views import dialogs
-from gui.views.actions import plain_label
-from gui.views.documents import AUDIO_PATTERNS
+from gui.models.morph.renderer import NoteSlot
+from gui.models.morph.settings import SIDES, MorphSettings, Pick
 from gui.views.morph.picture import COLOURS
 from gui.views.morph.strip import NoteStrip
-from gui.views.workspace import Shell
+from gui.views.shell import dialogs
+from gui.views.shell.actions import plain_label
+from gui.views.shell.documents import AUDIO_PATTERNS
+from gui.views.shell.workspace import Shell
 from gui.widgets.axes import TimeRuler, clock
 
 
 class NoteChooser(QFrame):
-    def __init__(self, shell: Shell, morphing: Morphing, slot: NoteSlot, side: int) -> None:
+    def __init__(
+        self, shell: Shell, morph_settings: MorphSettings, slot: NoteSlot, side: int
+    ) -> None:
         super().__init__()
-        self._shell, self._morphing, self._slot, self._side = shell, morphing, slot, side
+        self._shell, self._morph_settings, self._slot, self._side = (
+            shell,
+            morph_settings,
+            slot,
+            side,
+        )
         self._name = name = f"note {SIDES[side]}"
         self.setProperty("role", "panel")
         letter = plain_label(SIDES[side])
@@ -88,16 +95,16 @@ class NoteChooser(QFrame):
         self._shell.preferences.remember(audio.path)
         if track := session.find(audio.path):
             audio.close()
-        self._morphing.pick(self._side, Pick(track or session.add(audio)))
+        self._morph_settings.pick(self._side, Pick(track or session.add(audio)))
 
     def _choose_track(self, index: int) -> None:
         track = self._shell.session.tracks[index]
         if self._slot.pick is None or track is not self._slot.pick.track:
-            self._morphing.pick(self._side, Pick(track))
+            self._morph_settings.pick(self._side, Pick(track))
 
-    def _select(self, span_s: Span | None) -> None:
+    def _select(self, span_s: TimeSpan | None) -> None:
         if self._slot.pick:
-            self._morphing.pick(self._side, Pick(self._slot.pick.track, span_s))
+            self._morph_settings.pick(self._side, Pick(self._slot.pick.track, span_s))
 
 
 def _facts(note: Note) -> list[str]:

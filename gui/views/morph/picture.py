@@ -10,8 +10,8 @@ from dsp.morph.matching import Matching
 from dsp.morph.note import Note
 from dsp.transforms.picture import FrequencyScale
 from gui import theme
-from gui.models.morphing import SIDES
-from gui.views.actions import plain_label
+from gui.models.morph.settings import SIDES
+from gui.views.shell.actions import plain_label
 from gui.widgets.axes import frequency_ticks
 
 COLOURS = ("#f5a36c", "#b79cf5")  # of A and B, from the spectrogram's range

@@ -7,10 +7,10 @@ from dsp.morph.analysis import ANALYSIS
 from dsp.morph.matching import Matching
 from dsp.morph.morph import AMOUNT
 from gui import theme
-from gui.models.morpher import Morpher
-from gui.models.morphing import SIDES, Morphing
-from gui.views.actions import plain_label
+from gui.models.morph.renderer import MorphRenderer
+from gui.models.morph.settings import SIDES, MorphSettings
 from gui.views.morph.picture import COLOURS
+from gui.views.shell.actions import plain_label
 from gui.widgets.fold import Fold
 from gui.widgets.knob import Knob
 from gui.widgets.parameter_form import ChoiceBox
@@ -22,9 +22,9 @@ GLIDING = "The glide goes all the way from A to B. Turn it off to use the knob."
 class Rack(QFrame):
     tweaked = Signal()  # by the user, who expects to hear it
 
-    def __init__(self, morphing: Morphing, morpher: Morpher) -> None:
+    def __init__(self, morph_settings: MorphSettings, renderer: MorphRenderer) -> None:
         super().__init__()
-        self._morphing, self._morpher = morphing, morpher
+        self._morph_settings, self._renderer = morph_settings, renderer
         self.setProperty("role", "panel")
         self.setAccessibleName("Morph settings")
         self.setFixedWidth(theme.RACK_WIDTH)
@@ -41,27 +41,29 @@ class Rack(QFrame):
         self._lay_out()
         self.knob.edited.connect(self._turn)
         self.glide.clicked.connect(self._set_glide)
-        self.analysis.edited.connect(lambda name: morphing.edit("Change analysis", analysis=name))
+        self.analysis.edited.connect(
+            lambda name: morph_settings.edit("Change analysis", analysis=name)
+        )
 
     def refresh(self) -> None:
-        settings, morpher = self._morphing.settings, self._morpher
+        settings, renderer = self._morph_settings.chosen, self._renderer
         if settings.amount != self.knob.value:  # a value may be half typed
             self.knob.set_value(settings.amount)
         self.knob.setEnabled(not settings.glide)
         self.knob.setToolTip(GLIDING if settings.glide else self._knob_tip)
         self.glide.setChecked(settings.glide)
         self.analysis.set_value(settings.analysis)
-        waiting = "Matching…" if all(slot.note for slot in morpher.slots) else "Needs two notes."
+        waiting = "Matching…" if all(slot.note for slot in renderer.slots) else "Needs two notes."
         self.summary.setText(
-            morpher.problem or (_summary(morpher.matching) if morpher.matching else waiting)
+            renderer.problem or (_summary(renderer.matching) if renderer.matching else waiting)
         )
 
     def _turn(self, amount: float, gesture: int) -> None:
-        self._morphing.edit("Turn Morph knob", gesture, amount=amount)
+        self._morph_settings.edit("Turn Morph knob", gesture, amount=amount)
         self.tweaked.emit()
 
     def _set_glide(self, glide: bool) -> None:
-        self._morphing.edit("Switch glide", glide=glide)
+        self._morph_settings.edit("Switch glide", glide=glide)
         self.tweaked.emit()
 
     def _lay_out(self) -> None:

@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
-from dsp.audio.listening.mixer import Span
 from dsp.audio.source import Audio, duration_s, overlap
+from dsp.audio.spans import TimeSpan
 from gui import theme
 from gui.widgets.navigation import wheeled
 from gui.widgets.viewport import Viewport
@@ -17,7 +17,7 @@ LEAST_DRAG_PX = 3
 class Excerpt:
     """A span of `source`, on a time line of its own."""
 
-    def __init__(self, source: Audio, span_s: Span) -> None:
+    def __init__(self, source: Audio, span_s: TimeSpan) -> None:
         self._source, self._first = source, round(span_s[0] * source.rate)
         self.rate, self.channels = source.rate, source.channels
         self.length = max(1, round(span_s[1] * source.rate) - self._first)
@@ -38,7 +38,7 @@ class NoteStrip(WaveformOverview):
         super().__init__()
         self.shown = Viewport.whole(1.0, 44100, log=True)
         self._track: Audio | None = None
-        self._span: Span | None = None
+        self._span: TimeSpan | None = None
         self._held: tuple[float, float] | None = None  # the end that stays, and where it was hit
         self.setAccessibleName(name)
         self.setToolTip(
@@ -46,7 +46,7 @@ class NoteStrip(WaveformOverview):
             "Double-click to use the whole track."
         )
 
-    def show_track(self, audio: Audio | None, span: Span | None) -> None:
+    def show_track(self, audio: Audio | None, span: TimeSpan | None) -> None:
         moved, self._span = span != self._span, span
         if audio is not self._track:
             self._track, self._held = audio, None
@@ -92,7 +92,7 @@ class NoteStrip(WaveformOverview):
             self._mark(self._span)
             self.zoomed.emit()
 
-    def _mark(self, span: Span | None) -> None:
+    def _mark(self, span: TimeSpan | None) -> None:
         start_s = self.shown.start_s
         spans = [(span[0] - start_s, span[1] - start_s)] if span else []
         self.set_marks("note", spans, theme.ACCENT)
@@ -108,7 +108,7 @@ class NoteStrip(WaveformOverview):
                 return far_s
         return None
 
-    def _dragged(self, x: float) -> Span | None:
+    def _dragged(self, x: float) -> TimeSpan | None:
         if self._held is None or abs(x - self._held[1]) < LEAST_DRAG_PX:
             return None
         start_s, end_s = sorted((self._held[0], self._seconds(x)))

@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from dsp.morph.morph import render_morph
 from gui import theme
-from gui.models.morpher import Morpher
-from gui.models.morphing import SIDES, Morphing
-from gui.views.actions import Action, plain_label, tool_button
+from gui.models.morph.renderer import MorphRenderer
+from gui.models.morph.settings import SIDES, MorphSettings
 from gui.views.morph.chooser import NoteChooser
 from gui.views.morph.listening import Listening
 from gui.views.morph.picture import PartialsPicture
 from gui.views.morph.rack import Rack
-from gui.views.workspace import Export, Menus, Shell, Workspace
+from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 
 EMPTY = (
     "Choose note {}.\n\nClick File… to open a recording of one note, "
@@ -32,9 +32,9 @@ class MorphWorkspace(Workspace):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.morphing = Morphing(shell.session, self)
-        self.morpher = Morpher(self.morphing, self)
-        self.listening = Listening(shell, self.morpher)
+        self.morph_settings = MorphSettings(shell.session, self)
+        self.renderer = MorphRenderer(self.morph_settings, self)
+        self.listening = Listening(shell, self.renderer)
         self.choosers: list[NoteChooser] = []
 
     def set_active(self, active: bool) -> None:
@@ -44,14 +44,14 @@ class MorphWorkspace(Workspace):
             self.shell.transport.set_focus(None)
             self.shell.player.pause()
             self.shell.player.seek(0.0)
-        self.morpher.set_active(active)
+        self.renderer.set_active(active)
 
     def menus(self) -> Menus:
         return {"&Notes": [*self._open, self.swap], "&View": [self.graphs]}
 
     def exports(self) -> list[Export]:
-        matching, settings = self.morpher.matching, self.morphing.settings
-        a, b = self.morphing.picks
+        matching, settings = self.renderer.matching, self.morph_settings.chosen
+        a, b = self.morph_settings.picks
         if matching is None or a is None or b is None:
             return []
         amount, glide = settings.amount, settings.glide
@@ -65,27 +65,27 @@ class MorphWorkspace(Workspace):
         ]
 
     def why_no_export(self) -> str:
-        if self.morpher.busy:
+        if self.renderer.busy:
             return "The notes are still being analysed. Export in a moment."
-        return self.morpher.problem or "Choose two single notes, A and B, to export their morph."
+        return self.renderer.problem or "Choose two single notes, A and B, to export their morph."
 
     def _build(self) -> None:
-        self.picture, self.rack = PartialsPicture(), Rack(self.morphing, self.morpher)
-        for side, slot in enumerate(self.morpher.slots):
-            self.choosers.append(NoteChooser(self.shell, self.morphing, slot, side))
+        self.picture, self.rack = PartialsPicture(), Rack(self.morph_settings, self.renderer)
+        for side, slot in enumerate(self.renderer.slots):
+            self.choosers.append(NoteChooser(self.shell, self.morph_settings, slot, side))
             slot.progressed.connect(partial(self.picture.show_progress, side))
         self._open = [
             Action(self, f"Open note &{side}…", chooser.choose_file)
             for side, chooser in zip(SIDES, self.choosers, strict=True)
         ]
-        self.swap = Action(self, "&Swap A and B", self.morphing.swap, ["X"])
+        self.swap = Action(self, "&Swap A and B", self.morph_settings.swap, ["X"])
         self.graphs = Action(
             self, "Show &graphs", lambda: self.picture.set_graphs(self.graphs.isChecked()), ["G"]
         )
         self.graphs.setCheckable(True)
         self.graphs.setChecked(True)
         self._lay_out()
-        self.morpher.changed.connect(self._refresh)
+        self.renderer.changed.connect(self._refresh)
         self.rack.tweaked.connect(self._audition)
         self.shell.player.position_changed.connect(self._show_amount)
 
@@ -118,9 +118,9 @@ class MorphWorkspace(Workspace):
         self.setFocusProxy(self.rack.knob)
 
     def _refresh(self) -> None:
-        slots = self.morpher.slots
+        slots = self.renderer.slots
         for side, slot in enumerate(slots):
-            if self.morpher.active or slot.pick is None:
+            if self.renderer.active or slot.pick is None:
                 self.choosers[side].refresh()
             working = slot.job.running
             text = "Finding the partials…" if working else slot.problem
@@ -128,16 +128,16 @@ class MorphWorkspace(Workspace):
             self.picture.show_message(
                 side, text if slot.pick else EMPTY.format(SIDES[side]), colour, working
             )
-        self.picture.show_notes([slot.note for slot in slots], self.morpher.matching)
+        self.picture.show_notes([slot.note for slot in slots], self.renderer.matching)
         self.swap.allow(all(slot.pick for slot in slots), "Choose two notes first")
         self.rack.refresh()
         self._show_amount()
 
     def _show_amount(self) -> None:
-        settings, player = self.morphing.settings, self.shell.player
+        settings, player = self.morph_settings.chosen, self.shell.player
         if not settings.glide:
             self.picture.set_amount(settings.amount)
-        elif player.playing and player.sources.get(player.selected) is self.morpher.sound:
+        elif player.playing and player.sources.get(player.selected) is self.renderer.sound:
             self.picture.set_amount(min(player.position_s / player.duration_s, 1.0))
         else:
             self.picture.set_amount(None)

@@ -8,9 +8,9 @@ from dsp.audio.patch import Removed, Repaired
 from dsp.audio.source import Audio
 from dsp.repair.paint.confinement import PaintedArea
 from gui import theme
-from gui.views.repair.overlay import draw_tag
-from gui.views.workspace import Shell
+from gui.views.shell.workspace import Shell
 from gui.widgets.spectrogram import SpectrogramView
+from gui.widgets.tags import draw_tag
 
 ORIGINAL, REPAIRED, REMOVED = "Original", "Repaired", "Removed"
 CAPTIONS = {ORIGINAL: "Original: repairs are bypassed", REMOVED: "Only what was removed"}

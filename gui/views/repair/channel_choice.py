@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from dsp.audio.channels import describe_channels
 from gui.models.session import Session
-from gui.views.actions import Action
+from gui.views.shell.actions import Action
 
 TIP = "The channels that the picture shows and that new regions repair"
 LONGEST_TEXT = 16

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QGridLayout
 from dsp.detection import SENSITIVITY
 from dsp.keywords.store import resolve_keyword
 from gui import theme
-from gui.models.suggestions import Suggestions, title_of
+from gui.models.track.suggestions import Suggestions, title_of
 from gui.views.repair.finding import FindActions
 from gui.views.repair.search_panel import SearchPanel
 from gui.widgets.axes import clock

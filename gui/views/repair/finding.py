@@ -7,13 +7,13 @@ from PySide6.QtGui import QAction
 
 from dsp.detection import Finding
 from gui import theme
-from gui.models.suggestions import Suggestions, region_for
-from gui.models.track import Track
-from gui.views.actions import Action
+from gui.models.track.suggestions import Suggestions, region_for
+from gui.models.track.track import Track
 from gui.views.keywords import KeywordField
 from gui.views.repair.navigation import Navigation
 from gui.views.repair.surface import Surface
-from gui.views.workspace import Shell
+from gui.views.shell.actions import Action
+from gui.views.shell.workspace import Shell
 
 NO_SUGGESTIONS = "There are no suggestions: press Find"
 AFTER_S = 0.5  # how much of the music after a noise is played

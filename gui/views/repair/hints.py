@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from gui.views.actions import plain_label
 from gui.views.repair.editor import Editor
+from gui.views.shell.actions import plain_label
 
 
 class Hints(QWidget):

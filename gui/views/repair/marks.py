@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from dsp.audio.spans import TimeSpan
 from gui import theme
-from gui.models.track import Track
+from gui.models.track.track import Track
 from gui.views.repair.overlay import MATCHED, SUGGESTED
-from gui.widgets.coverage import Span
 from gui.widgets.waveform import WaveformOverview
 
 SWATCH_PX = 8
@@ -24,10 +24,10 @@ class Marks(QWidget):
         self.setFixedHeight(13)
         self.setAccessibleName("Legend of the overview")
 
-    def show_track(self, track: Track | None, matches: list[Span]) -> None:
-        regions: list[Span] = []
-        suggested: list[Span] = []
-        sources: list[Span] = []
+    def show_track(self, track: Track | None, matches: list[TimeSpan]) -> None:
+        regions: list[TimeSpan] = []
+        suggested: list[TimeSpan] = []
+        sources: list[TimeSpan] = []
         if track:
             regions = [r.bounds[:2] for r in track.regions.values() if r.enabled]
             suggested = [(found.start_s, found.end_s) for found in track.suggestions.offered]

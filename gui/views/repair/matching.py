@@ -4,11 +4,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 
 from dsp.compare.similar import DISTANCE, FEATURE
-from gui.models.matches import Matches
-from gui.views.actions import Action
+from gui.models.repair.matches import Matches
 from gui.views.repair.finding import play_as_recorded
 from gui.views.repair.navigation import Navigation
 from gui.views.repair.surface import Surface
+from gui.views.shell.actions import Action
 
 NO_MATCHES = "There are no matches: select a region and press Find similar"
 LEAD_IN_S = 0.5  # matches are heard one after another, so the pre-roll would be too long

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction
 
-from gui.views.actions import Action
 from gui.views.repair.editor import Editor
+from gui.views.shell.actions import Action
 from gui.widgets.waveform import WaveformOverview
 
 ZOOM_STEP = 1.6

@@ -7,14 +7,14 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from dsp.repair.paint.shapes import Box
 from dsp.repair.region import Region
 from gui import theme
-from gui.models.matches import Matches
 from gui.models.onsets import onsets_model
-from gui.models.suggestions import title_of
-from gui.views.onsets import paint_onsets
+from gui.models.repair.matches import Matches
+from gui.models.track.suggestions import title_of
 from gui.views.repair.outline import Outlines, is_box
 from gui.views.repair.surface import Surface
+from gui.views.shell.onsets import paint_onsets
+from gui.widgets.tags import draw_tag
 
-WIDEST_TAG_PX = 420
 SUGGESTION_ROW_PX, MATCH_ROW_PX = 50, 74  # under a region's tag, so that none covers another
 SUGGESTED = "#8ab8ff"  # like the accent, a hue that the spectrogram never has
 MATCHED = "#a6e86b"
@@ -65,7 +65,7 @@ def draw_matches(painter: QPainter, surface: Surface, matches: Matches) -> None:
         frame, current = surface.outlines.frame(sibling.region.bounds), sibling is matches.current
         shown = frame.intersected(canvas.adjusted(-9, -9, 9, 9))
         if sibling in ticked:
-            painter.fillRect(shown, wash(MATCHED, 0.18))
+            painter.fillRect(shown, theme.translucent(MATCHED, 0.18))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for pen in _dashes(MATCHED, 2 if current else 1):
             painter.setPen(pen)
@@ -76,7 +76,7 @@ def draw_matches(painter: QPainter, surface: Surface, matches: Matches) -> None:
 
 
 def _dashes(colour: str, width: int) -> tuple[QPen, QPen]:
-    band = QPen(wash(theme.BACKGROUND, 0.7), width + 2)
+    band = QPen(theme.translucent(theme.BACKGROUND, 0.7), width + 2)
     return band, QPen(QColor(colour), width, Qt.PenStyle.DashLine)
 
 
@@ -102,7 +102,11 @@ def draw_region(
 ) -> None:
     """A line on a dark band, so that it shows on loud and quiet sound alike."""
     width = 2 if bold else 1
-    line, band, inside = QColor(colour), wash(theme.BACKGROUND, 0.55), wash(colour, 0.25)
+    line, band, inside = (
+        QColor(colour),
+        theme.translucent(theme.BACKGROUND, 0.55),
+        theme.translucent(colour, 0.25),
+    )
     if is_box(region):
         box = outlines.box(region.bounds).toAlignedRect()
         painter.save()
@@ -119,22 +123,3 @@ def draw_region(
             mask.draw(painter, mask.painted, inside)
         mask.draw(painter, mask.rims[width], band)
         mask.draw(painter, mask.rims[width - 1], line)
-
-
-def wash(colour: str, opacity: float = 0.3) -> QColor:
-    thin = QColor(colour)
-    thin.setAlphaF(opacity)
-    return thin
-
-
-def draw_tag(painter: QPainter, text: str, corner: QPointF, colour: str, within: QRectF) -> None:
-    """A small label with its bottom left at `corner`, moved as needed to stay `within`."""
-    flags = Qt.TextFlag.TextWordWrap
-    box = painter.boundingRect(QRectF(0, 0, WIDEST_TAG_PX, 0), flags, text).adjusted(-6, -2, 6, 2)
-    box.moveLeft(max(within.left() + 4, min(corner.x(), within.right() - box.width() - 4)))
-    box.moveTop(max(within.top() + 6, corner.y() - box.height()))
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(wash(theme.BACKGROUND, 0.8))
-    painter.drawRoundedRect(box, 4, 4)
-    painter.setPen(QColor(colour))
-    painter.drawText(box.adjusted(6, 2, -4, 0), flags, text)

@@ -21,8 +21,8 @@ from dsp.parameters import Value
 from dsp.repair.methods import METHODS
 from dsp.repair.settings import Settings
 from gui import theme
-from gui.views.actions import plain_label
 from gui.views.repair.preset_bar import PresetBar
+from gui.views.shell.actions import plain_label
 from gui.widgets.hubness_plot import HubnessPlot
 from gui.widgets.knob import new_gesture
 from gui.widgets.parameter_form import ParameterForm, WordsEdit

@@ -11,12 +11,11 @@ from dsp.errors import StillroomError
 from dsp.repair.engine.repairer import check_region_count
 from dsp.repair.labelled import regions_from_labels
 from gui import theme
-from gui.views import dialogs
-from gui.views.actions import Action
-from gui.views.menus import fill_menu
 from gui.views.repair.editor import Editor
 from gui.views.repair.growing import extend_to_harmonics
 from gui.views.repair.navigation import Navigation
+from gui.views.shell import dialogs
+from gui.views.shell.actions import Action, fill_menu
 from gui.widgets.axes import clock
 
 NO_SELECTION = "Select a region first"

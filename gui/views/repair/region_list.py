@@ -15,7 +15,7 @@ from dsp.audio.channels import describe_channels
 from dsp.repair.methods import METHODS
 from gui import theme
 from gui.models.session import Session
-from gui.views.actions import plain_label, plain_tip, tool_button
+from gui.views.shell.actions import plain_label, plain_tip, tool_button
 from gui.widgets.axes import clock
 
 NAME, STATE = 0, 1

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.views.actions import plain_label, plain_tip, tool_button
+from gui.views.shell.actions import plain_label, plain_tip, tool_button
 from gui.widgets.segmented import SegmentedSwitch
 
 LONGEST_STATUS = 130  # characters; the tooltip has the rest

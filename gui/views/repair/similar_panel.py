@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
 )
 
 from gui import theme
-from gui.models.matches import Matches, Sibling
-from gui.views.actions import plain_tip
+from gui.models.repair.matches import Matches, Sibling
 from gui.views.repair.matching import MatchActions
 from gui.views.repair.search_panel import SearchPanel
+from gui.views.shell.actions import plain_tip
 from gui.widgets.axes import clock
 
 TIME, TRACK, LIKENESS = range(3)

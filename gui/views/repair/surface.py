@@ -8,9 +8,9 @@ from PySide6.QtGui import QPainterPath
 from dsp.repair.paint.shapes import Point, Shape
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
-from gui.models.track import Track
+from gui.models.track.track import Track
 from gui.views.repair.outline import Outlines
-from gui.views.workspace import Shell
+from gui.views.shell.workspace import Shell
 from gui.widgets.spectrogram import SpectrogramView
 
 REACH_PX = 3.0  # so that a hair-thin region can still be clicked

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
-from gui.views.actions import Action, plain_label, tool_button
 from gui.views.repair.editor import Editor
+from gui.views.shell.actions import Action, plain_label, tool_button
 
 SIZES_PX = (4, 160)
 

@@ -12,12 +12,9 @@ from dsp.audio.patch import Removed, Repaired
 from dsp.keywords.store import resolve_keyword
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier
-from gui.models.references import ReferenceKeeper
-from gui.models.track import Track
-from gui.views.actions import plain_label
-from gui.views.harmonics import PictureSwitch
+from gui.models.repair.references import ReferenceKeeper
+from gui.models.track.track import Track
 from gui.views.keywords import KeywordField, keyword_actions
-from gui.views.onsets import onset_actions
 from gui.views.repair.audition import ORIGINAL, Audition
 from gui.views.repair.channel_choice import ChannelChoice
 from gui.views.repair.editor import Editor
@@ -36,7 +33,10 @@ from gui.views.repair.search_panel import SearchTabs
 from gui.views.repair.similar_panel import SimilarPanel
 from gui.views.repair.surface import Surface
 from gui.views.repair.tool_bar import ToolBar
-from gui.views.workspace import Export, Menus, Shell, Workspace
+from gui.views.shell.actions import plain_label
+from gui.views.shell.harmonics import PictureSwitch
+from gui.views.shell.onsets import onset_actions
+from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.display_controls import DisplayControls
 from gui.widgets.spectrogram import SpectrogramView
 from gui.widgets.waveform import WaveformOverview

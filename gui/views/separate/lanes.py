@@ -6,14 +6,14 @@ from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
-from dsp.audio.listening.mixer import Span
 from dsp.audio.mixdown import Mixdown
 from dsp.audio.source import Audio
+from dsp.audio.spans import TimeSpan
 from gui import theme
-from gui.models.stems import Stems
-from gui.views.repair.overlay import draw_tag
-from gui.views.separate.lane import STRIP_WIDTH, Lane, StemLane
+from gui.models.separate.stems import Stems
+from gui.views.separate.sound_lane import STRIP_WIDTH, SoundLane, StemLane
 from gui.widgets.axes import TimeRuler
+from gui.widgets.tags import draw_tag
 
 EMPTY = "Drag across the music to preview a passage, or press Separate"
 
@@ -28,13 +28,13 @@ class Lanes(QWidget):
         self._stems = stems
         self.ruler = TimeRuler()
         self.ruler.seek_requested.connect(self.seek_requested)
-        self.original = Lane("Original")
+        self.original = SoundLane("Original")
         self.view = self.original.view  # the others follow it
         self.stems: dict[str, StemLane] = {}
         self._audio: Audio | None = None
         self._silence: Audio | None = None
         self._pressed_x: float | None = None
-        self._dragged: Span | None = None
+        self._dragged: TimeSpan | None = None
         self._linking = False
 
         inside = QWidget()
@@ -60,7 +60,7 @@ class Lanes(QWidget):
         self.setFocusProxy(self.view.canvas)
 
     @property
-    def all(self) -> list[Lane]:
+    def all(self) -> list[SoundLane]:
         return [self.original, *self.stems.values()]
 
     def refresh(self) -> None:
@@ -123,7 +123,7 @@ class Lanes(QWidget):
             lane.show_audio(None, None)
             lane.deleteLater()
 
-    def _adopt(self, lane: Lane, stretch: int) -> None:
+    def _adopt(self, lane: SoundLane, stretch: int) -> None:
         self._rows.addWidget(lane, stretch)
         lane.view.canvas.installEventFilter(self)
         lane.view.add_overlay(partial(self._paint, lane))
@@ -131,7 +131,7 @@ class Lanes(QWidget):
         lane.view.cursor_moved.connect(self.cursor_moved)
         lane.view.set_playhead(self.ruler.playhead_s)
 
-    def _link(self, leader: Lane) -> None:
+    def _link(self, leader: SoundLane) -> None:
         if self._linking or leader not in self.all:
             return
         self._linking, view = True, leader.view.viewport
@@ -145,7 +145,7 @@ class Lanes(QWidget):
         for lane in self.all:
             lane.view.update_overlays()
 
-    def _paint(self, lane: Lane, painter: QPainter) -> None:
+    def _paint(self, lane: SoundLane, painter: QPainter) -> None:
         model, canvas = self._stems, QRectF(lane.view.canvas.rect())
         if not lane.heard:
             painter.fillRect(canvas, theme.translucent(theme.BACKGROUND, 0.65))

@@ -15,9 +15,9 @@ from dsp.audio.writing.export import export_audio
 from dsp.files import user_folder
 from dsp.progress import Progress, part
 from gui import theme
-from gui.models.stems import Stems
-from gui.views.actions import Action
-from gui.views.workspace import Export, Shell
+from gui.models.separate.stems import Stems
+from gui.views.shell.actions import Action
+from gui.views.shell.workspace import Export, Shell
 
 NOT_YET = "Press Separate first: stems are exported for the whole track."
 

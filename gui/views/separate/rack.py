@@ -29,8 +29,8 @@ from dsp.separate.sources import (
     kernel_picture,
 )
 from gui import theme
-from gui.views.actions import Action, plain_label, tool_button
-from gui.views.separate.lane import stem_title
+from gui.views.separate.sound_lane import stem_title
+from gui.views.shell.actions import Action, plain_label, tool_button
 from gui.widgets.fold import Fold
 from gui.widgets.kernel_picture import KernelPicture
 from gui.widgets.knob import new_gesture

@@ -9,14 +9,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 
 from dsp.separate.sources import Recipe
-from gui.models.separation import Separation
-from gui.models.stems import Result, Stems
-from gui.views.actions import Action, plain_label, plain_tip, tool_button
-from gui.views.notices import Task
+from gui.models.separate.settings import SeparationSettings
+from gui.models.separate.stems import Result, Stems
 from gui.views.separate.lanes import Lanes
 from gui.views.separate.outputs import NOT_YET, Outputs
 from gui.views.separate.rack import RecipeRack
-from gui.views.workspace import Export, Menus, Shell, Workspace
+from gui.views.shell.actions import Action, plain_label, plain_tip, tool_button
+from gui.views.shell.notices import Task
+from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.axes import clock
 
 ORIGINAL, MIX = "Original", "Mix"
@@ -34,7 +34,7 @@ class SeparateWorkspace(Workspace):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.separation = Separation(shell.session.undo, self)
+        self.separation = SeparationSettings(shell.session.undo, self)
         shell.session.keep("separate", self.separation, self.separation.changed)
         self.stems = Stems(shell.session, self.separation, self)
         self.outputs = Outputs(shell, self.stems, self)

@@ -9,8 +9,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from gui import workers
-from gui.views import dialogs
-from gui.views.main_window import MainWindow
+from gui.views.shell import dialogs
+from gui.views.window.main_window import MainWindow
 
 RATE = 16000
 

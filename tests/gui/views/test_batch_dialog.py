@@ -2,7 +2,7 @@ import shutil
 
 from PySide6.QtCore import Qt
 
-from gui.views.batch import BatchDialog
+from gui.views.window.batch import BatchDialog
 
 
 def test_a_folder_is_repaired_after_a_cancel(user, qtbot, tmp_path):

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication
 from dsp.bundled import VERSION
 from dsp.project.document import load_project
 from gui import diagnostics
-from gui.views.about import AboutBox
-from gui.views.faults import FaultHandler
+from gui.views.window.about import AboutBox
+from gui.views.window.faults import FaultHandler
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from gui import workers
-from gui.views.dialogs import Button
+from gui.views.shell.dialogs import Button
 
 
 def repair(user):
@@ -27,7 +27,7 @@ def similar(user):
 
 def align(user):
     user.press("Ctrl+2")
-    return user.window.workspace.lineup.stop
+    return user.window.workspace.aligned.stop
 
 
 def separate(user):
@@ -84,7 +84,7 @@ def test_a_job_can_be_interrupted(newcomer, monkeypatch, tmp_path, start, how):
         job = hold.held[-1]
         if how == "quit":
             answers = [Button.Yes] * len(user.shell.notices.tasks[:1]) + [Button.Discard]
-            monkeypatch.setattr("gui.views.dialogs.ask", lambda *_: answers.pop(0))
+            monkeypatch.setattr("gui.views.shell.dialogs.ask", lambda *_: answers.pop(0))
             assert user.window.close()
             answers.append(Button.Discard)
         elif how == "cancel":

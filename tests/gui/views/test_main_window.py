@@ -4,7 +4,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
 import dsp
-from gui.views.dialogs import Button
+from gui.views.shell.dialogs import Button
 
 
 def test_open_paint_undo_redo_export_lowers_the_noise(user, tmp_path):

@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
 
 from dsp.audio.missing import MissingRecording
 from dsp.errors import StillroomError
-from gui.models.morphing import Pick
+from gui.models.morph.settings import Pick
 from gui.models.preferences import Preferences
-from gui.models.track import Track
-from gui.views.shortcuts import ShortcutSheet, shortcut_groups
+from gui.models.track.track import Track
+from gui.views.window.shortcuts import ShortcutSheet, shortcut_groups
 from gui.widgets.knob import Knob
 
 CONTROLS = (QAbstractButton, QAbstractSpinBox, QComboBox, QListWidget, QSlider, Knob)
@@ -80,8 +80,8 @@ def test_morph_hears_a_track_with_its_repairs(user):
     assert not np.array_equal(repaired, user.noisy)
     morph = user.window.workspaces[3]
     user.window.show_workspace(morph)
-    morph.morpher.slots[0].want(Pick(user.track), morph.morphing.settings.analysis, False)
-    assert np.array_equal(morph.morpher.slots[0].audio.read(0, len(repaired)), repaired)
+    morph.renderer.slots[0].want(Pick(user.track), morph.morph_settings.chosen.analysis, False)
+    assert np.array_equal(morph.renderer.slots[0].audio.read(0, len(repaired)), repaired)
 
 
 def test_a_missing_track_gives_no_silent_stems(user):

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from dsp import Recording
-from gui.views.dialogs import Button
+from gui.views.shell.dialogs import Button
 from tests.dsp.audio.writing.test_video import make_video, picture
 
 

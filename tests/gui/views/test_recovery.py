@@ -9,8 +9,8 @@ import pytest
 
 from dsp.project.document import load_project
 from gui.models import autosave
-from gui.views.main_window import MainWindow
-from gui.views.recovery import _find
+from gui.views.window.main_window import MainWindow
+from gui.views.window.recovery import _find
 
 OTHER_WINDOW = """
 import sys

@@ -6,7 +6,7 @@ from dsp.audio.listening.mixer import Mixer
 from dsp.audio.source import ArrayAudio
 from gui.audio_output import Heard
 from gui.playback import NO_DEVICE, Player
-from gui.views.transport import TransportBar, clock
+from gui.views.shell.transport import TransportBar, clock
 
 RATE = 1000
 

@@ -4,8 +4,8 @@ import soundfile
 from PySide6.QtWidgets import QTabBar
 
 from dsp.audio.source import ArrayAudio
-from gui.views import main_window
-from gui.views.workspace import Export, Workspace
+from gui.views.shell.workspace import Export, Workspace
+from gui.views.window import main_window
 
 TONE = ArrayAudio(np.full(8000, 0.25), 8000)
 

@@ -19,7 +19,7 @@ HELD_SHADE = 128  # a sound lasts for as long as its surroundings are this brigh
 
 
 @dataclass(frozen=True)
-class Recipe:
+class SimilarityChoice:
     sides: str
     feature: str
     distance: str
@@ -27,7 +27,9 @@ class Recipe:
     def upward(self, pair: Pair) -> Audio:
         return pair.reference if self.sides == "reference" else pair.take
 
-    def measure(self, pair: Pair, progress: Progress) -> tuple["Recipe", np.ndarray, np.ndarray]:
+    def measure(
+        self, pair: Pair, progress: Progress
+    ) -> tuple["SimilarityChoice", np.ndarray, np.ndarray]:
         """Likeness, with the first axis on the reference's time, and its picture."""
         from dsp.compare.similarity import similarity_matrix
 
@@ -67,8 +69,10 @@ class SimilarityChoices(QWidget):
             "Distance", DISTANCES, "Cosine compares shapes alone; Euclidean also their sizes"
         )
 
-    def recipe(self) -> Recipe:
-        return Recipe(*(box.currentData() for box in (self.sides, self.feature, self.distance)))
+    def recipe(self) -> SimilarityChoice:
+        return SimilarityChoice(
+            *(box.currentData() for box in (self.sides, self.feature, self.distance))
+        )
 
     def _add(self, name: str, options: dict[str, str], tip: str) -> QComboBox:
         box = QComboBox()
@@ -86,7 +90,7 @@ class SimilarityPlot(MatrixPlot):
     """The upward axis stays whole as the view zooms, since a repeat may be anywhere."""
 
     legend = ((UNLIKE, ALIKE), "alike")
-    recipe: Recipe
+    recipe: SimilarityChoice
     likeness: np.ndarray
 
     def fit_axis(self) -> Ticks:

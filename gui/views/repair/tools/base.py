@@ -5,7 +5,6 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from dsp.repair.paint.shapes import Point
 from gui import theme
-from gui.views.repair.overlay import wash
 from gui.views.repair.surface import Surface
 from gui.views.repair.tools.snapping import Snapper
 
@@ -71,5 +70,5 @@ class Tool:
     def paint(self, painter: QPainter, pointer: QPointF | None) -> None:
         if self.points:
             painter.setPen(QPen(QColor(theme.ACCENT), 1.5))
-            painter.setBrush(wash(theme.ACCENT))
+            painter.setBrush(theme.translucent(theme.ACCENT, 0.3))
             painter.drawPath(self.preview())

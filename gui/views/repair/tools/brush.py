@@ -9,7 +9,6 @@ from dsp.repair.paint.shapes import Stroke, height
 from dsp.repair.region import Region
 from gui import theme
 from gui.views.repair.outline import trail
-from gui.views.repair.overlay import wash
 from gui.views.repair.tools.base import Tool
 
 
@@ -46,10 +45,13 @@ class Brush(Tool):
 
     def paint(self, painter: QPainter, pointer: QPointF | None) -> None:
         if self.points:
-            painter.fillPath(self.preview(), wash(self.colour, 0.4))
+            painter.fillPath(self.preview(), theme.translucent(self.colour, 0.4))
         if pointer is not None:
             painter.setBrush(Qt.BrushStyle.NoBrush)
-            for pen in (QPen(wash(theme.BACKGROUND, 0.6), 3), QPen(QColor(theme.TEXT), 1)):
+            for pen in (
+                QPen(theme.translucent(theme.BACKGROUND, 0.6), 3),
+                QPen(QColor(theme.TEXT), 1),
+            ):
                 painter.setPen(pen)
                 painter.drawEllipse(pointer, self.radius_px, self.radius_px)
 

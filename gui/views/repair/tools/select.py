@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from dsp.repair.paint.shapes import ALL_HZ, Bounds, height, hertz
 from dsp.repair.region import Region
 from gui import theme
-from gui.views.repair.overlay import draw_region, wash
+from gui.views.repair.overlay import draw_region
 from gui.views.repair.surface import Surface
 from gui.views.repair.tools.base import SHORTEST_S, Tool
 
@@ -56,7 +56,7 @@ class Select(Tool):
             self.snapper.paint(painter, region.bounds.start_s, region.bounds.end_s)
             outlines.keep_only(track.regions.values())
             return
-        painter.setPen(QPen(wash(theme.TEXT, 0.5), 1, Qt.PenStyle.DotLine))
+        painter.setPen(QPen(theme.translucent(theme.TEXT, 0.5), 1, Qt.PenStyle.DotLine))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(outlines.box(track.selected_region.bounds))
         painter.setPen(QColor(theme.BACKGROUND))

@@ -49,7 +49,7 @@ class Rectangle(Tool):
         return path
 
 
-class TimeSpan(Rectangle):
+class TimeSpanTool(Rectangle):
     name, label, key = "span", "Time span", "T"
     hint = "Drag across a noise to repair all frequencies. Shift adds to the selected region."
 

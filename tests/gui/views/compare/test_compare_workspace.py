@@ -33,7 +33,7 @@ def show(user, index=1):
 
 
 def settle(user):
-    user.qtbot.waitUntil(lambda: not user.window.workspace.lineup.aligning, timeout=120_000)
+    user.qtbot.waitUntil(lambda: not user.window.workspace.aligned.aligning, timeout=120_000)
 
 
 def point(compare, index, own_s):
@@ -64,17 +64,17 @@ def compare(takes):
 
 
 def test_aligning_waits_for_the_workspace_and_can_be_cancelled(takes):
-    lineup = takes.window.workspaces[1].lineup
-    assert lineup.aligning is None
+    aligned = takes.window.workspaces[1].aligned
+    assert aligned.aligning is None
     takes.window.findChild(QTabBar).setCurrentIndex(1)
     stop = takes.window.workspace.panel.stop
     stop.click()
-    assert lineup.aligning is None and lineup.takes[1].alignment is None
+    assert aligned.aligning is None and aligned.takes[1].alignment is None
     takes.press("Ctrl+E")
     assert "not aligned yet" in takes.shell.notices.text
     stop.click()
     settle(takes)
-    assert lineup.takes[1].alignment.to_b(8.0) == pytest.approx(10.0, abs=0.05)
+    assert aligned.takes[1].alignment.to_b(8.0) == pytest.approx(10.0, abs=0.05)
 
 
 def test_a_number_key_crosses_to_the_same_moment_at_the_same_loudness(takes, compare):
@@ -97,13 +97,13 @@ def test_a_number_key_crosses_to_the_same_moment_at_the_same_loudness(takes, com
 
 def test_pins_are_dragged_undone_saved_and_removed(takes, compare, tmp_path):
     def pins():
-        return takes.session.comparison.pins(*takes.session.tracks)
+        return takes.session.alignment_settings.pins(*takes.session.tracks)
 
     drag(compare, point(compare, 1, 11.0), point(compare, 0, 8.0))
     (pin,) = pins()
     assert pin == pytest.approx((8.0, 11.0), abs=0.03) and takes.session.modified
     settle(takes)
-    assert compare.lineup.takes[1].alignment.to_b(pin[0]) == pytest.approx(pin[1], abs=0.02)
+    assert compare.aligned.takes[1].alignment.to_b(pin[0]) == pytest.approx(pin[1], abs=0.02)
     drag(compare, point(compare, 0, 9.0), point(compare, 1, 5.0))
     assert "cross" in takes.shell.notices.text and pins() == (pin,)
     takes.press("Ctrl+Z")
@@ -180,19 +180,19 @@ def test_closing_the_reference_and_undoing_that(takes, compare):
     takes.press("Ctrl+W")
     assert compare.empty.isVisible()
     takes.press("Ctrl+Z")
-    assert [take.name for take in compare.lineup.takes] == ["a.wav", "b.wav"]
+    assert [take.name for take in compare.aligned.takes] == ["a.wav", "b.wav"]
 
 
 def test_another_reference_and_method_realign_and_are_saved(takes, compare, tmp_path):
     for box in (compare.panel.reference, compare.panel.method):
         QTest.keyClick(box, Qt.Key.Key_Down)
     settle(takes)
-    assert compare.lineup.takes[1].alignment.to_b(10.0) == pytest.approx(8.0, abs=0.25)
+    assert compare.aligned.takes[1].alignment.to_b(10.0) == pytest.approx(8.0, abs=0.25)
     takes.session.save(project := tmp_path / "p.stillroom")
     takes.press("Ctrl+Shift+W")
-    assert takes.session.comparison.method == "auto"
+    assert takes.session.alignment_settings.method == "auto"
     takes.open(project)
-    assert [take.name for take in compare.lineup.takes] == ["b.wav", "a.wav"]
+    assert [take.name for take in compare.aligned.takes] == ["b.wav", "a.wav"]
     assert compare.panel.method.currentText() == "Plain chroma"
 
 
@@ -222,7 +222,7 @@ def test_the_inspector_ends_where_the_takes_do_beside_a_scroll_bar(takes, tmp_pa
 
 def test_a_missing_track_is_not_exported_as_silence(compare, monkeypatch):
     assert compare.exports()
-    track = compare.lineup.inspected.track
+    track = compare.aligned.inspected.track
     monkeypatch.setattr(track, "audio", MissingRecording(track.path, None, 20))
     assert not compare.exports()
     assert "b.wav is missing" in compare.why_no_export()

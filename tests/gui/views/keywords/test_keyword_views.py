@@ -9,11 +9,11 @@ from dsp.keywords.freesound_key import stored_key
 from dsp.keywords.store import load_keyword, resolve_keyword, teach_from_folder
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier
-from gui.views import dialogs
 from gui.views.keywords import KeywordField, keyword_actions
 from gui.views.keywords.freesound import FreesoundDialog
 from gui.views.keywords.manager import KeywordManager
 from gui.views.keywords.teaching import FolderDialog, RegionsDialog
+from gui.views.shell import dialogs
 from tests.freesound_server import KEY, SEARCH, squeak
 
 

@@ -1,4 +1,4 @@
-"""Morphing two made-up notes, whose pitches are known, with real gestures."""
+"""MorphSettings two made-up notes, whose pitches are known, with real gestures."""
 
 import json
 import threading
@@ -13,8 +13,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTabBar
 
 from dsp.errors import StillroomError
-from gui.models import morpher
-from gui.models.morphing import Settings
+from gui.models.morph import renderer
+from gui.models.morph.settings import Choices
 
 RATE = 16000
 LEFT = Qt.MouseButton.LeftButton
@@ -38,7 +38,7 @@ def heard(user):
 
 def settle(user):
     user.wait()
-    user.qtbot.waitUntil(lambda: not user.morph.morpher.busy, timeout=60_000)
+    user.qtbot.waitUntil(lambda: not user.morph.renderer.busy, timeout=60_000)
 
 
 def enter(user, **sounds):
@@ -94,13 +94,13 @@ def test_a_drag_of_the_knob_is_heard_and_is_one_undo_step(newcomer, morph, monke
 
 
 def test_only_the_newest_setting_follows_a_render_in_a_worker(newcomer, morph, monkeypatch):
-    calls, render = [], morpher.render_morph
+    calls, render = [], renderer.render_morph
 
     def spy(matching, amount, **options):
         calls.append((amount, threading.current_thread() is threading.main_thread()))
         return render(matching, amount, **options)
 
-    monkeypatch.setattr(morpher, "render_morph", spy)
+    monkeypatch.setattr(renderer, "render_morph", spy)
     for amount in (0.1, 0.2, 0.3, 0.4):
         morph.rack.knob.enter(amount)
     settle(newcomer)
@@ -132,15 +132,15 @@ def test_two_notes_are_dragged_out_of_one_track_and_saved(newcomer, tmp_path):
     QTest.mouseClick(newcomer.shell.transport.switch.buttons["B"], LEFT)
     assert len(heard(newcomer)) == pytest.approx(0.54 * RATE, rel=0.03)
     assert strongest_hz(heard(newcomer)) == pytest.approx(330, rel=0.01)
-    spans = [pick.span_s for pick in morph.morphing.picks]
+    spans = [pick.span_s for pick in morph.morph_settings.picks]
 
     newcomer.will_choose(tmp_path / "p.stillroom")
     newcomer.press("Ctrl+S")
     newcomer.press("Ctrl+Shift+W")
-    assert morph.morphing.settings == Settings()
+    assert morph.morph_settings.chosen == Choices()
     newcomer.open(tmp_path / "p.stillroom")
     settle(newcomer)
-    assert [pick.span_s for pick in morph.morphing.picks] == spans
+    assert [pick.span_s for pick in morph.morph_settings.picks] == spans
     assert strongest_hz(heard(newcomer)) == pytest.approx(220 * 1.5**0.25, rel=0.01)
     assert not newcomer.session.modified
 
@@ -154,9 +154,9 @@ def test_a_selection_is_made_while_zoomed_then_trimmed_and_dropped(newcomer, mor
     assert strip.shown.span_s < 0.4
     select(strip, 0.15, 0.35)
     select(strip, 0.35, 0.39)
-    assert morph.morphing.picks[0].span_s == pytest.approx((0.15, 0.39), abs=0.003)
+    assert morph.morph_settings.picks[0].span_s == pytest.approx((0.15, 0.39), abs=0.003)
     QTest.mouseDClick(strip, LEFT)
-    assert morph.morphing.picks[0].span_s is None
+    assert morph.morph_settings.picks[0].span_s is None
 
 
 def test_each_panel_says_what_it_needs(newcomer, tmp_path):
@@ -187,35 +187,37 @@ def test_closing_a_track_empties_its_side_until_undone(newcomer, morph):
 
 
 def test_another_analysis_finds_the_partials_again(newcomer, morph):
-    before, box = morph.morpher.matching, morph.rack.analysis
+    before, box = morph.renderer.matching, morph.rack.analysis
     QTest.mouseClick(morph.rack.fold.button, LEFT)
     QTest.keyClick(box, Qt.Key.Key_Up if box.currentIndex() else Qt.Key.Key_Down)
     settle(newcomer)
-    assert morph.morphing.settings.analysis != Settings.analysis
-    assert morph.morpher.matching not in (None, before)
+    assert morph.morph_settings.chosen.analysis != Choices.analysis
+    assert morph.renderer.matching not in (None, before)
 
 
 def test_nothing_is_done_out_of_sight(newcomer, morph):
     turn_to_b(morph)
     newcomer.press("Ctrl+1")
     newcomer.press("Ctrl+Z")
-    assert not morph.morpher.busy
+    assert not morph.renderer.busy
     assert "Morph" not in newcomer.shell.player.sources
 
 
 def test_the_example_project_is_restored_whole(newcomer):
-    morphing = enter(newcomer, one=np.zeros(RATE), two=np.zeros(RATE)).morphing
+    morph_settings = enter(newcomer, one=np.zeros(RATE), two=np.zeros(RATE)).morph_settings
     example = Path(__file__).parents[3] / "examples" / "project-v1.stillroom"
     state = json.loads(example.read_bytes())["workspaces"]["morph"]
-    morphing.restore(state, newcomer.session.tracks)
-    assert (morphing.settings.amount, morphing.picks[0].span_s) == (0.25, (0.5, 1.0))
-    assert morphing.save(newcomer.session.tracks) == state
+    morph_settings.restore(state, newcomer.session.tracks)
+    assert (morph_settings.chosen.amount, morph_settings.picks[0].span_s) == (0.25, (0.5, 1.0))
+    assert morph_settings.save(newcomer.session.tracks) == state
 
 
 def test_a_stored_note_outside_its_track_is_refused(newcomer, morph):
     with pytest.raises(StillroomError, match="outside"):
-        morph.morphing.restore({"a": {"track": 0, "seconds": [0, 9]}}, newcomer.session.tracks)
-    assert morph.morphing.settings == Settings()
+        morph.morph_settings.restore(
+            {"a": {"track": 0, "seconds": [0, 9]}}, newcomer.session.tracks
+        )
+    assert morph.morph_settings.chosen == Choices()
 
 
 def test_every_tab_fits_the_smallest_window(newcomer, morph):

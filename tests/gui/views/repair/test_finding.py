@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 
 from dsp.detection import SENSITIVITY, Finding
 from dsp.errors import StillroomError
-from gui.models import suggestions
+from gui.models.track import suggestions
 
 LEFT = Qt.MouseButton.LeftButton
 SURE, LIKELY = Finding(3.0, 3.3, 0.99, "cough"), Finding(1.0, 1.2, 0.8, "")

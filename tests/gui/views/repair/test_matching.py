@@ -10,7 +10,7 @@ import soundfile
 from PySide6.QtCore import QPoint, Qt
 
 from dsp.errors import StillroomError
-from gui.models import matches
+from gui.models.repair import matches
 
 LEFT = Qt.MouseButton.LeftButton
 RATE = 16000

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog
 from dsp.audio.listening.mixer import Mixer
 from dsp.project.document import load_project
 from dsp.separate.sources import PRESETS
-from gui.models.separation import Fader
+from gui.models.separate.settings import Fader
 from gui.views.separate.workspace import SeparateWorkspace
 
 LEFT = Qt.MouseButton.LeftButton

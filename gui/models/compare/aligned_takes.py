@@ -1,0 +1,212 @@
+"""The takes that Compare shows, each with its alignment to the reference."""
+
+from dataclasses import dataclass
+from functools import partial
+from weakref import WeakSet
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QObject, Signal
+
+from dsp.audio.patch import Patch, Repaired
+from dsp.audio.source import Audio
+from dsp.compare.alignment import Alignment
+from dsp.progress import Progress, part
+from gui.models.alignment_settings import Pin
+from gui.models.problems import describe
+from gui.models.session import Session
+from gui.models.track.track import Track
+from gui.workers import LatestJob
+
+
+@dataclass(eq=False)
+class Take:
+    track: Track
+    number: int  # the key that plays it
+    name: str
+    audio: Audio  # with its repairs
+    alignment: Alignment | None = None  # from the reference to this take
+    gain: float = 1.0  # makes it as loud as the reference
+    pins: tuple[Pin, ...] = ()
+    problem: str = ""  # why there is no alignment
+
+    def from_reference(self, times_s: ArrayLike) -> np.ndarray:
+        """Until it is aligned, the same seconds."""
+        if self.alignment:
+            return self.alignment.to_b(times_s)
+        return np.clip(np.asarray(times_s, float), 0, self.track.duration_s)
+
+    def to_reference(self, times_s: ArrayLike) -> np.ndarray:
+        return self.alignment.to_a(times_s) if self.alignment else np.asarray(times_s, float)
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    request: tuple[str, tuple[Pin, ...]]  # the method and the pins
+    alignment: Alignment | None
+    gain: float = 1.0
+    problem: str = ""
+
+
+class AlignedTakes(QObject):
+    """Aligns one take after another, and only while it is active."""
+
+    changed = Signal()
+    focus_changed = Signal()  # `heard` or `inspected`
+    progressed = Signal(float)
+
+    def __init__(self, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self._session, self._settings = session, session.alignment_settings
+        self.takes: list[Take] = []  # the reference first; none if there is nothing to compare
+        self.active = False
+        self.aligning: Track | None = None
+        self.stopped = False  # by the user
+        self._wants_repair = False
+        self._after = True
+        self._inspected: Track | None = None
+        self._outcomes: dict[tuple[Track, Track], _Outcome] = {}
+        self._repaired: dict[Track, tuple[tuple[Patch, ...], Audio]] = {}
+        self._watched: WeakSet[Track] = WeakSet()
+        self._job, self._running = LatestJob(self), object()
+        session.tracks_changed.connect(self.resume)
+        session.current_changed.connect(self._follow_current)
+        self._settings.changed.connect(self.resume)
+
+    @property
+    def before_and_after(self) -> bool:
+        """Whether the takes are one track without and with its repairs."""
+        return self._wants_repair or len(self._session.tracks) < 2
+
+    @property
+    def heard(self) -> Take:
+        if self.before_and_after:
+            return self.takes[self._after]
+        return next((t for t in self.takes if t.track is self._session.current), self.takes[0])
+
+    @property
+    def inspected(self) -> Take:
+        """The take last chosen, other than the reference."""
+        return next((t for t in self.takes[1:] if t.track is self._inspected), self.takes[1])
+
+    def hear(self, take: Take) -> None:
+        if self.before_and_after:
+            self._after = take is self.takes[1]
+            self.focus_changed.emit()
+        else:
+            self._session.set_current(take.track)
+
+    def inspect(self, take: Take) -> None:
+        self._inspected = take.track
+        self.focus_changed.emit()
+
+    def set_active(self, active: bool) -> None:
+        self.active = active
+        self._inspected = self._session.current
+        self.resume()
+
+    def set_before_and_after(self, wanted: bool) -> None:
+        self._wants_repair = wanted
+        self.resume()
+
+    def stop(self) -> None:
+        self.stopped = True
+        self._update()
+
+    def resume(self) -> None:
+        self.stopped = False
+        self._update()
+
+    def _follow_current(self) -> None:
+        if self.before_and_after or not self._session.current:
+            self._update()
+        elif self.takes:
+            if self.heard is not self.takes[0]:
+                self._inspected = self._session.current
+            self.focus_changed.emit()
+
+    def _update(self) -> None:
+        tracks = self._session.tracks
+        for track in set(tracks).difference(self._watched):
+            track.repairs.patches_changed.connect(self._update)
+            track.regions_changed.connect(self._update)
+            self._watched.add(track)
+        self._outcomes = {k: v for k, v in self._outcomes.items() if set(k) <= set(tracks)}
+        self._repaired = {k: v for k, v in self._repaired.items() if k in tracks}
+        shown = bool(self.takes)
+        self.takes = self._gather() if self.active else []
+        self._align_next()
+        if self.active or shown:
+            self.changed.emit()
+
+    def _gather(self) -> list[Take]:
+        tracks, current = self._session.tracks, self._session.current
+        if self.before_and_after:
+            if current is None or not current.regions:
+                return []
+            same = Alignment.identity(current.duration_s)
+            return [
+                Take(current, 1, "Before repair", current.audio, same),
+                Take(current, 2, "After repair", self._sound(current), same),
+            ]
+        takes = [
+            Take(track, i + 1, track.name, self._sound(track)) for i, track in enumerate(tracks)
+        ]
+        takes.sort(key=lambda take: take.track is not self._settings.reference)
+        reference = takes[0].track
+        takes[0].alignment = Alignment.identity(reference.duration_s)
+        for take in takes[1:]:
+            take.pins = self._settings.pins(reference, take.track)
+            if known := self._outcomes.get((reference, take.track)):  # shown until it is redone
+                take.alignment, take.gain, take.problem = known.alignment, known.gain, known.problem
+        return takes
+
+    def _sound(self, track: Track) -> Audio:
+        """The same object while the repairs are the same, so that pictures of it are kept."""
+        patches = track.repairs.patches
+        if track not in self._repaired or self._repaired[track][0] != patches:
+            audio = Repaired(track.audio, patches) if patches else track.audio
+            self._repaired[track] = patches, audio
+        return self._repaired[track][1]
+
+    def outdated(self, take: Take) -> bool:
+        """Whether `take` has yet to be aligned with the present method and pins."""
+        if self.before_and_after or take is self.takes[0]:
+            return False
+        known = self._outcomes.get((self.takes[0].track, take.track))
+        return known is None or known.request != (self._settings.method, take.pins)
+
+    def _align_next(self) -> None:
+        take = next(filter(self.outdated, self.takes), None)
+        if take is None or self.stopped:
+            self._job.cancel()
+            self.aligning = None
+            return
+        pair, request = (self.takes[0].track, take.track), (self._settings.method, take.pins)
+        if self._job.running and self._running == (pair, request):
+            return
+        self.aligning, self._running = take.track, (pair, request)
+        self.progressed.emit(0.0)
+        finish = partial(self._finish, pair)
+        self._job.start(
+            partial(_align, pair[0].audio, pair[1].audio, request),
+            on_done=finish,
+            on_error=lambda error: finish(_Outcome(request, None, problem=describe(error))),
+            on_progress=self.progressed.emit,
+        )
+
+    def _finish(self, pair: tuple[Track, Track], outcome: _Outcome) -> None:
+        self._outcomes[pair] = outcome
+        self._update()
+
+
+def _align(
+    a: Audio, b: Audio, request: tuple[str, tuple[Pin, ...]], progress: Progress
+) -> _Outcome:
+    # Loaded late, to keep the launch quick.
+    from dsp.compare.align import align
+    from dsp.compare.curves import loudness_gain
+
+    alignment = align(a, b, method=request[0], pins=request[1], progress=part(progress, 0, 0.9))
+    gain = loudness_gain(a, b, alignment, progress=part(progress, 0.9, 1))
+    return _Outcome(request, alignment, gain)

@@ -1,0 +1,1 @@
+"""The Morph workspace's own state."""

@@ -1,0 +1,1 @@
+"""The Repair workspace's own state."""

@@ -1,0 +1,1 @@
+"""The Separate workspace's own state."""

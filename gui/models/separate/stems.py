@@ -1,0 +1,172 @@
+"""The stems of the current track: a preview of the selection, or the whole of it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from dsp.audio.missing import MissingRecording
+from dsp.audio.mixdown import Mixdown
+from dsp.audio.patch import Patch, Repaired
+from dsp.audio.source import Audio
+from dsp.audio.spans import TimeSpan
+from dsp.errors import StillroomError
+from dsp.progress import Progress, part
+from dsp.separate.sources import Recipe
+from gui.models.problems import describe
+from gui.models.separate.settings import SeparationSettings, Setup
+from gui.models.session import Session
+from gui.models.track.track import Track
+from gui.workers import LatestJob
+
+SETTLE_MS = 200  # a knob that is still turning starts no preview
+REPAIR_SHARE = 0.05  # of the progress bar
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    track: Track
+    recipe: Recipe
+    patches: tuple[Patch, ...]
+    span: TimeSpan | None  # None for the whole track
+    stems: Mapping[str, Audio]
+
+
+class Stems(QObject):
+    """Old stems stay until their successors arrive. Previews run by themselves, while active."""
+
+    changed = Signal()
+    progressed = Signal()
+
+    def __init__(self, session: Session, separation: SeparationSettings, parent: QObject) -> None:
+        super().__init__(parent)
+        self._session, self._separation = session, separation
+        self.active = False
+        self.track: Track | None = None
+        self.original: Audio | None = None  # the track as repaired
+        self.selection: TimeSpan | None = None
+        self.fraction = 0.0  # of the preview in work
+        self.problem = ""  # why the preview failed
+        self._wholes: dict[Track, Result] = {}
+        self._preview: Result | None = None
+        self._patches: tuple[Patch, ...] = ()
+        self._asked: object = None
+        self._job = LatestJob(self)
+        self._settling = QTimer(self, singleShot=True, interval=SETTLE_MS)
+        self._settling.timeout.connect(self._start_preview)
+        for signal in (session.current_changed, session.tracks_changed, separation.changed):
+            signal.connect(self._refresh)
+
+    @property
+    def setup(self) -> Setup:
+        return self._separation.setup(self.track)
+
+    @property
+    def previewing(self) -> bool:
+        return self._job.running or self._settling.isActive()
+
+    @property
+    def whole(self) -> Result | None:
+        """The stems of the whole track, if they are up to date."""
+        result = self._wholes.get(self.track) if self.track else None
+        return result if result and self.is_current(result) else None
+
+    @property
+    def shown(self) -> Result | None:
+        """The best there is to see and hear, as long as it has the recipe's stems."""
+        last = self._wholes.get(self.track) if self.track else None
+        names = set(self.setup.recipe.stem_names)
+        candidates = (self.whole, self._preview, last)
+        return next((r for r in candidates if r and set(r.stems) == names), None)
+
+    def is_current(self, result: Result) -> bool:
+        return (result.recipe, result.patches) == (self.setup.recipe, self._patches)
+
+    def mix(self) -> Audio | None:
+        if (result := self.shown) is None:
+            return None
+        gains = self.setup.gains(list(result.stems))
+        return Mixdown(result.track.audio, [(result.stems[name], gains[name]) for name in gains])
+
+    def set_active(self, active: bool) -> None:
+        self.active = active
+        self._refresh()
+
+    def select(self, span: TimeSpan | None) -> None:
+        self.selection = span
+        if span is None:
+            self._preview = None
+        self._refresh()
+
+    def job(self, track: Track, span: TimeSpan | None = None) -> Callable[[Progress], Result]:
+        """Separates `track` as it is now, with the repairs that are still pending."""
+        recipe, audio = self._separation.setup(track).recipe, track.audio
+        finish = track.repairs.final_patches({key: track.name_of(key) for key in track.regions})
+
+        def run(progress: Progress) -> Result:
+            if isinstance(audio, MissingRecording):
+                raise StillroomError(f"{audio.path.name} is missing, so it cannot be separated.")
+            from dsp.separate.separate import separate  # it loads numba
+
+            patches = tuple(finish(part(progress, 0, REPAIR_SHARE)))
+            step = part(progress, REPAIR_SHARE, 1)
+            stems = separate(Repaired(audio, patches), recipe, span_s=span, progress=step)
+            return Result(track, recipe, patches, span, stems)
+
+        return run
+
+    def take_whole(self, result: Result) -> None:
+        self._wholes[result.track] = result
+        if result.track is self.track:
+            self._preview = None
+        self._refresh()
+
+    def _refresh(self) -> None:
+        tracks = self._session.tracks
+        self._wholes = {track: r for track, r in self._wholes.items() if track in tracks}
+        if self.active or self.track not in tracks:
+            self._follow(self._session.current if self.active else None)
+        wanted = None
+        settled = self.active and self.track and not self.track.repairs.busy
+        if settled and self.selection and not self.whole:
+            wanted = (self.track, self.selection, self.setup.recipe, self._patches)
+        if wanted != self._asked:
+            self._asked, self.problem, self.fraction = wanted, "", 0.0
+            self._job.cancel()
+            self._settling.stop()
+            done = self._preview
+            if wanted and not (done and done.span == self.selection and self.is_current(done)):
+                self._settling.start()
+        self.changed.emit()
+
+    def _follow(self, track: Track | None) -> None:
+        if track is not self.track:
+            if self.track:
+                self.track.repairs.status_changed.disconnect(self._refresh)
+            if track:
+                track.repairs.status_changed.connect(self._refresh)
+            self.track, self.original, self.selection, self._preview = track, None, None, None
+        if track and (self.original is None or track.repairs.patches != self._patches):
+            self._patches = track.repairs.patches
+            self.original = Repaired(track.audio, self._patches)
+
+    def _start_preview(self) -> None:
+        if self.track:
+            self._job.start(
+                self.job(self.track, self.selection),
+                on_done=self._previewed,
+                on_error=self._failed,
+                on_progress=self._advance,
+            )
+
+    def _advance(self, fraction: float) -> None:
+        self.fraction = fraction
+        self.progressed.emit()
+
+    def _previewed(self, result: Result) -> None:
+        self._preview = result
+        self.changed.emit()
+
+    def _failed(self, error: Exception) -> None:
+        self._preview, self.problem = None, describe(error)
+        self.changed.emit()

@@ -1,0 +1,1 @@
+"""One open recording: its sound, its regions and their repairs."""

@@ -1,0 +1,192 @@
+"""One open recording and the regions painted on it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from dsp.audio.channels import Channels, tidy_channels
+from dsp.audio.missing import MissingRecording
+from dsp.audio.recording import Recording
+from dsp.audio.source import duration_s
+from dsp.repair.engine.repairer import Repair
+from dsp.repair.region import Region
+from gui.models.track.scheduler import RepairScheduler
+from gui.models.track.suggestions import Suggestions
+
+
+class Track(QObject):
+    """A region keeps its key through edits, undo and redo. Each edit is one undo step."""
+
+    regions_changed = Signal()
+    selection_changed = Signal()
+    reference_changed = Signal()
+    channels_changed = Signal()
+    edited = Signal()  # by the user, or by undo or redo
+
+    def __init__(self, audio: Recording, undo: QUndoStack, regions: Iterable[Region] = ()) -> None:
+        super().__init__(undo)
+        self.audio = audio
+        self.duration_s = duration_s(audio)
+        self._undo = undo
+        self._keys = count(1)
+        self.regions: Mapping[int, Region] = self._keyed(regions)  # in the order they apply
+        self.selected: int | None = None
+        self.channels: Channels = ()  # those in view, which new regions repair
+        self.reference: Track | None = None  # another take that repairs may draw on
+        self.repairs = RepairScheduler(audio, self)
+        self.repairs.update(self.regions)
+        self.suggestions = Suggestions(audio, undo, self)
+        self.suggestions.set_painted(self.regions.values())
+        self.suggestions.edited.connect(self.edited)
+
+    @property
+    def path(self) -> Path:
+        return self.audio.path  # the backup, once the original is overwritten
+
+    @property
+    def name(self) -> str:
+        return ("Missing: " if isinstance(self.audio, MissingRecording) else "") + self.path.name
+
+    @property
+    def selected_region(self) -> Region | None:
+        return None if self.selected is None else self.regions[self.selected]
+
+    @property
+    def selected_is_in_view(self) -> bool:
+        """Whether paint may join the selected region: it has the very channels that are chosen."""
+        return (region := self.selected_region) is not None and region.channels == self.channels
+
+    @property
+    def selected_repair(self) -> Repair | None:
+        return None if self.selected is None else self.repairs.repair_of(self.selected)
+
+    def keys_by_time(self) -> list[int]:
+        return sorted(self.regions, key=lambda key: self.regions[key].bounds.start_s)
+
+    def select(self, key: int | None) -> None:
+        if key != self.selected:
+            self.selected = key
+            self.selection_changed.emit()
+
+    def add(self, regions: Iterable[Region], text: str) -> None:
+        """Append `regions` and select the last. Those without channels get the chosen ones."""
+        if added := self._keyed(map(self._on_channels, regions)):
+            self._undo.push(_EditRegions(self, {**self.regions, **added}, max(added), text))
+
+    def change(
+        self, changes: Mapping[int, Region | None], text: str, gesture: int | None = None
+    ) -> None:
+        """Replace regions, or delete those given as None. Edits of one `gesture` merge."""
+        merged = {key: changes.get(key, region) for key, region in self.regions.items()}
+        after = {key: region for key, region in merged.items() if region is not None}
+        if after != self.regions:
+            selected = self.selected if self.selected in after else None
+            self._undo.push(_EditRegions(self, after, selected, text, gesture))
+
+    def choose_channels(self, numbers: Iterable[int]) -> None:
+        chosen = tidy_channels(numbers)
+        chosen = () if len(chosen) == self.audio.channels else chosen
+        if chosen != self.channels:
+            self.channels = chosen
+            self.channels_changed.emit()
+
+    def _on_channels(self, region: Region) -> Region:
+        fits = region.channels and region.channels[-1] <= self.audio.channels
+        if fits or region.channels == self.channels:
+            return region
+        return replace(region, channels=self.channels)
+
+    def use_reference(self, reference: "Track | None") -> None:
+        self.reference = reference
+        self.reference_changed.emit()
+
+    def choose_reference(self, reference: "Track | None") -> None:
+        """`use_reference`, as a step that can be undone."""
+        if reference is not self.reference:
+            self._undo.push(_ChooseReference(self, reference))
+
+    def close(self) -> None:
+        self.repairs.stop()
+        self.suggestions.cancel()
+        self.deleteLater()
+
+    def _keyed(self, regions: Iterable[Region]) -> dict[int, Region]:
+        return {next(self._keys): region for region in regions}
+
+    def name_of(self, key: int) -> str:
+        return self.regions[key].name or f"Region {key}"
+
+    def rename(self, key: int, name: str) -> None:
+        if name != self.name_of(key):
+            self.change({key: replace(self.regions[key], name=name)}, "Rename region")
+
+    def switch(self, key: int, enabled: bool) -> None:
+        text = "Switch region on" if enabled else "Switch region off"
+        self.change({key: replace(self.regions[key], enabled=enabled)}, text)
+
+    def _restore(self, regions: Mapping[int, Region], selected: int | None) -> None:
+        touched = [key for key, region in regions.items() if self.regions.get(key) is not region]
+        was_selected = self.selected
+        self.regions, self.selected = regions, selected
+        self.repairs.update(regions, first=touched)
+        self.suggestions.set_painted(regions.values())
+        self.edited.emit()
+        self.regions_changed.emit()
+        if selected != was_selected:
+            self.selection_changed.emit()
+
+
+class _EditRegions(QUndoCommand):
+    """Regions are immutable and shared, so a step can afford to hold both whole lists."""
+
+    def __init__(
+        self,
+        track: Track,
+        after: Mapping[int, Region],
+        selected: int | None,
+        text: str,
+        gesture: int | None = None,
+    ) -> None:
+        super().__init__(text)
+        self.track, self.gesture = track, gesture
+        self.before, self.after = (track.regions, track.selected), (after, selected)
+
+    def redo(self) -> None:
+        self.track._restore(*self.after)
+
+    def undo(self) -> None:
+        self.track._restore(*self.before)
+
+    def id(self) -> int:
+        return -1 if self.gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _EditRegions):
+            return False
+        if (other.track, other.gesture, other.after[1]) != (
+            self.track,
+            self.gesture,
+            self.after[1],
+        ):
+            return False
+        self.after = other.after
+        self.setObsolete(self.after == self.before)
+        return True
+
+
+class _ChooseReference(QUndoCommand):
+    def __init__(self, track: Track, reference: Track | None) -> None:
+        super().__init__("Choose other take")
+        self.track, self.other = track, reference
+
+    def redo(self) -> None:
+        before = self.track.reference
+        self.track.use_reference(self.other)
+        self.other = before
+        self.track.edited.emit()
+
+    undo = redo

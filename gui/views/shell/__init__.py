@@ -1,0 +1,1 @@
+"""What every workspace is given, and builds on."""

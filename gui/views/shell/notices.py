@@ -1,0 +1,127 @@
+"""The strip that reports outcomes and long jobs, without blocking the window."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
+
+from dsp.progress import Progress
+from gui import theme
+from gui.models.problems import describe
+from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.workers import Job, Pool, run_job
+
+Offer = tuple[str, Callable[[], object]]  # a button's text, and what it does
+
+
+class Notices(QWidget):
+    """One message at a time, and a row with progress and Cancel for each running job."""
+
+    busy_changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.tasks: list[Task] = []
+        self.message: _Row | None = None
+        self._rows = QVBoxLayout(self)
+        self._rows.setContentsMargins(0, 0, 0, 0)
+        self._rows.setSpacing(0)
+
+    @property
+    def text(self) -> str:
+        return self.message.label.text() if self.message else ""
+
+    def tell(self, text: str, colour: str = theme.ACCENT, offer: Offer | None = None) -> None:
+        self.dismiss()
+        self.message = row = _Row(text, colour)
+        if offer:
+            row.add_button(offer[0], lambda: self._accept(offer))
+        row.items.addWidget(tool_button(Action(row, "Dismiss", self.dismiss, icon_name="close")))
+        self._rows.insertWidget(0, row)
+
+    def fail(self, error: BaseException) -> None:
+        self.tell(describe(error), theme.DANGER)
+
+    def dismiss(self) -> None:
+        if self.message:
+            self.message.discard()
+            self.message = None
+
+    def run(
+        self, text: str, function: Callable[[Progress], Any], on_done: Callable[[Any], object]
+    ) -> "Task":
+        """Run a file job in a worker. A failure becomes the message."""
+        task = Task(text, self)
+
+        def end(handler: Callable[[Any], object], outcome: object) -> None:
+            task.discard()
+            handler(outcome)
+
+        task.job = run_job(
+            function,
+            owner=self,
+            on_done=lambda result: end(on_done, result),
+            on_error=lambda error: end(self.fail, error),
+            on_progress=lambda fraction: task.bar.setValue(round(100 * fraction)),
+            pool=Pool.FILES,
+        )
+        self.tasks.append(task)
+        self._rows.addWidget(task)
+        self.busy_changed.emit()
+        return task
+
+    def _accept(self, offer: Offer) -> None:
+        self.dismiss()
+        offer[1]()
+
+
+class _Row(QFrame):
+    def __init__(self, text: str, colour: str) -> None:
+        super().__init__()
+        self.setObjectName("notice")
+        self.setStyleSheet(
+            f"#notice {{ background: {theme.RAISED}; border-left: 3px solid {colour}; }}"
+        )
+        self.label = plain_label(text)
+        self.label.setWordWrap(True)
+        self.label.setMinimumWidth(100)
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.items = QHBoxLayout(self)
+        self.items.setContentsMargins(12, 3, 6, 3)
+        self.items.addWidget(self.label, 1)
+
+    def add_button(self, text: str, run: Callable[[], object]) -> None:
+        self.button = QPushButton(text)
+        self.button.setAccessibleName(text)
+        self.button.clicked.connect(lambda: run())
+        self.items.addWidget(self.button)
+
+    def discard(self) -> None:
+        self.hide()
+        self.deleteLater()
+
+
+class Task(_Row):
+    """The row of one running job."""
+
+    job: Job
+
+    def __init__(self, text: str, notices: Notices) -> None:
+        super().__init__(text, theme.ACCENT)
+        self._notices = notices
+        self.bar = QProgressBar()
+        self.bar.setAccessibleName(text)
+        self.bar.setTextVisible(False)
+        self.bar.setFixedSize(220, 6)
+        self.items.addWidget(self.bar)
+        self.add_button("Cancel", self.cancel)
+
+    def cancel(self) -> None:
+        self.job.cancel()
+        self.discard()
+
+    def discard(self) -> None:
+        super().discard()
+        self._notices.tasks.remove(self)
+        self._notices.busy_changed.emit()

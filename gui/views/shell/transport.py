@@ -1,0 +1,221 @@
+"""The bar under every workspace: play, loop, what to listen to, and the output level."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QFont, QKeySequence
+from PySide6.QtWidgets import (
+    QDoubleSpinBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QSizePolicy,
+    QToolButton,
+    QWidget,
+)
+
+from dsp.audio.source import Audio
+from dsp.audio.spans import TimeSpan
+from gui import theme
+from gui.playback import Player
+from gui.widgets.meter import Meter
+from gui.widgets.segmented import SegmentedSwitch
+
+_POST_ROLL_S = 0.5
+_AREA_MARGIN_S = 0.05
+_NEEDS_SOUND = "Open a recording first."
+_PRE_ROLL_HELP = "How much music the loop plays before the region"
+_NO_ROLL = "Here the loop plays exactly the selection."
+_NEEDS_REGION = "Paint or select a region first."
+
+
+def clock(seconds: float, longest_s: float) -> str:
+    """`seconds` to a hundredth, with hours if `longest_s` has them."""
+    minutes, hundredths = divmod(round(seconds * 100), 6000)
+    lead = f"{minutes // 60}:{minutes % 60:02}" if longest_s >= 3600 else str(minutes)
+    return f"{lead}:{hundredths / 100:05.2f}"
+
+
+class TransportBar(QFrame):
+    """Draws a `Player` and commands it. Its keys work throughout the window."""
+
+    def __init__(self, player: Player, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.player = player
+        self._focus: TimeSpan | None = None
+        self._area: Audio | None = None
+        self._roll = True
+        self.setProperty("role", "panel")
+        self.setAccessibleName("Transport")
+
+        self.start_action = self._action("Go to start", "to-start", "Home", self._go_to_start)
+        self.play_action = self._action("Play", "play", "Space", self._play_or_pause)
+        self.loop_action = self._action("Loop", "loop", "L", self._apply_loop)
+        self.loop_action.setCheckable(True)
+        self.area_action = self._action("Play painted area", "solo-area", "P", self._play_area)
+        self.switch_action = self._action("Switch what you hear", "", "B", self._next_source)
+        self._build()
+
+        player.position_changed.connect(self._show_time)
+        player.levels_changed.connect(self.meter.set_levels)
+        player.selected_changed.connect(self._refresh)
+        player.playing_changed.connect(self._refresh)
+        player.problem_changed.connect(self._refresh)
+        player.sources_changed.connect(self._refresh)
+        self.switch.chosen.connect(player.select)
+        self.pre_roll.valueChanged.connect(self._apply_loop)
+        self.pre_roll.editingFinished.connect(self.pre_roll.clearFocus)  # so that Space plays
+        self._refresh()
+
+    def menu_actions(self) -> list[QAction]:
+        """The actions for a Play menu."""
+        return [
+            self.play_action,
+            self.start_action,
+            self.loop_action,
+            self.area_action,
+            self.switch_action,
+        ]
+
+    def set_focus(
+        self, span: TimeSpan | None, area: Audio | None = None, roll: bool = True
+    ) -> None:
+        """Name the span that Loop repeats, with a `roll` around it or not, and its sound alone."""
+        self._focus, self._area, self._roll = span, area, roll
+        self._refresh()
+
+    def _action(self, text: str, icon: str, key: str, slot: Callable[[], None]) -> QAction:
+        action = QAction(text, self)
+        if icon:
+            action.setIcon(theme.icon(icon))
+        action.setShortcut(QKeySequence(key))
+        action.setAutoRepeat(False)
+        action.triggered.connect(slot)
+        self.addAction(action)
+        return action
+
+    def _build(self) -> None:
+        self.time = QLabel()
+        self.time.setAccessibleName("Position")
+        font = self.time.font()
+        font.setFeature(QFont.Tag("tnum"), 1)  # digits of one width do not jitter
+        self.time.setFont(font)
+        self.time.setStyleSheet("font-size: 16px;")
+        self.length = _muted("")
+        self.length.setAccessibleName("Length")
+
+        self.pre_roll = QDoubleSpinBox(decimals=1, maximum=10.0, singleStep=0.5, suffix=" s")
+        self.pre_roll.setValue(1.0)
+        self.pre_roll.setKeyboardTracking(False)
+        self.pre_roll.setAccessibleName("Pre-roll")
+
+        self.switch = SegmentedSwitch("Listen to")
+        self.switch.setToolTip("Switch what you hear, without losing your place (B)")
+        self._switch_label = _muted("Listen to")
+        self.notice = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.notice.setAccessibleName("Playback notice")
+        self.notice.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.notice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.notice.setProperty("role", "warning")
+        self.meter = Meter()
+
+        row = QHBoxLayout(self)
+        row.setContentsMargins(10, 5, 12, 5)
+        row.setSpacing(6)
+        self._play_button = _button(self.play_action)
+        for group in (
+            (_button(self.start_action), self._play_button, _button(self.area_action)),
+            (self.time, self.length),
+            (_button(self.loop_action), _muted("Pre-roll"), self.pre_roll),
+            (self._switch_label, self.switch),
+        ):
+            for widget in group:
+                row.addWidget(widget)
+            row.addSpacing(12)
+        row.addWidget(self.notice, 1)
+        row.addWidget(self.meter)
+
+    def _refresh(self) -> None:
+        player = self.player
+        no_sound = "" if player.sources else _NEEDS_SOUND
+        no_area = "" if self._focus and self._area is not None else _NEEDS_REGION
+        verb = "Pause" if player.playing else "Play"
+        self.play_action.setText(verb)
+        self.play_action.setIcon(theme.icon(verb.lower()))
+        self._play_button.setAccessibleName(verb)
+        looped = "the selected region" if self._focus else "the whole recording"
+        _offer(self.play_action, verb, no_sound)
+        _offer(self.start_action, "Go to the start", no_sound)
+        _offer(self.loop_action, f"Loop {looped}", no_sound)
+        _offer(self.area_action, "Play only the painted area", no_sound or no_area)
+        _offer(self.switch_action, "Switch what you hear", no_sound)
+        no_roll = _NO_ROLL if not self._roll else "" if self._focus else _NEEDS_REGION
+        self.pre_roll.setEnabled(not no_roll)
+        self.pre_roll.setToolTip(f"{_PRE_ROLL_HELP}\n{no_roll}".strip())
+        self.switch.set_options(list(player.sources))
+        self.switch.set_current(player.selected)
+        self._switch_label.setVisible(bool(player.sources))
+        self.notice.setText(player.problem)
+        self.meter.setVisible(not player.problem)
+        self.length.setText(f"/ {clock(player.duration_s, player.duration_s)}")
+        self.time.ensurePolished()
+        widest = "".join("0" if c.isdigit() else c for c in self.length.text()[2:])
+        self.time.setFixedWidth(self.time.fontMetrics().horizontalAdvance(widest) + 4)
+        self._show_time(player.position_s)
+        if self.loop_action.isChecked():
+            self._apply_loop()
+
+    def _show_time(self, position_s: float) -> None:
+        self.time.setText(clock(position_s, self.player.duration_s))
+
+    def _go_to_start(self) -> None:
+        self.player.seek(self.player.loop[0] if self.player.loop else 0.0)
+
+    def _play_or_pause(self) -> None:
+        if self.player.playing:
+            self.player.pause()
+        else:
+            self.player.play()
+
+    def _apply_loop(self) -> None:
+        if not self.loop_action.isChecked():
+            self.player.set_loop(None)
+        elif self._focus and not self._roll:
+            self.player.set_loop(self._focus)
+        elif self._focus:
+            start_s, end_s = self._focus
+            self.player.set_loop((start_s - self.pre_roll.value(), end_s + _POST_ROLL_S))
+        else:
+            self.player.set_loop((0.0, self.player.duration_s))
+
+    def _play_area(self) -> None:
+        if self._focus:
+            start_s, end_s = self._focus
+            self.player.play_range(
+                start_s - _AREA_MARGIN_S, end_s + _AREA_MARGIN_S, audio=self._area
+            )
+
+    def _next_source(self) -> None:
+        names = list(self.player.sources)
+        self.player.select(names[(names.index(self.player.selected) + 1) % len(names)])
+
+
+def _offer(action: QAction, purpose: str, why_not: str) -> None:
+    action.setEnabled(not why_not)
+    key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    action.setToolTip(f"{purpose} ({key})\n{why_not}".strip())
+
+
+def _button(action: QAction) -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setAccessibleName(action.text())
+    button.setIconSize(QSize(20, 20))
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+def _muted(text: str) -> QLabel:
+    label = QLabel(text)
+    label.setProperty("role", "muted")
+    return label

@@ -1,0 +1,66 @@
+"""What the window gives a workspace, and what it asks in return."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from dsp.audio.source import Audio
+from dsp.progress import Progress
+from gui.models.preferences import Preferences
+from gui.models.session import Session
+from gui.playback import Player
+from gui.views.shell.notices import Notices
+from gui.views.shell.transport import TransportBar
+
+Menus = dict[str, list[QAction | None]]  # by menu title; None is a separator
+
+
+@dataclass(frozen=True)
+class Shell:
+    """The parts that all workspaces share."""
+
+    session: Session
+    preferences: Preferences
+    player: Player
+    transport: TransportBar
+    notices: Notices
+
+
+@dataclass(frozen=True)
+class Export:
+    """One sound that can be written to a file."""
+
+    source: Path  # the suggested file is beside this one, in its format
+    word: str  # added to the suggested name: "repaired"
+    render: Callable[[Progress], Audio]  # runs in a worker, so it must not touch a model
+
+
+class Workspace(QWidget):
+    """One page of the window. To add one, list its class in `main_window.WORKSPACES`."""
+
+    title = ""
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
+        self.shell = shell
+        self.tool_bar = QWidget()  # shown in the header
+        self.side_panel = QWidget()  # shown under the track list
+
+    def set_active(self, active: bool) -> None:
+        """Only the active workspace may set the player's sources and the transport's focus."""
+        raise NotImplementedError
+
+    def menus(self) -> Menus:
+        """Actions to add to File, Edit, View or menus of its own, while it is active."""
+        return {}
+
+    def exports(self) -> list[Export]:
+        """What can be exported as things stand, the main result first."""
+        return []
+
+    def why_no_export(self) -> str:
+        """What to tell the user while `exports` is empty."""
+        return "There is nothing to export yet."

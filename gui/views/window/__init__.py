@@ -1,0 +1,1 @@
+"""The frame around the workspaces, with its menus and dialogs."""

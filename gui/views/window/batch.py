@@ -1,0 +1,197 @@
+"""The dialog that repairs a whole folder tree."""
+
+from collections import deque
+from itertools import pairwise
+from pathlib import Path
+
+from PySide6.QtCore import QTimer, QUrl
+from PySide6.QtGui import QColor, QDesktopServices
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFileDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from dsp.batch.folder import BatchResult, repair_folder
+from dsp.batch.job import FAILED, Outcome
+from dsp.detection import SENSITIVITY
+from dsp.errors import StillroomError
+from dsp.repair.presets import Preset, list_presets
+from dsp.repair.settings import Settings
+from gui import theme
+from gui.views.keywords.field import KeywordField
+from gui.views.keywords.job_dialog import JobDialog, allow, button, paragraph
+from gui.views.shell.actions import plain_label, plain_tip
+from gui.views.shell.workspace import Shell
+from gui.widgets.knob import Knob
+from gui.workers import LatestJob, Pool
+
+ABOUT = (
+    "Finds and repairs the noises in every recording of a folder and its subfolders. Each result "
+    "comes with its labels, for you to review. Your originals are never changed."
+)
+
+
+class BatchDialog(JobDialog):
+    def __init__(self, shell: Shell, parent: QWidget) -> None:
+        super().__init__(shell, parent, "Batch repair")
+        self.job = LatestJob(self, Pool.WORK)
+        self._finished: deque[tuple[str, Outcome]] = deque()  # filled by the worker
+        self._report: Path | None = None
+        self._suggested = ""
+        self._form = QFormLayout(self.body)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        self._form.setSpacing(10)
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._form.addRow(paragraph(ABOUT, ""))
+        self.source = self._add_folder("Recordings", "The folder with your recordings")
+        self.output = self._add_folder("Results", "A new folder, or an earlier batch's to resume")
+        self.source.textChanged.connect(self._suggest_output)
+        self._add_settings()
+        self.files = QTreeWidget()
+        self.files.setAccessibleName("Finished files")
+        self.files.setHeaderLabels(["File", "Result"])
+        self.files.setRootIsDecorated(False)
+        self.files.setColumnWidth(0, 260)
+        self.column.setStretch(0, 0)
+        self.column.insertWidget(1, self.files, 1)
+        self.show_button = button("Show results", self._show_results)
+        self.start_button = button("Start", self._start)
+        self.start_button.setProperty("primary", True)
+        self.buttons.insertWidget(2, self.show_button)
+        self.buttons.addWidget(self.start_button)
+        self.start_button.setDefault(True)
+        self._timer = QTimer(self, interval=200)
+        self._timer.timeout.connect(self._list_finished)
+        self._timer.start()
+        self.resize(680, 520)
+        buttons = (self.show_button, self.close_button, self.start_button)
+        for pair in pairwise((self.sensitivity, self.files, *buttons)):
+            self.setTabOrder(*pair)
+        self.source.setFocus()
+        self._list_presets()
+        self.refresh()
+
+    def refresh(self) -> None:
+        if self.job.running:
+            obstacle = "The batch is under way"
+        elif not self.source.text().strip():
+            obstacle = "Choose the folder with your recordings first"
+        elif not self.output.text().strip():
+            obstacle = "Choose a folder for the results first"
+        else:
+            obstacle = ""
+        allow(self.start_button, obstacle, "Files that are already done are kept")
+        tip = "Open the folder with the results and the report"
+        allow(self.show_button, "" if self._report else "No batch has finished yet", tip)
+
+    def reject(self) -> None:
+        stopping = self.job.running
+        super().reject()
+        if stopping:
+            self.tell("Stopped. Finished files are kept, and Start goes on from there.")
+
+    def _add_folder(self, name: str, hint: str) -> QLineEdit:
+        line = QLineEdit(placeholderText=hint)
+        line.setAccessibleName(f"{name} folder")
+        line.textChanged.connect(lambda: self.refresh())
+
+        def choose() -> None:
+            if folder := QFileDialog.getExistingDirectory(self, hint, line.text()):
+                line.setText(str(Path(folder)))
+
+        chooser = button("Choose…", choose)
+        chooser.setAccessibleName(f"Choose the {name.lower()} folder")
+        row = QHBoxLayout()
+        row.addWidget(line)
+        row.addWidget(chooser)
+        self._form.addRow(plain_label(name, "muted"), row)
+        return line
+
+    def _add_settings(self) -> None:
+        self.preset = QComboBox()
+        self.preset.setAccessibleName("Preset")
+        self.preset.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.keywords = KeywordField(self.shell)
+        self.keywords.line.setPlaceholderText("Any noise, or name some: cough, door…")
+        self.sensitivity = Knob(SENSITIVITY)
+        self._form.addRow(plain_label("Preset", "muted"), self.preset)
+        self._form.addRow(plain_label("Noises", "muted"), self.keywords)
+        row = QHBoxLayout()
+        row.addWidget(self.sensitivity)
+        row.addWidget(paragraph("More finds fainter noises, and mistakes more music for them."), 1)
+        self._form.addRow(plain_label(), row)
+
+    def _list_presets(self) -> None:
+        try:
+            self._presets = list_presets()
+        except StillroomError as error:
+            self._presets = {"Default": Preset("Default", Settings())}
+            self.fail(error)
+        self.preset.addItems(list(self._presets))
+
+    def _suggest_output(self, source: str) -> None:
+        if self.output.text() == self._suggested:
+            name = source.strip().rstrip("/\\")
+            self._suggested = name and f"{name} repaired"
+            self.output.setText(self._suggested)
+
+    def _start(self) -> None:
+        self.keywords.commit()
+        if unknown := self.keywords.unknown_words():
+            self.tell(f"“{unknown[0]}” is not a keyword yet. Learn it, or take it out.", "danger")
+            return
+        source, output = self.source.text(), self.output.text()
+        settings = self._presets[self.preset.currentText()].settings
+        keywords, sensitivity = self.keywords.words(), self.sensitivity.value
+        finished = self._finished = deque()
+        self.files.clear()
+        self.run(
+            "Repairing… You can cancel, and resume later.",
+            lambda progress: repair_folder(
+                Path(source).expanduser(),
+                Path(output).expanduser(),
+                settings,
+                keywords=keywords,
+                sensitivity=sensitivity,
+                progress=progress,
+                on_file=lambda name, outcome: finished.append((name, outcome)),
+            ),
+            self._done,
+        )
+
+    def _done(self, result: BatchResult) -> None:
+        self._report = result.report
+        self.files.clear()
+        failed_first = sorted(result.outcomes.items(), key=lambda item: item[1].status != FAILED)
+        self._finished = deque(failed_first)
+        self._list_finished()
+        text = f"{result.summary} The report is {result.report.name}, with the results."
+        self.tell(text, "warning" if result.failed else "")
+        self.refresh()
+
+    def _list_finished(self) -> None:
+        while self._finished:
+            name, outcome = self._finished.popleft()
+            text = outcome.message
+            if outcome.status != FAILED:
+                count = outcome.noises
+                done = f"Repaired {count} noise{'s' * (count != 1)}" if count else "No noise found"
+                text = f"{done}. {text}" if text else done
+            item = QTreeWidgetItem(self.files, [name, text])
+            item.setToolTip(0, plain_tip(name))
+            item.setToolTip(1, plain_tip(text))
+            if outcome.message:
+                colour = theme.DANGER if outcome.status == FAILED else theme.WARNING
+                item.setForeground(1, QColor(colour))
+
+    def _show_results(self) -> None:
+        if self._report:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(self._report.parent))

@@ -1,0 +1,42 @@
+"""A line that says how to begin, shown on the first visit to each workspace."""
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton
+
+from gui.models.preferences import Preferences
+from gui.views.shell.actions import plain_label
+
+HINTS = {
+    "Repair": "Paint over a noise and it is repaired. Space plays; B compares with the original.",
+    "Compare": "Open two or more takes of one piece to line them up and switch between them.",
+    "Separate": "Drag across a passage to preview its stems, then click Separate for all of it.",
+    "Morph": "Choose two single notes, A and B, then turn the knob to move between them.",
+}
+
+
+class HintBar(QFrame):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__()
+        self._preferences = preferences
+        self.setProperty("role", "panel")
+        self.label = plain_label()
+        self.button = QPushButton("Got it")
+        self.button.setAccessibleName("Dismiss the hint")
+        self.button.clicked.connect(self.hide)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(12, 2, 6, 2)
+        row.addWidget(self.label, 1)
+        row.addWidget(self.button)
+        self._title = ""
+        self.hide()
+
+    def visit(self, title: str) -> None:
+        """`title` is that of the workspace in view, or empty when there is none."""
+        if title == self._title:
+            return
+        self._title = title
+        first = title in HINTS and title not in self._preferences.hints_seen
+        self.setVisible(first)
+        if first:
+            self.label.setText(f"{HINTS[title]} F1 lists the keys.")
+            self._preferences.hints_seen.append(title)
+            self._preferences.save()

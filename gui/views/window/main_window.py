@@ -1,0 +1,208 @@
+"""The frame around the workspaces: header, track list and transport."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QMainWindow,
+    QPushButton,
+    QStackedWidget,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.models.autosave import Autosave
+from gui.models.preferences import Preferences
+from gui.models.session import Session
+from gui.playback import Player
+from gui.views.compare.workspace import CompareWorkspace
+from gui.views.morph.workspace import MorphWorkspace
+from gui.views.repair.workspace import RepairWorkspace
+from gui.views.separate.workspace import SeparateWorkspace
+from gui.views.shell import dialogs
+from gui.views.shell.actions import tool_button
+from gui.views.shell.dialogs import Button
+from gui.views.shell.documents import Documents
+from gui.views.shell.notices import Notices
+from gui.views.shell.transport import TransportBar
+from gui.views.shell.workspace import Shell, Workspace
+from gui.views.window.hints import HintBar
+from gui.views.window.menus import Commands
+from gui.views.window.recovery import Recovery
+from gui.views.window.track_list import TrackList
+from gui.views.window.welcome import Welcome
+
+WORKSPACES: tuple[type[Workspace], ...] = (
+    RepairWorkspace,
+    CompareWorkspace,
+    SeparateWorkspace,
+    MorphWorkspace,
+)
+SIDE_WIDTH = 208
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.session = Session(self)
+        player = Player()
+        player.setParent(self)
+        self.shell = Shell(
+            self.session, Preferences.load(), player, TransportBar(player), Notices()
+        )
+        self.documents = Documents(self.shell, self)
+        self.autosave = Autosave(self.session, self)
+        self.recovery = Recovery(self.shell, self.documents, self.autosave, self)
+        self.commands = Commands(self, self.shell, self.documents, lambda: self.workspace)
+        self.workspaces = [kind(self.shell) for kind in WORKSPACES]
+        self.workspace = self.workspaces[0]
+        self.track_list = TrackList(
+            self.session, self.commands.add_track, self.commands.close_track
+        )
+        self.welcome = Welcome(self.shell.preferences)
+        self.welcome.open_requested.connect(self.commands.open.trigger)
+        self.welcome.demo_requested.connect(self.commands.demo.trigger)
+        self.welcome.batch_requested.connect(self.commands.batch.trigger)
+        self.welcome.recent_requested.connect(lambda path: self.documents.open([path]))
+        self.hints = HintBar(self.shell.preferences)
+        self._lay_out()
+        self.setAcceptDrops(True)
+        self.resize(1280, 720)
+        self.session.tracks_changed.connect(self._show_workspace)
+        self.session.saved_state_changed.connect(self._show_title)
+        self.session.current_changed.connect(self._show_title)
+        self.workspace.set_active(True)
+        self._show_workspace()
+        self._show_title()
+
+    def show_workspace(self, workspace: Workspace) -> None:
+        self._tabs.setCurrentIndex(self.workspaces.index(workspace))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _local_files(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.documents.open(_local_files(event.mimeData()))
+        event.acceptProposedAction()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        tasks = self.shell.notices.tasks
+        if tasks:
+            question = f"{tasks[0].label.text()} Stop that and quit?"
+            if dialogs.ask(self, question, Button.Yes | Button.No, Button.No) != Button.Yes:
+                event.ignore()
+                return
+        if not self.documents.may_discard():
+            event.ignore()
+            return
+        for task in list(tasks):
+            task.cancel()
+        self.shell.preferences.save()
+        self.session.clear()
+        self.autosave.close()
+        self.recovery.close()
+        self.shell.player.close()
+
+    def _lay_out(self) -> None:
+        self._tabs = QTabBar()
+        self._tabs.setAccessibleName("Workspace")
+        self._tabs.setDrawBase(False)
+        self._tabs.setExpanding(False)
+        self._tabs.setUsesScrollButtons(False)
+        self._tool_bars, self._panels, self._pages = (QStackedWidget() for _ in range(3))
+        for workspace in self.workspaces:
+            index = self._tabs.addTab(workspace.title)
+            keys = QKeySequence(f"Ctrl+{index + 1}")
+            shortcut = QShortcut(keys, self)
+            shortcut.setWhatsThis(workspace.title)
+            shortcut.activated.connect(partial(self.show_workspace, workspace))
+            self._tabs.setTabToolTip(index, keys.toString(QKeySequence.SequenceFormat.NativeText))
+            self._tool_bars.addWidget(workspace.tool_bar)
+            self._panels.addWidget(workspace.side_panel)
+            self._pages.addWidget(workspace)
+        self._tabs.currentChanged.connect(self._switch_workspace)
+
+        lists = QVBoxLayout()
+        side = _panel(lists, self.track_list, self._panels)
+        lists.setStretchFactor(self._panels, 1)
+        side.setFixedWidth(SIDE_WIDTH)
+        middle = QHBoxLayout()
+        middle.setSpacing(6)
+        middle.addWidget(side)
+        middle.addWidget(self._pages, 1)
+        self._desk = QWidget()
+        desk = QVBoxLayout(self._desk)
+        desk.setContentsMargins(0, 0, 0, 0)
+        desk.setSpacing(6)
+        desk.addWidget(self._header())
+        desk.addLayout(middle, 1)
+        desk.addWidget(self.hints)
+
+        centre = QWidget()
+        self.setCentralWidget(centre)
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(6, 0, 6, 6)
+        column.setSpacing(3)
+        column.addWidget(self.welcome, 1)
+        column.addWidget(self._desk, 1)
+        column.addWidget(self.shell.notices)
+        column.addWidget(self.shell.transport)
+
+    def _header(self) -> QWidget:
+        commands = self.commands
+        self.export_button = QPushButton("Export…")
+        self.export_button.setProperty("primary", True)
+        self.export_button.setAccessibleName("Export")
+        self.export_button.setToolTip("Write the result to a new audio file")
+        self.export_button.clicked.connect(commands.export.trigger)
+        buttons = map(tool_button, (commands.undo, commands.redo, commands.open, commands.save))
+        row = QHBoxLayout()
+        header = _panel(row, self._tabs, self._tool_bars, *buttons, self.export_button)
+        row.setStretchFactor(self._tool_bars, 1)
+        return header
+
+    def _switch_workspace(self, index: int) -> None:
+        self.workspace.set_active(False)
+        self.workspace = self.workspaces[index]
+        for stack in (self._tool_bars, self._panels, self._pages):
+            stack.setCurrentIndex(index)
+        self.workspace.set_active(True)
+        self._show_workspace()
+
+    def _show_workspace(self) -> None:
+        working = bool(self.session.tracks)
+        self.welcome.setVisible(not working)
+        self._desk.setVisible(working)
+        self.shell.transport.setVisible(working)
+        self.hints.visit(self.workspace.title if working else "")
+        self.commands.fill_menu_bar(self.workspace.menus() if working else {})
+        if working:
+            self.workspace.setFocus()
+
+    def _show_title(self) -> None:
+        session = self.session
+        path = session.project_path or (session.current.path if session.current else None)
+        self.setWindowTitle(f"{path.name}[*] – Stillroom" if path else "Stillroom[*]")
+        self.setWindowModified(session.modified)
+
+
+def _local_files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+def _panel(layout: QBoxLayout, *widgets: QWidget) -> QFrame:
+    frame = QFrame()
+    frame.setProperty("role", "panel")
+    frame.setLayout(layout)
+    layout.setContentsMargins(8, 4, 8, 4)
+    layout.setSpacing(4)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return frame
