@@ -26,9 +26,11 @@ def squeak(kind="OGG", rate=22050):
 class Server(ThreadingHTTPServer):
     """`script[path]` lists answers to give first: (status, body, headers), or a function."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.address = f"http://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.address = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
         self.requests, self.script = [], {}
         self.sounds = [self.sound(number) for number in range(3)]
         self.clip = squeak()

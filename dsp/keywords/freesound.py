@@ -115,6 +115,7 @@ def _search(connection: "Connection", word: str) -> Iterator[_Sound]:
         "query": word,
         "filter": f"duration:[0.2 TO {LONGEST_CLIP_S}]",
         "fields": "id,name,username,license,url,previews",
+        "group_by_pack": 1,  # or one person's pack of near copies could fill the list
         "page_size": PAGE_SIZE,
     }
     url = f"{connection.api}search/?{urlencode(query, errors='replace')}"

@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import re
 import ssl
 import threading
 import time
@@ -13,9 +14,11 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from urllib.parse import urljoin, urlsplit
 
+import truststore
+
 from dsp.bundled import VERSION
 from dsp.errors import StillroomError
-from dsp.keywords.freesound_key import KEY_PAGE, check_key
+from dsp.keywords.freesound_key import KEY_NAME, KEY_PAGE, check_key
 
 ADDRESS_VARIABLE = "STILLROOM_FREESOUND_URL"
 DEFAULT_ADDRESS = "https://freesound.org"
@@ -27,6 +30,7 @@ THROTTLED_WAITS_S = (5.0, 20.0, 40.0)  # unless the answer says how long; togeth
 LONGEST_WAIT_S = 65.0
 MOST_REDIRECTS = 5
 _POLL_S = 0.05
+_LASTING_LIMIT = re.compile(r"suspended|/ ?day", re.IGNORECASE)  # no wait here outlasts it
 
 Origin = tuple[str, str, int]
 
@@ -80,15 +84,17 @@ class Connection:
                 url = resolve_link(url, answer.headers.get("Location", ""))
             elif answer.status == 429:
                 asked = answer.headers.get("Retry-After", "").strip()
+                if _LASTING_LIMIT.search(detail := self._detail(answer)):
+                    advice = f"See {KEY_PAGE}" if "suspended" in detail else "Try again tomorrow"
+                    raise Throttled(f"Freesound refused the request{detail}. {advice}.")
                 if not waits or (asked.isdecimal() and float(asked) > LONGEST_WAIT_S):
-                    raise Throttled(
-                        f"Freesound is limiting requests{self._detail(answer)}. Try again later."
-                    )
+                    raise Throttled(f"Freesound is limiting requests{detail}. Try again later.")
                 usual = waits.pop(0)
                 self._pause(float(asked) if asked.isdecimal() else usual)
             elif answer.status in (401, 403) and with_key:
                 raise StillroomError(
-                    f"Freesound refused the API key{self._detail(answer)}. Check it at {KEY_PAGE}."
+                    f"Freesound refused the API key{self._detail(answer)}. Use the "
+                    f"“{KEY_NAME}” at {KEY_PAGE}, not the “Client id”."
                 )
             else:
                 raise StillroomError(
@@ -188,7 +194,10 @@ def _fetch(url: str, headers: dict[str, str], largest: int, abandoned: threading
     if urlsplit(url).hostname not in ("localhost", "127.0.0.1", "::1"):
         opener.add_handler(urllib.request.ProxyHandler())
     opener.add_handler(urllib.request.HTTPHandler())
-    opener.add_handler(urllib.request.HTTPSHandler())
+    # The system's own certificates: those that a frozen Python knows of are on the build machine.
+    opener.add_handler(
+        urllib.request.HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+    )
     opener.add_handler(urllib.request.UnknownHandler())
     request = urllib.request.Request(url, headers=headers)
     with opener.open(request, timeout=SILENCE_LIMIT_S) as response:

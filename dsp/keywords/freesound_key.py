@@ -11,6 +11,7 @@ from dsp.files import make_folder, parsing, read_document, reason, user_folder
 
 KEY_VARIABLE = "FREESOUND_API_KEY"
 KEY_PAGE = "https://freesound.org/apiv2/apply"
+KEY_NAME = "Client secret/Api key"  # as that page calls it, beside a shorter "Client id"
 _KIND, _VERSION = "freesound-key", 1
 
 
@@ -22,7 +23,7 @@ def check_key(key: str) -> str:
     """`key` trimmed, or a StillroomError, which never repeats it."""
     key = key.strip()
     if not key:
-        raise StillroomError(f"Freesound needs an API key. Get one at {KEY_PAGE}.")
+        raise StillroomError(f"Freesound needs an API key: the “{KEY_NAME}” at {KEY_PAGE}.")
     if not re.fullmatch(r"[!-~]{1,256}", key):
         raise StillroomError(
             "That is not a Freesound API key: a key is one run of plain letters and digits."

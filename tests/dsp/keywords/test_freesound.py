@@ -1,5 +1,6 @@
 import os
 import shutil
+import ssl
 import subprocess
 import sys
 import time
@@ -39,6 +40,7 @@ def test_a_word_is_learned_with_its_credits(freesound, private_home, kind):
     assert learn_from_freesound("zither & bow", KEY) == []
     path, query, _ = freesound.requests[0]
     assert (path, query["query"]) == (SEARCH, ["zither & bow"])
+    assert query["group_by_pack"] == ["1"]
     assert "previews" in query["fields"][0] and int(query["page_size"][0]) <= 150
     assert freesound.keys_seen() == [SIGNED, None, None, None]
     learned, freqs = load_keyword("zither & bow"), np.arange(0, 8000, 10.0)
@@ -105,6 +107,24 @@ def test_only_web_links_are_followed(freesound, tmp_path):
 def test_a_refused_key_is_not_repeated(freesound):
     message = failure("wrongKey987")
     assert "refused the API key (Invalid token" in message and "wrongKey987" not in message
+    assert "Client secret/Api key" in message
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("openssl"), reason="needs OpenSSL")
+def test_certificates_come_from_the_system_when_python_knows_of_none(tmp_path, monkeypatch):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
+    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
+    subprocess.run([*request.split(), *names], check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    for variable in ("SSL_CERT_FILE", "SSL_CERT_DIR"):  # as in an app that was frozen elsewhere
+        monkeypatch.setenv(variable, str(tmp_path / "absent"))
+    with Server(context) as server:
+        monkeypatch.setenv("STILLROOM_FREESOUND_URL", server.address)
+        assert "secure connection" in failure() and not server.requests
+        monkeypatch.setattr("truststore._openssl._CA_FILE_CANDIDATES", [str(certificate)])
+        assert learn_from_freesound("zither", KEY) == []
 
 
 @pytest.mark.parametrize(
@@ -115,9 +135,11 @@ def test_a_refused_key_is_not_repeated(freesound):
         ((200, b" " * (5 << 20), {}), "over 4 MB"),
         ((200, b"{", {"Content-Length": 99}), "cut short"),
         ((500, {"detail": "Out of\norder."}, {}), "error 500 (Out of order)"),
-        ((429, {"detail": "2000/day"}, {"Retry-After": 9000}), "limiting requests (2000/day)"),
+        ((429, {"detail": "Busy"}, {"Retry-After": 9000}), "limiting requests (Busy)"),
+        ((429, {"detail": "Over the rate (2000/day)"}, {}), "(2000/day)). Try again tomorrow"),
+        ((429, {"detail": "The credential has been suspended"}, {}), "has been suspended). See"),
     ],
-    ids=["empty", "portal", "huge", "short", "fault", "daily limit"],
+    ids=["empty", "portal", "huge", "short", "fault", "long wait", "daily limit", "suspended"],
 )
 def test_a_failed_search_names_its_cause(freesound, answer, words):
     freesound.script[SEARCH] = [answer]
