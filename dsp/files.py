@@ -17,9 +17,12 @@ from typing import Any
 import platformdirs
 
 from dsp.errors import StillroomError
+from dsp.file_kinds import check_kind, document_kind, kind_of
 
 LARGEST_TEXT_BYTES = 64 << 20
 STALE_AFTER_S = 24 * 3600
+# A virus scanner or a backup program holds a file for a moment; a DAW or Excel holds it for good.
+LOCKED_WAITS_S = (0.05, 0.1, 0.2, 0.4, 0.8)
 _SCRATCH_NAME = re.compile(r"\.stillroom-([0-9a-f]{8})-([0-9]{1,9})-[0-9a-f]{12}\.part")
 
 
@@ -37,10 +40,21 @@ def same_file(one: Path, other: Path) -> bool:
         return False
 
 
-def check_writable(path: Path) -> None:
-    """Raise StillroomError now if `path` could not be written after a long job."""
+def stamp(path: Path) -> tuple[int, int] | None:
+    """The size and time of change, which tell whether a file was written to."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
+
+
+def check_writable(path: Path, kind: str | None = None) -> None:
+    """Raise StillroomError now if a file of `kind` could not be written after a long job."""
     with _writing(path):
         _scratch_beside(path).unlink()
+        if kind:
+            check_kind(path, kind)
 
 
 def make_folder(folder: Path) -> None:
@@ -50,12 +64,17 @@ def make_folder(folder: Path) -> None:
 
 
 @contextmanager
-def atomic_path(path: Path) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` only if the block ends well."""
+def atomic_path(path: Path, kind: str | None = None, *, any_kind: bool = False) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` only if the block ends well.
+
+    It replaces only a file of its own kind: `kind`, from `dsp.file_kinds`, or what it looks like.
+    """
     with _writing(path):
         scratch = _scratch_beside(path)
         try:
             yield scratch
+            if not any_kind and (kind := kind or kind_of(scratch)):
+                check_kind(path, kind)
             with scratch.open("rb+") as written:
                 os.fsync(written.fileno())
             with suppress(OSError):
@@ -78,9 +97,9 @@ def clear_stale_scratch(folder: Path) -> None:
                         Path(entry.path).unlink()
 
 
-def write_text(path: Path, text: str) -> None:
+def write_text(path: Path, text: str, kind: str | None = None) -> None:
     """Write UTF-8 atomically."""
-    with atomic_path(path) as scratch:
+    with atomic_path(path, kind) as scratch:
         scratch.write_bytes(text.encode("utf-8", "backslashreplace"))
 
 
@@ -99,7 +118,8 @@ def read_bytes(path: Path) -> bytes:
 def write_document(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
     """Write JSON that states its own kind and version."""
     document = {"format": f"stillroom-{kind}", "version": version, **content}
-    write_text(path, json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+    text = json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False)
+    write_text(path, text + "\n", document_kind(kind))
 
 
 def read_document(path: Path, kind: str, version: int) -> dict[str, Any]:
@@ -158,9 +178,15 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def _replace(target: Path, scratch: Path) -> None:
+    for wait_s in LOCKED_WAITS_S:
+        try:
+            scratch.replace(target)
+            return
+        except PermissionError:  # Windows cannot replace a file that is open
+            time.sleep(wait_s)
     try:
         scratch.replace(target)
-    except PermissionError as error:  # Windows cannot replace a file that is open
+    except PermissionError as error:
         raise StillroomError(
             f"Cannot write {target}: it is protected, or open here or in another program. "
             "Close it, or choose another name."

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from dsp.audio.recording import AUDIO_SUFFIXES
+from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.project.document import PROJECT_SUFFIX
 
 IDENTIFIER = "app.stillroom.Stillroom"

@@ -10,7 +10,7 @@ from pathlib import Path, PureWindowsPath
 
 import icons
 
-from dsp.audio.recording import AUDIO_SUFFIXES
+from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.project.document import PROJECT_SUFFIX
 
 SCRIPT = Path(__file__).resolve().parent / "nsis" / "stillroom.nsi"

@@ -42,10 +42,10 @@ def given_values(options: argparse.Namespace, names: Iterable[str]) -> dict[str,
     return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
 
 
-def check_output(output: Path, *inputs: Path | None) -> None:
+def check_output(output: Path, *inputs: Path | None, kind: str | None = None) -> None:
     """Refuse, before any work, an output that cannot be written or is one of the inputs."""
     if any(path and same_file(output, path) for path in inputs):
         raise StillroomError(
             f"{output} is an input, which is never overwritten. Choose a new name."
         )
-    check_writable(output)
+    check_writable(output, kind)

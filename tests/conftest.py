@@ -39,6 +39,22 @@ def freesound(no_live_freesound, monkeypatch):
         yield server
 
 
+@pytest.fixture
+def held(monkeypatch):
+    """By name, how many more times a file cannot be replaced, as when Windows finds it open."""
+    refusals, replace = {}, Path.replace
+
+    def replace_unless_held(scratch, target):
+        if refusals.get(Path(target).name, 0) > 0:
+            refusals[Path(target).name] -= 1
+            raise PermissionError(13, "Access is denied")
+        return replace(scratch, target)
+
+    monkeypatch.setattr(Path, "replace", replace_unless_held)
+    monkeypatch.setattr("dsp.files.LOCKED_WAITS_S", (0.0,) * 3)
+    return refusals
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     folder = Path(__file__).resolve().parents[2] / "shared" / "data"

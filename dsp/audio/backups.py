@@ -19,6 +19,10 @@ def original_of(path: Path) -> Path:
     return path.with_name(match[1] + (match[3] or "")) if match and match[1] else path
 
 
+def is_backup(path: Path) -> bool:
+    return original_of(path) != path
+
+
 def backups_of(path: Path) -> dict[int, Path]:
     """The backups of `path` by number, oldest first."""
     found = {}

@@ -13,19 +13,17 @@ from typing import IO, Self
 import numpy as np
 import soundfile
 
+from dsp.audio.backups import original_of
 from dsp.audio.reading import media, mp3, unfinished
 from dsp.audio.source import overlap
 from dsp.errors import StillroomError
-from dsp.files import reason
+from dsp.file_kinds import AUDIO_SUFFIXES
+from dsp.files import reason, stamp
 from dsp.limits import LOUDEST_SAMPLE, check_recording
 from dsp.progress import Progress, no_progress
 
-# For file dialogs and folder listings. A file's content, not its name, decides how it is read.
-AUDIO_SUFFIXES = (
-    *(".wav", ".wave", ".bwf", ".rf64", ".w64", ".flac", ".aif", ".aiff", ".aifc", ".caf", ".au"),
-    *(".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".mp4", ".m4v", ".mov", ".mkv", ".mka"),
-    ".webm",
-)
+__all__ = ["AUDIO_SUFFIXES", "Recording"]
+
 _SEEKS_EXACTLY = ("PCM_", "FLOAT", "DOUBLE", "ULAW", "ALAW")
 _NEEDS_DOUBLES = ("ALAC_32", "PCM_32", "DOUBLE")
 _DECODE_BLOCK = 1 << 16
@@ -50,6 +48,8 @@ class Recording:
 
     def __init__(self, path: str | Path, progress: Progress = no_progress) -> None:
         self.path = Path(path).absolute()
+        # Of the file that overwriting would replace, as Stillroom last knew it.
+        self.original_stamp = stamp(original_of(self.path.resolve()))
         self._lock = threading.Lock()
         self._decoded: IO[bytes] | None = None
         self.notes: list[str] = []

@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from dsp.batch.state import (
     STATE_NAME,
     Entry,
     read_state,
+    write_last_report,
     write_report,
     write_state,
 )
@@ -36,6 +37,7 @@ class BatchResult:
     outcomes: dict[str, Outcome]  # by the file's path within the folder
     kept: int  # how many were already done
     report: Path
+    warning: str = ""  # about the report
 
     @property
     def failed(self) -> list[str]:
@@ -47,7 +49,8 @@ class BatchResult:
         counts = {"done": len(self.outcomes) - self.kept - failed}
         counts |= {"already done": self.kept, "failed": failed}
         parts = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
-        return f"{len(self.outcomes)} file{'s' * (len(self.outcomes) != 1)}: {parts}."
+        files = f"{len(self.outcomes)} file{'s' * (len(self.outcomes) != 1)}"
+        return f"{files}: {parts}. {self.warning}".rstrip()
 
 
 def repair_folder(
@@ -79,7 +82,7 @@ def repair_folder(
         nullcontext() if scheduler is None else connect(scheduler) as client,
     ):
         make_folder(target)
-        check_writable(target / REPORT_NAME)
+        check_writable(target / STATE_NAME)
         ledger = _Ledger(target, on_file)
         outputs = name_outputs(names, {name: e.output for name, e in ledger.stored.items()})
         originals = {os.path.realpath(source / name) for name in names}
@@ -102,10 +105,10 @@ def repair_folder(
             else:
                 run_on_cluster(client, jobs, ledger.finish, progress)
         finally:
-            ledger.save()
+            report, warning = ledger.close()
     progress(1.0)
     outcomes = {name: entry.outcome for name, entry in sorted(ledger.current.items())}
-    return BatchResult(outcomes, ledger.kept, target / REPORT_NAME)
+    return BatchResult(outcomes, ledger.kept, report, warning)
 
 
 class _Ledger:
@@ -118,6 +121,7 @@ class _Ledger:
         self.current: dict[str, Entry] = {}
         self.kept = 0
         self._next_save = 0.0
+        self._report_is_held = False
 
     def enter(self, job: Job, entry: Entry) -> bool:
         """Note `job`, and say whether it has to run."""
@@ -141,13 +145,23 @@ class _Ledger:
         entry = replace(self.current[job.name], outcome=outcome)
         self.current[job.name] = self.stored[job.name] = entry
         if time.monotonic() >= self._next_save:
-            self.save()
+            with suppress(StillroomError):  # the last save says so, if it is still refused
+                self.save()
             self._next_save = time.monotonic() + SAVE_EVERY_S
         self._on_file(job.name, outcome)
 
     def save(self) -> None:
         write_state(self._folder / STATE_NAME, self.stored)
-        write_report(self._folder / REPORT_NAME, dict(sorted(self.current.items())))
+        if not self._report_is_held:  # each try would wait for the file
+            try:
+                write_report(self._folder / REPORT_NAME, self.current)
+            except StillroomError:
+                self._report_is_held = True
+
+    def close(self) -> tuple[Path, str]:
+        """Save for the last time. Gives the report, and a warning if it is not the usual one."""
+        write_state(self._folder / STATE_NAME, self.stored)
+        return write_last_report(self._folder, self.current)
 
 
 @contextmanager

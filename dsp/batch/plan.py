@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
 
-from dsp.audio.recording import AUDIO_SUFFIXES
+from dsp.audio.backups import is_backup
 from dsp.batch.state import STATE_NAME
 from dsp.errors import StillroomError
+from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.files import reason, same_file
 from dsp.progress import Progress
 
@@ -32,7 +33,7 @@ def find_recordings(
 ) -> tuple[list[str], dict[str, str]]:
     """The recordings under `folder`, and the subfolders that cannot be read, with the cause.
 
-    Hidden files, links to folders and the results of any batch are passed over.
+    Hidden files, backups, links to folders and the results of any batch are passed over.
     """
     names: list[str] = []
     errors: list[OSError] = []
@@ -49,7 +50,9 @@ def find_recordings(
         names += [
             (here / name).relative_to(folder).as_posix()
             for name in files
-            if not name.startswith(".") and name.lower().endswith(tuple(AUDIO_SUFFIXES))
+            if not name.startswith(".")
+            and name.lower().endswith(AUDIO_SUFFIXES)
+            and not is_backup(here / name)
         ]
     return sorted(names), {
         Path(e.filename).relative_to(folder).as_posix(): f"Cannot read {e.filename}: {reason(e)}."

@@ -2,10 +2,14 @@
 
 import csv
 import io
+import os
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from itertools import count
 from pathlib import Path
 
 from dsp.batch.job import DONE, Outcome
+from dsp.errors import StillroomError
 from dsp.files import parsing, read_document, write_document, write_text
 
 VERSION = 1
@@ -56,13 +60,28 @@ def write_report(path: Path, entries: dict[str, Entry]) -> None:
     # Quotes keep a name in one cell also where a spreadsheet splits at semicolons.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(COLUMNS)
-    for name, entry in entries.items():
+    for name, entry in sorted(entries.items()):
         result = entry.outcome
         made = (result.noises, result.repaired_s, result.duration_s)
         files = (entry.output, entry.output + ".txt")
         middle = (*made, *files) if result.status == DONE else ("",) * 5
         writer.writerow(map(_inert, (name, result.status, *middle, result.message)))
     write_text(path, "\ufeff" + text.getvalue())  # Excel needs the mark to read UTF-8
+
+
+def write_last_report(folder: Path, entries: dict[str, Entry]) -> tuple[Path, str]:
+    """The report, under a new name if a spreadsheet holds the usual one, and a warning if so."""
+    usual = folder / REPORT_NAME
+    with suppress(StillroomError):
+        write_report(usual, entries)
+        return usual, ""
+    numbered = (usual.with_stem(f"{usual.stem} ({number})") for number in count(2))
+    spare = next(path for path in numbered if not os.path.lexists(path))
+    try:
+        write_report(spare, entries)
+    except StillroomError as error:
+        return usual, f"The report is out of date. {error}"
+    return spare, f"{usual.name} is open or protected, so this report is {spare.name}."
 
 
 def _inert(cell: object) -> object:

@@ -12,9 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from dsp.audio.recording import AUDIO_SUFFIXES, Recording
+from dsp.audio.recording import Recording
 from dsp.bundled import RESOURCES
 from dsp.errors import StillroomError
+from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.files import make_folder, reason, user_folder
 from dsp.keywords.dictionary import (
     Dictionary,

@@ -10,6 +10,7 @@ from dsp.compare.alignment import Alignment, write_path
 from dsp.compare.carry import carry_labels
 from dsp.compare.stretch import stretch_onto
 from dsp.errors import StillroomError
+from dsp.file_kinds import ALIGNMENT, LABELS, RECORDING
 from stillroom.console import progress_line, say
 from stillroom.flags import add_flags, check_output
 from stillroom.steps import open_recording, write_audio
@@ -64,11 +65,16 @@ def run(options: argparse.Namespace) -> None:
 def _check_outputs(options: argparse.Namespace) -> None:
     if bool(options.labels) != bool(options.labels_out):
         raise StillroomError("--labels and --labels-out go together: give both.")
-    outputs = [path for path in (options.output, options.stretched, options.labels_out) if path]
-    if len({path.resolve() for path in outputs}) < len(outputs):
+    named = (
+        (options.output, ALIGNMENT),
+        (options.stretched, RECORDING),
+        (options.labels_out, LABELS),
+    )
+    outputs = [(path, kind) for path, kind in named if path]
+    if len({path.resolve() for path, _ in outputs}) < len(outputs):
         raise StillroomError("Two outputs have the same name. Give each its own.")
-    for path in outputs:
-        check_output(path, *filter(None, (options.a, options.b, options.labels)))
+    for path, kind in outputs:
+        check_output(path, options.a, options.b, options.labels, kind=kind)
 
 
 def _carry(labels: list[Label], alignment: Alignment, path: Path) -> None:

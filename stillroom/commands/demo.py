@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dsp import Region, export_audio, repair_regions, write_labels
 from dsp.audio.demo import make_demo
+from dsp.file_kinds import LABELS, RECORDING
 from dsp.files import check_writable, make_folder
 from stillroom.console import progress_line
 
@@ -21,8 +22,8 @@ def run(options: argparse.Namespace) -> None:
         folder / f"demo-{n}" for n in ("before.wav", "after.wav", "noises.txt")
     )
     make_folder(folder)
-    for path in (before, after, labels):
-        check_writable(path)
+    for path, kind in ((before, RECORDING), (after, RECORDING), (labels, LABELS)):
+        check_writable(path, kind)
     demo = make_demo()
     with progress_line("Repairing") as progress:
         regions = [Region.from_label(label) for label in demo.labels]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dsp.audio.labels.files import write_labels
 from dsp.detection import SENSITIVITY, find_noises
+from dsp.file_kinds import LABELS
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, check_output
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     sensitivity = SENSITIVITY.check(options.sensitivity)
-    check_output(options.output, options.input)
+    check_output(options.output, options.input, kind=LABELS)
     keywords = known_keywords(options.keywords)
     with open_recording(options.input) as recording, progress_line("Finding") as progress:
         found = find_noises(

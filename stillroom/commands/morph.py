@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from dsp.file_kinds import RECORDING
 from dsp.morph.analysis import ANALYSIS
 from dsp.morph.morph import AMOUNT, morph_notes
 from stillroom.console import progress_line, say
@@ -27,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     amount, analysis = AMOUNT.check(options.amount), ANALYSIS.check(options.analysis)
-    check_output(options.output, options.a, options.b)
+    check_output(options.output, options.a, options.b, kind=RECORDING)
     with (
         open_recording(options.a) as a,
         open_recording(options.b) as b,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dsp.audio.labels.files import write_labels
 from dsp.compare.onsets import METHOD, find_onsets
+from dsp.file_kinds import LABELS
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, check_output
 from stillroom.steps import open_recording
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     method = METHOD.check(options.method)
-    check_output(options.output, options.input)
+    check_output(options.output, options.input, kind=LABELS)
     with open_recording(options.input) as recording, progress_line("Finding") as progress:
         onsets = find_onsets(recording, method=method, progress=progress)
     write_labels(options.output, onsets.to_labels())

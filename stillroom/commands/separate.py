@@ -8,6 +8,7 @@ from typing import Any
 from dsp.audio.source import Audio
 from dsp.audio.writing.export import export_audio
 from dsp.errors import StillroomError
+from dsp.file_kinds import RECORDING
 from dsp.files import atomic_path, make_folder
 from dsp.progress import part
 from dsp.separate.sources import ITERATIONS, MASK, PRESET, PRESETS, RADIUS, K, Recipe
@@ -37,7 +38,7 @@ def run(options: argparse.Namespace) -> None:
     with open_recording(options.input) as recording:
         make_folder(options.output)
         for path in paths.values():
-            check_output(path, options.input)
+            check_output(path, options.input, kind=RECORDING)
         with progress_line("Separating") as progress:
             stems = separate(recording, recipe, progress=progress)
     _write_together({paths[name]: stem for name, stem in stems.items()})
@@ -66,4 +67,4 @@ def _write_together(stems: dict[Path, Audio]) -> None:
             step = part(progress, number / len(stems), (number + 1) / len(stems))
             warnings += export_audio(stem, named, progress=step)
             named.replace(scratch)
-    warn(warnings)
+    warn(dict.fromkeys(warnings))

@@ -6,6 +6,7 @@ from pathlib import Path
 from dsp.audio.labels.files import write_labels
 from dsp.compare.similar import COUNT, find_similar
 from dsp.compare.similarity import DISTANCE, FEATURE
+from dsp.file_kinds import LABELS
 from stillroom.console import progress_line, say
 from stillroom.flags import add_flags, check_output
 from stillroom.steps import open_recording
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     feature, distance = FEATURE.check(options.feature), DISTANCE.check(options.distance)
     count = int(COUNT.check(options.count))
-    check_output(options.output, options.input)
+    check_output(options.output, options.input, kind=LABELS)
     with open_recording(options.input) as recording, progress_line("Finding") as progress:
         matches = find_similar(
             recording, options.start, options.end,

@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from dsp import Recording, Region, StillroomError, read_labels
+from dsp import Region, StillroomError, read_labels
 from dsp.keywords.dictionary import check_name
 from dsp.keywords.store import teach_from_folder
 from dsp.repair.teaching import teach_from_regions
 from stillroom.console import progress_line, say
-from stillroom.steps import warn
+from stillroom.steps import open_recording, warn
 
 HELP = "teach a keyword from examples of a noise"
 
@@ -31,7 +31,7 @@ def run(options: argparse.Namespace) -> None:
             regions = [Region.from_label(label) for label in read_labels(options.regions)]
             if not regions:
                 raise StillroomError(f"{options.regions} marks no region to learn from.")
-            with Recording(options.source) as recording:
+            with open_recording(options.source) as recording:
                 teach_from_regions(name, recording, regions, progress=progress)
         else:
             warnings = teach_from_folder(name, options.source, progress=progress)

@@ -13,6 +13,7 @@ from pathlib import Path
 from dsp.audio.labels.markers import WHOLE_NUMBERS, MarkerTable
 from dsp.audio.labels.values import CLOCK, NUMBER, hertz, seconds
 from dsp.errors import StillroomError
+from dsp.file_kinds import LABELS
 from dsp.files import read_bytes, write_text
 from dsp.limits import LONGEST_S, MOST_REGIONS
 
@@ -92,7 +93,7 @@ def write_labels(path: Path, labels: Iterable[Label]) -> None:
                 for hz in (label.low_hz, label.high_hz)
             )
             lines.append(f"\\\t{low:.6f}\t{high:.6f}\n")
-    write_text(Path(path), "".join(lines))
+    write_text(Path(path), "".join(lines), LABELS)
 
 
 def _check_times(labels: list[Label]) -> None:

@@ -19,6 +19,7 @@ from dsp.audio.writing.quantising import above_full_scale, quantise
 from dsp.audio.writing.video import VIDEO_FORMATS, check_video, write_video
 from dsp.audio.writing.wav import write_wav
 from dsp.errors import StillroomError
+from dsp.file_kinds import RECORDING
 from dsp.files import atomic_path, check_writable, same_file
 from dsp.progress import Progress, no_progress, part
 
@@ -52,7 +53,7 @@ class Clipping:
 def check_export(audio: Audio, path: Path, bit_depth: str | None = None) -> None:
     """Raise now, before a long job, the StillroomError that `export_audio` would start with."""
     _plan(audio, path, bit_depth)
-    check_writable(path)
+    check_writable(path, RECORDING)
 
 
 def find_clipping(

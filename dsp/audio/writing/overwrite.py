@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
 from dsp.audio.writing.export import export_like
 from dsp.errors import StillroomError
-from dsp.files import atomic_path, check_writable, same_file
+from dsp.files import atomic_path, check_writable, same_file, stamp
 from dsp.progress import Progress, no_progress, part
 
 _SUFFIXES = {
@@ -42,11 +43,7 @@ def check_overwrite(recording: Recording) -> None:
         raise StillroomError(f"Cannot overwrite {target}: it is read-only. Export instead.")
     _own_suffix(recording)
     check_writable(target)
-    if abs(recording.path.stat().st_mtime - fingerprint(recording).modified_s) >= 1:
-        raise StillroomError(
-            f"Cannot overwrite {target}: {recording.path.name} has changed since it was opened. "
-            "Open it again, or export instead."
-        )
+    _check_unchanged(recording, target)
 
 
 def overwrite_original(
@@ -63,21 +60,42 @@ def overwrite_original(
     """
     check_overwrite(recording)
     target = overwrite_target(recording)
-    with atomic_path(target) as scratch:
-        suffix, writing = _own_suffix(recording), part(progress, 0, 0.7)
-        try:
-            warnings = export_like(repaired, recording, suffix, scratch, writing)
-        except StillroomError as error:
-            raise StillroomError(str(error).replace(str(scratch), str(target))) from error
-        check_overwrite(recording)
-        # The last chance to cancel is within the copy: a backup is never left without a reason.
-        backup = make_backup(target, part(progress, 0.7, 1))
-        for reader in {recording, *also_open}:
-            if same_file(reader.path, target):
+    readers = {each: each.path for each in (recording, *also_open) if same_file(each.path, target)}
+    fingerprint(recording)  # taken now, it records which backups there were before this one
+    backup, replacing = None, False
+    try:
+        with atomic_path(target, any_kind=True) as scratch:
+            suffix, writing = _own_suffix(recording), part(progress, 0, 0.7)
+            try:
+                warnings = export_like(repaired, recording, suffix, scratch, writing)
+            except StillroomError as error:
+                raise StillroomError(str(error).replace(str(scratch), str(target))) from error
+            check_overwrite(recording)
+            backup = make_backup(target, part(progress, 0.7, 1))
+            _check_unchanged(recording, target)
+            for reader in readers:  # Windows cannot replace a file that they hold open
                 reader.follow(backup)
+            replacing = True
+    except BaseException:
+        # Unless it was replaced after all, the file is as it was, and its backup has no purpose.
+        if backup and (not replacing or stamp(target) == recording.original_stamp):
+            for reader, path in readers.items():
+                reader.follow(path)
+            with suppress(OSError):
+                backup.unlink()
+        raise
+    recording.original_stamp = stamp(target)
     if recording.format in ("MP3", "OGG"):
         warnings.append("The format is lossy, so the whole sound was encoded again.")
     return Overwritten(target, backup, warnings)
+
+
+def _check_unchanged(recording: Recording, target: Path) -> None:
+    if stamp(target) != recording.original_stamp:
+        raise StillroomError(
+            f"Cannot overwrite {target}: it has changed since Stillroom opened or last wrote it. "
+            "Open it again, or export instead."
+        )
 
 
 def _own_suffix(recording: Recording) -> str:

@@ -159,3 +159,19 @@ def test_the_saved_example_is_read_and_a_newer_state_is_refused(archive, tmp_pat
     state.write_text(example.read_text().replace('"version": 1', '"version": 2'))
     with pytest.raises(StillroomError, match="newer"):
         repair_folder(archive, state.parent)
+
+
+def test_backups_are_passed_over(archive, tmp_path):
+    record(archive / "a (Stillroom backup 1).wav")
+    assert redone(archive, tmp_path / "out") == ["a.flac", "a.wav"]
+
+
+@pytest.mark.parametrize(
+    ("refusals", "name"), [(2, REPORT_NAME), (4, REPORT_NAME), (999, "stillroom-report (2).csv")]
+)
+def test_a_report_that_is_open_elsewhere_stops_nothing(archive, tmp_path, held, refusals, name):
+    held[REPORT_NAME], held[STATE_NAME] = refusals, 2
+    result = repair_folder(archive, tmp_path / "out")
+    assert (result.failed, result.report.name) == ([], name)
+    assert result.report.read_text("utf-8").count('"done"') == 2
+    assert (name in result.summary) == (name != REPORT_NAME)

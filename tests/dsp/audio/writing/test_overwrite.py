@@ -1,4 +1,5 @@
 import os
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -66,6 +67,33 @@ def test_a_file_that_changed_since_opening_is_not_overwritten(tmp_path):
     os.utime(path, (0, 1e9))
     with pytest.raises(StillroomError, match="changed since"):
         overwrite_original(recording, recording)
+
+
+def test_a_refused_replace_leaves_no_backup_and_can_be_tried_again(tmp_path, held):
+    soundfile.write(path := tmp_path / "take.wav", SOUND, 8000)
+    before, recording, other = path.read_bytes(), Recording(path), Recording(path)
+    held[path.name] = 99
+    for _ in range(2):
+        with pytest.raises(StillroomError, match="another program"):
+            overwrite_original(recording, muted(recording, 0), also_open=[other])
+        assert list(tmp_path.iterdir()) == [path] == [recording.path] == [other.path]
+    held[path.name] = 2  # a brief hold
+    done = overwrite_original(recording, muted(recording, 0))
+    assert (done.backup.name, done.backup.read_bytes()) == ("take (Stillroom backup 1).wav", before)
+
+
+@pytest.mark.parametrize("earlier", ["refused", "written", "nothing"])
+def test_a_change_by_another_program_is_seen_whatever_came_before(tmp_path, held, earlier):
+    soundfile.write(path := tmp_path / "take.wav", SOUND, 8000)
+    recording, held[path.name] = Recording(path), 4 * (earlier == "refused")
+    if earlier != "nothing":
+        with suppress(StillroomError):
+            overwrite_original(recording, muted(recording, 0))
+    soundfile.write(path, SOUND[::2], 8000)
+    theirs, files = path.read_bytes(), set(tmp_path.iterdir())
+    with pytest.raises(StillroomError, match="changed since"):
+        overwrite_original(recording, recording)
+    assert (path.read_bytes(), set(tmp_path.iterdir())) == (theirs, files)
 
 
 def test_the_command_overwrites_only_when_told_to(tmp_path):
