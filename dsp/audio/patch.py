@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.audio.source import Audio, overlap
+from dsp.audio.source import Audio, Derived, overlap
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,12 +20,12 @@ class Patch:
         return self.start + len(self.removed)
 
 
-class Removed:
+class Removed(Derived):
     """What `patches` take out of `source`: their sum, and exact silence elsewhere."""
 
     def __init__(self, source: Audio, patches: Iterable[Patch]) -> None:
-        self.source, self.patches = source, tuple(patches)
-        self.rate, self.length, self.channels = source.rate, source.length, source.channels
+        super().__init__(source)
+        self.patches = tuple(patches)
 
     def read(self, start: int, stop: int) -> np.ndarray:
         out = np.zeros((stop - start, self.channels), np.float32)

@@ -49,3 +49,14 @@ def overlap(start: int, stop: int, other_start: int, other_stop: int) -> tuple[s
     if last <= first:
         return slice(0, 0), slice(0, 0)
     return slice(first - start, last - start), slice(first - other_start, last - other_start)
+
+
+class Derived:
+    """The base of a sound that is computed from `source`, and keeps its tags on export."""
+
+    def __init__(self, source: Audio) -> None:
+        self.source = source
+        self.rate, self.length, self.channels = source.rate, source.length, source.channels
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        raise NotImplementedError

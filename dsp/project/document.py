@@ -12,9 +12,10 @@ from dsp.limits import MOST_REGIONS, check_recording
 from dsp.repair.paint.shapes import Box, Lasso, Stroke
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
+from dsp.stages.settings import Stages, StageSettings, in_order
 
 PROJECT_SUFFIX = ".stillroom"
-VERSION = 1
+VERSION = 2  # 1 had no stages, markers, region numbers or view
 MOST_TRACKS = 500
 SHAPES = {"box": Box, "lasso": Lasso, "stroke": Stroke}
 
@@ -27,6 +28,7 @@ class ProjectTrack:
     fingerprint: Fingerprint | None = field(default=None, compare=False)
     former_source: Path | None = field(default=None, compare=False)  # if it moved since saving
     outside: bool = field(default=False, compare=False)  # it was not within the project's folder
+    stages: Stages = ()
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ def save_project(path: Path, project: Project) -> None:
             "fingerprint": asdict(track.fingerprint) if track.fingerprint else None,
             "regions": [_region_to_dict(region) for region in track.regions],
             "reference": track.reference,
+            "stages": [stage.to_dict() for stage in track.stages],
         }
         for track in project.tracks
     ]
@@ -91,6 +94,7 @@ def _track(entry: dict[str, Any], folder: Path) -> ProjectTrack:
         _fingerprint(entry["fingerprint"], source) if entry.get("fingerprint") else None,
         former if former != source else None,
         entry["relative_source"].startswith("../"),
+        in_order(StageSettings(**stage) for stage in entry.get("stages", ())),
     )
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from dsp.errors import StillroomError
+from gui.models.edits import Edit
 from gui.models.track.track import Track
 
 Pin = tuple[float, float]  # seconds in one track, and the same moment in another
@@ -28,11 +29,11 @@ class AlignmentSettings(QObject):
 
     def choose_reference(self, track: Track) -> None:
         if track is not self.reference:
-            self._undo.push(_Choose(self, track, self.method, "Choose reference"))
+            self._undo.push(Edit("Choose reference", self._set_reference, self.reference, track))
 
     def choose_method(self, method: str) -> None:
         if method != self.method:
-            self._undo.push(_Choose(self, self.reference, method, "Choose alignment method"))
+            self._undo.push(Edit("Choose alignment method", self._set_method, self.method, method))
 
     def pins(self, a: Track, b: Track) -> tuple[Pin, ...]:
         """(seconds in `a`, seconds in `b`), in order."""
@@ -41,13 +42,12 @@ class AlignmentSettings(QObject):
     def add_pin(self, a: Track, b: Track, pin: Pin, instead_of: Pin | None = None) -> None:
         """Raises StillroomError if it would cross another pin."""
         pins = _checked(a, b, [*(old for old in self.pins(a, b) if old != instead_of), pin])
-        self._undo.push(_SetPins(self, a, b, pins, "Move pin" if instead_of else "Add pin"))
+        self._edit_pins(a, b, pins, "Move pin" if instead_of else "Add pin")
 
     def remove_pins(self, a: Track, b: Track, unwanted: Sequence[Pin]) -> None:
         kept = tuple(pin for pin in self.pins(a, b) if pin not in unwanted)
         if kept != self.pins(a, b):
-            text = "Remove pin" if len(unwanted) == 1 else "Remove pins"
-            self._undo.push(_SetPins(self, a, b, kept, text))
+            self._edit_pins(a, b, kept, "Remove pin" if len(unwanted) == 1 else "Remove pins")
 
     def has_work(self, tracks: Sequence[Track]) -> bool:
         return "pins" in self.save(tracks)
@@ -76,6 +76,17 @@ class AlignmentSettings(QObject):
             self._set_pins(a, b, _checked(a, b, entry["seconds"]))
         self.changed.emit()
 
+    def _set_reference(self, track: Track | None) -> None:
+        self.reference = track
+        self.changed.emit()
+
+    def _set_method(self, method: str) -> None:
+        self.method = method
+        self.changed.emit()
+
+    def _edit_pins(self, a: Track, b: Track, pins: tuple[Pin, ...], text: str) -> None:
+        self._undo.push(Edit(text, self._set_pins, self.pins(a, b), pins, subject=(a, b)))
+
     def _set_pins(self, a: Track, b: Track, pins: tuple[Pin, ...]) -> None:
         self._pins[a, b] = pins
         self._pins[b, a] = tuple((in_b, in_a) for in_a, in_b in pins)
@@ -90,33 +101,3 @@ def _checked(a: Track, b: Track, pins: Iterable[Pin]) -> tuple[Pin, ...]:
     if ordered != sorted(ordered, key=lambda pin: pin[1]):
         raise StillroomError("Pins cannot cross. Move or remove the pin that is in the way.")
     return tuple(ordered)
-
-
-class _Choose(QUndoCommand):
-    def __init__(
-        self, comparison: AlignmentSettings, reference: Track | None, method: str, text: str
-    ) -> None:
-        super().__init__(text)
-        self.comparison, self.other = comparison, (reference, method)
-
-    def redo(self) -> None:
-        model = self.comparison
-        (model.reference, model.method), self.other = self.other, (model.reference, model.method)
-        model.changed.emit()
-
-    undo = redo
-
-
-class _SetPins(QUndoCommand):
-    def __init__(
-        self, comparison: AlignmentSettings, a: Track, b: Track, pins: tuple[Pin, ...], text: str
-    ) -> None:
-        super().__init__(text)
-        self.comparison, self.pair = comparison, (a, b)
-        self.before, self.after = comparison.pins(a, b), pins
-
-    def redo(self) -> None:
-        self.comparison._set_pins(*self.pair, self.after)
-
-    def undo(self) -> None:
-        self.comparison._set_pins(*self.pair, self.before)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from PySide6.QtCore import QObject, Signal, SignalInstance
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from dsp.audio.backups import original_of
 from dsp.audio.fingerprint import fingerprint, known_fingerprint
@@ -15,6 +15,7 @@ from dsp.files import parsing, same_file
 from dsp.project.document import Project, ProjectTrack, save_project
 from dsp.repair.region import Region
 from gui.models.alignment_settings import AlignmentSettings
+from gui.models.edits import Edit
 from gui.models.track.track import Track
 from gui.workers import Pool, run_job
 
@@ -65,6 +66,7 @@ class Session(QObject):
                 tuple(track.regions.values()),
                 indices.get(track.reference),
                 known_fingerprint(track.audio),
+                stages=track.repairs.stages,
             )
             for track in self.tracks
         )
@@ -75,7 +77,7 @@ class Session(QObject):
         """Replace what is open by `project`, read from `path`. Returns what was damaged."""
         self.clear()
         for audio, stored in zip(recordings, project.tracks, strict=True):
-            self.add(audio, stored.regions)
+            self.add(audio, stored.regions).repairs.set_stages(stored.stages)
         for track, stored in zip(self.tracks, project.tracks, strict=True):
             if stored.reference is not None:
                 track.use_reference(self.tracks[stored.reference])
@@ -95,7 +97,7 @@ class Session(QObject):
     def modified(self) -> bool:
         """Whether closing now would lose work. Merely listening to a recording is not work."""
         if self.project_path is None:
-            painted = any(track.regions for track in self.tracks)
+            painted = any(track.is_repaired for track in self.tracks)
             return painted or any(state.has_work(self.tracks) for state in self._states.values())
         return self.project() != self._saved
 
@@ -136,7 +138,9 @@ class Session(QObject):
 
     def remove(self, track: Track) -> None:
         """Close `track`, as a step that can be undone."""
-        self.undo.push(_CloseTrack(self, track))
+        self.undo.push(
+            Edit("Close track", self._place, self.tracks.index(track), None, subject=(track,))
+        )
 
     def set_current(self, track: Track | None) -> None:
         if track is not self.current:
@@ -170,6 +174,13 @@ class Session(QObject):
         self.set_current(track)  # an undo must never happen out of sight
         self.saved_state_changed.emit()
 
+    def _place(self, track: Track, index: int | None) -> None:
+        if index is None:
+            self._take(track)
+        else:
+            track.repairs.recheck()
+            self._insert(index, track)
+
     def _insert(self, index: int, track: Track) -> None:
         self.tracks.insert(index, track)
         self.tracks_changed.emit()
@@ -185,16 +196,3 @@ class Session(QObject):
             self.set_current(self.tracks[min(index, len(self.tracks) - 1)] if self.tracks else None)
         self.tracks_changed.emit()
         self.saved_state_changed.emit()
-
-
-class _CloseTrack(QUndoCommand):
-    def __init__(self, session: Session, track: Track) -> None:
-        super().__init__("Close track")
-        self.session, self.track, self.index = session, track, session.tracks.index(track)
-
-    def redo(self) -> None:
-        self.session._take(self.track)
-
-    def undo(self) -> None:
-        self.track.repairs.recheck()
-        self.session._insert(self.index, self.track)

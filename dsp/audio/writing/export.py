@@ -12,7 +12,7 @@ from dsp.audio.metadata import Metadata, read_metadata
 from dsp.audio.missing import MissingRecording
 from dsp.audio.patch import Removed, Repaired
 from dsp.audio.recording import Recording, native_name
-from dsp.audio.source import Audio
+from dsp.audio.source import Audio, Derived
 from dsp.audio.writing.encoding import EXPORT_FORMATS, Encoding, choose_encoding
 from dsp.audio.writing.metadata import add_to_aiff, add_to_flac, losses
 from dsp.audio.writing.quantising import above_full_scale, quantise
@@ -162,7 +162,7 @@ def _plan(audio: Audio, path: Path, bit_depth: str | None = None) -> Encoding:
 
 
 def _original(audio: Audio) -> Recording | None:
-    while isinstance(audio, Removed):
+    while isinstance(audio, Derived):
         audio = audio.source
     return audio if isinstance(audio, Recording) else None
 

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, Signal
 
-from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio
 from dsp.compare.alignment import Alignment
 from dsp.progress import Progress, part
@@ -66,7 +65,6 @@ class AlignedTakes(QObject):
         self._after = True
         self._inspected: Track | None = None
         self._outcomes: dict[tuple[Track, Track], _Outcome] = {}
-        self._repaired: dict[Track, tuple[tuple[Patch, ...], Audio]] = {}
         self._watched: WeakSet[Track] = WeakSet()
         self._job, self._running = LatestJob(self), object()
         session.tracks_changed.connect(self.resume)
@@ -128,11 +126,10 @@ class AlignedTakes(QObject):
     def _update(self) -> None:
         tracks = self._session.tracks
         for track in set(tracks).difference(self._watched):
-            track.repairs.patches_changed.connect(self._update)
+            track.repairs.sound_changed.connect(self._update)
             track.regions_changed.connect(self._update)
             self._watched.add(track)
         self._outcomes = {k: v for k, v in self._outcomes.items() if set(k) <= set(tracks)}
-        self._repaired = {k: v for k, v in self._repaired.items() if k in tracks}
         shown = bool(self.takes)
         self.takes = self._gather() if self.active else []
         self._align_next()
@@ -142,15 +139,15 @@ class AlignedTakes(QObject):
     def _gather(self) -> list[Take]:
         tracks, current = self._session.tracks, self._session.current
         if self.before_and_after:
-            if current is None or not current.regions:
+            if current is None or not current.is_repaired:
                 return []
             same = Alignment.identity(current.duration_s)
             return [
                 Take(current, 1, "Before repair", current.audio, same),
-                Take(current, 2, "After repair", self._sound(current), same),
+                Take(current, 2, "After repair", current.sound.repaired, same),
             ]
         takes = [
-            Take(track, i + 1, track.name, self._sound(track)) for i, track in enumerate(tracks)
+            Take(track, i + 1, track.name, track.sound.repaired) for i, track in enumerate(tracks)
         ]
         takes.sort(key=lambda take: take.track is not self._settings.reference)
         reference = takes[0].track
@@ -160,14 +157,6 @@ class AlignedTakes(QObject):
             if known := self._outcomes.get((reference, take.track)):  # shown until it is redone
                 take.alignment, take.gain, take.problem = known.alignment, known.gain, known.problem
         return takes
-
-    def _sound(self, track: Track) -> Audio:
-        """The same object while the repairs are the same, so that pictures of it are kept."""
-        patches = track.repairs.patches
-        if track not in self._repaired or self._repaired[track][0] != patches:
-            audio = Repaired(track.audio, patches) if patches else track.audio
-            self._repaired[track] = patches, audio
-        return self._repaired[track][1]
 
     def outdated(self, take: Take) -> bool:
         """Whether `take` has yet to be aligned with the present method and pins."""
@@ -189,7 +178,7 @@ class AlignedTakes(QObject):
         self.progressed.emit(0.0)
         finish = partial(self._finish, pair)
         self._job.start(
-            partial(_align, pair[0].audio, pair[1].audio, request),
+            partial(_align, pair[0].sound.staged, pair[1].sound.staged, request),
             on_done=finish,
             on_error=lambda error: finish(_Outcome(request, None, problem=describe(error))),
             on_progress=self.progressed.emit,

@@ -4,7 +4,6 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio
 from dsp.morph.analysis import analyse_note
 from dsp.morph.matching import Matching, match_notes
@@ -29,18 +28,12 @@ class NoteSlot(QObject):
         self.note: Note | None = None
         self.problem = ""
         self.audio: Audio | None = None  # the picked track, with its repairs
-        self._patches: tuple[Patch, ...] = ()
         self._analysis = ""
 
     def want(self, pick: Pick | None, analysis: str, work: bool) -> None:
-        patches = pick.track.repairs.patches if pick else ()
-        same_track = pick and self.pick and pick.track is self.pick.track
-        if not same_track or patches != self._patches:
-            self.audio = pick.track.audio if pick else None
-            if self.audio and patches:
-                self.audio = Repaired(self.audio, patches)
-        if (pick, analysis, patches) != (self.pick, self._analysis, self._patches):
-            self._patches = patches
+        sound = pick.track.sound.repaired if pick else None
+        if (pick, analysis, sound) != (self.pick, self._analysis, self.audio):
+            self.audio = sound
             self.job.cancel()
             self.pick, self._analysis, self.note, self.problem = pick, analysis, None, ""
         if not work:
@@ -93,7 +86,7 @@ class MorphRenderer(QObject):
         settings = self._morph_settings.chosen
         tracks = {pick.track for pick in self._morph_settings.picks if pick}
         for track in tracks - self._watched:
-            track.repairs.patches_changed.connect(self._advance, Qt.ConnectionType.UniqueConnection)
+            track.repairs.sound_changed.connect(self._advance, Qt.ConnectionType.UniqueConnection)
         self._watched = tracks
         for slot, pick in zip(self.slots, self._morph_settings.picks, strict=True):
             slot.want(pick, settings.analysis, self.active)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand
 
 from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 from dsp.morph.analysis import ANALYSIS
 from dsp.morph.morph import AMOUNT
+from gui.models.edits import Edit
 from gui.models.session import Session
 from gui.models.track.track import Track
 
@@ -64,7 +64,7 @@ class MorphSettings(QObject):
 
     def edit(self, text: str, gesture: int | None = None, **changes: Any) -> None:
         if (after := replace(self.chosen, **changes)) != self.chosen:
-            self._session.undo.push(_Edit(self, after, text, gesture))
+            self._session.undo.push(Edit(text, self._set, self.chosen, after, gesture))
 
     def has_work(self, tracks: Sequence[Track]) -> bool:
         return bool(self.save(tracks))
@@ -105,28 +105,3 @@ def _stored(entry: dict[str, Any], tracks: Sequence[Track]) -> Pick:
     if not 0 <= start_s < end_s <= track.duration_s:
         raise StillroomError("A note lies outside its recording.")
     return Pick(track, (start_s, end_s))
-
-
-class _Edit(QUndoCommand):
-    def __init__(
-        self, morph_settings: MorphSettings, after: Choices, text: str, gesture: int | None
-    ) -> None:
-        super().__init__(text)
-        self.morph_settings, self.gesture = morph_settings, gesture
-        self.before, self.after = morph_settings.chosen, after
-
-    def id(self) -> int:
-        return -1 if self.gesture is None else 8
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other.gesture != self.gesture:
-            return False
-        self.after = other.after
-        self.setObsolete(self.after == self.before)
-        return True
-
-    def redo(self) -> None:
-        self.morph_settings._set(self.after)
-
-    def undo(self) -> None:
-        self.morph_settings._set(self.before)

@@ -84,12 +84,14 @@ class Matches(QObject):
         bounds = region.bounds
         start_s, end_s = max(bounds.start_s, 0.0), min(bounds.end_s, track.duration_s)
 
+        sound, among = track.sound.staged, [each.sound.staged for each in tracks]
+
         def work(progress: Progress) -> list[Sibling]:
             found = find_similar(
-                track.audio,
+                sound,
                 start_s,
                 end_s,
-                among=[each.audio for each in tracks],
+                among=among,
                 low_hz=max(bounds.low_hz, 0.0),
                 high_hz=bounds.high_hz if bounds.high_hz < ALL_HZ else None,
                 feature=feature,

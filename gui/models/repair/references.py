@@ -1,6 +1,6 @@
 """Keeps each track's repairs in step with the other take that they draw on."""
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 
 from dsp.audio.missing import MissingRecording
 from dsp.repair.engine.other_take import Reference
@@ -18,6 +18,7 @@ class ReferenceKeeper(QObject):
 
     def _update(self) -> None:
         for track in self._session.tracks:
+            track.repairs.sound_changed.connect(self._update, Qt.ConnectionType.UniqueConnection)
             take, reference = track.reference, None
             if (
                 take
@@ -26,6 +27,6 @@ class ReferenceKeeper(QObject):
             ):
                 painted = tuple(region.bounds[:2] for region in take.regions.values())
                 reference = Reference(
-                    take.audio, self._session.alignment_settings.pins(track, take), painted
+                    take.sound.staged, self._session.alignment_settings.pins(track, take), painted
                 )
             track.repairs.set_reference(reference)

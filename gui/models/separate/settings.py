@@ -5,10 +5,11 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from dsp.parameters import Parameter
 from dsp.separate.sources import PRESETS, Recipe
+from gui.models.edits import Edit
 from gui.models.track.track import Track
 
 LEVEL = Parameter(
@@ -62,7 +63,7 @@ class SeparationSettings(QObject):
     def edit(self, track: Track, setup: Setup, text: str, gesture: int | None = None) -> None:
         """One undo step. Edits of one `gesture` merge."""
         if setup != self.setup(track):
-            self._undo.push(_Edit(self, track, setup, text, gesture))
+            self._undo.push(Edit(text, self._set, self.setup(track), setup, gesture, (track,)))
 
     def has_work(self, tracks: Sequence[Track]) -> bool:
         """Choosing a preset, or a solo, is only listening."""
@@ -101,31 +102,3 @@ class SeparationSettings(QObject):
         self._setups[track] = setup
         track.edited.emit()
         self.changed.emit()
-
-
-class _Edit(QUndoCommand):
-    def __init__(
-        self, model: SeparationSettings, track: Track, after: Setup, text: str, gesture: int | None
-    ) -> None:
-        super().__init__(text)
-        self.model, self.track, self.gesture = model, track, gesture
-        self.before, self.after = model.setup(track), after
-
-    def redo(self) -> None:
-        self.model._set(self.track, self.after)
-
-    def undo(self) -> None:
-        self.model._set(self.track, self.before)
-
-    def id(self) -> int:
-        return -1 if self.gesture is None else 7
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or (other.track, other.gesture) != (
-            self.track,
-            self.gesture,
-        ):
-            return False
-        self.after = other.after
-        self.setObsolete(self.after == self.before)
-        return True

@@ -7,12 +7,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from dsp.audio.missing import MissingRecording
 from dsp.audio.mixdown import Mixdown
-from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 from dsp.separate.sources import Recipe
+from dsp.stages.chain import Chain
 from gui.models.problems import describe
 from gui.models.separate.settings import SeparationSettings, Setup
 from gui.models.session import Session
@@ -27,7 +27,7 @@ REPAIR_SHARE = 0.05  # of the progress bar
 class Result:
     track: Track
     recipe: Recipe
-    patches: tuple[Patch, ...]
+    sound: Chain  # what was separated
     span: TimeSpan | None  # None for the whole track
     stems: Mapping[str, Audio]
 
@@ -43,13 +43,12 @@ class Stems(QObject):
         self._session, self._separation = session, separation
         self.active = False
         self.track: Track | None = None
-        self.original: Audio | None = None  # the track as repaired
+        self.sound: Chain | None = None
         self.selection: TimeSpan | None = None
         self.fraction = 0.0  # of the preview in work
         self.problem = ""  # why the preview failed
         self._wholes: dict[Track, Result] = {}
         self._preview: Result | None = None
-        self._patches: tuple[Patch, ...] = ()
         self._asked: object = None
         self._job = LatestJob(self)
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MS)
@@ -60,6 +59,11 @@ class Stems(QObject):
     @property
     def setup(self) -> Setup:
         return self._separation.setup(self.track)
+
+    @property
+    def original(self) -> Audio | None:
+        """The track as repaired."""
+        return self.sound.repaired if self.sound else None
 
     @property
     def previewing(self) -> bool:
@@ -80,7 +84,7 @@ class Stems(QObject):
         return next((r for r in candidates if r and set(r.stems) == names), None)
 
     def is_current(self, result: Result) -> bool:
-        return (result.recipe, result.patches) == (self.setup.recipe, self._patches)
+        return (result.recipe, result.sound) == (self.setup.recipe, self.sound)
 
     def mix(self) -> Audio | None:
         if (result := self.shown) is None:
@@ -101,17 +105,17 @@ class Stems(QObject):
     def job(self, track: Track, span: TimeSpan | None = None) -> Callable[[Progress], Result]:
         """Separates `track` as it is now, with the repairs that are still pending."""
         recipe, audio = self._separation.setup(track).recipe, track.audio
-        finish = track.repairs.final_patches({key: track.name_of(key) for key in track.regions})
+        finish = track.final_sound()
 
         def run(progress: Progress) -> Result:
             if isinstance(audio, MissingRecording):
                 raise StillroomError(f"{audio.path.name} is missing, so it cannot be separated.")
             from dsp.separate.separate import separate  # it loads numba
 
-            patches = tuple(finish(part(progress, 0, REPAIR_SHARE)))
+            sound = finish(part(progress, 0, REPAIR_SHARE))
             step = part(progress, REPAIR_SHARE, 1)
-            stems = separate(Repaired(audio, patches), recipe, span_s=span, progress=step)
-            return Result(track, recipe, patches, span, stems)
+            stems = separate(sound.repaired, recipe, span_s=span, progress=step)
+            return Result(track, recipe, sound, span, stems)
 
         return run
 
@@ -129,7 +133,7 @@ class Stems(QObject):
         wanted = None
         settled = self.active and self.track and not self.track.repairs.busy
         if settled and self.selection and not self.whole:
-            wanted = (self.track, self.selection, self.setup.recipe, self._patches)
+            wanted = (self.track, self.selection, self.setup.recipe, self.sound)
         if wanted != self._asked:
             self._asked, self.problem, self.fraction = wanted, "", 0.0
             self._job.cancel()
@@ -145,10 +149,8 @@ class Stems(QObject):
                 self.track.repairs.status_changed.disconnect(self._refresh)
             if track:
                 track.repairs.status_changed.connect(self._refresh)
-            self.track, self.original, self.selection, self._preview = track, None, None, None
-        if track and (self.original is None or track.repairs.patches != self._patches):
-            self._patches = track.repairs.patches
-            self.original = Repaired(track.audio, self._patches)
+            self.track, self.selection, self._preview = track, None, None
+        self.sound = track.sound if track else None
 
     def _start_preview(self) -> None:
         if self.track:

@@ -1,16 +1,17 @@
-"""Keeps the repair of every region of a track up to date, in workers."""
+"""Keeps a track's sound up to date with its stages and regions, in workers."""
 
 from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import QObject, Signal
 
-from dsp.audio.patch import Patch
 from dsp.audio.source import Audio
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 from dsp.repair.engine.other_take import Reference
 from dsp.repair.engine.repairer import Repair, Repairer
 from dsp.repair.region import Region
+from dsp.stages.chain import Chain, apply_stages
+from dsp.stages.settings import Stages
 from gui.models.problems import describe
 from gui.workers import LatestJob, Pool
 
@@ -18,27 +19,30 @@ from gui.workers import LatestJob, Pool
 class RepairScheduler(QObject):
     """Repairs one region at a time, edited ones first. An old patch stays until its successor."""
 
-    patches_changed = Signal(list)  # the spans (start_s, end_s) that now sound different
+    sound_changed = Signal(object)  # the spans (start_s, end_s) that differ, or None for all
     status_changed = Signal()
 
     def __init__(self, audio: Audio, parent: QObject) -> None:
         super().__init__(parent)
-        self.patches: tuple[Patch, ...] = ()  # of the enabled regions, in their order
+        self.sound = Chain(audio, audio)  # with the patches of the enabled regions, in their order
+        self.stages: Stages = ()
+        self.stage_problem = ""
         self.pending: list[int] = []  # keys, the one in work first
         self.errors: dict[int, str] = {}
-        self._rate = audio.rate
+        self._staging = LatestJob(self)
+        self._staged_with: Stages = ()
         self._repairer = Repairer(audio)
         self._regions: Mapping[int, Region] = {}
         self._repairs: dict[int, Repair] = {}
+        self._old: set[int] = set()  # repairs that were made before the stages changed
         self._unchecked = False
         self._job = LatestJob(self, Pool.WORK)
         self._warm_up = LatestJob(self, Pool.AHEAD)
-        # A failure here comes back with the first repair, where it can be shown on a region.
-        self._warm_up.start(self._repairer.prepare, on_done=self._prepared, on_error=_ignore)
+        self._prepare()
 
     @property
     def busy(self) -> bool:
-        return bool(self.pending) or self._unchecked
+        return bool(self.pending) or self._unchecked or self._staging.running
 
     def update(self, regions: Mapping[int, Region], first: Sequence[int] = ()) -> None:
         """Take the new state of the track. What was in work for the old state is dropped."""
@@ -56,7 +60,20 @@ class RepairScheduler(QObject):
 
     def recheck(self) -> None:
         """Repair again whatever a change outside the track, such as to a keyword, has outdated."""
+        self.set_stages(self.stages)
         self.update(self._regions)
+
+    def set_stages(self, stages: Stages) -> None:
+        """The old sound stays until the stages are prepared. Then every region is redone."""
+        self.stages, self.stage_problem, original = stages, "", self.sound.original
+        self._staging.cancel()
+        if stages != self._staged_with:
+            self._staging.start(
+                lambda progress: apply_stages(original, stages, progress=progress),
+                on_done=self._staged,
+                on_error=self._staging_failed,
+            )
+        self.status_changed.emit()
 
     def set_reference(self, reference: Reference | None) -> None:
         if reference != self._repairer.reference:
@@ -67,16 +84,20 @@ class RepairScheduler(QObject):
         return self._repairs.get(key)
 
     def stop(self) -> None:
-        self._warm_up.cancel()
-        self._job.cancel()
+        for job in (self._warm_up, self._staging, self._job):
+            job.cancel()
 
-    def final_patches(self, names: Mapping[int, str]) -> Callable[[Progress], list[Patch]]:
-        """A job that gives the patches of the regions as they are now, pending ones included."""
-        regions, repairer = dict(self._regions), self._repairer
-        known = dict(self._repairs)
+    def final_sound(self, names: Mapping[int, str]) -> Callable[[Progress], Chain]:
+        """A job that gives the sound for things as they are now, pending work included."""
+        regions, stages, original = dict(self._regions), self.stages, self.sound.original
+        present, ready = self._repairer, stages == self._staged_with
+        known = {key: done for key, done in self._repairs.items() if ready and key not in self._old}
 
-        def finish(progress: Progress) -> list[Patch]:
-            ordered, patches = tuple(regions.values()), []
+        def finish(progress: Progress) -> Chain:
+            ordered, patches, repairer = tuple(regions.values()), [], present
+            if not ready:
+                staged = apply_stages(original, stages, progress=part(progress, 0, 0.5))
+                repairer, progress = Repairer(staged, present.reference), part(progress, 0.5, 1)
             for index, (key, region) in enumerate(regions.items()):
                 if not region.enabled:
                     continue
@@ -92,9 +113,23 @@ class RepairScheduler(QObject):
                     advice = "Change that region or switch it off."
                     raise StillroomError(f"{names[key]}: {error} {advice}") from error
                 patches.append(repair.patch)
-            return patches
+            return Chain(original, repairer.audio, tuple(patches))
 
         return finish
+
+    def _staged(self, audio: Audio) -> None:
+        self._staged_with, self._old = self.stages, set(self._repairs)
+        self._repairer = Repairer(audio, self._repairer.reference)
+        self._prepare()
+        self.update(self._regions, first=list(self._regions))
+
+    def _staging_failed(self, error: Exception) -> None:
+        self.stage_problem = describe(error)
+        self.status_changed.emit()
+
+    def _prepare(self) -> None:
+        # A failure here comes back with the first repair, where it can be shown on a region.
+        self._warm_up.start(self._repairer.prepare, on_done=self._prepared, on_error=_ignore)
 
     def _prepared(self, _: None) -> None:
         """Drafts can now be replaced by repairs that draw on the whole recording."""
@@ -104,7 +139,7 @@ class RepairScheduler(QObject):
                 self._advance()
 
     def _is_current(self, key: int, ordered: Sequence[Region], index: int) -> bool:
-        repair = self._repairs.get(key)
+        repair = None if key in self._old else self._repairs.get(key)
         return repair is not None and self._repairer.is_current(repair, ordered, index)
 
     def _advance(self) -> None:
@@ -144,6 +179,7 @@ class RepairScheduler(QObject):
     def _landed(self, repair: Repair) -> None:
         key = self.pending.pop(0)
         self._repairs[key] = repair
+        self._old.discard(key)
         self.errors.pop(key, None)
         self._advance()
 
@@ -155,11 +191,11 @@ class RepairScheduler(QObject):
 
     def _publish(self) -> None:
         patches = tuple(self._repairs[key].patch for key in self._regions if key in self._repairs)
-        changed = set(patches) ^ set(self.patches)
-        self.patches = patches
-        if changed:
-            spans = {(patch.start / self._rate, patch.stop / self._rate) for patch in changed}
-            self.patches_changed.emit(sorted(spans))
+        old, new = self.sound, Chain(self.sound.original, self._repairer.audio, patches)
+        if new != old:
+            self.sound, rate = new, new.original.rate
+            spans = sorted((p.start / rate, p.stop / rate) for p in {*patches} ^ {*old.patches})
+            self.sound_changed.emit(spans if new.staged is old.staged else None)
 
 
 def _ignore(outcome: object) -> None:

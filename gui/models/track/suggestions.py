@@ -4,16 +4,17 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
-from dsp.audio.source import Audio
 from dsp.detection import SENSITIVITY, Evidence, Finding, analyse
 from dsp.progress import Progress
 from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.paint.shapes import Box
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
+from gui.models.edits import Edit
 from gui.models.problems import describe
+from gui.models.track.scheduler import RepairScheduler
 from gui.workers import LatestJob, Pool
 
 PAINTED_SHARE = 0.4  # people paint the noise itself; a finding also has its echo
@@ -28,7 +29,7 @@ class Suggestions(QObject):
     search_ended = Signal()
     edited = Signal()  # a rejection, or its undo or redo
 
-    def __init__(self, audio: Audio, undo: QUndoStack, parent: QObject) -> None:
+    def __init__(self, repairs: RepairScheduler, undo: QUndoStack, parent: QObject) -> None:
         super().__init__(parent)
         self.keywords: tuple[str, ...] = ()  # of the last search
         self.sensitivity: float = SENSITIVITY.default
@@ -36,7 +37,7 @@ class Suggestions(QObject):
         self.offered: list[Finding] = []  # most certain first
         self.current: Finding | None = None
         self.problem = ""
-        self._audio, self._undo = audio, undo
+        self._repairs, self._undo = repairs, undo
         self._evidence: Evidence | None = None
         self._painted: list[tuple[float, float]] = []
         self._rejected: list[Finding] = []
@@ -53,7 +54,7 @@ class Suggestions(QObject):
 
     def search(self, keywords: Sequence[str]) -> None:
         self.keywords, self.problem = tuple(keywords), ""
-        audio, words, sensitivity = self._audio, self.keywords, self.sensitivity
+        audio, words, sensitivity = self._repairs.sound.staged, self.keywords, self.sensitivity
 
         def work(progress: Progress) -> tuple[Evidence, list[Finding]]:
             evidence = analyse(audio, keywords=words, progress=progress)
@@ -107,7 +108,8 @@ class Suggestions(QObject):
 
     def reject(self) -> None:
         if self.current:
-            self._undo.push(_Reject(self, self.current))
+            after = [*self._rejected, self.current]
+            self._undo.push(Edit("Reject suggestion", self._set_rejected, self._rejected, after))
 
     def _searched(self, sensitivity: float, result: tuple[Evidence, list[Finding]]) -> None:
         self._sifting.cancel()
@@ -150,18 +152,6 @@ class Suggestions(QObject):
         self._rejected = rejected
         self.edited.emit()
         self._offer()
-
-
-class _Reject(QUndoCommand):
-    def __init__(self, suggestions: Suggestions, finding: Finding) -> None:
-        super().__init__("Reject suggestion")
-        self.suggestions, self.finding, self.before = suggestions, finding, suggestions._rejected
-
-    def redo(self) -> None:
-        self.suggestions._set_rejected([*self.before, self.finding])
-
-    def undo(self) -> None:
-        self.suggestions._set_rejected(self.before)
 
 
 def is_painted(start_s: float, end_s: float, painted: Iterable[tuple[float, float]]) -> bool:

@@ -1,19 +1,23 @@
 """One open recording and the regions painted on it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from dsp.audio.channels import Channels, tidy_channels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
+from dsp.progress import Progress
 from dsp.repair.engine.repairer import Repair
 from dsp.repair.region import Region
+from dsp.stages.chain import Chain
+from dsp.stages.settings import Stages, StageSettings, in_order
+from gui.models.edits import Edit
 from gui.models.track.scheduler import RepairScheduler
 from gui.models.track.suggestions import Suggestions
 
@@ -39,7 +43,7 @@ class Track(QObject):
         self.reference: Track | None = None  # another take that repairs may draw on
         self.repairs = RepairScheduler(audio, self)
         self.repairs.update(self.regions)
-        self.suggestions = Suggestions(audio, undo, self)
+        self.suggestions = Suggestions(self.repairs, undo, self)
         self.suggestions.set_painted(self.regions.values())
         self.suggestions.edited.connect(self.edited)
 
@@ -50,6 +54,19 @@ class Track(QObject):
     @property
     def name(self) -> str:
         return ("Missing: " if isinstance(self.audio, MissingRecording) else "") + self.path.name
+
+    @property
+    def sound(self) -> Chain:
+        """What every workspace shows and plays. `repairs.sound_changed` announces a new one."""
+        return self.repairs.sound
+
+    @property
+    def is_repaired(self) -> bool:
+        return bool(self.regions or self.repairs.stages)
+
+    def final_sound(self) -> Callable[[Progress], Chain]:
+        """A job that gives `sound` as it will be once all pending work is done."""
+        return self.repairs.final_sound({key: self.name_of(key) for key in self.regions})
 
     @property
     def selected_region(self) -> Region | None:
@@ -75,7 +92,7 @@ class Track(QObject):
     def add(self, regions: Iterable[Region], text: str) -> None:
         """Append `regions` and select the last. Those without channels get the chosen ones."""
         if added := self._keyed(map(self._on_channels, regions)):
-            self._undo.push(_EditRegions(self, {**self.regions, **added}, max(added), text))
+            self._edit({**self.regions, **added}, max(added), text)
 
     def change(
         self, changes: Mapping[int, Region | None], text: str, gesture: int | None = None
@@ -85,7 +102,16 @@ class Track(QObject):
         after = {key: region for key, region in merged.items() if region is not None}
         if after != self.regions:
             selected = self.selected if self.selected in after else None
-            self._undo.push(_EditRegions(self, after, selected, text, gesture))
+            self._edit(after, selected, text, gesture and (gesture, selected))
+
+    def set_stage(
+        self, name: str, settings: StageSettings | None, gesture: int | None = None
+    ) -> None:
+        """Switch a stage on or change it; None switches it off."""
+        before = self.repairs.stages
+        after = in_order([s for s in before if s.stage != name] + ([settings] if settings else []))
+        if after != before:
+            self._undo.push(Edit("Change stage", self._set_stages, before, after, gesture))
 
     def choose_channels(self, numbers: Iterable[int]) -> None:
         chosen = tidy_channels(numbers)
@@ -107,7 +133,9 @@ class Track(QObject):
     def choose_reference(self, reference: "Track | None") -> None:
         """`use_reference`, as a step that can be undone."""
         if reference is not self.reference:
-            self._undo.push(_ChooseReference(self, reference))
+            self._undo.push(
+                Edit("Choose other take", self._set_reference, self.reference, reference)
+            )
 
     def close(self) -> None:
         self.repairs.stop()
@@ -128,7 +156,27 @@ class Track(QObject):
         text = "Switch region on" if enabled else "Switch region off"
         self.change({key: replace(self.regions[key], enabled=enabled)}, text)
 
-    def _restore(self, regions: Mapping[int, Region], selected: int | None) -> None:
+    def _set_reference(self, reference: "Track | None") -> None:
+        self.use_reference(reference)
+        self.edited.emit()
+
+    def _set_stages(self, stages: Stages) -> None:
+        self.repairs.set_stages(stages)
+        self.edited.emit()
+
+    def _edit(
+        self,
+        regions: Mapping[int, Region],
+        selected: int | None,
+        text: str,
+        gesture: Hashable = None,
+    ) -> None:
+        # Regions are immutable and shared, so a step can afford to hold both whole lists.
+        before = self.regions, self.selected
+        self._undo.push(Edit(text, self._restore, before, (regions, selected), gesture))
+
+    def _restore(self, state: tuple[Mapping[int, Region], int | None]) -> None:
+        regions, selected = state
         touched = [key for key, region in regions.items() if self.regions.get(key) is not region]
         was_selected = self.selected
         self.regions, self.selected = regions, selected
@@ -138,55 +186,3 @@ class Track(QObject):
         self.regions_changed.emit()
         if selected != was_selected:
             self.selection_changed.emit()
-
-
-class _EditRegions(QUndoCommand):
-    """Regions are immutable and shared, so a step can afford to hold both whole lists."""
-
-    def __init__(
-        self,
-        track: Track,
-        after: Mapping[int, Region],
-        selected: int | None,
-        text: str,
-        gesture: int | None = None,
-    ) -> None:
-        super().__init__(text)
-        self.track, self.gesture = track, gesture
-        self.before, self.after = (track.regions, track.selected), (after, selected)
-
-    def redo(self) -> None:
-        self.track._restore(*self.after)
-
-    def undo(self) -> None:
-        self.track._restore(*self.before)
-
-    def id(self) -> int:
-        return -1 if self.gesture is None else 1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _EditRegions):
-            return False
-        if (other.track, other.gesture, other.after[1]) != (
-            self.track,
-            self.gesture,
-            self.after[1],
-        ):
-            return False
-        self.after = other.after
-        self.setObsolete(self.after == self.before)
-        return True
-
-
-class _ChooseReference(QUndoCommand):
-    def __init__(self, track: Track, reference: Track | None) -> None:
-        super().__init__("Choose other take")
-        self.track, self.other = track, reference
-
-    def redo(self) -> None:
-        before = self.track.reference
-        self.track.use_reference(self.other)
-        self.other = before
-        self.track.edited.emit()
-
-    undo = redo

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QWidget
 
 from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.audio.missing import MissingRecording
-from dsp.audio.patch import Repaired
 from dsp.audio.source import Audio
 from dsp.compare.alignment import Alignment, write_path
 from dsp.compare.carry import carry_labels
@@ -73,15 +72,14 @@ class Exports(QObject):
             return []
         reference, take, alignment = self._pair()
         track, onto = take.track, reference.audio
-        audio = track.audio
-        patches = track.repairs.final_patches({key: track.name_of(key) for key in track.regions})
+        sound = track.final_sound()
         if aligned.before_and_after:
-            return [Export(track.path, "repaired", lambda p: Repaired(audio, patches(p)))]
+            return [Export(track.path, "repaired", lambda p: sound(p).repaired)]
 
         def stretch(progress: Progress) -> Audio:
             from dsp.compare.stretch import stretch_onto
 
-            repaired = Repaired(audio, patches(part(progress, 0, 0.2)))
+            repaired = sound(part(progress, 0, 0.2)).repaired
             return stretch_onto(repaired, alignment, onto, progress=part(progress, 0.2, 1))
 
         return [Export(track.path, "stretched", stretch)]

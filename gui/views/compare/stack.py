@@ -166,7 +166,7 @@ class Stack(QWidget):
                 text = "" if lane.warped else "Not in the reference"
                 if text or right - left < 3:  # on the reference's time, only a seam is left
                     drawing.draw_unmatched(painter, lane, left, right, text or "Left out")
-        if take.audio is not take.track.audio:
+        if take.audio is take.track.sound.repaired:
             drawing.draw_repairs(painter, lane)
         if not is_reference and not self.aligned.before_and_after:
             curve_px = min(STRIP_PX, lane.rect.height() / 3) if self._onsets.shown else 0

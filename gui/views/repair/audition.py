@@ -4,7 +4,6 @@ from PySide6.QtCore import QObject, QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from dsp.audio.channels import only_channels
-from dsp.audio.patch import Removed, Repaired
 from dsp.audio.source import Audio
 from dsp.repair.paint.confinement import PaintedArea
 from gui import theme
@@ -29,12 +28,8 @@ class Audition(QObject):
         track = self._shell.session.current
         if track is None:
             return {}
-        audio, patches = track.audio, track.repairs.patches
-        return {
-            ORIGINAL: audio,
-            REPAIRED: Repaired(audio, patches),
-            REMOVED: Removed(audio, patches),
-        }
+        sound = track.sound
+        return {ORIGINAL: sound.original, REPAIRED: sound.repaired, REMOVED: sound.removed}
 
     def show_track(self) -> None:
         self.heard = REPAIRED
@@ -56,7 +51,7 @@ class Audition(QObject):
             player.select(heard)
             self.active = True
 
-    def show_patches(self, changed: list[tuple[float, float]]) -> None:
+    def show_patches(self, changed: list[tuple[float, float]] | None) -> None:
         sources = self.sources()
         if self.active:
             self._shell.player.set_sources(sources)
@@ -69,7 +64,7 @@ class Audition(QObject):
         track = self._shell.session.current
         if track and (region := track.selected_region):
             span = (region.bounds.start_s, region.bounds.end_s)
-            self._shell.transport.set_focus(span, PaintedArea(track.audio, region))
+            self._shell.transport.set_focus(span, PaintedArea(track.sound.staged, region))
         else:
             self._shell.transport.set_focus(None, None)
 
@@ -81,9 +76,9 @@ class Audition(QObject):
         if not self.active or track is None or name == self.heard:
             return
         changed = None
-        if REMOVED not in (name, self.heard):
+        if REMOVED not in (name, self.heard) and track.sound.staged is track.audio:
             rate = track.audio.rate
-            changed = [(patch.start / rate, patch.stop / rate) for patch in track.repairs.patches]
+            changed = [(patch.start / rate, patch.stop / rate) for patch in track.sound.patches]
         self.heard = name
         self._view.set_audio(self._shown(), keep_view=True, changed=changed)
         self._view.update_overlays()

@@ -23,7 +23,7 @@ def play_as_recorded(
     shell: Shell, track: Track, start_s: float, end_s: float, lead_in_s: float
 ) -> None:
     span = max(0.0, start_s - lead_in_s), min(track.duration_s, end_s + AFTER_S)
-    shell.player.play_range(*span, audio=track.audio)
+    shell.player.play_range(*span, audio=track.sound.staged)
 
 
 class FindActions(QObject):

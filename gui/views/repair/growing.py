@@ -14,7 +14,7 @@ from gui.views.repair.surface import Surface
 def grow_at(surface: Surface, point: Point, extend: bool) -> None:
     """Grow a region around the noise at `point`; with `extend`, as part of the selected one."""
     track, shell, settings = surface.track, surface.shell, surface.settings
-    audio = only_channels(track.audio, track.channels)
+    audio = only_channels(track.sound.staged, track.channels)
     key = track.selected if extend and track.selected_is_in_view else None
 
     def work(progress: Progress) -> tuple[Shape, ...]:
@@ -37,7 +37,7 @@ def extend_to_harmonics(surface: Surface) -> None:
     track, shell = surface.track, surface.shell
     if (key := track.selected) is None:
         return
-    audio, asked = track.audio, track.regions[key]
+    audio, asked = track.sound.staged, track.regions[key]
 
     def work(progress: Progress) -> tuple[Shape, ...]:
         return harmonic_shapes(audio, asked, progress=progress)

@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from dsp.audio.channels import describe_channels
-from dsp.audio.patch import Removed, Repaired
 from dsp.keywords.store import resolve_keyword
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier
@@ -117,11 +116,10 @@ class RepairWorkspace(Workspace):
         track = self._track
         if track is None:
             return []
-        audio = track.audio
-        patches = track.repairs.final_patches({key: track.name_of(key) for key in track.regions})
+        sound = track.final_sound()
         return [
-            Export(track.path, "repaired", lambda progress: Repaired(audio, patches(progress))),
-            Export(track.path, "removed noise", lambda progress: Removed(audio, patches(progress))),
+            Export(track.path, "repaired", lambda progress: sound(progress).repaired),
+            Export(track.path, "removed noise", lambda progress: sound(progress).removed),
         ]
 
     def _lay_out(self) -> None:
@@ -180,7 +178,7 @@ class RepairWorkspace(Workspace):
             (track.channels_changed, self.audition.show_channels),
             (track.channels_changed, self.channels.refresh),
             (track.repairs.status_changed, self._show_status),
-            (track.repairs.patches_changed, self.audition.show_patches),
+            (track.repairs.sound_changed, self.audition.show_patches),
         ]
 
     def _show_regions(self) -> None:

@@ -101,7 +101,7 @@ class Commands(QObject):
         for action in (self.save, self.save_as, self.export, self.close_track):
             action.allow(bool(session.tracks), NO_TRACK)
         self._other_exports.setEnabled(bool(session.tracks))
-        painted = bool(session.current and session.current.regions)
+        painted = bool(session.current and session.current.is_repaired)
         self.overwrite.allow(painted, "Mark something to repair first")
         self.close_all.allow(bool(session.tracks or session.project_path), NO_TRACK)
         self.undo.allow(session.undo.canUndo(), "Nothing to undo")

@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dsp.audio.backups import next_backup
-from dsp.audio.patch import Repaired
 from dsp.audio.writing.overwrite import (
     Overwritten,
     check_overwrite,
@@ -27,12 +26,12 @@ def confirm_and_overwrite(shell: Shell, window: QWidget) -> None:
     audio, target = track.audio, overwrite_target(track.audio)
     if not confirm(window, target, next_backup(target)):
         return
-    patches = track.repairs.final_patches({key: track.name_of(key) for key in track.regions})
+    sound = track.final_sound()
     others = session.recordings()
 
     def write(progress: Progress) -> Overwritten:
         check_overwrite(audio)
-        repaired = Repaired(audio, patches(part(progress, 0, RENDER_SHARE)))
+        repaired = sound(part(progress, 0, RENDER_SHARE)).repaired
         rest = part(progress, RENDER_SHARE, 1)
         return overwrite_original(audio, repaired, also_open=others, progress=rest)
 
