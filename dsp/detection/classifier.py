@@ -15,7 +15,7 @@ Weights = dict[str, np.ndarray]
 
 @cache
 def load_networks(keywords: bool) -> list[Weights]:
-    """The networks for cues with or without keywords, from packaging/learn_detector.py."""
+    """The networks for cues with or without keywords, from training/learn_detector.py."""
     stored = json.loads((RESOURCES / "detector.json").read_text("utf-8"))
     kind = "keywords" if keywords else "plain"
     return [{name: np.array(w, np.float32) for name, w in net.items()} for net in stored[kind]]

@@ -36,12 +36,12 @@ def wiener_part(spectra: np.ndarray, share: np.ndarray, edges: np.ndarray) -> np
     whiten = np.linalg.inv(colour)
     ratios, basis = np.linalg.eigh(whiten @ own @ whiten.conj().transpose(0, 2, 1))
     power = spread(ratios.T.astype(np.float32), edges)[:, None] * share
-    turned = _mixed(basis.conj().transpose(0, 2, 1) @ whiten, spectra, edges)
+    turned = mixed_by_band(basis.conj().transpose(0, 2, 1) @ whiten, spectra, edges)
     turned *= power / (power + (1 - share))
-    return _mixed(colour @ basis, turned, edges)
+    return mixed_by_band(colour @ basis, turned, edges)
 
 
-def _mixed(matrices: np.ndarray, spectra: np.ndarray, edges: np.ndarray) -> np.ndarray:
+def mixed_by_band(matrices: np.ndarray, spectra: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Each band's matrix applied to the channels: far quicker than many tiny matrix products."""
     gains = spread(matrices.transpose(2, 1, 0).astype(np.complex64), edges)[:, :, None]
     out = gains[0] * spectra[0]

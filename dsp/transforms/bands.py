@@ -14,6 +14,11 @@ def band_edges(bins: int, per_octave: int) -> np.ndarray:
     return np.minimum(edges, bins)
 
 
+def wide_band_edges(bins: int, per_octave: int, narrowest: int) -> np.ndarray:
+    """`band_edges` on multiples of `narrowest` bins."""
+    return np.append(np.unique(band_edges(bins, per_octave)[:-1] // narrowest * narrowest), bins)
+
+
 def pooled(magnitudes: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """The root of each band's energy, along the last axis."""
     return np.sqrt(np.add.reduceat(magnitudes * magnitudes, edges[:-1], axis=-1))

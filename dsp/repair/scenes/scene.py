@@ -76,6 +76,15 @@ class Scene:
         numbers = np.concatenate([np.array(run, int) for run in runs])
         return numbers, np.concatenate([self._magnitudes(stft, run, edges) for run in runs])
 
+    def nearest_clean(self, stft: Stft, frame: float, count: int) -> np.ndarray:
+        """The numbers of the `count` clean frames closest to `frame`."""
+        numbers = np.concatenate([np.array(stft.frames_within(*p), int) for p in self.passages])
+        return numbers[np.argsort(np.abs(numbers - frame), kind="stable")[:count]]
+
+    def clean_spectra(self, stft: Stft, numbers: np.ndarray) -> np.ndarray:
+        """The spectra of a few frames, wherever they lie."""
+        return np.concatenate([stft.forward(self.audio, range(n, n + 1)) for n in numbers], axis=1)
+
     def outline(self, step: int, points: range) -> np.ndarray:
         """Clean sound in mono, summed over each `step` samples."""
         if analysis := self._analysis_at(points.start * step):

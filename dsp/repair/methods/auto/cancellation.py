@@ -8,7 +8,7 @@ import numpy as np
 from dsp.audio.source import ArrayAudio
 from dsp.repair.scenes.repeats import find_repeats
 from dsp.repair.scenes.scene import Scene
-from dsp.transforms.bands import band_edges, spread
+from dsp.transforms.bands import spread, wide_band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft, magnitude
 
@@ -41,8 +41,7 @@ def cancel_repeats(scene: Scene, noise: np.ndarray) -> tuple[np.ndarray, list[in
 def _noise_beside(mixture: np.ndarray, noise: np.ndarray, repeats: np.ndarray) -> np.ndarray:
     """Alternates between fitting the repeats and sharing out what they leave unexplained."""
     bins = mixture.shape[2]
-    coarse = band_edges(bins, BANDS_PER_OCTAVE)[:-1] // NARROWEST_BAND * NARROWEST_BAND
-    edges = np.append(np.unique(coarse), bins)
+    edges = wide_band_edges(bins, BANDS_PER_OCTAVE, NARROWEST_BAND)
     music_power = box_smoothed(magnitude(mixture - noise) ** 2, 1) + TINY
     noise_power = box_smoothed(magnitude(noise) ** 2, 4)
     noisy = noise_power > 0

@@ -10,12 +10,14 @@ from dsp.kam.wiener import wiener_part
 from dsp.progress import Progress, part
 from dsp.repair.gaps.mend import mend_damage
 from dsp.repair.methods.auto.cancellation import cancel_repeats
-from dsp.repair.methods.auto.noise_share import noise_share, share_edges
+from dsp.repair.methods.auto.explanation import explain, fine_edges
+from dsp.repair.methods.auto.noise_share import noise_share
 from dsp.repair.methods.method import KEYWORDS, Estimate, Method, Values, noise_weight
 from dsp.repair.scenes.analysis import Analysis
 from dsp.repair.scenes.repeats import search_step
 from dsp.repair.scenes.scene import Scene
 from dsp.threads import parallel_map
+from dsp.transforms.bands import spread
 from dsp.transforms.stft import Stft
 
 TREBLE_WINDOW_S, BASS_WINDOW_S = 0.186, 0.372
@@ -48,17 +50,18 @@ def prepare(analysis: Analysis, span: Span, progress: Progress) -> None:
         stop = start + 3 * rate
         analysis.outline(step, range(start // step, stop // step))
         for stft in stfts:
-            analysis.bands(stft, range(start // stft.hop, stop // stft.hop), share_edges(stft))
+            analysis.bands(stft, range(start // stft.hop, stop // stft.hop), fine_edges(stft))
 
 
 def _filtered(scene: Scene, values: Values, progress: Progress) -> Estimate:
     def at_window(window_s: float) -> Estimate:
         stft = scene.stft(window_s)
         spectra = scene.spectra(stft)
-        found = noise_share(scene, stft, spectra, noise_weight(values), values["keywords"])
+        found = explain(scene, stft, spectra, values["keywords"])
+        share = spread(noise_share(found, noise_weight(values)), found.edges)
         treble = (stft.freqs_hz / (stft.freqs_hz + CROSSOVER_HZ)).astype(np.float32)
         blend = treble if window_s == TREBLE_WINDOW_S else 1 - treble
-        noise = wiener_part(spectra, found.share, found.edges) * blend
+        noise = wiener_part(spectra, share, found.edges) * blend
         return Estimate(scene.samples(stft, noise), found.sources)
 
     progress(0.0)

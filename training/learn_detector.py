@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import soxr
-from detector_material import DATA, RATE, SYNTHETIC, mixture
+from training.detector_material import DATA, RATE, SYNTHETIC, mixture
 from scipy.special import expit
 
 from dsp import ArrayAudio

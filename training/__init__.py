@@ -1,0 +1,1 @@
+"""What makes the learned models and the built-in keywords. Never needed to run Stillroom."""
