@@ -63,7 +63,7 @@ def paint(window: MainWindow, start_s: float, length_s: float) -> tuple[float, f
     """Paint one region. Returns the wait for its sound, and the GUI thread's longest stall."""
     view, player, track = window.workspace.view, window.shell.player, window.session.current
     QTest.keySequence(window, QKeySequence("T"))
-    view.set_time_range(start_s - 4, start_s + 5)
+    view.timeline.show_times(start_s - 4, start_s + 5)
     stall = run_until(lambda: view.picture.complete)
     first, last = (view.to_point(s, 1000).toPoint() for s in (start_s, start_s + length_s))
     QTest.mousePress(view.canvas, LEFT, pos=first)
@@ -98,11 +98,11 @@ def frame_times(window: MainWindow, frames: int = 120) -> dict[str, np.ndarray]:
             time.sleep(max(0.0, 1 / 60 - times[-1]))
         return np.array(times)
 
-    view.zoom_to_fit()
+    view.timeline.show_all()
     closer = (view.time_range()[1] / 10) ** (1 / frames)
     found = {
-        "zoom": timed(lambda _: view.zoom(closer)),
-        "scroll": timed(lambda _: view.scroll_by(0.02)),
+        "zoom": timed(lambda _: view.timeline.zoom(closer)),
+        "scroll": timed(lambda _: view.timeline.scroll(0.02)),
     }
     QTest.keySequence(window, QKeySequence("D"))
     middle = view.canvas.rect().center()

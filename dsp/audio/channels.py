@@ -5,25 +5,25 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from dsp.audio.source import Audio
+from dsp.audio.source import Audio, Derived
 from dsp.errors import StillroomError
 from dsp.limits import MOST_CHANNELS
 
 Channels = tuple[int, ...]
 
 
-class _Chosen:
+class ChosenChannels(Derived):
     def __init__(self, source: Audio, channels: Channels) -> None:
-        self._source, self._columns = source, columns(channels, source)
-        self.rate, self.length, self.channels = source.rate, source.length, len(channels)
+        super().__init__(source)
+        self.columns, self.channels = columns(channels, source), len(channels)
 
     def read(self, start: int, stop: int) -> np.ndarray:
-        return self._source.read(start, stop).take(self._columns, axis=1)
+        return self.source.read(start, stop).take(self.columns, axis=1)
 
 
 def only_channels(audio: Audio, channels: Channels) -> Audio:
     """`audio` without its other channels."""
-    return _Chosen(audio, channels) if 0 < len(channels) < audio.channels else audio
+    return ChosenChannels(audio, channels) if 0 < len(channels) < audio.channels else audio
 
 
 def columns(channels: Channels, audio: Audio) -> list[int]:

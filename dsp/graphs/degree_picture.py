@@ -21,6 +21,12 @@ class SpectrumGraph:
     magnitudes: np.ndarray
     edges: np.ndarray  # links × 2
 
+    def peak_near(self, hz: float) -> int:
+        """The highest bin within two of `hz`, or of all for 0."""
+        nearest = int(np.abs(self.hz - hz).argmin())
+        first, stop = (max(0, nearest - 2), nearest + 3) if hz else (0, None)
+        return first + int(self.magnitudes[first:stop].argmax())
+
     def seen_from(self, node: int) -> np.ndarray:
         touching = self.edges[(self.edges == node).any(axis=1)]
         return np.sort(touching[touching != node])

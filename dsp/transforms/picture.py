@@ -1,4 +1,4 @@
-"""Spectrograms and envelopes at a screen's resolution, for any stretch of a recording.
+"""Spectrograms at a screen's resolution, for any stretch of a recording.
 
 Column c stands for samples c·hop to (c + 1)·hop, and shows the loudest moment in them, so that a
 click stays visible however far out the view is. A draft looks at a few samples only.
@@ -22,7 +22,6 @@ CROSSFADE_OCTAVES = 1.0
 BASS_WINDOW_S = 0.37  # longer windows would run a bass line's notes together
 BASS_RATE_HZ = 4400  # the longer windows need no higher sample rate than this
 DRAFT_STRIDE = 8  # columns that share one look at the sound
-DRAFT_SAMPLES = 2048
 
 
 @dataclass(frozen=True)
@@ -89,19 +88,6 @@ def draft_spectrogram_db(
     """Like `spectrogram_db`, from one window every few columns."""
     power = frame_power(glimpses(audio, columns, hop, size), size)
     return np.repeat(to_rows(power, audio.rate, edges_hz), DRAFT_STRIDE, axis=0)[: len(columns)]
-
-
-def envelope(audio: Audio, columns: range, *, hop: int, draft: bool = False) -> np.ndarray:
-    """The peak and the RMS of all channels together, columns × 2."""
-    if draft:
-        blocks = glimpses(audio, columns, hop, min(hop, DRAFT_SAMPLES))
-        blocks = blocks.reshape(len(blocks), -1)
-    else:
-        blocks = audio.read(columns.start * hop, columns.stop * hop).reshape(len(columns), -1)
-    peak = np.maximum(blocks.max(axis=1), -blocks.min(axis=1))
-    rms = np.sqrt(np.einsum("ij,ij->i", blocks, blocks) / blocks.shape[1])
-    result = np.nan_to_num(np.stack([peak, rms], axis=1), posinf=1.0)
-    return np.repeat(result, DRAFT_STRIDE, axis=0)[: len(columns)] if draft else result
 
 
 def glimpses(audio: Audio, columns: range, hop: int, size: int) -> np.ndarray:

@@ -2,25 +2,38 @@
 
 import math
 
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QPolygonF,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
 from dsp.transforms.picture import FrequencyScale
 from dsp.transforms.pitch import midi_to_hz, note_name
 from gui import theme
-from gui.widgets.viewport import Viewport
+from gui.viewport import Viewport
+from gui.widgets.layouts import column, row
+from gui.widgets.time_widget import TimeWidget, paint_selection, pinch, wheel_frequencies
 
 # Seconds between labels, and the parts into which small ticks divide them.
 TIME_STEPS = (
-    *((n * 10.0**power, 4 if n == 2 else 5) for power in range(-3, 1) for n in (1, 2, 5)),
+    *((n * 10.0**power, 4 if n == 2 else 5) for power in range(-5, 1) for n in (1, 2, 5)),
     *((unit * count, parts) for unit in (1, 60) for count, parts in ((10, 5), (15, 3), (30, 3))),
     *((60, 4), (120, 4), (300, 5), (3600, 4), (7200, 4), (21600, 6), (86400, 4)),
 )  # fmt: skip
+AXIS_WIDTH = 68
 TIME_LABEL_GAP = 80
 FREQUENCY_LABEL_GAP = 22
 PIANO_KEYS = range(21, 121)  # A0 to C9
 BLACK_KEYS = (1, 3, 6, 8, 10)
+
+Ticks = list[tuple[float, str]]
 
 
 def clock(time_s: float, decimals: int = 1) -> str:
@@ -30,6 +43,26 @@ def clock(time_s: float, decimals: int = 1) -> str:
     hours, minutes = divmod(minutes, 60)
     text = f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
     return f"{text}.{fraction:0{decimals}}" if decimals else text
+
+
+def hertz(hz: float) -> str:
+    return f"{hz / 1000:g}k" if hz >= 1000 else f"{hz:g}"
+
+
+def time_ticks(start_s: float, end_s: float, pixels: float, gap_px: float = 22) -> Ticks:
+    """Round times at least `gap_px` apart, which stay put as the view scrolls."""
+    least_s = (end_s - start_s) * gap_px / pixels
+    step_s = min((s for s, _ in TIME_STEPS if s >= least_s), default=least_s)
+    decimals = max(0, -math.floor(math.log10(step_s) + 1e-6))
+    counts = range(max(0, math.ceil(start_s / step_s)), int(end_s / step_s) + 1)
+    return [(count * step_s, clock(count * step_s, decimals)) for count in counts]
+
+
+def decibel_ticks(low_db: float, high_db: float, pixels: float) -> Ticks:
+    least_db = (high_db - low_db) * 18 / pixels
+    step = next((s for s in (1, 2, 5, 10, 20) if s >= least_db), 20 * math.ceil(least_db / 20))
+    levels = range(step * math.ceil(low_db / step), math.floor(high_db) + 1, step)
+    return [(level, f"{level} dB".replace("-", "−")) for level in levels]
 
 
 def frequency_ticks(scale: FrequencyScale, pixels: float) -> list[float]:
@@ -51,93 +84,114 @@ def frequency_ticks(scale: FrequencyScale, pixels: float) -> list[float]:
     return sorted(ticks)
 
 
-class _Axis(QWidget):
-    def __init__(self, name: str, tip: str) -> None:
-        super().__init__()
-        self.view: Viewport | None = None
-        self.setAccessibleName(name)
-        self.setToolTip(tip)
+class TimeRuler(TimeWidget):
+    """Times along the top, with the selection, the loop and the playhead."""
 
-    def set_view(self, view: Viewport | None) -> None:
-        self.view = view
-        self.update()
+    def __init__(self) -> None:
+        super().__init__("Time ruler")
+        self.setToolTip("Click to move the playhead. Drag to select a passage, which L loops.")
+        self.setFixedHeight(22)
+        self.setCursor(Qt.CursorShape.IBeamCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.BACKGROUND))
             painter.setFont(theme.small_font(self.font()))
-            if self.view:
-                self._paint(painter, self.view)
+            self._paint_times(painter, self.view)
+            self.paint_marks(painter)
 
-    def _paint(self, painter: QPainter, view: Viewport) -> None:
-        raise NotImplementedError
-
-
-class TimeRuler(_Axis):
-    """Times along the top. A click or a drag asks for the playhead."""
-
-    seek_requested = Signal(float)
-
-    def __init__(self) -> None:
-        super().__init__("Time ruler", "Click to move the playhead")
-        self.playhead_s: float | None = None
-        self.setFixedHeight(22)
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.mouseMoveEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self.view and event.buttons() & Qt.MouseButton.LeftButton:
-            across = min(max(event.position().x() / self.width(), 0), 1)
-            self.seek_requested.emit(self.view.time_s(across))
-
-    def _paint(self, painter: QPainter, view: Viewport) -> None:
-        width, bottom = self.width(), self.height()
-        least_s = view.span_s * TIME_LABEL_GAP / width
-        step_s, parts = min((s for s in TIME_STEPS if s[0] >= least_s), default=max(TIME_STEPS))
-        decimals, tick_s = max(0, -math.floor(math.log10(step_s))), step_s / parts
-        for tick in range(math.ceil(view.start_s / tick_s), int(view.end_s / tick_s) + 1):
-            x = round(view.across(tick * tick_s) * width)
-            tall = 3 if tick % parts else 14
-            painter.fillRect(x, bottom - tall, 1, tall, QColor(theme.DISABLED))
-            if tick % parts == 0:
-                label = clock(tick * tick_s, decimals)
-                if x + 5 + painter.fontMetrics().horizontalAdvance(label) <= width:
-                    painter.setPen(QColor(theme.MUTED))
-                    painter.drawText(x + 5, bottom - 7, label)
-        if self.playhead_s is not None and view.start_s <= self.playhead_s <= view.end_s:
-            x = round(view.across(self.playhead_s) * width)
+    def paint_marks(self, painter: QPainter) -> None:
+        timeline, bottom = self.timeline, self.height()
+        if span := timeline.dragged or timeline.selection:
+            paint_selection(painter, self.box_of(span))
+        if timeline.loop:
+            box = self.box_of(timeline.loop)
+            painter.fillRect(QRectF(box.left(), 0, box.width(), 3), QColor(theme.ACCENT))
+        if self.view.holds(timeline.playhead_s):
+            x = round(self.x_of(timeline.playhead_s))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(theme.TEXT))
             corners = ((-5, -7), (5, -7), (0, 0))
             painter.drawPolygon(QPolygonF([QPointF(x + 0.5 + a, bottom + b) for a, b in corners]))
 
+    def _paint_times(self, painter: QPainter, view: Viewport) -> None:
+        width, bottom = self.width(), self.height()
+        gap = TIME_LABEL_GAP * (1.25 if view.span_s < 0.01 else 1)  # room for more decimals
+        least_s = view.span_s * gap / width
+        step_s, parts = min((s for s in TIME_STEPS if s[0] >= least_s), default=max(TIME_STEPS))
+        decimals, tick_s = max(0, -math.floor(math.log10(step_s) + 1e-6)), step_s / parts
+        ink = QColor(theme.DISABLED)
+        painter.setPen(QColor(theme.MUTED))
+        for tick in range(math.ceil(view.start_s / tick_s), int(view.end_s / tick_s) + 1):
+            x = round(view.across(tick * tick_s) * width)
+            tall = 3 if tick % parts else 14
+            painter.fillRect(x, bottom - tall, 1, tall, ink)
+            if tick % parts == 0:
+                label = clock(tick * tick_s, decimals)
+                if x + 5 + painter.fontMetrics().horizontalAdvance(label) <= width:
+                    painter.drawText(x + 5, bottom - 7, label)
 
-class FrequencyAxis(_Axis):
+
+class FrequencyAxis(QWidget):
     """Hertz and note names down the side, beside a keyboard where its keys can be told apart."""
 
-    def __init__(self) -> None:
-        super().__init__(
-            "Frequency axis",
-            "Scroll to zoom in on frequencies, drag to move, double-click to show them all",
+    def __init__(self, picture: TimeWidget) -> None:
+        super().__init__()
+        self._picture = picture
+        self._scale: FrequencyScale | None = None
+        self._drag: tuple[float, Viewport] | None = None
+        self.setAccessibleName("Frequency axis")
+        self.setToolTip(
+            "Scroll to zoom in on frequencies, drag to move, double-click to show them all"
         )
-        self.setFixedWidth(68)
+        self.setFixedWidth(AXIS_WIDTH)
         self.setCursor(Qt.CursorShape.SizeVerCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
-    def set_view(self, view: Viewport | None) -> None:
+    def follow(self) -> None:
         """A move in time changes nothing here, and the keyboard is slow to draw."""
-        before, self.view = self.view, view
-        if not (before and view and before.scale == view.scale):
+        if self._scale != self._picture.view.scale:
+            self._scale = self._picture.view.scale
             self.update()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._picture.timeline.show(wheel_frequencies(self._picture.view, event, self.height()))
+
+    def event(self, event: QEvent) -> bool:
+        if (factor := pinch(event)) and isinstance(event, QNativeGestureEvent):
+            height = 1 - event.position().y() / self.height()
+            self._picture.timeline.show(self._picture.view.frequency_zoomed(factor, height))
+            return True
+        return super().event(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._drag = event.position().y(), self._picture.view
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._drag:
+            scale = (
+                self._drag[1].raised((event.position().y() - self._drag[0]) / self.height()).scale
+            )
+            self._picture.timeline.show(
+                self._picture.view.with_frequencies(scale.low_hz, scale.high_hz)
+            )
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        view, self._drag = self._picture.view, None
+        self._picture.timeline.show(view.with_all_frequencies(view.scale.log))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.BACKGROUND))
+            painter.setFont(theme.small_font(self.font()))
+            self._paint(painter, self._picture.view)
 
     def _paint(self, painter: QPainter, view: Viewport) -> None:
         painter.setPen(QColor(theme.MUTED))
         for hz in frequency_ticks(view.scale, self.height()):
-            label = f"{hz / 1000:g}k" if hz >= 1000 else f"{hz:g}"
-            self._label(painter, 32, self._y(view, hz), label)
+            self._label(painter, 32, self._y(view, hz), hertz(hz))
         self._paint_keys(painter, view)
 
     def _paint_keys(self, painter: QPainter, view: Viewport) -> None:
@@ -164,3 +218,14 @@ class FrequencyAxis(_Axis):
     def _label(self, painter: QPainter, right: float, y: float, text: str) -> None:
         box = QRectF(0, min(max(y - 6, 0), self.height() - 12), right, 12)
         painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
+
+
+def under_ruler(ruler: TimeRuler, pictures: QWidget, margin_px: int = AXIS_WIDTH) -> QVBoxLayout:
+    """`pictures` with `ruler` along their top. If they scroll, it makes way for the bar."""
+    heading = row(margin_px, ruler, wide=ruler, spacing=0)
+    if isinstance(pictures, QScrollArea):
+        bar = pictures.verticalScrollBar()
+        bar.rangeChanged.connect(
+            lambda _, most: heading.setContentsMargins(0, 0, bar.sizeHint().width() * (most > 0), 0)
+        )
+    return column(heading, pictures, tall=pictures, spacing=0)

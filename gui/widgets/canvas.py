@@ -1,44 +1,69 @@
-"""The surface that holds a picture, its overlays and the playhead."""
+"""The surface that holds a tiled picture of a sound, its overlays and the timeline's marks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QRect, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QPointF, QRect, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 
+from dsp.audio.source import Audio
+from dsp.audio.spans import TimeSpan
 from gui import theme
+from gui.timeline import Cursor
+from gui.widgets.tile_source import TileSource
 from gui.widgets.tiles import TiledPicture
-from gui.widgets.viewport import Viewport
+from gui.widgets.time_widget import TimeWidget
 
 
-class Canvas(QWidget):
+class Canvas(TimeWidget):
     """Keeps the tiles composed, so that a brush or a moving playhead costs one copy."""
 
-    def __init__(self, picture: TiledPicture, view: Viewport) -> None:
-        super().__init__()
+    view_changed = Signal()  # seconds and hertz now fall on other pixels
+
+    def __init__(self, name: str, source: TileSource) -> None:
+        super().__init__(name)
+        self.picture = TiledPicture(source, self)
         self.overlays: list[Callable[[QPainter], object]] = []
-        self._picture, self._view, self._resolution = picture, view, 0
-        self._playhead_s: float | None = None
+        self.resolution = 0
         self._backdrop = QImage()
         self._outdated = True
-        self.setAccessibleName("Spectrogram")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMouseTracking(True)
-        self.setMinimumSize(160, 100)
-        picture.changed.connect(self._redraw)
+        self.picture.changed.connect(self._redraw)
 
-    def show_view(self, view: Viewport, resolution: int) -> None:
-        self._view, self._resolution = view, resolution
-        self._request_tiles()
-        self._redraw()
+    def set_audio(
+        self,
+        audio: Audio | None,
+        keep_view: bool = False,
+        changed: Sequence[TimeSpan] | None = None,
+    ) -> None:
+        """Show `audio`. With `keep_view` it is a version of the last, and the level scale stays.
 
-    def set_playhead(self, time_s: float | None) -> None:
-        before = self._playhead_strip()
-        self._playhead_s = time_s
-        if (after := self._playhead_strip()) != before:
-            self.update(before)
-            self.update(after)
+        With `changed`, it differs from the last audio in those spans alone, and only they are
+        redrawn. Old pixels stay until the new ones arrive.
+        """
+        old = self.picture.audio
+        alike = audio and old and (audio.rate, audio.length) == (old.rate, old.length)
+        if alike and (keep_view or changed is not None):
+            self.picture.swap(audio, changed)
+        else:
+            self.picture.reset(audio)
+            self.own_timeline.fit(audio)
+            self.show_view()
+
+    def show_view(self) -> None:
+        if self.isVisible():
+            self._request_tiles()
+        super().show_view()
+        self.view_changed.emit()
+
+    def cursor_at(self, point: QPointF) -> Cursor:
+        time_s, hz = self.time_at(point.x()), self.view.scale.hz(1 - point.y() / self.height())
+        return Cursor(time_s, hz if self.has_frequencies else 0.0, self.picture.audio, time_s)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.show_view()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.show_view()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._backdrop.size() != self._pixels():
@@ -53,22 +78,23 @@ class Canvas(QWidget):
                 painter.save()
                 overlay(painter)
                 painter.restore()
-            if strip := self._playhead_strip():
-                painter.fillRect(strip, theme.translucent(theme.BACKGROUND, 0.4))
-                painter.fillRect(strip.adjusted(1, 0, -1, 0), QColor(theme.TEXT))
-            if self._picture.problem:
+            if self.picture.audio:
+                self.paint_marks(painter)
+            if self.picture.problem and self.has_frequencies:
                 banner = QRect(0, self.height() - 40, self.width(), 40)
                 painter.fillRect(banner, theme.translucent(theme.BACKGROUND, 0.85))
                 painter.setPen(QColor(theme.WARNING))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(banner, flags, self._picture.problem)
+                painter.drawText(banner, flags, self.picture.problem)
 
     def _pixels(self) -> QSize:
         return self.size() * self.devicePixelRatioF()
 
     def _request_tiles(self) -> None:
-        ratio = self.devicePixelRatioF()
-        self._picture.look_at(self._view, self._pixels(), ratio, self._resolution)
+        asked = self.view, self._pixels(), self.devicePixelRatioF(), self.resolution
+        if asked != self.picture.asked:
+            self.picture.look_at(*asked)
+            self._outdated = True
 
     def _redraw(self) -> None:
         self._outdated = True
@@ -78,14 +104,6 @@ class Canvas(QWidget):
         self._backdrop.setDevicePixelRatio(1)
         self._backdrop.fill(QColor(theme.BACKGROUND))
         with QPainter(self._backdrop) as painter:
-            self._picture.paint(painter, self._view, self._backdrop.size())
+            self.picture.paint(painter, self.view, self._backdrop.size())
         self._backdrop.setDevicePixelRatio(self.devicePixelRatioF())
         self._outdated = False
-
-    def _playhead_strip(self) -> QRect:
-        if self._playhead_s is None or self._picture.audio is None:
-            return QRect()
-        across = self._view.across(self._playhead_s)
-        if not 0 <= across <= 1:
-            return QRect()
-        return QRect(round(across * self.width()) - 1, 0, 3, self.height())

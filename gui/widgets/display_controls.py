@@ -1,16 +1,12 @@
 """Tool-bar controls for how a picture is shown. They never change the sound."""
 
-from collections.abc import Callable
-
-from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
 
 from gui import theme
 from gui.widgets.spectrogram import RESOLUTION_STEPS, SpectrogramView
 from gui.widgets.tile_source import DEFAULT_CONTRAST
-
-ZOOM_STEP = 1.6
 
 
 class _Slider(QSlider):
@@ -28,7 +24,7 @@ class _Slider(QSlider):
 
 
 class DisplayControls(QWidget):
-    """Log or linear frequency, contrast, resolution and zoom for `view`."""
+    """Log or linear frequency, contrast and resolution for `view`."""
 
     def __init__(self, view: SpectrogramView, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -51,11 +47,6 @@ class DisplayControls(QWidget):
             "resolution",
             "Resolution: left is sharper in time (clicks), right is sharper in pitch (notes).",
         )
-        self._row.addSpacing(8)
-        self.zoom_out = self._add_zoom("zoom-out", "Zoom out", lambda: view.zoom(1 / ZOOM_STEP))
-        self.zoom_in = self._add_zoom("zoom-in", "Zoom in", lambda: view.zoom(ZOOM_STEP))
-        self.zoom_fit = self._add_zoom("zoom-fit", "Show the whole recording", view.zoom_to_fit)
-
         self.contrast.valueChanged.connect(view.set_contrast)
         self.resolution.valueChanged.connect(view.set_resolution)
         view.display_changed.connect(self._follow_view)
@@ -83,22 +74,12 @@ class DisplayControls(QWidget):
             self._add(widget, f"{tip}\nDouble-click the slider to reset it.")
         return slider
 
-    def _add_zoom(self, icon: str, name: str, action: Callable[[], None]) -> QToolButton:
-        button = QToolButton()
-        button.setIcon(theme.icon(icon))
-        button.setIconSize(QSize(18, 18))
-        button.setAccessibleName(name)
-        button.setAutoRepeat(True)
-        button.clicked.connect(action)
-        self._add(button, name)
-        return button
-
     def _follow_view(self) -> None:
         view = self._view
         (self.log if view.log_frequency else self.linear).setChecked(True)
         with QSignalBlocker(self.contrast), QSignalBlocker(self.resolution):
             self.contrast.setValue(round(view.contrast))
-            self.resolution.setValue(view.resolution)
+            self.resolution.setValue(view.canvas.resolution)
         has_audio = view.picture.audio is not None
         for widget, tip in self._tips.items():
             widget.setEnabled(has_audio)

@@ -1,9 +1,10 @@
 """A heading that shows and hides what is under it."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from gui import theme
+from gui.widgets.layouts import column
 
 _STYLE = f"""
 QToolButton {{ background: transparent; border: 1px solid transparent; padding: 1px;
@@ -27,11 +28,7 @@ class Fold(QWidget):
         self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.button.setStyleSheet(_STYLE)
         self.button.toggled.connect(self._show_content)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        column.addWidget(self.button)
-        column.addWidget(content)
+        column(self.button, content, spacing=2, on=self)
         self._show_content(False)
 
     def _show_content(self, shown: bool) -> None:

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Protocol
 
 import numpy as np
+from PySide6.QtGui import QColor
 
 from dsp.audio.source import Audio
 from dsp.bundled import RESOURCES
@@ -15,6 +16,8 @@ from dsp.transforms.picture import (
     spectrogram_db,
     window_size,
 )
+from dsp.transforms.waveform import usual_peak, waveform_picture
+from gui import theme
 from gui.widgets.coverage import Piece
 
 # A pixel is stored as one byte, so that a change of contrast is only a new colour table.
@@ -155,3 +158,36 @@ def _encode(levels_db: np.ndarray, edges_hz: np.ndarray) -> np.ndarray:
 def _colour_map() -> np.ndarray:
     rows = (RESOURCES / "magma.txt").read_text(encoding="utf-8").splitlines()[1:]
     return np.array([0xFF << 24 | int(colour, 16) for row in rows for colour in row.split()])
+
+
+class Shades:
+    """A picture whose bytes run evenly from the background to one colour."""
+
+    ink = theme.MUTED
+
+    def brightest(self, audio: Audio) -> int:
+        return 255
+
+    def reach_s(self, rate: int, grid: Grid) -> float:
+        return 0.2
+
+    def colours(self, brightest: int, contrast: float) -> list[int]:
+        dark, light = (QColor(colour).rgb() for colour in (theme.PANEL, self.ink))
+        shifts = np.array([16, 8, 0])
+        shades = np.linspace(dark >> shifts & 255, light >> shifts & 255, 256).round().astype(int)
+        return (0xFF << 24 | (shades << shifts).sum(axis=1)).tolist()
+
+    def describe(self, code: int, hz: float) -> str:
+        return ""
+
+
+class WaveSource(Shades):
+    """Peaks with the RMS inside them, scaled to the recording. Each resolution step doubles it."""
+
+    ink = "#a9b8cc"
+
+    def render(self, audio: Audio, grid: Grid, piece: Piece) -> np.ndarray:
+        gain = 2.0**grid.resolution / usual_peak(audio)
+        return waveform_picture(
+            audio, piece.columns, hop=grid.hop, rows=grid.rows, gain=gain, draft=piece.draft
+        )

@@ -12,9 +12,9 @@ from PySide6.QtGui import QImage, QPainter, QRegion
 from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
+from gui.viewport import Viewport
 from gui.widgets.coverage import Coverage, Piece
 from gui.widgets.tile_source import DEFAULT_CONTRAST, USUAL_BRIGHTEST, Grid, TileSource
-from gui.widgets.viewport import Viewport
 from gui.workers import Job, LatestJob, Pool, run_job
 
 TILE_COLUMNS = 256
@@ -63,6 +63,7 @@ class TiledPicture(QObject):
         self.source = source
         self.audio: Audio | None = None
         self.problem = ""
+        self.asked: tuple = ()  # the arguments of the last `look_at`
         self._tiles: OrderedDict[tuple[Grid, int], Tile] = OrderedDict()  # oldest first
         self._visible: list[Tile] = []
         self._nearby: list[Tile] = []
@@ -90,6 +91,7 @@ class TiledPicture(QObject):
     def reset(self, audio: Audio | None) -> None:
         """Start afresh, with colours that suit the level of `audio`."""
         self._tiles.clear()
+        self.asked = ()
         self._visible, self._nearby, self._brightest = [], [], None
         self._measuring.cancel()
         self.swap(audio, None)
@@ -122,6 +124,7 @@ class TiledPicture(QObject):
 
     def look_at(self, view: Viewport, size: QSize, pixel_ratio: float, resolution: int) -> None:
         """Work on the tiles for `view`, shown on `size` device pixels, and drop other work."""
+        self.asked = view, size, pixel_ratio, resolution
         if self.audio is None or self.audio.length == 0 or size.isEmpty():
             return
         hop = 2 ** max(0, math.floor(math.log2(view.span_s * view.rate / size.width())))

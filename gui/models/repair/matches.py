@@ -71,6 +71,9 @@ class Matches(QObject):
     def ticked(self) -> list[Sibling]:
         return [each for each in self.listed if each in self._ticked and not each.painted]
 
+    def is_ticked(self, sibling: Sibling) -> bool:
+        return sibling in self._ticked
+
     def marked_in(self, track: Track | None) -> list[Sibling]:
         """What to draw. Distant matches would bury the close ones, so they wait to be chosen."""
         least = CLOSE_SHARE * max((each.likeness for each in self.listed), default=0.0)

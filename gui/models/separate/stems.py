@@ -44,7 +44,6 @@ class Stems(QObject):
         self.active = False
         self.track: Track | None = None
         self.sound: Chain | None = None
-        self.selection: TimeSpan | None = None
         self.fraction = 0.0  # of the preview in work
         self.problem = ""  # why the preview failed
         self._wholes: dict[Track, Result] = {}
@@ -64,6 +63,10 @@ class Stems(QObject):
     def original(self) -> Audio | None:
         """The track as repaired."""
         return self.sound.repaired if self.sound else None
+
+    @property
+    def selection(self) -> TimeSpan | None:
+        return self.track.timeline.selection if self.track else None
 
     @property
     def previewing(self) -> bool:
@@ -96,12 +99,6 @@ class Stems(QObject):
         self.active = active
         self._refresh()
 
-    def select(self, span: TimeSpan | None) -> None:
-        self.selection = span
-        if span is None:
-            self._preview = None
-        self._refresh()
-
     def job(self, track: Track, span: TimeSpan | None = None) -> Callable[[Progress], Result]:
         """Separates `track` as it is now, with the repairs that are still pending."""
         recipe, audio = self._separation.setup(track).recipe, track.audio
@@ -130,6 +127,8 @@ class Stems(QObject):
         self._wholes = {track: r for track, r in self._wholes.items() if track in tracks}
         if self.active or self.track not in tracks:
             self._follow(self._session.current if self.active else None)
+        if self.selection is None:
+            self._preview = None
         wanted = None
         settled = self.active and self.track and not self.track.repairs.busy
         if settled and self.selection and not self.whole:
@@ -147,9 +146,11 @@ class Stems(QObject):
         if track is not self.track:
             if self.track:
                 self.track.repairs.status_changed.disconnect(self._refresh)
+                self.track.timeline.selection_changed.disconnect(self._refresh)
             if track:
                 track.repairs.status_changed.connect(self._refresh)
-            self.track, self.selection, self._preview = track, None, None
+                track.timeline.selection_changed.connect(self._refresh)
+            self.track, self._preview = track, None
         self.sound = track.sound if track else None
 
     def _start_preview(self) -> None:

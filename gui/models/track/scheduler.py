@@ -83,6 +83,22 @@ class RepairScheduler(QObject):
     def repair_of(self, key: int) -> Repair | None:
         return self._repairs.get(key)
 
+    def summary_of(self, key: int) -> str:
+        """What became of a region, in a few words; nothing if it is switched off."""
+        if key in self.pending:
+            return "Repairing…"
+        return self.errors.get(
+            key, self._repairs[key].report.summary if key in self._repairs else ""
+        )
+
+    def advice_on(self, key: int) -> str:
+        """What to try, if the repair found nothing or is in doubt."""
+        return (
+            self._repairs[key].report.advice
+            if key in self._repairs and key not in self.pending
+            else ""
+        )
+
     def stop(self) -> None:
         for job in (self._warm_up, self._staging, self._job):
             job.cancel()

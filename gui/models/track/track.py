@@ -1,6 +1,6 @@
 """One open recording and the regions painted on it."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sized
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -20,6 +20,7 @@ from dsp.stages.settings import Stages, StageSettings, in_order
 from gui.models.edits import Edit
 from gui.models.track.scheduler import RepairScheduler
 from gui.models.track.suggestions import Suggestions
+from gui.timeline import Timeline
 
 
 class Track(QObject):
@@ -35,10 +36,11 @@ class Track(QObject):
         super().__init__(undo)
         self.audio = audio
         self.duration_s = duration_s(audio)
+        self.timeline = Timeline(self, audio)
         self._undo = undo
         self._keys = count(1)
         self.regions: Mapping[int, Region] = self._keyed(regions)  # in the order they apply
-        self.selected: int | None = None
+        self.selection: tuple[int, ...] = ()  # keys, the leading one last
         self.channels: Channels = ()  # those in view, which new regions repair
         self.reference: Track | None = None  # another take that repairs may draw on
         self.repairs = RepairScheduler(audio, self)
@@ -69,6 +71,11 @@ class Track(QObject):
         return self.repairs.final_sound({key: self.name_of(key) for key in self.regions})
 
     @property
+    def selected(self) -> int | None:
+        """The region that the rack shows, and that paint joins."""
+        return self.selection[-1] if self.selection else None
+
+    @property
     def selected_region(self) -> Region | None:
         return None if self.selected is None else self.regions[self.selected]
 
@@ -84,15 +91,15 @@ class Track(QObject):
     def keys_by_time(self) -> list[int]:
         return sorted(self.regions, key=lambda key: self.regions[key].bounds.start_s)
 
-    def select(self, key: int | None) -> None:
-        if key != self.selected:
-            self.selected = key
+    def select(self, *keys: int | None) -> None:
+        if (selection := tuple(key for key in keys if key is not None)) != self.selection:
+            self.selection = selection
             self.selection_changed.emit()
 
     def add(self, regions: Iterable[Region], text: str) -> None:
         """Append `regions` and select the last. Those without channels get the chosen ones."""
         if added := self._keyed(map(self._on_channels, regions)):
-            self._edit({**self.regions, **added}, max(added), text)
+            self._edit({**self.regions, **added}, (max(added),), text)
 
     def change(
         self, changes: Mapping[int, Region | None], text: str, gesture: int | None = None
@@ -101,8 +108,8 @@ class Track(QObject):
         merged = {key: changes.get(key, region) for key, region in self.regions.items()}
         after = {key: region for key, region in merged.items() if region is not None}
         if after != self.regions:
-            selected = self.selected if self.selected in after else None
-            self._edit(after, selected, text, gesture and (gesture, selected))
+            selection = tuple(key for key in self.selection if key in after)
+            self._edit(after, selection, text, gesture and (gesture, selection))
 
     def set_stage(
         self, name: str, settings: StageSettings | None, gesture: int | None = None
@@ -152,9 +159,9 @@ class Track(QObject):
         if name != self.name_of(key):
             self.change({key: replace(self.regions[key], name=name)}, "Rename region")
 
-    def switch(self, key: int, enabled: bool) -> None:
-        text = "Switch region on" if enabled else "Switch region off"
-        self.change({key: replace(self.regions[key], enabled=enabled)}, text)
+    def switch(self, keys: Iterable[int], enabled: bool) -> None:
+        changes = {key: replace(self.regions[key], enabled=enabled) for key in keys}
+        self.change(changes, f"Switch {regions_word(changes)} {'on' if enabled else 'off'}")
 
     def _set_reference(self, reference: "Track | None") -> None:
         self.use_reference(reference)
@@ -167,22 +174,26 @@ class Track(QObject):
     def _edit(
         self,
         regions: Mapping[int, Region],
-        selected: int | None,
+        selection: tuple[int, ...],
         text: str,
         gesture: Hashable = None,
     ) -> None:
         # Regions are immutable and shared, so a step can afford to hold both whole lists.
-        before = self.regions, self.selected
-        self._undo.push(Edit(text, self._restore, before, (regions, selected), gesture))
+        before = self.regions, self.selection
+        self._undo.push(Edit(text, self._restore, before, (regions, selection), gesture))
 
-    def _restore(self, state: tuple[Mapping[int, Region], int | None]) -> None:
-        regions, selected = state
+    def _restore(self, state: tuple[Mapping[int, Region], tuple[int, ...]]) -> None:
+        regions, selection = state
         touched = [key for key, region in regions.items() if self.regions.get(key) is not region]
-        was_selected = self.selected
-        self.regions, self.selected = regions, selected
+        before = self.selection
+        self.regions, self.selection = regions, selection
         self.repairs.update(regions, first=touched)
         self.suggestions.set_painted(regions.values())
         self.edited.emit()
         self.regions_changed.emit()
-        if selected != was_selected:
+        if selection != before:
             self.selection_changed.emit()
+
+
+def regions_word(keys: Sized) -> str:
+    return "region" if len(keys) == 1 else f"{len(keys)} regions"

@@ -9,19 +9,12 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 from gui import theme
 from gui.views.compare.pictures import CHROMAGRAM, HARMONICS, SPECTROGRAM
 from gui.views.compare.take_lane import TakeLane
-from gui.widgets.axes import TIME_STEPS, clock, frequency_ticks
+from gui.widgets.axes import frequency_ticks, hertz, time_ticks
 
 JOIN_GAP_PX = 16
 TIME_GAP_PX = 90
 PIN_RADIUS = 5
 NOTES = {0: "C", 2: "D", 4: "E", 5: "F", 7: "G", 9: "A", 11: "B"}
-
-
-def round_times(start_s: float, end_s: float, most: float) -> np.ndarray:
-    """At most about `most` evenly spaced times, which stay put as the view scrolls."""
-    least_s = (end_s - start_s) / most
-    step_s = min((s for s, _ in TIME_STEPS if s >= least_s), default=least_s)
-    return np.arange(math.ceil(start_s / step_s), end_s / step_s) * step_s
 
 
 def draw_tag(painter: QPainter, text: str, at: QPointF, ink: str, fill: str = "") -> float:
@@ -47,7 +40,7 @@ def draw_axis(painter: QPainter, lane: TakeLane, kind: str, heard: bool) -> None
     labels = {}
     if kind in (SPECTROGRAM, HARMONICS):
         ticks = frequency_ticks(scale, rect.height())
-        labels = {scale.height(hz): f"{hz / 1000:g}k" if hz >= 1000 else f"{hz:g}" for hz in ticks}
+        labels = {scale.height(hz): hertz(hz) for hz in ticks}
     elif kind == CHROMAGRAM:
         shown = NOTES if rect.height() >= 110 else (0, 4, 7, 11)
         labels = {(note + 0.5) / 12: NOTES[note] for note in shown}
@@ -64,9 +57,8 @@ def draw_axis(painter: QPainter, lane: TakeLane, kind: str, heard: bool) -> None
 def draw_own_times(painter: QPainter, lane: TakeLane, foot: float) -> None:
     """The take's own clock, in a row that stands on `foot`."""
     view, rect = lane.view, lane.rect
-    times_s = round_times(view.start_s, view.end_s, rect.width() / TIME_GAP_PX)
-    step_s = times_s[1] - times_s[0] if len(times_s) > 1 else 1
-    decimals = max(0, -math.floor(math.log10(step_s) + 1e-6))
+    labels = dict(time_ticks(view.start_s, view.end_s, rect.width(), TIME_GAP_PX))
+    times_s = np.array(list(labels))
     if lane.warped and lane.take.alignment:
         for start_s, end_s in lane.take.alignment.unmatched_b:
             times_s = times_s[(times_s < start_s) | (times_s > end_s)]
@@ -74,7 +66,7 @@ def draw_own_times(painter: QPainter, lane: TakeLane, foot: float) -> None:
     painter.setFont(theme.small_font(painter.font()))
     free_x = -math.inf
     for time_s, x in zip(times_s.tolist(), lane.x_of(times_s).tolist(), strict=True):
-        text = clock(time_s, decimals)
+        text = labels[time_s]
         box = QRectF(x, foot - 12, painter.fontMetrics().horizontalAdvance(text) + 8, 13)
         if x >= free_x and box.right() <= rect.right():
             painter.fillRect(box, theme.translucent(theme.BACKGROUND, 0.7))
@@ -113,7 +105,9 @@ def draw_joins(painter: QPainter, upper: TakeLane, lower: TakeLane) -> None:
     if not (upper.take.alignment and lower.take.alignment):
         return
     shared = upper.shared
-    times_s = round_times(shared.start_s, shared.end_s, upper.rect.width() / JOIN_GAP_PX)
+    times_s = np.array(
+        [s for s, _ in time_ticks(shared.start_s, shared.end_s, upper.rect.width(), JOIN_GAP_PX)]
+    )
     times_s = times_s[
         upper.take.alignment.is_matched_a(times_s) & lower.take.alignment.is_matched_a(times_s)
     ]

@@ -21,7 +21,7 @@ from gui import theme
 from gui.models.compare.aligned_takes import AlignedTakes, Take
 from gui.views.shell import dialogs
 from gui.views.shell.actions import Action
-from gui.views.shell.exporting import choose_and_export
+from gui.views.shell.exporting import choose_and_export, choose_and_write
 from gui.views.shell.workspace import Export, Shell
 
 
@@ -127,20 +127,7 @@ class Exports(QObject):
         self._write("compared.png", "PNG picture", write)
 
     def _write(self, ending: str, kind: str, write: Callable[[Path], None], note: str = "") -> None:
-        source, notices = self._aligned.inspected.track.path, self._shell.notices
-        suggestion = source.with_name(f"{source.stem} {ending}")
-        path = dialogs.choose_target(self._window, "Export", suggestion, {suggestion.suffix: kind})
-        if path is None:
-            return
-        try:
-            self._shell.session.protect_originals(path)
-        except StillroomError as error:
-            notices.fail(error)
-            return
-        done, colour = f"Exported {path.name}.{note}", theme.WARNING if note else theme.ACCENT
-        notices.run(
-            f"Exporting {path.name}…", lambda _: write(path), lambda _: notices.tell(done, colour)
-        )
+        choose_and_write(self._shell, self._aligned.inspected.track.path, ending, kind, write, note)
 
     def _read_and_carry(self, then: Callable[[Take, list[Label], int], None]) -> None:
         reference, take, alignment = self._pair()

@@ -3,9 +3,9 @@
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import QObject
 
+from dsp.audio.mixdown import Mixdown
 from dsp.audio.source import Audio
 from gui.models.compare.aligned_takes import AlignedTakes, Take
 from gui.playback import TimeMap
@@ -14,15 +14,6 @@ from gui.views.shell.workspace import Shell
 
 NAME_LETTERS = 54  # for all the buttons of the transport together
 LEAST_LETTERS = 9
-
-
-class _Scaled:
-    def __init__(self, source: Audio, gain: float) -> None:
-        self.source, self.gain = source, gain
-        self.rate, self.length, self.channels = source.rate, source.length, source.channels
-
-    def read(self, start: int, stop: int) -> np.ndarray:
-        return self.source.read(start, stop) * np.float32(self.gain)
 
 
 class Listening(QObject):
@@ -52,21 +43,35 @@ class Listening(QObject):
             key.setVisible(index < len(takes))
         if not aligned.active:
             return
-        self._shell.transport.set_focus(None)
+        navigator, lead = self._shell.navigator, aligned.takes[0].track if takes else current
+        timeline = lead.timeline if lead else None
+        if timeline is not navigator.timeline:
+            navigator.attach(None)
+            if timeline and takes:
+                heard = aligned.heard
+                timeline.move_playhead(float(heard.to_reference(heard.track.timeline.playhead_s)))
         if takes:
-            sources = {label: self._sound(label, take) for label, take in self._takes.items()}
+            sources = {label: self._sound(take) for label, take in self._takes.items()}
             player.set_sources(sources, self._heard_label())
         else:
             player.set_sources({"Original": current.audio} if current else {})
+        navigator.attach(timeline, self._to_player, self._from_player)
+        navigator.remap()
 
-    def _sound(self, label: str, take: Take) -> Audio:
+    def _to_player(self, time_s: float) -> float:
+        take = self._takes.get(self._player.selected)
+        return float(take.from_reference(time_s)) if take else time_s
+
+    def _from_player(self, position_s: float) -> float:
+        take = self._takes.get(self._player.selected)
+        return float(take.to_reference(position_s)) if take else position_s
+
+    def _sound(self, take: Take) -> Audio:
         if not self._matching:
             return take.audio
         # Louder takes come down to the quietest, so that nothing clips.
         gain = take.gain / max(other.gain for other in self._takes.values())
-        old = self._player.sources.get(label)
-        same = isinstance(old, _Scaled) and old.source is take.audio and old.gain == gain
-        return old if old and same else _Scaled(take.audio, gain)
+        return Mixdown(take.audio, [(take.audio, gain)])
 
     def _time_map(self, old: str, new: str) -> TimeMap:
         one, other = self._takes[old], self._takes[new]

@@ -1,25 +1,23 @@
 """The takes stacked under the reference, on one linked time line."""
 
-import weakref
-from collections.abc import Callable
 from itertools import pairwise
 
-from PySide6.QtCore import QLineF, QPointF, QRect, Qt, Signal
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
-from PySide6.QtWidgets import QWidget
 
 from dsp.transforms.picture import FrequencyScale
 from gui import theme
 from gui.models.alignment_settings import Pin
 from gui.models.compare.aligned_takes import AlignedTakes, Take
 from gui.models.onsets import OnsetsModel
+from gui.timeline import Cursor
 from gui.views.compare import drawing
 from gui.views.compare.pictures import SPECTROGRAM
 from gui.views.compare.take_lane import TakeLane
 from gui.views.shell.onsets import STRIP_PX, paint_onsets
-from gui.widgets.viewport import Viewport
+from gui.widgets.axes import AXIS_WIDTH
+from gui.widgets.time_widget import TimeWidget, paint_selection
 
-LEFT_MARGIN = 68
 GAP_PX = 30
 LEAST_LANE_PX = 64
 LOWEST_HZ, HIGHEST_HZ = 50.0, 16000.0
@@ -27,25 +25,18 @@ LOWEST_HZ, HIGHEST_HZ = 50.0, 16000.0
 Moment = tuple[Take, float]  # seconds in that take's own time
 
 
-class Stack(QWidget):
-    """Draws a `AlignedTakes`. `gestures.py` listens to the mouse on it."""
-
-    view_changed = Signal()
+class Stack(TimeWidget):
+    """Draws a `AlignedTakes`. `gestures.py` has the left and right buttons."""
 
     def __init__(self, aligned: AlignedTakes, onsets: OnsetsModel) -> None:
-        super().__init__()
+        super().__init__("Takes")
         self.aligned, self._onsets = aligned, onsets
         self.lanes: list[TakeLane] = []
         self.kind, self.warped = SPECTROGRAM, False
-        self.view = Viewport.whole(1.0, 44100, log=True)  # in the reference's time
         self.playhead_s = 0.0  # in the time of the take that is heard
         self.pointer: Moment | None = None
-        self.pointer_hz = 0.0
         self.pinning: QLineF | None = None
-        self._reference: Callable[[], object] = lambda: None  # whose time `view` is in
-        self.setAccessibleName("Takes")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMouseTracking(True)
         aligned.focus_changed.connect(self.update)
         onsets.changed.connect(self.update)
 
@@ -60,12 +51,9 @@ class Stack(QWidget):
             lane.set_take(take)
             self.lanes.append(lane)
         _discard(list(old.values()))
-        if takes and (track := takes[0].track) is not self._reference():
-            self._reference = weakref.ref(track)
-            self.view = Viewport.whole(track.duration_s, track.audio.rate, log=True)
+        self.set_timeline(takes[0].track.timeline if takes else None)
         self.setMinimumHeight(max(0, len(takes) * (LEAST_LANE_PX + GAP_PX) - GAP_PX))
         self._place()
-        self.view_changed.emit()
 
     def set_kind(self, kind: str) -> None:
         _discard(self.lanes)
@@ -76,12 +64,22 @@ class Stack(QWidget):
         self.warped = warped
         self._place()
 
-    def set_view(self, view: Viewport) -> None:
-        view = self.view.with_times(view.start_s, view.end_s)
-        if view != self.view:
-            self.view = view
-            self._place()
-            self.view_changed.emit()
+    def show_view(self) -> None:
+        self._place()
+
+    def show_lines(self) -> None:
+        self.update()
+
+    def cursor_at(self, point: QPointF) -> Cursor:
+        lane = self.lane_at(point.y())
+        own_s = lane.seconds_at(point.x())
+        reference_s = float(lane.take.to_reference(own_s))
+        return Cursor(reference_s, lane.hz_at(point.y()), lane.take.audio, own_s)
+
+    def zoom_at(self, factor: float, point: QPointF) -> None:
+        """About the music under the pointer, in whichever lane."""
+        across = self.view.across(self.cursor_at(point).time_s)
+        self.timeline.show(self.view.zoomed(factor, across))
 
     def lane_at(self, y: float) -> TakeLane:
         return min(self.lanes, key=lambda lane: max(lane.rect.top() - y, y - lane.rect.bottom()))
@@ -114,7 +112,7 @@ class Stack(QWidget):
             painter.setClipRect(lane.rect)
             self._paint_lane(painter, lane)
             painter.restore()
-        painter.setClipRect(self.rect().adjusted(LEFT_MARGIN, 0, 0, 0))
+        painter.setClipRect(self.rect().adjusted(AXIS_WIDTH, 0, 0, 0))
         for upper, lower in pairwise(self.lanes):
             drawing.draw_joins(painter, upper, lower)
         self._paint_pins(painter)
@@ -122,6 +120,12 @@ class Stack(QWidget):
             self._paint_name(painter, lane)
         if not live:
             return
+        if span := self.timeline.dragged or self.timeline.selection:
+            for lane in self.lanes:
+                left, right = lane.x_of_reference(span).clip(-9, self.width() + 9).round().tolist()
+                paint_selection(
+                    painter, QRectF(left, lane.rect.top(), right - left, lane.rect.height())
+                )
         if self.pinning is not None:
             painter.setPen(QPen(QColor(theme.WARNING), 2))
             painter.drawLine(self.pinning)
@@ -212,9 +216,9 @@ class Stack(QWidget):
             top_hz = min(HIGHEST_HZ, *(lane.view.rate / 2 for lane in self.lanes))
             scale = FrequencyScale(min(LOWEST_HZ, top_hz / 4), top_hz, log=True)
             pitch = max((self.height() + GAP_PX) // len(self.lanes), LEAST_LANE_PX + GAP_PX)
-            width = max(1, self.width() - LEFT_MARGIN)
+            width = max(1, self.width() - AXIS_WIDTH)
             for index, lane in enumerate(self.lanes):
-                rect = QRect(LEFT_MARGIN, index * pitch, width, pitch - GAP_PX)
+                rect = QRect(AXIS_WIDTH, index * pitch, width, pitch - GAP_PX)
                 lane.place(rect, self.view, scale, self.warped, self.devicePixelRatioF())
         self.update()
 

@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from dsp.transforms.picture import FrequencyScale
 from gui import theme
 from gui.models.compare.aligned_takes import Take
+from gui.viewport import Viewport
 from gui.views.compare.pictures import SOURCES
 from gui.widgets.tiles import TiledPicture
-from gui.widgets.viewport import Viewport
 
 LEAST_SHARE = 0.25  # of the reference's span, where the take has nothing to match it
 

@@ -1,19 +1,20 @@
 """Assembles the Compare workspace and keeps its parts on the same moment."""
 
+from functools import partial
+
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QAction, QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtWidgets import (
     QFrame,
-    QHBoxLayout,
     QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
     QSplitter,
-    QVBoxLayout,
     QWidget,
 )
 
+from dsp.compare.charts import Pair
 from gui import theme
 from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.onsets import onsets_model
@@ -23,24 +24,19 @@ from gui.views.compare.inspector import Inspector
 from gui.views.compare.listening import Listening
 from gui.views.compare.panel import Panel
 from gui.views.compare.pictures import SOURCES
-from gui.views.compare.stack import LEFT_MARGIN, Stack
-from gui.views.shell.actions import Action, fill_menu, plain_label, tool_button
+from gui.views.compare.stack import Stack
+from gui.views.shell.actions import Action, fill_menu, plain_label
+from gui.views.shell.exporting import save_chart
 from gui.views.shell.harmonics import (
-    FLIP_KEY,
-    FLIP_TEXT,
-    HARMONICS,
-    HARMONICS_TIP,
-    SPECTROGRAM,
-    links_action,
+    PictureSwitch,
 )
 from gui.views.shell.onsets import onset_actions
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
-from gui.widgets.axes import TimeRuler, clock
+from gui.widgets.axes import AXIS_WIDTH, TimeRuler, clock, under_ruler
+from gui.widgets.layouts import row
 from gui.widgets.segmented import SegmentedSwitch
-from gui.widgets.spectrum_links import SpectrumLinks
 
 OWN_TIME, REFERENCE_TIME = "Own time", "Reference time"
-ZOOM_STEP, SCROLL_STEP = 1.6, 0.2
 INSPECTOR_PX = 190
 EMPTY = (
     "Nothing to compare yet.\n\n"
@@ -50,7 +46,7 @@ EMPTY = (
 UNREPAIRED = (
     "This track has no repairs yet.\n\nMend a noise in Repair, or choose Takes on the left."
 )
-HINT = "Click a take to hear it  ·  Number keys switch take  ·  Scroll to zoom"
+HINT = "Click a take or press its number to hear it  ·  Drag along it to select"
 PIN_HINT = "  ·  Drag from take to take to pin; right-click a pin's head to remove it"
 
 
@@ -67,25 +63,23 @@ class CompareWorkspace(Workspace):
         self.listening = Listening(shell, aligned)
         self.outputs = Exports(shell, aligned, self, self.picture)
         self.side_panel = self.panel = Panel(shell.session, aligned)
-        self.kinds, self.times = SegmentedSwitch("Picture"), SegmentedSwitch("Time")
+        self.kinds, self.times = (
+            PictureSwitch(SOURCES, self.stack.set_kind),
+            SegmentedSwitch("Time"),
+        )
         self.empty, self.read_out = plain_label("", "muted"), plain_label("", "muted")
-        self.links = SpectrumLinks()
-        self._show_links = links_action(self, self.links)
+        self._flip = Action(self, "Own &time or reference time", self._flip_time, ["T"])
         self._inspected: object = None
-        self._playhead_s = 0.0  # in the reference's time
-        self._view_menu = self._view_actions()
         self._fill_tool_bar()
         self._lay_out()
 
         aligned.changed.connect(self._show_takes)
         aligned.focus_changed.connect(self._show_takes)
         aligned.focus_changed.connect(self._scroll_to_heard)
-        self.stack.view_changed.connect(self._show_view)
         self.gestures.pointer_moved.connect(self._show_pointer)
-        self.inspector.time_range_changed.connect(self._show_range)
-        self.inspector.seek_requested.connect(self._seek)
-        self.ruler.seek_requested.connect(self._seek)
-        self.panel.pin_chosen.connect(self._reveal)
+        self.inspector.save_requested.connect(partial(save_chart, shell))
+        self.panel.pin_chosen.connect(lambda time_s: shell.navigator.go_to(time_s, time_s))
+        shell.navigator.scroll_with_arrows(self.stack)
         self.panel.matching.toggled.connect(self.listening.set_matching)
         shell.player.position_changed.connect(self._show_playhead)
 
@@ -97,8 +91,11 @@ class CompareWorkspace(Workspace):
             "&File": [None, *self.outputs.menu],
             "&Edit": [self.panel.remove, self.panel.clear],
             "&Takes": list(self.listening.keys),
-            "&View": [*self._view_menu, None, *onset_actions(self.shell)],
+            "&View": [self._flip, self.kinds.flip, None, *onset_actions(self.shell)],
         }
+
+    def let_go(self) -> bool:
+        return self.gestures.let_go()
 
     def exports(self) -> list[Export]:
         return self.outputs.sounds()
@@ -116,42 +113,14 @@ class CompareWorkspace(Workspace):
         image.setDevicePixelRatio(ratio)
         image.fill(QColor(theme.BACKGROUND))
         with QPainter(image) as painter:
-            painter.drawPixmap(QPoint(LEFT_MARGIN, 0), self.ruler.grab())
+            painter.drawPixmap(QPoint(AXIS_WIDTH, 0), self.ruler.grab())
             painter.drawPixmap(QPoint(0, under), self.inspector.grab())
             painter.translate(0, top)
             painter.setFont(self.stack.font())
             self.stack.paint(painter, live=False)
         return image
 
-    def _view_actions(self) -> list[QAction | None]:
-        stack = self.stack
-
-        def scroll(fraction: float) -> None:
-            stack.set_view(stack.view.scrolled(fraction))
-
-        arrows = [
-            Action(self, "Scroll left", lambda: scroll(-SCROLL_STEP), ["Left"]),
-            Action(self, "Scroll right", lambda: scroll(SCROLL_STEP), ["Right"]),
-        ]
-        for action in arrows:  # elsewhere, the arrows belong to lists and tabs
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            stack.addAction(action)
-        return [
-            Action(self, "Zoom &in", lambda: self._zoom(ZOOM_STEP), ["+", "=", "Ctrl++", "Ctrl+="]),
-            Action(self, "Zoom &out", lambda: self._zoom(1 / ZOOM_STEP), ["-", "Ctrl+-"]),
-            Action(self, "Show the &whole recording", lambda: self._zoom(1e-9), ["0", "Ctrl+0"]),
-            *arrows,
-            None,
-            Action(self, "Own &time or reference time", self._flip_time, ["T"]),
-            Action(self, FLIP_TEXT, self._flip_picture, [FLIP_KEY]),
-            self._show_links,
-        ]
-
     def _fill_tool_bar(self) -> None:
-        self.kinds.set_options(list(SOURCES))
-        self.kinds.set_current(self.stack.kind)
-        self.kinds.buttons[HARMONICS].setToolTip(HARMONICS_TIP)
-        self.kinds.chosen.connect(self.stack.set_kind)
         self.times.set_options([OWN_TIME, REFERENCE_TIME])
         self.times.set_current(OWN_TIME)
         self.times.setToolTip("Draw each take as it was played, or stretched to the reference (T)")
@@ -163,43 +132,27 @@ class CompareWorkspace(Workspace):
         menu = QMenu(more)
         fill_menu(menu, self.outputs.menu)
         more.setMenu(menu)
-        row = QHBoxLayout(self.tool_bar)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(12)
-        for widget in (self.kinds, self.times, more):
-            row.addWidget(widget)
-        row.addStretch()
+        row(self.kinds, self.times, more, None, spacing=12, on=self.tool_bar)
 
     def _lay_out(self) -> None:
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.read_out.setAccessibleName("Cursor read-out")
         self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.read_out.setIndent(LEFT_MARGIN)
+        self.read_out.setIndent(AXIS_WIDTH)
         self._scroller = scroller = QScrollArea(widgetResizable=True)
         scroller.setFrameShape(QFrame.Shape.NoFrame)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(self.stack)
         upper = QWidget()
-        heading = QHBoxLayout()
-        heading.addSpacing(LEFT_MARGIN)
-        heading.addWidget(self.ruler, 1)
-        bar = scroller.verticalScrollBar()  # with many takes it appears, and the time axes make way
-
-        def make_way(_: int, most: int) -> None:
-            for part in (heading, self.inspector):
-                part.setContentsMargins(0, 0, bar.sizeHint().width() if most else 0, 0)
-
-        bar.rangeChanged.connect(make_way)
-        column = QVBoxLayout(upper)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(heading)
-        column.addWidget(scroller, 1)
-        foot = QHBoxLayout()
-        foot.addWidget(self.read_out, 1)
-        foot.addWidget(tool_button(self._show_links))
-        column.addLayout(foot)
-        column.addWidget(self.links)
+        column, bar = under_ruler(self.ruler, scroller), scroller.verticalScrollBar()
+        bar.rangeChanged.connect(
+            lambda _, most: self.inspector.setContentsMargins(
+                0, 0, bar.sizeHint().width() * (most > 0), 0
+            )
+        )
+        column.addWidget(self.read_out)
+        column.addLayout(self.dock)
+        upper.setLayout(column)
         self._desk = QSplitter(Qt.Orientation.Vertical)
         self._desk.addWidget(upper)
         self._desk.addWidget(self.inspector)
@@ -207,10 +160,7 @@ class CompareWorkspace(Workspace):
         self._desk.setStretchFactor(0, 1)
         self._desk.setStretchFactor(1, 0)
         self._desk.setSizes([2 * INSPECTOR_PX, INSPECTOR_PX])
-        page = QVBoxLayout(self)
-        page.setContentsMargins(0, 0, 0, 0)
-        page.addWidget(self._desk)
-        page.addWidget(self.empty)
+        row(self._desk, self.empty, on=self)
         self.setFocusProxy(self.stack)
 
     def _show_takes(self) -> None:
@@ -224,19 +174,18 @@ class CompareWorkspace(Workspace):
         self.empty.setText(UNREPAIRED if self.shell.session.tracks[1:] else EMPTY)
         for switch in (self.kinds, self.times):
             switch.setVisible(bool(takes))
+        self.ruler.set_timeline(self.stack.timeline)
         if not takes:
             self._inspected = None
-            self.links.clear()
-            self.inspector.set_pair(None, None, None, ())
+            self.inspector.set_pair(None, None)
             return
         self.times.setVisible(not self.aligned.before_and_after)
         take = self.aligned.inspected
         path = None if self.aligned.before_and_after else take.alignment
         if (shown := (takes[0].audio, take.audio, path, take.pins)) != self._inspected:
             self._inspected = shown
-            self.links.clear()
-            self.inspector.set_pair(takes[0].audio, take.audio, take.alignment, take.pins)
-        self._show_view()
+            pair = Pair(takes[0].audio, take.audio, take.alignment) if take.alignment else None
+            self.inspector.set_pair(pair, self.stack.timeline, take.pins)
         self._show_pointer()
         self._show_playhead(self.shell.player.position_s)
 
@@ -245,23 +194,10 @@ class CompareWorkspace(Workspace):
             if lane.take is self.aligned.heard:
                 self._scroller.ensureVisible(0, lane.rect.center().y(), 0, lane.rect.height() // 2)
 
-    def _show_view(self) -> None:
-        view = self.stack.view
-        self.ruler.set_view(view)
-        self.inspector.set_time_range(view.start_s, view.end_s)
-
-    def _show_range(self, start_s: float, end_s: float) -> None:
-        self.stack.set_view(self.stack.view.with_times(start_s, end_s))
-
     def _show_pointer(self) -> None:
         if self.stack.pointer is None:
-            self.inspector.set_cursor(None)
             self.read_out.setText(HINT + ("" if self.aligned.before_and_after else PIN_HINT))
             return
-        under, own_s = self.stack.pointer
-        self.links.point_at(under.audio, own_s, self.stack.pointer_hz)
-        reference_s = float(under.to_reference(own_s))
-        self.inspector.set_cursor(reference_s)
         parts = []
         for take in self.aligned.takes:
             time_s = self.stack.matching(self.stack.pointer, take)
@@ -269,37 +205,10 @@ class CompareWorkspace(Workspace):
         self.read_out.setText("     ".join(parts))
 
     def _show_playhead(self, position_s: float) -> None:
-        if not self.stack.lanes:
-            return
-        view, before_s = self.stack.view, self._playhead_s
-        self.stack.playhead_s = position_s
-        self.ruler.playhead_s = self._playhead_s = float(
-            self.aligned.heard.to_reference(position_s)
-        )
-        self.inspector.set_playhead(self._playhead_s)
-        self.ruler.update()
-        self.stack.update()
-        # Someone who scrolled away from the playhead is left in peace.
-        ran_off = view.start_s <= before_s <= view.end_s and before_s != self._playhead_s
-        if self.shell.preferences.follow_playhead and ran_off:
-            self._reveal(self._playhead_s, 0.05)
-
-    def _reveal(self, reference_s: float, across: float = 0.5) -> None:
-        view = self.stack.view
-        if not view.start_s <= reference_s <= view.end_s:
-            self.stack.set_view(view.scrolled(view.across(reference_s) - across))
-
-    def _seek(self, reference_s: float) -> None:
-        if self.aligned.takes:
-            self.shell.player.seek(float(self.aligned.heard.from_reference(reference_s)))
-
-    def _zoom(self, factor: float) -> None:
-        across = self.stack.view.across(self._playhead_s)
-        self.stack.set_view(self.stack.view.zoomed(factor, across if 0 < across < 1 else 0.5))
-
-    def _flip_picture(self) -> None:
-        self.stack.set_kind(SPECTROGRAM if self.stack.kind == HARMONICS else HARMONICS)
-        self.kinds.set_current(self.stack.kind)
+        if self.stack.lanes:
+            self.stack.playhead_s = position_s
+            if (timeline := self.aligned.heard.track.timeline) is not self.stack.timeline:
+                timeline.move_playhead(position_s)  # for the other workspaces
 
     def _flip_time(self) -> None:
         self.stack.set_warped(not self.stack.warped)

@@ -9,9 +9,7 @@ from PySide6.QtWidgets import (
     QCompleter,
     QGridLayout,
     QLineEdit,
-    QMenu,
     QSizePolicy,
-    QToolButton,
     QWidget,
 )
 
@@ -21,6 +19,7 @@ from gui.models.keywords import notifier
 from gui.views.keywords.actions import manage_action, teaching_actions
 from gui.views.shell.actions import plain_label
 from gui.views.shell.workspace import Shell
+from gui.widgets.menu_button import MenuButton
 
 _LONGEST_SHOWN = 24
 
@@ -53,13 +52,13 @@ class KeywordField(QWidget):
         self._popup.setAccessibleName("Matching keywords")
         self._popup.installEventFilter(self)
 
-        self.known_button = _MenuButton("Choose from the known keywords")
+        self.known_button = MenuButton("Choose from the known keywords")
         self.known_button.setIcon(theme.icon("chevron-down"))
         self.known_button.menu().aboutToShow.connect(self._list_known)
         self.warning = plain_label(role="warning")
         self.warning.setWordWrap(True)
         self.warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.learn_button = _MenuButton("Learn the unknown word")
+        self.learn_button = MenuButton("Learn the unknown word")
         self.learn_button.setText("Learn…")
         self.learn_button.setStyleSheet(f"QToolButton {{ color: {theme.ACCENT}; }}")
         self.learn_button.menu().aboutToShow.connect(self._list_teachers)
@@ -187,23 +186,3 @@ class KeywordField(QWidget):
         menu.clear()
         word = next(iter(self.unknown_words()), "")
         menu.addActions(teaching_actions(self._shell, self, menu, word))
-
-
-class _MenuButton(QToolButton):
-    """Opens on Enter or Down, since Space belongs to playback."""
-
-    def __init__(self, name: str) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self.setToolTip(name)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        menu = QMenu(self)
-        menu.setToolTipsVisible(True)
-        self.setMenu(menu)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Down):
-            self.showMenu()
-        else:
-            super().keyPressEvent(event)

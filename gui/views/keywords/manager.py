@@ -2,15 +2,10 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QGridLayout,
-    QHBoxLayout,
-    QHeaderView,
     QInputDialog,
     QPlainTextEdit,
-    QTreeWidget,
-    QTreeWidgetItem,
     QWidget,
 )
 
@@ -24,12 +19,15 @@ from dsp.keywords.store import (
 )
 from gui import theme
 from gui.models.keywords import follow_rename, notifier, spellings_in_use
+from gui.models.rows import Cell, Rows
 from gui.views.keywords.freesound import FreesoundDialog
 from gui.views.keywords.job_dialog import JobDialog, allow, button
 from gui.views.keywords.teaching import FolderDialog, RegionsDialog, TeachingDialog, no_regions
 from gui.views.shell import dialogs
 from gui.views.shell.actions import plain_label
+from gui.views.shell.lists import RowList
 from gui.views.shell.workspace import Shell
+from gui.widgets.layouts import row
 
 _ORIGINS = {"built-in": "Built in", "taught": "Taught by you", "freesound": "Freesound"}
 
@@ -38,12 +36,12 @@ class KeywordManager(JobDialog):
     def __init__(self, shell: Shell, parent: QWidget) -> None:
         super().__init__(shell, parent, "Keywords")
         self._keywords: dict[str, Keyword] = {}
-        self.list = QTreeWidget()
-        self.list.setAccessibleName("Keywords")
-        self.list.setRootIsDecorated(False)
-        self.list.setHeaderLabels(["Keyword", "Origin"])
-        self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.list.currentItemChanged.connect(lambda: self.refresh())
+        self.list = RowList(
+            "Keywords", Rows(lambda: list(self._keywords), self._cells, ("Keyword", "Origin"))
+        )
+        self.list.setHeaderHidden(False)
+        self.list.setColumnWidth(1, 120)
+        self.list.picked.connect(lambda: self.refresh())
         self.credits = QPlainTextEdit(readOnly=True, placeholderText="This keyword has no credits.")
         self.credits.setAccessibleName("Credits")
         self.credits.setTabChangesFocus(True)
@@ -60,9 +58,9 @@ class KeywordManager(JobDialog):
         grid.addWidget(self.list, 0, 0, 2, 1)
         grid.addWidget(plain_label("LEARNED FROM", "heading"), 0, 1)
         grid.addWidget(self.credits, 1, 1)
-        grid.addLayout(_row(self.rename_button, self.delete_button), 2, 0)
+        grid.addLayout(row(self.rename_button, self.delete_button, None), 2, 0)
         teachers = (self.folder_button, self.regions_button, self.freesound_button)
-        grid.addLayout(_row(plain_label("New from", "muted"), *teachers), 2, 1)
+        grid.addLayout(row(plain_label("New from", "muted"), *teachers, None), 2, 1)
         grid.setColumnStretch(0, 2)
         grid.setColumnStretch(1, 3)
         self.resize(740, 480)
@@ -74,12 +72,11 @@ class KeywordManager(JobDialog):
 
     @property
     def selected(self) -> Keyword | None:
-        item = self.list.currentItem()
-        return self._keywords.get(item.text(0)) if item else None
+        return next((self._keywords.get(name) for name in self.list.chosen), None)
 
     def select(self, name: str) -> None:
-        for item in self.list.findItems(name, Qt.MatchFlag.MatchExactly):
-            self.list.setCurrentItem(item)
+        self.list.refresh([name])
+        self.refresh()
 
     def refresh(self) -> None:
         keyword = self.selected
@@ -94,13 +91,12 @@ class KeywordManager(JobDialog):
     def _reload(self) -> None:
         was = self.selected
         self._keywords = {keyword.name: keyword for keyword in list_keywords()}
-        self.list.clear()
-        for keyword in self._keywords.values():
-            origin = _ORIGINS.get(keyword.origin, keyword.origin)
-            self.list.addTopLevelItem(QTreeWidgetItem([keyword.name, origin]))
         still_there = was is not None and was.name in self._keywords
         self.select(was.name if was and still_there else next(iter(self._keywords), ""))
-        self.refresh()
+
+    def _cells(self, name: str) -> list[Cell]:
+        origin = self._keywords[name].origin
+        return [Cell(name), Cell(_ORIGINS.get(origin, origin))]
 
     def _teach(self, kind: Callable[[Shell, QWidget], TeachingDialog]) -> None:
         dialog = kind(self.shell, self)
@@ -141,12 +137,3 @@ class KeywordManager(JobDialog):
                 lambda _: delete_keyword(name),
                 lambda _: self.tell(f"Deleted “{name}”."),
             )
-
-
-def _row(*widgets: QWidget) -> QHBoxLayout:
-    row = QHBoxLayout()
-    row.setSpacing(6)
-    for widget in widgets:
-        row.addWidget(widget)
-    row.addStretch(1)
-    return row

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy
 
 from dsp.audio.recording import Recording
 from dsp.audio.spans import TimeSpan
@@ -11,13 +11,16 @@ from dsp.morph.note import Note
 from dsp.transforms.pitch import hz_to_midi, note_name
 from gui.models.morph.renderer import NoteSlot
 from gui.models.morph.settings import SIDES, MorphSettings, Pick
+from gui.models.track.track import Track
 from gui.views.morph.picture import COLOURS
 from gui.views.morph.strip import NoteStrip
 from gui.views.shell import dialogs
 from gui.views.shell.actions import plain_label
 from gui.views.shell.documents import AUDIO_PATTERNS
+from gui.views.shell.lists import TrackBox
 from gui.views.shell.workspace import Shell
 from gui.widgets.axes import TimeRuler, clock
+from gui.widgets.layouts import column, row
 
 
 class NoteChooser(QFrame):
@@ -35,49 +38,34 @@ class NoteChooser(QFrame):
         self.setProperty("role", "panel")
         letter = plain_label(SIDES[side])
         letter.setStyleSheet(f"color: {COLOURS[side]}; font-size: 18px; font-weight: 600;")
-        self.tracks = QComboBox(placeholderText="Choose a track")
-        self.tracks.setAccessibleName(f"Track of {name}")
+        self.tracks = TrackBox(f"Track of {name}", lambda: shell.session.tracks)
+        self.tracks.setPlaceholderText("Choose a track")
         self.tracks.setToolTip(f"The open track that holds {name}")
-        self.tracks.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.open = QPushButton("File…")
         self.open.setAccessibleName(f"Open a file as {name}")
         self.open.setToolTip(f"Open a recording, and use it as {name}")
-        for widget in (self.tracks, self.open):
-            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # so that Space plays
+        self.open.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # so that Space plays
         self.strip, self._ruler = NoteStrip(f"Selection of {name}"), TimeRuler()
-        self._ruler.setToolTip("")
-        self._ruler.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._ruler.set_timeline(self.strip.timeline)
+        self._ruler.setToolTip(self.strip.toolTip())
         self.facts = plain_label("", "muted")
         self.facts.setAccessibleName(f"About {name}")
         self.facts.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
-        row = QHBoxLayout()
-        row.setSpacing(8)
-        row.addWidget(letter)
-        row.addWidget(self.tracks, 1)
-        row.addWidget(self.open)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(10, 8, 10, 6)
-        column.setSpacing(3)
-        column.addLayout(row)
-        for part in (self._ruler, self.strip, self.facts):
-            column.addWidget(part)
-
-        self.tracks.activated.connect(self._choose_track)
+        head = row(letter, self.tracks, self.open, wide=self.tracks, spacing=8)
+        column(head, self._ruler, self.strip, self.facts, spacing=3, on=self).setContentsMargins(
+            10, 8, 10, 6
+        )
+        self.tracks.picked.connect(self._choose_track)
         self.open.clicked.connect(self.choose_file)
         self.strip.selected.connect(self._select)
-        self.strip.zoomed.connect(lambda: self._ruler.set_view(self.strip.shown))
 
     def refresh(self) -> None:
-        pick, note, tracks = self._slot.pick, self._slot.note, self._shell.session.tracks
-        names = [track.name for track in tracks]
-        if names != [self.tracks.itemText(i) for i in range(self.tracks.count())]:
-            self.tracks.clear()
-            self.tracks.addItems(names)
-        self.tracks.setCurrentIndex(tracks.index(pick.track) if pick else -1)
+        pick, note = self._slot.pick, self._slot.note
+        self.tracks.refresh(pick.track if pick else None)
+        self._ruler.setVisible(pick is not None)
         if pick is None:
             self.strip.show_track(None, None)
-            self._ruler.set_view(None)
             self.facts.clear()
             return
         self.strip.show_track(self._slot.audio, pick.span_s)
@@ -97,8 +85,7 @@ class NoteChooser(QFrame):
             audio.close()
         self._morph_settings.pick(self._side, Pick(track or session.add(audio)))
 
-    def _choose_track(self, index: int) -> None:
-        track = self._shell.session.tracks[index]
+    def _choose_track(self, track: Track) -> None:
         if self._slot.pick is None or track is not self._slot.pick.track:
             self._morph_settings.pick(self._side, Pick(track))
 

@@ -3,9 +3,9 @@
 from PySide6.QtCore import QObject
 
 from dsp.audio.source import Audio
+from dsp.morph.excerpt import Excerpt
 from gui.models.morph.renderer import MorphRenderer
 from gui.models.morph.settings import Pick
-from gui.views.morph.strip import Excerpt
 from gui.views.shell.workspace import Shell
 
 MORPH = "Morph"

@@ -12,7 +12,7 @@ from dsp.transforms.picture import FrequencyScale
 from gui import theme
 from gui.models.morph.settings import SIDES
 from gui.views.shell.actions import plain_label
-from gui.widgets.axes import frequency_ticks
+from gui.widgets.axes import frequency_ticks, hertz
 
 COLOURS = ("#f5a36c", "#b79cf5")  # of A and B, from the spectrogram's range
 AXIS_PX, GAP_PX, FOOT_PX = 34, 130, 18
@@ -147,7 +147,7 @@ class PartialsPicture(QWidget):
         for hz in frequency_ticks(self._scale, area.height()):
             box = QRectF(area.right() + 5 if side else 0, self._y(hz) - 7, AXIS_PX - 5, 14)
             if box.top() >= 0:
-                text = f"{hz / 1000:g}k" if hz >= 1000 else f"{hz:g}"
+                text = hertz(hz)
                 painter.drawText(box, flags.AlignLeft if side else flags.AlignRight, text)
         foot = QRectF(area.left(), area.bottom() + 3, area.width(), FOOT_PX)
         attack = QRectF(foot)

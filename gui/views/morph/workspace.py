@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QSizePolicy
 
 from dsp.morph.morph import render_morph
 from gui import theme
@@ -13,8 +13,10 @@ from gui.views.morph.chooser import NoteChooser
 from gui.views.morph.listening import Listening
 from gui.views.morph.picture import PartialsPicture
 from gui.views.morph.rack import Rack
+from gui.views.morph.result import ResultPicture
 from gui.views.shell.actions import Action, plain_label, tool_button
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
+from gui.widgets.layouts import column, row
 
 EMPTY = (
     "Choose note {}.\n\nClick File… to open a recording of one note, "
@@ -41,10 +43,10 @@ class MorphWorkspace(Workspace):
         if active and not self.choosers:
             self._build()
         if active:
-            self.shell.transport.set_focus(None)
             self.shell.player.pause()
-            self.shell.player.seek(0.0)
         self.renderer.set_active(active)
+        if active:
+            self.shell.navigator.attach(self.result.view.timeline)
 
     def menus(self) -> Menus:
         return {"&Notes": [*self._open, self.swap], "&View": [self.graphs]}
@@ -71,6 +73,7 @@ class MorphWorkspace(Workspace):
 
     def _build(self) -> None:
         self.picture, self.rack = PartialsPicture(), Rack(self.morph_settings, self.renderer)
+        self.result = ResultPicture(self.shell)
         for side, slot in enumerate(self.renderer.slots):
             self.choosers.append(NoteChooser(self.shell, self.morph_settings, slot, side))
             slot.progressed.connect(partial(self.picture.show_progress, side))
@@ -86,35 +89,21 @@ class MorphWorkspace(Workspace):
         self.graphs.setChecked(True)
         self._lay_out()
         self.renderer.changed.connect(self._refresh)
+        self.shell.player.selected_changed.connect(self._show_result)
         self.rack.tweaked.connect(self._audition)
         self.shell.player.position_changed.connect(self._show_amount)
 
     def _lay_out(self) -> None:
-        tools = QHBoxLayout(self.tool_bar)
-        tools.setContentsMargins(0, 0, 0, 0)
-        tools.addStretch()
-        tools.addWidget(tool_button(self.swap))
-        tools.addWidget(tool_button(self.graphs))
-        tools.addStretch()
+        row(None, tool_button(self.swap), tool_button(self.graphs), None, on=self.tool_bar)
         key = plain_label(KEY, "muted")
         key.setWordWrap(True)
         key.setAlignment(Qt.AlignmentFlag.AlignTop)
         key.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        side = QVBoxLayout(self.side_panel)
-        side.setContentsMargins(0, 8, 0, 4)
-        side.addWidget(plain_label("In the picture", "heading"))
-        side.addWidget(key, 1)
-        notes = QHBoxLayout()
-        for chooser in self.choosers:
-            notes.addWidget(chooser, 1)
-        middle = QVBoxLayout()
-        middle.addLayout(notes)
-        middle.addWidget(self.picture, 1)
-        page = QHBoxLayout(self)
-        page.setContentsMargins(0, 0, 0, 0)
-        page.setSpacing(6)
-        page.addLayout(middle, 1)
-        page.addWidget(self.rack)
+        column(8, plain_label("In the picture", "heading"), key, tall=key, on=self.side_panel)
+        middle = column(row(*self.choosers), self.picture, self.result, self.dock)
+        middle.setStretch(1, 3)
+        middle.setStretch(2, 2)
+        row(middle, self.rack, wide=middle, on=self)
         self.setFocusProxy(self.rack.knob)
 
     def _refresh(self) -> None:
@@ -131,7 +120,12 @@ class MorphWorkspace(Workspace):
         self.picture.show_notes([slot.note for slot in slots], self.renderer.matching)
         self.swap.allow(all(slot.pick for slot in slots), "Choose two notes first")
         self.rack.refresh()
+        self._show_result()
         self._show_amount()
+
+    def _show_result(self) -> None:
+        if self.renderer.active:
+            self.result.refresh()
 
     def _show_amount(self) -> None:
         settings, player = self.morph_settings.chosen, self.shell.player

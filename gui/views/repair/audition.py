@@ -47,8 +47,10 @@ class Audition(QObject):
         if self.active:
             heard, player = self.heard, self._shell.player
             self.active = False  # the player's own first choice is not the user's
-            player.set_sources(self.sources())
-            player.select(heard)
+            navigator, track = self._shell.navigator, self._shell.session.current
+            navigator.attach(None)
+            player.set_sources(self.sources(), heard)
+            navigator.attach(track.timeline if track else None)
             self.active = True
 
     def show_patches(self, changed: list[tuple[float, float]] | None) -> None:

@@ -3,30 +3,24 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QMenu, QToolButton
+from PySide6.QtGui import QAction, QMouseEvent
+from PySide6.QtWidgets import QMenu
 
 from dsp.audio.channels import describe_channels
 from gui.models.session import Session
 from gui.views.shell.actions import Action
+from gui.widgets.menu_button import MenuButton
 
 TIP = "The channels that the picture shows and that new regions repair"
 LONGEST_TEXT = 16
 
 
-class ChannelChoice(QToolButton):
+class ChannelChoice(MenuButton):
     """Hidden for a mono track."""
 
     def __init__(self, session: Session) -> None:
-        super().__init__()
+        super().__init__("Channels", _StayingMenu())
         self._session = session
-        self.setAccessibleName("Channels")
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.choices = _StayingMenu(self)
-        self.choices.setToolTipsVisible(True)
-        self.setMenu(self.choices)
         self.all = Action(self, "&All channels", lambda: self._choose(set()))
         self.all.setCheckable(True)
         self.apply = Action(self, "&Use for the selected region", self._apply)
@@ -49,12 +43,6 @@ class ChannelChoice(QToolButton):
             region is not None and region.channels != chosen,
             "The selected region has these channels" if region else "Select a region first",
         )
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Down):
-            self.showMenu()  # Space belongs to playback
-        else:
-            super().keyPressEvent(event)
 
     def _fill(self, count: int) -> None:
         self.choices.clear()

@@ -43,6 +43,7 @@ class Editor(QObject):
 
     def cancel(self) -> None:
         self.tool.cancel()
+        self.surface.view.timeline.held = False
         self.surface.view.update_overlays()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -73,6 +74,7 @@ class Editor(QObject):
             self.tool.drag(pixel)
         else:
             canvas.setCursor(self.tool.cursor(pixel))
+        canvas.timeline.held = self.dragging
         self.surface.view.update_overlays()
 
     def _paint(self, painter: QPainter) -> None:

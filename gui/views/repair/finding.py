@@ -10,7 +10,6 @@ from gui import theme
 from gui.models.track.suggestions import Suggestions, region_for
 from gui.models.track.track import Track
 from gui.views.keywords import KeywordField
-from gui.views.repair.navigation import Navigation
 from gui.views.repair.surface import Surface
 from gui.views.shell.actions import Action
 from gui.views.shell.workspace import Shell
@@ -30,9 +29,9 @@ class FindActions(QObject):
     changed = Signal()  # the suggestions in view, or which of them is current
     progressed = Signal(float)
 
-    def __init__(self, surface: Surface, navigation: Navigation, field: KeywordField) -> None:
+    def __init__(self, surface: Surface, field: KeywordField) -> None:
         super().__init__(surface.view)
-        self._surface, self._shell, self._navigation = surface, surface.shell, navigation
+        self._surface, self._shell = surface, surface.shell
         self.field = field
         self.suggestions: Suggestions | None = None
         tip = "Search the whole recording for noises"
@@ -102,7 +101,7 @@ class FindActions(QObject):
 
     def _reveal(self) -> None:
         if self.suggestions and (finding := self.suggestions.current):
-            self._navigation.show_span(finding.start_s, finding.end_s)
+            self._shell.navigator.go_to(finding.start_s, finding.end_s)
 
     def _listen(self) -> None:
         track = self._surface.track

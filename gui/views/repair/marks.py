@@ -8,7 +8,7 @@ from dsp.audio.spans import TimeSpan
 from gui import theme
 from gui.models.track.track import Track
 from gui.views.repair.overlay import MATCHED, SUGGESTED
-from gui.widgets.waveform import WaveformOverview
+from gui.widgets.overview import Overview
 
 SWATCH_PX = 8
 
@@ -16,7 +16,7 @@ SWATCH_PX = 8
 class Marks(QWidget):
     """The widget is the legend. It lists only the marks that are there."""
 
-    def __init__(self, overview: WaveformOverview) -> None:
+    def __init__(self, overview: Overview) -> None:
         super().__init__()
         self._overview = overview
         self.entries: list[tuple[str, str]] = []

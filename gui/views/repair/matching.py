@@ -6,7 +6,6 @@ from PySide6.QtGui import QAction
 from dsp.compare.similar import DISTANCE, FEATURE
 from gui.models.repair.matches import Matches
 from gui.views.repair.finding import play_as_recorded
-from gui.views.repair.navigation import Navigation
 from gui.views.repair.surface import Surface
 from gui.views.shell.actions import Action
 
@@ -17,9 +16,9 @@ LEAD_IN_S = 0.5  # matches are heard one after another, so the pre-roll would be
 class MatchActions(QObject):
     changed = Signal()
 
-    def __init__(self, surface: Surface, navigation: Navigation) -> None:
+    def __init__(self, surface: Surface) -> None:
         super().__init__(surface.view)
-        self._surface, self._navigation = surface, navigation
+        self._surface, self._shell = surface, surface.shell
         self.session = surface.shell.session
         self.matches = found = Matches(self.session, self)
         self.everywhere, self.feature, self.distance = False, FEATURE.default, DISTANCE.default
@@ -59,7 +58,7 @@ class MatchActions(QObject):
     def reveal(self) -> None:
         if sibling := self.matches.current:
             self.session.set_current(sibling.track)
-            self._navigation.show_span(*sibling.span)
+            self._shell.navigator.go_to(*sibling.span)
 
     def _follow_matches(self) -> None:
         self.refresh()

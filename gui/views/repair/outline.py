@@ -57,7 +57,7 @@ class Outlines:
         self.view = view
         self.top_hz = 22050.0
         self._masks: dict[int, tuple[tuple[Shape, ...], Mask | None]] = {}
-        view.view_changed.connect(lambda: self._masks.clear())
+        view.canvas.view_changed.connect(lambda: self._masks.clear())
 
     def keep_only(self, regions: Iterable[Region]) -> None:
         used = {id(region.shapes) for region in regions}

@@ -5,7 +5,6 @@ import html
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QComboBox,
-    QHBoxLayout,
     QInputDialog,
     QMessageBox,
     QSizePolicy,
@@ -17,6 +16,7 @@ from dsp.errors import StillroomError
 from dsp.repair.presets import Preset, delete_preset, list_presets, save_preset
 from dsp.repair.settings import Settings
 from gui import theme
+from gui.widgets.layouts import row
 
 _Button = QMessageBox.StandardButton
 
@@ -40,12 +40,7 @@ class PresetBar(QWidget):
         self.save_button.clicked.connect(self._save)
         self.delete_button = _button("delete", "Delete this preset")
         self.delete_button.clicked.connect(self._delete)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(2)
-        row.addWidget(self.combo, 1)
-        row.addWidget(self.save_button)
-        row.addWidget(self.delete_button)
+        row(self.combo, self.save_button, self.delete_button, wide=self.combo, spacing=2, on=self)
         self._reload()
 
     def set_settings(self, settings: Settings) -> None:

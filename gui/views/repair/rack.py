@@ -8,12 +8,10 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
     QFrame,
-    QHBoxLayout,
     QLabel,
     QScrollArea,
     QSizePolicy,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -23,8 +21,10 @@ from dsp.repair.settings import Settings
 from gui import theme
 from gui.views.repair.preset_bar import PresetBar
 from gui.views.shell.actions import plain_label
+from gui.views.shell.lists import option_box
 from gui.widgets.hubness_plot import HubnessPlot
 from gui.widgets.knob import new_gesture
+from gui.widgets.layouts import column, row
 from gui.widgets.parameter_form import ParameterForm, WordsEdit
 
 _LIST_PADDING = 32
@@ -64,24 +64,15 @@ class Rack(QFrame):
         self.advice = plain_label("", "muted")
         self.advice.setWordWrap(True)
         scrolled = QWidget()
-        inside = QVBoxLayout(scrolled)
-        inside.setContentsMargins(0, 0, 0, 0)
-        inside.addWidget(self.advice)
-        inside.addWidget(self.form)
-
-        top = QHBoxLayout()
-        top.addWidget(self.heading, 1)
-        top.addWidget(self.bypass)
+        column(self.advice, self.form, on=scrolled)
         self._fields = QFormLayout()
         self._fields.setSpacing(6)
         self.add_field("Preset", self.presets)
         self.add_field("Method", self.method)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(10, 6, 10, 6)
-        column.setSpacing(8)
-        column.addLayout(top)
-        column.addLayout(self._fields)
-        column.addWidget(_Scroller(scrolled), 1)
+        top, scroller = row(self.heading, self.bypass, wide=self.heading), _Scroller(scrolled)
+        column(top, self._fields, scroller, tall=scroller, spacing=8, on=self).setContentsMargins(
+            10, 6, 10, 6
+        )
         self.set_settings(self.settings)
 
     def add_field(self, text: str, field: QWidget) -> None:
@@ -178,12 +169,7 @@ def _bypass_button() -> QToolButton:
 
 
 def _method_box() -> QComboBox:
-    box = QComboBox()
-    box.setAccessibleName("Method")
-    box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    for row, method in enumerate(METHODS.values()):
-        box.addItem(method.label, method.name)
-        box.setItemData(row, method.help, Qt.ItemDataRole.ToolTipRole)
+    box = option_box("Method", {name: (m.label, m.help) for name, m in METHODS.items()})
     # The list is wider than the box, so that no name is cut short.
     box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + _LIST_PADDING)
     return box

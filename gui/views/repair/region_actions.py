@@ -1,6 +1,7 @@
 """Commands on regions, and their exchange with label files."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject, QPoint
 from PySide6.QtGui import QAction
@@ -11,11 +12,12 @@ from dsp.errors import StillroomError
 from dsp.repair.engine.repairer import check_region_count
 from dsp.repair.labelled import regions_from_labels
 from gui import theme
+from gui.models.track.track import regions_word
 from gui.views.repair.editor import Editor
 from gui.views.repair.growing import extend_to_harmonics
-from gui.views.repair.navigation import Navigation
 from gui.views.shell import dialogs
 from gui.views.shell.actions import Action, fill_menu
+from gui.views.shell.exporting import choose_and_write
 from gui.widgets.axes import clock
 
 NO_SELECTION = "Select a region first"
@@ -23,9 +25,9 @@ NO_REGIONS = "Paint a region first"
 
 
 class RegionActions(QObject):
-    def __init__(self, editor: Editor, navigation: Navigation, rename: Callable[[], None]) -> None:
+    def __init__(self, editor: Editor, rename: Callable[[], None]) -> None:
         super().__init__(editor)
-        self._editor, self._navigation = editor, navigation
+        self._editor = editor
         self._surface, self._shell = editor.surface, editor.surface.shell
         self.switch = Action(
             self, "Switch region on or off", self._switch, ["M"], icon_name="power"
@@ -42,15 +44,14 @@ class RegionActions(QObject):
             icon_name="harmonics",
             tip="Extend a stroke along a ring tone or squeak to its harmonics",
         )
-        self.deselect = Action(self, "Deselect", self._deselect, ["Esc"])
         self.previous = Action(self, "Previous region", lambda: self._step(-1), [","])
         self.next = Action(self, "Next region", lambda: self._step(1), ["."])
         self.import_labels = Action(self, "&Import regions from labels…", self._import)
         self.export_labels = Action(self, "Export regions as &labels…", self._export)
         editing = [self.harmonics, self.switch, self.rename, self.delete]
-        self.menu: list[QAction | None] = [*editing, None, self.previous, self.next, self.deselect]
+        self.menu: list[QAction | None] = [*editing, None, self.previous, self.next]
         self._context_menu = QMenu(editor.surface.view)
-        fill_menu(self._context_menu, [navigation.to_region, *editing])
+        fill_menu(self._context_menu, [self._shell.navigator.close_up, *editing])
 
     def add_to_pop_up(self, action: QAction) -> None:
         self._context_menu.addSeparator()
@@ -62,33 +63,42 @@ class RegionActions(QObject):
     def refresh(self) -> None:
         track = self._shell.session.current
         editing = (self.harmonics, self.switch, self.rename, self.delete)
-        for action in (*editing, self._navigation.to_region):
+        for action in editing:
             action.allow(bool(track and track.selected_region), NO_SELECTION)
         for action in (self.previous, self.next, self.export_labels):
             action.allow(bool(track and track.regions), NO_REGIONS)
 
+    def go_to_selected(self) -> None:
+        if region := self._surface.track.selected_region:
+            self._shell.navigator.go_to(*region.bounds[:2])
+
+    def let_go(self) -> bool:
+        """Give up a stroke, or else deselect the regions. False if there was neither."""
+        track = self._surface.track
+        if self._editor.dragging:
+            self._editor.cancel()
+        elif track.selected is not None:
+            track.select(None)
+        else:
+            return False
+        return True
+
     def _switch(self) -> None:
         track = self._surface.track
         if track.selected is not None:
-            track.switch(track.selected, not track.regions[track.selected].enabled)
+            track.switch(track.selection, not track.regions[track.selected].enabled)
 
     def _delete(self) -> None:
         track = self._surface.track
         if track.selected is not None:
-            track.change({track.selected: None}, "Delete region")
-
-    def _deselect(self) -> None:
-        if self._editor.dragging:
-            self._editor.cancel()
-        else:
-            self._surface.track.select(None)
+            track.change(dict.fromkeys(track.selection), f"Delete {regions_word(track.selection)}")
 
     def _step(self, direction: int) -> None:
         track = self._surface.track
         keys = track.keys_by_time()[::direction]
         index = 0 if track.selected is None else keys.index(track.selected) + 1
         track.select(keys[index % len(keys)])
-        self._navigation.reveal()
+        self.go_to_selected()
 
     def _import(self) -> None:
         track, notices = self._surface.track, self._shell.notices
@@ -117,18 +127,7 @@ class RegionActions(QObject):
 
     def _export(self) -> None:
         track = self._surface.track
-        suggestion = track.path.with_name(f"{track.path.stem} regions.txt")
-        formats = {".txt": "Audacity labels"}
-        path = dialogs.choose_target(self._surface.view, "Export regions", suggestion, formats)
-        if path is None:
-            return
         labels = [region.to_label() for region in track.regions.values() if region.enabled]
-        try:
-            self._shell.session.protect_originals(path)
-            write_labels(path, labels)
-        except StillroomError as error:
-            self._shell.notices.fail(error)
-        else:
-            self._shell.notices.tell(
-                f"Exported {path.name}. A label holds the box around a region, not its settings."
-            )
+        note = " A label holds the box around a region, not its settings."
+        write = partial(write_labels, labels=labels)
+        choose_and_write(self._shell, track.path, "regions.txt", "Audacity labels", write, note)

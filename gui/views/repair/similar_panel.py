@@ -3,26 +3,21 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QComboBox,
     QGridLayout,
-    QHeaderView,
-    QSizePolicy,
-    QTreeWidget,
-    QTreeWidgetItem,
 )
 
 from gui import theme
 from gui.models.repair.matches import Matches, Sibling
+from gui.models.rows import Cell, Rows
 from gui.views.repair.matching import MatchActions
 from gui.views.repair.search_panel import SearchPanel
 from gui.views.shell.actions import plain_tip
+from gui.views.shell.lists import RowList, option_box
 from gui.widgets.axes import clock
 
-TIME, TRACK, LIKENESS = range(3)
 LIST_HEIGHTS_PX = 66, 112  # the least and the most
-Check = Qt.CheckState
 SCOPES = {
     "track": ("This track", "Search the track in view"),
     "all": ("All tracks", "Search every open track"),
@@ -48,21 +43,22 @@ class SimilarPanel(SearchPanel):
     def __init__(self, actions: MatchActions) -> None:
         super().__init__("Similar", actions.search, actions.stepping, actions.accept_ticked)
         self._actions, self._matches = actions, actions.matches
-        self._rows: list[Sibling] = []
         self.scope = _choice("Where to search", SCOPES, "track")
         self.feature = _choice("What to compare", FEATURES, actions.feature)
         self.distance = _choice("What must agree", DISTANCES, actions.distance)
-        self.tree = tree = QTreeWidget()
-        tree.setAccessibleName("Matches")
-        tree.setColumnCount(3)
-        tree.setHeaderHidden(True)
-        tree.setRootIsDecorated(False)
+        rows = Rows(
+            lambda: self._matches.listed,
+            self._cells,
+            ("Time", "Track", "Alike"),
+            tip=_tip,
+            tick=self._matches.tick,
+        )
+        self.tree = tree = RowList("Matches", rows, stretched=1)
         tree.setMinimumHeight(LIST_HEIGHTS_PX[0])
         tree.setMaximumHeight(LIST_HEIGHTS_PX[1])
         tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        tree.header().setStretchLastSection(False)
-        tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        tree.header().setSectionResizeMode(TRACK, QHeaderView.ResizeMode.Stretch)
+        tree.setColumnWidth(0, 86)
+        tree.setColumnWidth(2, 60)
         tree.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         tree.addActions([actions.tick, actions.clear])
         self.status.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
@@ -79,10 +75,8 @@ class SimilarPanel(SearchPanel):
 
         for box in (self.scope, self.feature, self.distance):
             box.activated.connect(self._set_options)
-        tree.itemSelectionChanged.connect(self._picked)
-        tree.itemClicked.connect(self._picked)
-        tree.itemDoubleClicked.connect(lambda: actions.listen.trigger())
-        tree.itemChanged.connect(self._ticked)
+        tree.picked.connect(self._pick)
+        tree.doubleClicked.connect(lambda: actions.listen.trigger())
         self.button.clicked.connect(self._find_or_cancel)
         self._matches.progressed.connect(self.show_progress)
         actions.changed.connect(self.refresh)
@@ -92,19 +86,8 @@ class SimilarPanel(SearchPanel):
         found, tree = self._matches, self.tree
         self.show_state(found.searching, *_status(found))
         self.button.setEnabled(found.searching or self.search.isEnabled())
-        tree.blockSignals(True)
-        if found.listed != self._rows:
-            self._rows = found.listed
-            tree.clear()
-            tree.addTopLevelItems([QTreeWidgetItem() for _ in self._rows])
-        ticked = found.ticked
-        for row, sibling in enumerate(self._rows):
-            if item := tree.topLevelItem(row):
-                _describe(item, sibling, sibling in ticked)
-                if sibling is found.current and not item.isSelected():
-                    tree.setCurrentItem(item)
-        tree.blockSignals(False)
-        tree.setVisible(bool(self._rows))
+        tree.refresh([found.current])
+        tree.setVisible(bool(tree.rows.items))
 
     def _set_options(self) -> None:
         actions = self._actions
@@ -117,43 +100,32 @@ class SimilarPanel(SearchPanel):
         else:
             self.search.trigger()
 
-    def _picked(self) -> None:
-        for item in self.tree.selectedItems():
-            self._matches.choose(self._rows[self.tree.indexOfTopLevelItem(item)])
+    def _pick(self, siblings: list[Sibling]) -> None:
+        if siblings:
+            self._matches.choose(siblings[0])
             self._actions.reveal()
 
-    def _ticked(self, item: QTreeWidgetItem) -> None:
-        sibling = self._rows[self.tree.indexOfTopLevelItem(item)]
-        self._matches.tick(sibling, item.checkState(TIME) == Check.Checked)
+    def _cells(self, sibling: Sibling) -> list[Cell]:
+        painted = sibling.painted
+        likeness = ("Painted", theme.ACCENT) if painted else (f"{sibling.likeness:.0%}", "")
+        return [
+            Cell(clock(sibling.span[0]), ticked=painted or self._matches.is_ticked(sibling)),
+            Cell(sibling.track.name, theme.MUTED),
+            Cell(*likeness, right=True),
+        ]
 
 
 def _choice(name: str, options: Mapping[str, tuple[str, str]], chosen: str) -> QComboBox:
-    box = QComboBox()
-    box.setAccessibleName(name)
-    box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    box.currentIndexChanged.connect(lambda: box.setToolTip(options[box.currentData()][1]))
-    for row, (value, (label, tip)) in enumerate(options.items()):
-        box.addItem(label, value)
-        box.setItemData(row, tip, Qt.ItemDataRole.ToolTipRole)
+    box = option_box(name, options)
     box.setCurrentIndex(box.findData(chosen))
+    box.setToolTip(options[chosen][1])
+    box.currentIndexChanged.connect(lambda: box.setToolTip(options[box.currentData()][1]))
     return box
 
 
-def _describe(item: QTreeWidgetItem, sibling: Sibling, ticked: bool) -> None:
-    painted, (start_s, end_s) = sibling.painted, sibling.span
-    tickable = Qt.ItemFlag.ItemIsUserCheckable
-    item.setFlags(item.flags() & ~tickable if painted else item.flags() | tickable)
-    item.setCheckState(TIME, Check.Checked if ticked or painted else Check.Unchecked)
-    item.setText(TIME, clock(start_s))
-    item.setText(TRACK, sibling.track.name)
-    item.setText(LIKENESS, "Painted" if painted else f"{sibling.likeness:.0%}")
-    item.setTextAlignment(LIKENESS, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-    item.setForeground(TRACK, QColor(theme.MUTED))
-    item.setForeground(LIKENESS, QColor(theme.ACCENT if painted else theme.TEXT))
-    when = f"{clock(start_s, 2)} to {clock(end_s, 2)}"
-    tip = plain_tip(f"{sibling.track.name}\n{when}\n{sibling.likeness:.0%} alike")
-    for column in (TIME, TRACK, LIKENESS):
-        item.setToolTip(column, tip)
+def _tip(sibling: Sibling) -> str:
+    when = " to ".join(clock(time_s, 2) for time_s in sibling.span)
+    return plain_tip(f"{sibling.track.name}\n{when}\n{sibling.likeness:.0%} alike")
 
 
 def _status(found: Matches) -> tuple[str, str]:

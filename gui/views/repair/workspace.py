@@ -1,11 +1,11 @@
 """Assembles the Repair workspace and points its parts at the current track."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
-from weakref import WeakKeyDictionary
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from dsp.audio.channels import describe_channels
 from dsp.keywords.store import resolve_keyword
@@ -22,7 +22,6 @@ from gui.views.repair.finding import FindActions
 from gui.views.repair.hints import Hints
 from gui.views.repair.marks import Marks
 from gui.views.repair.matching import MatchActions
-from gui.views.repair.navigation import Navigation
 from gui.views.repair.overlay import draw_matches
 from gui.views.repair.rack import Rack
 from gui.views.repair.reference_box import ReferenceBox
@@ -32,13 +31,18 @@ from gui.views.repair.search_panel import SearchTabs
 from gui.views.repair.similar_panel import SimilarPanel
 from gui.views.repair.surface import Surface
 from gui.views.repair.tool_bar import ToolBar
-from gui.views.shell.actions import plain_label
-from gui.views.shell.harmonics import PictureSwitch
+from gui.views.shell.exporting import save_chart
+from gui.views.shell.harmonics import HARMONICS, SPECTROGRAM, PictureSwitch
 from gui.views.shell.onsets import onset_actions
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
+from gui.widgets.axes import TimeRuler, under_ruler
 from gui.widgets.display_controls import DisplayControls
+from gui.widgets.layouts import column, row
+from gui.widgets.overview import Overview
 from gui.widgets.spectrogram import SpectrogramView
-from gui.widgets.waveform import WaveformOverview
+from gui.widgets.tile_source import DegreeSource, LevelSource, TileSource
+
+SOURCES: dict[str, Callable[[], TileSource]] = {SPECTROGRAM: LevelSource, HARMONICS: DegreeSource}
 
 
 class RepairWorkspace(Workspace):
@@ -46,8 +50,8 @@ class RepairWorkspace(Workspace):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.view, self.overview = SpectrogramView(), WaveformOverview()
-        self.pictures = PictureSwitch(self.view)
+        self.view, self.overview, self.ruler = SpectrogramView(), Overview(), TimeRuler()
+        self.pictures = PictureSwitch(SOURCES, lambda kind: self.view.set_source(SOURCES[kind]()))
         self.channels = ChannelChoice(shell.session)
         self.marks = Marks(self.overview)
         self.rack = Rack(lambda: KeywordField(shell))
@@ -57,16 +61,15 @@ class RepairWorkspace(Workspace):
         self.surface = Surface(self.view, shell)
         self.editor = Editor(self.surface)
         self.audition = Audition(shell, self.view)
-        self.navigation = Navigation(self.editor, self.overview)
-        self.commands = RegionActions(self.editor, self.navigation, lambda: self.regions.rename())
+        self.commands = RegionActions(self.editor, lambda: self.regions.rename())
         self.regions: RegionList = RegionList(
             shell.session, [self.commands.switch, self.commands.delete]
         )
         self.tools = ToolBar(self.editor, self.commands.harmonics)
         self.tool_bar = self.tools
-        self.finding = FindActions(self.surface, self.navigation, KeywordField(shell))
+        self.finding = FindActions(self.surface, KeywordField(shell))
         self.find_panel = FindPanel(self.finding)
-        self.matching = MatchActions(self.surface, self.navigation)
+        self.matching = MatchActions(self.surface)
         self.similar_panel = SimilarPanel(self.matching)
         self.search_tabs = SearchTabs(self.find_panel, self.similar_panel)
         self.commands.add_to_pop_up(self.matching.search)
@@ -74,22 +77,22 @@ class RepairWorkspace(Workspace):
             partial(draw_matches, surface=self.surface, matches=self.matching.matches)
         )
         self._keyword_actions = keyword_actions(shell, self)
-        self._read_out = plain_label("", "muted")
         self._track: Track | None = None
-        self._views: WeakKeyDictionary[Track, Any] = WeakKeyDictionary()
         self._lay_out()
 
         shell.session.current_changed.connect(self._show_track)
         shell.player.selected_changed.connect(lambda name: self.rack.set_bypassed(name == ORIGINAL))
         self.rack.bypass_toggled.connect(self.audition.bypass)
+        self.rack.hubness.save_requested.connect(partial(save_chart, shell))
         self.rack.settings_edited.connect(self._edit_settings)
-        self.regions.jump_requested.connect(self.navigation.reveal)
+        self.regions.jump_requested.connect(self.commands.go_to_selected)
         self.regions.menu_requested.connect(self.commands.pop_up)
         self.editor.menu_requested.connect(self.commands.pop_up)
         notifier().changed.connect(self._follow_keywords)
         self.finding.changed.connect(self._show_marks)
         self.matching.changed.connect(self._show_marks)
-        self.view.cursor_moved.connect(self._read_out.setText)
+        self.view.cursor_moved.connect(shell.read_out.setText)
+        shell.navigator.scroll_with_arrows(self.view)
         self._show_selection()
 
     def set_active(self, active: bool) -> None:
@@ -109,8 +112,11 @@ class RepairWorkspace(Workspace):
                 None,
                 *self._keyword_actions,
             ],
-            "&View": [*self.navigation.menu, None, *self.pictures.menu, *onset_actions(self.shell)],
+            "&View": [self.pictures.flip, *onset_actions(self.shell)],
         }
+
+    def let_go(self) -> bool:
+        return self.commands.let_go()
 
     def exports(self) -> list[Export]:
         track = self._track
@@ -123,42 +129,25 @@ class RepairWorkspace(Workspace):
         ]
 
     def _lay_out(self) -> None:
-        self._read_out.setAccessibleName("Cursor read-out")
-        self._read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        status = QHBoxLayout()
-        status.addWidget(self._read_out, 1)
-        status.addWidget(self.channels)
-        under = QHBoxLayout()
-        under.addWidget(self.pictures)
-        under.addStretch()
-        under.addWidget(DisplayControls(self.view))
-        picture = QVBoxLayout()
-        picture.setSpacing(2)
-        picture.addWidget(self.overview)
-        picture.addWidget(self.marks)
-        picture.addWidget(self.view, 1)
-        picture.addLayout(status)
-        picture.addWidget(self.pictures.links)
-        picture.addLayout(under)
+        under = row(self.pictures, self.channels, None, DisplayControls(self.view))
+        lanes = under_ruler(self.ruler, self.view)
+        picture = column(self.overview, self.marks, lanes, self.dock, under, tall=lanes, spacing=2)
         shelf, side = QFrame(), QWidget()
         shelf.setProperty("role", "panel")
         side.setFixedWidth(self.rack.minimumWidth())
-        _stack(shelf, self.rack).addStretch()
-        _stack(side, shelf, self.search_tabs).setStretch(0, 1)
-        _stack(self.side_panel, self.regions, Hints(self.editor)).setStretch(0, 1)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(6)
-        row.addLayout(picture, 1)
-        row.addWidget(side)
+        column(self.rack, None, on=shelf).setStretch(0, 1000)
+        column(shelf, self.search_tabs, tall=shelf, on=side)
+        column(self.regions, Hints(self.editor), tall=self.regions, on=self.side_panel)
+        row(picture, side, wide=picture, on=self)
         self.setFocusProxy(self.view.canvas)
 
     def _show_track(self) -> None:
         if old := self._track:
-            self._views[old] = self.view.view_state()
             for signal, slot in self._links(old):
                 signal.disconnect(slot)
         self._track = track = self.shell.session.current
+        for part in (self.view.canvas, self.overview, self.ruler):
+            part.set_timeline(track.timeline if track else None)
         self.audition.show_track()
         self.finding.show_track()
         self.overview.set_audio(track.audio if track else None)
@@ -166,9 +155,6 @@ class RepairWorkspace(Workspace):
             self.surface.outlines.top_hz = track.audio.rate / 2
             for signal, slot in self._links(track):
                 signal.connect(slot)
-            if track in self._views:
-                self.view.restore_view(self._views[track])
-            self.overview.set_window(*self.view.time_range())
         self._show_regions()
 
     def _links(self, track: Track) -> list[tuple[Any, Any]]:
@@ -230,12 +216,3 @@ class RepairWorkspace(Workspace):
         if track and track.selected is not None:
             region = replace(track.regions[track.selected], settings=settings)
             track.change({track.selected: region}, "Change settings", gesture)
-
-
-def _stack(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:
-    column = QVBoxLayout(parent)
-    column.setContentsMargins(0, 0, 0, 0)
-    column.setSpacing(6)
-    for widget in widgets:
-        column.addWidget(widget)
-    return column

@@ -1,18 +1,14 @@
 """The recipe of a separation: a preset and, under Advanced, its sources and their kernels."""
 
-from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
-    QComboBox,
     QFrame,
     QHBoxLayout,
     QLineEdit,
-    QListWidget,
     QScrollArea,
-    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
@@ -22,18 +18,19 @@ from dsp.separate.sources import (
     MOST_SOURCES,
     PRESETS,
     RECIPE_PARAMETERS,
-    Kernel,
-    Preset,
     Recipe,
     Source,
     kernel_picture,
 )
 from gui import theme
+from gui.models.rows import Cell, Rows
 from gui.views.separate.sound_lane import stem_title
 from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.views.shell.lists import RowList, option_box
 from gui.widgets.fold import Fold
 from gui.widgets.kernel_picture import KernelPicture
 from gui.widgets.knob import new_gesture
+from gui.widgets.layouts import column, row
 from gui.widgets.parameter_form import ParameterForm
 
 CUSTOM = "Your own sources, set under Advanced"
@@ -51,13 +48,13 @@ class RecipeRack(QFrame):
         self.setProperty("role", "panel")
         self.setAccessibleName("Separation settings")
         self.setFixedWidth(theme.RACK_WIDTH)
-        self.preset = _box("Preset", PRESETS.items())
+        self.preset = option_box("Preset", {name: (p.label, p.help) for name, p in PRESETS.items()})
         self.preset.setPlaceholderText("Custom")
-        self.kernel = _box("Kernel", KERNELS.items())
+        self.kernel = option_box("Kernel", {name: (k.label, k.help) for name, k in KERNELS.items()})
         self.advice, self.kernel_help = plain_label("", "muted"), plain_label("", "muted")
-        self.sources = QListWidget()
-        self.sources.setAccessibleName("Sources")
-        self.sources.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.sources = RowList(
+            "Sources", Rows(lambda: range(len(self.recipe.sources)), self._cells)
+        )
         self.add = Action(self, "Add a source", self._add, icon_name="add")
         self.remove = Action(self, "Remove the source", self._remove, icon_name="delete")
         self.stem = QLineEdit(maxLength=40)
@@ -70,7 +67,7 @@ class RecipeRack(QFrame):
 
         self.preset.activated.connect(lambda: self._edit(PRESETS[self.preset.currentData()].recipe))
         self.kernel.activated.connect(lambda: self._change(kernel=self.kernel.currentData()))
-        self.sources.currentRowChanged.connect(self._choose)
+        self.sources.picked.connect(lambda places: self._choose((places or [self._index])[0]))
         self.stem.editingFinished.connect(self._rename)
         self.stem.returnPressed.connect(self.stem.clearFocus)  # so that Space plays
         self.form.edited.connect(lambda name, value, turn: self._change(turn, **{name: value}))
@@ -89,26 +86,14 @@ class RecipeRack(QFrame):
         self.kernel_help.setWordWrap(True)
         advanced, inside = QWidget(), QWidget()
         buttons = map(tool_button, (self.add, self.remove))
-        shape = QHBoxLayout()
-        shape.addWidget(self.picture)
-        shape.addWidget(self.kernel_help, 1)
-        parts = QVBoxLayout(advanced)
-        parts.addLayout(_row(plain_label("Sources", "heading"), *buttons, stretched=0))
-        parts.addWidget(self.sources)
-        parts.addLayout(_field("Stem", self.stem))
-        parts.addLayout(_field("Kernel", self.kernel))
-        parts.addLayout(shape)
-        parts.addWidget(self.form)
-        parts.addWidget(plain_label("All sources", "heading"))
-        parts.addWidget(self.fitting)
+        column(
+            row(plain_label("Sources", "heading"), None, *buttons),
+            *(self.sources, _field("Stem", self.stem), _field("Kernel", self.kernel)),
+            row(self.picture, self.kernel_help, wide=self.kernel_help),
+            self.form, plain_label("All sources", "heading"), self.fitting, spacing=4, on=advanced,
+        )  # fmt: skip
         self.fold = Fold("Advanced", advanced)
-        scrolled = QVBoxLayout(inside)
-        scrolled.addWidget(self.advice)
-        scrolled.addWidget(self.fold)
-        scrolled.addStretch()
-        for layout in (parts, scrolled):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(4)
+        column(self.advice, self.fold, None, spacing=4, on=inside)
         scroller = QScrollArea(widgetResizable=True)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -126,17 +111,16 @@ class RecipeRack(QFrame):
         self.preset.setCurrentIndex(self.preset.findData(name))
         self.advice.setText(PRESETS[name].help if name else CUSTOM)
         self._index = min(self._index, len(sources) - 1)
-        self.sources.blockSignals(True)
-        self.sources.clear()
-        self.sources.addItems([f"{stem_title(s.name)}: {KERNELS[s.kernel].label}" for s in sources])
-        self.sources.setCurrentRow(self._index)
-        self.sources.blockSignals(False)
-        self.sources.ensurePolished()
-        self.sources.setFixedHeight(len(sources) * self.sources.sizeHintForRow(0) + 2)
+        self.sources.refresh([self._index])
+        self.sources.fit_rows(MOST_SOURCES)
         self.add.allow(len(sources) < MOST_SOURCES, f"{MOST_SOURCES} sources are the most.")
         self.remove.allow(len(sources) > 2, "Separation needs two sources.")
         self.fitting.set_values(dict(recipe.values))
         self._choose(self._index)
+
+    def _cells(self, index: int) -> list[Cell]:
+        source = self.recipe.sources[index]
+        return [Cell(f"{stem_title(source.name)}: {KERNELS[source.kernel].label}")]
 
     def _choose(self, index: int) -> None:
         self._index = max(index, 0)
@@ -176,24 +160,7 @@ class RecipeRack(QFrame):
             self.edited.emit(recipe, gesture or new_gesture())
 
 
-def _box(title: str, options: Iterable[tuple[str, Preset | Kernel]]) -> QComboBox:
-    box = QComboBox()
-    box.setAccessibleName(title)
-    box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    for row, (name, option) in enumerate(options):
-        box.addItem(option.label, name)
-        box.setItemData(row, option.help, Qt.ItemDataRole.ToolTipRole)
-    return box
-
-
 def _field(text: str, control: QWidget) -> QHBoxLayout:
     label = plain_label(text, "muted")
     label.setMinimumWidth(42)
-    return _row(label, control, stretched=1)
-
-
-def _row(*widgets: QWidget, stretched: int) -> QHBoxLayout:
-    row = QHBoxLayout()
-    for index, widget in enumerate(widgets):
-        row.addWidget(widget, int(index == stretched))
-    return row
+    return row(label, control, wide=control)

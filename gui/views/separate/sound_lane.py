@@ -1,12 +1,13 @@
 """One row of the Separate workspace: a strip of controls beside a spectrogram."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from dsp.audio.source import Audio
 from gui.models.separate.settings import LEVEL, Fader
 from gui.views.shell.actions import plain_label, plain_tip
 from gui.widgets.knob import Knob
+from gui.widgets.layouts import column, row
 from gui.widgets.spectrogram import SpectrogramView
 
 STRIP_WIDTH = 124
@@ -20,8 +21,6 @@ class SoundLane(QWidget):
     def __init__(self, title: str) -> None:
         super().__init__()
         self.view = SpectrogramView()
-        for heading in (self.view.ruler, *self.view.findChildren(QLabel)):
-            heading.hide()  # all lanes share one ruler
         self.view.canvas.setAccessibleName(f"{title} spectrogram")
         self.view.canvas.setCursor(Qt.CursorShape.IBeamCursor)
         self.view.canvas.setMinimumHeight(70)
@@ -37,16 +36,9 @@ class SoundLane(QWidget):
         frame = QFrame()
         frame.setProperty("role", "panel")
         frame.setFixedWidth(STRIP_WIDTH)
-        self.strip = QVBoxLayout(frame)
+        self.strip = column(label, None, spacing=4, on=frame)
         self.strip.setContentsMargins(4, 6, 4, 4)
-        self.strip.setSpacing(4)
-        self.strip.addWidget(label)
-        self.strip.addStretch()
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(0)
-        row.addWidget(frame)
-        row.addWidget(self.view, 1)
+        row(frame, self.view, wide=self.view, spacing=0, on=self)
 
     def show_audio(self, audio: Audio | None, original: Audio | None) -> None:
         """The colours are scaled to `original`, so that a faint stem looks faint."""
@@ -70,11 +62,7 @@ class StemLane(SoundLane):
         self.solo.clicked.connect(lambda on: self.edited.emit(stem, {"solo": on}, None))
         self.mute.clicked.connect(lambda on: self.edited.emit(stem, {"mute": on}, None))
         self.level.edited.connect(lambda db, turn: self.edited.emit(stem, {"level_db": db}, turn))
-        switches = QHBoxLayout()
-        switches.setSpacing(4)
-        switches.addWidget(self.solo)
-        switches.addWidget(self.mute)
-        self.strip.insertLayout(1, switches)
+        self.strip.insertLayout(1, row(self.solo, self.mute, spacing=4))
         self.strip.insertWidget(2, self.level)
 
     def show_fader(self, fader: Fader, heard: bool) -> None:

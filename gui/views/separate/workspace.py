@@ -1,12 +1,11 @@
 """Assembles the Separate workspace, and keeps what is heard the same as what is shown."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QPushButton, QSizePolicy
 
 from dsp.separate.sources import Recipe
 from gui.models.separate.settings import SeparationSettings
@@ -14,13 +13,13 @@ from gui.models.separate.stems import Result, Stems
 from gui.views.separate.lanes import Lanes
 from gui.views.separate.outputs import NOT_YET, Outputs
 from gui.views.separate.rack import RecipeRack
-from gui.views.shell.actions import Action, plain_label, plain_tip, tool_button
+from gui.views.shell.actions import Action, plain_label, plain_tip
 from gui.views.shell.notices import Task
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.axes import clock
+from gui.widgets.layouts import column, row
 
 ORIGINAL, MIX = "Original", "Mix"
-ZOOM_STEP, SCROLL_STEP = 1.6, 0.2
 HINTS = (
     "Drag across the music to preview a passage. L loops it, Esc lets go of it.\n\n"
     "Separate runs the whole track, with its repairs.\n\n"
@@ -41,12 +40,10 @@ class SeparateWorkspace(Workspace):
         self.run = Action(
             self, "&Separate", self._separate, ["Ctrl+Return"], tip="Separate the whole track"
         )
-        self.deselect = Action(self, "Select &nothing", lambda: self.stems.select(None), ["Esc"])
         self.status = plain_label("", "muted")
         self._task: Task | None = None
         self._task_for: object = None
         self._playing: tuple[object, ...] | None = None  # what the player's sources were made of
-        self._playhead_s = 0.0
         self._built = False
 
     def set_active(self, active: bool) -> None:
@@ -58,8 +55,7 @@ class SeparateWorkspace(Workspace):
     def menus(self) -> Menus:
         return {
             "&File": [self.outputs.export_all, self.outputs.open_all],
-            "&Stems": [self.run, self.deselect],
-            "&View": list(self._view_actions),
+            "&Stems": [self.run],
         }
 
     def exports(self) -> list[Export]:
@@ -74,60 +70,24 @@ class SeparateWorkspace(Workspace):
         self.run_button = _button(self.run)
         self.run_button.setProperty("primary", True)
         self.rack.column.addWidget(self.run_button)
-        read_out = plain_label("", "muted")
-        for label, name in ((read_out, "Cursor read-out"), (self.status, "Separation status")):
-            label.setAccessibleName(name)
-            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        under = QHBoxLayout()
-        under.addWidget(read_out, 1)
-        for action in self._view_actions[:3]:
-            under.addWidget(tool_button(action))
-        picture = QVBoxLayout()
-        picture.setSpacing(2)
-        picture.addWidget(self.lanes, 1)
-        picture.addLayout(under)
-        row, bar, side = QHBoxLayout(self), QHBoxLayout(self.tool_bar), QVBoxLayout(self.side_panel)
-        for layout in (row, bar, side):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(6)
-        row.addLayout(picture, 1)
-        row.addWidget(self.rack)
-        bar.addSpacing(12)
-        bar.addWidget(self.status)
+        self.status.setAccessibleName("Separation status")
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        picture = column(self.lanes, self.dock, tall=self.lanes, spacing=2)
+        row(picture, self.rack, wide=picture, on=self)
+        row(12, self.status, on=self.tool_bar)
         hints = plain_label(HINTS, "muted")
         hints.setWordWrap(True)
-        side.addWidget(plain_label("Stems", "heading"))
-        side.addWidget(_button(self.outputs.export_all))
-        side.addWidget(_button(self.outputs.open_all))
-        side.addStretch()
-        side.addWidget(hints)
+        buttons = map(_button, (self.outputs.export_all, self.outputs.open_all))
+        column(plain_label("Stems", "heading"), *buttons, None, hints, on=self.side_panel)
         self.setFocusProxy(self.lanes)
 
-        self.lanes.cursor_moved.connect(read_out.setText)
-        self.lanes.seek_requested.connect(self.shell.player.seek)
+        self.lanes.cursor_moved.connect(self.shell.read_out.setText)
+        self.shell.navigator.scroll_with_arrows(self.lanes)
         self.lanes.fader_edited.connect(self._edit_fader)
         self.rack.edited.connect(self._edit_recipe)
         self.stems.changed.connect(self._show)
         self.stems.progressed.connect(self._show_status)
         self.shell.notices.busy_changed.connect(self._show_status)
-        self.shell.player.position_changed.connect(self._show_playhead)
-
-    @cached_property
-    def _view_actions(self) -> list[Action]:
-        view = self.lanes.view
-        arrows = [
-            Action(self, "Scroll left", lambda: view.scroll_by(-SCROLL_STEP), ["Left"]),
-            Action(self, "Scroll right", lambda: view.scroll_by(SCROLL_STEP), ["Right"]),
-        ]
-        for action in arrows:  # a knob in a lane keeps them for itself
-            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-            self.lanes.addAction(action)
-        zooms = (
-            ("Zoom &in", lambda: view.zoom(ZOOM_STEP), ["+", "=", "Ctrl++", "Ctrl+="], "zoom-in"),
-            ("Zoom &out", lambda: view.zoom(1 / ZOOM_STEP), ["-", "Ctrl+-"], "zoom-out"),
-            ("Show the &whole recording", view.zoom_to_fit, ["0", "Ctrl+0"], "zoom-fit"),
-        )
-        return [Action(self, text, run, keys, icon_name=i) for text, run, keys, i in zooms] + arrows
 
     @property
     def _separating(self) -> bool:
@@ -161,10 +121,12 @@ class SeparateWorkspace(Workspace):
         self._show_status()
         if self.stems.active:
             self._play()
-            self.lanes.set_playhead(self.shell.player.position_s)
 
     def _play(self) -> None:
-        model, player = self.stems, self.shell.player
+        model, player, navigator = self.stems, self.shell.player, self.shell.navigator
+        timeline = model.track.timeline if model.track else None
+        if timeline is not navigator.timeline:
+            navigator.attach(None)
         playing = (model.shown, model.original, model.setup.faders)
         if playing != self._playing:
             fresh = self._playing is None or self._playing[0] is not model.shown
@@ -172,13 +134,12 @@ class SeparateWorkspace(Workspace):
             sounds = {ORIGINAL: model.original, MIX: model.mix()}
             sources = {name: audio for name, audio in sounds.items() if audio is not None}
             player.set_sources(sources, MIX if fresh else "")
-        self.shell.transport.set_focus(model.selection, player.sources.get(MIX), roll=False)
+        navigator.attach(timeline)
 
     def _show_status(self) -> None:
         model = self.stems
         busy = "Already separating." if self._separating else "The stems are up to date."
         self.run.allow(not self._separating and model.whole is None, busy)
-        self.deselect.allow(model.selection is not None, "Nothing is selected.")
         self.status.setText(model.problem or self._describe(model.shown))
         self.status.setToolTip(model.problem and plain_tip(model.problem))
 
@@ -194,18 +155,6 @@ class SeparateWorkspace(Workspace):
         if result.span:
             return f"Preview of {clock(result.span[0])} to {clock(result.span[1])}"
         return "The whole track is separated"
-
-    def _show_playhead(self, position_s: float) -> None:
-        if not self.stems.active:
-            return
-        before_s, self._playhead_s = self._playhead_s, position_s
-        self.lanes.set_playhead(position_s)
-        view = self.lanes.view.viewport
-        # Someone who scrolled away from the playhead, or zoomed into a loop, is left in peace.
-        ran_off = view.start_s <= before_s <= view.end_s and not self.shell.player.loop
-        outside = not view.start_s <= position_s <= view.end_s
-        if self.shell.preferences.follow_playhead and outside and (ran_off or position_s == 0):
-            self.lanes.view.scroll_by(view.across(position_s) - 0.05)
 
 
 def _button(action: QAction) -> QPushButton:

@@ -1,7 +1,9 @@
 """Writing a workspace's result to a file."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
@@ -12,12 +14,16 @@ from dsp.audio.source import Audio
 from dsp.audio.writing.export import EXPORT_FORMATS, Clipping, export_audio, find_clipping
 from dsp.audio.writing.video import VIDEO_FORMATS
 from dsp.errors import StillroomError
-from dsp.files import check_writable, user_folder
+from dsp.files import check_writable, user_folder, write_text
 from dsp.progress import Progress, part
+from dsp.tables import write_table
 from gui import theme
 from gui.views.shell import dialogs
 from gui.views.shell.workspace import Export, Shell
 from gui.widgets.axes import clock
+
+if TYPE_CHECKING:
+    from gui.widgets.chart import Chart
 
 RENDER_SHARE = 0.2  # of the progress bar
 CHECK_SHARE = 0.3  # the same, with the search for clipping
@@ -94,6 +100,44 @@ def export_to(
 
     shell.notices.dismiss()
     shell.notices.run(f"Exporting {path.name}…", write, finish)
+
+
+def choose_and_write(
+    shell: Shell,
+    source: Path,
+    ending: str,
+    kind: str,
+    write: Callable[[Path], None],
+    note: str = "",
+) -> None:
+    """Ask for a file named after `source`, and have a worker `write` it."""
+    suggestion, notices = source.with_name(f"{source.stem} {ending}"), shell.notices
+    path = dialogs.choose_target(notices.window(), "Export", suggestion, {suggestion.suffix: kind})
+    if path is None:
+        return
+    try:
+        shell.session.protect_originals(path)
+    except StillroomError as error:
+        notices.fail(error)
+        return
+    done, colour = f"Exported {path.name}.{note}", theme.WARNING if note else theme.ACCENT
+    notices.run(
+        f"Exporting {path.name}…", lambda _: write(path), lambda _: notices.tell(done, colour)
+    )
+
+
+def save_chart(shell: Shell, chart: "Chart", suffix: str) -> None:
+    if track := shell.session.current:
+        ending, table = chart.accessibleName().lower() + suffix, chart.table
+        if suffix == ".csv":
+            choose_and_write(
+                shell, track.path, ending, "CSV table", lambda p: write_table(p, table)
+            )
+        else:
+            text = chart.svg().decode()
+            choose_and_write(
+                shell, track.path, ending, "SVG drawing", lambda p: write_text(p, text)
+            )
 
 
 def _ask_about_clipping(

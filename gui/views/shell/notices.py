@@ -3,8 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtWidgets import (
+    QApplication,
+    QFrame,
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from dsp.progress import Progress
 from gui import theme
@@ -39,6 +47,7 @@ class Notices(QWidget):
             row.add_button(offer[0], lambda: self._accept(offer))
         row.items.addWidget(tool_button(Action(row, "Dismiss", self.dismiss, icon_name="close")))
         self._rows.insertWidget(0, row)
+        self.fit()
 
     def fail(self, error: BaseException) -> None:
         self.tell(describe(error), theme.DANGER)
@@ -47,6 +56,12 @@ class Notices(QWidget):
         if self.message:
             self.message.discard()
             self.message = None
+            self.fit()
+
+    def fit(self) -> None:
+        """Show it only while it holds something, and let its owner know its size."""
+        self.setVisible(bool(self.message or self.tasks))
+        QApplication.postEvent(self, QEvent(QEvent.Type.LayoutRequest))
 
     def run(
         self, text: str, function: Callable[[Progress], Any], on_done: Callable[[Any], object]
@@ -68,6 +83,7 @@ class Notices(QWidget):
         )
         self.tasks.append(task)
         self._rows.addWidget(task)
+        self.fit()
         self.busy_changed.emit()
         return task
 
@@ -88,7 +104,7 @@ class _Row(QFrame):
         self.label.setMinimumWidth(100)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.items = QHBoxLayout(self)
-        self.items.setContentsMargins(12, 3, 6, 3)
+        self.items.setContentsMargins(12, 2, 6, 2)
         self.items.addWidget(self.label, 1)
 
     def add_button(self, text: str, run: Callable[[], object]) -> None:
@@ -124,4 +140,5 @@ class Task(_Row):
     def discard(self) -> None:
         super().discard()
         self._notices.tasks.remove(self)
+        self._notices.fit()
         self._notices.busy_changed.emit()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QFont, QKeySequence
 from PySide6.QtWidgets import (
     QDoubleSpinBox,
@@ -18,15 +18,15 @@ from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
 from gui import theme
 from gui.playback import Player
+from gui.views.shell.actions import plain_label
 from gui.widgets.meter import Meter
 from gui.widgets.segmented import SegmentedSwitch
 
 _POST_ROLL_S = 0.5
 _AREA_MARGIN_S = 0.05
 _NEEDS_SOUND = "Open a recording first."
-_PRE_ROLL_HELP = "How much music the loop plays before the region"
-_NO_ROLL = "Here the loop plays exactly the selection."
-_NEEDS_REGION = "Paint or select a region first."
+_PRE_ROLL_HELP = "How much music is played before a region, or whatever else you go to"
+_NEEDS_REGION = "Select a passage or a region first."
 
 
 def clock(seconds: float, longest_s: float) -> str:
@@ -39,12 +39,14 @@ def clock(seconds: float, longest_s: float) -> str:
 class TransportBar(QFrame):
     """Draws a `Player` and commands it. Its keys work throughout the window."""
 
+    changed = Signal()  # what is in focus, or the loop
+
     def __init__(self, player: Player, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.player = player
-        self._focus: TimeSpan | None = None
+        self.region: TimeSpan | None = None
         self._area: Audio | None = None
-        self._roll = True
+        self.selection: TimeSpan | None = None
         self.setProperty("role", "panel")
         self.setAccessibleName("Transport")
 
@@ -52,7 +54,7 @@ class TransportBar(QFrame):
         self.play_action = self._action("Play", "play", "Space", self._play_or_pause)
         self.loop_action = self._action("Loop", "loop", "L", self._apply_loop)
         self.loop_action.setCheckable(True)
-        self.area_action = self._action("Play painted area", "solo-area", "P", self._play_area)
+        self.area_action = self._action("Play the selection", "solo-area", "P", self._play_area)
         self.switch_action = self._action("Switch what you hear", "", "B", self._next_source)
         self._build()
 
@@ -77,11 +79,14 @@ class TransportBar(QFrame):
             self.switch_action,
         ]
 
-    def set_focus(
-        self, span: TimeSpan | None, area: Audio | None = None, roll: bool = True
-    ) -> None:
-        """Name the span that Loop repeats, with a `roll` around it or not, and its sound alone."""
-        self._focus, self._area, self._roll = span, area, roll
+    def set_focus(self, span: TimeSpan | None, area: Audio | None = None) -> None:
+        """Name the region that Loop repeats with a pre-roll, and its sound alone."""
+        self.region, self._area = span, area
+        self._refresh()
+
+    def set_selection(self, span: TimeSpan | None) -> None:
+        """Name a passage that Loop repeats exactly, rather than the region."""
+        self.selection = span
         self._refresh()
 
     def _action(self, text: str, icon: str, key: str, slot: Callable[[], None]) -> QAction:
@@ -101,17 +106,18 @@ class TransportBar(QFrame):
         font.setFeature(QFont.Tag("tnum"), 1)  # digits of one width do not jitter
         self.time.setFont(font)
         self.time.setStyleSheet("font-size: 16px;")
-        self.length = _muted("")
+        self.length = plain_label("", "muted")
         self.length.setAccessibleName("Length")
 
         self.pre_roll = QDoubleSpinBox(decimals=1, maximum=10.0, singleStep=0.5, suffix=" s")
         self.pre_roll.setValue(1.0)
         self.pre_roll.setKeyboardTracking(False)
+        self.pre_roll.setToolTip(_PRE_ROLL_HELP)
         self.pre_roll.setAccessibleName("Pre-roll")
 
         self.switch = SegmentedSwitch("Listen to")
         self.switch.setToolTip("Switch what you hear, without losing your place (B)")
-        self._switch_label = _muted("Listen to")
+        self._switch_label = plain_label("Listen to", "muted")
         self.notice = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self.notice.setAccessibleName("Playback notice")
         self.notice.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -126,7 +132,7 @@ class TransportBar(QFrame):
         for group in (
             (_button(self.start_action), self._play_button, _button(self.area_action)),
             (self.time, self.length),
-            (_button(self.loop_action), _muted("Pre-roll"), self.pre_roll),
+            (_button(self.loop_action), plain_label("Pre-roll", "muted"), self.pre_roll),
             (self._switch_label, self.switch),
         ):
             for widget in group:
@@ -138,20 +144,22 @@ class TransportBar(QFrame):
     def _refresh(self) -> None:
         player = self.player
         no_sound = "" if player.sources else _NEEDS_SOUND
-        no_area = "" if self._focus and self._area is not None else _NEEDS_REGION
+        no_area = "" if self.region or self.selection else _NEEDS_REGION
         verb = "Pause" if player.playing else "Play"
         self.play_action.setText(verb)
         self.play_action.setIcon(theme.icon(verb.lower()))
         self._play_button.setAccessibleName(verb)
-        looped = "the selected region" if self._focus else "the whole recording"
+        looped = "the selected region" if self.region else "the whole recording"
+        looped = "the selection" if self.selection else looped
         _offer(self.play_action, verb, no_sound)
         _offer(self.start_action, "Go to the start", no_sound)
         _offer(self.loop_action, f"Loop {looped}", no_sound)
-        _offer(self.area_action, "Play only the painted area", no_sound or no_area)
+        _offer(
+            self.area_action,
+            "Play only the painted area" if self.region else "Play the selection",
+            no_sound or no_area,
+        )
         _offer(self.switch_action, "Switch what you hear", no_sound)
-        no_roll = _NO_ROLL if not self._roll else "" if self._focus else _NEEDS_REGION
-        self.pre_roll.setEnabled(not no_roll)
-        self.pre_roll.setToolTip(f"{_PRE_ROLL_HELP}\n{no_roll}".strip())
         self.switch.set_options(list(player.sources))
         self.switch.set_current(player.selected)
         self._switch_label.setVisible(bool(player.sources))
@@ -162,8 +170,7 @@ class TransportBar(QFrame):
         widest = "".join("0" if c.isdigit() else c for c in self.length.text()[2:])
         self.time.setFixedWidth(self.time.fontMetrics().horizontalAdvance(widest) + 4)
         self._show_time(player.position_s)
-        if self.loop_action.isChecked():
-            self._apply_loop()
+        self._apply_loop()
 
     def _show_time(self, position_s: float) -> None:
         self.time.setText(clock(position_s, self.player.duration_s))
@@ -180,20 +187,23 @@ class TransportBar(QFrame):
     def _apply_loop(self) -> None:
         if not self.loop_action.isChecked():
             self.player.set_loop(None)
-        elif self._focus and not self._roll:
-            self.player.set_loop(self._focus)
-        elif self._focus:
-            start_s, end_s = self._focus
+        elif self.selection:
+            self.player.set_loop(self.selection)
+        elif self.region:
+            start_s, end_s = self.region
             self.player.set_loop((start_s - self.pre_roll.value(), end_s + _POST_ROLL_S))
         else:
             self.player.set_loop((0.0, self.player.duration_s))
+        self.changed.emit()
 
     def _play_area(self) -> None:
-        if self._focus:
-            start_s, end_s = self._focus
+        if self.region:
+            start_s, end_s = self.region
             self.player.play_range(
                 start_s - _AREA_MARGIN_S, end_s + _AREA_MARGIN_S, audio=self._area
             )
+        elif self.selection:
+            self.player.play_range(*self.selection)
 
     def _next_source(self) -> None:
         names = list(self.player.sources)
@@ -213,9 +223,3 @@ def _button(action: QAction) -> QToolButton:
     button.setIconSize(QSize(20, 20))
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return button
-
-
-def _muted(text: str) -> QLabel:
-    label = QLabel(text)
-    label.setProperty("role", "muted")
-    return label

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from dsp.audio.source import Audio
 from dsp.progress import Progress
 from gui.models.preferences import Preferences
 from gui.models.session import Session
 from gui.playback import Player
+from gui.views.shell.navigator import Navigator
 from gui.views.shell.notices import Notices
 from gui.views.shell.transport import TransportBar
 
@@ -27,6 +28,8 @@ class Shell:
     player: Player
     transport: TransportBar
     notices: Notices
+    navigator: Navigator
+    read_out: QLabel  # of what is under the pointer
 
 
 @dataclass(frozen=True)
@@ -48,14 +51,19 @@ class Workspace(QWidget):
         self.shell = shell
         self.tool_bar = QWidget()  # shown in the header
         self.side_panel = QWidget()  # shown under the track list
+        self.dock = QVBoxLayout()  # place it under the picture: the analyser appears there
 
     def set_active(self, active: bool) -> None:
-        """Only the active workspace may set the player's sources and the transport's focus."""
+        """Only the active workspace may set the player's sources, and attach its timeline."""
         raise NotImplementedError
 
     def menus(self) -> Menus:
         """Actions to add to File, Edit, View or menus of its own, while it is active."""
         return {}
+
+    def let_go(self) -> bool:
+        """Escape was pressed. True if that ended something here, and the selected passage stays."""
+        return False
 
     def exports(self) -> list[Export]:
         """What can be exported as things stand, the main result first."""

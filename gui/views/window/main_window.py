@@ -8,12 +8,10 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
-    QHBoxLayout,
     QMainWindow,
     QPushButton,
     QStackedWidget,
     QTabBar,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -26,17 +24,21 @@ from gui.views.morph.workspace import MorphWorkspace
 from gui.views.repair.workspace import RepairWorkspace
 from gui.views.separate.workspace import SeparateWorkspace
 from gui.views.shell import dialogs
-from gui.views.shell.actions import tool_button
+from gui.views.shell.actions import plain_label, tool_button
 from gui.views.shell.dialogs import Button
 from gui.views.shell.documents import Documents
+from gui.views.shell.navigator import Navigator
 from gui.views.shell.notices import Notices
 from gui.views.shell.transport import TransportBar
 from gui.views.shell.workspace import Shell, Workspace
+from gui.views.window.analyser import Analyser
 from gui.views.window.hints import HintBar
 from gui.views.window.menus import Commands
 from gui.views.window.recovery import Recovery
+from gui.views.window.status_strip import StatusStrip
 from gui.views.window.track_list import TrackList
 from gui.views.window.welcome import Welcome
+from gui.widgets.layouts import column, row
 
 WORKSPACES: tuple[type[Workspace], ...] = (
     RepairWorkspace,
@@ -53,13 +55,18 @@ class MainWindow(QMainWindow):
         self.session = Session(self)
         player = Player()
         player.setParent(self)
+        preferences, transport = Preferences.load(), TransportBar(player)
+        navigator, read_out = Navigator(transport, preferences), plain_label("", "muted")
         self.shell = Shell(
-            self.session, Preferences.load(), player, TransportBar(player), Notices()
+            self.session, preferences, player, transport, Notices(), navigator, read_out
         )
         self.documents = Documents(self.shell, self)
         self.autosave = Autosave(self.session, self)
         self.recovery = Recovery(self.shell, self.documents, self.autosave, self)
-        self.commands = Commands(self, self.shell, self.documents, lambda: self.workspace)
+        self.analyser = Analyser(self.shell)
+        self.commands = Commands(
+            self, self.shell, self.documents, lambda: self.workspace, self.analyser.action
+        )
         self.workspaces = [kind(self.shell) for kind in WORKSPACES]
         self.workspace = self.workspaces[0]
         self.track_list = TrackList(
@@ -71,6 +78,7 @@ class MainWindow(QMainWindow):
         self.welcome.batch_requested.connect(self.commands.batch.trigger)
         self.welcome.recent_requested.connect(lambda path: self.documents.open([path]))
         self.hints = HintBar(self.shell.preferences)
+        self._strip = StatusStrip(self.shell, self.hints, self.analyser.action)
         self._lay_out()
         self.setAcceptDrops(True)
         self.resize(1280, 720)
@@ -129,31 +137,18 @@ class MainWindow(QMainWindow):
             self._pages.addWidget(workspace)
         self._tabs.currentChanged.connect(self._switch_workspace)
 
-        lists = QVBoxLayout()
-        side = _panel(lists, self.track_list, self._panels)
-        lists.setStretchFactor(self._panels, 1)
+        side = _panel(column(self.track_list, self._panels, tall=self._panels, spacing=4))
         side.setFixedWidth(SIDE_WIDTH)
-        middle = QHBoxLayout()
-        middle.setSpacing(6)
-        middle.addWidget(side)
-        middle.addWidget(self._pages, 1)
-        self._desk = QWidget()
-        desk = QVBoxLayout(self._desk)
-        desk.setContentsMargins(0, 0, 0, 0)
-        desk.setSpacing(6)
-        desk.addWidget(self._header())
-        desk.addLayout(middle, 1)
-        desk.addWidget(self.hints)
-
-        centre = QWidget()
+        middle = row(side, self._pages, wide=self._pages)
+        self._desk, centre = QWidget(), QWidget()
+        column(self._header(), middle, tall=middle, on=self._desk)
         self.setCentralWidget(centre)
-        column = QVBoxLayout(centre)
-        column.setContentsMargins(6, 0, 6, 6)
-        column.setSpacing(3)
-        column.addWidget(self.welcome, 1)
-        column.addWidget(self._desk, 1)
-        column.addWidget(self.shell.notices)
-        column.addWidget(self.shell.transport)
+        parts = self.welcome, self._desk, self._strip, self.shell.transport
+        whole = column(*parts, tall=self._desk, spacing=3, on=centre)
+        whole.setContentsMargins(6, 0, 6, 6)
+        whole.setStretch(0, 1)
+        self.shell.notices.setParent(centre)
+        self.shell.notices.hide()
 
     def _header(self) -> QWidget:
         commands = self.commands
@@ -163,13 +158,13 @@ class MainWindow(QMainWindow):
         self.export_button.setToolTip("Write the result to a new audio file")
         self.export_button.clicked.connect(commands.export.trigger)
         buttons = map(tool_button, (commands.undo, commands.redo, commands.open, commands.save))
-        row = QHBoxLayout()
-        header = _panel(row, self._tabs, self._tool_bars, *buttons, self.export_button)
-        row.setStretchFactor(self._tool_bars, 1)
-        return header
+        parts = self._tabs, self._tool_bars, *buttons, self.export_button
+        return _panel(row(*parts, wide=self._tool_bars, spacing=4))
 
     def _switch_workspace(self, index: int) -> None:
+        self.shell.navigator.attach(None)
         self.workspace.set_active(False)
+        self.shell.transport.set_focus(None)
         self.workspace = self.workspaces[index]
         for stack in (self._tool_bars, self._panels, self._pages):
             stack.setCurrentIndex(index)
@@ -181,8 +176,12 @@ class MainWindow(QMainWindow):
         self.welcome.setVisible(not working)
         self._desk.setVisible(working)
         self.shell.transport.setVisible(working)
+        self._strip.tools.setVisible(working)
+        if self.workspace.dock.parent():
+            self.workspace.dock.addWidget(self.analyser)
+            self.analyser.setVisible(self.analyser.action.isChecked())
         self.hints.visit(self.workspace.title if working else "")
-        self.commands.fill_menu_bar(self.workspace.menus() if working else {})
+        self.commands.fill_menu_bar(self.workspace.menus() if working else None)
         if working:
             self.workspace.setFocus()
 
@@ -197,12 +196,9 @@ def _local_files(data: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
 
 
-def _panel(layout: QBoxLayout, *widgets: QWidget) -> QFrame:
+def _panel(layout: QBoxLayout) -> QFrame:
     frame = QFrame()
     frame.setProperty("role", "panel")
     frame.setLayout(layout)
     layout.setContentsMargins(8, 4, 8, 4)
-    layout.setSpacing(4)
-    for widget in widgets:
-        layout.addWidget(widget)
     return frame

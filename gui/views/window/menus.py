@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from gui.views.shell.actions import Action, fill_menu
@@ -28,10 +28,11 @@ class Commands(QObject):
         shell: Shell,
         documents: Documents,
         workspace: Callable[[], Workspace],
+        analyser: QAction,
     ) -> None:
         super().__init__(window)
         self._window, self._shell, self._documents = window, shell, documents
-        self._workspace = workspace
+        self._workspace, self._analyser = workspace, analyser
         self._menus: dict[str, QMenu] = {}
         session = shell.session
         self.open = Action(self, "&Open…", documents.choose_and_open, [Key.Open], icon_name="open")
@@ -56,6 +57,7 @@ class Commands(QObject):
         self.undo = Action(self, "Undo", session.undo.undo, [Key.Undo], icon_name="undo")
         redo_keys = ["Ctrl+Shift+Z", "Ctrl+Y"]
         self.redo = Action(self, "Redo", session.undo.redo, redo_keys, icon_name="redo")
+        self.deselect = Action(self, "Deselect", self._deselect, ["Esc"])
         self.shortcuts = Action(self, "&Keyboard shortcuts", self._show_shortcuts, ["F1", "?"])
         self.about = Action(self, "&About Stillroom", self._about)
         self.diagnostics = Action(self, "&Copy diagnostics", self._copy_diagnostics)
@@ -69,9 +71,17 @@ class Commands(QObject):
         session.undo.redoTextChanged.connect(self._refresh)
         self._refresh()
 
-    def fill_menu_bar(self, extra: Menus) -> None:
+    def fill_menu_bar(self, extra: Menus | None) -> None:
         """Rebuild the bar. `extra` holds the actions of the workspace in view, if any."""
-        extra = dict(extra)
+        working, extra = extra is not None, dict(extra or {})
+        if working:
+            extra["&Edit"] = [*extra.get("&Edit", []), self.deselect]
+            extra["&View"] = [
+                *self._shell.navigator.menu,
+                None,
+                self._analyser,
+                *extra.get("&View", []),
+            ]
         exports = [self.export, self._other_exports.menuAction(), *extra.pop("&File", [])]
         menus: Menus = {
             "&File": [
@@ -108,6 +118,10 @@ class Commands(QObject):
         self.redo.allow(session.undo.canRedo(), "Nothing to redo")
         self.undo.setText(f"&Undo {session.undo.undoText().lower()}".strip())
         self.redo.setText(f"&Redo {session.undo.redoText().lower()}".strip())
+
+    def _deselect(self) -> None:
+        if not self._workspace().let_go():
+            self._shell.navigator.timeline.select(None)
 
     def _export(self, index: int = 0) -> None:
         if exports := self._workspace().exports():

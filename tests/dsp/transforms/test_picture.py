@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dsp.audio.source import ArrayAudio
-from dsp.transforms.picture import FrequencyScale, envelope, spectrogram_db, window_size
+from dsp.transforms.picture import FrequencyScale, spectrogram_db, window_size
+from dsp.transforms.waveform import envelope
 
 RATE = 44100
 SCALE = FrequencyScale(25, RATE / 2, log=True)
@@ -66,8 +67,10 @@ def test_pieces_meet_without_a_seam(rate, level, step, split):
     np.testing.assert_allclose(np.vstack([left, right]), whole, atol=0.3)
 
 
-def test_envelope_is_peak_and_rms():
+def test_envelope_is_the_extremes_and_the_rms():
     samples = np.random.default_rng(1).normal(size=(1000, 2))
-    expected = [(abs(part).max(), np.sqrt(np.mean(part**2))) for part in np.split(samples, 10)]
+    expected = [
+        (part.min(), part.max(), np.sqrt(np.mean(part**2))) for part in np.split(samples, 10)
+    ]
     found = envelope(ArrayAudio(samples, RATE), range(10), hop=100)
     np.testing.assert_allclose(found, expected, rtol=1e-5)

@@ -118,7 +118,7 @@ def test_undo_shows_the_track_that_it_changes(user, tmp_path):
     assert user.shell.player.sources["Repaired"].channels == 1
     user.press("Ctrl+Z")
     assert user.track is first and not user.regions
-    assert user.window.track_list.list.currentRow() == 0
+    assert user.window.track_list.list.currentIndex().row() == 0
 
 
 def test_the_demo_opens_and_offers_to_paint_its_noises(newcomer):

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSpinBox,
     QComboBox,
-    QListWidget,
     QSlider,
+    QTreeView,
     QWidget,
 )
 
@@ -21,8 +21,24 @@ from gui.models.track.track import Track
 from gui.views.window.shortcuts import ShortcutSheet, shortcut_groups
 from gui.widgets.knob import Knob
 
-CONTROLS = (QAbstractButton, QAbstractSpinBox, QComboBox, QListWidget, QSlider, Knob)
-SHARED_KEYS = ("+", "-", "0", "Left", "Right", "Space", "L", "Home", "Ctrl+E", "Ctrl+Z", "F1")
+CONTROLS = (QAbstractButton, QAbstractSpinBox, QComboBox, QTreeView, QSlider, Knob)
+SHARED_KEYS = (
+    "+",
+    "-",
+    "0",
+    "Left",
+    "Right",
+    "Space",
+    "L",
+    "Home",
+    "PgUp",
+    "Z",
+    "I",
+    "Esc",
+    "Ctrl+E",
+    "Ctrl+Z",
+    "F1",
+)
 
 
 def test_every_workspace_keeps_the_same_rules(user):

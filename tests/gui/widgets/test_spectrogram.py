@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QApplication
 from dsp.audio.source import ArrayAudio
 from dsp.errors import StillroomError
 from gui.widgets import tiles
-from gui.widgets.axes import clock
+from gui.widgets.axes import TimeRuler, clock
 from gui.widgets.display_controls import DisplayControls
+from gui.widgets.overview import Overview
 from gui.widgets.spectrogram import SpectrogramView
-from gui.widgets.waveform import WaveformOverview
 
 RATE = 16000
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -89,7 +89,7 @@ def test_a_click_survives_zooming_out_and_is_sharp_close_up(view, brightness):
     audio, click_s = long_with_click()
     view.set_audio(audio)
     assert brightness(click_s, 3000) > 60 > brightness(click_s + 10, 3000)
-    view.set_time_range(click_s - 0.05, click_s + 0.05)
+    view.timeline.show_times(click_s - 0.05, click_s + 0.05)
     assert brightness(click_s, 3000) > 60 > brightness(click_s + 0.018, 3000)
 
 
@@ -105,10 +105,10 @@ def test_a_damaged_stretch_is_named_and_the_rest_is_drawn(view, brightness):
     assert view.picture.problem == "It is damaged there."
 
 
-@pytest.mark.parametrize("length", [1, 100])
+@pytest.mark.parametrize("length", [1, 20])
 def test_tiny_silent_recordings(view, brightness, length):
     view.set_audio(ArrayAudio(np.zeros(length), RATE))
-    view.zoom(4)
+    view.timeline.zoom(4)
     assert brightness(length / RATE / 2, 440) < 30
     assert view.time_range() == (0, length / RATE)
 
@@ -116,7 +116,7 @@ def test_tiny_silent_recordings(view, brightness, length):
 def test_the_cache_is_bounded(view, brightness, monkeypatch):
     monkeypatch.setattr(tiles, "CACHE_BYTES", 2**20)
     for start_s in range(9):
-        view.set_time_range(start_s, start_s + 0.5)
+        view.timeline.show_times(start_s, start_s + 0.5)
         brightness(start_s + 0.2, 440)
     assert 0 < view.picture.cached_bytes <= 2**20
 
@@ -126,7 +126,7 @@ def test_wheel_zooms_about_the_pointer_and_middle_drag_scrolls(qtbot, view):
     under = view.from_point(at)
     wheel(view.canvas, at, 4)
     wheel(view.axis, at, 4)
-    assert view.viewport.span_s < 5 and view.frequency_range()[1] < 4000
+    assert view.viewport.span_s < 5 and view.viewport.scale.high_hz < 4000
     assert view.from_point(at) == pytest.approx(under, rel=1e-4)
     drag(qtbot, view.canvas, Qt.MouseButton.MiddleButton, QPoint(200, 120), QPoint(150, 140))
     assert view.from_point(QPointF(150, 140)) == pytest.approx(under, rel=1e-4)
@@ -134,42 +134,49 @@ def test_wheel_zooms_about_the_pointer_and_middle_drag_scrolls(qtbot, view):
     assert view.time_range()[1] == pytest.approx(10)
 
 
-def test_ruler_click_seeks(qtbot, view):
-    with qtbot.waitSignal(view.seek_requested) as seek:
-        qtbot.mouseClick(view.ruler, LEFT, pos=QPoint(view.ruler.width() // 4, 5))
-    assert seek.args[0] == pytest.approx(2.5, abs=0.02)
+def test_on_the_ruler_a_click_seeks_and_a_drag_selects(qtbot, view):
+    ruler, timeline = TimeRuler(), view.timeline
+    qtbot.addWidget(ruler)
+    ruler.set_timeline(timeline)
+    ruler.resize(1000, 22)
+    with qtbot.waitSignal(timeline.seek_requested) as seek:
+        qtbot.mouseClick(ruler, LEFT, pos=QPoint(250, 5))
+    assert seek.args == [2.5] and timeline.selection is None
+    drag(qtbot, ruler, LEFT, QPoint(600, 5), QPoint(300, 5))
+    drag(qtbot, ruler, LEFT, QPoint(602, 5), QPoint(700, 5))
+    assert timeline.selection == pytest.approx((3, 7))
 
 
 def test_controls_and_view_follow_each_other(qtbot, view):
     controls = DisplayControls(view)
     qtbot.addWidget(controls)
     qtbot.mouseClick(controls.linear, LEFT)
-    qtbot.mouseClick(controls.zoom_in, LEFT)
     qtbot.keyClick(controls.resolution, Qt.Key.Key_Right)
-    assert not view.log_frequency and view.resolution == 1 and view.viewport.span_s < 10
+    assert not view.log_frequency and view.canvas.resolution == 1
     view.set_contrast(80)
     assert controls.contrast.value() == 80
     view.set_audio(None)
-    assert not controls.zoom_in.isEnabled()
+    assert not controls.contrast.isEnabled()
 
 
 def test_overview_finds_a_click_and_moves_the_window(qtbot):
-    overview = WaveformOverview()
+    overview = Overview()
     qtbot.addWidget(overview)
     overview.resize(600, 48)
     overview.show()
     audio, click_s = long_with_click()
     overview.set_audio(audio)
-    qtbot.waitUntil(lambda: overview.complete, timeout=30_000)
-    peaks = overview.levels[:, 0]
-    assert peaks.argmax() / len(peaks) * 600 == pytest.approx(click_s, abs=0.3)
+    qtbot.waitUntil(lambda: overview.picture.complete, timeout=30_000)
+    image = overview.grab().toImage()
+    ink = [image.pixelColor(x, 6).lightness() for x in range(5, 595)]
+    assert 5.5 + np.argmax(ink) == pytest.approx(click_s, abs=1)
 
     windows = []
-    overview.window_requested.connect(lambda *window: windows.append(window))
-    overview.set_window(100, 200)
     for start, end in ((150, 250), (200, 300), (500, 500)):
+        overview.timeline.show_times(100, 200)
         drag(qtbot, overview, LEFT, QPoint(start, 20), QPoint(end, 20))
-    np.testing.assert_allclose(windows[:3], [(200, 300), (100, 300), (450, 550)])
+        windows.append((overview.timeline.view.start_s, overview.timeline.view.end_s))
+    np.testing.assert_allclose(windows, [(200, 300), (100, 300), (450, 550)])
 
 
 def test_clock():

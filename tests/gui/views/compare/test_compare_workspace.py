@@ -203,9 +203,10 @@ def test_harmonics_and_the_spectrum_of_the_take_under_the_cursor(qtbot, takes, c
     picture = compare.stack.lanes[1].picture
     qtbot.waitUntil(lambda: picture.complete, timeout=60_000)
     assert picture.describe(1, 500).endswith("links")
+    qtbot.wait(30)
     QTest.mouseMove(compare.stack, point(compare, 1, 1.5))
-    qtbot.waitUntil(lambda: compare.links.ready, timeout=60_000)
-    assert compare.links.caption().startswith(("0:01.4", "0:01.5"))
+    qtbot.waitUntil(lambda: takes.window.analyser.ready, timeout=60_000)
+    assert takes.window.analyser.caption.text().startswith(("0:01.4", "0:01.5"))
 
 
 def test_the_inspector_ends_where_the_takes_do_beside_a_scroll_bar(takes, tmp_path):
@@ -216,7 +217,7 @@ def test_the_inspector_ends_where_the_takes_do_beside_a_scroll_bar(takes, tmp_pa
     compare = show(takes)
     settle(takes)
     takes.qtbot.waitUntil(lambda: compare.stack.width() < compare.width())
-    takes.qtbot.waitUntil(lambda: compare.inspector.path.width() == compare.stack.width())
+    takes.qtbot.waitUntil(lambda: compare.inspector.pane.width() == compare.stack.width())
     assert compare.inspector.ruler.width() == compare.ruler.width()
 
 

@@ -6,8 +6,11 @@ from PySide6.QtWidgets import QApplication
 
 from dsp.audio.source import ArrayAudio
 from dsp.compare.alignment import Alignment
+from dsp.compare.charts import Pair
 from gui import theme
-from gui.views.compare.inspector import LEFT_MARGIN, Inspector
+from gui.timeline import Timeline
+from gui.views.compare.inspector import Inspector
+from gui.widgets.axes import AXIS_WIDTH
 
 RATE = 8000
 SOUND = np.random.default_rng(0).normal(0, 0.1, 10 * RATE)
@@ -17,11 +20,27 @@ SOUND = np.random.default_rng(0).normal(0, 0.1, 10 * RATE)
 def pane(qtbot):
     pane = Inspector()
     qtbot.addWidget(pane)
-    pane.resize(LEFT_MARGIN + 800, 170)
+    pane.resize(AXIS_WIDTH + 800, 170)
     pane.show()
     path = Alignment(np.array([0, 8, 10.0]), np.array([0, 4, 4.0]), np.array([1, 1, 0], bool))
-    pane.set_pair(ArrayAudio(SOUND, RATE), ArrayAudio(SOUND[: 4 * RATE] / 2, RATE), path, [(4, 2)])
+    show(pane, ArrayAudio(SOUND, RATE), ArrayAudio(SOUND[: 4 * RATE] / 2, RATE), path, [(4, 2)])
     return pane
+
+
+def show(pane, reference, take, path, pins=()):
+    pane.set_pair(Pair(reference, take, path), Timeline(pane, reference), pins)
+
+
+def read_out(pane, time_s):
+    return pane.pane.read_out(pane.pane.pair, time_s)
+
+
+def turn_wheel(target, at):
+    wheel = QWheelEvent(
+        QPointF(at), QPointF(at), QPoint(), QPoint(0, 120), Qt.MouseButton.NoButton,
+        Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False,
+    )  # fmt: skip
+    QApplication.sendEvent(target, wheel)
 
 
 def open_tab(qtbot, pane, index):
@@ -31,47 +50,53 @@ def open_tab(qtbot, pane, index):
 
 def test_the_charts_speak_plainly(qtbot, pane):
     open_tab(qtbot, pane, 0)
-    assert pane.path.read_out(6) == "0:06.00 in the reference is 0:03.00 in the take"
-    picture = pane.path.grab().toImage()
-    pin = pane.path.point(4, 2) * picture.devicePixelRatio()
+    assert read_out(pane, 6) == "0:06.00 in the reference is 0:03.00 in the take"
+    picture = pane.pane.grab().toImage()
+    pin = pane.pane.chart.box.mapViewToScene(QPointF(4, 2)) * picture.devicePixelRatio()
     assert picture.pixelColor(pin.toPoint()).name() == theme.WARNING
     open_tab(qtbot, pane, 1)
-    assert "100% faster" in pane.tempo.read_out(4)
-    assert "does not play" in pane.tempo.read_out(9)
+    assert "100% faster" in read_out(pane, 4)
+    assert "does not play" in read_out(pane, 9)
     open_tab(qtbot, pane, 2)
-    assert "softer" in pane.loudness.read_out(4)
+    assert "softer" in read_out(pane, 4)
 
 
 @pytest.mark.parametrize("index", [1, 3])
 def test_a_click_seeks_and_the_wheel_zooms_about_the_pointer(qtbot, pane, index):
     open_tab(qtbot, pane, index)
-    with qtbot.assertNotEmitted(pane.time_range_changed):
-        pane.set_time_range(2, 6)
-    target = pane.tempo if index == 1 else pane.difference.canvas
+    timeline = pane.ruler.timeline
+    timeline.show_times(2, 6)
+    target = pane.pane.glass if index == 1 else pane.pane.view.canvas
     qtbot.wait(20)
-    at = target.mapFrom(pane, QPoint(LEFT_MARGIN + 200, 100))
-    with qtbot.waitSignal(pane.seek_requested) as seek:
+    at = target.mapFrom(pane, QPoint(AXIS_WIDTH + 200, 100))
+    with qtbot.waitSignal(timeline.seek_requested) as seek:
         qtbot.mouseClick(target, Qt.MouseButton.LeftButton, pos=at)
     assert seek.args == pytest.approx([3])
-    wheel = QWheelEvent(
-        QPointF(at), QPointF(at), QPoint(), QPoint(0, 120), Qt.MouseButton.NoButton,
-        Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False,
-    )  # fmt: skip
-    with qtbot.waitSignal(pane.time_range_changed) as zoom:
-        QApplication.sendEvent(target, wheel)
-    assert zoom.args == pytest.approx([2.2, 5.4])
+    turn_wheel(target, at)
+    assert (timeline.view.start_s, timeline.view.end_s) == pytest.approx((2.2, 5.4))
+
+
+def test_an_axis_zooms_by_itself_until_it_is_reset(qtbot, pane):
+    open_tab(qtbot, pane, 2)
+    chart = pane.pane.chart
+    fitted = np.ptp(chart.box.viewRange()[1])
+    turn_wheel(chart.viewport(), QPoint(40, 50))
+    pane.ruler.timeline.show_times(2, 6)
+    assert np.ptp(chart.box.viewRange()[1]) < 0.9 * fitted and chart.box.viewRange()[0] == [2, 6]
+    qtbot.mouseDClick(chart.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(40, 50))
+    assert np.ptp(chart.box.viewRange()[1]) == pytest.approx(fitted)
 
 
 def test_the_difference_follows_a_new_take_and_clears(qtbot, pane):
     open_tab(qtbot, pane, 3)
     repaired = SOUND.copy()
     repaired[4 * RATE : 5 * RATE] /= 10
-    pane.set_pair(ArrayAudio(SOUND, RATE), ArrayAudio(repaired, RATE), Alignment.identity(10))
-    picture = pane.difference.picture
+    show(pane, ArrayAudio(SOUND, RATE), ArrayAudio(repaired, RATE), Alignment.identity(10))
+    picture = pane.pane.view.picture
     qtbot.waitUntil(lambda: pane.ready and picture.describe(4.5, 1000) == "take 20.0 dB softer")
     qtbot.waitUntil(lambda: picture.describe(9, 1000) == "equally loud")
-    pane.set_pair(None, None, None)
-    assert pane.message.isVisible() and not pane.difference.isVisible()
+    pane.set_pair(None, None)
+    assert pane.message.isVisible() and not pane.pane.isVisible()
 
 
 def test_similarity_finds_a_note_in_the_other_take_and_its_repeat(qtbot, pane):
@@ -82,24 +107,24 @@ def test_similarity_finds_a_note_in_the_other_take_and_its_repeat(qtbot, pane):
 
     def likest_s(time_s):
         qtbot.waitUntil(lambda: pane.ready, timeout=60000)
-        assert not pane.similarity.grab().isNull()
-        return float(pane.similarity.read_out(time_s).split(":")[-1])
+        assert not pane.pane.grab().isNull()
+        return float(read_out(pane, time_s).split(":")[-1])
 
     reference, take = tune(300, 500, 700, 300, 900), tune(700, 900, 300, 500, 700)
-    pane.set_pair(reference, take, Alignment.identity(10))
+    show(pane, reference, take, Alignment.identity(10))
     open_tab(qtbot, pane, 4)
     assert 4 <= likest_s(1) <= 6
-    pane.choices.sides.setCurrentText("Reference only")
+    pane.pane.sides.setCurrentText("Reference only")
     assert 6 <= likest_s(1) <= 8
-    pane.choices.sides.setCurrentText("Take only")
+    pane.pane.sides.setCurrentText("Take only")
     assert 8 <= likest_s(1) <= 10
-    before = pane.similarity.values
-    pane.choices.feature.setCurrentText("Degree")
-    assert 8 <= likest_s(1) <= 10 and not np.array_equal(before, pane.similarity.values)
+    before = pane.pane.likeness.values
+    pane.pane.feature.setCurrentText("Degree")
+    assert 8 <= likest_s(1) <= 10 and not np.array_equal(before, pane.pane.likeness.values)
 
 
 def test_similarity_offers_every_feature_and_distance():
     from dsp.compare.similar import DISTANCE, FEATURE
-    from gui.views.compare.inspector.similarity import DISTANCES, FEATURES
+    from gui.views.compare.panes.similarity import DISTANCES, FEATURES
 
     assert (set(FEATURES), set(DISTANCES)) == (set(FEATURE.options), set(DISTANCE.options))

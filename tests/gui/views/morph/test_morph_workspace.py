@@ -60,7 +60,7 @@ def drag(widget, *points):
 
 
 def select(strip, *times_s):
-    drag(strip, *(QPoint(round(strip.shown.across(s) * strip.width()), 20) for s in times_s))
+    drag(strip, *(QPoint(round(strip.view.across(s) * strip.width()), 20) for s in times_s))
 
 
 def turn_to_b(morph):
@@ -151,7 +151,7 @@ def test_a_selection_is_made_while_zoomed_then_trimmed_and_dropped(newcomer, mor
     phase = Qt.ScrollPhase.NoScrollPhase
     wheel = QWheelEvent(middle, middle, QPoint(), QPoint(0, 240), *nothing, phase, False)
     QApplication.sendEvent(strip, wheel)
-    assert strip.shown.span_s < 0.4
+    assert strip.view.span_s < 0.4
     select(strip, 0.15, 0.35)
     select(strip, 0.35, 0.39)
     assert morph.morph_settings.picks[0].span_s == pytest.approx((0.15, 0.39), abs=0.003)

@@ -46,7 +46,7 @@ def find(user):
 
 def click_row(user, row, tick=False):
     tree = user.repair.similar_panel.tree
-    box = tree.visualItemRect(tree.topLevelItem(row))
+    box = tree.visualRect(tree.rows.index(row, 0))
     at = QPoint(box.left() + 12, box.center().y()) if tick else box.center()
     user.qtbot.mouseClick(tree.viewport(), LEFT, pos=at)
 
@@ -66,7 +66,7 @@ def test_one_squeak_painted_finds_its_siblings_and_one_undo_takes_them_back(pain
         moved = np.array(region.shapes[0].points) - model.shapes[0].points
         assert moved == pytest.approx(np.tile([later_s, 0], (len(moved), 1)), abs=0.03)
         assert region.settings == model.settings
-    assert painter.repair.similar_panel.tree.topLevelItem(0).text(2) == "Painted"
+    assert painter.repair.similar_panel.tree.rows.index(0, 2).data() == "Painted"
     assert not painter.repair.matching.accept_ticked.isEnabled()
     painter.press("Ctrl+Z")
     assert (painter.regions, len(found.ticked)) == ([model], 2)

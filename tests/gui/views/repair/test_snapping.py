@@ -74,7 +74,7 @@ def test_the_key_draws_a_mark_at_each_onset(newcomer, marks):
     row = [image.pixelColor(x, image.height() - 45).name() for x in range(image.width())]
     xs = [x for x, colour in enumerate(row) if colour == "#f2b850"]
     assert xs == approx([view.to_point(time_s, 500).x() for time_s in marks], abs=1)
-    view.set_time_range(1.4, 1.5)  # no onset in view
+    view.timeline.show_times(1.4, 1.5)  # no onset in view
     view.canvas.repaint()
 
 

@@ -1,5 +1,5 @@
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 
@@ -44,9 +44,9 @@ def test_the_region_list_jumps_renames_switches_off_and_deletes(user):
     user.paint_the_noise()
     user.wait()
     user.press("Esc")
-    user.repair.view.set_time_range(0, 1)
+    user.repair.view.timeline.show_times(0, 1)
     tree = user.repair.regions.tree
-    row = tree.visualItemRect(tree.topLevelItem(0)).center()
+    row = tree.visualRect(tree.rows.index(0, 0)).center()
     QTest.mouseClick(tree.viewport(), Qt.MouseButton.LeftButton, pos=row)
     start_s, end_s = user.repair.view.time_range()
     assert start_s < 3 < 3.25 < end_s
@@ -55,10 +55,10 @@ def test_the_region_list_jumps_renames_switches_off_and_deletes(user):
     QTest.keyClicks(user.window.focusWidget(), "loud <b>")
     user.press("Return")
     user.qtbot.waitUntil(lambda: user.regions[0].name == "loud <b>")
-    tree.topLevelItem(0).setCheckState(0, Qt.CheckState.Unchecked)
+    QTest.mouseClick(tree.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(12, row.y()))
     assert np.array_equal(user.heard(), user.noisy)
     user.press("Del")
-    assert not user.regions and tree.topLevelItemCount() == 0
+    assert not user.regions and tree.rows.rowCount() == 0
 
 
 def test_a_repair_that_lands_leaves_a_half_typed_name_alone(user):
@@ -70,7 +70,10 @@ def test_a_repair_that_lands_leaves_a_half_typed_name_alone(user):
     user.press("Return")
     user.qtbot.waitUntil(lambda: user.regions[0].name == "Cough")
     user.qtbot.waitUntil(
-        lambda: "Repairing" not in user.repair.regions.tree.currentItem().toolTip(0)
+        lambda: (
+            "Repairing"
+            not in user.repair.regions.tree.currentIndex().data(Qt.ItemDataRole.ToolTipRole)
+        )
     )
 
 
@@ -79,7 +82,7 @@ def test_a_region_that_cannot_be_repaired_says_why_and_stops_the_export(user, tm
     user.drag((0, 500), (7, 500))
     user.export(tmp_path / "out.wav")
     [reason] = user.track.repairs.errors.values()
-    assert user.repair.regions.tree.topLevelItem(0).text(1) == "Failed"
+    assert user.repair.regions.tree.rows.index(0, 1).data() == "Failed"
     assert reason in user.shell.notices.text and not (tmp_path / "out.wav").exists()
 
 
@@ -87,6 +90,7 @@ def test_regions_go_out_and_come_back_as_labels(user, tmp_path):
     user.paint_the_noise()
     user.will_choose(tmp_path / "noises.txt")
     user.repair.commands.export_labels.trigger()
+    user.wait()
     user.repair.commands.import_labels.trigger()
     user.wait()
     assert np.allclose(*(region.bounds for region in user.regions), atol=1e-5)
@@ -100,7 +104,7 @@ def test_keys_zoom_and_scroll_and_the_view_follows_the_playhead(user):
     assert end_s - start_s < 3
     user.press("Right")
     assert view.time_range()[0] > start_s
-    view.set_time_range(1, 2)
+    view.timeline.show_times(1, 2)
     for position_s in (1.9, 2.1):
         user.shell.player.seek(position_s)
     assert view.time_range()[0] < 2.1 < view.time_range()[1]

@@ -74,7 +74,7 @@ def test_a_drag_previews_its_passage_and_lanes_zoom_together(user, page):
     heard = user.heard()
     assert np.allclose(heard[34000:62000], user.noisy[34000:62000], atol=1e-4)
     assert not heard[:30000].any() and not page.exports()
-    view.zoom(3)
+    view.timeline.zoom(3)
     assert {lane.view.time_range() for lane in page.lanes.all} == {view.time_range()}
     user.press("Esc")
     assert list(user.shell.player.sources) == ["Original"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from dsp.transforms.picture import FrequencyScale
 
-SHORTEST_VIEW_S = 0.01
+FEWEST_SAMPLES = 24
 LOWEST_LOG_HZ = 25.0
 GREATEST_FREQUENCY_ZOOM = 40
 
@@ -33,6 +33,13 @@ class Viewport:
     def span_s(self) -> float:
         return self.end_s - self.start_s
 
+    @property
+    def shortest_s(self) -> float:
+        return FEWEST_SAMPLES / self.rate
+
+    def holds(self, time_s: float) -> bool:
+        return self.start_s <= time_s <= self.end_s
+
     def across(self, time_s: float) -> float:
         """0 at the left edge, 1 at the right."""
         return (time_s - self.start_s) / self.span_s
@@ -41,7 +48,7 @@ class Viewport:
         return self.start_s + across * self.span_s
 
     def with_times(self, start_s: float, end_s: float) -> "Viewport":
-        start_s, end_s = _fit(start_s, end_s, SHORTEST_VIEW_S, self.duration_s)
+        start_s, end_s = _fit(start_s, end_s, self.shortest_s, self.duration_s)
         return replace(self, start_s=start_s, end_s=end_s)
 
     def scrolled(self, fraction: float) -> "Viewport":
@@ -49,7 +56,7 @@ class Viewport:
 
     def zoomed(self, factor: float, across: float) -> "Viewport":
         """Closer by `factor`, with the moment at `across` staying where it is."""
-        span_s = max(self.span_s / factor, SHORTEST_VIEW_S)
+        span_s = max(self.span_s / factor, self.shortest_s)
         start_s = self.time_s(across) - across * span_s
         return self.with_times(start_s, start_s + span_s)
 

@@ -4,10 +4,15 @@ import numpy as np
 from PySide6.QtGui import QColor
 
 from dsp.audio.source import Audio
+from dsp.compare.charts import Pair
 from dsp.compare.difference import Difference
 from dsp.transforms.picture import DRAFT_STRIDE, window_size
 from gui import theme
+from gui.timeline import Timeline
+from gui.views.compare.panes.pane import Measure, Pane
 from gui.widgets.coverage import Piece
+from gui.widgets.layouts import row
+from gui.widgets.spectrogram import SpectrogramView
 from gui.widgets.tile_source import Grid
 
 RANGE_DB = 24
@@ -15,6 +20,39 @@ DB_PER_CODE = 0.5
 NO_MATCH, SAME = 0, 128
 COLOURS = ("#9fd4ff", "#2f6fc0", theme.BACKGROUND, "#c0602a", "#ffd08a")
 NO_MATCH_COLOUR = theme.LINE
+
+
+class DifferencePane(Pane):
+    title = "Difference"
+    tip = (
+        "Which pitches are louder or softer in the take (the difference spectrogram).\n"
+        "Between two performances, overall level and transposition are taken out."
+    )
+    legend = (
+        f"Take {RANGE_DB} dB softer", COLOURS, f"{RANGE_DB} dB louder  ",
+        (NO_MATCH_COLOUR,), "No match",
+    )  # fmt: skip
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.view = SpectrogramView(DifferenceSource())
+        self.view.canvas.setAccessibleName("Difference between the take and the reference")
+        self.view.cursor_moved.connect(self.pointed)
+        row(self.view, on=self)
+
+    def measurer(self) -> Measure:
+        return lambda pair, step: Difference(
+            pair.reference, pair.take, pair.alignment, progress=step
+        )
+
+    def show_result(self, pair: Pair, result: Difference) -> None:
+        self.view.set_audio(result, keep_view=True)
+
+    def set_timeline(self, timeline: Timeline | None) -> None:
+        self.view.canvas.set_timeline(timeline)
+
+    def clear(self) -> None:
+        self.view.set_audio(None)
 
 
 class DifferenceSource:

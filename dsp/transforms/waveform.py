@@ -1,0 +1,51 @@
+"""Waveforms at a screen's resolution, in the columns of `dsp.transforms.picture`."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from dsp.audio.source import Audio, Derived
+from dsp.transforms.picture import DRAFT_STRIDE, finite, glimpses
+
+DRAFT_SAMPLES = 2048
+PEAK_GLIMPSES = 256
+HEADROOM = 1.2  # for the peaks that fall between the glimpses
+
+_peaks: WeakKeyDictionary[Audio, float] = WeakKeyDictionary()
+
+
+def envelope(audio: Audio, columns: range, *, hop: int, draft: bool = False) -> np.ndarray:
+    """The lowest sample, the highest and the RMS of all channels together, columns × 3."""
+    if draft:
+        blocks = glimpses(audio, columns, hop, min(hop, DRAFT_SAMPLES))
+        blocks = blocks.reshape(len(blocks), -1)
+    else:
+        blocks = audio.read(columns.start * hop, columns.stop * hop).reshape(len(columns), -1)
+    rms = np.sqrt(np.einsum("ij,ij->i", blocks, blocks) / blocks.shape[1])
+    result = finite(np.stack([blocks.min(axis=1), blocks.max(axis=1), rms], axis=1))
+    return np.repeat(result, DRAFT_STRIDE, axis=0)[: len(columns)] if draft else result
+
+
+def usual_peak(audio: Audio) -> float:
+    """The level that fills a waveform. All versions of one recording share it."""
+    while isinstance(audio, Derived):
+        audio = audio.source
+    if audio not in _peaks:
+        columns = range(PEAK_GLIMPSES * DRAFT_STRIDE)
+        levels = envelope(audio, columns, hop=-(-audio.length // len(columns)), draft=True)
+        _peaks[audio] = HEADROOM * max(float(np.abs(levels).max()), 1e-4)
+    return _peaks[audio]
+
+
+def waveform_picture(
+    audio: Audio, columns: range, *, hop: int, rows: int, gain: float, draft: bool = False
+) -> np.ndarray:
+    """Bytes of ink, columns × rows from the bottom up, where 1 / `gain` reaches the edge."""
+    more = range(columns.start, columns.stop + (not draft))
+    low, high, rms = envelope(audio, more, hop=hop, draft=draft).T[:, :, None] * (gain * rows / 2)
+    if not draft:  # each column reaches to the next, so that a close-up is an unbroken line
+        low, high, rms = np.minimum(low[:-1], high[1:]), np.maximum(high[:-1], low[1:]), rms[:-1]
+    y = np.arange(rows, dtype=np.float32) + 0.5 - rows / 2
+    peaks = np.clip(np.minimum(high - y, y - low) + 1, 0, 1)
+    body = np.clip(rms + 1 - np.abs(y), 0, 1)
+    return (peaks * (150 + 105 * body)).astype(np.uint8)

@@ -1,0 +1,132 @@
+"""Tabs that show how a take differs from the reference. Only the open tab is computed."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedWidget, QTabBar, QWidget
+
+from dsp.compare.charts import Pair
+from gui.models.problems import describe
+from gui.timeline import Timeline
+from gui.views.shell.actions import plain_label
+from gui.widgets.axes import TimeRuler, under_ruler
+from gui.widgets.legend import Legend
+from gui.workers import LatestJob
+
+if TYPE_CHECKING:
+    from gui.views.compare.panes import Pane
+
+
+class Inspector(QWidget):
+    save_requested = Signal(object, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Comparison details")
+        self.tabs, self.legend, self.ruler = QTabBar(), Legend(), TimeRuler()
+        self.read_out, self.message = plain_label(), plain_label("", "muted")
+        self.panes: list[Pane] = []
+        self._stack, self._job = QStackedWidget(), LatestJob(self)
+        self._pair: Pair | None = None
+        self._shown: dict[Pane, Pair] = {}
+        self.tabs.setAccessibleName("What to compare")
+        self.tabs.setDrawBase(False)
+        self.tabs.setUsesScrollButtons(False)
+        for label in (self.read_out, self.message):
+            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._stack.addWidget(self.message)
+        self._head, column = QHBoxLayout(), under_ruler(self.ruler, self._stack)
+        self._head.setSpacing(12)
+        for part in (self.tabs, self.read_out, self.legend):
+            self._head.addWidget(part, int(part is self.read_out))
+        column.insertLayout(0, self._head)
+        self.setLayout(column)
+
+    @property
+    def pane(self) -> "Pane":
+        return self.panes[self.tabs.currentIndex()]
+
+    @property
+    def ready(self) -> bool:
+        """Whether the open tab shows the present pair."""
+        return self._pair is not None and self._shown.get(self.pane) is self._pair
+
+    def sizeHint(self) -> QSize:
+        return QSize(800, 170)
+
+    def set_pair(
+        self, pair: Pair | None, timeline: Timeline | None, pins: Sequence[tuple[float, float]] = ()
+    ) -> None:
+        """`timeline` is the reference's; pins are (reference, take) in seconds."""
+        if timeline and not self.panes:
+            self._build()
+        self.ruler.set_timeline(timeline)
+        for pane in self.panes:
+            pane.set_timeline(timeline)
+            pane.set_pins(pins)
+        if pair and pair == self._pair:
+            return
+        old, self._pair = self._pair, pair
+        if not (old and pair and (old.reference, old.take) == (pair.reference, pair.take)):
+            self._shown.clear()  # a new path alone leaves the old picture up until it is redrawn
+            for pane in self.panes:
+                pane.clear()
+        self.message.setText("These appear once a take is lined up with the reference.")
+        self._refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _build(self) -> None:
+        from gui.views.compare.panes import PANES  # they load pyqtgraph
+
+        self.panes = [kind() for kind in PANES]
+        for pane in self.panes:
+            self.tabs.setTabToolTip(self.tabs.addTab(pane.title), pane.tip)
+            self._stack.addWidget(pane)
+            if pane.controls:
+                self._head.insertWidget(1, pane.controls)
+            pane.pointed.connect(self.read_out.setText)
+            pane.outdated.connect(self._measure_again)
+            pane.save_requested.connect(self.save_requested)
+        self.tabs.currentChanged.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        if not self.panes:
+            return
+        pane, pair = self.pane, self._pair
+        self._job.cancel()
+        if pair and not self.ready and self.isVisible():
+            self._show_progress(0)
+            self._job.start(
+                partial(pane.measurer(), pair),
+                on_done=partial(self._receive, pane, pair),
+                on_error=self._fail,
+                on_progress=self._show_progress,
+            )
+        self.read_out.clear()
+        self.legend.set_entries(pane.legend if pair else ())
+        for other in self.panes:
+            if other.controls:
+                other.controls.setVisible(pair is not None and other is pane)
+        self._stack.setCurrentWidget(pane if pane in self._shown else self.message)
+
+    def _measure_again(self) -> None:
+        self._shown.pop(self.pane, None)
+        self._refresh()
+
+    def _receive(self, pane: "Pane", pair: Pair, result: Any) -> None:
+        pane.show_result(pair, result)
+        self._shown[pane] = pair
+        self._refresh()
+
+    def _show_progress(self, fraction: float) -> None:
+        self.message.setText(f"Comparing… {fraction:.0%}")
+
+    def _fail(self, error: Exception) -> None:
+        self.message.setText(describe(error))
+        self._stack.setCurrentWidget(self.message)

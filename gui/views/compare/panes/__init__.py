@@ -1,0 +1,10 @@
+"""The tabs under the takes. To add one, subclass `ChartPane` or `Pane` and list it here."""
+
+from gui.views.compare.panes.difference import DifferencePane
+from gui.views.compare.panes.loudness import LoudnessPane
+from gui.views.compare.panes.pane import Pane
+from gui.views.compare.panes.path import PathPane
+from gui.views.compare.panes.similarity import SimilarityPane
+from gui.views.compare.panes.tempo import TempoPane
+
+PANES: tuple[type[Pane], ...] = (PathPane, TempoPane, LoudnessPane, DifferencePane, SimilarityPane)

@@ -1,0 +1,148 @@
+"""Ties the timeline in view to the player, and holds the one set of actions for getting about."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+from shiboken6 import isValid
+
+from dsp.audio.spans import TimeSpan
+from gui.models.preferences import Preferences
+from gui.playback import TimeMap
+from gui.timeline import Timeline
+from gui.views.shell.actions import Action
+from gui.views.shell.transport import TransportBar
+
+ZOOM_STEP = 1.6
+SCROLL_STEP, PAGE_STEP = 0.2, 0.9  # of the view
+
+
+class Navigator(QObject):
+    moved = Signal()  # the playhead, the cursor or the selection
+
+    def __init__(self, transport: TransportBar, preferences: Preferences) -> None:
+        super().__init__(transport)
+        self._transport, self._player, self._preferences = transport, transport.player, preferences
+        self.timeline = self._nowhere = Timeline(self)
+        self._to_player: TimeMap = float
+        self._from_player: TimeMap = float
+
+        def zoom(factor: float) -> Callable[[], None]:
+            return lambda: self.timeline.zoom(factor)
+
+        def scroll(fraction: float) -> Callable[[], None]:
+            return lambda: self.timeline.scroll(fraction)
+
+        self.zooms = [
+            Action(self, "Zoom &out", zoom(1 / ZOOM_STEP), ["-", "Ctrl+-"], icon_name="zoom-out"),
+            Action(
+                self,
+                "Zoom &in",
+                zoom(ZOOM_STEP),
+                ["+", "=", "Ctrl++", "Ctrl+="],
+                icon_name="zoom-in",
+            ),
+            Action(
+                self,
+                "Show the &whole recording",
+                lambda: self.timeline.show_all(),
+                ["0", "Ctrl+0"],
+                icon_name="zoom-fit",
+            ),
+        ]
+        self.close_up = Action(self, "&Zoom to the selection", self._close_up, ["Z"])
+        self._arrows = [
+            Action(self, "Scroll left", scroll(-SCROLL_STEP), ["Left"]),
+            Action(self, "Scroll right", scroll(SCROLL_STEP), ["Right"]),
+        ]
+        for action in self._arrows:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        self.follow = Action(self, "&Follow the playhead", self._set_following)
+        self.follow.setCheckable(True)
+        self.follow.setChecked(preferences.follow_playhead)
+        self.menu: list[QAction | None] = [
+            *(*self.zooms, self.close_up, None, *self._arrows),
+            Action(self, "Page left", scroll(-PAGE_STEP), ["PgUp"]),
+            Action(self, "Page right", scroll(PAGE_STEP), ["PgDown"]),
+            self.follow,
+        ]
+        self._player.position_changed.connect(self._show_playhead)
+        self._player.selected_changed.connect(self.remap)
+        transport.changed.connect(self._show_loop)
+
+    def scroll_with_arrows(self, picture: QWidget) -> None:
+        """Only while `picture` has the focus: elsewhere the arrows belong to knobs and lists."""
+        picture.addActions(self._arrows)
+
+    def attach(
+        self, timeline: Timeline | None, to_player: TimeMap = float, from_player: TimeMap = float
+    ) -> None:
+        """Give the player to `timeline`, once its sources are set. Detach before they change.
+
+        A player at rest goes to where that timeline's playhead was left.
+        """
+        if (timeline := timeline or self._nowhere) is self.timeline:
+            return
+        if self.timeline is not self._nowhere and isValid(self.timeline):
+            for signal, slot in self._links():
+                signal.disconnect(slot)
+        self.timeline, self._to_player, self._from_player = timeline, to_player, from_player
+        if timeline is not self._nowhere:
+            for signal, slot in self._links():
+                signal.connect(slot)
+            self._offer_selection()
+            if not self._player.playing:
+                view = timeline.view
+                self.seek(timeline.playhead_s)
+                timeline.show(view)
+
+    def seek(self, time_s: float) -> None:
+        self._player.seek(self._to_player(time_s))
+
+    def go_to(self, start_s: float, end_s: float) -> None:
+        """Show a span, with the playhead waiting at the pre-roll before it."""
+        view, selection = self.timeline.view_of(start_s, end_s), self.timeline.selection
+        if selection and not (selection[0] < end_s and start_s < selection[1]):
+            self.timeline.select(None)  # or Loop would take the playhead back there
+        self.seek(max(0.0, start_s - self._transport.pre_roll.value()))
+        self.timeline.show(view)
+
+    def remap(self) -> None:
+        """The player's seconds now fall elsewhere on the timeline."""
+        self._offer_selection()
+        self._show_playhead(self._player.position_s)
+
+    def _links(self) -> list[tuple[SignalInstance, Callable[..., None]]]:
+        return [
+            (self.timeline.seek_requested, self.seek),
+            (self.timeline.selection_changed, self._offer_selection),
+            (self.timeline.lines_moved, self._announce),
+        ]
+
+    def _announce(self) -> None:
+        self.moved.emit()
+
+    def _offer_selection(self) -> None:
+        self._transport.set_selection(_mapped(self.timeline.selection, self._to_player))
+        self._announce()
+
+    def _close_up(self) -> None:
+        if span := self._transport.region or self.timeline.selection:
+            length_s = span[1] - span[0]
+            self.timeline.show_times(span[0] - length_s, span[1] + length_s)
+
+    def _set_following(self) -> None:
+        self._preferences.follow_playhead = self.follow.isChecked()
+
+    def _show_playhead(self, position_s: float) -> None:
+        self.timeline.move_playhead(self._from_player(position_s), self.follow.isChecked())
+
+    def _show_loop(self) -> None:
+        focused = bool(self._transport.region or self.timeline.selection)
+        self.timeline.set_loop(_mapped(self._player.loop, self._from_player) if focused else None)
+        self.close_up.allow(focused, "Select a passage or a region first")
+
+
+def _mapped(span: TimeSpan | None, carry: TimeMap) -> TimeSpan | None:
+    return (carry(span[0]), carry(span[1])) if span else None

@@ -1,0 +1,37 @@
+"""Rows and columns without margins, in one call."""
+
+from typing import TypeVar
+
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QVBoxLayout, QWidget
+
+Part = QWidget | QLayout | int | None  # a number is a gap in pixels, None one that stretches
+Box = TypeVar("Box", bound=QBoxLayout)
+
+
+def row(
+    *parts: Part, wide: Part = None, spacing: int = 6, on: QWidget | None = None
+) -> QHBoxLayout:
+    """`wide` takes the spare room. With `on`, it becomes the layout of that widget."""
+    return _fill(QHBoxLayout(on) if on else QHBoxLayout(), parts, wide, spacing)
+
+
+def column(
+    *parts: Part, tall: Part = None, spacing: int = 6, on: QWidget | None = None
+) -> QVBoxLayout:
+    """`tall` takes the spare room. With `on`, it becomes the layout of that widget."""
+    return _fill(QVBoxLayout(on) if on else QVBoxLayout(), parts, tall, spacing)
+
+
+def _fill(box: Box, parts: tuple[Part, ...], stretched: Part, spacing: int) -> Box:
+    box.setContentsMargins(0, 0, 0, 0)
+    box.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            box.addStretch(1)
+        elif isinstance(part, int):
+            box.addSpacing(part)
+        elif isinstance(part, QLayout):
+            box.addLayout(part, int(part is stretched))
+        else:
+            box.addWidget(part, int(part is stretched))
+    return box
