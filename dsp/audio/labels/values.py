@@ -1,10 +1,30 @@
-"""Times and frequencies as people write them. What is neither raises ValueError."""
+"""Labels, and times and frequencies as people write them. What is neither raises ValueError."""
 
 import math
 import re
+from dataclasses import dataclass
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d*)?)")
+
+
+@dataclass(frozen=True)
+class Label:
+    """A span of time with a text and, optionally, a band. A point has `start_s == end_s`."""
+
+    start_s: float
+    end_s: float
+    text: str = ""
+    low_hz: float | None = None
+    high_hz: float | None = None
+
+
+def between(one_s: float, other_s: float, text: str) -> Label:
+    return Label(min(one_s, other_s), max(one_s, other_s), text)
+
+
+def is_time(field: str) -> bool:
+    return bool(NUMBER.fullmatch(field) or CLOCK.fullmatch(field))
 
 
 def seconds(field: str) -> float:

@@ -65,6 +65,33 @@ def test_other_spellings_mean_the_same(read, text):
     assert read(text) == [Label(61.5, 62.25, "big cough")]
 
 
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1251", ["Кашель"]),
+        ("koi8-r", ["Кашель", "скрип стула"]),
+        ("cp866", ["Кашель", "Телефон"]),
+        ("cp932", ["咳払い", "ドア"]),
+        ("gbk", ["咳嗽", "关门声"]),
+        ("big5", ["咳嗽", "手機鈴聲"]),
+        ("cp949", ["기침", "문 소리"]),
+        ("cp1250", ["Kašel", "dveře"]),
+        ("cp1253", ["Βήχας"]),
+        ("cp1252", ["Niño", "teléfono"]),
+        ("cp1252", ["it’s “loud”", "cough – long"]),
+        ("mac-roman", ["Téléphone", "Tür", "éternuement"]),
+    ],
+)
+def test_a_code_page_is_recognised_from_a_few_names(read, encoding, names):
+    text = "".join(f"{n}.500000\t{n}.900000\t{name}\n" for n, name in enumerate(names))
+    assert [label.text for label in read(text, encoding)] == names
+
+
+def test_a_name_may_be_a_number(read):
+    text = "1.5\t2.5\t1\n3.000000\t4.000000\t4.5\n5\t6\t2 coughs\n7\t8\t3"
+    assert [label.text for label in read(text)] == ["1", "4.5", "2 coughs", "3"]
+
+
 def test_what_a_spreadsheet_adds_is_taken_off(read):
     text = '1\xa0261,5\t1 262,5\t"a ""b"", c"\n1 261,5\t1 262,5\t"Bravo"\t\t'
     assert read(text) == [Label(1261.5, 1262.5, 'a "b", c'), Label(1261.5, 1262.5, '"Bravo"')]
@@ -88,7 +115,13 @@ def test_one_time_is_a_point_and_an_empty_file_has_no_labels(read):
         ("\\\t100\t200", "line 1: .*must follow"),
         ("1\t2\n\\\t100", "line 2: .*frequency"),
         ("1\t2\n\\\t100\t5,000", "line 2: .*thousands"),
-        ("start,duration\n1,2", "line 1: .*“duration”"),
+        ("from,duration\n1,2", "line 1: .*“duration”"),
+        ("FRAME,VALUE,DURATION,LABEL\n44100,1,22050,a", "line 1: .*“FRAME”"),
+        ("2.5,1,0.75,cough", "line 1: .*a value and a duration"),
+        ("0.5\t1\t0.75\tcough", "line 1: .*a value and a duration"),
+        ("1\t2.0\t2.5\tcough", "line 1: .*a number, a start and an end"),
+        ("0.5,1.1\n1.0,1.2\n1.5,1.3", "line 3: .*a duration or a name"),
+        ("2.5\t0.5\tcough\n6.5\t0.4\tphone", "line 1: .*a duration or a name"),
         ("\t2\ta", "line 1: .*nothing"),
         ("1\t\ta", "line 1: .*nothing"),
         ("#DIV/0!\t2\ta", "line 1: .*DIV"),

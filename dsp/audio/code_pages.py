@@ -1,0 +1,48 @@
+"""Text from programs that do not say how they encode it."""
+
+import codecs
+import locale
+import re
+
+_WESTERN = "cp1252"
+_CANDIDATES = (
+    *(_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "gb18030", "big5hkscs", "cp949", "euc_jis_2004"),
+    *("koi8-r", "koi8-u", "cp866", "mac-roman", "mac-cyrillic"),
+)
+_HOME_ADVANTAGE = 1.5  # a few words are little to go by
+# These take almost any two bytes for a letter, but most of those letters are hardly ever used.
+_EVERYDAY_PARTS = {"cp949": "euc_kr", "gb18030": "gb2312"}
+_RARE_LETTERS = 0.3
+_WORD = re.compile(rb"[A-Za-z\x80-\xff][^\t\r\n,;\0]*")
+_ENOUGH_BYTES = 1 << 16
+
+
+def decode_text(content: bytes) -> str:
+    """As UTF-8 if it is that. Code pages agree on numbers, so a wrong guess can only misspell."""
+    text = content.decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    if not bad or sum(not character.isascii() for character in text) > 4 * bad:
+        return text  # perhaps with a stray byte
+    return content.decode(_code_page(content), "replace")
+
+
+def _code_page(content: bytes) -> str:
+    import chardet
+
+    own = locale.getencoding()
+    own = own if own.startswith("cp") and own != "cp65001" else _WESTERN
+    # Times and English headings would drown the few words that tell.
+    words = dict.fromkeys(word for word in _WORD.findall(content) if not word.isascii())
+    sample = b" ".join(words)[:_ENOUGH_BYTES]
+    scores = {own: 0.0}
+    for guess in chardet.detect_all(
+        sample, True, include_encodings=_CANDIDATES, compat_names=False
+    ):
+        if guess["encoding"]:
+            name = codecs.lookup(guess["encoding"]).name
+            scores[name] = guess["confidence"] * (_HOME_ADVANTAGE if name == own else 1)
+    for name, everyday in _EVERYDAY_PARTS.items():
+        if name in scores and sample.decode(name, "replace") != sample.decode(everyday, "replace"):
+            scores[name] *= _RARE_LETTERS
+    return max(scores, key=lambda name: scores[name])
