@@ -51,10 +51,9 @@ CARRIED = [
     (r"lib(xcb(-\w+)?|Xau|drm)-[0-9a-f]{8}\..*", "libxcb, libXau and libdrm", "MIT",
      "https://www.x.org/", ["libxcb", "libXau", "libdrm"]),
 ]  # fmt: skip
-GPL_LIBRARY = re.compile(r"libx26[45].*")
 GPL_TERMS = """\
-Stillroom's own code is under the MIT licence. This build also holds FFmpeg, linked to x264 and
-x265, which are under the GNU General Public License. So the build as a whole is distributed under
+Stillroom's own code is under the MIT licence. This build also holds libraries that are under the
+GNU General Public License, as listed below. So the build as a whole is distributed under
 the GNU GPL, version 3 or later, without any warranty. Whoever passes it on must also make the
 source code of Stillroom and of these libraries available.
 """
@@ -69,10 +68,9 @@ class Notice:
 
 def describe(sources: Iterable[Path]) -> str:
     """A list of what the bundle holds, then every licence in full."""
-    sources = list(sources)
     notices = find_notices(sources)
     parts = ["Stillroom and the software that comes with it\n"]
-    if any(GPL_LIBRARY.fullmatch(source.name) for source in sources):
+    if any(notice.terms.startswith("GPL") for notice in notices):
         parts.append(GPL_TERMS)
     parts += [f"  {notice.name}: {notice.terms}" for notice in notices]
     parts += [f"\n{'=' * 72}\n{n.name}\n{n.terms}\n{'=' * 72}\n\n{n.text}" for n in notices]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from dsp.audio.origin import remade_from
 from dsp.audio.source import Audio
 
 
@@ -15,6 +16,7 @@ class Mixdown:
 
     def __init__(self, like: Audio, parts: Iterable[tuple[Audio, float]] = ()) -> None:
         self.rate, self.length, self.channels = like.rate, like.length, like.channels
+        self.origin = remade_from(like)
         self._parts = tuple((audio, gain) for audio, gain in parts if gain)
 
     def read(self, start: int, stop: int) -> np.ndarray:

@@ -6,6 +6,7 @@ import weakref
 
 import numpy as np
 
+from dsp.audio.origin import Origin
 from dsp.audio.source import overlap
 
 
@@ -14,6 +15,7 @@ class Spool:
 
     def __init__(self, rate: int, channels: int, in_memory_bytes: int = 0) -> None:
         self.rate, self.channels, self.length = rate, channels, 0
+        self.origin: Origin | None = None
         self._file = tempfile.SpooledTemporaryFile(in_memory_bytes)  # noqa: SIM115
         if not in_memory_bytes:  # to SpooledTemporaryFile, zero means no limit
             self._file.rollover()

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
+from dsp.audio.origin import remade_from
 from dsp.audio.source import Audio, duration_s, overlap
 from dsp.audio.spool import Spool
 from dsp.compare.alignment import Alignment
@@ -61,6 +62,7 @@ def stretch_onto(
         raise StillroomError(
             f"Cannot stretch the take into the temporary folder: {reason(error)}."
         ) from error
+    result.origin = remade_from(take, retimed=True)
     return result
 
 

@@ -4,6 +4,7 @@ import tempfile
 
 import numpy as np
 
+from dsp.audio.origin import remade_from
 from dsp.audio.source import Audio
 from dsp.audio.spool import Spool
 from dsp.errors import StillroomError
@@ -17,7 +18,7 @@ class Stem:
 
     def __init__(self, like: Audio, start: int) -> None:
         self.rate, self.length, self.channels = like.rate, like.length, like.channels
-        self._start = start
+        self.origin, self._start = remade_from(like), start
         self._spool = Spool(like.rate, like.channels, IN_MEMORY_BYTES)
 
     def append(self, samples: np.ndarray) -> None:

@@ -1,1 +1,1 @@
-"""What `Recording` needs for the files that libsndfile cannot read as they are."""
+"""How `Recording` finds the parts of a file, and decodes those it cannot read in place."""

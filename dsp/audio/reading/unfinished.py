@@ -7,9 +7,11 @@ value or at 0xFFFFFFFF. The file is left as it is: the decoder is shown a correc
 import io
 import re
 import struct
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
+
+from dsp.audio.chunks import pack
+from dsp.audio.reading.mp3 import ID3V1_BYTES
+from dsp.audio.reading.parts import Fault, Part, read_at
 
 _UNKNOWN = 0xFFFFFFFF
 _MOST_CHUNKS = 1000
@@ -17,75 +19,36 @@ _SEARCHED_BYTES = 1 << 20
 _CHUNK_NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
 _USUAL_CHUNK = re.compile(rb"LIST|iXML|bext|cue |id3 |ID3 |axml|smpl|JUNK|junk|_PMX|PEAK|levl")
 _APPENDED_TAG = re.compile(rb"ID3[\2-\4]\0|APETAGEX")
-_ID3V1_BYTES = 128
 
 
-@dataclass(frozen=True)
-class Sound:
-    """Where the samples really are, and a header that says so."""
-
-    header: bytes
-    start: int
-    size: int
-    cut_short: bool  # the header promised more, rather than less or nothing
-
-
-def find_sound(path: Path) -> Sound | None:
-    """None unless `path` is a WAV or RF64 whose header is wrong about the size of its sound."""
-    with path.open("rb") as file:
-        head = file.read(12)
-        if head[:4] not in (b"RIFF", b"RF64", b"BW64") or head[8:] != b"WAVE":
-            return None
-        kept: dict[bytes, bytes] = {}
-        for _ in range(_MOST_CHUNKS):
-            name, stated = _chunk_at(file, position := file.tell())
-            if name in (b"data", b""):
-                break
-            if name in (b"fmt ", b"ds64", b"LIST") and stated < _SEARCHED_BYTES:
-                kept[name] = file.read(stated)
-            file.seek(position + 8 + stated + stated % 2)
-        frame_bytes = int.from_bytes(kept.get(b"fmt ", b"")[12:14], "little")
-        if name != b"data" or not frame_bytes:
-            return None
-        if (sizes := kept.pop(b"ds64", None)) and head[:4] != b"RIFF":
-            stated = int.from_bytes(sizes[8:16], "little")
-        start, end = file.tell(), file.seek(0, io.SEEK_END)
-        if start + stated <= end and not _sound_follows(file, start + stated, end, stated):
-            return None
+def find_part(file: BinaryIO) -> Part:
+    """A WAV, RF64 or BW64: as it is, or with a header that libsndfile takes and that is true."""
+    magic = read_at(file, 0, 12)[:4]
+    kept: dict[bytes, bytes] = {}
+    for _ in range(_MOST_CHUNKS):
+        name, stated = _chunk_at(file, position := file.tell())
+        if name in (b"data", b""):
+            break
+        if name in (b"fmt ", b"ds64", b"LIST") and stated < _SEARCHED_BYTES:
+            kept[name] = file.read(stated)
+        file.seek(position + 8 + stated + stated % 2)
+    frame_bytes = int.from_bytes(kept.get(b"fmt ", b"")[12:14], "little")
+    if name != b"data" or not frame_bytes:
+        return Part()
+    if (sizes := kept.pop(b"ds64", None)) and magic != b"RIFF":
+        stated = int.from_bytes(sizes[8:16], "little")
+    start, end = file.tell(), file.seek(0, io.SEEK_END)
+    if start + stated <= end and not _sound_follows(file, start + stated, end, stated):
+        if magic != b"BW64":
+            return Part()
+        size, faults = stated, []
+    else:
         size = _start_of_last_chunks(file, start, end) - start
+        cut_short = size < stated and stated not in (_UNKNOWN, _UNKNOWN >> 1, (1 << 64) - 1)
+        faults = [Fault.CUT_SHORT if cut_short else Fault.UNFINISHED]
     size -= size % frame_bytes
-    cut_short = size < stated and stated not in (_UNKNOWN, _UNKNOWN >> 1, (1 << 64) - 1)
-    return Sound(_header(kept, size, frame_bytes), start, size, cut_short)
-
-
-class MendedFile(io.RawIOBase):
-    """The corrected header, followed by the samples of the file."""
-
-    def __init__(self, path: Path, sound: Sound) -> None:
-        self._file, self._sound, self._position = path.open("rb"), sound, 0
-        self._end = len(sound.header) + sound.size
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        self._position = max(offset + (0, self._position, self._end)[whence], 0)
-        return self._position
-
-    def readinto(self, buffer: Any, /) -> int:
-        header = self._sound.header
-        stop = min(self._position + len(buffer), self._end)
-        content = header[self._position : stop]
-        if stop > (first := max(self._position, len(header))):
-            try:
-                self._file.seek(self._sound.start + first - len(header))
-                content += self._file.read(stop - first)
-            except OSError:  # cannot pass through the decoder, which reports a short read instead
-                return 0
-        buffer[: len(content)] = content
-        self._position += len(content)
-        return len(content)
-
-    def close(self) -> None:
-        self._file.close()
-        super().close()
+    pieces = _header(kept, size, frame_bytes), range(start, start + size)
+    return Part(pieces, faults=frozenset(faults))
 
 
 def _chunk_at(file: BinaryIO, position: int) -> tuple[bytes, int]:
@@ -103,7 +66,7 @@ def _sound_follows(file: BinaryIO, position: int, end: int, stated: int) -> bool
         if _USUAL_CHUNK.fullmatch(name) or (_CHUNK_NAME.fullmatch(name) and at + 8 + size <= end):
             return False
         file.seek(at)
-        if _APPENDED_TAG.match(file.read(8)) or (name[:3] == b"TAG" and end - at == _ID3V1_BYTES):
+        if _APPENDED_TAG.match(file.read(8)) or (name[:3] == b"TAG" and end - at == ID3V1_BYTES):
             return False
     file.seek(position)
     return not stated or end - position > _SEARCHED_BYTES or any(file.read())
@@ -125,10 +88,7 @@ def _start_of_last_chunks(file: BinaryIO, start: int, end: int) -> int:
 
 
 def _header(chunks: dict[bytes, bytes], size: int, frame_bytes: int) -> bytes:
-    body = b"".join(
-        struct.pack("<4sI", name, len(content)) + content + bytes(len(content) % 2)
-        for name, content in chunks.items()
-    )
+    body = pack(list(chunks.items()))
     if (total := 12 + len(body) + size) < _UNKNOWN:
         return struct.pack("<4sI4s", b"RIFF", total, b"WAVE") + body + b"data" + _size(size)
     sizes = struct.pack("<4sIQQQI", b"ds64", 28, total + 36, size, size // frame_bytes, 0)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dsp.audio.metadata import LARGEST_METADATA_BYTES
+from dsp.audio.metadata.model import LARGEST_METADATA_BYTES
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
 from dsp.errors import StillroomError
@@ -42,6 +42,11 @@ class Encoding:
     compression: float | None = None  # of a lossy format: 0 is the best sound
     warning: str = ""
     lowered: bool = False  # coarser steps than the source has
+
+    @property
+    def container(self) -> str:
+        """The format, with WAV's larger forms counted as WAV."""
+        return "WAV" if self.format in ("RF64", "BW64", "W64") else self.format
 
     @property
     def bits(self) -> int:

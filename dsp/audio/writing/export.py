@@ -1,27 +1,26 @@
 """Writing a sound to a file, block by block, changing no sample that need not change."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
-from dsp.audio.metadata import Metadata, read_metadata
 from dsp.audio.missing import MissingRecording
+from dsp.audio.origin import origin_of
 from dsp.audio.patch import Removed, Repaired
-from dsp.audio.recording import Recording, native_name
-from dsp.audio.source import Audio, Derived
+from dsp.audio.reading.libsndfile import native_name
+from dsp.audio.recording import Recording
+from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import EXPORT_FORMATS, Encoding, choose_encoding
-from dsp.audio.writing.metadata import add_to_aiff, add_to_flac, losses
 from dsp.audio.writing.quantising import above_full_scale, quantise
+from dsp.audio.writing.surround import arrange
 from dsp.audio.writing.video import VIDEO_FORMATS, check_video, write_video
-from dsp.audio.writing.wav import write_wav
 from dsp.errors import StillroomError
 from dsp.file_kinds import RECORDING
 from dsp.files import atomic_path, check_writable, same_file
-from dsp.progress import Progress, no_progress, part
+from dsp.progress import Progress, no_progress
 
 __all__ = ["EXPORT_FORMATS", "check_export", "export_audio", "find_clipping"]
 
@@ -52,7 +51,10 @@ class Clipping:
 
 def check_export(audio: Audio, path: Path, bit_depth: str | None = None) -> None:
     """Raise now, before a long job, the StillroomError that `export_audio` would start with."""
-    _plan(audio, path, bit_depth)
+    from dsp.audio.metadata.source import read_metadata
+
+    if _plan(audio, path, bit_depth).format == "OGG":
+        arrange(read_metadata(origin_of(audio)), "OGG", audio.channels, path)
     check_writable(path, RECORDING)
 
 
@@ -89,9 +91,11 @@ def export_audio(
 
     A `Recording`, repaired or not, keeps its metadata and, unless `bit_depth` is "16", "24" or
     "float", its depth. In a lossless format at that depth, every sample that no patch changes
-    stays bit-identical; the others are dithered. The file appears whole or not at all.
+    stays bit-identical; the others are dithered. Stems keep the metadata of their recording.
+    The file appears whole or not at all.
     The sound of a video goes back beside its picture if the suffix is .mp4, .mov or .mkv.
-    Raises StillroomError if it cannot be written, or is the recording itself.
+    Raises StillroomError if it cannot be written, is the recording itself, or would replace
+    another kind of file.
     """
     path = Path(path)
     return _write(audio, path, _plan(audio, path, bit_depth), progress)
@@ -102,52 +106,64 @@ def export_like(
 ) -> list[str]:
     """`export_audio` in the format of `original`, which `suffix` is nearest to, under any name."""
     encoding = _plan(audio, path.with_suffix(suffix))
-    if original.format in ("RF64", "W64", "CAF", "AU"):
-        subtype = "PCM_S8" if original.subtype == "PCM_S8" else encoding.subtype
-        encoding = replace(encoding, format=original.format, subtype=subtype)
+    with original.path.open("rb") as file:
+        format = "BW64" if file.read(4) == b"BW64" else original.format
+    if format in ("RF64", "BW64", "W64", "CAF", "AU"):
+        signed = encoding.bits == 8 and format in ("CAF", "AU")
+        encoding = replace(
+            encoding, format=format, subtype="PCM_S8" if signed else encoding.subtype
+        )
     return _write(audio, path, encoding, progress)
 
 
 def _write(audio: Audio, path: Path, encoding: Encoding, progress: Progress) -> list[str]:
+    origin = origin_of(audio)
     if encoding.format in VIDEO_FORMATS:
         video = check_video(_original(audio), path, None)
-        return write_video(audio, video, path, encoding.format, progress)
-    metadata = read_metadata(_original(audio))
-    container = "WAV" if encoding.format == "RF64" else encoding.format
-    clipping = Clipping()
-    sound_share = 0.95 if container == "FLAC" else 1.0
+        warnings = write_video(audio, video, path, encoding.format, progress)
+    else:
+        warnings = _write_sound(audio, path, encoding, progress)
+    return warnings + (origin.recording.later_notes if origin else [])
+
+
+def _write_sound(audio: Audio, path: Path, encoding: Encoding, progress: Progress) -> list[str]:
+    # These bring in mutagen, which opening a file does without.
+    from dsp.audio.metadata.source import read_metadata
+    from dsp.audio.writing.metadata import add_metadata, describe_losses
+    from dsp.audio.writing.wav import write_wav
+
+    metadata, container = read_metadata(origin_of(audio)), encoding.container
+    columns, warnings = arrange(metadata, container, audio.channels, path)
+    clipping, lost = Clipping(), []
 
     def samples() -> Iterator[np.ndarray]:
-        for start, block, changed in _blocks(audio, encoding.rate, part(progress, 0, sound_share)):
+        for start, block, changed in _blocks(audio, encoding.rate, progress):
             clipping.add(block, start, encoding)
-            yield quantise(block, changed, start, encoding)
+            steps = quantise(block, changed, start, encoding)
+            yield steps.take(columns, axis=1) if columns else steps
 
-    with atomic_path(path) as scratch:
+    with atomic_path(path, RECORDING) as scratch:
         if container == "WAV":
             write_wav(scratch, audio, encoding, metadata, samples())
         else:
             try:
-                _encode(scratch, audio.channels, encoding, metadata, samples())
+                _encode(scratch, audio.channels, encoding, samples())
             except (soundfile.SoundFileError, AssertionError) as error:  # asserts on a short write
                 _check_room(scratch)
                 detail = getattr(error, "error_string", "the encoder stopped early")
                 raise StillroomError(f"Cannot write {path}: {detail.rstrip('.')}.") from error
             _check_room(scratch)
-        if container == "AIFF":
-            add_to_aiff(scratch, metadata, encoding.bits)
-        elif container == "FLAC":
-            add_to_flac(scratch, metadata, part(progress, sound_share, 1))
-            progress(1.0)
-    warnings = [encoding.warning] if encoding.warning else []
+            lost = add_metadata(scratch, container, metadata, audio, encoding.bits)
+    warnings += [encoding.warning] if encoding.warning else []
     if clipping:
         count = "1 sample was" if clipping.samples == 1 else f"{clipping.samples:,} samples were"
         warnings.append(f"{count} above full scale and clipped.")
-    return warnings + losses(metadata, container)
+    return warnings + describe_losses(metadata, container, lost)
 
 
 def _plan(audio: Audio, path: Path, bit_depth: str | None = None) -> Encoding:
-    original = _original(audio)
-    if original and same_file(original.path, path):
+    origin, original = origin_of(audio), _original(audio)
+    if origin and same_file(origin.recording.path, path):
         raise StillroomError(
             f"Cannot write {path}: it is the original recording. Choose another name."
         )
@@ -162,14 +178,12 @@ def _plan(audio: Audio, path: Path, bit_depth: str | None = None) -> Encoding:
 
 
 def _original(audio: Audio) -> Recording | None:
-    while isinstance(audio, Derived):
-        audio = audio.source
-    return audio if isinstance(audio, Recording) else None
+    """The recording that `audio` is, but for its repairs."""
+    origin = origin_of(audio)
+    return origin.recording if origin and not origin.remade else None
 
 
-def _encode(
-    path: Path, channels: int, encoding: Encoding, metadata: Metadata, blocks: Iterator[np.ndarray]
-) -> None:
+def _encode(path: Path, channels: int, encoding: Encoding, blocks: Iterator[np.ndarray]) -> None:
     with soundfile.SoundFile(
         native_name(path),
         "w",
@@ -179,10 +193,6 @@ def _encode(
         format=encoding.format,
         compression_level=encoding.compression,
     ) as file:
-        if metadata.container != encoding.format:  # or else the tags are copied as they stand
-            for name, text in metadata.tags.items():
-                with suppress(soundfile.SoundFileError):  # not every format has every tag
-                    setattr(file, name, text)
         for block in blocks:
             for start in range(0, len(block), _WRITE_BLOCK):
                 file.write(block[start : start + _WRITE_BLOCK])

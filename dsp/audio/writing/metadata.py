@@ -1,158 +1,184 @@
-"""Putting a recording's metadata into an export, translated where the format differs."""
+"""Putting a recording's metadata into an export, translated where the format differs.
 
+Each function gives the names of what its format cannot hold.
+"""
+
+import base64
 import re
 import struct
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any
 
-from dsp.audio.metadata import (
-    BEXT_TIME_AT,
-    FLAC_COMMENTS,
-    FLAC_PICTURE,
-    MASK_COMMENT,
-    TIME_COMMENT,
-    Chunk,
-    Metadata,
-    flac_places,
-    split_comments,
-)
-from dsp.progress import Progress
+from mutagen import MutagenError, flac, oggvorbis
 
-_INFO_NAMES = {
-    **{"title": b"INAM", "artist": b"IART", "album": b"IPRD", "date": b"ICRD", "genre": b"IGNR"},
-    **{"tracknumber": b"ITRK", "comment": b"ICMT", "copyright": b"ICOP", "software": b"ISFT"},
-}
-_BEXT_BYTES = 602
-_MOST_AIFF_MARKERS = 32767
-_LARGEST_FLAC_BLOCK = (1 << 24) - 1
-_MOVE_BYTES = 1 << 22
-_ID3 = (b"id3 ", b"ID3 ")
+from dsp.audio.chunks import Chunk, find_chunks, pack
+from dsp.audio.metadata import aiff_chunks, comments, id3, wav_chunks
+from dsp.audio.metadata.model import MASK_FIELD, TIME_FIELD, Metadata
+from dsp.audio.metadata.source import FLAC_COMMENTS, FLAC_MASKS, FLAC_PICTURE, ID3_CHUNKS
+from dsp.audio.source import Audio, duration_s
+from dsp.audio.speakers import Layout
+from dsp.audio.writing.surround import has_vorbis_layout
 
 
-def pack(chunks: list[Chunk], order: str = "<") -> bytes:
-    """Chunks as WAV ("<") or AIFF (">") stores them."""
-    return b"".join(
-        name + struct.pack(order + "I", len(content)) + content + bytes(len(content) % 2)
-        for name, content in chunks
-    )
+def describe_losses(metadata: Metadata, container: str, lost: list[str]) -> list[str]:
+    """Warnings about all that an export to `container` leaves behind."""
+    advice = ""
+    if container != metadata.container:
+        lost = [*lost, *metadata.only_in_chunks, *metadata.tags.untranslated]
+        if metadata.container in ("WAV", "AIFF", "FLAC"):
+            advice = f" Export to {metadata.container} to keep everything."
+    names = ", ".join(dict.fromkeys(lost))
+    warnings = [f"Left out in this format: {names}.{advice}"] if lost else []
+    return warnings + list(dict.fromkeys(metadata.warnings))
 
 
-def losses(metadata: Metadata, container: str) -> list[str]:
-    """Warnings about what an export to `container` leaves behind."""
-    unusual_layout = metadata.channel_mask not in (None, 0, 0b11, 0b100)
-    at_risk = {
-        "time stamp": (metadata.time_reference, ("WAV", "FLAC")),
-        "iXML": (metadata.first(b"iXML"), ("WAV", "AIFF")),
-        "markers": (metadata.markers, ("WAV", "AIFF")),
-        "speaker layout": (unusual_layout, ("WAV", "FLAC")),
-        "cover art": (metadata.first(FLAC_PICTURE), ("FLAC",)),
-    }
-    lost = [name for name, (held, homes) in at_risk.items() if held and container not in homes]
-    warnings = []
-    if lost and container != metadata.container:
-        warnings.append(
-            f"Left out in this format: {', '.join(lost)}. Export to {metadata.container} "
-            "to keep everything."
-        )
-    if metadata.damaged:
-        warnings.append("Part of the recording's metadata could not be read and was left out.")
-    return warnings
-
-
-def wav_chunks(metadata: Metadata, bits: int) -> list[Chunk]:
-    """All chunks of a WAV but its format and its sound."""
+def chunks_for_wav(metadata: Metadata, audio: Audio, bits: int) -> list[Chunk]:
+    """All chunks of a WAV but its format and its sound. It holds all that can be translated."""
     if metadata.container == "WAV":
-        chunks = list(metadata.chunks)
-    else:
-        chunks = _portable(metadata, b"id3 ") + _cues(metadata.markers)
-        if metadata.time_reference is not None:
-            bext = bytes(BEXT_TIME_AT) + struct.pack("<Q", metadata.time_reference)
-            chunks.insert(0, (b"bext", bext.ljust(_BEXT_BYTES, b"\0")))
-    info = [
-        (name, metadata.tags[tag].encode("utf-8", "replace") + b"\0")
-        for tag, name in _INFO_NAMES.items()
-        if metadata.tags.get(tag)
-    ]
-    if info and not any(name == b"LIST" and body[:4] == b"INFO" for name, body in chunks):
-        chunks.append((b"LIST", b"INFO" + pack(info)))
+        return _at_depth(metadata.chunks, bits)
+    tags = metadata.tags
+    chunks = _ixml(metadata) + wav_chunks.cue_chunks(metadata.all_markers(), audio.rate)
+    if metadata.time_reference is not None:
+        chunks.insert(0, wav_chunks.bext_chunk(tags, metadata.time_reference))
+    chunks += wav_chunks.info_chunks(tags)
+    if tags.id3 or tags.pictures or not wav_chunks.fits_info(tags):
+        # The cue markers stand for chapters, and some programs would show both.
+        chapters = tags.chapters if id3.CHAPTER_EXTRAS in tags.only_in_id3 else []
+        if tag := id3.write_id3(tags, chapters, duration_s(audio)):
+            chunks.append((b"id3 ", tag))
     return _at_depth(chunks, bits)
 
 
-def add_to_aiff(path: Path, metadata: Metadata, bits: int) -> None:
-    """Append the metadata to a finished AIFF."""
-    chunks = metadata.chunks
+def add_metadata(
+    path: Path, container: str, metadata: Metadata, audio: Audio, bits: int
+) -> list[str]:
+    """To a file that libsndfile has finished. Raises OSError."""
+    try:
+        if container == "AIFF":
+            return _add_to_aiff(path, metadata, audio, bits)
+        if container == "CAF":
+            return _add_to_caf(path, metadata, audio)
+        if container == "FLAC":
+            return _add_to_flac(path, metadata, audio)
+        if container == "OGG":
+            return _add_to_ogg(path, metadata, audio)
+        if container == "MP3":
+            return _add_to_mp3(path, metadata, audio)
+    except MutagenError as error:
+        cause = error.args[0] if error.args else None
+        raise cause if isinstance(cause, OSError) else OSError(str(error)) from error
+    return ["tags"] * bool(metadata.tags.fields)
+
+
+def _add_to_aiff(path: Path, metadata: Metadata, audio: Audio, bits: int) -> list[str]:
+    chunks, lost = metadata.chunks, []
     if metadata.container != "AIFF":
-        chunks = _portable(metadata, b"ID3 ")
-        if markers := metadata.markers[:_MOST_AIFF_MARKERS]:
-            entries = [_aiff_marker(number, *marker) for number, marker in enumerate(markers, 1)]
-            chunks.append((b"MARK", struct.pack(">H", len(entries)) + b"".join(entries)))
+        tags, markers = metadata.tags, metadata.all_markers()
+        # Only ID3's chapters can hold an end, a long name, or so many.
+        plain = len(markers) <= aiff_chunks.MOST_MARKERS and not any(
+            marker.end_s or len(marker.title.encode()) > aiff_chunks.LONGEST_NAME
+            for marker in markers
+        )
+        tag = id3.write_id3(tags, tags.chapters if plain else markers, duration_s(audio))
+        chunks = aiff_chunks.text_chunks(tags) + aiff_chunks.marker_chunks(markers, audio.rate)
+        chunks += _layout(b"CHAN", metadata, audio) + _ixml(metadata) + [(b"ID3 ", tag)] * bool(tag)
+        lost = _lacking(
+            metadata, stamp=False, ixml=True, layout=bool(metadata.speakers(audio.channels))
+        )
+    chunks = [(b"ID3 " if name in ID3_CHUNKS else name, content) for name, content in chunks]
     with path.open("rb+") as file:
         file.write(bytes(file.seek(0, 2) % 2) + pack(_at_depth(chunks, bits), ">"))
         size = file.tell() - 8
         file.seek(4)
         file.write(struct.pack(">I", size))
+    return lost
 
 
-def add_to_flac(path: Path, metadata: Metadata, progress: Progress) -> None:
-    """Give a finished FLAC the metadata's blocks. Its sound moves along to make room."""
+def _add_to_caf(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
+    """Only a CAF is ever written as one."""
+    chunks = metadata.chunks + (
+        [] if metadata.first(b"chan") else _layout(b"chan", metadata, audio)
+    )
     with path.open("rb+") as file:
-        written, sound_at = {}, 0
-        for kind, at, size in flac_places(file):
-            written[kind], sound_at = file.read(size), at + size
-        blocks = [(b"\x00", written[b"\x00"]), *_flac_blocks(metadata, written)]
-        used = 4 + sum(4 + len(content) for _, content in blocks)
-        if used != sound_at:
-            blocks.append((b"\x01", bytes(max(sound_at - used - 4, 0))))  # padding
-        head = b"fLaC" + b"".join(
-            bytes([kind[0] | (0x80 if number == len(blocks) else 0)])
-            + len(content).to_bytes(3, "big")
-            + content
-            for number, (kind, content) in enumerate(blocks, 1)
+        end = max(at + size for _, at, size in find_chunks(file)[1])
+        file.truncate(file.seek(end))  # libsndfile pads; CAF does not
+        for name, content in chunks:
+            file.write(name + struct.pack(">q", len(content)) + content)
+    return []
+
+
+def _add_to_flac(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
+    fields, lost = comments.write_comments(metadata.tags, metadata.all_markers())
+    if metadata.time_reference is not None:
+        fields.append((TIME_FIELD, str(metadata.time_reference)))
+    if metadata.channel_mask not in (None, FLAC_MASKS.get(audio.channels)):
+        fields.append((MASK_FIELD, f"0x{metadata.channel_mask:04X}"))
+    blocks = [block for block in metadata.chunks if block[0] != FLAC_COMMENTS]
+    blocks = blocks if metadata.container == "FLAC" else []
+    if all(kind != FLAC_PICTURE for kind, _ in blocks):
+        pictures = [comments.write_picture(picture) for picture in metadata.tags.pictures]
+        blocks += [(FLAC_PICTURE, p) for p in pictures if len(p) <= comments.LARGEST_FLAC_BLOCK]
+        lost += ["cover art over 16 MB"] * any(
+            len(p) > comments.LARGEST_FLAC_BLOCK for p in pictures
         )
-        if len(head) > sound_at:
-            _move(file, sound_at, len(head) - sound_at, progress)
-        file.seek(0)
-        file.write(head)
+    if fields or blocks:
+        with path.open("rb+") as file:
+            tagged: Any = flac.FLAC(file)
+            if tagged.tags is None:
+                tagged.add_tags()
+            tagged.tags[:] = fields
+            for kind, content in blocks:
+                block: Any = flac.MetadataBlock(content)
+                block.code = kind[0]
+                tagged.metadata_blocks.append(block)
+            file.seek(0)
+            tagged.save(file)
+    return lost + _lacking(metadata, stamp=True, ixml=False, layout=True)
 
 
-def _flac_blocks(metadata: Metadata, written: dict[bytes, bytes]) -> list[Chunk]:
-    vendor, *comments = split_comments(written.get(FLAC_COMMENTS, b"")) or [b""]
-    others = []
-    if metadata.container == "FLAC":
-        comments = split_comments(metadata.first(FLAC_COMMENTS))[1:]
-        others = [block for block in metadata.chunks if block[0] != FLAC_COMMENTS]
-    else:
-        if metadata.time_reference is not None:
-            comments.append(b"%s=%d" % (TIME_COMMENT, metadata.time_reference))
-        if metadata.channel_mask is not None:
-            comments.append(b"%s=0x%04X" % (MASK_COMMENT, metadata.channel_mask))
-    room = _LARGEST_FLAC_BLOCK - 8 - len(vendor)
-    entries = []
-    for comment in comments:
-        if 4 + len(comment) <= room:
-            entries.append(struct.pack("<I", len(comment)) + comment)
-            room -= len(entries[-1])
-    head = struct.pack("<I", len(vendor)) + vendor + struct.pack("<I", len(entries))
-    return [(FLAC_COMMENTS, head + b"".join(entries)), *others]
+def _add_to_ogg(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
+    fields, lost = comments.write_comments(metadata.tags, metadata.all_markers())
+    for picture in metadata.tags.pictures:
+        coded = base64.b64encode(comments.write_picture(picture)).decode()
+        fields.append((comments.PICTURE_FIELD, coded))
+    if fields:
+        with path.open("rb+") as file:
+            tagged: Any = oggvorbis.OggVorbis(file)
+            tagged.tags[:] = fields
+            file.seek(0)
+            tagged.save(file)
+    layout = has_vorbis_layout(metadata.speakers(audio.channels))
+    return lost + _lacking(metadata, stamp=False, ixml=False, layout=layout)
 
 
-def _move(file: BinaryIO, start: int, distance: int, progress: Progress) -> None:
-    end = file.seek(0, 2)
-    for stop in range(end, start, -_MOVE_BYTES):
-        at = file.seek(max(start, stop - _MOVE_BYTES))
-        content = file.read(stop - at)
-        file.seek(at + distance)
-        file.write(content)
-        progress((end - at) / (end - start))
+def _add_to_mp3(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
+    if tag := id3.write_id3(metadata.tags, metadata.all_markers(), duration_s(audio)):
+        with path.open("rb+") as file:
+            id3.put_before(file, tag)
+    return _lacking(metadata, stamp=False, ixml=False, layout=False)
 
 
-def _portable(metadata: Metadata, id3_name: bytes) -> list[Chunk]:
-    """The chunks that WAV and AIFF share."""
-    return [
-        (id3_name if name in _ID3 else name, content)
-        for name, content in metadata.chunks
-        if name in (*_ID3, b"iXML")
-    ]
+def _lacking(metadata: Metadata, *, stamp: bool, ixml: bool, layout: bool) -> list[str]:
+    """What the source has, of the things that the format is said not to hold."""
+    at_risk = {
+        "time stamp": metadata.time_reference and not stamp,
+        "iXML": metadata.first(b"iXML") and not ixml,
+        "speaker layout": _is_unusual(metadata) and not layout,
+    }
+    return [name for name, lost in at_risk.items() if lost]
+
+
+def _is_unusual(metadata: Metadata) -> bool:
+    return metadata.channel_mask not in (None, 0, 0b11, 0b100)
+
+
+def _layout(name: bytes, metadata: Metadata, audio: Audio) -> list[Chunk]:
+    mask = Layout(metadata.speakers(audio.channels)).mask
+    return [(name, aiff_chunks.layout_content(mask))] if mask and _is_unusual(metadata) else []
+
+
+def _ixml(metadata: Metadata) -> list[Chunk]:
+    return [chunk for chunk in metadata.chunks if chunk[0] == b"iXML"]
 
 
 def _at_depth(chunks: list[Chunk], bits: int) -> list[Chunk]:
@@ -161,17 +187,3 @@ def _at_depth(chunks: list[Chunk], bits: int) -> list[Chunk]:
         (name, stated.sub(b"%d" % bits, content) if name == b"iXML" else content)
         for name, content in chunks
     ]
-
-
-def _cues(markers: list[tuple[int, bytes]]) -> list[Chunk]:
-    points, labels = [], []
-    for number, (sample, label) in enumerate(markers, 1):
-        points.append(struct.pack("<II4s8xI", number, sample, b"data", sample))
-        labels.append((b"labl", struct.pack("<I", number) + label + b"\0"))
-    cue = struct.pack("<I", len(points)) + b"".join(points)
-    return [(b"cue ", cue), (b"LIST", b"adtl" + pack(labels))] if markers else []
-
-
-def _aiff_marker(number: int, sample: int, label: bytes) -> bytes:
-    label = label[:255]
-    return struct.pack(">HIB", number, sample, len(label)) + label + bytes(1 - len(label) % 2)

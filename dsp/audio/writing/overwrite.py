@@ -20,6 +20,7 @@ _SUFFIXES = {
     **dict.fromkeys(("WAV", "WAVEX", "RF64", "W64", "CAF", "AU"), ".wav"),
     **{"AIFF": ".aiff", "FLAC": ".flac", "MP3": ".mp3"},
 }
+_OTHER_LAYERS = ("MPEG_LAYER_I", "MPEG_LAYER_II", "MP1", "MP2")  # libsndfile counts them as MP3
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def _check_unchanged(recording: Recording, target: Path) -> None:
 
 def _own_suffix(recording: Recording) -> str:
     """The ending of the export format nearest to the file's own, whatever it is called."""
-    if recording.has_video:
+    if recording.has_video and recording.format in ("MP4", "MKV"):
         with recording.path.open("rb") as file:
             head = file.read(64)
         if head.startswith(b"\x1a\x45\xdf\xa3"):
@@ -108,9 +109,9 @@ def _own_suffix(recording: Recording) -> str:
                 return ".mkv"
         else:
             return ".mp4" if head[4:8] == b"ftyp" and head[8:10] != b"qt" else ".mov"
-    elif recording.format in _SUFFIXES:
+    elif recording.format in _SUFFIXES and recording.subtype not in _OTHER_LAYERS:
         return _SUFFIXES[recording.format]
-    elif (recording.format, recording.subtype) == ("OGG", "VORBIS"):
+    elif (recording.format, recording.subtype, recording.has_video) == ("OGG", "VORBIS", False):
         return ".ogg"
     raise StillroomError(
         f"Cannot overwrite {overwrite_target(recording)}: Stillroom does not write its format. "

@@ -7,22 +7,26 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from dsp.audio.reading.media import demuxer_for, open_container
+from dsp.audio.metadata.covers import read_covers
+from dsp.audio.metadata.model import Picture
+from dsp.audio.reading.decoder import Facts
+from dsp.audio.reading.media import open_container, stated_layout
+from dsp.audio.reading.parts import Part
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
+from dsp.audio.speakers import find_columns
+from dsp.audio.writing import matroska
+from dsp.audio.writing.video_sound import SoundTrack
+from dsp.audio.writing.video_tags import complete_tags, find_timecode, true_tags
 from dsp.errors import StillroomError
-from dsp.files import atomic_path, reason
+from dsp.file_kinds import RECORDING
+from dsp.files import atomic_path
 from dsp.progress import Progress
 
 VIDEO_FORMATS = {".mp4": "MP4 video", ".mov": "QuickTime video", ".mkv": "Matroska video"}
 _MUXERS = {".mp4": "mp4", ".mov": "mov", ".mkv": "matroska"}
-_AAC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000)
-_AAC_BITS_PER_SAMPLE = 3.5  # 336 kbit/s for 48 kHz stereo
 # Apple's players refuse HEVC under the default tag, and the others name the kind of ProRes.
 _TELLING_TAGS = ("hvc1", "apco", "apcs", "apcn", "apch", "ap4h", "ap4x")
-_BLOCK = 1 << 13
 _UNTRIMMED = "MKV shows the frames that trimming had hidden. MP4 and MOV keep them hidden."
 
 
@@ -43,22 +47,31 @@ def write_video(
     """Write `original`'s video atomically, with `audio` where its sound was. Returns warnings."""
     import av
 
-    try:
-        demuxer = demuxer_for(original.path) or "mov"
-    except OSError as error:
-        raise StillroomError(f"Cannot read {original.path}: {reason(error)}.") from error
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
+    demuxer, muxer = original.facts.demuxer, _MUXERS[suffix]
+    if not original.path.is_file():
+        raise StillroomError(f"Cannot read {original.path}: it is no longer there.")
+    with atomic_path(path, RECORDING) as scratch:
         try:
             with open_container(original.path, demuxer) as probe:
+                covers = read_covers(probe)
                 start_s = _first_sound_s(probe)
             with (
+                scratch.open("wb") as file,
                 open_container(original.path, demuxer) as source,
-                av.open(file, "w", format=_MUXERS[suffix]) as target,
+                av.open(file, "w", format=muxer) as target,
             ):
-                return _remux(source, target, audio, start_s, suffix, progress)
+                remux = _Remux(source, target, suffix)
+                remux.add_streams(original.facts, covers)
+                remux.run(audio, start_s, progress)
+            if remux.display_sizes:
+                with scratch.open("rb+") as finished:
+                    matroska.set_display_sizes(finished, remux.display_sizes)
+            lost = complete_tags(original, scratch, muxer)
+            lost += ["speaker layout"] * (not _keeps_layout(original.facts, scratch))
         except (av.FFmpegError, ValueError) as error:
             detail = (getattr(error, "strerror", None) or str(error)).rstrip(".")
             raise StillroomError(f"Cannot write {path}: {detail}.") from error
+    return remux.warnings + [f"Left out in this format: {', '.join(lost)}."] * bool(lost)
 
 
 def _first_sound_s(container: Any) -> Fraction:
@@ -72,96 +85,116 @@ def _first_sound_s(container: Any) -> Fraction:
     return Fraction(0)
 
 
-def _remux(
-    source: Any, target: Any, audio: Audio, start_s: Fraction, suffix: str, progress: Progress
-) -> list[str]:
-    import av
+class _Remux:
+    def __init__(self, source: Any, target: Any, suffix: str) -> None:
+        self._source, self._target, self._suffix = source, target, suffix
+        self._copies: dict[int, Any] = {}
+        self.warnings: list[str] = []
+        self.display_sizes: list[tuple[int, int]] = []  # for `matroska`
 
-    old, copies, warnings = source.streams.audio[0], {}, []
-    target.metadata.update(source.metadata)
-    for stream in source.streams:
-        if stream.index == old.index:
-            new = sound = _add_sound(target, old, audio, suffix)
-        elif stream.type in ("video", "audio", "subtitle") and (new := _add_copy(target, stream)):
-            copies[stream.index] = new
-        elif stream.type == "video" and not stream.disposition & stream.disposition.attached_pic:
-            raise ValueError(f"{VIDEO_FORMATS[suffix]} cannot hold this kind of picture. Try MKV")
-        else:
-            if "timecode" not in stream.metadata:  # that is written again from the picture's tag
-                warnings.append(f"Stream {stream.index + 1} ({stream.type}) was left out.")
-            continue
-        new.metadata.update(stream.metadata)
-        new.disposition = stream.disposition
-    if chapters := source.chapters():
-        target.set_chapters(chapters)
+    def add_streams(self, facts: Facts, covers: dict[int, Picture]) -> None:
+        source, old = self._source, self._source.streams.audio[0]
+        self._target.metadata.update(true_tags(source.metadata))
+        if chapters := source.chapters():
+            self._target.set_chapters(chapters)
+        for stream in source.streams:
+            if stream.index == old.index:
+                self._sound = SoundTrack(self._target, old, facts, self._suffix)
+                new = self._sound.stream
+            elif stream.index in covers and self._suffix != ".mp4":
+                self._add_cover(stream, covers[stream.index])
+                continue
+            elif new := self._add_copy(stream):
+                self._copies[stream.index] = new
+            elif _is_picture(stream):
+                raise self._refusal()
+            else:
+                # Timecode and chapters are written again from tags.
+                holds_chapters = chapters and stream.type == "data" and stream.name == "bin_data"
+                if "timecode" not in stream.metadata and not holds_chapters:
+                    self.warnings.append(f"Stream {stream.index + 1} ({stream.type}) was left out.")
+                continue
+            new.metadata.update(true_tags(stream.metadata))
+            new.disposition = stream.disposition
+            if _is_picture(stream):
+                self._describe_picture(stream, new)
 
-    def copied() -> Iterator[Any]:
-        for packet in source.demux():
-            if packet.size and packet.stream.index in copies:
+    def run(self, audio: Audio, start_s: Fraction, progress: Progress) -> None:
+        import av
+
+        try:
+            self._target.start_encoding()
+        except av.error.ArgumentError as error:
+            raise self._refusal() from error
+        encoded = self._sound.encode(audio, start_s, progress)
+        for packet in heapq.merge(self._copied(), encoded, key=_due_s):
+            self._target.mux(packet)
+        self.warnings += self._sound.warnings
+
+    def _refusal(self) -> ValueError:
+        other = (
+            "MOV" if self._suffix == ".mkv" else "MKV" if self._suffix == ".mov" else "MOV or MKV"
+        )
+        return ValueError(
+            f"{VIDEO_FORMATS[self._suffix]} cannot hold this kind of picture. Try {other}"
+        )
+
+    def _add_cover(self, stream: Any, cover: Picture) -> None:
+        if self._suffix == ".mkv":
+            name = stream.metadata.get("filename") or f"cover.{cover.mime.partition('/')[2]}"
+            self._target.add_attachment(name, cover.mime, cover.content)
+        elif self._source.format.name.partition(",")[0] != "mov":  # or it comes with the tags
+            self.warnings.append("The cover art was left out.")
+
+    def _add_copy(self, stream: Any) -> Any:
+        """A stream for the packets of `stream`, or None if the format cannot hold them."""
+        if stream.type == "attachment" and self._suffix == ".mkv":
+            return self._target.add_stream_from_template(stream)
+        if stream.type not in ("video", "audio", "subtitle") or stream.codec_context is None:
+            return None
+        try:
+            copy = self._target.add_stream_from_template(stream, opaque=True)
+        except ValueError:
+            return None
+        copy.time_base = stream.time_base
+        return copy
+
+    def _describe_picture(self, stream: Any, copy: Any) -> None:
+        """What the container says of the picture, and a copy of its codec's settings lacks."""
+        codec = copy.codec_context
+        if (tag := stream.codec_context.codec_tag) in _TELLING_TAGS:
+            codec.codec_tag = tag
+        if rate := stream.average_rate or stream.guessed_rate:  # a timecode counts by it
+            codec.framerate = rate
+        for name in ("timecode", "reel_name"):
+            if text := find_timecode(self._source, name):
+                copy.metadata.setdefault(name, text)
+        if shape := stream.sample_aspect_ratio:
+            codec.sample_aspect_ratio = shape
+            if self._suffix == ".mkv":
+                shown = shape * Fraction(codec.width, codec.height)
+                scale = max(codec.height // shown.denominator, 1)
+                self.display_sizes.append((scale * shown.numerator, scale * shown.denominator))
+                copy.metadata["title"] = copy.metadata.get("title", "") + matroska.ROOM
+
+    def _copied(self) -> Iterator[Any]:
+        for packet in self._source.demux():
+            if packet.size and packet.stream.index in self._copies:
                 hidden = packet.is_discard and packet.stream.type == "video"
-                if hidden and suffix == ".mkv" and _UNTRIMMED not in warnings:
-                    warnings.append(_UNTRIMMED)
-                packet.stream = copies[packet.stream.index]
+                if hidden and self._suffix == ".mkv" and _UNTRIMMED not in self.warnings:
+                    self.warnings.append(_UNTRIMMED)
+                packet.stream = self._copies[packet.stream.index]
                 yield packet
 
-    clipped = 0
 
-    def encoded() -> Iterator[Any]:
-        nonlocal clipped
-        for start in range(0, audio.length, _BLOCK):
-            block = audio.read(start, min(start + _BLOCK, audio.length))
-            if sound.format.name.startswith("s"):
-                clipped += int(np.count_nonzero(abs(block) > 1))
-                steps = np.rint(block.astype(np.float64) * 2**23).clip(-(2**23), 2**23 - 1)
-                samples, kind = steps.astype(np.int32) << 8, "s32"
-            else:
-                samples, kind = block, "flt"
-            frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), kind, sound.layout.name)
-            frame.sample_rate, frame.time_base = audio.rate, Fraction(1, audio.rate)
-            frame.pts = round(start_s * audio.rate) + start
-            yield from sound.encode(frame)
-            progress((start + len(block)) / audio.length)
-        yield from sound.encode(None)
-
-    for packet in heapq.merge(copied(), encoded(), key=_due_s):
-        target.mux(packet)
-    if sound.codec_context.name == "aac":
-        warnings.append("The sound was encoded as AAC again. MOV and MKV keep it without loss.")
-    if clipped:
-        warnings.append(f"Samples above full scale were clipped: {clipped:,}.")
-    return warnings
+def _is_picture(stream: Any) -> bool:
+    """Whether it moves, unlike cover art."""
+    return stream.type == "video" and not stream.disposition & stream.disposition.attached_pic
 
 
-def _add_copy(target: Any, stream: Any) -> Any:
-    """A stream for the packets of `stream`, or None if the format cannot hold them."""
-    if stream.codec_context is None:
-        return None
-    try:
-        copy = target.add_stream_from_template(stream, opaque=True)
-    except ValueError:
-        return None
-    copy.time_base = stream.time_base
-    if stream.type == "video" and (tag := stream.codec_context.codec_tag) in _TELLING_TAGS:
-        copy.codec_context.codec_tag = tag
-    return copy
-
-
-def _add_sound(target: Any, old: Any, audio: Audio, suffix: str) -> Any:
-    """Lossless, except that an MP4 with lossy sound stays AAC, which every player knows."""
-    was = old.codec_context
-    codec = "pcm_f32le" if was.name.startswith("pcm_f") else "pcm_s24le"
-    if suffix == ".mp4":
-        codec = "aac" if not was.codec.lossless and audio.rate in _AAC_RATES else "alac"
-    layout = was.layout.name
-    if "channels" in layout or was.layout.nb_channels != audio.channels:
-        layout = {1: "mono", 2: "stereo"}.get(audio.channels, f"{audio.channels} channels")
-    sound = target.add_stream(codec, rate=audio.rate, layout=layout)
-    sound.time_base = sound.codec_context.time_base = Fraction(1, audio.rate)
-    if codec == "aac":
-        sound.bit_rate = round(_AAC_BITS_PER_SAMPLE * audio.rate * audio.channels)
-    elif codec == "alac":
-        sound.format = "s32p"
-    return sound
+def _keeps_layout(facts: Facts, path: Path) -> bool:
+    had = facts.layout.speakers
+    return not had or bool(find_columns(stated_layout(path, Part(), None).speakers, had))
 
 
 def _due_s(packet: Any) -> float:

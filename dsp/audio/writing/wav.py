@@ -1,4 +1,4 @@
-"""WAV and RF64, written here because libsndfile cannot carry every chunk and channel mask."""
+"""WAV and its larger forms, written here because libsndfile cannot carry every chunk and mask."""
 
 import struct
 from collections.abc import Iterable
@@ -6,44 +6,64 @@ from pathlib import Path
 
 import numpy as np
 
-from dsp.audio.metadata import Metadata
+from dsp.audio.chunks import WAVE64_LIST, WAVE64_TAIL, Chunk, pack
+from dsp.audio.metadata.model import Metadata
+from dsp.audio.metadata.wav_chunks import LOUDSPEAKER_TAIL
 from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import Encoding
-from dsp.audio.writing.metadata import pack, wav_chunks
+from dsp.audio.writing.metadata import chunks_for_wav
 
-_LOUDSPEAKER_TAIL = bytes.fromhex("00001000800000aa00389b71")
 _IN_DS64 = 0xFFFFFFFF
 _BEFORE_THE_SOUND = (b"bext", b"iXML")  # where recorders put them
+_WAVE64_RIFF = b"riff" + bytes.fromhex("2e91cf11a5d628db04c10000")
 
 
 def write_wav(
     path: Path, audio: Audio, encoding: Encoding, metadata: Metadata, blocks: Iterable[np.ndarray]
 ) -> None:
     """Write all of `audio`'s `blocks`: floats, or whole numbers in the top bits of an int32."""
-    chunks = wav_chunks(metadata, encoding.bits)
+    chunks = chunks_for_wav(metadata, audio, encoding.bits)
     before = [(b"fmt ", _format(audio.channels, encoding, metadata))]
-    if encoding.integer_bits is None:
+    if encoding.integer_bits is None and encoding.format != "W64":
         before.append((b"fact", struct.pack("<I", min(audio.length, _IN_DS64))))
     for name, content in chunks:
         if name in _BEFORE_THE_SOUND:
-            if encoding.format == "RF64" and len(content) % 2:  # libsndfile would lose its way
+            if encoding.format != "WAV" and len(content) % 2:  # libsndfile would lose its way
                 content += b" " if name == b"iXML" and not content.endswith(b"\0") else b"\0"
             before.append((name, content))
-    head = pack(before)
+    after = [chunk for chunk in chunks if chunk[0] not in _BEFORE_THE_SOUND]
     size = audio.length * audio.channels * encoding.bits // 8
-    tail = bytes(size % 2) + pack([chunk for chunk in chunks if chunk[0] not in _BEFORE_THE_SOUND])
-    total = 4 + len(head) + 8 + size + len(tail)
-    if encoding.format == "RF64":
-        sizes = pack([(b"ds64", struct.pack("<QQQI", total + 36, size, audio.length, 0))])
-        magic, head, total, size = b"RF64", sizes + head, _IN_DS64, _IN_DS64
+    if encoding.format == "W64":
+        head, tail = _wave64_frame(before + after, size), b""  # libsndfile reads on to the end
     else:
-        magic = b"RIFF"
+        head, tail = _riff_frame(before, after, size, audio.length, encoding.format)
     with path.open("wb") as file:
-        file.write(magic + struct.pack("<I", total) + b"WAVE" + head)
-        file.write(b"data" + struct.pack("<I", size))
+        file.write(head)
         for block in blocks:
             file.write(_stored(block, encoding).tobytes())
         file.write(tail)
+
+
+def _riff_frame(
+    before: list[Chunk], after: list[Chunk], size: int, length: int, format: str
+) -> tuple[bytes, bytes]:
+    """What comes before and after `size` bytes of samples."""
+    magic, head, tail = b"RIFF", pack(before), bytes(size % 2) + pack(after)
+    total = 4 + len(head) + 8 + size + len(tail)
+    if format != "WAV":
+        sizes = pack([(b"ds64", struct.pack("<QQQI", total + 36, size, length, 0))])
+        magic, head, total, size = format.encode(), sizes + head, _IN_DS64, _IN_DS64
+    opening = magic + struct.pack("<I", total) + b"WAVE"
+    return opening + head + b"data" + struct.pack("<I", size), tail
+
+
+def _wave64_frame(chunks: list[Chunk], size: int) -> bytes:
+    head = b"wave" + WAVE64_TAIL
+    for name, content in chunks:
+        head += WAVE64_LIST if name == b"LIST" else name + WAVE64_TAIL
+        head += struct.pack("<Q", 24 + len(content)) + content + bytes(-len(content) % 8)
+    head += b"data" + WAVE64_TAIL + struct.pack("<Q", 24 + size)
+    return _WAVE64_RIFF + struct.pack("<Q", 24 + len(head) + size) + head
 
 
 def _format(channels: int, encoding: Encoding, metadata: Metadata) -> bytes:
@@ -54,7 +74,7 @@ def _format(channels: int, encoding: Encoding, metadata: Metadata) -> bytes:
     if metadata.channel_mask is None:
         return struct.pack("<H", kind) + layout + (b"" if kind == 1 else bytes(2))
     extension = struct.pack("<HHII", 22, encoding.bits, metadata.channel_mask, kind)
-    return b"\xfe\xff" + layout + extension + (metadata.subformat_tail or _LOUDSPEAKER_TAIL)
+    return b"\xfe\xff" + layout + extension + (metadata.subformat_tail or LOUDSPEAKER_TAIL)
 
 
 def _stored(block: np.ndarray, encoding: Encoding) -> np.ndarray:

@@ -7,6 +7,7 @@ import pytest
 import soundfile
 
 from dsp.audio.recording import Recording
+from dsp.audio.writing.export import export_audio
 from dsp.errors import Cancelled, StillroomError
 
 RATE = 44100
@@ -69,13 +70,10 @@ def test_a_folder_and_a_bare_header_are_refused(tmp_path):
         Recording(tmp_path / "a.wav")
 
 
-def test_a_cut_wav_gives_what_is_left_and_a_cut_flac_says_so(tmp_path):
-    for name in ("a.wav", "a.flac"):
-        soundfile.write(tmp_path / name, SOUND, RATE)
-        os.truncate(tmp_path / name, 400_044)
+def test_a_cut_wav_gives_what_is_left(tmp_path):
+    soundfile.write(tmp_path / "a.wav", SOUND, RATE)
+    os.truncate(tmp_path / "a.wav", 400_044)
     assert Recording(tmp_path / "a.wav").length == 100_000
-    with pytest.raises(StillroomError, match="cut short"):
-        Recording(tmp_path / "a.flac")
 
 
 def test_a_streamed_flac_that_states_no_length_is_read_whole(tmp_path):
@@ -97,9 +95,17 @@ def test_damage_in_one_place_leaves_the_rest_readable(tmp_path):
     content[200_000:210_000] = bytes(10_000)
     path.write_bytes(content)
     recording = Recording(path)
-    with pytest.raises(StillroomError, match="damaged"):
+    heard = recording.read(0, recording.length)
+    assert np.all((heard == expected) | (heard == 0)) and 0.8 < np.mean(heard == expected) < 1
+    assert "read as silence" in export_audio(recording, tmp_path / "b.wav")[0]
+
+
+def test_a_file_that_is_cut_while_open_says_so(tmp_path):
+    soundfile.write(path := tmp_path / "a.flac", SOUND, RATE)
+    recording = Recording(path)
+    os.truncate(path, 200_000)
+    with pytest.raises(StillroomError, match="changed since"):
         recording.read(0, recording.length)
-    assert np.array_equal(recording.read(100, 9000), expected[100:9000])
 
 
 def test_decoding_can_be_cancelled_and_a_closed_file_says_so(tmp_path):

@@ -106,11 +106,10 @@ def test_wave64_keeps_its_time_stamp(tmp_path):
 
 def test_markers_go_to_aiff_stay_there_and_come_back(tmp_path):
     aiff, (warning,) = export(broadcast_wav(tmp_path / "in.wav"), "a.aiff")
-    assert "time stamp, speaker layout" in warning
+    assert "format: time stamp, the “odd” chunk." in warning
     marks = b"\0\2" + b"\0\1\0\0\0\x64\7Allegro" + b"\0\2\0\0\3\x84\x08" + LABELS[1][1] + b"\0"
     assert dict(parse(aiff))[b"MARK"] == marks
     tagged = AIFF(aiff)
-    tagged.add_tags()
     tagged.tags.add(TIT2(text="Lárgo"))
     tagged.save()
 
@@ -123,8 +122,7 @@ def test_markers_go_to_aiff_stay_there_and_come_back(tmp_path):
 
 
 @pytest.mark.parametrize("cover_bytes", [3, 70_000])
-def test_flac_keeps_comments_and_cover_art(tmp_path, monkeypatch, cover_bytes):
-    monkeypatch.setattr("dsp.audio.writing.metadata._MOVE_BYTES", 1000)
+def test_flac_keeps_comments_and_cover_art(tmp_path, cover_bytes):
     soundfile.write(source := tmp_path / "in.flac", SOUND, 48000)
     tagged, cover = FLAC(source), Picture()
     tagged["performer"], tagged["title"] = ["Violin", "Čelo"], "Largo"
@@ -134,12 +132,11 @@ def test_flac_keeps_comments_and_cover_art(tmp_path, monkeypatch, cover_bytes):
     out, warnings = export(source, "out.flac")
     assert (list(FLAC(out).tags), FLAC(out).pictures, warnings) == (list(tagged.tags), [cover], [])
     assert (soundfile.read(out, dtype="int16")[0][510:] == SOUND[510:]).all()
-    assert "cover art" in export(source, "out.wav")[1][0]
 
 
 def test_the_time_stamp_and_layout_survive_flac(tmp_path):
     flac, (warning,) = export(broadcast_wav(tmp_path / "in.wav"), "a.flac")
-    assert "iXML, markers" in warning
+    assert "format: iXML, the “odd” chunk." in warning
     assert FLAC(flac)["WAVEFORMATEXTENSIBLE_CHANNEL_MASK"] == ["0x0603"]
     back, _ = export(flac, "b.wav")
     assert dict(parse(back))[b"fmt "] == FORMAT

@@ -6,21 +6,23 @@ import av
 import numpy as np
 import pytest
 import soundfile
+from mutagen.mp4 import MP4
 
 from dsp import Recording, StillroomError, export_audio
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.writing.overwrite import overwrite_original
 from dsp.errors import Cancelled
 from stillroom.cli import main
+from tests.media import PITCHES, decode, pitches_of, tones
 
 RATE = 48000
 
 
-def make_video(path, codec="aac", sound_at_s=0.0, picture_at_s=0.0):
+def make_video(path, codec="aac", sound_at_s=0.0, picture_at_s=0.0, options=None):
     sound = np.zeros((2 * RATE, 2), np.float32)
     sound[RATE // 2 : RATE // 2 + 24] = 0.8 * np.hanning(24)[:, None]
     sound[RATE : RATE + 4800] = np.random.default_rng(0).normal(0, 0.05, (4800, 2))
-    with path.open("wb") as file, av.open(file, "w") as out:
+    with path.open("wb") as file, av.open(file, "w", options=options) as out:
         video = out.add_stream("mpeg4", rate=25, options={"bf": "2"})
         video.width, video.height = 64, 48
         audio = out.add_stream(codec, rate=RATE, layout="stereo")
@@ -82,6 +84,87 @@ def test_the_picture_is_copied_and_the_sound_stays_in_sync(
     click_s = old_s[old.argmax()]
     assert new_s[new.argmax()] == pytest.approx(click_s, abs=1.1e-3)  # MKV counts milliseconds
     assert abs(old[old_s > click_s + 0.2]).max() > 0.1 > 50 * abs(new[new_s > click_s + 0.2]).max()
+
+
+APPLE = {
+    "com.apple.quicktime.location.ISO6709": "+48.8577+002.2950/",
+    "com.apple.quicktime.creationdate": "2020-01-02T03:04:05+0100",
+}
+
+
+def make_camera_file(path, codec, pixels, options=None, layout="stereo"):
+    """Anamorphic, at 29.97 frames a second with a drop-frame timecode, and with Apple's tags."""
+    with path.open("wb") as file, av.open(file, "w", options=options) as out:
+        out.metadata.update(APPLE)
+        video = out.add_stream(codec, rate=Fraction(30000, 1001), width=64, height=48)
+        video.pix_fmt, video.codec_context.sample_aspect_ratio = pixels, Fraction(4, 3)
+        video.metadata["timecode"] = "01:02:03;04"
+        sound = out.add_stream("pcm_s16le", rate=RATE, layout=layout)
+        pitches = [PITCHES[channel.name] for channel in sound.layout.channels]
+        frame = av.AudioFrame.from_ndarray(tones(pitches).reshape(1, -1), "dbl", layout)
+        frame.sample_rate, frame.pts = RATE, 0
+        for index in range(15):
+            black = av.VideoFrame.from_ndarray(np.zeros((48, 64, 3), np.uint8))
+            black.pts = index
+            out.mux(video.encode(black))
+        out.mux([*video.encode(), *sound.encode(frame), *sound.encode()])
+    return path
+
+
+@pytest.mark.parametrize(
+    ("codec", "pixels", "suffixes"),
+    [
+        ("prores", "yuv422p10le", [".mov", ".mkv", ".mov"]),
+        ("mjpeg", "yuvj420p", [".mp4", ".mkv", ".mp4"]),
+    ],
+)
+def test_timecode_shape_and_apples_tags_survive(tmp_path, codec, pixels, suffixes):
+    source = make_camera_file(tmp_path / "a.mov", codec, pixels, {"movflags": "use_metadata_tags"})
+    for number, suffix in enumerate(suffixes):
+        recording, source = Recording(source), tmp_path / f"{number}{suffix}"
+        assert export_audio(recording, source) == []
+        with av.open(str(source)) as file:
+            video = file.streams.video[0]
+            tags = {name.lower(): text for name, text in (file.metadata | video.metadata).items()}
+            assert (tags["timecode"], video.sample_aspect_ratio) == ("01:02:03;04", Fraction(4, 3))
+            assert all(tags[name.lower()] == text for name, text in APPLE.items())
+            assert "title" not in tags
+
+
+@pytest.mark.parametrize("suffix", [".mov", ".mp4", ".mkv"])
+@pytest.mark.parametrize("layout", ["5.1", "FL+FC+FR+BL+BR+LFE", "7.1"])
+def test_surround_stays_on_its_speakers(tmp_path, layout, suffix):
+    source = make_camera_file(tmp_path / "a.mov", "mpeg4", "yuv420p", layout=layout)
+    out = tmp_path / f"b{suffix}"
+    assert export_audio(Recording(source), out) == []
+    (names, samples), (old_names, old_samples) = decode(out), decode(source)
+    before = dict(zip(old_names, pitches_of(old_samples), strict=True))
+    assert dict(zip(names, pitches_of(samples), strict=True)) == before
+    assert suffix != ".mov" or names == old_names
+
+
+def test_the_old_encoders_delay_is_not_carried_over(tmp_path):
+    tagged = MP4(source := make_video(tmp_path / "a.mp4"))
+    tagged["----:com.apple.iTunes:iTunSMPB"], tagged["©wrk"] = b" 00000000 00000400 0 0", "Mass"
+    tagged.save()
+    export_audio(Recording(source), tmp_path / "b.mp4")
+    kept = MP4(tmp_path / "b.mp4")
+    assert kept["©wrk"] == ["Mass"] and not any("iTunSMPB" in name for name in kept)
+
+
+@pytest.mark.parametrize("flags", ["frag_keyframe+empty_moov", "frag_keyframe"])
+def test_a_fragmented_mp4_is_healthy(tmp_path, flags):
+    assert Recording(make_video(tmp_path / "a.mp4", options={"movflags": flags})).notes == []
+
+
+def test_another_containers_picture_can_be_exported_but_not_overwritten(tmp_path):
+    recording = Recording(source := make_video(tmp_path / "a.avi", "pcm_s16le"))
+    export_audio(recording, tmp_path / "b.mkv")
+    assert picture(tmp_path / "b.mkv")[0] == [
+        bytes(p) for p in av.open(str(source)).demux(video=0) if p.size
+    ]
+    with pytest.raises(StillroomError, match="does not write its format"):
+        overwrite_original(recording, recording)
 
 
 def test_a_cancelled_export_leaves_the_old_file(tmp_path):

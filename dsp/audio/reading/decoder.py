@@ -1,0 +1,53 @@
+"""What libsndfile and FFmpeg have in common, for those who read through them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from dsp.audio.reading.parts import Fault
+from dsp.audio.speakers import Layout
+
+Blocks = Iterator[tuple[int, np.ndarray]]  # each one's first sample, and samples × channels
+
+_NEEDS_DOUBLES = ("ALAC_32", "PCM_32", "DOUBLE")
+
+
+@dataclass
+class Facts:
+    rate: int
+    channels: int
+    length: int  # until it is decoded, what the file states, or 0
+    format: str
+    subtype: str
+    tags: dict[str, str] = field(default_factory=dict)
+    layout: Layout = field(default_factory=Layout)
+    faults: set[Fault] = field(default_factory=set)
+    demuxer: str | None = None  # if FFmpeg reads it
+    has_video: bool = False
+    tracks: int = 1
+    later_tags: bool = False  # it is joined from parts whose tags differ
+
+    @property
+    def dtype(self) -> np.dtype:
+        """Holds every sample exactly."""
+        return np.dtype("float64" if self.subtype in _NEEDS_DOUBLES else "float32")
+
+
+class Decoder(Protocol):
+    """Holds the file open only while it decodes. That may add to the facts."""
+
+    facts: Facts
+
+    def blocks(self) -> Blocks:
+        """With the channels in WAV's order. What is lost leaves a gap between blocks."""
+        ...
+
+
+class Undecodable(Exception):
+    """This decoder cannot read the part, or not all of it. Another may."""
+
+
+class ShapeGrew(Exception):
+    """The sound has gone on at a higher rate or with more channels. The facts now say so."""

@@ -1,0 +1,78 @@
+"""The links of an Ogg chain, found by walking its pages. libsndfile reads only the first."""
+
+import re
+import struct
+import zlib
+from dataclasses import dataclass, field
+from typing import BinaryIO
+
+from dsp.audio.reading.parts import Fault, Part, read_at, search
+from dsp.audio.speakers import VORBIS_ORDER, Speakers
+
+_PAGE = re.compile(rb"OggS\0")
+_HEADER = struct.Struct("<5xBqIIIB")  # flags, _, stream, page number, checksum, segments
+_FIRST, _LAST = 2, 4
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
+@dataclass
+class _Link:
+    start: int
+    identity: bytes  # the first packet, which names the codec
+    stop: int = 0
+    pages: dict[int, int] = field(default_factory=dict)  # the last page number of each stream
+    begun: bool = False
+    finished: bool = False
+    faults: set[Fault] = field(default_factory=set)
+
+
+def find_parts(file: BinaryIO, end: int) -> list[Part]:
+    links: list[_Link] = []
+    at = 0
+    while at < end:
+        if not (page := _page_at(file, at)):
+            at = search(file, _PAGE, at + 1, end)
+            continue
+        flags, _, stream, number, _, segments = _HEADER.unpack_from(page)
+        if not links or (flags & _FIRST and links[-1].begun):
+            links.append(_Link(at, page[_HEADER.size + segments :]))
+        link = links[-1]
+        if at > link.stop > 0 and number != link.pages.get(stream, -1) + 1:
+            link.faults.add(Fault.GAPS)
+        link.pages[stream], link.stop = number, at + len(page)
+        link.begun |= not flags & _FIRST
+        link.finished, at = bool(flags & _LAST), link.stop
+    parts = []
+    for link, following in zip(links, [*(link.start for link in links[1:]), end], strict=False):
+        if not link.finished:
+            link.faults.add(Fault.CUT_SHORT if link.stop < following else Fault.UNFINISHED)
+        known = link.identity.startswith((b"\1vorbis", b"OpusHead")) and len(link.pages) == 1
+        parts.append(
+            Part(
+                () if (link.start, link.stop) == (0, end) else (range(link.start, link.stop),),
+                "ogg",
+                needs_ffmpeg=not known or Fault.GAPS in link.faults,
+                faults=frozenset(link.faults),
+                speakers=_speakers(link.identity.ljust(19, b"\0")),
+            )
+        )
+    return parts or [Part(demuxer="ogg")]
+
+
+def _speakers(identity: bytes) -> Speakers:
+    if identity.startswith(b"OpusHead"):  # only mapping family 1 is for loudspeakers
+        return VORBIS_ORDER.get(identity[9], ()) if identity[18] == 1 else ()
+    return VORBIS_ORDER.get(identity[11], ())
+
+
+def _page_at(file: BinaryIO, at: int) -> bytes:
+    """The page, or nothing unless it is whole and its checksum is right."""
+    head = read_at(file, at, _HEADER.size)
+    if len(head) < _HEADER.size or not _PAGE.match(head):
+        return b""
+    sizes = file.read(head[-1])
+    rest = head[26:] + sizes + file.read(sum(sizes))
+    # Ogg's CRC is zlib's with the bits in the other order, and without its two inversions.
+    mirrored = zlib.crc32((head[:22] + bytes(4) + rest).translate(_MIRRORED), 0xFFFFFFFF)
+    checksum = (mirrored ^ 0xFFFFFFFF).to_bytes(4, "big").translate(_MIRRORED)
+    return head[:26] + rest if checksum == head[22:26] else b""
