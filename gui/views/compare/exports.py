@@ -132,7 +132,7 @@ class Exports(QObject):
     def _read_and_carry(self, then: Callable[[Take, list[Label], int], None]) -> None:
         reference, take, alignment = self._pair()
         title, folder = f"Labels of {reference.name}", reference.track.path.parent
-        path = dialogs.choose_file(self._window, title, folder, "Labels (*.txt *.csv *.tsv)")
+        path = dialogs.choose_file(self._window, title, folder, dialogs.LABEL_FILES)
         if path is None:
             return
 

@@ -102,7 +102,7 @@ class RegionActions(QObject):
 
     def _import(self) -> None:
         track, notices = self._surface.track, self._shell.notices
-        kinds = "Labels and markers (*.txt *.csv *.tsv)"
+        kinds = dialogs.LABEL_FILES
         path = dialogs.choose_file(self._surface.view, "Import regions", track.path.parent, kinds)
         if path is None:
             return

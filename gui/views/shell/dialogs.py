@@ -6,7 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from dsp.file_kinds import LABEL_SUFFIXES
+
 Button = QMessageBox.StandardButton
+LABEL_FILES = f"Labels and markers ({' '.join(f'*{suffix}' for suffix in LABEL_SUFFIXES)})"
 
 
 def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
