@@ -16,6 +16,7 @@ from dsp.errors import StillroomError
 
 _TICK_MS = 10
 _PERIOD_FRAMES = 2048  # Qt's default is so short that a busy machine misses it
+_LONGEST_PERIOD_S = 0.047  # the queue must outlast a period and a tick, also at a headset's rate
 _THREAD_TURN_S = 0.001  # Python's 5 ms turns starve this thread while workers compute
 AHEAD_S = 0.07  # queued sound: the delay of a switch, and the longest stall that goes unheard
 _MOST_AHEAD_S = 0.3  # a machine that runs dry gets a longer queue, up to this
@@ -46,6 +47,11 @@ def choose_format(device: QAudioDevice) -> QAudioFormat:
     return audio_format
 
 
+def period_frames(rate: int) -> int:
+    """How much the device takes from the queue at a time: a power of two."""
+    return min(_PERIOD_FRAMES, 1 << int(_LONGEST_PERIOD_S * rate).bit_length() - 1)
+
+
 class Output(QObject):
     """Lives in its own thread, and keeps a short queue of the mixer's sound before one device."""
 
@@ -69,6 +75,10 @@ class Output(QObject):
         self._last_write = self._last_sound = 0.0
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
+
+    def suits(self, device: QAudioDevice) -> bool:
+        """Whether `device` is this one, still in its format. A DAW may have changed its rate."""
+        return device.id() == self.device.id() and choose_format(device) == self._format
 
     @Slot(int, object)
     def change(self, run: int, edit: Callable[[Mixer], None]) -> None:
@@ -99,7 +109,7 @@ class Output(QObject):
         self._sink = QAudioSink(self.device, self._format, self)
         self._sink.setBufferSize(round(_MOST_AHEAD_S * self._mixer.rate) * self._frame_bytes)
         if hasattr(self._sink, "setNativePeriodFrameCount"):  # only in recent Qt
-            self._sink.setNativePeriodFrameCount(_PERIOD_FRAMES)
+            self._sink.setNativePeriodFrameCount(period_frames(self._mixer.rate))
         sys.setswitchinterval(min(sys.getswitchinterval(), _THREAD_TURN_S))
         self._pipe = self._sink.start()
         self._written, self._ahead_s = 0, AHEAD_S

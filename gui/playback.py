@@ -174,7 +174,7 @@ class Player(QObject):
     ) -> None:
         if not self.sources:
             return
-        if self._output is None:
+        if self._output is None or not self.playing:  # not every system announces a new rate
             self._find_device()
         self._move_to(start_s)
         if self._output is None:
@@ -260,7 +260,7 @@ class Player(QObject):
 
     @Slot()
     def _find_device(self) -> None:
-        """Use the system's default device, and follow it when that changes."""
+        """Use the system's default device, and follow when that or its rate changes."""
         if self._closed:
             return
         try:
@@ -276,14 +276,18 @@ class Player(QObject):
                 self._devices = QMediaDevices(self)
                 self._devices.audioOutputsChanged.connect(self._find_device)
             device = QMediaDevices.defaultAudioOutput()
-        if self._output is not None and self._output.device.id() == device.id():
+        if self._output is not None and self._output.suits(device):
             return
         # Unplugging headphones should not send the music to the room.
+        same = self._output is not None and self._output.device.id() == device.id()
+        goes_on, once, excerpt = same and self.playing, self._range, self._excerpt
         self.pause()
         self._drop_output()
         if not device.isNull():
             self._use(Output(device))
         self._set_problem(NO_DEVICE if device.isNull() else "")
+        if goes_on:
+            self._start(self.position_s, once, excerpt)
 
     def _use(self, output: "Output") -> None:
         self._output, thread = output, QThread()

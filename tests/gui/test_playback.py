@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from gui.audio_output import AHEAD_S, period_frames
 from gui.playback import NO_DEVICE
 
 RATE = 48000
@@ -36,7 +37,7 @@ def running(command, env, **options):
 def wait_for(condition):
     deadline = time.monotonic() + 20
     while not condition():
-        assert time.monotonic() < deadline, "the sound server did not start"
+        assert time.monotonic() < deadline, "the sound server did not get there"
         time.sleep(0.02)
 
 
@@ -131,3 +132,46 @@ def test_losing_the_device_stops_playback_with_a_notice(env, server):
         out, err = player.communicate(timeout=60)
     assert player.returncode == 0 and "Traceback" not in err
     assert "audio device" in json.loads(out)["problem"]
+
+
+@pytest.mark.parametrize("rate", [8000, 16000, 24000, 32000, 44100, 48000, 192000])
+def test_the_queue_outlasts_a_period_at_any_rate(rate):
+    assert 0.01 < period_frames(rate) / rate < AHEAD_S - 0.02
+
+
+# No virtual device changes its rate, so this script changes what Qt says of it.
+ORDERED = """
+import os
+from PySide6.QtCore import QCoreApplication, QSocketNotifier
+from PySide6.QtMultimedia import QAudioDevice, QAudioFormat, QMediaDevices
+from dsp import ArrayAudio
+from gui.playback import Player
+
+def set_rate(rate):
+    (stated := QAudioFormat()).setSampleRate(rate)
+    QAudioDevice.preferredFormat = lambda _: stated
+
+def announce():
+    player.findChild(QMediaDevices).audioOutputsChanged.emit()
+
+app, player = QCoreApplication([]), Player()
+player.set_sources({"Original": ArrayAudio([0.1] * 480_000, 8000)})
+orders = QSocketNotifier(0, QSocketNotifier.Type.Read)
+orders.activated.connect(lambda: exec(os.read(0, 999)))
+app.exec()
+"""
+
+
+def test_playback_follows_a_device_whose_rate_changes(env, server):
+    def streams():
+        command = ["pactl", "list", "short", "sink-inputs"]
+        return subprocess.run(command, env=env, capture_output=True, text=True).stdout
+
+    with running([sys.executable, "-c", ORDERED], env, stdin=subprocess.PIPE, text=True) as player:
+        for order, rate in [
+            ("player.play()", RATE),
+            ("player.pause(); set_rate(44100); player.play()", 44100),
+            ("set_rate(16000); announce()", 16000),
+        ]:
+            print(order, file=player.stdin, flush=True)
+            wait_for(lambda rate=rate: f"{rate}Hz" in streams())
