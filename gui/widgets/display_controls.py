@@ -2,9 +2,10 @@
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QSlider, QToolButton, QWidget
 
 from gui import theme
+from gui.widgets.layouts import row
 from gui.widgets.spectrogram import RESOLUTION_STEPS, SpectrogramView
 from gui.widgets.tile_source import DEFAULT_CONTRAST
 
@@ -30,9 +31,7 @@ class DisplayControls(QWidget):
         super().__init__(parent)
         self._view = view
         self._tips: dict[QWidget, str] = {}
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(0, 0, 0, 0)
-        self._row.setSpacing(2)
+        self._row = row(spacing=2, on=self)
         self.setAccessibleName("Display")
 
         self.log = self._add_scale("Log", "Give every octave the same height, as on a piano", True)

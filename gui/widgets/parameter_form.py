@@ -5,19 +5,12 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import (
-    QComboBox,
-    QGridLayout,
-    QHBoxLayout,
-    QLabel,
-    QLineEdit,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from dsp.parameters import Choice, Declaration, Parameter, Value, Words
 from gui.widgets.fold import Fold
 from gui.widgets.knob import Knob, new_gesture
+from gui.widgets.layouts import column, row
 
 _COLUMNS = 3
 _LABEL_WIDTH = 45
@@ -72,18 +65,12 @@ class ParameterForm(QWidget):
         self._parameters: tuple[Declaration, ...] = ()
         main, advanced = QWidget(), QWidget()
         self._main, self._advanced = QGridLayout(main), QGridLayout()
-        self.folded = QVBoxLayout(advanced)  # what is added here appears under Advanced
-        self.folded.setContentsMargins(0, 0, 0, 0)
-        self.folded.addLayout(self._advanced)
+        self.folded = column(self._advanced, on=advanced)  # what is added appears under Advanced
         for grid in (self._main, self._advanced):
             grid.setContentsMargins(0, 0, 0, 0)
             grid.setSpacing(4)
         self.fold = Fold("Advanced", advanced)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        column.addWidget(main)
-        column.addWidget(self.fold)
+        column(main, self.fold, spacing=2, on=self)
         self.fold.hide()
 
     def set_parameters(self, parameters: Sequence[Declaration]) -> None:
@@ -112,12 +99,12 @@ class ParameterForm(QWidget):
                 widget.hide()
                 widget.deleteLater()
         numbers = [p for p in parameters if isinstance(p, Parameter)]
-        for column in range(_COLUMNS):
-            grid.setColumnStretch(column, int(column < len(numbers)))
+        for place in range(_COLUMNS):
+            grid.setColumnStretch(place, int(place < len(numbers)))
         for index, number in enumerate(numbers):
             grid.addWidget(self._adopt(number.name, Knob(number)), *divmod(index, _COLUMNS))
         others = [p for p in parameters if not isinstance(p, Parameter)]
-        for row, other in enumerate(others, start=-(-len(numbers) // _COLUMNS)):
+        for place, other in enumerate(others, start=-(-len(numbers) // _COLUMNS)):
             label = QLabel(other.label)
             label.setProperty("role", "muted")
             label.setMinimumWidth(_LABEL_WIDTH)
@@ -126,11 +113,8 @@ class ParameterForm(QWidget):
             else:
                 control = self._adopt(other.name, ChoiceBox(other))
             line = QWidget()
-            across = QHBoxLayout(line)
-            across.setContentsMargins(0, 0, 0, 0)
-            across.addWidget(label)
-            across.addWidget(control, 1)
-            grid.addWidget(line, row, 0, 1, _COLUMNS)
+            row(label, control, wide=control, on=line)
+            grid.addWidget(line, place, 0, 1, _COLUMNS)
 
     def _words_control(self, words: Words) -> QWidget:
         self.controls[words.name] = field = self._words_field()

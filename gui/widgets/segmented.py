@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QPushButton, QWidget
 
 from gui import theme
+from gui.widgets.layouts import row
 
 _STYLE = f"""
 QPushButton {{ border: 1px solid {theme.LINE}; border-radius: 0; padding: 5px 11px;
@@ -31,9 +32,7 @@ class SegmentedSwitch(QWidget):
         self.buttons: dict[str, QPushButton] = {}
         self._group = QButtonGroup(self)
         self._group.idClicked.connect(self._on_clicked)
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(0, 0, 0, 0)
-        self._row.setSpacing(0)
+        self._row = row(spacing=0, on=self)
 
     def set_options(self, options: Sequence[str]) -> None:
         if list(options) == list(self.buttons):

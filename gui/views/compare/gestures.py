@@ -3,10 +3,7 @@
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QLineF, QObject, QPointF, Qt, Signal
-from PySide6.QtGui import (
-    QMouseEvent,
-    QSinglePointEvent,
-)
+from PySide6.QtGui import QMouseEvent, QSinglePointEvent
 
 from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError

@@ -27,9 +27,7 @@ from gui.views.compare.pictures import SOURCES
 from gui.views.compare.stack import Stack
 from gui.views.shell.actions import Action, fill_menu, plain_label
 from gui.views.shell.exporting import save_chart
-from gui.views.shell.harmonics import (
-    PictureSwitch,
-)
+from gui.views.shell.harmonics import PictureSwitch
 from gui.views.shell.onsets import onset_actions
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.axes import AXIS_WIDTH, TimeRuler, clock, under_ruler

@@ -5,19 +5,13 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import (
-    QCompleter,
-    QGridLayout,
-    QLineEdit,
-    QSizePolicy,
-    QWidget,
-)
+from PySide6.QtWidgets import QCompleter, QGridLayout, QLineEdit, QSizePolicy, QWidget
 
 from dsp.keywords.store import complete_keyword, list_keywords, resolve_keyword
 from gui import theme
 from gui.models.keywords import notifier
 from gui.views.keywords.actions import manage_action, teaching_actions
-from gui.views.shell.actions import plain_label
+from gui.views.shell.actions import paragraph
 from gui.views.shell.workspace import Shell
 from gui.widgets.menu_button import MenuButton
 
@@ -55,9 +49,7 @@ class KeywordField(QWidget):
         self.known_button = MenuButton("Choose from the known keywords")
         self.known_button.setIcon(theme.icon("chevron-down"))
         self.known_button.menu().aboutToShow.connect(self._list_known)
-        self.warning = plain_label(role="warning")
-        self.warning.setWordWrap(True)
-        self.warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.warning = paragraph("", "warning")
         self.learn_button = MenuButton("Learn the unknown word")
         self.learn_button.setText("Learn…")
         self.learn_button.setStyleSheet(f"QToolButton {{ color: {theme.ACCENT}; }}")

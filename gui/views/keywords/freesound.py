@@ -10,8 +10,8 @@ from dsp.errors import StillroomError
 from dsp.keywords.freesound import learn_from_freesound
 from dsp.keywords.freesound_key import KEY_PAGE, KEY_VARIABLE, forget_key, store_key, stored_key
 from dsp.progress import Progress
-from gui.views.keywords.job_dialog import button, paragraph
 from gui.views.keywords.teaching import Lesson, TeachingDialog
+from gui.views.shell.actions import button, paragraph
 from gui.views.shell.workspace import Shell
 
 _ABOUT = (

@@ -4,22 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QDialog,
-    QHBoxLayout,
-    QLabel,
-    QProgressBar,
-    QPushButton,
-    QSizePolicy,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from dsp.progress import Progress
 from gui.models.keywords import notifier
 from gui.models.problems import describe
-from gui.views.shell.actions import plain_label
+from gui.views.shell.actions import button, paragraph
 from gui.views.shell.workspace import Shell
+from gui.widgets.layouts import column, row
 from gui.workers import LatestJob, Pool
 
 
@@ -42,16 +34,11 @@ class JobDialog(QDialog):
         self.bar.setFixedHeight(8)
         self.bar.hide()
         self.close_button = button("Close", self.reject)
-        self.buttons = QHBoxLayout()
-        self.buttons.addWidget(self.bar, 100)
-        self.buttons.addStretch(1)
-        self.buttons.addWidget(self.close_button)
-        self.column = QVBoxLayout(self)
+        self.buttons = row(self.bar, None, self.close_button)
+        self.buttons.setStretch(0, 100)
+        parts = self.body, self.message, self.buttons
+        self.column = column(*parts, tall=self.body, spacing=10, on=self)
         self.column.setContentsMargins(16, 16, 16, 14)
-        self.column.setSpacing(10)
-        self.column.addWidget(self.body, 1)
-        self.column.addWidget(self.message)
-        self.column.addLayout(self.buttons)
 
     def run(
         self, text: str, function: Callable[[Progress], Any], on_done: Callable[[Any], object]
@@ -102,25 +89,3 @@ class JobDialog(QDialog):
         self.close_button.setAccessibleName(self.close_button.text())
         self.tell(text)
         self.refresh()
-
-
-def button(text: str, run: Callable[[], object]) -> QPushButton:
-    result = QPushButton(text, autoDefault=False)
-    result.setAccessibleName(text.rstrip("…"))
-    result.clicked.connect(lambda: run())
-    return result
-
-
-def allow(widget: QWidget, obstacle: str, tip: str = "") -> None:
-    """Enable `widget` unless there is an `obstacle`, which then becomes its tooltip."""
-    widget.setEnabled(not obstacle)
-    widget.setToolTip(obstacle or tip)
-
-
-def paragraph(text: str, role: str = "muted") -> QLabel:
-    label = plain_label(text, role)
-    label.setWordWrap(True)
-    policy = label.sizePolicy()
-    policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # a long path must not widen a dialog
-    label.setSizePolicy(policy)
-    return label

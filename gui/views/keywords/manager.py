@@ -2,12 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import (
-    QGridLayout,
-    QInputDialog,
-    QPlainTextEdit,
-    QWidget,
-)
+from PySide6.QtWidgets import QGridLayout, QInputDialog, QPlainTextEdit, QWidget
 
 from dsp.keywords.store import (
     Keyword,
@@ -21,10 +16,10 @@ from gui import theme
 from gui.models.keywords import follow_rename, notifier, spellings_in_use
 from gui.models.rows import Cell, Rows
 from gui.views.keywords.freesound import FreesoundDialog
-from gui.views.keywords.job_dialog import JobDialog, allow, button
+from gui.views.keywords.job_dialog import JobDialog
 from gui.views.keywords.teaching import FolderDialog, RegionsDialog, TeachingDialog, no_regions
 from gui.views.shell import dialogs
-from gui.views.shell.actions import plain_label
+from gui.views.shell.actions import allow, button, plain_label
 from gui.views.shell.lists import RowList
 from gui.views.shell.workspace import Shell
 from gui.widgets.layouts import row

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QFileDialog,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
-    QListWidget,
-    QListWidgetItem,
     QPlainTextEdit,
     QWidget,
 )
@@ -19,9 +17,11 @@ from dsp.keywords.spelling import folded
 from dsp.keywords.store import resolve_keyword, teach_from_folder
 from dsp.progress import Progress
 from dsp.repair.teaching import teach_from_regions
-from gui.views.keywords.job_dialog import JobDialog, allow, button, paragraph
+from gui.models.rows import Cell, Rows
+from gui.views.keywords.job_dialog import JobDialog
 from gui.views.shell import dialogs
-from gui.views.shell.actions import plain_label
+from gui.views.shell.actions import allow, button, paragraph, plain_label
+from gui.views.shell.lists import RowList
 from gui.views.shell.workspace import Shell
 from gui.widgets.axes import clock
 
@@ -146,43 +146,38 @@ class RegionsDialog(TeachingDialog):
         track = shell.session.current
         assert track is not None
         self._audio = track.audio
-        self._regions = [track.regions[key] for key in track.keys_by_time()]
-        self.list = QListWidget()
-        self.list.setAccessibleName("Regions to learn from")
-        for key, region in zip(track.keys_by_time(), self._regions, strict=True):
-            item = QListWidgetItem(f"{clock(region.bounds.start_s)}   {track.name_of(key)}")
-            item.setCheckState(Qt.CheckState.Checked if region.enabled else Qt.CheckState.Unchecked)
-            self.list.addItem(item)
-        self.list.itemChanged.connect(lambda: self.refresh())
-        self.add_row("Regions", self.list)
-        self.add_row(
-            "",
-            self._tick_button("Tick all", Qt.CheckState.Checked),
-            self._tick_button("Tick none", Qt.CheckState.Unchecked),
+        self._regions = {key: track.regions[key] for key in track.keys_by_time()}
+        self._ticked = {key for key, region in self._regions.items() if region.enabled}
+        texts = {
+            key: f"{clock(region.bounds.start_s)}   {track.name_of(key)}"
+            for key, region in self._regions.items()
+        }
+        rows = Rows(
+            lambda: list(texts),
+            lambda key: [Cell(texts[key], ticked=key in self._ticked)],
+            tick=lambda key, _: self._tick(self._ticked ^ {key}),
         )
-        self.refresh()
+        self.list = RowList("Regions to learn from", rows)
+        self.add_row("Regions", self.list)
+        every = button("Tick all", lambda: self._tick(set(texts)))
+        self.add_row("", every, button("Tick none", lambda: self._tick(set())))
+        self._tick(self._ticked)
 
     def obstacle(self) -> str:
-        return "" if self._ticked() else "Tick at least one region"
+        return "" if self._ticked else "Tick at least one region"
 
     def lesson(self, name: str) -> Lesson:
-        audio, regions = self._audio, [self._regions[row] for row in self._ticked()]
+        audio, regions = self._audio, [r for k, r in self._regions.items() if k in self._ticked]
 
         def teach(progress: Progress) -> None:
             teach_from_regions(name, audio, regions, progress=progress)
 
         return teach
 
-    def _ticked(self) -> list[int]:
-        rows = range(self.list.count())
-        return [row for row in rows if self.list.item(row).checkState() == Qt.CheckState.Checked]
-
-    def _tick_button(self, text: str, state: Qt.CheckState) -> QWidget:
-        def tick() -> None:
-            for row in range(self.list.count()):
-                self.list.item(row).setCheckState(state)
-
-        return button(text, tick)
+    def _tick(self, keys: set[int]) -> None:
+        self._ticked = keys
+        self.list.refresh()
+        self.refresh()
 
 
 def no_regions(shell: Shell) -> str:

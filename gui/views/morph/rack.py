@@ -1,7 +1,7 @@
 """The large Morph knob, Glide, and the choice of analysis."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QFrame, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFrame, QWidget
 
 from dsp.morph.analysis import ANALYSIS
 from dsp.morph.matching import Matching
@@ -10,9 +10,10 @@ from gui import theme
 from gui.models.morph.renderer import MorphRenderer
 from gui.models.morph.settings import SIDES, MorphSettings
 from gui.views.morph.picture import COLOURS
-from gui.views.shell.actions import plain_label
+from gui.views.shell.actions import paragraph, plain_label
 from gui.widgets.fold import Fold
 from gui.widgets.knob import Knob
+from gui.widgets.layouts import column, row
 from gui.widgets.parameter_form import ChoiceBox
 
 KNOB_SCALE = 3.6
@@ -33,8 +34,7 @@ class Rack(QFrame):
         self.glide = _check_box("Glide from A to B", "Begin as A and end as B, over the one note")
         self.play = _check_box("Play as I turn", "Play the morph whenever you change it")
         self.play.setChecked(True)
-        self.summary = plain_label("", "muted")
-        self.summary.setWordWrap(True)
+        self.summary = paragraph("")
         self.analysis = ChoiceBox(ANALYSIS)
         self.analysis.setItemText(self.analysis.findData("stft"), "Spectrogram (STFT)")
         self.analysis.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -67,30 +67,18 @@ class Rack(QFrame):
         self.tweaked.emit()
 
     def _lay_out(self) -> None:
-        dial = QHBoxLayout()
-        dial.addWidget(self.knob, 1)
+        dial = row(self.knob, wide=self.knob)
         for index, side in enumerate(SIDES):
             end = plain_label(side)
             end.setStyleSheet(f"color: {COLOURS[index]}; font-size: 18px; font-weight: 600;")
             end.setContentsMargins(0, 0, 0, 28)
             dial.insertWidget(2 * index, end, alignment=Qt.AlignmentFlag.AlignBottom)
         advanced = QWidget()
-        line = QHBoxLayout(advanced)
-        line.setContentsMargins(0, 0, 0, 0)
-        line.addWidget(plain_label(ANALYSIS.label, "muted"))
-        line.addWidget(self.analysis, 1)
+        row(plain_label(ANALYSIS.label, "muted"), self.analysis, wide=self.analysis, on=advanced)
         self.fold = Fold("Advanced", advanced)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(12, 12, 12, 8)
-        column.setSpacing(8)
-        column.addLayout(dial)
-        column.addWidget(self.glide)
-        column.addWidget(self.play)
-        column.addSpacing(8)
-        column.addWidget(plain_label("Matching", "heading"))
-        column.addWidget(self.summary)
-        column.addWidget(self.fold)
-        column.addStretch(1)
+        matching = plain_label("Matching", "heading"), self.summary, self.fold
+        parts = column(dial, self.glide, self.play, 8, *matching, None, spacing=8, on=self)
+        parts.setContentsMargins(12, 12, 12, 8)
 
 
 def _check_box(text: str, tip: str) -> QCheckBox:

@@ -14,7 +14,7 @@ from gui.views.morph.listening import Listening
 from gui.views.morph.picture import PartialsPicture
 from gui.views.morph.rack import Rack
 from gui.views.morph.result import ResultPicture
-from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.views.shell.actions import Action, paragraph, plain_label, tool_button
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.layouts import column, row
 
@@ -95,8 +95,7 @@ class MorphWorkspace(Workspace):
 
     def _lay_out(self) -> None:
         row(None, tool_button(self.swap), tool_button(self.graphs), None, on=self.tool_bar)
-        key = plain_label(KEY, "muted")
-        key.setWordWrap(True)
+        key = paragraph(KEY)
         key.setAlignment(Qt.AlignmentFlag.AlignTop)
         key.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         column(8, plain_label("In the picture", "heading"), key, tall=key, on=self.side_panel)

@@ -1,21 +1,18 @@
 """A few lines on how to use the current tool."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from gui.views.repair.editor import Editor
-from gui.views.shell.actions import plain_label
+from gui.views.shell.actions import paragraph, plain_label
+from gui.widgets.layouts import column
 
 
 class Hints(QWidget):
     def __init__(self, editor: Editor) -> None:
         super().__init__()
         self._editor = editor
-        self._heading, self._text = plain_label("", "heading"), plain_label("", "muted")
-        self._text.setWordWrap(True)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 6, 0, 6)
-        column.addWidget(self._heading)
-        column.addWidget(self._text)
+        self._heading, self._text = plain_label("", "heading"), paragraph("")
+        column(self._heading, self._text, on=self).setContentsMargins(0, 6, 0, 6)
         editor.tool_changed.connect(self._refresh)
         self._refresh()
 

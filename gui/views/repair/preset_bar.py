@@ -1,21 +1,14 @@
 """Choosing, saving and deleting named settings."""
 
-import html
-
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import (
-    QComboBox,
-    QInputDialog,
-    QMessageBox,
-    QSizePolicy,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QInputDialog, QMessageBox, QWidget
 
 from dsp.errors import StillroomError
 from dsp.repair.presets import Preset, delete_preset, list_presets, save_preset
 from dsp.repair.settings import Settings
-from gui import theme
+from gui.models.rows import Cell, Rows
+from gui.views.shell.actions import Action, plain_tip, tool_button
+from gui.views.shell.lists import RowBox
 from gui.widgets.layouts import row
 
 _Button = QMessageBox.StandardButton
@@ -31,35 +24,31 @@ class PresetBar(QWidget):
         self._settings = Settings()
         self._presets: dict[str, Preset] = {}
         self._problem = ""
-        self.combo = QComboBox()
-        self.combo.setAccessibleName("Preset")
-        self.combo.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        rows = Rows(lambda: list(self._presets), lambda name: [Cell(name)], tip=self._tip)
+        self.combo = RowBox("Preset", rows)
         self.combo.setMaxVisibleItems(20)
-        self.combo.activated.connect(self._on_activated)
-        self.save_button = _button("add", "Save these settings as a preset")
-        self.save_button.clicked.connect(self._save)
-        self.delete_button = _button("delete", "Delete this preset")
-        self.delete_button.clicked.connect(self._delete)
+        self.combo.picked.connect(self._choose)
+        save = Action(self, "Save these settings as a preset", self._save, icon_name="add")
+        self._deleting = Action(self, "Delete this preset", self._delete, icon_name="delete")
+        self.save_button, self.delete_button = tool_button(save), tool_button(self._deleting)
         row(self.combo, self.save_button, self.delete_button, wide=self.combo, spacing=2, on=self)
         self._reload()
 
     def set_settings(self, settings: Settings) -> None:
         self._settings = settings
-        self._show(self.combo.currentData())
+        self._show(self.combo.currentText())
 
     def _show(self, preferred: str | None) -> None:
         matches = [name for name, p in self._presets.items() if p.settings == self._settings]
         name = preferred if preferred in matches else next(iter(matches), None)
-        preset = None if name is None else self._presets[name]
-        self.combo.setCurrentIndex(self.combo.findData(name) if preset else -1)
-        self.combo.setToolTip(
-            _as_text(preset.help if preset else self._problem) or "Ready-made settings"
-        )
-        own = preset is not None and not preset.built_in
-        self.delete_button.setEnabled(own)
-        self.delete_button.setToolTip(
-            "Delete this preset" if own else "Only presets that you saved can be deleted."
-        )
+        self.combo.refresh(name)
+        self.combo.setToolTip(self._tip(name))
+        own = name is not None and not self._presets[name].built_in
+        self._deleting.allow(own, "Only presets that you saved can be deleted.")
+
+    def _tip(self, name: str | None) -> str:
+        text = self._presets[name].help if name else self._problem
+        return plain_tip(text or "Ready-made settings")
 
     def _reload(self, preferred: str | None = None) -> None:
         try:
@@ -68,19 +57,10 @@ class PresetBar(QWidget):
             self._presets, self._problem = {}, str(error)
         self.combo.setEnabled(not self._problem)
         self.combo.setPlaceholderText("Cannot be read" if self._problem else "Custom")
-        self.combo.clear()
-        for built_in in (True, False):
-            group = [p for p in self._presets.values() if p.built_in == built_in]
-            if group and self.combo.count():
-                self.combo.insertSeparator(self.combo.count())
-            for preset in group:
-                self.combo.addItem(preset.name, preset.name)
-                row = self.combo.count() - 1
-                self.combo.setItemData(row, _as_text(preset.help), Qt.ItemDataRole.ToolTipRole)
         self._show(preferred)
 
-    def _on_activated(self) -> None:
-        settings = self._presets[self.combo.currentData()].settings
+    def _choose(self, name: str) -> None:
+        settings = self._presets[name].settings
         self.set_settings(settings)
         self.chosen.emit(settings)
 
@@ -99,7 +79,7 @@ class PresetBar(QWidget):
         self._reload(name)
 
     def _delete(self) -> None:
-        name = self.combo.currentData()
+        name = self.combo.currentText()
         if self._confirm(f"Delete the preset “{name}”? Regions keep their settings."):
             try:
                 delete_preset(name)
@@ -116,17 +96,3 @@ class PresetBar(QWidget):
         answer = box.exec()
         box.deleteLater()
         return answer
-
-
-def _as_text(text: str) -> str:
-    """A tooltip that wraps, and shows `text` as it is."""
-    return f"<qt>{html.escape(text)}</qt>" if text else ""
-
-
-def _button(icon: str, purpose: str) -> QToolButton:
-    button = QToolButton()
-    button.setIcon(theme.icon(icon))
-    button.setAccessibleName(purpose)
-    button.setToolTip(purpose)
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    return button

@@ -20,7 +20,7 @@ from dsp.repair.methods import METHODS
 from dsp.repair.settings import Settings
 from gui import theme
 from gui.views.repair.preset_bar import PresetBar
-from gui.views.shell.actions import plain_label
+from gui.views.shell.actions import paragraph, plain_label
 from gui.views.shell.lists import option_box
 from gui.widgets.hubness_plot import HubnessPlot
 from gui.widgets.knob import new_gesture
@@ -61,8 +61,7 @@ class Rack(QFrame):
         self.form.edited.connect(self._on_parameter)
         self.hubness = HubnessPlot()
         self.form.folded.addWidget(self.hubness)
-        self.advice = plain_label("", "muted")
-        self.advice.setWordWrap(True)
+        self.advice = paragraph("")
         scrolled = QWidget()
         column(self.advice, self.form, on=scrolled)
         self._fields = QFormLayout()

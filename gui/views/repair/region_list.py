@@ -2,10 +2,7 @@
 
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import (
-    QTreeView,
-    QWidget,
-)
+from PySide6.QtWidgets import QTreeView, QWidget
 
 from dsp.audio.channels import describe_channels
 from dsp.repair.methods import METHODS
@@ -13,7 +10,7 @@ from gui import theme
 from gui.models.rows import Cell, Rows
 from gui.models.session import Session
 from gui.models.track.track import Track
-from gui.views.shell.actions import plain_label, plain_tip, tool_button
+from gui.views.shell.actions import paragraph, plain_label, plain_tip, tool_button
 from gui.views.shell.lists import RowList
 from gui.widgets.axes import clock
 from gui.widgets.layouts import column, row
@@ -42,8 +39,7 @@ class RegionList(QWidget):
         )
         tree.picked.connect(self._pick)
         tree.doubleClicked.connect(self.rename)
-        self._empty = plain_label("Paint over a noise in the picture, or press Find.", "muted")
-        self._empty.setWordWrap(True)
+        self._empty = paragraph("Paint over a noise in the picture, or press Find.")
         heading = row(
             plain_label("Regions", "heading"), None, *map(tool_button, buttons), spacing=0
         )

@@ -4,17 +4,10 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import (
-    QFrame,
-    QHBoxLayout,
-    QProgressBar,
-    QPushButton,
-    QSizePolicy,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QFrame, QProgressBar, QPushButton, QSizePolicy, QWidget
 
-from gui.views.shell.actions import plain_label, plain_tip, tool_button
+from gui.views.shell.actions import paragraph, plain_label, plain_tip, tool_button
+from gui.widgets.layouts import column, row
 from gui.widgets.segmented import SegmentedSwitch
 
 LONGEST_STATUS = 130  # characters; the tooltip has the rest
@@ -35,19 +28,10 @@ class SearchPanel(QWidget):
         self.bar = QProgressBar(textVisible=False)
         self.bar.setAccessibleName("Progress of the search")
         self.bar.setFixedHeight(6)
-        self.status = plain_label()
-        self.status.setWordWrap(True)
-        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.status = paragraph("", "")
         self.status.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.steps = QHBoxLayout()
-        self.steps.setSpacing(0)
-        for action in stepping:
-            self.steps.addWidget(tool_button(action))
-        self.steps.addStretch()
-        self.steps.addWidget(tool_button(accept))
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(0, 0, 0, 0)
-        self.column.setSpacing(2)
+        self.steps = row(*map(tool_button, stepping), None, tool_button(accept), spacing=0)
+        self.column = column(spacing=2, on=self)
 
     def show_progress(self, fraction: float) -> None:
         self.bar.setValue(round(100 * fraction))
@@ -75,17 +59,11 @@ class SearchTabs(QFrame):
         self.switch = SegmentedSwitch("Find")
         self.switch.set_options([panel.title for panel in panels])
         self.switch.chosen.connect(self.bring_forward)
-        heading = QHBoxLayout()
-        heading.addWidget(plain_label("Find", "heading"))
-        heading.addWidget(self.switch)
-        heading.addStretch()
-        column = QVBoxLayout(self)
-        column.setContentsMargins(10, 6, 10, 6)
-        column.setSpacing(4)
-        column.addLayout(heading)
+        heading = row(plain_label("Find", "heading"), self.switch, None)
+        heading.setStretch(2, 0)
+        column(heading, *panels, spacing=4, on=self).setContentsMargins(10, 6, 10, 6)
         for panel in panels:
             heading.addWidget(panel.bar, 1)
-            column.addWidget(panel)
             panel.search.triggered.connect(lambda *_, tab=panel.title: self.bring_forward(tab))
         self.bring_forward(self.front.title)
 

@@ -3,10 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QComboBox,
-    QGridLayout,
-)
+from PySide6.QtWidgets import QComboBox, QGridLayout
 
 from gui import theme
 from gui.models.repair.matches import Matches, Sibling

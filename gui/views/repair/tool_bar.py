@@ -4,10 +4,11 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QSlider, QToolButton, QWidget
 
 from gui.views.repair.editor import Editor
 from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.widgets.layouts import row
 
 SIZES_PX = (4, 160)
 
@@ -16,9 +17,6 @@ class ToolBar(QWidget):
     def __init__(self, editor: Editor, harmonics: QAction) -> None:
         super().__init__()
         self._editor = editor
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(2)
         group = QActionGroup(self)
         self.tools: dict[str, QAction] = {}
         self._buttons: dict[str, QToolButton] = {}
@@ -28,9 +26,6 @@ class ToolBar(QWidget):
             action.setCheckable(True)
             self.tools[name] = group.addAction(action)
             self._buttons[name] = tool_button(action)
-            row.addWidget(self._buttons[name])
-        row.addSpacing(10)
-        row.addWidget(tool_button(harmonics))
 
         self.brush_size = QSlider(Qt.Orientation.Horizontal)
         self.brush_size.setAccessibleName("Brush size")
@@ -42,11 +37,10 @@ class ToolBar(QWidget):
         self.brush_size.setValue(preferences.brush_px)
         self.brush_size.valueChanged.connect(self._resize_brush)
         self._size_label = plain_label("", "muted")
-        row.addSpacing(14)
-        row.addWidget(self.brush_size)
-        row.addSpacing(6)
-        row.addWidget(self._size_label)
-        row.addStretch()
+        size = self.brush_size, 6, self._size_label
+        row(
+            *self._buttons.values(), 10, tool_button(harmonics), 14, *size, None, spacing=2, on=self
+        )
         self.menu: list[QAction | None] = [
             *self.tools.values(),
             None,

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
 from dsp.audio.mixdown import Mixdown
 from dsp.audio.source import Audio
@@ -12,6 +12,7 @@ from gui import theme
 from gui.models.separate.stems import Stems
 from gui.views.separate.sound_lane import STRIP_WIDTH, SoundLane, StemLane
 from gui.widgets.axes import AXIS_WIDTH, TimeRuler, under_ruler
+from gui.widgets.layouts import column
 from gui.widgets.tags import draw_tag
 
 EMPTY = "Drag across the music to preview a passage, or press Separate"
@@ -32,9 +33,7 @@ class Lanes(QWidget):
         self._silence: Audio | None = None
 
         inside = QWidget()
-        self._rows = QVBoxLayout(inside)
-        self._rows.setContentsMargins(0, 0, 0, 0)
-        self._rows.setSpacing(4)
+        self._rows = column(spacing=4, on=inside)
         scroller = QScrollArea(widgetResizable=True)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(inside)

@@ -4,14 +4,7 @@ from itertools import count
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import (
-    QFrame,
-    QHBoxLayout,
-    QLineEdit,
-    QScrollArea,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLineEdit, QScrollArea, QWidget
 
 from dsp.separate.sources import (
     KERNELS,
@@ -25,7 +18,7 @@ from dsp.separate.sources import (
 from gui import theme
 from gui.models.rows import Cell, Rows
 from gui.views.separate.sound_lane import stem_title
-from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.views.shell.actions import Action, paragraph, plain_label, tool_button
 from gui.views.shell.lists import RowList, option_box
 from gui.widgets.fold import Fold
 from gui.widgets.kernel_picture import KernelPicture
@@ -51,7 +44,7 @@ class RecipeRack(QFrame):
         self.preset = option_box("Preset", {name: (p.label, p.help) for name, p in PRESETS.items()})
         self.preset.setPlaceholderText("Custom")
         self.kernel = option_box("Kernel", {name: (k.label, k.help) for name, k in KERNELS.items()})
-        self.advice, self.kernel_help = plain_label("", "muted"), plain_label("", "muted")
+        self.advice, self.kernel_help = paragraph(""), paragraph("")
         self.sources = RowList(
             "Sources", Rows(lambda: range(len(self.recipe.sources)), self._cells)
         )
@@ -82,8 +75,6 @@ class RecipeRack(QFrame):
             self._show()
 
     def _lay_out(self) -> None:
-        self.advice.setWordWrap(True)
-        self.kernel_help.setWordWrap(True)
         advanced, inside = QWidget(), QWidget()
         buttons = map(tool_button, (self.add, self.remove))
         column(
@@ -100,10 +91,8 @@ class RecipeRack(QFrame):
         scroller.setWidget(inside)
         inside.setAutoFillBackground(False)
         scroller.viewport().setAutoFillBackground(False)
-        self.column = QVBoxLayout(self)
+        self.column = column(_field("Preset", self.preset), scroller, tall=scroller, on=self)
         self.column.setContentsMargins(10, 10, 10, 10)
-        self.column.addLayout(_field("Preset", self.preset))
-        self.column.addWidget(scroller, 1)
 
     def _show(self) -> None:
         recipe, sources = self.recipe, self.recipe.sources

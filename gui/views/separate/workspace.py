@@ -13,7 +13,7 @@ from gui.models.separate.stems import Result, Stems
 from gui.views.separate.lanes import Lanes
 from gui.views.separate.outputs import NOT_YET, Outputs
 from gui.views.separate.rack import RecipeRack
-from gui.views.shell.actions import Action, plain_label, plain_tip
+from gui.views.shell.actions import Action, paragraph, plain_label, plain_tip
 from gui.views.shell.notices import Task
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.axes import clock
@@ -75,8 +75,7 @@ class SeparateWorkspace(Workspace):
         picture = column(self.lanes, self.dock, tall=self.lanes, spacing=2)
         row(picture, self.rack, wide=picture, on=self)
         row(12, self.status, on=self.tool_bar)
-        hints = plain_label(HINTS, "muted")
-        hints.setWordWrap(True)
+        hints = paragraph(HINTS)
         buttons = map(_button, (self.outputs.export_all, self.outputs.open_all))
         column(plain_label("Stems", "heading"), *buttons, None, hints, on=self.side_panel)
         self.setFocusProxy(self.lanes)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QLabel, QMenu, QToolButton
+from PySide6.QtWidgets import QLabel, QMenu, QPushButton, QSizePolicy, QToolButton, QWidget
 
 from gui.theme import icon
 
@@ -60,6 +60,28 @@ def plain_label(text: str = "", role: str = "") -> QLabel:
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setProperty("role", role)
+    return label
+
+
+def button(text: str, run: Callable[[], object]) -> QPushButton:
+    result = QPushButton(text, autoDefault=False)
+    result.setAccessibleName(text.rstrip("…"))
+    result.clicked.connect(lambda: run())
+    return result
+
+
+def allow(widget: QWidget, obstacle: str, tip: str = "") -> None:
+    """Enable `widget` unless there is an `obstacle`, which then becomes its tooltip."""
+    widget.setEnabled(not obstacle)
+    widget.setToolTip(obstacle or tip)
+
+
+def paragraph(text: str, role: str = "muted") -> QLabel:
+    label = plain_label(text, role)
+    label.setWordWrap(True)
+    policy = label.sizePolicy()
+    policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # a long path must not widen the window
+    label.setSizePolicy(policy)
     return label
 
 

@@ -62,20 +62,25 @@ class RowList(QTreeView):
             self.picked.emit(self.chosen)
 
 
-class TrackBox(QComboBox):
+class RowBox(QComboBox):
     picked = Signal(object)
 
-    def __init__(self, name: str, tracks: Callable[[], Sequence[Track | None]]) -> None:
+    def __init__(self, name: str, rows: Rows) -> None:
         super().__init__()
-        self.rows = Rows(tracks, lambda track: [Cell(track.name if track else "None")])
-        self.rows.setParent(self)
-        self.setModel(self.rows)
+        self.rows = rows
+        rows.setParent(self)
+        self.setModel(rows)
         _prepare(self, name)
-        self.activated.connect(lambda row: self.picked.emit(self.rows.items[row]))
+        self.activated.connect(lambda row: self.picked.emit(rows.items[row]))
 
-    def refresh(self, chosen: Track | None) -> None:
+    def refresh(self, chosen: object) -> None:
         self.rows.refresh()
         self.setCurrentIndex(self.rows.items.index(chosen) if chosen in self.rows.items else -1)
+
+
+class TrackBox(RowBox):
+    def __init__(self, name: str, tracks: Callable[[], Sequence[Track | None]]) -> None:
+        super().__init__(name, Rows(tracks, lambda track: [Cell(track.name if track else "None")]))
 
 
 def option_box(name: str, options: Mapping[str, tuple[str, str]]) -> QComboBox:

@@ -4,20 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtWidgets import (
-    QApplication,
-    QFrame,
-    QHBoxLayout,
-    QProgressBar,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QProgressBar, QWidget
 
 from dsp.progress import Progress
 from gui import theme
 from gui.models.problems import describe
-from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.views.shell.actions import Action, button, plain_label, tool_button
+from gui.widgets.layouts import column
 from gui.workers import Job, Pool, run_job
 
 Offer = tuple[str, Callable[[], object]]  # a button's text, and what it does
@@ -32,9 +25,7 @@ class Notices(QWidget):
         super().__init__()
         self.tasks: list[Task] = []
         self.message: _Row | None = None
-        self._rows = QVBoxLayout(self)
-        self._rows.setContentsMargins(0, 0, 0, 0)
-        self._rows.setSpacing(0)
+        self._rows = column(spacing=0, on=self)
 
     @property
     def text(self) -> str:
@@ -108,9 +99,7 @@ class _Row(QFrame):
         self.items.addWidget(self.label, 1)
 
     def add_button(self, text: str, run: Callable[[], object]) -> None:
-        self.button = QPushButton(text)
-        self.button.setAccessibleName(text)
-        self.button.clicked.connect(lambda: run())
+        self.button = button(text, run)
         self.items.addWidget(self.button)
 
     def discard(self) -> None:

@@ -2,23 +2,16 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QFont, QKeySequence
-from PySide6.QtWidgets import (
-    QDoubleSpinBox,
-    QFrame,
-    QHBoxLayout,
-    QLabel,
-    QSizePolicy,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QLabel, QSizePolicy, QWidget
 
 from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
 from gui import theme
 from gui.playback import Player
-from gui.views.shell.actions import plain_label
+from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.widgets.layouts import row
 from gui.widgets.meter import Meter
 from gui.widgets.segmented import SegmentedSwitch
 
@@ -89,13 +82,9 @@ class TransportBar(QFrame):
         self.selection = span
         self._refresh()
 
-    def _action(self, text: str, icon: str, key: str, slot: Callable[[], None]) -> QAction:
-        action = QAction(text, self)
-        if icon:
-            action.setIcon(theme.icon(icon))
-        action.setShortcut(QKeySequence(key))
+    def _action(self, text: str, icon: str, key: str, run: Callable[[], None]) -> Action:
+        action = Action(self, text, run, [key], icon_name=icon)
         action.setAutoRepeat(False)
-        action.triggered.connect(slot)
         self.addAction(action)
         return action
 
@@ -125,21 +114,13 @@ class TransportBar(QFrame):
         self.notice.setProperty("role", "warning")
         self.meter = Meter()
 
-        row = QHBoxLayout(self)
-        row.setContentsMargins(10, 5, 12, 5)
-        row.setSpacing(6)
-        self._play_button = _button(self.play_action)
-        for group in (
-            (_button(self.start_action), self._play_button, _button(self.area_action)),
-            (self.time, self.length),
-            (_button(self.loop_action), plain_label("Pre-roll", "muted"), self.pre_roll),
-            (self._switch_label, self.switch),
-        ):
-            for widget in group:
-                row.addWidget(widget)
-            row.addSpacing(12)
-        row.addWidget(self.notice, 1)
-        row.addWidget(self.meter)
+        actions = self.start_action, self.play_action, self.area_action, self.loop_action
+        start, self._play_button, area, loop = map(tool_button, actions)
+        row(
+            start, self._play_button, area, 12, self.time, self.length, 12,
+            loop, plain_label("Pre-roll", "muted"), self.pre_roll, 12,
+            self._switch_label, self.switch, 12, self.notice, self.meter, wide=self.notice, on=self,
+        ).setContentsMargins(10, 5, 12, 5)  # fmt: skip
 
     def _refresh(self) -> None:
         player = self.player
@@ -214,12 +195,3 @@ def _offer(action: QAction, purpose: str, why_not: str) -> None:
     action.setEnabled(not why_not)
     key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
     action.setToolTip(f"{purpose} ({key})\n{why_not}".strip())
-
-
-def _button(action: QAction) -> QToolButton:
-    button = QToolButton()
-    button.setDefaultAction(action)
-    button.setAccessibleName(action.text())
-    button.setIconSize(QSize(20, 20))
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    return button

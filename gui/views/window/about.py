@@ -4,10 +4,8 @@ from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QDialogButtonBox,
-    QHBoxLayout,
     QLabel,
     QPlainTextEdit,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -15,6 +13,7 @@ from dsp.bundled import RESOURCES, VERSION
 from gui import theme
 from gui.diagnostics import diagnostics
 from gui.views.shell.actions import plain_label
+from gui.widgets.layouts import column, row
 
 FROM_SOURCE = (
     "Stillroom's own code is free software under the MIT licence.\n\n"
@@ -44,21 +43,13 @@ class AboutBox(QDialog):
         self.setWindowTitle("About Stillroom")
         picture = QLabel(pixmap=theme.icon("app").pixmap(64))
         self.title = plain_label(f"Stillroom {VERSION}", "title")
-        words = QVBoxLayout()
-        words.addWidget(self.title)
-        words.addWidget(plain_label("Takes the cough out of the concert.", "muted"))
-        top = QHBoxLayout()
-        top.setSpacing(14)
-        top.addWidget(picture)
-        top.addLayout(words, 1)
+        words = column(self.title, plain_label("Takes the cough out of the concert.", "muted"))
+        top = row(picture, words, wide=words, spacing=14)
         self.licences = QPlainTextEdit(licences(), readOnly=True)
         self.licences.setAccessibleName("Licences and credits")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         self.copy = buttons.addButton("Copy diagnostics", QDialogButtonBox.ButtonRole.ActionRole)
         self.copy.clicked.connect(copy_diagnostics)
-        column = QVBoxLayout(self)
-        column.addLayout(top)
-        column.addWidget(self.licences, 1)
-        column.addWidget(buttons)
+        column(top, self.licences, buttons, on=self).setContentsMargins(11, 11, 11, 11)
         self.resize(640, 460)

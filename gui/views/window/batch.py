@@ -1,21 +1,11 @@
 """The dialog that repairs a whole folder tree."""
 
-from collections import deque
 from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, QUrl
-from PySide6.QtGui import QColor, QDesktopServices
-from PySide6.QtWidgets import (
-    QComboBox,
-    QFileDialog,
-    QFormLayout,
-    QHBoxLayout,
-    QLineEdit,
-    QTreeWidget,
-    QTreeWidgetItem,
-    QWidget,
-)
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QWidget
 
 from dsp.batch.folder import BatchResult, repair_folder
 from dsp.batch.job import FAILED, Outcome
@@ -24,11 +14,14 @@ from dsp.errors import StillroomError
 from dsp.repair.presets import Preset, list_presets
 from dsp.repair.settings import Settings
 from gui import theme
+from gui.models.rows import Cell, Rows
 from gui.views.keywords.field import KeywordField
-from gui.views.keywords.job_dialog import JobDialog, allow, button, paragraph
-from gui.views.shell.actions import plain_label, plain_tip
+from gui.views.keywords.job_dialog import JobDialog
+from gui.views.shell.actions import allow, button, paragraph, plain_label, plain_tip
+from gui.views.shell.lists import RowList, option_box
 from gui.views.shell.workspace import Shell
 from gui.widgets.knob import Knob
+from gui.widgets.layouts import row
 from gui.workers import LatestJob, Pool
 
 ABOUT = (
@@ -41,7 +34,7 @@ class BatchDialog(JobDialog):
     def __init__(self, shell: Shell, parent: QWidget) -> None:
         super().__init__(shell, parent, "Batch repair")
         self.job = LatestJob(self, Pool.WORK)
-        self._finished: deque[tuple[str, Outcome]] = deque()  # filled by the worker
+        self._finished: dict[str, Outcome] = {}  # filled by the worker
         self._report: Path | None = None
         self._suggested = ""
         self._form = QFormLayout(self.body)
@@ -53,10 +46,9 @@ class BatchDialog(JobDialog):
         self.output = self._add_folder("Results", "A new folder, or an earlier batch's to resume")
         self.source.textChanged.connect(self._suggest_output)
         self._add_settings()
-        self.files = QTreeWidget()
-        self.files.setAccessibleName("Finished files")
-        self.files.setHeaderLabels(["File", "Result"])
-        self.files.setRootIsDecorated(False)
+        rows = Rows(lambda: list(self._finished), self._cells, ("File", "Result"), tip=self._tip)
+        self.files = RowList("Finished files", rows, stretched=1)
+        self.files.setHeaderHidden(False)
         self.files.setColumnWidth(0, 260)
         self.column.setStretch(0, 0)
         self.column.insertWidget(1, self.files, 1)
@@ -67,14 +59,13 @@ class BatchDialog(JobDialog):
         self.buttons.addWidget(self.start_button)
         self.start_button.setDefault(True)
         self._timer = QTimer(self, interval=200)
-        self._timer.timeout.connect(self._list_finished)
+        self._timer.timeout.connect(self.files.refresh)
         self._timer.start()
         self.resize(680, 520)
         buttons = (self.show_button, self.close_button, self.start_button)
         for pair in pairwise((self.sensitivity, self.files, *buttons)):
             self.setTabOrder(*pair)
         self.source.setFocus()
-        self._list_presets()
         self.refresh()
 
     def refresh(self) -> None:
@@ -107,35 +98,23 @@ class BatchDialog(JobDialog):
 
         chooser = button("Choose…", choose)
         chooser.setAccessibleName(f"Choose the {name.lower()} folder")
-        row = QHBoxLayout()
-        row.addWidget(line)
-        row.addWidget(chooser)
-        self._form.addRow(plain_label(name, "muted"), row)
+        self._form.addRow(plain_label(name, "muted"), row(line, chooser))
         return line
 
     def _add_settings(self) -> None:
-        self.preset = QComboBox()
-        self.preset.setAccessibleName("Preset")
-        self.preset.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.keywords = KeywordField(self.shell)
-        self.keywords.line.setPlaceholderText("Any noise, or name some: cough, door…")
-        self.sensitivity = Knob(SENSITIVITY)
-        self._form.addRow(plain_label("Preset", "muted"), self.preset)
-        self._form.addRow(plain_label("Noises", "muted"), self.keywords)
-        row = QHBoxLayout()
-        row.addWidget(self.sensitivity)
-        row.addWidget(paragraph("More finds fainter noises, and mistakes more music for them."), 1)
-        self._form.addRow(plain_label(), row)
-
-    def _list_presets(self) -> None:
         try:
             self._presets = list_presets()
         except StillroomError as error:
             self._presets = {"Default": Preset("Default", Settings())}
             self.fail(error)
-        self.preset.addItems(list(self._presets))
+        self.preset = option_box("Preset", {name: (name, "") for name in self._presets})
+        self.keywords = KeywordField(self.shell)
+        self.keywords.line.setPlaceholderText("Any noise, or name some: cough, door…")
+        self.sensitivity = Knob(SENSITIVITY)
+        self._form.addRow(plain_label("Preset", "muted"), self.preset)
+        self._form.addRow(plain_label("Noises", "muted"), self.keywords)
+        advice = paragraph("More finds fainter noises, and mistakes more music for them.")
+        self._form.addRow(plain_label(), row(self.sensitivity, advice, wide=advice))
 
     def _suggest_output(self, source: str) -> None:
         if self.output.text() == self._suggested:
@@ -151,8 +130,8 @@ class BatchDialog(JobDialog):
         source, output = self.source.text(), self.output.text()
         settings = self._presets[self.preset.currentText()].settings
         keywords, sensitivity = self.keywords.words(), self.sensitivity.value
-        finished = self._finished = deque()
-        self.files.clear()
+        finished = self._finished = {}
+        self.files.refresh()
         self.run(
             "Repairing… You can cancel, and resume later.",
             lambda progress: repair_folder(
@@ -162,35 +141,32 @@ class BatchDialog(JobDialog):
                 keywords=keywords,
                 sensitivity=sensitivity,
                 progress=progress,
-                on_file=lambda name, outcome: finished.append((name, outcome)),
+                on_file=finished.__setitem__,
             ),
             self._done,
         )
 
     def _done(self, result: BatchResult) -> None:
         self._report = result.report
-        self.files.clear()
         failed_first = sorted(result.outcomes.items(), key=lambda item: item[1].status != FAILED)
-        self._finished = deque(failed_first)
-        self._list_finished()
+        self._finished = dict(failed_first)
+        self.files.refresh()
         text = f"{result.summary} The report is {result.report.name}, with the results."
         self.tell(text, "warning" if result.failed else "")
         self.refresh()
 
-    def _list_finished(self) -> None:
-        while self._finished:
-            name, outcome = self._finished.popleft()
-            text = outcome.message
-            if outcome.status != FAILED:
-                count = outcome.noises
-                done = f"Repaired {count} noise{'s' * (count != 1)}" if count else "No noise found"
-                text = f"{done}. {text}" if text else done
-            item = QTreeWidgetItem(self.files, [name, text])
-            item.setToolTip(0, plain_tip(name))
-            item.setToolTip(1, plain_tip(text))
-            if outcome.message:
-                colour = theme.DANGER if outcome.status == FAILED else theme.WARNING
-                item.setForeground(1, QColor(colour))
+    def _cells(self, name: str) -> list[Cell]:
+        outcome = self._finished[name]
+        if outcome.status == FAILED:
+            return [Cell(name), Cell(outcome.message, theme.DANGER)]
+        count = outcome.noises
+        done = f"Repaired {count} noise{'s' * (count != 1)}" if count else "No noise found"
+        if outcome.message:
+            return [Cell(name), Cell(f"{done}. {outcome.message}", theme.WARNING)]
+        return [Cell(name), Cell(done)]
+
+    def _tip(self, name: str) -> str:
+        return plain_tip("\n".join(cell.text for cell in self._cells(name)))
 
     def _show_results(self) -> None:
         if self._report:

@@ -1,9 +1,10 @@
 """A line that says how to begin, shown on the first visit to each workspace."""
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton
+from PySide6.QtWidgets import QFrame
 
 from gui.models.preferences import Preferences
-from gui.views.shell.actions import plain_label
+from gui.views.shell.actions import button, plain_label
+from gui.widgets.layouts import row
 
 HINTS = {
     "Repair": "Paint over a noise and it is repaired. Space plays; B compares with the original.",
@@ -19,13 +20,9 @@ class HintBar(QFrame):
         self._preferences = preferences
         self.setProperty("role", "panel")
         self.label = plain_label()
-        self.button = QPushButton("Got it")
+        self.button = button("Got it", self.hide)
         self.button.setAccessibleName("Dismiss the hint")
-        self.button.clicked.connect(self.hide)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(12, 2, 6, 2)
-        row.addWidget(self.label, 1)
-        row.addWidget(self.button)
+        row(self.label, self.button, wide=self.label, on=self).setContentsMargins(12, 2, 6, 2)
         self._title = ""
         self.hide()
 

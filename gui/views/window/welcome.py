@@ -4,11 +4,12 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QPushButton, QVBoxLayout, QWidget
 
 from gui import theme
 from gui.models.preferences import Preferences
 from gui.views.shell.actions import plain_label, plain_tip
+from gui.widgets.layouts import row
 
 CENTRE = Qt.AlignmentFlag.AlignHCenter
 RECENT_SHOWN = 4
@@ -34,13 +35,10 @@ class Welcome(QWidget):
         self.batch_button = QPushButton("Batch repair…")
         self.batch_button.setToolTip("Find and repair the noises in a whole folder of recordings")
         self.batch_button.clicked.connect(self.batch_requested)
-        buttons = QHBoxLayout()
-        buttons.addStretch()
-        for button in (self.open_button, self.demo_button, self.batch_button):
+        buttons = self.open_button, self.demo_button, self.batch_button
+        for button in buttons:
             button.setAccessibleName(button.text())
             button.setMinimumSize(160, 36)
-            buttons.addWidget(button)
-        buttons.addStretch()
 
         column = QVBoxLayout(self)
         column.setSpacing(10)
@@ -53,7 +51,7 @@ class Welcome(QWidget):
         ):
             column.addWidget(widget, alignment=CENTRE)
         column.addSpacing(12)
-        column.addLayout(buttons)
+        column.addLayout(row(None, *buttons, None, spacing=10))
         column.addSpacing(18)
         self._recent_heading = plain_label("Recent", "heading")
         column.addWidget(self._recent_heading, alignment=CENTRE)

@@ -20,7 +20,7 @@ def test_a_folder_is_repaired_after_a_cancel(user, qtbot, tmp_path):
     qtbot.mouseClick(dialog.start_button, Qt.LeftButton)
     qtbot.waitUntil(dialog.show_button.isEnabled, timeout=60000)
     assert "1 failed" in dialog.message.text()
-    assert [dialog.files.topLevelItem(n).text(0) for n in (0, 1)] == ["bad.wav", "take.wav"]
+    assert [dialog.files.model().index(n, 0).data() for n in (0, 1)] == ["bad.wav", "take.wav"]
     assert "cough" in (tmp_path / "archive repaired/take.wav.txt").read_text()
 
     dialog.output.setText(str(archive))

@@ -7,11 +7,7 @@ import numpy as np
 from dsp.compare.charts import Pair, loudness_side_by_side
 from gui import theme
 from gui.views.compare.panes.difference import louder_or_softer
-from gui.views.compare.panes.pane import (
-    NO_MATCH,
-    ChartPane,
-    Measure,
-)
+from gui.views.compare.panes.pane import NO_MATCH, ChartPane, Measure
 from gui.widgets.axes import clock, decibel_ticks
 
 RANGE_DB = 40

@@ -6,13 +6,7 @@ import numpy as np
 
 from dsp.compare.charts import Likeness, Pair, path_likeness
 from gui import theme
-from gui.views.compare.panes.pane import (
-    ALIKE,
-    NO_MATCH,
-    UNLIKE,
-    MatrixPane,
-    Measure,
-)
+from gui.views.compare.panes.pane import ALIKE, NO_MATCH, UNLIKE, MatrixPane, Measure
 from gui.widgets.axes import clock
 
 

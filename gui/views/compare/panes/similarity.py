@@ -7,13 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QWidget
 
 from dsp.compare.charts import Pair, likeness
-from gui.views.compare.panes.pane import (
-    ALIKE,
-    NO_MATCH,
-    UNLIKE,
-    MatrixPane,
-    Measure,
-)
+from gui.views.compare.panes.pane import ALIKE, NO_MATCH, UNLIKE, MatrixPane, Measure
 from gui.widgets.axes import clock
 
 SIDES = {"cross": "Both takes", "reference": "Reference only", "take": "Take only"}

@@ -7,11 +7,7 @@ import numpy as np
 from dsp.compare.charts import Pair
 from dsp.compare.curves import Curve, tempo_curve
 from gui import theme
-from gui.views.compare.panes.pane import (
-    NO_MATCH,
-    ChartPane,
-    Measure,
-)
+from gui.views.compare.panes.pane import NO_MATCH, ChartPane, Measure
 from gui.widgets.axes import Ticks, clock
 
 LEAST, LIMIT = math.log(1.06), math.log(4)  # the axis reaches so far each way
