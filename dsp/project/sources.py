@@ -3,12 +3,13 @@
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
 from dsp.audio.backups import backups_of, original_of
-from dsp.audio.fingerprint import Fingerprint, fingerprint
+from dsp.audio.channels import tidy_channels
+from dsp.audio.fingerprint import Fingerprint, fingerprint, renumbered_channels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.errors import Cancelled, StillroomError
@@ -25,10 +26,23 @@ _MOST_RENAMED = 30  # files beside the project that are tried under another name
 class Found:
     recording: Recording  # a `MissingRecording` if nothing was found
     note: str = ""  # what the user should know; if it is missing, why
+    channels: dict[int, int] = field(default_factory=dict)  # those that have a new number
 
     @property
     def missing(self) -> bool:
         return isinstance(self.recording, MissingRecording)
+
+    def fit(self, track: ProjectTrack) -> ProjectTrack:
+        """`track`, with each region still on the speakers that it was painted on."""
+        if not self.channels:
+            return track
+        regions = (
+            replace(
+                region, channels=tidy_channels(self.channels.get(n, n) for n in region.channels)
+            )
+            for region in track.regions
+        )
+        return replace(track, regions=tuple(regions))
 
 
 def find_source(track: ProjectTrack, folder: Path, progress: Progress = no_progress) -> Found:
@@ -42,7 +56,7 @@ def find_source(track: ProjectTrack, folder: Path, progress: Progress = no_progr
         other = open_source(track, path, progress)
         named = path.name == track.source.name and path.parent == folder
         if _is_it(other, track) and (track.fingerprint or named or path == track.former_source):
-            return Found(other.recording, other.note or f"{track.source.name} was found at {path}.")
+            return replace(other, note=other.note or f"{track.source.name} was found at {path}.")
         if not other.missing and (named or path == track.former_source):
             found.append(other)
     return next((each for each in found if not each.missing), found[0])
@@ -65,6 +79,8 @@ def open_source(track: ProjectTrack, path: Path, progress: Progress = no_progres
     if stored is None:
         return Found(recording)
     if not now.sounds_like(stored):
+        if channels := renumbered_channels(recording, stored):
+            return Found(recording, channels=channels)
         older = [backup for backup in reversed(backups.values()) if backup not in since]
         return _matching(older, stored, progress) or Found(recording, _changed(path, stored, now))
     in_place = track.former_source is None and same_file(path, track.source)
@@ -76,7 +92,9 @@ def open_source(track: ProjectTrack, path: Path, progress: Progress = no_progres
 
 def _is_it(found: Found, track: ProjectTrack) -> bool:
     stored = track.fingerprint
-    return not found.missing and (not stored or fingerprint(found.recording).sounds_like(stored))
+    if found.missing:
+        return False
+    return not stored or bool(found.channels) or fingerprint(found.recording).sounds_like(stored)
 
 
 def _matching(backups: list[Path], stored: Fingerprint, progress: Progress) -> Found | None:
@@ -88,9 +106,11 @@ def _matching(backups: list[Path], stored: Fingerprint, progress: Progress) -> F
             raise
         except StillroomError:
             continue
-        if fingerprint(recording).sounds_like(stored):
-            name = original_of(path).name
-            return Found(recording, f"{name} was overwritten, so its regions apply to {path.name}.")
+        same = fingerprint(recording).sounds_like(stored)
+        channels = {} if same else renumbered_channels(recording, stored)
+        if same or channels:
+            note = f"{original_of(path).name} was overwritten, so its regions apply to {path.name}."
+            return Found(recording, note, channels)
         recording.close()
     return None
 

@@ -1,6 +1,7 @@
 """Opening recordings and projects, saving, and asking before work is lost."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -133,6 +134,7 @@ class Documents:
             return  # just saved over the file that was read, so the window already shows it
         self._notices.dismiss()
         self._preferences.remember(path)
+        stored = replace(stored, tracks=tuple(map(Found.fit, found, stored.tracks)))
         problems = self._session.restore(path, stored, [each.recording for each in found])
         notes = [each.note for each in found if each.note]
         notes += [note for each in found for note in each.recording.notes]

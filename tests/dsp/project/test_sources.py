@@ -1,6 +1,8 @@
+import hashlib
 import json
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +46,19 @@ def test_moved_audio_is_found_and_a_namesake_is_not_taken_for_it(tmp_path, to):
     assert find(project).recording.path == moved and f"found at {moved}" in find(project).note
     moved.unlink()
     assert find(project).missing and find(project).recording.length == 8000
+
+
+def test_regions_saved_with_an_oggs_own_channel_order_stay_on_their_speakers(tmp_path):
+    source = tmp_path / "take.ogg"
+    soundfile.write(source, np.random.default_rng(0).uniform(-0.3, 0.3, (8000, 6)), 48000)
+    as_stored, recording = soundfile.read(source, dtype="float32")[0], Recording(source)
+    digest = hashlib.sha256(b"48000 6 8000" + as_stored.tobytes()).hexdigest()[:32]
+    regions = tuple(Region((Box(0.1, 0.2),), channels=numbers) for numbers in [(2,), (6,), ()])
+    track = ProjectTrack(source, regions, None, replace(fingerprint(recording), digest=digest))
+    found = find_source(track, tmp_path)
+    assert found.note == ""
+    assert [region.channels for region in found.fit(track).regions] == [(3,), (4,), ()]
+    assert np.array_equal(recording.read(0, 8000)[:, [2, 3]], as_stored[:, [1, 5]])
 
 
 def test_changed_sound_is_noticed_and_changed_tags_are_not(tmp_path):
