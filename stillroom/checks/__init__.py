@@ -14,10 +14,11 @@ def expect(holds: object, otherwise: str) -> None:
 
 
 def all_checks() -> dict[str, Callable[[Path], str]]:
-    from stillroom.checks import desktop, tasks
+    from stillroom.checks import desktop, tasks, texts
 
     return {
         "Audio files": tasks.audio_files,
+        "Tags and labels": texts.tags_and_labels,
         "Keywords": tasks.keywords,
         "Repair": tasks.repair,
         "Find noises": tasks.detection,
