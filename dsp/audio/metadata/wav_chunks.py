@@ -13,6 +13,9 @@ _INFO_NAMES = {
     **{b"IENG": "ENGINEER", b"ITCH": "ENCODEDBY", b"IKEY": "KEYWORDS", b"ISBJ": "SUBJECT"},
     **{b"ISRC": "SOURCE", b"IMED": "MEDIA", b"ILNG": "LANGUAGE", b"ISFT": "ENCODER"},
 }
+# Not in the standard, and so not enough on their own. FFmpeg reads no ID3 beside INFO.
+_CUSTOMARY = {b"IMUS": "COMPOSER", b"IWRI": "LYRICIST", b"IAAR": "ALBUMARTIST"}
+_INFO_NAMES |= _CUSTOMARY
 _INFO_IDS = {name: code for code, name in _INFO_NAMES.items()}
 LONGEST_PLAIN_TEXT = 2000  # bytes: libsndfile gives up on a longer one
 # EBU Tech 3285: where each text of the broadcast extension lies.
@@ -42,7 +45,7 @@ def interpret_wav(found: Metadata, rate: int) -> None:
             found.subformat_tail = form[28:40]
             found.only_in_chunks.append("the Ambisonics mark")
     found.tags.add_missing(
-        (_INFO_NAMES.get(code, code.decode("latin-1")), text_of(text))
+        (_INFO_NAMES.get(code.upper(), code.decode("latin-1")), text_of(text))
         for code, text in _listed(found, b"INFO")
     )
     if len(bext) >= _BEXT_TIME.stop:
@@ -66,7 +69,7 @@ def info_chunks(tags: Tags) -> list[Chunk]:
 def fits_info(tags: Tags) -> bool:
     """Whether INFO holds the fields beyond doubt. It states no encoding."""
     return all(
-        usual_name(name) in _INFO_IDS
+        usual_name(name) in _INFO_IDS.keys() - _CUSTOMARY.values()
         and len(texts) == 1
         and texts[0].isascii()
         and len(texts[0]) < LONGEST_PLAIN_TEXT

@@ -17,6 +17,7 @@ from dsp.audio.speakers import Layout
 from dsp.limits import check_recording
 
 _SEEKS_EXACTLY = ("PCM_", "FLOAT", "DOUBLE", "ULAW", "ALAW")
+_MISREAD = ("RAW", "VOC")  # a guess from a name such as .au; block headers taken for sound
 _DECODE_BLOCK = 1 << 16
 _UNKNOWN_LENGTH = 1 << 62  # libsndfile states more than this when it cannot tell
 _WIDEST_BIT_RATE_RATIO = 20
@@ -114,9 +115,8 @@ class Sndfile:
             file = self._opened.enter_context(_SoundFile(source, "r"))
         except soundfile.SoundFileError as error:
             raise Undecodable from error
-        # RAW is its guess from a name such as .au, and it leaves surround ALAC in ALAC's order.
-        if file.format == "RAW" or (file.subtype.startswith("ALAC") and file.channels > 2):
-            raise Undecodable
+        if file.format in _MISREAD or (file.subtype.startswith("ALAC") and file.channels > 2):
+            raise Undecodable  # it would leave surround ALAC in ALAC's order
         return file
 
     def _layout(self) -> Layout:

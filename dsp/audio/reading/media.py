@@ -21,6 +21,7 @@ from dsp.limits import check_recording
 _FORMATS = {"mov": "MP4", "matroska": "MKV"}
 _PLAYLISTS = {"concat", "dash", "hls", "imf", "lavfi", "rtp", "rtsp", "sap", "sbg", "sdp", "vobsub"}
 _STATE_THEIR_LENGTH = ("ape", "asf", "dsf", "flac", "matroska", "tak", "tta", "wv")  # others guess
+_EVEN_FRAMES = ("ac3", "eac3")  # within two bytes; the decoder hides a torn one
 _RESET_THEIR_CLOCK = ("mpeg", "mpegts")
 _TAGS = {
     **{name: name for name in ("title", "artist", "album", "date", "genre", "comment")},
@@ -212,10 +213,13 @@ class MediaSound:
             stream.codec_context.options = {"err_detect": "crccheck+explode"}
         # In a video that states no sizes, only the very last packet shows a cut.
         unsized = self.facts.has_video and self.facts.demuxer not in _FORMATS
+        even, size = self.facts.demuxer in _EVEN_FRAMES, 0
         streams = list(container.streams) if unsized else [stream]
         try:
             for packet in container.demux(streams):
-                torn = packet.is_corrupt if packet.size else torn
+                if packet.size:
+                    torn = (unsized and packet.is_corrupt) or (even and packet.size < size - 2)
+                    size = packet.size
                 if packet.stream.index != stream.index:
                     continue
                 if packet.pts is not None and 0 < (packet.duration or 0) < usual:
@@ -232,7 +236,7 @@ class MediaSound:
                 yield from frames
         except av.FFmpegError:
             failed = True
-        if failed or (unsized and torn):
+        if failed or torn:
             self.facts.faults.add(Fault.CUT_SHORT)
 
     def _end_with(self, packet: Any) -> None:

@@ -1,5 +1,6 @@
 """A first look at a file, by its content: its parts, and whether it is all there."""
 
+import struct
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import BinaryIO
@@ -11,6 +12,9 @@ from dsp.audio.reading.parts import Fault, Part, read_at
 
 _FIRST_ATOMS = (b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip")
 _MATROSKA, _SEGMENT = b"\x1a\x45\xdf\xa3", b"\x18\x53\x80\x67"
+_ASF, _ASF_PROPERTIES = b"\x30\x26\xb2\x75", bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
+_TRANSPORT_PACKETS = {188: 0, 192: 4}  # their size, and where each has the letter G
+_OPENING_BYTES = 1 << 16
 _UNSTATED = (0x7FFFFFFF, 0xFFFFFFFF)  # sizes that a program writes into a pipe
 _LARGEST_FILE = 1 << 56
 
@@ -62,7 +66,7 @@ def _joins(file: BinaryIO, head: bytes, at: int, end: int) -> list[int]:
     return starts
 
 
-def _stated_end(file: BinaryIO, head: bytes, end: int) -> int:
+def _stated_end(file: BinaryIO, head: bytes, end: int) -> float:
     """Where the container says that its sound ends, or 0 if it does not say."""
     if head[4:8] in _FIRST_ATOMS:
         atoms = find_atoms(file, 0, end)
@@ -74,6 +78,15 @@ def _stated_end(file: BinaryIO, head: bytes, end: int) -> int:
         stated = int.from_bytes(size[:width]) % (1 << 7 * width)
         known = _SEGMENT in opening and stated != (1 << 7 * width) - 1
         return opening.index(_SEGMENT) + 4 + width + stated if known else 0
+    if head.startswith(_ASF):
+        properties = read_at(file, 0, _OPENING_BYTES).partition(_ASF_PROPERTIES)[2]
+        return int.from_bytes(properties[24:32], "little")
+    if head.startswith(b"FLV"):
+        number = read_at(file, 0, _OPENING_BYTES).partition(b"\0\x08filesize\0")[2][:8]
+        return struct.unpack(">d", number.ljust(8, b"\0"))[0]
+    for packet, at in _TRANSPORT_PACKETS.items():
+        if head[at : at + 1] == b"G" and read_at(file, at, 4 * packet)[::packet] == b"GGGG":
+            return end + -end % packet
     if head[:4] == b".snd":
         sizes = [(int.from_bytes(head[4:8]), int.from_bytes(head[8:]))]
     elif head[:4] == b"RIFF":

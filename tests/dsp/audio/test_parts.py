@@ -28,6 +28,10 @@ KINDS = {
     "au": ("au", "pcm_s16be", None),
     "mka": ("matroska", "flac", None),
     "wavpack": ("wv", "wavpack", None),
+    "wma": ("asf", "pcm_s16le", None),
+    "flv": ("flv", "aac", None),
+    "broadcast": ("mpegts", "mp2", None),
+    "ac3": ("ac3", "ac3", None),
     "fragments": ("mp4", "aac", {"movflags": "empty_moov", "frag_duration": "200000"}),
 }
 JOINABLE = ["mp3", "bare mp3", "vorbis", "opus", "ogg flac", "flac", "wav", "aiff", "aac"]
@@ -138,7 +142,12 @@ def test_damage_in_the_middle_is_reported_and_the_end_is_kept(path, kind, note):
 
 @pytest.mark.parametrize(
     ("container", "codec", "subtype"),
-    [("caf", "alac", "PCM_24"), ("ogg", "flac", "PCM_16"), ("tta", "tta", "PCM_16")],
+    [
+        ("caf", "alac", "PCM_24"),
+        ("ogg", "flac", "PCM_16"),
+        ("tta", "tta", "PCM_16"),
+        ("voc", "pcm_s16le", "PCM_16"),
+    ],
 )
 def test_rarer_lossless_files_export_exactly(path, container, codec, subtype):
     export_audio(Recording(encode(path, NOISE, container, codec)), out := path.with_suffix(".wav"))

@@ -89,6 +89,11 @@ def test_tags_survive_every_pair_of_formats(tmp_path_factory, kind, tags):
             assert warnings == [] and tags.items() <= texts(second).items()
 
 
+def test_a_wav_shows_its_composer_to_programs_that_read_only_info(tmp_path):
+    out, _ = export(make(tmp_path, "flac", {"title": "Largo", "composer": "Dvořák"}), ".wav")
+    assert probe(out)[0]["imus"] == "Dvořák"
+
+
 @pytest.fixture
 def rich_mp3(tmp_path):
     tag = id3.ID3(path := make(tmp_path, "mp3", {"title": "Largo"}, tones([300, 500], 1)))
