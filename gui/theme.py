@@ -20,6 +20,7 @@ DISABLED = "#566070"
 ACCENT = "#4fd8c8"  # a hue that the spectrogram's colour map never uses
 WARNING = "#f2b850"
 DANGER = "#f2707a"
+MARKER = "#c7a9ff"
 RACK_WIDTH = 280  # room for the longest name of a method
 
 

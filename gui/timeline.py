@@ -1,11 +1,12 @@
 """Where the user is in one sound. Every picture of that sound shows the same timeline."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import TimeSpan
+from dsp.project.document import Marker
 from gui.viewport import Viewport
 
 WIDEST_JUMP = 40  # a span is shown in a view at most this many times its length
@@ -36,6 +37,8 @@ class Timeline(QObject):
         self.selection: TimeSpan | None = None
         self.dragged: TimeSpan | None = None  # a selection in the making
         self.loop: TimeSpan | None = None
+        self.markers: tuple[Marker, ...] = ()  # in order of time
+        self.anchor_s: float | None = None  # where a selection began that the playhead extends
         self.held = False  # by a gesture, under which the picture must not move
         self.fit(audio)
 
@@ -83,6 +86,9 @@ class Timeline(QObject):
         self.playhead_s = time_s
         if follow and not self.held and (ran_on or time_s == 0):
             self.reveal(time_s, PAGE_LEAD)
+        if self.anchor_s is not None:
+            self.dragged = min(self.anchor_s, time_s), max(self.anchor_s, time_s)
+            self.marks_changed.emit()
         self.lines_moved.emit()
 
     def point(self, cursor: Cursor | None) -> None:
@@ -90,7 +96,7 @@ class Timeline(QObject):
         self.lines_moved.emit()
 
     def drag(self, span: TimeSpan | None) -> None:
-        self.dragged, self.held = span, span is not None
+        self.dragged, self.held, self.anchor_s = span, span is not None, None
         self.marks_changed.emit()
 
     def select(self, span: TimeSpan | None) -> None:
@@ -99,7 +105,42 @@ class Timeline(QObject):
         if changed:
             self.selection_changed.emit()
 
+    def select_by_playhead(self) -> None:
+        """Begin a selection at the playhead, or end there the one that was begun."""
+        if self.anchor_s is None:
+            self.select(None)
+            self.anchor_s = self.playhead_s
+            self.move_playhead(self.playhead_s)
+        else:
+            self.select(None if self.anchor_s == self.playhead_s else self.dragged)
+
+    def set_markers(self, markers: tuple[Marker, ...]) -> None:
+        self.markers = markers
+        self.marks_changed.emit()
+
     def set_loop(self, loop: TimeSpan | None) -> None:
         if loop != self.loop:
             self.loop = loop
             self.marks_changed.emit()
+
+    def save_view(self) -> dict[str, Any]:
+        view = self.view
+        return {
+            "seconds": [view.start_s, view.end_s],
+            "hz": [view.scale.low_hz, view.scale.high_hz],
+            "log": view.scale.log,
+            "playhead_s": self.playhead_s,
+            "selection_s": list(self.selection or ()),
+        }
+
+    def restore_view(self, state: dict[str, Any]) -> None:
+        def inside(time_s: float) -> float:
+            return min(max(float(time_s), 0.0), self.view.duration_s)
+
+        view = self.view.with_all_frequencies(state["log"] is True)
+        view = view.with_times(*map(inside, state["seconds"]))
+        start_s, end_s = map(inside, state["selection_s"] or (0, 0))
+        self.select((start_s, end_s) if start_s < end_s else None)
+        self.move_playhead(inside(state["playhead_s"]))
+        self.seek_requested.emit(self.playhead_s)
+        self.show(view.with_frequencies(*map(float, state["hz"])))

@@ -3,12 +3,12 @@
 import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dsp.audio.fingerprint import Fingerprint
 from dsp.errors import StillroomError
 from dsp.files import parsing, read_document, same_file, write_document
-from dsp.limits import MOST_REGIONS, check_recording
+from dsp.limits import LONGEST_S, MOST_REGIONS, check_recording
 from dsp.repair.paint.shapes import Box, Lasso, Stroke
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
@@ -20,6 +20,11 @@ MOST_TRACKS = 500
 SHAPES = {"box": Box, "lasso": Lasso, "stroke": Stroke}
 
 
+class Marker(NamedTuple):
+    time_s: float
+    name: str
+
+
 @dataclass(frozen=True)
 class ProjectTrack:
     source: Path
@@ -29,6 +34,8 @@ class ProjectTrack:
     former_source: Path | None = field(default=None, compare=False)  # if it moved since saving
     outside: bool = field(default=False, compare=False)  # it was not within the project's folder
     stages: Stages = ()
+    markers: tuple[Marker, ...] = ()
+    numbers: tuple[int, ...] = ()  # of the regions, which name those without a name; or 1, 2, 3…
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,8 @@ class Project:
     tracks: tuple[ProjectTrack, ...]
     # What each workspace keeps, by its name: plain JSON data that refers to tracks by index.
     workspaces: dict[str, dict[str, Any]] = field(default_factory=dict)
+    # What was in sight. It is no work, so it takes no part in deciding whether to save.
+    view: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
 def save_project(path: Path, project: Project) -> None:
@@ -52,10 +61,13 @@ def save_project(path: Path, project: Project) -> None:
             "regions": [_region_to_dict(region) for region in track.regions],
             "reference": track.reference,
             "stages": [stage.to_dict() for stage in track.stages],
+            "markers": [marker._asdict() for marker in track.markers],
+            "region_numbers": list(track.numbers),
         }
         for track in project.tracks
     ]
-    write_document(path, "project", VERSION, {"tracks": tracks, "workspaces": project.workspaces})
+    content = {"tracks": tracks, "workspaces": project.workspaces, "view": project.view}
+    write_document(path, "project", VERSION, content)
 
 
 def load_project(path: Path) -> Project:
@@ -71,7 +83,8 @@ def load_project(path: Path) -> Project:
             if other is not None and (type(other) is not int or other not in others):
                 raise ValueError(f"track {index + 1} draws on a take that is not in the project.")
         states = document.get("workspaces", {})
-        return Project(tracks, {name: dict(state) for name, state in states.items()})
+        view = document["view"] if isinstance(document.get("view"), dict) else {}
+        return Project(tracks, {name: dict(state) for name, state in states.items()}, view)
 
 
 def _check_counts(refusal: str, regions: list[int]) -> None:
@@ -95,7 +108,23 @@ def _track(entry: dict[str, Any], folder: Path) -> ProjectTrack:
         former if former != source else None,
         entry["relative_source"].startswith("../"),
         in_order(StageSettings(**stage) for stage in entry.get("stages", ())),
+        tuple(sorted(set(map(_marker, entry.get("markers", ()))))),
+        _numbers(entry),
     )
+
+
+def _marker(entry: dict[str, Any]) -> Marker:
+    if not 0 <= (time_s := float(entry["time_s"])) <= LONGEST_S:
+        raise ValueError(f"a marker cannot be at {time_s:g} s.")
+    return Marker(time_s, str(entry["name"]))
+
+
+def _numbers(entry: dict[str, Any]) -> tuple[int, ...]:
+    numbers = tuple(entry.get("region_numbers", ()))
+    valid = {number for number in numbers if type(number) is int and number > 0}
+    if numbers and not len(valid) == len(numbers) == len(entry["regions"]):
+        raise ValueError("each region needs a number of its own.")
+    return numbers
 
 
 def _fingerprint(entry: dict[str, Any], source: Path) -> Fingerprint:

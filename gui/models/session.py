@@ -1,6 +1,7 @@
 """Everything that is open: the tracks, their shared undo history and the project file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -36,6 +37,16 @@ class SavedState(Protocol):
         ...
 
 
+class SavedView(Protocol):
+    """How something was shown, which a project remembers but which is no work."""
+
+    def save_view(self) -> dict[str, Any]: ...
+
+    def restore_view(self, state: dict[str, Any]) -> None:
+        """It may raise on data that is damaged."""
+        ...
+
+
 class Session(QObject):
     tracks_changed = Signal()
     current_changed = Signal()
@@ -48,6 +59,7 @@ class Session(QObject):
         self.current: Track | None = None
         self.project_path: Path | None = None
         self._states: dict[str, SavedState] = {}
+        self.views: dict[str, SavedView] = {}  # restored in this order, after the tracks'
         self.alignment_settings = AlignmentSettings(self.undo, self)
         self.keep("compare", self.alignment_settings, self.alignment_settings.changed)
         self._saved = self.project()
@@ -67,17 +79,22 @@ class Session(QObject):
                 indices.get(track.reference),
                 known_fingerprint(track.audio),
                 stages=track.repairs.stages,
+                markers=track.timeline.markers,
+                numbers=tuple(track.regions),
             )
             for track in self.tracks
         )
         states = {name: state.save(self.tracks) for name, state in self._states.items()}
-        return Project(tracks, {name: state for name, state in states.items() if state})
+        view = {name: part.save_view() for name, part in self._views().items()}
+        return Project(tracks, {name: state for name, state in states.items() if state}, view)
 
     def restore(self, path: Path, project: Project, recordings: Sequence[Recording]) -> list[str]:
         """Replace what is open by `project`, read from `path`. Returns what was damaged."""
         self.clear()
         for audio, stored in zip(recordings, project.tracks, strict=True):
-            self.add(audio, stored.regions).repairs.set_stages(stored.stages)
+            track = self.add(audio, stored.regions, stored.numbers)
+            track.repairs.set_stages(stored.stages)
+            track.timeline.set_markers(stored.markers)
         for track, stored in zip(self.tracks, project.tracks, strict=True):
             if stored.reference is not None:
                 track.use_reference(self.tracks[stored.reference])
@@ -89,6 +106,9 @@ class Session(QObject):
             except StillroomError as error:
                 problems.append(f"{error} Part of the work in {name.capitalize()} is left out.")
         self.set_current(next(iter(self.tracks), None))
+        for name, part in self._views().items():
+            with suppress(StillroomError), parsing(path):  # no work is lost with a view
+                part.restore_view(project.view[name])
         moved = [track.path for track in self.tracks] != [track.source for track in project.tracks]
         self.mark_saved(path, project if moved else self.project())
         return problems
@@ -97,7 +117,7 @@ class Session(QObject):
     def modified(self) -> bool:
         """Whether closing now would lose work. Merely listening to a recording is not work."""
         if self.project_path is None:
-            painted = any(track.is_repaired for track in self.tracks)
+            painted = any(track.is_repaired or track.timeline.markers for track in self.tracks)
             return painted or any(state.has_work(self.tracks) for state in self._states.values())
         return self.project() != self._saved
 
@@ -126,10 +146,13 @@ class Session(QObject):
                 "Choose another name."
             )
 
-    def add(self, audio: Recording, regions: Iterable[Region] = ()) -> Track:
-        track = Track(audio, self.undo, regions)
+    def add(
+        self, audio: Recording, regions: Sequence[Region] = (), numbers: Sequence[int] = ()
+    ) -> Track:
+        track = Track(audio, self.undo, regions, numbers)
         track.edited.connect(lambda: self._show_edit(track))
         track.reference_changed.connect(self.saved_state_changed)
+        track.markers_changed.connect(self.saved_state_changed)
         if known_fingerprint(audio) is None and audio.path.exists():
             run_job(lambda _: fingerprint(audio), owner=track, on_done=bool, pool=Pool.FILES)
         self._opened.append(track)
@@ -169,6 +192,9 @@ class Session(QObject):
             state.restore({}, [])
         self.tracks_changed.emit()
         self.mark_saved(None, self.project())
+
+    def _views(self) -> dict[str, SavedView]:
+        return {f"track {n}": track for n, track in enumerate(self.tracks)} | self.views
 
     def _show_edit(self, track: Track) -> None:
         self.set_current(track)  # an undo must never happen out of sight

@@ -1,8 +1,9 @@
 """The time ruler and the frequency axis of a picture."""
 
 import math
+from itertools import pairwise
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
@@ -10,6 +11,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPolygonF,
+    QRegion,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
@@ -98,7 +100,7 @@ class TimeRuler(TimeWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.BACKGROUND))
             painter.setFont(theme.small_font(self.font()))
-            self._paint_times(painter, self.view)
+            self._paint_times(painter, self.view, self._paint_flags(painter))
             self.paint_marks(painter)
 
     def paint_marks(self, painter: QPainter) -> None:
@@ -116,7 +118,20 @@ class TimeRuler(TimeWidget):
             corners = ((-5, -7), (5, -7), (0, 0))
             painter.drawPolygon(QPolygonF([QPointF(x + 0.5 + a, bottom + b) for a, b in corners]))
 
-    def _paint_times(self, painter: QPainter, view: Viewport) -> None:
+    def _paint_flags(self, painter: QPainter) -> QRegion:
+        """Each marker's name, as far as there is room before the next. Returns what they cover."""
+        metrics, flags, covered = painter.fontMetrics(), self.markers_in_view(), QRegion()
+        painter.setPen(QColor(theme.BACKGROUND))
+        for (x, name), (next_x, _) in pairwise([*flags, (self.width(), "")]):
+            text = metrics.elidedText(name, Qt.TextElideMode.ElideRight, min(next_x - x - 9, 140))
+            flag = QRectF(x, 4, metrics.horizontalAdvance(text) + 6, 13)
+            painter.fillRect(flag, QColor(theme.MARKER))
+            painter.fillRect(x, 4, 1, self.height(), QColor(theme.MARKER))
+            painter.drawText(flag, Qt.AlignmentFlag.AlignCenter, text)
+            covered += flag.toRect()
+        return covered
+
+    def _paint_times(self, painter: QPainter, view: Viewport, flags: QRegion) -> None:
         width, bottom = self.width(), self.height()
         gap = TIME_LABEL_GAP * (1.25 if view.span_s < 0.01 else 1)  # room for more decimals
         least_s = view.span_s * gap / width
@@ -126,11 +141,12 @@ class TimeRuler(TimeWidget):
         painter.setPen(QColor(theme.MUTED))
         for tick in range(math.ceil(view.start_s / tick_s), int(view.end_s / tick_s) + 1):
             x = round(view.across(tick * tick_s) * width)
-            tall = 3 if tick % parts else 14
+            tall = 3 if tick % parts or flags.contains(QPoint(x, 10)) else 14
             painter.fillRect(x, bottom - tall, 1, tall, ink)
             if tick % parts == 0:
                 label = clock(tick * tick_s, decimals)
-                if x + 5 + painter.fontMetrics().horizontalAdvance(label) <= width:
+                place = QRect(x + 5, 0, painter.fontMetrics().horizontalAdvance(label), bottom)
+                if place.right() < width and not flags.intersects(place):
                     painter.drawText(x + 5, bottom - 7, label)
 
 

@@ -72,9 +72,18 @@ class TimeWidget(QWidget):
     def cursor_at(self, point: QPointF) -> Cursor:
         return Cursor(self.time_at(point.x()))
 
+    def markers_in_view(self) -> list[tuple[int, str]]:
+        """Places and names: one for each pixel at most."""
+        view, width = self.view, self.width()
+        shown = (marker for marker in self.timeline.markers if view.holds(marker.time_s))
+        return list({round(view.across(time_s) * width): name for time_s, name in shown}.items())
+
     def paint_marks(self, painter: QPainter) -> None:
         if span := self.timeline.dragged or self.timeline.selection:
             paint_selection(painter, self.box_of(span))
+        ink = theme.translucent(theme.MARKER, 0.7)
+        for x, _ in self.markers_in_view():
+            painter.fillRect(x, 0, 1, self.height(), ink)
         playhead, cursor = self._line_xs()
         if cursor is not None:
             painter.fillRect(cursor, 0, 1, self.height(), theme.translucent(theme.TEXT, 0.35))

@@ -1,6 +1,7 @@
 """Keeps a track's sound up to date with its stages and regions, in workers."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -8,7 +9,7 @@ from dsp.audio.source import Audio
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 from dsp.repair.engine.other_take import Reference
-from dsp.repair.engine.repairer import Repair, Repairer
+from dsp.repair.engine.repairer import LOOK_AHEAD_S, Repair, Repairer
 from dsp.repair.region import Region
 from dsp.stages.chain import Chain, apply_stages
 from dsp.stages.settings import Stages
@@ -38,6 +39,7 @@ class RepairScheduler(QObject):
         self._unchecked = False
         self._job = LatestJob(self, Pool.WORK)
         self._warm_up = LatestJob(self, Pool.AHEAD)
+        self._looking = LatestJob(self)  # not behind the warm-up, which takes minutes on hours
         self._prepare()
 
     @property
@@ -80,6 +82,13 @@ class RepairScheduler(QObject):
             self._repairer.reference = reference
             self.recheck()
 
+    def look_ahead(self, start_s: float, end_s: float) -> None:
+        """Get ready for paint in this view, unless it is too wide to tell where."""
+        self._looking.cancel()
+        if end_s - start_s <= 2 * LOOK_AHEAD_S and not self.pending:
+            work = partial(self._repairer.look_ahead, start_s, end_s)
+            self._looking.start(work, on_done=_ignore, on_error=_ignore, priority=-1)
+
     def repair_of(self, key: int) -> Repair | None:
         return self._repairs.get(key)
 
@@ -100,7 +109,7 @@ class RepairScheduler(QObject):
         )
 
     def stop(self) -> None:
-        for job in (self._warm_up, self._staging, self._job):
+        for job in (self._warm_up, self._looking, self._staging, self._job):
             job.cancel()
 
     def final_sound(self, names: Mapping[int, str]) -> Callable[[Progress], Chain]:
@@ -160,6 +169,7 @@ class RepairScheduler(QObject):
 
     def _advance(self) -> None:
         if self.pending:
+            self._looking.cancel()
             ordered = tuple(self._regions.values())
             index, repairer = list(self._regions).index(self.pending[0]), self._repairer
             self._job.start(

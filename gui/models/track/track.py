@@ -1,9 +1,11 @@
 """One open recording and the regions painted on it."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sized
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Sized
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
@@ -12,9 +14,12 @@ from dsp.audio.channels import Channels, tidy_channels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
+from dsp.errors import StillroomError
 from dsp.progress import Progress
+from dsp.project.document import Marker
 from dsp.repair.engine.repairer import Repair
 from dsp.repair.region import Region
+from dsp.repair.settings import Settings
 from dsp.stages.chain import Chain
 from dsp.stages.settings import Stages, StageSettings, in_order
 from gui.models.edits import Edit
@@ -24,22 +29,30 @@ from gui.timeline import Timeline
 
 
 class Track(QObject):
-    """A region keeps its key through edits, undo and redo. Each edit is one undo step."""
+    """A region keeps its key through edits, undo and saving. Each edit is one undo step."""
 
     regions_changed = Signal()
     selection_changed = Signal()
     reference_changed = Signal()
     channels_changed = Signal()
+    markers_changed = Signal()
     edited = Signal()  # by the user, or by undo or redo
 
-    def __init__(self, audio: Recording, undo: QUndoStack, regions: Iterable[Region] = ()) -> None:
+    def __init__(
+        self,
+        audio: Recording,
+        undo: QUndoStack,
+        regions: Sequence[Region] = (),
+        numbers: Sequence[int] = (),
+    ) -> None:
         super().__init__(undo)
         self.audio = audio
         self.duration_s = duration_s(audio)
         self.timeline = Timeline(self, audio)
         self._undo = undo
-        self._keys = count(1)
-        self.regions: Mapping[int, Region] = self._keyed(regions)  # in the order they apply
+        numbered = zip(numbers or count(1), regions, strict=False)
+        self.regions: Mapping[int, Region] = dict(numbered)  # in the order they apply
+        self._keys = count(max(self.regions, default=0) + 1)
         self.selection: tuple[int, ...] = ()  # keys, the leading one last
         self.channels: Channels = ()  # those in view, which new regions repair
         self.reference: Track | None = None  # another take that repairs may draw on
@@ -111,6 +124,20 @@ class Track(QObject):
             selection = tuple(key for key in self.selection if key in after)
             self._edit(after, selection, text, gesture and (gesture, selection))
 
+    def adjust(self, settings: Settings, name: str, gesture: int) -> None:
+        """Give the selected regions the one setting `name` where they have it, or else all."""
+        changes = {}
+        for key in self.selection:
+            new = old = self.regions[key].settings
+            if not name or key == self.selected:
+                new = settings
+            elif name in old.to_dict():
+                with suppress(StillroomError):  # its method gives that name another range
+                    new = old.replace(**{name: settings.to_dict()[name]})
+            if new != old:
+                changes[key] = replace(self.regions[key], settings=new)
+        self.change(changes, "Change settings", gesture)
+
     def set_stage(
         self, name: str, settings: StageSettings | None, gesture: int | None = None
     ) -> None:
@@ -119,6 +146,21 @@ class Track(QObject):
         after = in_order([s for s in before if s.stage != name] + ([settings] if settings else []))
         if after != before:
             self._undo.push(Edit("Change stage", self._set_stages, before, after, gesture))
+
+    def mark(self, markers: Iterable[Marker], text: str) -> None:
+        """Replace the markers, which the timeline holds."""
+        before, after = self.timeline.markers, tuple(sorted(set(markers)))
+        if after != before:
+            self._undo.push(Edit(text, self._set_markers, before, after))
+
+    def save_view(self) -> dict[str, Any]:
+        chosen = {"regions": list(self.selection), "channels": list(self.channels)}
+        return self.timeline.save_view() | chosen
+
+    def restore_view(self, state: dict[str, Any]) -> None:
+        self.select(*(key for key in self.regions if key in state["regions"]))
+        self.choose_channels(n for n in state["channels"] if n <= self.audio.channels)
+        self.timeline.restore_view(state)
 
     def choose_channels(self, numbers: Iterable[int]) -> None:
         chosen = tidy_channels(numbers)
@@ -166,6 +208,10 @@ class Track(QObject):
     def _set_reference(self, reference: "Track | None") -> None:
         self.use_reference(reference)
         self.edited.emit()
+
+    def _set_markers(self, markers: tuple[Marker, ...]) -> None:
+        self.timeline.set_markers(markers)
+        self.markers_changed.emit()
 
     def _set_stages(self, stages: Stages) -> None:
         self.repairs.set_stages(stages)

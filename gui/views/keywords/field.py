@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QCompleter, QGridLayout, QLineEdit, QSizePolicy, QWidget
+from PySide6.QtWidgets import QCompleter, QGridLayout, QSizePolicy, QWidget
 
 from dsp.keywords.store import complete_keyword, list_keywords, resolve_keyword
 from gui import theme
@@ -13,6 +13,7 @@ from gui.models.keywords import notifier
 from gui.views.keywords.actions import manage_action, teaching_actions
 from gui.views.shell.actions import paragraph
 from gui.views.shell.workspace import Shell
+from gui.widgets.entry import Entry, give_back_keys
 from gui.widgets.menu_button import MenuButton
 
 _LONGEST_SHOWN = 24
@@ -30,12 +31,13 @@ class KeywordField(QWidget):
         super().__init__(parent)
         self._shell = shell
         self._words: tuple[str, ...] = ()
-        self.line = QLineEdit(placeholderText="cough, door…")
+        self.line = Entry(placeholderText="cough, door…")
         self.line.setAccessibleName("Keywords")
         self.line.setToolTip("What kind of noise it is. Put commas between several words.")
         self.line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.line.textEdited.connect(self._suggest)
         self.line.editingFinished.connect(self._finish)
+        self.line.escaped.connect(self._take_back)
         self.setFocusProxy(self.line)
         self._matches = QStringListModel(self)
         self.completer = QCompleter(self._matches, self)
@@ -75,8 +77,11 @@ class KeywordField(QWidget):
         words = tuple(words)
         if words != self._words:
             self._words = words
-            self.line.setText(", ".join(words))
-            self._show_unknown()
+            self._take_back()
+
+    def clear(self) -> None:
+        self._words = ()
+        self._take_back()
 
     def unknown_words(self) -> list[str]:
         return [word for word in self._typed() if resolve_keyword(word) is None]
@@ -97,11 +102,17 @@ class KeywordField(QWidget):
                 chosen = popup.currentIndex().data() if popup else None
                 self._popup.hide()
                 self._complete(chosen or self._matches.stringList()[0])
+                if event.key() != Qt.Key.Key_Tab and self.window().focusProxy():
+                    give_back_keys(self.line)
                 return True
             if event.key() == Qt.Key.Key_Escape:
                 self._popup.hide()
                 return True
         return False
+
+    def _take_back(self) -> None:
+        self.line.setText(", ".join(self._words))
+        self._show_unknown()
 
     def _typed(self) -> list[str]:
         return [" ".join(word.split()) for word in self.line.text().split(",") if word.strip()]

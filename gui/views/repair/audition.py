@@ -7,11 +7,12 @@ from dsp.audio.channels import only_channels
 from dsp.audio.source import Audio
 from dsp.repair.paint.confinement import PaintedArea
 from gui import theme
+from gui.views.shell.transport import ORIGINAL, REMOVED
 from gui.views.shell.workspace import Shell
 from gui.widgets.spectrogram import SpectrogramView
 from gui.widgets.tags import draw_tag
 
-ORIGINAL, REPAIRED, REMOVED = "Original", "Repaired", "Removed"
+REPAIRED = "Repaired"
 CAPTIONS = {ORIGINAL: "Original: repairs are bypassed", REMOVED: "Only what was removed"}
 
 
@@ -88,4 +89,4 @@ class Audition(QObject):
     def _caption(self, painter: QPainter) -> None:
         if caption := CAPTIONS.get(self.heard):
             canvas = QRectF(self._view.canvas.rect())
-            draw_tag(painter, caption, QPointF(canvas.right(), 0), theme.WARNING, canvas)
+            draw_tag(painter, caption, canvas.bottomRight() - QPointF(0, 6), theme.WARNING, canvas)

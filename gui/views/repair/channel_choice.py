@@ -38,10 +38,10 @@ class ChannelChoice(MenuButton):
         self.all.setChecked(not chosen)
         for number, action in enumerate(self.each, 1):
             action.setChecked(number in chosen)
-        region = track.selected_region if track else None
+        regions = [track.regions[key] for key in track.selection] if track else []
         self.apply.allow(
-            region is not None and region.channels != chosen,
-            "The selected region has these channels" if region else "Select a region first",
+            any(region.channels != chosen for region in regions),
+            "The selected region has these channels" if regions else "Select a region first",
         )
 
     def _fill(self, count: int) -> None:
@@ -70,9 +70,11 @@ class ChannelChoice(MenuButton):
 
     def _apply(self) -> None:
         track = self._session.current
-        if track and track.selected is not None:
-            region = replace(track.regions[track.selected], channels=track.channels)
-            track.change({track.selected: region}, "Change channels")
+        if track:
+            changes = {
+                k: replace(track.regions[k], channels=track.channels) for k in track.selection
+            }
+            track.change(changes, "Change channels")
 
 
 class _StayingMenu(QMenu):

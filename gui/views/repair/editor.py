@@ -56,7 +56,8 @@ class Editor(QObject):
         elif isinstance(event, QContextMenuEvent) and self.surface.shell.session.current:
             self.cancel()
             if (key := self.surface.region_at(QPointF(event.pos()))) is not None:
-                self.surface.track.select(key)
+                if key not in self.surface.track.selection:
+                    self.surface.track.select(key)
                 self.menu_requested.emit(event.globalPos())
             return True
         return False

@@ -31,6 +31,10 @@ class FindPanel(SearchPanel):
         actions.progressed.connect(self.show_progress)
         self._refresh()
 
+    def reset(self) -> None:
+        self.field.clear()
+        self.sensitivity.set_value(SENSITIVITY.default)
+
     def _lay_out(self) -> None:
         grid = QGridLayout()
         grid.setVerticalSpacing(4)

@@ -87,12 +87,14 @@ def draw_regions(painter: QPainter, surface: Surface) -> None:
     # One reason at a time: they are long, and would cover each other.
     explained = track.selected if track.selected in failed else next(iter(failed), None)
     for key, region in visible.items():
-        selected = key == track.selected
+        selected, doubtful = key in track.selection, track.repairs.advice_on(key)
         pending, error = key in track.repairs.pending, track.repairs.errors.get(key)
-        colour = theme.DANGER if error else theme.ACCENT if region.enabled else theme.MUTED
+        colour = theme.DANGER if error else theme.WARNING if doubtful else theme.ACCENT
+        colour = colour if region.enabled else theme.MUTED
         draw_region(painter, surface.outlines, region, colour, selected, bool(pending or error))
-        if selected or key == explained:
-            text = error or ("Repairing…" if pending else track.name_of(key))
+        if key in (track.selected, explained):
+            words = track.name_of(key), track.repairs.summary_of(key)
+            text = error or "  ·  ".join(filter(None, words))
             corner = surface.outlines.frame(region.bounds).topLeft() + QPointF(6, -6)
             draw_tag(painter, text, corner, colour, canvas)
 

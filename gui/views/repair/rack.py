@@ -29,13 +29,14 @@ from gui.widgets.parameter_form import ParameterForm, WordsEdit
 
 _LIST_PADDING = 32
 _LEAST_SCROLLED = 120
-_SCROLL_PAUSE_MS = 500
+_SCROLL_PAUSE_MS, _SETTLE_MS = 500, 50
 
 
 class Rack(QFrame):
     """Shows one `Settings`. Its signals are emitted for the user's changes only."""
 
-    settings_edited = Signal(object, int)  # Settings, and a number that one knob drag keeps
+    # Settings, a number that one knob drag keeps, and the one name that was set, if not a preset
+    settings_edited = Signal(object, int, str)
     bypass_toggled = Signal(bool)
 
     def __init__(self, words_field: Callable[[], QWidget] = WordsEdit) -> None:
@@ -72,6 +73,7 @@ class Rack(QFrame):
         column(top, self._fields, scroller, tall=scroller, spacing=8, on=self).setContentsMargins(
             10, 6, 10, 6
         )
+        self.form.fold.button.toggled.connect(scroller.show_foot)
         self.set_settings(self.settings)
 
     def add_field(self, text: str, field: QWidget) -> None:
@@ -103,18 +105,19 @@ class Rack(QFrame):
         return False
 
     def _on_preset(self, settings: Settings) -> None:
-        self._edit(settings, new_gesture())
+        self._edit(settings, new_gesture(), "")
 
     def _on_method(self) -> None:
-        self._edit(self.settings.replace(method=self.method.currentData()), new_gesture())
+        self._edit(self.settings.replace(method=self.method.currentData()), new_gesture(), "method")
 
     def _on_parameter(self, name: str, value: Value, gesture: int) -> None:
-        self._edit(self.settings.replace(**{name: value}), gesture)
+        self._edit(self.settings.replace(**{name: value}), gesture, name)
 
-    def _edit(self, settings: Settings, gesture: int) -> None:
-        if settings != self.settings:
+    def _edit(self, settings: Settings, gesture: int, name: str) -> None:
+        # A method or preset that is chosen again may still be new to other selected regions.
+        if settings != self.settings or name in ("", "method"):
             self.set_settings(settings)
-            self.settings_edited.emit(settings, gesture)
+            self.settings_edited.emit(settings, gesture, name)
 
 
 class _Scroller(QScrollArea):
@@ -131,6 +134,12 @@ class _Scroller(QScrollArea):
         self.viewport().setAutoFillBackground(False)
         self._scrolling = QTimer(self, singleShot=True, interval=_SCROLL_PAUSE_MS)
         self._scrolling.timeout.connect(lambda: self._shield(False))
+
+    def show_foot(self, wanted: bool) -> None:
+        """Once the layout has settled, scroll to what has just been unfolded."""
+        if wanted:
+            bar = self.verticalScrollBar()
+            QTimer.singleShot(_SETTLE_MS, self, lambda: bar.setValue(bar.maximum()))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """A knob that slides under the pointer must not be turned by the rest of the scroll."""

@@ -11,6 +11,7 @@ from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.errors import StillroomError
 from dsp.repair.engine.repairer import check_region_count
 from dsp.repair.labelled import regions_from_labels
+from dsp.repair.paint.shapes import Box
 from gui import theme
 from gui.models.track.track import regions_word
 from gui.views.repair.editor import Editor
@@ -22,6 +23,7 @@ from gui.widgets.axes import clock
 
 NO_SELECTION = "Select a region first"
 NO_REGIONS = "Paint a region first"
+AROUND_S = 0.5  # each side of the playhead, for a region made without a selection
 
 
 class RegionActions(QObject):
@@ -49,7 +51,14 @@ class RegionActions(QObject):
         self.import_labels = Action(self, "&Import regions from labels…", self._import)
         self.export_labels = Action(self, "Export regions as &labels…", self._export)
         editing = [self.harmonics, self.switch, self.rename, self.delete]
-        self.menu: list[QAction | None] = [*editing, None, self.previous, self.next]
+        self.make = Action(
+            self, "&Repair the selection", self._make, ["Ctrl+R", "Ctrl+Return"],
+            tip="Make a region of the selected passage, or of the second around the playhead",
+        )  # fmt: skip
+        self.select_all = Action(self, "Select &all regions", self._select_all, ["Ctrl+A"])
+        self.menu: list[QAction | None] = [
+            *(self.make, *editing, None, self.previous, self.next, self.select_all)
+        ]
         self._context_menu = QMenu(editor.surface.view)
         fill_menu(self._context_menu, [self._shell.navigator.close_up, *editing])
 
@@ -65,7 +74,7 @@ class RegionActions(QObject):
         editing = (self.harmonics, self.switch, self.rename, self.delete)
         for action in editing:
             action.allow(bool(track and track.selected_region), NO_SELECTION)
-        for action in (self.previous, self.next, self.export_labels):
+        for action in (self.previous, self.next, self.select_all, self.export_labels):
             action.allow(bool(track and track.regions), NO_REGIONS)
 
     def go_to_selected(self) -> None:
@@ -83,6 +92,20 @@ class RegionActions(QObject):
             return False
         return True
 
+    def _make(self) -> None:
+        track = self._surface.track
+        timeline, now_s = track.timeline, track.timeline.playhead_s
+        if timeline.anchor_s is not None:
+            timeline.select_by_playhead()
+        around = max(now_s - AROUND_S, 0.0), min(now_s + AROUND_S, track.duration_s)
+        self._surface.add(Box(*(timeline.selection or around)), extend=False)
+        timeline.select(None)
+        if not self._shell.player.playing:
+            self.go_to_selected()
+
+    def _select_all(self) -> None:
+        self._surface.track.select(*self._surface.track.keys_by_time())
+
     def _switch(self) -> None:
         track = self._surface.track
         if track.selected is not None:
@@ -96,7 +119,11 @@ class RegionActions(QObject):
     def _step(self, direction: int) -> None:
         track = self._surface.track
         keys = track.keys_by_time()[::direction]
-        index = 0 if track.selected is None else keys.index(track.selected) + 1
+        if track.selected is None:
+            now_s = track.timeline.playhead_s
+            index = sum(direction * (track.regions[k].bounds.start_s - now_s) < 0 for k in keys)
+        else:
+            index = keys.index(track.selected) + 1
         track.select(keys[index % len(keys)])
         self.go_to_selected()
 

@@ -1,10 +1,10 @@
 """Assembles the Repair workspace and points its parts at the current track."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
 from dsp.audio.channels import describe_channels
@@ -14,7 +14,7 @@ from gui.models.keywords import notifier
 from gui.models.repair.references import ReferenceKeeper
 from gui.models.track.track import Track
 from gui.views.keywords import KeywordField, keyword_actions
-from gui.views.repair.audition import ORIGINAL, Audition
+from gui.views.repair.audition import Audition
 from gui.views.repair.channel_choice import ChannelChoice
 from gui.views.repair.editor import Editor
 from gui.views.repair.find_panel import FindPanel
@@ -22,6 +22,7 @@ from gui.views.repair.finding import FindActions
 from gui.views.repair.hints import Hints
 from gui.views.repair.marks import Marks
 from gui.views.repair.matching import MatchActions
+from gui.views.repair.outcome import Outcome
 from gui.views.repair.overlay import draw_matches
 from gui.views.repair.rack import Rack
 from gui.views.repair.reference_box import ReferenceBox
@@ -34,6 +35,7 @@ from gui.views.repair.tool_bar import ToolBar
 from gui.views.shell.exporting import save_chart
 from gui.views.shell.harmonics import HARMONICS, SPECTROGRAM, PictureSwitch
 from gui.views.shell.onsets import onset_actions
+from gui.views.shell.transport import ORIGINAL
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.axes import TimeRuler, under_ruler
 from gui.widgets.display_controls import DisplayControls
@@ -43,6 +45,7 @@ from gui.widgets.spectrogram import SpectrogramView
 from gui.widgets.tile_source import DegreeSource, LevelSource, TileSource
 
 SOURCES: dict[str, Callable[[], TileSource]] = {SPECTROGRAM: LevelSource, HARMONICS: DegreeSource}
+REST_MS = 300  # of the view, before the sound in it is analysed
 
 
 class RepairWorkspace(Workspace):
@@ -78,8 +81,13 @@ class RepairWorkspace(Workspace):
         )
         self._keyword_actions = keyword_actions(shell, self)
         self._track: Track | None = None
+        self.outcome = Outcome()
+        self._rest = QTimer(self, singleShot=True, interval=REST_MS)
         self._lay_out()
 
+        self._rest.timeout.connect(self._look_ahead)
+        self.view.canvas.view_changed.connect(self._rest.start)
+        shell.session.tracks_changed.connect(self._start_afresh)
         shell.session.current_changed.connect(self._show_track)
         shell.player.selected_changed.connect(lambda name: self.rack.set_bypassed(name == ORIGINAL))
         self.rack.bypass_toggled.connect(self.audition.bypass)
@@ -137,7 +145,9 @@ class RepairWorkspace(Workspace):
         side.setFixedWidth(self.rack.minimumWidth())
         column(self.rack, None, on=shelf).setStretch(0, 1000)
         column(shelf, self.search_tabs, tall=shelf, on=side)
-        column(self.regions, Hints(self.editor), tall=self.regions, on=self.side_panel)
+        column(
+            self.regions, self.outcome, Hints(self.editor), tall=self.regions, on=self.side_panel
+        )
         row(picture, side, wide=picture, on=self)
         self.setFocusProxy(self.view.canvas)
 
@@ -180,6 +190,8 @@ class RepairWorkspace(Workspace):
             heading = track.name_of(track.selected)
             if channels := track.regions[track.selected].channels:
                 heading += f" · {describe_channels(channels)}"
+            if track.selection[1:]:
+                heading = f"{len(track.selection)} regions"
         self.channels.refresh()
         self.rack.set_heading(heading)
         self.rack.set_settings(self.surface.settings)
@@ -191,6 +203,8 @@ class RepairWorkspace(Workspace):
 
     def _show_status(self) -> None:
         self.regions.refresh()
+        self.outcome.show_track(self._track)
+        self._rest.start()  # a repair cuts the look ahead short
         repair = self._track.selected_repair if self._track else None
         self.rack.hubness.set_curve(repair.hubness if repair else None)
         self._show_marks()
@@ -210,9 +224,18 @@ class RepairWorkspace(Workspace):
                 self.surface.settings = settings.replace(keywords=known)
                 self._show_selection()
 
-    def _edit_settings(self, settings: Settings, gesture: int) -> None:
+    def _edit_settings(self, settings: Settings, gesture: int, name: str) -> None:
         self.surface.settings = settings
-        track = self._track
-        if track and track.selected is not None:
-            region = replace(track.regions[track.selected], settings=settings)
-            track.change({track.selected: region}, "Change settings", gesture)
+        if self._track:
+            self._track.adjust(settings, name, gesture)
+
+    def _look_ahead(self) -> None:
+        if self._track and self.audition.active:
+            self._track.repairs.look_ahead(*self.view.time_range())
+
+    def _start_afresh(self) -> None:
+        """What suited one project must not be applied to the next unnoticed."""
+        if not self.shell.session.tracks:
+            self.surface.settings = Settings()
+            self.find_panel.reset()
+            self._show_selection()

@@ -4,7 +4,7 @@ from itertools import count
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLineEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QWidget
 
 from dsp.separate.sources import (
     KERNELS,
@@ -20,6 +20,7 @@ from gui.models.rows import Cell, Rows
 from gui.views.separate.sound_lane import stem_title
 from gui.views.shell.actions import Action, paragraph, plain_label, tool_button
 from gui.views.shell.lists import RowList, option_box
+from gui.widgets.entry import Entry
 from gui.widgets.fold import Fold
 from gui.widgets.kernel_picture import KernelPicture
 from gui.widgets.knob import new_gesture
@@ -50,7 +51,7 @@ class RecipeRack(QFrame):
         )
         self.add = Action(self, "Add a source", self._add, icon_name="add")
         self.remove = Action(self, "Remove the source", self._remove, icon_name="delete")
-        self.stem = QLineEdit(maxLength=40)
+        self.stem = Entry(maxLength=40)
         self.stem.setAccessibleName("Stem")
         self.stem.setToolTip("Sources with the same name are added up into one stem")
         self.picture = KernelPicture()
@@ -62,7 +63,7 @@ class RecipeRack(QFrame):
         self.kernel.activated.connect(lambda: self._change(kernel=self.kernel.currentData()))
         self.sources.picked.connect(lambda places: self._choose((places or [self._index])[0]))
         self.stem.editingFinished.connect(self._rename)
-        self.stem.returnPressed.connect(self.stem.clearFocus)  # so that Space plays
+        self.stem.escaped.connect(lambda: self._choose(self._index))
         self.form.edited.connect(lambda name, value, turn: self._change(turn, **{name: value}))
         self.fitting.edited.connect(
             lambda name, value, turn: self._edit(self.recipe.replace(**{name: value}), turn)

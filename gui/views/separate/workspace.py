@@ -15,11 +15,12 @@ from gui.views.separate.outputs import NOT_YET, Outputs
 from gui.views.separate.rack import RecipeRack
 from gui.views.shell.actions import Action, paragraph, plain_label, plain_tip
 from gui.views.shell.notices import Task
+from gui.views.shell.transport import ORIGINAL
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.widgets.axes import clock
 from gui.widgets.layouts import column, row
 
-ORIGINAL, MIX = "Original", "Mix"
+MIX = "Mix"
 HINTS = (
     "Drag across the music to preview a passage. L loops it, Esc lets go of it.\n\n"
     "Separate runs the whole track, with its repairs.\n\n"

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from dsp.file_kinds import LABEL_SUFFIXES
+from dsp.files import user_folder
 
 Button = QMessageBox.StandardButton
 LABEL_FILES = f"Labels and markers ({' '.join(f'*{suffix}' for suffix in LABEL_SUFFIXES)})"
@@ -43,6 +44,10 @@ def choose_target_and_kind(
     parent: QWidget, title: str, suggestion: Path, kinds: Mapping[str, str]
 ) -> tuple[Path, str] | None:
     """A file to write and the chosen one of `kinds` (label: suffix), which may share suffixes."""
+    if suggestion.parent == user_folder():  # where the demo is, and nobody would look
+        place = QStandardPaths.StandardLocation.DocumentsLocation
+        documents = Path(QStandardPaths.writableLocation(place))
+        suggestion = (documents if documents.is_dir() else Path.home()) / suggestion.name
     suffixes = {f"{label} (*{suffix})": suffix for label, suffix in kinds.items()}
     first = next(kind for kind, suffix in suffixes.items() if suffix == suggestion.suffix)
     name, kind = QFileDialog.getSaveFileName(

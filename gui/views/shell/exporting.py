@@ -14,7 +14,7 @@ from dsp.audio.source import Audio
 from dsp.audio.writing.export import EXPORT_FORMATS, Clipping, export_audio, find_clipping
 from dsp.audio.writing.video import VIDEO_FORMATS
 from dsp.errors import StillroomError
-from dsp.files import check_writable, user_folder, write_text
+from dsp.files import check_writable, write_text
 from dsp.progress import Progress, part
 from dsp.tables import write_table
 from gui import theme
@@ -53,8 +53,7 @@ def choose_and_export(shell: Shell, window: QWidget, export: Export) -> None:
     # A lossy source is offered as WAV: encoding it again would cost quality everywhere.
     if suffix not in EXPORT_FORMATS | videos or suffix in (".mp3", ".ogg"):
         suffix = ".wav"
-    folder = Path.home() if source.parent == user_folder() else source.parent
-    suggestion = folder / f"{source.stem} {export.word}{suffix}"
+    suggestion = source.with_name(f"{source.stem} {export.word}{suffix}")
     kinds = {label: ending for label, (ending, _) in KINDS.items()}
     kinds |= {label: ending for ending, label in videos.items()}
     if chosen := dialogs.choose_target_and_kind(window, "Export", suggestion, kinds):

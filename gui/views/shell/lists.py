@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QHeaderView, QSizePolicy, QTreeView
 
 from gui.models.rows import Cell, Rows
@@ -18,6 +19,7 @@ class RowList(QTreeView):
     def __init__(self, name: str, rows: Rows, stretched: int = 0) -> None:
         super().__init__()
         self.rows, self._following = rows, False
+        self.own_keys: dict[str, QAction] = {}  # while it has the focus, they win over the window's
         rows.setParent(self)
         self.setModel(rows)
         self.setAccessibleName(name)
@@ -56,6 +58,16 @@ class RowList(QTreeView):
     def fit_rows(self, most: int) -> None:
         self.ensurePolished()
         self.setFixedHeight(max(0, self.sizeHintForRow(0)) * min(len(self.rows.items), most) + 4)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() != QEvent.Type.KeyRelease:
+            action = self.own_keys.get(QKeySequence(event.keyCombination()).toString())
+            if action and self.hasFocus():
+                if event.type() == QEvent.Type.KeyPress:
+                    action.trigger()
+                event.accept()
+                return True
+        return super().event(event)
 
     def _report(self) -> None:
         if not self._following:

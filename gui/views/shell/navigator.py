@@ -1,6 +1,7 @@
 """Ties the timeline in view to the player, and holds the one set of actions for getting about."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 from PySide6.QtGui import QAction
@@ -8,21 +9,28 @@ from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
 from dsp.audio.spans import TimeSpan
+from dsp.errors import StillroomError
+from gui import theme
 from gui.models.preferences import Preferences
 from gui.playback import TimeMap
 from gui.timeline import Timeline
 from gui.views.shell.actions import Action
+from gui.views.shell.notices import Notices
+from gui.views.shell.time_field import read_place
 from gui.views.shell.transport import TransportBar
 
 ZOOM_STEP = 1.6
-SCROLL_STEP, PAGE_STEP = 0.2, 0.9  # of the view
+SCROLL_STEP, PAGE_STEP, NUDGE_STEP = 0.2, 0.9, 0.01  # of the view
+SEEK_STEP_S, LONGEST_NUDGE_S = 5.0, 1.0
 
 
 class Navigator(QObject):
     moved = Signal()  # the playhead, the cursor or the selection
+    attached = Signal()  # to another timeline
 
-    def __init__(self, transport: TransportBar, preferences: Preferences) -> None:
+    def __init__(self, transport: TransportBar, preferences: Preferences, notices: Notices) -> None:
         super().__init__(transport)
+        self._notices, self._complaint = notices, ""
         self._transport, self._player, self._preferences = transport, transport.player, preferences
         self.timeline = self._nowhere = Timeline(self)
         self._to_player: TimeMap = float
@@ -67,6 +75,23 @@ class Navigator(QObject):
             Action(self, "Page right", scroll(PAGE_STEP), ["PgDown"]),
             self.follow,
         ]
+        self.seeking: list[QAction | None] = [
+            Action(self, "Go to &end", lambda: self._step(self._player.duration_s), ["End"]),
+            Action(self, "&Go to a time…", transport.time.setFocus, ["Ctrl+G"]),
+            Action(self, "Back 5 seconds", partial(self._step, -SEEK_STEP_S), ["J", "Ctrl+Left"]),
+            Action(self, "On 5 seconds", partial(self._step, SEEK_STEP_S), ["K", "Ctrl+Right"]),
+            Action(self, "Nudge back", partial(self._nudge, -1), ["Shift+J", "Shift+Left"]),
+            Action(self, "Nudge on", partial(self._nudge, 1), ["Shift+K", "Shift+Right"]),
+        ]
+        self.select = Action(
+            self,
+            "Begin or end a sele&ction",
+            lambda: self.timeline.select_by_playhead(),
+            ["C"],
+        )
+        self.select.setAutoRepeat(False)
+        transport.time.entered.connect(self._go_to_typed)
+        transport.start_action.triggered.connect(self._reveal)
         self._player.position_changed.connect(self._show_playhead)
         self._player.selected_changed.connect(self.remap)
         transport.changed.connect(self._show_loop)
@@ -96,6 +121,7 @@ class Navigator(QObject):
                 view = timeline.view
                 self.seek(timeline.playhead_s)
                 timeline.show(view)
+        self.attached.emit()
 
     def seek(self, time_s: float) -> None:
         self._player.seek(self._to_player(time_s))
@@ -112,6 +138,34 @@ class Navigator(QObject):
         """The player's seconds now fall elsewhere on the timeline."""
         self._offer_selection()
         self._show_playhead(self._player.position_s)
+
+    def _step(self, by_s: float) -> None:
+        self._player.seek(self._player.position_s + by_s)
+        self._reveal()
+
+    def _nudge(self, direction: int) -> None:
+        self._step(direction * min(NUDGE_STEP * self.timeline.view.span_s, LONGEST_NUDGE_S))
+
+    def _reveal(self) -> None:
+        self.timeline.reveal(self.timeline.playhead_s)
+
+    def _go_to_typed(self, text: str) -> None:
+        """What is typed is in the time that the transport shows, which is the player's."""
+        player, timeline = self._player, self.timeline
+        try:
+            place = read_place(text, player.position_s, player.duration_s)
+        except StillroomError as error:
+            self._complaint = str(error)
+            self._notices.tell(self._complaint, theme.WARNING)
+            return
+        if self._notices.text == self._complaint:
+            self._notices.dismiss()
+        start_s, end_s = map(self._from_player, place)
+        if start_s < end_s:
+            timeline.select((start_s, end_s))
+            timeline.show(timeline.view_of(start_s, end_s))
+        player.seek(place[0])
+        self._reveal()
 
     def _links(self) -> list[tuple[SignalInstance, Callable[..., None]]]:
         return [

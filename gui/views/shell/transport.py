@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QFont, QKeySequence
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QLabel, QSizePolicy, QWidget
 
 from dsp.audio.source import Audio
@@ -11,22 +11,18 @@ from dsp.audio.spans import TimeSpan
 from gui import theme
 from gui.playback import Player
 from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.views.shell.time_field import TimeField, clock
+from gui.widgets.entry import give_back_keys
 from gui.widgets.layouts import row
 from gui.widgets.meter import Meter
 from gui.widgets.segmented import SegmentedSwitch
 
+ORIGINAL, REMOVED = "Original", "Removed"  # names of sources that mean the same everywhere
 _POST_ROLL_S = 0.5
 _AREA_MARGIN_S = 0.05
 _NEEDS_SOUND = "Open a recording first."
 _PRE_ROLL_HELP = "How much music is played before a region, or whatever else you go to"
 _NEEDS_REGION = "Select a passage or a region first."
-
-
-def clock(seconds: float, longest_s: float) -> str:
-    """`seconds` to a hundredth, with hours if `longest_s` has them."""
-    minutes, hundredths = divmod(round(seconds * 100), 6000)
-    lead = f"{minutes // 60}:{minutes % 60:02}" if longest_s >= 3600 else str(minutes)
-    return f"{lead}:{hundredths / 100:05.2f}"
 
 
 class TransportBar(QFrame):
@@ -49,6 +45,7 @@ class TransportBar(QFrame):
         self.loop_action.setCheckable(True)
         self.area_action = self._action("Play the selection", "solo-area", "P", self._play_area)
         self.switch_action = self._action("Switch what you hear", "", "B", self._next_source)
+        self.removed_action = self._action("Hear what was removed", "", "Shift+B", self._removed)
         self._build()
 
         player.position_changed.connect(self._show_time)
@@ -59,17 +56,18 @@ class TransportBar(QFrame):
         player.sources_changed.connect(self._refresh)
         self.switch.chosen.connect(player.select)
         self.pre_roll.valueChanged.connect(self._apply_loop)
-        self.pre_roll.editingFinished.connect(self.pre_roll.clearFocus)  # so that Space plays
+        self.pre_roll.editingFinished.connect(self._leave_pre_roll)
         self._refresh()
 
     def menu_actions(self) -> list[QAction]:
         """The actions for a Play menu."""
         return [
             self.play_action,
-            self.start_action,
             self.loop_action,
             self.area_action,
             self.switch_action,
+            self.removed_action,
+            self.start_action,
         ]
 
     def set_focus(self, span: TimeSpan | None, area: Audio | None = None) -> None:
@@ -89,12 +87,7 @@ class TransportBar(QFrame):
         return action
 
     def _build(self) -> None:
-        self.time = QLabel()
-        self.time.setAccessibleName("Position")
-        font = self.time.font()
-        font.setFeature(QFont.Tag("tnum"), 1)  # digits of one width do not jitter
-        self.time.setFont(font)
-        self.time.setStyleSheet("font-size: 16px;")
+        self.time = TimeField()
         self.length = plain_label("", "muted")
         self.length.setAccessibleName("Length")
 
@@ -143,18 +136,22 @@ class TransportBar(QFrame):
         _offer(self.switch_action, "Switch what you hear", no_sound)
         self.switch.set_options(list(player.sources))
         self.switch.set_current(player.selected)
+        self.removed_action.setVisible(REMOVED in player.sources)
+        if REMOVED in player.sources:
+            self.switch.buttons[REMOVED].setToolTip("Only what was taken out (Shift+B)")
         self._switch_label.setVisible(bool(player.sources))
         self.notice.setText(player.problem)
         self.meter.setVisible(not player.problem)
         self.length.setText(f"/ {clock(player.duration_s, player.duration_s)}")
-        self.time.ensurePolished()
-        widest = "".join("0" if c.isdigit() else c for c in self.length.text()[2:])
-        self.time.setFixedWidth(self.time.fontMetrics().horizontalAdvance(widest) + 4)
         self._show_time(player.position_s)
         self._apply_loop()
 
     def _show_time(self, position_s: float) -> None:
-        self.time.setText(clock(position_s, self.player.duration_s))
+        self.time.show_time(position_s, self.player.duration_s)
+
+    def _leave_pre_roll(self) -> None:
+        if self.pre_roll.hasFocus():
+            give_back_keys(self.pre_roll)
 
     def _go_to_start(self) -> None:
         self.player.seek(self.player.loop[0] if self.player.loop else 0.0)
@@ -187,8 +184,13 @@ class TransportBar(QFrame):
             self.player.play_range(*self.selection)
 
     def _next_source(self) -> None:
-        names = list(self.player.sources)
-        self.player.select(names[(names.index(self.player.selected) + 1) % len(names)])
+        names = [name for name in self.player.sources if name != REMOVED]
+        heard = self.player.selected
+        self.player.select(names[(names.index(heard) + 1) % len(names) if heard in names else 0])
+
+    def _removed(self) -> None:
+        result = [name for name in self.player.sources if name != REMOVED][-1]
+        self.player.select(result if self.player.selected == REMOVED else REMOVED)
 
 
 def _offer(action: QAction, purpose: str, why_not: str) -> None:

@@ -13,6 +13,7 @@ from dsp.transforms.spectrum import Spectrum, spectrum
 from gui.models.problems import describe
 from gui.views.shell.actions import Action, plain_label
 from gui.views.shell.exporting import save_chart
+from gui.views.shell.transport import ORIGINAL
 from gui.views.shell.workspace import Shell
 from gui.widgets.axes import AXIS_WIDTH, clock
 from gui.widgets.tile_source import degree_window
@@ -105,7 +106,7 @@ class Analyser(QWidget):
             audio, span, self._hz = cursor.audio, (cursor.own_s, cursor.own_s), cursor.hz
         elif not player.playing:
             span = self._shell.transport.selection or span
-        original = player.sources.get("Original") if audio is heard else None
+        original = player.sources.get(ORIGINAL) if audio is heard else None
         original = None if original is audio else original
         self._wanted = _Request(audio, original, *span, self.links.isChecked())
         if self.ready:

@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
@@ -30,9 +31,10 @@ from gui.views.shell.documents import Documents
 from gui.views.shell.navigator import Navigator
 from gui.views.shell.notices import Notices
 from gui.views.shell.transport import TransportBar
-from gui.views.shell.workspace import Shell, Workspace
+from gui.views.shell.workspace import Menus, Shell, Workspace
 from gui.views.window.analyser import Analyser
 from gui.views.window.hints import HintBar
+from gui.views.window.markers import MarkerList
 from gui.views.window.menus import Commands
 from gui.views.window.recovery import Recovery
 from gui.views.window.status_strip import StatusStrip
@@ -56,17 +58,17 @@ class MainWindow(QMainWindow):
         player = Player()
         player.setParent(self)
         preferences, transport = Preferences.load(), TransportBar(player)
-        navigator, read_out = Navigator(transport, preferences), plain_label("", "muted")
+        notices, read_out = Notices(), plain_label("", "muted")
+        navigator = Navigator(transport, preferences, notices)
         self.shell = Shell(
-            self.session, preferences, player, transport, Notices(), navigator, read_out
+            self.session, preferences, player, transport, notices, navigator, read_out
         )
         self.documents = Documents(self.shell, self)
         self.autosave = Autosave(self.session, self)
         self.recovery = Recovery(self.shell, self.documents, self.autosave, self)
-        self.analyser = Analyser(self.shell)
-        self.commands = Commands(
-            self, self.shell, self.documents, lambda: self.workspace, self.analyser.action
-        )
+        self.analyser, self.markers = Analyser(self.shell), MarkerList(self.shell)
+        extras: Menus = {"&View": [self.analyser.action], "&Markers": self.markers.menu}
+        self.commands = Commands(self, self.shell, self.documents, lambda: self.workspace, extras)
         self.workspaces = [kind(self.shell) for kind in WORKSPACES]
         self.workspace = self.workspaces[0]
         self.track_list = TrackList(
@@ -82,6 +84,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self.setAcceptDrops(True)
         self.resize(1280, 720)
+        self.session.views["window"] = self
         self.session.tracks_changed.connect(self._show_workspace)
         self.session.saved_state_changed.connect(self._show_title)
         self.session.current_changed.connect(self._show_title)
@@ -91,6 +94,22 @@ class MainWindow(QMainWindow):
 
     def show_workspace(self, workspace: Workspace) -> None:
         self._tabs.setCurrentIndex(self.workspaces.index(workspace))
+
+    def save_view(self) -> dict[str, Any]:
+        tracks, current = self.session.tracks, self.session.current
+        return {
+            "track": tracks.index(current) if current in tracks else 0,
+            "workspace": self.workspace.title,
+            "analyser": self.analyser.action.isChecked(),
+            "pre_roll_s": self.shell.transport.pre_roll.value(),
+        }
+
+    def restore_view(self, state: dict[str, Any]) -> None:
+        self.session.set_current(self.session.tracks[state["track"]])
+        self.shell.transport.pre_roll.setValue(float(state["pre_roll_s"]))
+        self.analyser.action.setChecked(state["analyser"] is True)
+        self.show_workspace({each.title: each for each in self.workspaces}[state["workspace"]])
+        self._show_workspace()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _local_files(event.mimeData()):
@@ -137,7 +156,8 @@ class MainWindow(QMainWindow):
             self._pages.addWidget(workspace)
         self._tabs.currentChanged.connect(self._switch_workspace)
 
-        side = _panel(column(self.track_list, self._panels, tall=self._panels, spacing=4))
+        lists = self.track_list, self.markers, self._panels
+        side = _panel(column(*lists, tall=self._panels, spacing=4))
         side.setFixedWidth(SIDE_WIDTH)
         middle = row(side, self._pages, wide=self._pages)
         self._desk, centre = QWidget(), QWidget()
@@ -182,6 +202,7 @@ class MainWindow(QMainWindow):
             self.analyser.setVisible(self.analyser.action.isChecked())
         self.hints.visit(self.workspace.title if working else "")
         self.commands.fill_menu_bar(self.workspace.menus() if working else None)
+        self.setFocusProxy(self.workspace)
         if working:
             self.workspace.setFocus()
 

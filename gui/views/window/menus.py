@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from gui.views.shell.actions import Action, fill_menu
@@ -28,11 +28,11 @@ class Commands(QObject):
         shell: Shell,
         documents: Documents,
         workspace: Callable[[], Workspace],
-        analyser: QAction,
+        shared: Menus,
     ) -> None:
         super().__init__(window)
         self._window, self._shell, self._documents = window, shell, documents
-        self._workspace, self._analyser = workspace, analyser
+        self._workspace, self._shared = workspace, shared  # actions that every workspace has
         self._menus: dict[str, QMenu] = {}
         session = shell.session
         self.open = Action(self, "&Open…", documents.choose_and_open, [Key.Open], icon_name="open")
@@ -74,14 +74,12 @@ class Commands(QObject):
     def fill_menu_bar(self, extra: Menus | None) -> None:
         """Rebuild the bar. `extra` holds the actions of the workspace in view, if any."""
         working, extra = extra is not None, dict(extra or {})
+        navigator, play = self._shell.navigator, self._shell.transport.menu_actions()
         if working:
-            extra["&Edit"] = [*extra.get("&Edit", []), self.deselect]
-            extra["&View"] = [
-                *self._shell.navigator.menu,
-                None,
-                self._analyser,
-                *extra.get("&View", []),
-            ]
+            extra["&Edit"] = [*extra.get("&Edit", []), navigator.select, self.deselect]
+            extra["&View"] = [*navigator.menu, None, *extra.get("&View", [])]
+            for title, actions in self._shared.items():
+                extra[title] = [*extra.get(title, []), *actions]
         exports = [self.export, self._other_exports.menuAction(), *extra.pop("&File", [])]
         menus: Menus = {
             "&File": [
@@ -91,7 +89,7 @@ class Commands(QObject):
             ],
             "&Edit": [self.undo, self.redo, None, *extra.pop("&Edit", [])],
             **extra,
-            "&Play": list(self._shell.transport.menu_actions()),
+            "&Play": [*play, *(navigator.seeking if working else ())],
             "&Help": [self.shortcuts, None, self.diagnostics, self.about],
         }
         bar = self._window.menuBar()

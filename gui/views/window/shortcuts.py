@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from gui import theme
 
-COLUMNS = 3
+COLUMNS = 4
 KEYS_SHOWN = 2
 RARE_KEYS = ("Open", "Save", "Undo", "F14")  # Qt binds them, but few keyboards have them
 Row = tuple[str, list[QKeySequence]]
@@ -45,7 +45,7 @@ class ShortcutSheet(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.page)
         layout.addWidget(buttons)
-        self.resize(1060, 520)
+        self.resize(1240, 600)
         self.finished.connect(self.deleteLater)
 
 
@@ -60,7 +60,7 @@ def _keyed(action: QAction) -> Iterator[QAction]:
 
 def _table(groups: dict[str, list[Row]]) -> str:
     columns: list[list[str]] = [[] for _ in range(COLUMNS)]
-    for title, rows in groups.items():
+    for title, rows in sorted(groups.items(), key=lambda group: -len(group[1])):
         lines = min(columns, key=len)
         lines.append(f"<tr><td colspan=2><br><b>{escape(title)}</b></td></tr>")
         for name, keys in rows:
@@ -69,5 +69,5 @@ def _table(groups: dict[str, list[Row]]) -> str:
             shown = escape(" or ".join(usual[:KEYS_SHOWN]))
             style = f"color:{theme.ACCENT}; padding-left:12px; white-space:nowrap"
             lines.append(f"<tr><td>{escape(name)}</td><td style='{style}'>{shown}</td></tr>")
-    cells = "".join(f"<td width='33%'><table>{''.join(lines)}</table></td>" for lines in columns)
+    cells = "".join(f"<td width='25%'><table>{''.join(lines)}</table></td>" for lines in columns)
     return f"<table width='100%' cellspacing=8><tr>{cells}</tr></table>"

@@ -34,6 +34,29 @@ def test_the_version_1_project_opens_whole():
     assert (track.source.name, track.regions) == ("take.wav", REGIONS)
 
 
+def test_the_version_2_project_opens_whole():
+    project = load_project(EXAMPLES / "project-v2.stillroom")
+    track = project.tracks[0]
+    assert (track.regions, track.numbers, track.markers) == (REGIONS, (2, 5), ((2.5, "Tür"),))
+    assert project.view["track 0"]["seconds"] == [0.5, 4.0]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"region_numbers": [2, 2]},
+        {"region_numbers": [1]},
+        {"markers": [{"time_s": -1, "name": ""}]},
+    ],
+)
+def test_damaged_numbers_and_markers_are_refused(tmp_path, change):
+    document = json.loads((EXAMPLES / "project-v2.stillroom").read_bytes())
+    document["tracks"][0] |= change
+    (tmp_path / "p").write_text(json.dumps(document))
+    with pytest.raises(StillroomError, match=r"damaged: .*(number|marker)"):
+        load_project(tmp_path / "p")
+
+
 def test_a_project_finds_audio_that_moved_with_it(tmp_path):
     old, new = tmp_path / "old", tmp_path / "new"
     old.mkdir()

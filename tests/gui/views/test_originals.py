@@ -61,6 +61,7 @@ def test_a_missing_track_loses_nothing(user, tmp_path):
     user.open(project)
     assert [track.name for track in user.session.tracks] == ["Missing: take.wav", "other.flac"]
     assert "take.wav is not there" in user.questions[0]
+    user.session.set_current(user.session.tracks[0])
     user.export(tmp_path / "silence.wav")
     assert "missing" in user.shell.notices.text and not (tmp_path / "silence.wav").exists()
     assert user.window.documents.save()

@@ -40,11 +40,14 @@ class Tool:
         self.drag(pixel)
         try:
             if self.is_click():
-                self.surface.click(pixel)
+                self.click(pixel)
             else:
                 self.finish()
         finally:
             self.cancel()
+
+    def click(self, pixel: QPointF) -> None:
+        self.surface.click(pixel)
 
     def cancel(self) -> None:
         self.points = []

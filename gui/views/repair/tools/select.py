@@ -1,11 +1,13 @@
-"""The pointer: select a region, move it, or resize it by its handles."""
+"""The pointer: select regions or a passage, move regions, or resize one by its handles."""
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from dsp.audio.spans import TimeSpan
 from dsp.repair.paint.shapes import ALL_HZ, Bounds, height, hertz
 from dsp.repair.region import Region
 from gui import theme
+from gui.models.track.track import regions_word
 from gui.views.repair.overlay import draw_region
 from gui.views.repair.surface import Surface
 from gui.views.repair.tools.base import SHORTEST_S, Tool
@@ -18,24 +20,54 @@ Cursor = Qt.CursorShape
 
 class Select(Tool):
     name, label, key = "select", "Select", "V"
-    hint = "Click a region to select it, drag it to move it, or drag a handle to resize it."
+    hint = "Drag a region or its handles; Shift-click adds one. Drag elsewhere to select a passage."
 
     def __init__(self, surface: Surface) -> None:
         super().__init__(surface)
-        self._grip = BODY
+        self._grip: Grip | None = BODY  # None on bare picture
+        self._before: tuple[int, ...] = ()  # the selection that this gesture adds to
 
     def press(self, pixel: QPointF, shift: bool) -> None:
-        grip = self._grip_at(pixel)
-        if grip is None:
-            self.surface.track.select(self.surface.region_at(pixel))
-        self._grip = grip or BODY
+        track, self._grip = self.surface.track, self._grip_at(pixel)
+        self._before = track.selection if shift or self.snapper.suspended else ()
+        if self._grip is None and (key := self.surface.region_at(pixel)) is not None:
+            self._grip = BODY
+            kept = track.selection if key in track.selection else self._before
+            track.select(*(other for other in kept if other != key), key)
         super().press(pixel, shift)
+
+    def drag(self, pixel: QPointF) -> None:
+        super().drag(pixel)
+        if self._grip is None and not self.is_click():
+            self.surface.track.timeline.drag(self._passage())
+
+    def click(self, pixel: QPointF) -> None:
+        key = self.surface.region_at(pixel)
+        if not self._before:
+            super().click(pixel)
+        elif key in self._before:
+            self.surface.track.select(*(other for other in self._before if other != key))
+
+    def cancel(self) -> None:
+        if self.points and self._grip is None:
+            self.surface.view.timeline.drag(None)
+        super().cancel()
 
     def finish(self) -> None:
         track = self.surface.track
-        if track.selected is not None and not (region := self._dragged()).is_empty:
-            text = "Move region" if self._grip == BODY else "Resize region"
-            track.change({track.selected: region}, text)
+        if self._grip is not None:
+            verb = "Move" if self._grip == BODY else "Resize"
+            if (changes := self._changes()) and not any(r.is_empty for r in changes.values()):
+                track.change(changes, f"{verb} {regions_word(changes)}")
+        elif span := self._passage():
+            inside = (
+                key
+                for key, region in track.regions.items()
+                if span[0] <= region.bounds.start_s and region.bounds.end_s <= span[1]
+            )
+            track.select(*dict.fromkeys((*self._before, *inside)))
+            track.timeline.select(span)
+            track.timeline.seek_requested.emit(span[0])
 
     def cursor(self, pixel: QPointF) -> Cursor:
         grip = self._grip_at(pixel)
@@ -50,11 +82,13 @@ class Select(Tool):
         outlines, track = self.surface.outlines, self.surface.track
         if track.selected_region is None:
             return
-        if self.points and not self.is_click():
-            region = self._dragged()
-            draw_region(painter, outlines, region, theme.ACCENT, bold=True, filled=True)
+        if self.points and self._grip is not None and not self.is_click():
+            for region in self._changes().values():
+                draw_region(painter, outlines, region, theme.ACCENT, bold=True, filled=True)
             self.snapper.paint(painter, region.bounds.start_s, region.bounds.end_s)
             outlines.keep_only(track.regions.values())
+            return
+        if track.selection[1:]:
             return
         painter.setPen(QPen(theme.translucent(theme.TEXT, 0.5), 1, Qt.PenStyle.DotLine))
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -66,7 +100,7 @@ class Select(Tool):
 
     def handles(self) -> dict[Grip, QPointF]:
         region = self.surface.track.selected_region
-        if region is None:
+        if region is None or self.surface.track.selection[1:]:
             return {}
         frame = self.surface.outlines.frame(region.bounds)
         # Handles stand clear of a small region, so that its middle can still be grabbed.
@@ -78,21 +112,31 @@ class Select(Tool):
         near = {grip: QLineF(at, pixel).length() for grip, at in self.handles().items()}
         return min((g for g in near if near[g] <= GRIP_PX), key=near.__getitem__, default=None)
 
-    def _dragged(self) -> Region:
-        region = self.surface.track.selected_region
-        assert region is not None
-        log = self.surface.view.log_frequency
+    def _passage(self) -> TimeSpan | None:
+        start_s, end_s = sorted((self.points[0][0], self.points[-1][0]))
+        return (start_s, end_s) if start_s < end_s else None
+
+    def _changes(self) -> dict[int, Region]:
+        """The selected regions as dragged so far. Several move together, and in time only."""
+        track, log = self.surface.track, self.surface.view.log_frequency
         (from_s, from_hz), (to_s, to_hz) = self.points[0], self.points[-1]
-        times_s = self._times(region.bounds, to_s - from_s)
-        band_hz = self._band(region.bounds, float(height(to_hz, log) - height(from_hz, log)), log)
-        return region.fitted(Bounds(*times_s, *band_hz), log)
+        regions, changes = {key: track.regions[key] for key in track.selection}, {}
+        by = 0.0 if len(regions) > 1 else float(height(to_hz, log) - height(from_hz, log))
+        for key, region in regions.items():
+            times_s = self._times(region.bounds, to_s - from_s)
+            changes[key] = region.fitted(Bounds(*times_s, *self._band(region.bounds, by, log)), log)
+        return changes
 
     def _times(self, bounds: Bounds, by_s: float) -> tuple[float, float]:
-        start_s, end_s, last_s = bounds.start_s, bounds.end_s, self.surface.track.duration_s
+        track = self.surface.track
+        start_s, end_s, last_s = bounds.start_s, bounds.end_s, track.duration_s
+        assert self._grip is not None
         if self._grip == BODY:
+            moved = [track.regions[key].bounds for key in track.selection]
             if by_s:  # a move straight up or down keeps its time
-                by_s += self.snapper.pull(start_s + by_s, end_s + by_s)
-            by_s = min(max(by_s, -max(start_s, 0.0)), max(last_s - end_s, 0.0))
+                by_s += self.snapper.pull(moved[-1].start_s + by_s, moved[-1].end_s + by_s)
+            by_s = max(by_s, -max(min(each.start_s for each in moved), 0.0))
+            by_s = min(by_s, max(last_s - max(each.end_s for each in moved), 0.0))
             return start_s + by_s, end_s + by_s
         if self._grip[0] < 0:
             start_s = min(max(self.snapper.snapped(start_s + by_s), 0.0), end_s - SHORTEST_S)
@@ -103,6 +147,7 @@ class Select(Tool):
     def _band(self, bounds: Bounds, by: float, log: bool) -> tuple[float, float]:
         surface, low_hz, high_hz = self.surface, bounds.low_hz, bounds.high_hz
         top_hz = surface.outlines.top_hz
+        assert self._grip is not None
         if self._grip == BODY:
             if self.shift or not by or (low_hz <= 0 and high_hz >= top_hz):
                 return low_hz, high_hz

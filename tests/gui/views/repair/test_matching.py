@@ -121,8 +121,8 @@ def test_choices_reach_a_search_that_shows_progress_and_can_be_cancelled(painter
 
     monkeypatch.setattr(matches, "find_similar", search)
     panel = painter.repair.similar_panel
-    for box in (panel.feature, panel.distance):
-        painter.qtbot.keyClick(box, Qt.Key.Key_End)
+    for box in (panel.feature, panel.feature, panel.distance):
+        painter.qtbot.keyClick(box, Qt.Key.Key_Down)
     painter.qtbot.mouseClick(panel.button, LEFT)
     painter.qtbot.waitUntil(lambda: panel.bar.value() == 50)
     assert (asked["feature"], asked["distance"]) == ("distribution", "euclidean")

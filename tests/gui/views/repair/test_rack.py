@@ -16,7 +16,7 @@ def rack(qtbot):
     rack = Rack()
     qtbot.addWidget(rack)
     rack.edits = []
-    rack.settings_edited.connect(lambda settings, _: rack.edits.append(settings))
+    rack.settings_edited.connect(lambda settings, *_: rack.edits.append(settings))
     rack.show()
     return rack
 

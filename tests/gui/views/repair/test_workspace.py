@@ -1,6 +1,10 @@
+import threading
+
 import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+
+from dsp.repair.engine.repairer import Repairer
 
 
 def test_one_knob_drag_is_one_undo_step_and_the_old_repair_plays_meanwhile(user):
@@ -8,7 +12,7 @@ def test_one_knob_drag_is_one_undo_step_and_the_old_repair_plays_meanwhile(user)
     user.wait()
     repaired, rack = user.heard(), user.repair.rack
     for wet in (80, 60, 50):
-        rack.settings_edited.emit(rack.settings.replace(wet=wet), 7)
+        rack.settings_edited.emit(rack.settings.replace(wet=wet), 7, "wet")
     assert np.array_equal(user.heard(), repaired)
     user.wait()
     assert np.allclose(user.heard(), (repaired + user.noisy) / 2, atol=1e-6)
@@ -20,7 +24,7 @@ def test_the_rack_sets_the_next_stroke_and_regions_keep_their_own_settings(user)
     user.paint_the_noise()
     user.press("Esc")
     rack = user.repair.rack
-    rack.settings_edited.emit(rack.settings.replace(method="kam"), 1)
+    rack.settings_edited.emit(rack.settings.replace(method="kam"), 1, "method")
     user.drag((1, 500), (1.2, 500))
     assert [region.settings.method for region in user.regions] == ["auto", "kam"]
     user.press(".")
@@ -31,7 +35,10 @@ def test_what_is_heard_follows_the_switch_and_bypass(user):
     user.paint_the_noise()
     user.wait()
     repaired = user.heard()
-    user.press("B")
+    for expected in (user.noisy, repaired):
+        user.press("B")
+        assert np.array_equal(user.heard(), expected)
+    user.press("Shift+B")
     assert np.allclose(user.heard() + repaired, user.noisy, atol=1e-6)
     assert user.repair.audition.heard == "Removed"
     user.repair.rack.bypass.click()
@@ -108,3 +115,30 @@ def test_keys_zoom_and_scroll_and_the_view_follows_the_playhead(user):
     for position_s in (1.9, 2.1):
         user.shell.player.seek(position_s)
     assert view.time_range()[0] < 2.1 < view.time_range()[1]
+
+
+def test_a_repair_says_how_much_it_removed_and_advises_if_nothing(user):
+    outcome, rows = user.repair.outcome, user.repair.regions.tree.rows
+    user.paint_the_noise()
+    user.wait()
+    assert "dB removed" in outcome.summary.text() and not rows.index(0, 1).data().startswith("?")
+    height = user.repair.view.canvas.height()
+    user.repair.rack.form.controls["strength"].enter(0)
+    user.shell.notices.tell("A long message.\n" * 4)
+    user.wait()
+    assert outcome.summary.text() == "Nothing removed" and rows.index(0, 1).data().startswith("?")
+    assert outcome.advice.isVisible() and "Strength" in outcome.advice.text()
+    assert user.repair.view.canvas.height() == height
+
+
+def test_the_view_is_analysed_once_it_rests(user, monkeypatch):
+    looked = []
+
+    def look(_, start_s, end_s, progress):
+        looked.append((start_s, end_s, threading.current_thread() is threading.main_thread()))
+
+    monkeypatch.setattr(Repairer, "look_ahead", look)
+    for start_s in (1, 2, 3):
+        user.track.timeline.show_times(start_s, start_s + 1)
+    user.qtbot.waitUntil(lambda: bool(looked))
+    assert looked == [(3, 4, False)]

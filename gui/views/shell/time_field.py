@@ -1,0 +1,91 @@
+"""The playhead's time, over which another can be typed."""
+
+import re
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QFont
+
+from dsp.audio.labels.values import seconds
+from dsp.audio.spans import TimeSpan
+from dsp.errors import StillroomError
+from gui import theme
+from gui.widgets.entry import Entry
+
+FORMS = "Type a time such as 12:34.5, a step such as +30, or a passage such as 1:05-1:07."
+TYPING_WIDTH = 170  # room for a passage
+_STYLE = f"""
+QLineEdit {{ font-size: 16px; padding: 1px 2px; }}
+QLineEdit:!focus {{ background: transparent; border-color: transparent; }}
+QLineEdit:hover:!focus {{ border-color: {theme.LINE}; }}
+"""
+
+
+def clock(time_s: float, longest_s: float) -> str:
+    """`time_s` to a hundredth, with hours if `longest_s` has them."""
+    minutes, hundredths = divmod(round(time_s * 100), 6000)
+    lead = f"{minutes // 60}:{minutes % 60:02}" if longest_s >= 3600 else str(minutes)
+    return f"{lead}:{hundredths / 100:05.2f}"
+
+
+def read_place(text: str, now_s: float, length_s: float) -> TimeSpan:
+    """The passage that `text` names, which has no length for a time or a step."""
+    text = text.strip().replace("−", "-")
+    try:
+        if text.startswith(("+", "-")):
+            step_s = seconds(text[1:].strip()) * (1 if text[0] == "+" else -1)
+            return (min(max(now_s + step_s, 0.0), length_s),) * 2
+        times_s = sorted(seconds(end.strip()) for end in re.split(r"-|–|to", text, maxsplit=1))
+    except ValueError:
+        times_s = [-1.0]
+    if times_s[0] < 0:
+        raise StillroomError(f"“{text}” is not a time. {FORMS}")
+    if times_s[0] > length_s + 0.005:  # the length is shown rounded
+        raise StillroomError(f"{text} is past the end, which is at {clock(length_s, length_s)}.")
+    return min(times_s[0], length_s), min(times_s[-1], length_s)
+
+
+class TimeField(Entry):
+    entered = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__(maxLength=40)
+        self._time = self._typed = self._widest = ""
+        self.setAccessibleName("Position")
+        self.setToolTip(f"Go to a time (Ctrl+G)\n{FORMS}")
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        font = self.font()
+        font.setFeature(QFont.Tag("tnum"), 1)  # digits of one width do not jitter
+        self.setFont(font)
+        self.setStyleSheet(_STYLE)
+        self.returnPressed.connect(self._enter)
+
+    def show_time(self, time_s: float, length_s: float) -> None:
+        self._time = clock(time_s, length_s)
+        if not self.hasFocus():
+            self.setText(self._time)
+        if (widest := re.sub(r"\d", "0", clock(length_s, length_s))) != self._widest:
+            self._widest = widest
+            self._fit()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self._fit()
+        self.selectAll()
+        if event.reason() == Qt.FocusReason.MouseFocusReason:
+            QTimer.singleShot(0, self, self.selectAll)  # after the click has placed the cursor
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() != Qt.FocusReason.PopupFocusReason:
+            self._typed = self.text() if self.isModified() else ""
+            self.setText(self._time)
+            self._fit()
+
+    def _enter(self) -> None:
+        if self._typed.strip():
+            self.entered.emit(self._typed)
+
+    def _fit(self) -> None:
+        self.ensurePolished()
+        width = self.fontMetrics().horizontalAdvance(self._widest) + 14
+        self.setFixedWidth(TYPING_WIDTH if self.hasFocus() else width)
