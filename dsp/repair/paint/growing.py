@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.audio.source import Audio, duration_s
 from dsp.errors import StillroomError
@@ -22,6 +23,10 @@ REACH_S, CLEAN_S = 1.5, 12.0  # each side of the click
 AIM_S, AIM_OCTAVES = 0.12, 0.75  # how far a click may miss
 STANDS_OUT, LEAST_SHARE, EDGE, PAUSE_S = 1.6, 0.6, 0.15, 0.1
 BEFORE_S, AFTER_S = 0.03, 0.08
+# A tone is a band that is well above both the music and the bands around it.
+OVER_MUSIC, OVER_NEIGHBOURS, TONAL_SHARE = 4.0, 8.0, 0.98  # in power
+AROUND_BANDS, SKIRT_BANDS, MARGIN_BANDS = 18, 2, 4
+RING_PAUSE_S, RING_EDGE, TONE_AIM_OCTAVES = 0.3, 0.05, 0.3
 HIGHEST_HARMONIC, HARMONIC_RISE, BESIDE_S = 24, 2.0, 1.0
 
 
@@ -30,6 +35,7 @@ def grow_region(
 ) -> tuple[Shape, ...]:
     """The time span, with its echo, of the noise at a point of the spectrogram.
 
+    A noise that is made of tones, such as a ring tone, gets only the bands that they lie in.
     Raises StillroomError if the sound there is like the music around it.
     """
     stft = Stft.lasting(WINDOW_S, audio.rate)
@@ -57,11 +63,43 @@ def grow_region(
     music = np.sqrt(split.music[peak]) @ focus
     if curve[peak] <= max(STANDS_OUT * usual, LEAST_SHARE * music):
         raise nothing
-    loud = times[curve > usual + max(EDGE * (curve[peak] - usual), 0.3 * usual)]
-    events = np.split(loud, np.flatnonzero(np.diff(loud) > PAUSE_S) + 1)
-    event = next(event for event in events if event[-1] >= times[peak])
-    start_s, end_s = float(event[0]) - BEFORE_S, float(event[-1]) + AFTER_S
-    return (Box(max(start_s, 0.0), min(end_s, duration_s(audio))),)
+    event = _event(times, curve > usual + max(EDGE * (curve[peak] - usual), 0.3 * usual), peak)
+    power, explained = levels[near].astype(float) ** 2, split.music.astype(float) ** 2
+    tones = _tones(power[event].mean(axis=0), explained[event].mean(axis=0), np.diff(edges))
+    tones &= tones[np.abs(octaves) <= TONE_AIM_OCTAVES].any()  # or something else was meant
+    if tones.any():
+        ringing = np.maximum(power - OVER_MUSIC * explained, 0)[:, tones].sum(axis=1)
+        rings = ringing > RING_EDGE * ringing[event].max()
+        rings[event] = True
+        event = _event(times, rings, peak, RING_PAUSE_S)
+    start_s = max(float(times[event[0]]) - BEFORE_S, 0.0)
+    end_s = min(float(times[event[-1]]) + AFTER_S, duration_s(audio))
+    if not tones.any():
+        return (Box(start_s, end_s),)
+    tones = _widened(tones, MARGIN_BANDS)
+    limits = np.flatnonzero(np.diff(tones, prepend=False, append=False)).reshape(-1, 2)
+    bands_hz = ((edges[limits] - 0.5) * stft.freqs_hz[1]).clip(0).tolist()
+    return tuple(Box(start_s, end_s, low_hz, high_hz) for low_hz, high_hz in bands_hz)
+
+
+def _event(times: np.ndarray, loud: np.ndarray, peak: int, pause_s: float = PAUSE_S) -> np.ndarray:
+    """The loud frames that no long pause parts from frame `peak`."""
+    frames = np.flatnonzero(loud)
+    events = np.split(frames, np.flatnonzero(np.diff(times[frames]) > pause_s) + 1)
+    return next(event for event in events if event[-1] >= peak)
+
+
+def _tones(power: np.ndarray, music: np.ndarray, widths: np.ndarray) -> np.ndarray:
+    """Which bands hold the tones of a noise; none, unless they hold nearly all of it."""
+    excess, density = np.maximum(power - OVER_MUSIC * music, 0), power / widths
+    around = sliding_window_view(np.pad(density, AROUND_BANDS, "reflect"), 2 * AROUND_BANDS + 1)
+    peaks = (excess > 0) & (density > OVER_NEIGHBOURS * np.percentile(around, 40, axis=1))
+    tones = _widened(peaks & (excess > 1e-4 * excess.max()), SKIRT_BANDS)
+    return tones & (excess[tones].sum() > TONAL_SHARE * excess.sum())
+
+
+def _widened(bands: np.ndarray, by: int) -> np.ndarray:
+    return np.convolve(bands, np.ones(2 * by + 1), "same") > 0
 
 
 def harmonic_shapes(
