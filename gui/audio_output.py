@@ -157,7 +157,7 @@ class Output(QObject):
         mixer = self._mixer
         block = mixer.render(frames)
         peaks = np.abs(block).max(axis=0).tolist()
-        np.clip(block, -1.0, 1.0, out=block)
+        block = np.clip(mixer.monitored(block), -1.0, 1.0)
         pipe.write((block if self._floats else np.rint(block * 32767).astype(np.int16)).tobytes())
         self._written += frames
         self._queued.append(

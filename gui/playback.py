@@ -22,7 +22,7 @@ from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import TimeSpan
 
 if TYPE_CHECKING:
-    from PySide6.QtMultimedia import QMediaDevices
+    from PySide6.QtMultimedia import QAudioDevice, QMediaDevices
 
     from gui.audio_output import Heard, Output
 
@@ -45,6 +45,10 @@ def quietly() -> Iterator[None]:
         yield
     finally:
         QLoggingCategory.setFilterRules(_QUIET)
+
+
+def _id_of(device: "QAudioDevice") -> str:
+    return bytes(device.id().data()).hex()
 
 
 def _stop(thread: QThread, output: "Output") -> None:
@@ -72,6 +76,8 @@ class Player(QObject):
         self.playing = False
         self.problem = ""
         self.loop: TimeSpan | None = None
+        self.volume = 1.0
+        self.device_id = ""  # of the chosen device; without it, the system's default plays
         # For sources with time lines of their own: given two names, seconds in one to the other.
         self.time_map: Callable[[str, str], TimeMap] | None = None
         self._range: TimeSpan | None = None  # what is being played once
@@ -164,6 +170,23 @@ class Player(QObject):
         if loop and self.playing and (self._range or not loop[0] <= self.position_s < loop[1]):
             self._start(loop[0])
 
+    def set_volume(self, gain: float) -> None:
+        """For the ears alone: the levels that are reported stay those of the sound."""
+        self.volume = gain
+        self._send(lambda mixer: setattr(mixer, "volume", gain))
+
+    def devices(self) -> dict[str, str]:
+        """The names of the outputs that are plugged in, by their ids."""
+        self._find_device()
+        found = self._devices.audioOutputs() if self._devices else []
+        return {_id_of(device): device.description() for device in found}
+
+    def choose_device(self, device_id: str) -> None:
+        playing, self.device_id = self.playing, device_id
+        self._find_device()
+        if playing:
+            self.play()
+
     def close(self) -> None:
         """Let go of the device for good. No source is read after this returns."""
         self._closed = True
@@ -188,6 +211,7 @@ class Player(QObject):
             mixer.set_loop(loop)
             mixer.play(position_s, once[1] if once else None)
 
+        self.set_volume(self.volume)
         self._send(start)
         self._set_problem("")
         self._set_playing(True)
@@ -260,7 +284,7 @@ class Player(QObject):
 
     @Slot()
     def _find_device(self) -> None:
-        """Use the system's default device, and follow when that or its rate changes."""
+        """Use the chosen or else the default device, and follow when that or its rate changes."""
         if self._closed:
             return
         try:
@@ -275,7 +299,8 @@ class Player(QObject):
             if self._devices is None:
                 self._devices = QMediaDevices(self)
                 self._devices.audioOutputsChanged.connect(self._find_device)
-            device = QMediaDevices.defaultAudioOutput()
+            chosen = (d for d in QMediaDevices.audioOutputs() if _id_of(d) == self.device_id)
+            device = next(chosen, QMediaDevices.defaultAudioOutput())
         if self._output is not None and self._output.suits(device):
             return
         # Unplugging headphones should not send the music to the room.

@@ -12,12 +12,16 @@ from dsp.morph.harmonics import STEP_S
 from dsp.morph.matching import Matching, match_notes
 from dsp.morph.timbre import PEAK, RELEASE, Timbre
 from dsp.morph.warping import read_columns, read_rows, warp
-from dsp.parameters import Parameter
+from dsp.parameters import Choice, Parameter
 from dsp.progress import Progress, no_progress, part
 
 AMOUNT = Parameter(
     "amount", "Morph", 0, 1, 0.5, "", "How far the sound is from the first note towards the second"
 )
+PITCH = Choice(
+    "pitch", "Pitch", ("blend", "a", "b"), "blend",
+    "Whether the pitch moves with the morph, or is locked to that of note A or B",
+)  # fmt: skip
 _EDGE_S = 0.003
 _CEILING = 0.99
 _HOLD = 0.1  # of a glide stays at each end, so that both notes are heard
@@ -30,14 +34,16 @@ def morph_notes(
     amount: float = AMOUNT.default,
     glide: bool = False,
     analysis: str = ANALYSIS.default,
+    pitch: str = PITCH.default,
     progress: Progress = no_progress,
 ) -> ArrayAudio:
     """The mono sound that is `amount` of the way from note `a` to note `b`, at the higher rate.
 
     With `glide` it travels the whole way as it sounds, and `amount` plays no part.
+    With `pitch` "a" or "b" it keeps the pitch of that note, and only the rest changes.
     Raises StillroomError if either sound is not one note.
     """
-    amount, analysis = AMOUNT.check(amount), ANALYSIS.check(analysis)
+    amount, analysis, pitch = AMOUNT.check(amount), ANALYSIS.check(analysis), PITCH.check(pitch)
     notes = []
     for name, audio, start in (("First", a, 0.0), ("Second", b, 0.4)):
         step = part(progress, start, start + 0.4)
@@ -46,17 +52,22 @@ def morph_notes(
         except StillroomError as error:
             raise StillroomError(f"{name} note: {error}") from error
     matching = match_notes(*notes, progress=part(progress, 0.8, 0.9))
-    return render_morph(matching, amount, glide=glide, progress=part(progress, 0.9, 1))
+    return render_morph(matching, amount, glide=glide, pitch=pitch, progress=part(progress, 0.9, 1))
 
 
 def render_morph(
-    matching: Matching, amount: float, *, glide: bool = False, progress: Progress = no_progress
+    matching: Matching,
+    amount: float,
+    *,
+    glide: bool = False,
+    pitch: str = PITCH.default,
+    progress: Progress = no_progress,
 ) -> ArrayAudio:
     """`morph_notes` for notes that are already matched: quick enough to follow a knob."""
     from dsp.morph.synthesis import add_tracks
 
     amount = AMOUNT.check(amount)
-    blend = _Blend(matching, 0.5 if glide else amount, glide)
+    blend = _Blend(matching, 0.5 if glide else amount, glide, PITCH.check(pitch))
     rate = max(matching.a.rate, matching.b.rate)
     length = max(1, round(blend.landmarks_s[-1] * rate))
     out = np.zeros(length)
@@ -89,6 +100,7 @@ class _Blend:
     matching: Matching
     amount: float
     glide: bool
+    pitch: str
 
     @property
     def landmarks_s(self) -> np.ndarray:
@@ -109,6 +121,8 @@ class _Blend:
     def transposition(self, side: int, times: np.ndarray) -> np.ndarray:
         """The morph's pitch over this side's."""
         pitches = self.matching.a.pitch_hz, self.matching.b.pitch_hz
+        if self.pitch != "blend":
+            return np.array([pitches["ab".index(self.pitch)] / pitches[side]])
         return (pitches[1 - side] / pitches[side]) ** self.share(1 - side, times)
 
     def gain(self, side: int, times: np.ndarray) -> np.ndarray:

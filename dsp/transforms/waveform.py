@@ -9,6 +9,7 @@ from dsp.transforms.picture import DRAFT_STRIDE, finite, glimpses
 
 DRAFT_SAMPLES = 2048
 PEAK_GLIMPSES = 256
+LONGEST_FITTED = 1 << 23  # samples, of all channels together
 HEADROOM = 1.2  # for the peaks that fall between the glimpses
 
 _peaks: WeakKeyDictionary[Audio, float] = WeakKeyDictionary()
@@ -26,6 +27,11 @@ def envelope(audio: Audio, columns: range, *, hop: int, draft: bool = False) -> 
     return np.repeat(result, DRAFT_STRIDE, axis=0)[: len(columns)] if draft else result
 
 
+def close_up(audio: Audio, start: int, stop: int) -> np.ndarray:
+    """The samples themselves, with any that cannot be drawn made finite."""
+    return finite(audio.read(start, stop))
+
+
 def usual_peak(audio: Audio) -> float:
     """The level that fills a waveform. All versions of one recording share it."""
     while isinstance(audio, Derived):
@@ -35,6 +41,15 @@ def usual_peak(audio: Audio) -> float:
         levels = envelope(audio, columns, hop=-(-audio.length // len(columns)), draft=True)
         _peaks[audio] = HEADROOM * max(float(np.abs(levels).max()), 1e-4)
     return _peaks[audio]
+
+
+def room_to_double(audio: Audio, start_s: float, end_s: float) -> int:
+    """How often a passage's waveform can be doubled and still fit; 0 for a long passage."""
+    start, stop = int(start_s * audio.rate), int(end_s * audio.rate) + 1
+    if (stop - start) * audio.channels > LONGEST_FITTED:
+        return 0
+    peak = float(np.abs(close_up(audio, start, stop)).max())
+    return int(np.floor(np.log2(usual_peak(audio) / peak))) if peak else 0
 
 
 def waveform_picture(

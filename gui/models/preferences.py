@@ -19,6 +19,8 @@ class Preferences:
     brush_px: int = 36
     follow_playhead: bool = True
     hints_seen: list[str] = field(default_factory=list)  # titles of workspaces
+    output_device: str = ""  # its id; empty for the system's default
+    volume_db: int = 0
 
     @classmethod
     def load(cls) -> "Preferences":

@@ -18,6 +18,7 @@ class Canvas(TimeWidget):
     """Keeps the tiles composed, so that a brush or a moving playhead costs one copy."""
 
     view_changed = Signal()  # seconds and hertz now fall on other pixels
+    audio_changed = Signal()
 
     def __init__(self, name: str, source: TileSource) -> None:
         super().__init__(name)
@@ -48,6 +49,7 @@ class Canvas(TimeWidget):
             self.picture.reset(audio)
             self.own_timeline.fit(audio)
             self.show_view()
+        self.audio_changed.emit()
 
     def show_view(self) -> None:
         if self.isVisible():

@@ -10,7 +10,7 @@ from gui.widgets.spectrogram import RESOLUTION_STEPS, SpectrogramView
 from gui.widgets.tile_source import DEFAULT_CONTRAST
 
 
-class _Slider(QSlider):
+class ResettingSlider(QSlider):
     def __init__(self, name: str, low: int, high: int, default: int) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self._default = default
@@ -37,12 +37,12 @@ class DisplayControls(QWidget):
         self.log = self._add_scale("Log", "Give every octave the same height, as on a piano", True)
         self.linear = self._add_scale("Linear", "Space hertz evenly: more room for treble", False)
         self.contrast = self._add_slider(
-            _Slider("Contrast", 0, 100, DEFAULT_CONTRAST),
+            ResettingSlider("Contrast", 0, 100, DEFAULT_CONTRAST),
             "contrast",
             "Contrast: left shows the faintest sounds, right only the loud ones.",
         )
         self.resolution = self._add_slider(
-            _Slider("Resolution", -RESOLUTION_STEPS, RESOLUTION_STEPS, 0),
+            ResettingSlider("Resolution", -RESOLUTION_STEPS, RESOLUTION_STEPS, 0),
             "resolution",
             "Resolution: left is sharper in time (clicks), right is sharper in pitch (notes).",
         )

@@ -68,12 +68,6 @@ class SpectrogramView(QWidget):
         self.canvas.set_audio(audio, keep_view, changed)
         self.display_changed.emit()
 
-    def set_source(self, source: TileSource) -> None:
-        """Show another picture of the same audio, in the same view."""
-        self.picture.source = source
-        self.picture.reset(self.picture.audio)
-        self.canvas.show_view()
-
     def set_log_frequency(self, log: bool) -> None:
         if log != self.log_frequency:
             self.timeline.show(self.viewport.with_all_frequencies(log))

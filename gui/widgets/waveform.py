@@ -11,9 +11,10 @@ ANY_SCALE = FrequencyScale(0.0, 1.0, log=False)  # so that a zoom in frequency k
 
 
 class Waveform(Canvas):
-    def __init__(self, name: str, height_px: int) -> None:
+    def __init__(self, name: str, height_px: int = 0) -> None:
         super().__init__(name, WaveSource())
-        self.setFixedHeight(height_px)
+        if height_px:
+            self.setFixedHeight(height_px)
 
     @property
     def view(self) -> Viewport:

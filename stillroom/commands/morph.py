@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dsp.file_kinds import RECORDING
 from dsp.morph.analysis import ANALYSIS
-from dsp.morph.morph import AMOUNT, morph_notes
+from dsp.morph.morph import AMOUNT, PITCH, morph_notes
 from stillroom.console import progress_line, say
 from stillroom.flags import add_flags, check_output
 from stillroom.steps import open_recording, write_audio
@@ -19,15 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT", help="the sound to write"
     )
-    add_flags(parser, [AMOUNT, ANALYSIS])
+    add_flags(parser, [AMOUNT, PITCH, ANALYSIS])
     parser.add_argument(
         "--glide", action="store_true", help="go from A to B over the note, whatever the amount"
     )
-    parser.set_defaults(amount=AMOUNT.default, analysis=ANALYSIS.default)
+    parser.set_defaults(amount=AMOUNT.default, pitch=PITCH.default, analysis=ANALYSIS.default)
 
 
 def run(options: argparse.Namespace) -> None:
     amount, analysis = AMOUNT.check(options.amount), ANALYSIS.check(options.analysis)
+    glide, pitch = options.glide, PITCH.check(options.pitch)
     check_output(options.output, options.a, options.b, kind=RECORDING)
     with (
         open_recording(options.a) as a,
@@ -35,7 +36,7 @@ def run(options: argparse.Namespace) -> None:
         progress_line("Morphing") as progress,
     ):
         sound = morph_notes(
-            a, b, amount=amount, glide=options.glide, analysis=analysis, progress=progress
+            a, b, amount=amount, glide=glide, pitch=pitch, analysis=analysis, progress=progress
         )
     write_audio(sound, options.output)
     say(f"Wrote {options.output}")

@@ -21,9 +21,12 @@ def source(hz, rate):
     return ArrayAudio(np.stack([0.5 * np.sin(2 * np.pi * hz * t), 0.1 + t / 10], axis=1), rate)
 
 
-def main(rate):
+def main(rate, device=None, volume=1):
     app = QCoreApplication([])
     player = Player()
+    if device:
+        player.choose_device({name: key for key, name in player.devices().items()}[device])
+    player.set_volume(float(volume))
     first, second, third = (source(hz, rate) for hz in (220, 330, 275))
     player.set_sources({"Original": first, "Repaired": second})
     log = {}
@@ -56,4 +59,4 @@ def main(rate):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(sys.argv[1]), *sys.argv[2:])

@@ -66,18 +66,18 @@ def server(env):
         yield process
 
 
-def play(env, rate):
-    command = [sys.executable, SCRIPT, str(rate)]
+def play(env, rate, *options):
+    command = [sys.executable, SCRIPT, str(rate), *options]
     return running(command, env, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
-def record(env, rate, path):
+def record(env, rate, path, *options, sink="t"):
     """What the sink played, without the silence around it, and the script's log."""
-    command = ["parec", "-d", "t.monitor", "--format=float32le", f"--rate={RATE}"]
+    command = ["parec", "-d", f"{sink}.monitor", "--format=float32le", f"--rate={RATE}"]
     command += ["--channels=2", "--latency-msec=20"]
     with path.open("wb") as file, running(command, env, stdout=file):
         wait_for(lambda: path.stat().st_size)
-        with play(env, rate) as player:
+        with play(env, rate, *options) as player:
             out, err = player.communicate(timeout=60)
     assert (player.returncode, err) == (0, "")
     sound = np.fromfile(path, "<f4", count=path.stat().st_size // 8 * 2).reshape(-1, 2)
@@ -175,3 +175,11 @@ def test_playback_follows_a_device_whose_rate_changes(env, server):
         ]:
             print(order, file=player.stdin, flush=True)
             wait_for(lambda rate=rate: f"{rate}Hz" in streams())
+
+
+def test_the_chosen_device_plays_at_the_chosen_volume(env, server, tmp_path):
+    second = ["sink_name=u", "sink_properties=device.description=Phones", f"rate={RATE}"]
+    subprocess.run(["pactl", "load-module", "module-null-sink", *second], env=env, check=True)
+    subprocess.run(["pactl", "set-default-sink", "t"], env=env, check=True)
+    sound, _ = record(env, RATE, tmp_path / "recorded.raw", "Phones", "0.25", sink="u")
+    assert np.abs(sound[:, 0]).max() == pytest.approx(0.5 * 0.25, rel=0.02)

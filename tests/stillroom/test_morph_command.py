@@ -34,6 +34,16 @@ def test_a_glide_starts_at_a_and_ends_at_b(notes):
     assert ends == pytest.approx([200, 450], abs=5)
 
 
+@pytest.mark.parametrize(("side", "pitch_hz"), [("a", 200), ("b", 450)])
+@pytest.mark.parametrize("way", [["--amount", "0.7"], ["--glide"]])
+def test_a_locked_pitch_holds_from_end_to_end(notes, side, pitch_hz, way):
+    a, b, out = notes
+    assert main(["morph", a, b, "--pitch", side, *way, "-o", out]) == 0
+    samples, rate = soundfile.read(out)
+    parts = [strongest_hz(part, rate) for part in np.array_split(samples, 4)]
+    assert parts == pytest.approx([pitch_hz] * 4, abs=2)
+
+
 def test_a_mistake_names_its_cause_and_writes_nothing(notes, tmp_path, capsys):
     a, b, out = notes
     soundfile.write(b, np.zeros(20000), 22050)

@@ -47,6 +47,8 @@ class Mixer:
         self.rate, self.speakers = rate, speakers
         self._reader = reader  # where streams read ahead
         self.playing = False
+        self.volume = 1.0  # a gain, which only `monitored` applies
+        self._heard_volume: float | None = None
         self._fade = max(1, round(FADE_S * rate))
         self._audio: Audio | None = None
         self._frame = 0
@@ -106,6 +108,14 @@ class Mixer:
             self._voices = [voice for voice in self._voices if voice.gain > 0]
             done += count
         return block
+
+    def monitored(self, block: np.ndarray) -> np.ndarray:
+        """A rendered block at the listener's volume. A change is spread out, lest it click."""
+        before = self.volume if self._heard_volume is None else self._heard_volume
+        way = np.minimum(np.arange(1, len(block) + 1) / self._fade, 1)
+        gains = before + (self.volume - before) * way
+        self._heard_volume = float(gains[-1])
+        return block * gains[:, None].astype(np.float32)
 
     def _next_turn(self) -> tuple[int, int | None]:
         """The frame at which to jump or stop, and where to jump to."""

@@ -1,6 +1,7 @@
 """Keeps the analysed notes, their matching and the morphed sound in step with the settings."""
 
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
@@ -68,7 +69,7 @@ class MorphRenderer(QObject):
         self.problem = ""  # with the pair, rather than with one note
         self._notes: list[Note | None] = [None, None]
         self._watched: set[Track] = set()
-        self._rendered: tuple[float, bool] | None = None
+        self._rendered: dict[str, Any] | None = None
         self._job = LatestJob(self)
         morph_settings.changed.connect(self._advance)
         for slot in self.slots:
@@ -100,11 +101,11 @@ class MorphRenderer(QObject):
         # A render under way may finish, or a knob that keeps moving would never be heard.
         # Only the newest setting follows it.
         elif a and b and not self._job.running:
-            self._work_on(a, b, settings.amount, settings.glide)
+            self._work_on(a, b, settings.blend)
         self.changed.emit()
 
-    def _work_on(self, a: Note, b: Note, amount: float, glide: bool) -> None:
-        matching, wanted = self.matching, (amount, glide)
+    def _work_on(self, a: Note, b: Note, wanted: dict[str, Any]) -> None:
+        matching = self.matching
         if matching is None and not self.problem:
             self._job.start(
                 lambda step: match_notes(a, b, progress=step),
@@ -113,7 +114,7 @@ class MorphRenderer(QObject):
             )
         elif matching is not None and wanted != self._rendered:
             self._job.start(
-                lambda step: render_morph(matching, amount, glide=glide, progress=step),
+                lambda step: render_morph(matching, **wanted, progress=step),
                 on_done=partial(self._heard, wanted),
                 on_error=partial(self._failed, wanted),
                 priority=1,
@@ -123,10 +124,10 @@ class MorphRenderer(QObject):
         self.matching = matching
         self._advance()
 
-    def _heard(self, wanted: tuple[float, bool], sound: Audio) -> None:
+    def _heard(self, wanted: dict[str, Any], sound: Audio) -> None:
         self._rendered, self.sound, self.problem = wanted, sound, ""
         self._advance()
 
-    def _failed(self, wanted: tuple[float, bool], error: Exception) -> None:
+    def _failed(self, wanted: dict[str, Any], error: Exception) -> None:
         self._rendered, self.sound, self.problem = wanted, None, describe(error)
         self._advance()

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 from dsp.morph.analysis import ANALYSIS
-from dsp.morph.morph import AMOUNT
+from dsp.morph.morph import AMOUNT, PITCH
 from gui.models.edits import Edit
 from gui.models.session import Session
 from gui.models.track.track import Track
@@ -31,6 +31,12 @@ class Choices:
     amount: float = AMOUNT.default
     glide: bool = False
     analysis: str = ANALYSIS.default
+    pitch: str = PITCH.default
+
+    @property
+    def blend(self) -> dict[str, Any]:
+        """The arguments of `render_morph`."""
+        return {"amount": self.amount, "glide": self.glide, "pitch": self.pitch}
 
 
 class MorphSettings(QObject):
@@ -72,7 +78,7 @@ class MorphSettings(QObject):
     def save(self, tracks: Sequence[Track]) -> dict[str, Any]:
         state: dict[str, Any] = {
             name: getattr(self.chosen, name)
-            for name in ("amount", "glide", "analysis")
+            for name in ("amount", "glide", "analysis", "pitch")
             if getattr(self.chosen, name) != getattr(Choices, name)
         }
         for side, pick in zip("ab", self.chosen.picks, strict=True):
@@ -89,6 +95,7 @@ class MorphSettings(QObject):
                 AMOUNT.check(state.get("amount", AMOUNT.default)),
                 state.get("glide") is True,
                 ANALYSIS.check(state.get("analysis", ANALYSIS.default)),
+                PITCH.check(state.get("pitch", PITCH.default)),
             )
         )
 

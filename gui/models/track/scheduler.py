@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from dsp.audio.source import Audio
+from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 from dsp.repair.engine.other_take import Reference
@@ -39,6 +40,7 @@ class RepairScheduler(QObject):
         self._unchecked = False
         self._job = LatestJob(self, Pool.WORK)
         self._warm_up = LatestJob(self, Pool.AHEAD)
+        self._ahead: TimeSpan | None = None  # the view that is still to be analysed
         self._looking = LatestJob(self)  # not behind the warm-up, which takes minutes on hours
         self._prepare()
 
@@ -84,10 +86,8 @@ class RepairScheduler(QObject):
 
     def look_ahead(self, start_s: float, end_s: float) -> None:
         """Get ready for paint in this view, unless it is too wide to tell where."""
-        self._looking.cancel()
-        if end_s - start_s <= 2 * LOOK_AHEAD_S and not self.pending:
-            work = partial(self._repairer.look_ahead, start_s, end_s)
-            self._looking.start(work, on_done=_ignore, on_error=_ignore, priority=-1)
+        self._ahead = (start_s, end_s) if end_s - start_s <= 2 * LOOK_AHEAD_S else None
+        self._look()
 
     def repair_of(self, key: int) -> Repair | None:
         return self._repairs.get(key)
@@ -169,7 +169,6 @@ class RepairScheduler(QObject):
 
     def _advance(self) -> None:
         if self.pending:
-            self._looking.cancel()
             ordered = tuple(self._regions.values())
             index, repairer = list(self._regions).index(self.pending[0]), self._repairer
             self._job.start(
@@ -181,8 +180,19 @@ class RepairScheduler(QObject):
             self._check_the_rest()
         else:
             self._job.cancel()
+        self._look()
         self._publish()
         self.status_changed.emit()
+
+    def _look(self) -> None:
+        """Repairs come first, and the look ahead goes on after them."""
+        self._looking.cancel()
+        if self._ahead and not self.pending:
+            work = partial(self._repairer.look_ahead, *self._ahead)
+            self._looking.start(work, on_done=self._looked, on_error=self._looked, priority=-1)
+
+    def _looked(self, _: object) -> None:
+        self._ahead = None
 
     def _check_the_rest(self) -> None:
         """An edit also outdates regions that it overlaps, or that learned from what it covers."""

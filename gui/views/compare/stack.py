@@ -26,7 +26,7 @@ Moment = tuple[Take, float]  # seconds in that take's own time
 
 
 class Stack(TimeWidget):
-    """Draws a `AlignedTakes`. `gestures.py` has the left and right buttons."""
+    """Draws `AlignedTakes`. `gestures.py` has the left and right buttons."""
 
     def __init__(self, aligned: AlignedTakes, onsets: OnsetsModel) -> None:
         super().__init__("Takes")

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QWidget
 
 from dsp.morph.analysis import ANALYSIS
 from dsp.morph.matching import Matching
-from dsp.morph.morph import AMOUNT
+from dsp.morph.morph import AMOUNT, PITCH
 from gui import theme
 from gui.models.morph.renderer import MorphRenderer
 from gui.models.morph.settings import SIDES, MorphSettings
@@ -15,8 +15,10 @@ from gui.widgets.fold import Fold
 from gui.widgets.knob import Knob
 from gui.widgets.layouts import column, row
 from gui.widgets.parameter_form import ChoiceBox
+from gui.widgets.segmented import SegmentedSwitch
 
 KNOB_SCALE = 3.6
+PITCHES = {"Moves": "blend", "Lock to A": "a", "Lock to B": "b"}
 GLIDING = "The glide goes all the way from A to B. Turn it off to use the knob."
 
 
@@ -32,6 +34,10 @@ class Rack(QFrame):
         self.knob = Knob(AMOUNT, scale=KNOB_SCALE)
         self._knob_tip = self.knob.toolTip()
         self.glide = _check_box("Glide from A to B", "Begin as A and end as B, over the one note")
+        self.pitch = SegmentedSwitch(PITCH.label)
+        self.pitch.set_options(list(PITCHES))
+        self.pitch.setToolTip(PITCH.help)
+        self.pitch.chosen.connect(self._set_pitch)
         self.play = _check_box("Play as I turn", "Play the morph whenever you change it")
         self.play.setChecked(True)
         self.summary = paragraph("")
@@ -52,6 +58,7 @@ class Rack(QFrame):
         self.knob.setEnabled(not settings.glide)
         self.knob.setToolTip(GLIDING if settings.glide else self._knob_tip)
         self.glide.setChecked(settings.glide)
+        self.pitch.set_current(next(text for text in PITCHES if PITCHES[text] == settings.pitch))
         self.analysis.set_value(settings.analysis)
         waiting = "Matching…" if all(slot.note for slot in renderer.slots) else "Needs two notes."
         self.summary.setText(
@@ -66,6 +73,10 @@ class Rack(QFrame):
         self._morph_settings.edit("Switch glide", glide=glide)
         self.tweaked.emit()
 
+    def _set_pitch(self, text: str) -> None:
+        self._morph_settings.edit("Change pitch lock", pitch=PITCHES[text])
+        self.tweaked.emit()
+
     def _lay_out(self) -> None:
         dial = row(self.knob, wide=self.knob)
         for index, side in enumerate(SIDES):
@@ -77,7 +88,10 @@ class Rack(QFrame):
         row(plain_label(ANALYSIS.label, "muted"), self.analysis, wide=self.analysis, on=advanced)
         self.fold = Fold("Advanced", advanced)
         matching = plain_label("Matching", "heading"), self.summary, self.fold
-        parts = column(dial, self.glide, self.play, 8, *matching, None, spacing=8, on=self)
+        pitch = plain_label(PITCH.label, "heading"), self.pitch
+        parts = column(
+            dial, self.glide, self.play, 8, *pitch, 8, *matching, None, spacing=8, on=self
+        )
         parts.setContentsMargins(12, 12, 12, 8)
 
 

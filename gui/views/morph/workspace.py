@@ -56,13 +56,12 @@ class MorphWorkspace(Workspace):
         a, b = self.morph_settings.picks
         if matching is None or a is None or b is None:
             return []
-        amount, glide = settings.amount, settings.glide
-        word = f"{'glide' if glide else 'morph'} to {b.track.path.stem}"
+        word = f"{'glide' if settings.glide else 'morph'} to {b.track.path.stem}"
         return [
             Export(
                 a.track.path,
                 word,
-                lambda progress: render_morph(matching, amount, glide=glide, progress=progress),
+                lambda progress: render_morph(matching, **settings.blend, progress=progress),
             )
         ]
 

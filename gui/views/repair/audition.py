@@ -3,13 +3,12 @@
 from PySide6.QtCore import QObject, QPointF, QRectF
 from PySide6.QtGui import QPainter
 
-from dsp.audio.channels import only_channels
 from dsp.audio.source import Audio
 from dsp.repair.paint.confinement import PaintedArea
 from gui import theme
+from gui.views.repair.pictures import Pictures
 from gui.views.shell.transport import ORIGINAL, REMOVED
 from gui.views.shell.workspace import Shell
-from gui.widgets.spectrogram import SpectrogramView
 from gui.widgets.tags import draw_tag
 
 REPAIRED = "Repaired"
@@ -17,13 +16,13 @@ CAPTIONS = {ORIGINAL: "Original: repairs are bypassed", REMOVED: "Only what was 
 
 
 class Audition(QObject):
-    def __init__(self, shell: Shell, view: SpectrogramView) -> None:
-        super().__init__(view)
-        self._shell, self._view = shell, view
+    def __init__(self, shell: Shell, pictures: Pictures) -> None:
+        super().__init__(pictures)
+        self._shell, self._pictures = shell, pictures
         self.active = False
         self.heard = REPAIRED
         shell.player.selected_changed.connect(self._follow_player)
-        view.add_overlay(self._caption)
+        pictures.overlays.append(self._caption)
 
     def sources(self) -> dict[str, Audio]:
         track = self._shell.session.current
@@ -34,15 +33,8 @@ class Audition(QObject):
 
     def show_track(self) -> None:
         self.heard = REPAIRED
-        self._view.set_audio(self._shown())
+        self._pictures.show_track(self._shell.session.current, self.sources().get(self.heard))
         self.play_track()
-
-    def show_channels(self) -> None:
-        self._view.set_audio(self._shown(), keep_view=True)
-
-    def _shown(self) -> Audio | None:
-        track = self._shell.session.current
-        return only_channels(self.sources()[self.heard], track.channels) if track else None
 
     def play_track(self) -> None:
         if self.active:
@@ -59,7 +51,7 @@ class Audition(QObject):
         if self.active:
             self._shell.player.set_sources(sources)
         if self.heard != ORIGINAL:
-            self._view.set_audio(self._shown(), keep_view=True, changed=changed)
+            self._pictures.show_sound(sources[self.heard], changed)
 
     def focus_on_selection(self) -> None:
         if not self.active:
@@ -83,10 +75,9 @@ class Audition(QObject):
             rate = track.audio.rate
             changed = [(patch.start / rate, patch.stop / rate) for patch in track.sound.patches]
         self.heard = name
-        self._view.set_audio(self._shown(), keep_view=True, changed=changed)
-        self._view.update_overlays()
+        self._pictures.show_sound(self.sources()[name], changed)
 
     def _caption(self, painter: QPainter) -> None:
         if caption := CAPTIONS.get(self.heard):
-            canvas = QRectF(self._view.canvas.rect())
+            canvas = QRectF(self._pictures.active.view.canvas.rect())
             draw_tag(painter, caption, canvas.bottomRight() - QPointF(0, 6), theme.WARNING, canvas)

@@ -1,10 +1,13 @@
 """Hands the mouse on the spectrogram to the current tool, and draws the regions over it."""
 
+from functools import partial
+
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter
 
 from gui.models.onsets import onsets_model
-from gui.views.repair.overlay import draw_onsets, draw_regions, draw_suggestions
+from gui.views.repair.overlay import draw_onsets, draw_regions, draw_suggestions, shade_regions
+from gui.views.repair.pictures import ChannelLane
 from gui.views.repair.surface import Surface
 from gui.views.repair.tools import TOOLS
 
@@ -21,14 +24,14 @@ class Editor(QObject):
         self.tools = {kind.name: kind(surface) for kind in TOOLS}
         self.tool = self.tools["brush"]
         self._pointer: QPointF | None = None
-        canvas = surface.view.canvas
-        canvas.setMouseTracking(True)
-        canvas.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        canvas.installEventFilter(self)
-        surface.view.add_overlay(self._paint)
+        self._pictures = pictures = surface.pictures
+        self._pointed = pictures.active  # the lane that holds the pointer
+        self._adopt(pictures.active)
+        pictures.lane_added.connect(self._adopt)
+        pictures.overlays.append(self._paint)
         onsets = onsets_model(surface.shell.session)
-        onsets.changed.connect(surface.view.update_overlays)
-        onsets.progressed.connect(surface.view.update_overlays)
+        onsets.changed.connect(pictures.update_overlays)
+        onsets.progressed.connect(pictures.update_overlays)
 
     @property
     def dragging(self) -> bool:
@@ -44,17 +47,19 @@ class Editor(QObject):
     def cancel(self) -> None:
         self.tool.cancel()
         self.surface.view.timeline.held = False
-        self.surface.view.update_overlays()
+        self._pictures.update_overlays()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == Type.Leave:
             self._pointer = None
-            self.surface.view.update_overlays()
+            self._pictures.update_overlays()
         elif isinstance(event, QMouseEvent) and self.surface.shell.session.current:
+            self._enter(watched)
             self._mouse(event)
             return event.button() == Qt.MouseButton.LeftButton
         elif isinstance(event, QContextMenuEvent) and self.surface.shell.session.current:
             self.cancel()
+            self._enter(watched)
             if (key := self.surface.region_at(QPointF(event.pos()))) is not None:
                 if key not in self.surface.track.selection:
                     self.surface.track.select(key)
@@ -62,12 +67,22 @@ class Editor(QObject):
             return True
         return False
 
+    def _adopt(self, lane: ChannelLane) -> None:
+        lane.view.canvas.installEventFilter(self)
+        lane.wave.canvas.overlays.append(partial(shade_regions, self.surface, lane))
+
+    def _enter(self, canvas: QObject) -> None:
+        lane = next(lane for lane in self._pictures.lanes if lane.view.canvas is canvas)
+        self._pictures.active = self._pointed = lane
+
     def _mouse(self, event: QMouseEvent) -> None:
         self._pointer = pixel = event.position()
         canvas, left = self.surface.view.canvas, event.button() == Qt.MouseButton.LeftButton
         self.tool.snapper.suspended = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if left and event.type() in (Type.MouseButtonPress, Type.MouseButtonDblClick):
             canvas.setFocus()
+            if not self._pictures.is_chosen(self._pointed):
+                self.surface.track.choose_channels(self._pointed.channels)
             self.tool.press(pixel, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
         elif left and self.dragging:
             self.tool.release(pixel)
@@ -76,7 +91,7 @@ class Editor(QObject):
         else:
             canvas.setCursor(self.tool.cursor(pixel))
         canvas.timeline.held = self.dragging
-        self.surface.view.update_overlays()
+        self._pictures.update_overlays()
 
     def _paint(self, painter: QPainter) -> None:
         if self.surface.shell.session.current:
@@ -84,4 +99,6 @@ class Editor(QObject):
             draw_onsets(painter, self.surface)
             draw_suggestions(painter, self.surface)
             draw_regions(painter, self.surface)
-            self.tool.paint(painter, self._pointer)
+            lane = self._pictures.active
+            if lane is self._pointed or self._pictures.is_chosen(lane):
+                self.tool.paint(painter, self._pointer if lane is self._pointed else None)

@@ -55,9 +55,12 @@ class Outlines:
 
     def __init__(self, view: SpectrogramView) -> None:
         self.view = view
-        self.top_hz = 22050.0
         self._masks: dict[int, tuple[tuple[Shape, ...], Mask | None]] = {}
         view.canvas.view_changed.connect(lambda: self._masks.clear())
+
+    @property
+    def top_hz(self) -> float:
+        return self.view.viewport.rate / 2
 
     def keep_only(self, regions: Iterable[Region]) -> None:
         used = {id(region.shapes) for region in regions}

@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from dsp.audio.channels import share_a_channel
 from dsp.repair.paint.shapes import Box
 from dsp.repair.region import Region
 from gui import theme
@@ -11,6 +12,7 @@ from gui.models.onsets import onsets_model
 from gui.models.repair.matches import Matches
 from gui.models.track.suggestions import title_of
 from gui.views.repair.outline import Outlines, is_box
+from gui.views.repair.pictures import ChannelLane
 from gui.views.repair.surface import Surface
 from gui.views.shell.onsets import paint_onsets
 from gui.widgets.tags import draw_tag
@@ -97,6 +99,17 @@ def draw_regions(painter: QPainter, surface: Surface) -> None:
             text = error or "  ·  ".join(filter(None, words))
             corner = surface.outlines.frame(region.bounds).topLeft() + QPointF(6, -6)
             draw_tag(painter, text, corner, colour, canvas)
+
+
+def shade_regions(surface: Surface, lane: ChannelLane, painter: QPainter) -> None:
+    """Their times, on the waveform."""
+    track, canvas = surface.shell.session.current, lane.wave.canvas
+    view, wash = canvas.view, theme.translucent(theme.ACCENT, 0.16)
+    for region in track.regions.values() if track else ():
+        start_s, end_s = region.bounds[:2]
+        shown = region.enabled and start_s <= view.end_s and view.start_s <= end_s
+        if shown and share_a_channel(region.channels, lane.channels):
+            painter.fillRect(canvas.box_of((start_s, end_s)), wash)
 
 
 def draw_region(

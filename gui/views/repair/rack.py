@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QComboBox,
     QFormLayout,
     QFrame,
@@ -29,7 +30,8 @@ from gui.widgets.parameter_form import ParameterForm, WordsEdit
 
 _LIST_PADDING = 32
 _LEAST_SCROLLED = 120
-_SCROLL_PAUSE_MS, _SETTLE_MS = 500, 50
+_SCROLL_PAUSE_MS = 500
+_NESTING = 6
 
 
 class Rack(QFrame):
@@ -136,10 +138,10 @@ class _Scroller(QScrollArea):
         self._scrolling.timeout.connect(lambda: self._shield(False))
 
     def show_foot(self, wanted: bool) -> None:
-        """Once the layout has settled, scroll to what has just been unfolded."""
-        if wanted:
-            bar = self.verticalScrollBar()
-            QTimer.singleShot(_SETTLE_MS, self, lambda: bar.setValue(bar.maximum()))
+        """Scroll to what has just been unfolded, lest its knobs be cut off."""
+        for _ in range(_NESTING if wanted else 0):  # each layout asks the one around it in turn
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            self.verticalScrollBar().setValue(self.verticalScrollBar().maximum())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """A knob that slides under the pointer must not be turned by the rest of the scroll."""

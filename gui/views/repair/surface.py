@@ -5,11 +5,13 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainterPath
 
+from dsp.audio.channels import share_a_channel
 from dsp.repair.paint.shapes import Point, Shape
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
 from gui.models.track.track import Track
 from gui.views.repair.outline import Outlines
+from gui.views.repair.pictures import Pictures
 from gui.views.shell.workspace import Shell
 from gui.widgets.spectrogram import SpectrogramView
 
@@ -17,10 +19,26 @@ REACH_PX = 3.0  # so that a hair-thin region can still be clicked
 
 
 class Surface:
-    def __init__(self, view: SpectrogramView, shell: Shell) -> None:
-        self.view, self.shell = view, shell
-        self.outlines = Outlines(view)
+    def __init__(self, pictures: Pictures, shell: Shell) -> None:
+        self.pictures, self.shell = pictures, shell
         self.settings = Settings()  # what the next region gets
+        self._outlines: dict[SpectrogramView, Outlines] = {}
+
+    @property
+    def view(self) -> SpectrogramView:
+        """The spectrogram that is being painted on, or drawn."""
+        return self.pictures.active.view
+
+    @property
+    def outlines(self) -> Outlines:
+        if self.view not in self._outlines:
+            self._outlines[self.view] = Outlines(self.view)
+        return self._outlines[self.view]
+
+    def forget_old_outlines(self) -> None:
+        track = self.shell.session.current
+        for outlines in self._outlines.values():
+            outlines.keep_only(track.regions.values() if track else ())
 
     @property
     def track(self) -> Track:
@@ -39,10 +57,13 @@ class Surface:
 
     def visible(self) -> dict[int, Region]:
         start_s, end_s = self.view.time_range()
+        shown = self.pictures.active.channels if self.pictures.is_split else ()
         return {
             key: region
             for key, region in self.track.regions.items()
-            if region.bounds.end_s >= start_s and region.bounds.start_s <= end_s
+            if region.bounds.end_s >= start_s
+            and region.bounds.start_s <= end_s
+            and share_a_channel(region.channels, shown)
         }
 
     def touched(self, area: QPainterPath) -> list[int]:

@@ -56,7 +56,7 @@ class ToolBar(QWidget):
 
     def _resize_brush(self, size_px: int) -> None:
         self._editor.surface.shell.preferences.brush_px = size_px
-        self._editor.surface.view.update_overlays()
+        self._editor.surface.pictures.update_overlays()
         self._refresh()
 
     def _refresh(self) -> None:

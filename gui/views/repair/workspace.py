@@ -1,10 +1,8 @@
 """Assembles the Repair workspace and points its parts at the current track."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
 from dsp.audio.channels import describe_channels
@@ -24,6 +22,7 @@ from gui.views.repair.marks import Marks
 from gui.views.repair.matching import MatchActions
 from gui.views.repair.outcome import Outcome
 from gui.views.repair.overlay import draw_matches
+from gui.views.repair.pictures import Pictures
 from gui.views.repair.rack import Rack
 from gui.views.repair.reference_box import ReferenceBox
 from gui.views.repair.region_actions import RegionActions
@@ -32,20 +31,14 @@ from gui.views.repair.search_panel import SearchTabs
 from gui.views.repair.similar_panel import SimilarPanel
 from gui.views.repair.surface import Surface
 from gui.views.repair.tool_bar import ToolBar
+from gui.views.shell.actions import tool_button
 from gui.views.shell.exporting import save_chart
-from gui.views.shell.harmonics import HARMONICS, SPECTROGRAM, PictureSwitch
 from gui.views.shell.onsets import onset_actions
 from gui.views.shell.transport import ORIGINAL
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
-from gui.widgets.axes import TimeRuler, under_ruler
 from gui.widgets.display_controls import DisplayControls
 from gui.widgets.layouts import column, row
 from gui.widgets.overview import Overview
-from gui.widgets.spectrogram import SpectrogramView
-from gui.widgets.tile_source import DegreeSource, LevelSource, TileSource
-
-SOURCES: dict[str, Callable[[], TileSource]] = {SPECTROGRAM: LevelSource, HARMONICS: DegreeSource}
-REST_MS = 300  # of the view, before the sound in it is analysed
 
 
 class RepairWorkspace(Workspace):
@@ -53,17 +46,17 @@ class RepairWorkspace(Workspace):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.view, self.overview, self.ruler = SpectrogramView(), Overview(), TimeRuler()
-        self.pictures = PictureSwitch(SOURCES, lambda kind: self.view.set_source(SOURCES[kind]()))
+        self.pictures, self.overview = Pictures(), Overview()
+        self.view, self.ruler = self.pictures.main, self.pictures.ruler
         self.channels = ChannelChoice(shell.session)
         self.marks = Marks(self.overview)
         self.rack = Rack(lambda: KeywordField(shell))
         ReferenceKeeper(shell.session)
         self.reference = ReferenceBox(shell.session)
         self.rack.add_field("Other take", self.reference)
-        self.surface = Surface(self.view, shell)
+        self.surface = Surface(self.pictures, shell)
         self.editor = Editor(self.surface)
-        self.audition = Audition(shell, self.view)
+        self.audition = Audition(shell, self.pictures)
         self.commands = RegionActions(self.editor, lambda: self.regions.rename())
         self.regions: RegionList = RegionList(
             shell.session, [self.commands.switch, self.commands.delete]
@@ -76,17 +69,15 @@ class RepairWorkspace(Workspace):
         self.similar_panel = SimilarPanel(self.matching)
         self.search_tabs = SearchTabs(self.find_panel, self.similar_panel)
         self.commands.add_to_pop_up(self.matching.search)
-        self.view.add_overlay(
+        self.pictures.overlays.append(
             partial(draw_matches, surface=self.surface, matches=self.matching.matches)
         )
         self._keyword_actions = keyword_actions(shell, self)
         self._track: Track | None = None
         self.outcome = Outcome()
-        self._rest = QTimer(self, singleShot=True, interval=REST_MS)
         self._lay_out()
 
-        self._rest.timeout.connect(self._look_ahead)
-        self.view.canvas.view_changed.connect(self._rest.start)
+        self.pictures.rested.connect(self._look_ahead)
         shell.session.tracks_changed.connect(self._start_afresh)
         shell.session.current_changed.connect(self._show_track)
         shell.player.selected_changed.connect(lambda name: self.rack.set_bypassed(name == ORIGINAL))
@@ -99,8 +90,9 @@ class RepairWorkspace(Workspace):
         notifier().changed.connect(self._follow_keywords)
         self.finding.changed.connect(self._show_marks)
         self.matching.changed.connect(self._show_marks)
-        self.view.cursor_moved.connect(shell.read_out.setText)
-        shell.navigator.scroll_with_arrows(self.view)
+        self.pictures.cursor_moved.connect(shell.read_out.setText)
+        shell.navigator.scroll_with_arrows(self.pictures)
+        shell.session.views["repair"] = self.pictures
         self._show_selection()
 
     def set_active(self, active: bool) -> None:
@@ -109,6 +101,7 @@ class RepairWorkspace(Workspace):
         self.audition.focus_on_selection()
 
     def menus(self) -> Menus:
+        pictures = self.pictures
         return {
             "&File": [None, self.commands.import_labels, self.commands.export_labels],
             "&Edit": self.commands.menu,
@@ -120,7 +113,12 @@ class RepairWorkspace(Workspace):
                 None,
                 *self._keyword_actions,
             ],
-            "&View": [self.pictures.flip, *onset_actions(self.shell)],
+            "&View": [
+                pictures.waveform,
+                pictures.split,
+                pictures.kinds.flip,
+                *onset_actions(self.shell),
+            ],
         }
 
     def let_go(self) -> bool:
@@ -137,8 +135,9 @@ class RepairWorkspace(Workspace):
         ]
 
     def _lay_out(self) -> None:
-        under = row(self.pictures, self.channels, None, DisplayControls(self.view))
-        lanes = under_ruler(self.ruler, self.view)
+        lanes = self.pictures
+        switches = row(*map(tool_button, (lanes.waveform, lanes.split)), self.channels, spacing=2)
+        under = row(lanes.kinds, switches, None, DisplayControls(self.view))
         picture = column(self.overview, self.marks, lanes, self.dock, under, tall=lanes, spacing=2)
         shelf, side = QFrame(), QWidget()
         shelf.setProperty("role", "panel")
@@ -156,13 +155,11 @@ class RepairWorkspace(Workspace):
             for signal, slot in self._links(old):
                 signal.disconnect(slot)
         self._track = track = self.shell.session.current
-        for part in (self.view.canvas, self.overview, self.ruler):
-            part.set_timeline(track.timeline if track else None)
+        self.overview.set_timeline(track.timeline if track else None)
         self.audition.show_track()
         self.finding.show_track()
         self.overview.set_audio(track.audio if track else None)
         if track:
-            self.surface.outlines.top_hz = track.audio.rate / 2
             for signal, slot in self._links(track):
                 signal.connect(slot)
         self._show_regions()
@@ -171,16 +168,15 @@ class RepairWorkspace(Workspace):
         return [
             (track.regions_changed, self._show_regions),
             (track.selection_changed, self._show_selection),
-            (track.channels_changed, self.audition.show_channels),
+            (track.channels_changed, self.pictures.arrange),
             (track.channels_changed, self.channels.refresh),
             (track.repairs.status_changed, self._show_status),
             (track.repairs.sound_changed, self.audition.show_patches),
         ]
 
     def _show_regions(self) -> None:
-        regions = list(self._track.regions.values()) if self._track else []
         self.editor.cancel()
-        self.surface.outlines.keep_only(regions)
+        self.surface.forget_old_outlines()
         self._show_selection()
 
     def _show_selection(self) -> None:
@@ -204,7 +200,6 @@ class RepairWorkspace(Workspace):
     def _show_status(self) -> None:
         self.regions.refresh()
         self.outcome.show_track(self._track)
-        self._rest.start()  # a repair cuts the look ahead short
         repair = self._track.selected_repair if self._track else None
         self.rack.hubness.set_curve(repair.hubness if repair else None)
         self._show_marks()
@@ -212,7 +207,7 @@ class RepairWorkspace(Workspace):
     def _show_marks(self) -> None:
         matches = self.matching.matches.marked_in(self._track)
         self.marks.show_track(self._track, [sibling.span for sibling in matches])
-        self.view.update_overlays()
+        self.pictures.update_overlays()
 
     def _follow_keywords(self) -> None:
         for track in self.shell.session.tracks:

@@ -93,6 +93,7 @@ class TransportBar(QFrame):
 
         self.pre_roll = QDoubleSpinBox(decimals=1, maximum=10.0, singleStep=0.5, suffix=" s")
         self.pre_roll.setValue(1.0)
+        self.pre_roll.setFixedWidth(58)
         self.pre_roll.setKeyboardTracking(False)
         self.pre_roll.setToolTip(_PRE_ROLL_HELP)
         self.pre_roll.setAccessibleName("Pre-roll")
@@ -109,11 +110,12 @@ class TransportBar(QFrame):
 
         actions = self.start_action, self.play_action, self.area_action, self.loop_action
         start, self._play_button, area, loop = map(tool_button, actions)
-        row(
+        self.parts = row(
             start, self._play_button, area, 12, self.time, self.length, 12,
             loop, plain_label("Pre-roll", "muted"), self.pre_roll, 12,
             self._switch_label, self.switch, 12, self.notice, self.meter, wide=self.notice, on=self,
-        ).setContentsMargins(10, 5, 12, 5)  # fmt: skip
+        )  # fmt: skip
+        self.parts.setContentsMargins(10, 5, 12, 5)
 
     def _refresh(self) -> None:
         player = self.player

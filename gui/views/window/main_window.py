@@ -36,6 +36,7 @@ from gui.views.window.analyser import Analyser
 from gui.views.window.hints import HintBar
 from gui.views.window.markers import MarkerList
 from gui.views.window.menus import Commands
+from gui.views.window.monitor import Monitor
 from gui.views.window.recovery import Recovery
 from gui.views.window.status_strip import StatusStrip
 from gui.views.window.track_list import TrackList
@@ -67,7 +68,13 @@ class MainWindow(QMainWindow):
         self.autosave = Autosave(self.session, self)
         self.recovery = Recovery(self.shell, self.documents, self.autosave, self)
         self.analyser, self.markers = Analyser(self.shell), MarkerList(self.shell)
-        extras: Menus = {"&View": [self.analyser.action], "&Markers": self.markers.menu}
+        self.monitor = Monitor(player, preferences)
+        transport.parts.insertWidget(transport.parts.indexOf(transport.meter), self.monitor)
+        extras: Menus = {
+            "&View": [self.analyser.action],
+            "&Markers": self.markers.menu,
+            "&Play": [*transport.menu_actions(), *navigator.seeking, *self.monitor.menu],
+        }
         self.commands = Commands(self, self.shell, self.documents, lambda: self.workspace, extras)
         self.workspaces = [kind(self.shell) for kind in WORKSPACES]
         self.workspace = self.workspaces[0]

@@ -74,7 +74,7 @@ class Commands(QObject):
     def fill_menu_bar(self, extra: Menus | None) -> None:
         """Rebuild the bar. `extra` holds the actions of the workspace in view, if any."""
         working, extra = extra is not None, dict(extra or {})
-        navigator, play = self._shell.navigator, self._shell.transport.menu_actions()
+        navigator = self._shell.navigator
         if working:
             extra["&Edit"] = [*extra.get("&Edit", []), navigator.select, self.deselect]
             extra["&View"] = [*navigator.menu, None, *extra.get("&View", [])]
@@ -89,7 +89,6 @@ class Commands(QObject):
             ],
             "&Edit": [self.undo, self.redo, None, *extra.pop("&Edit", [])],
             **extra,
-            "&Play": [*play, *(navigator.seeking if working else ())],
             "&Help": [self.shortcuts, None, self.diagnostics, self.about],
         }
         bar = self._window.menuBar()

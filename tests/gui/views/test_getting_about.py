@@ -1,11 +1,15 @@
 """The playhead, selections and markers, worked from the keyboard."""
 
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from dsp import StillroomError, read_labels
+from gui.playback import Player
 from gui.views.shell.time_field import read_place
+from gui.views.window.monitor import Monitor
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -109,3 +113,14 @@ def test_markers_are_dropped_visited_renamed_exported_and_undone(user, tmp_path)
     assert (len(user.track.timeline.markers), len(user.regions)) == (2, 1)
     user.press("Ctrl+Z")
     assert list(user.track.timeline.markers) == written
+
+
+def test_the_volume_is_remembered_but_not_a_boost(user):
+    for key, steps, gain in (("Ctrl+Down", 2, 0.5), ("Ctrl+Up", 4, 1)):
+        for _ in range(steps):
+            user.press(key)
+        player = Player()
+        Monitor(player, replace(user.shell.preferences))
+        player.close()
+        assert player.volume == pytest.approx(gain, abs=0.01)
+    assert user.shell.player.volume == pytest.approx(2, abs=0.01)

@@ -18,7 +18,7 @@ def hover(qtbot, widget, at):
 def test_a_partial_shows_through_the_noise_and_painting_still_works(qtbot, user):
     view = user.repair.view
     view.timeline.show_times(2, 4)
-    qtbot.mouseClick(user.repair.pictures.buttons["Harmonics"], Qt.MouseButton.LeftButton)
+    qtbot.mouseClick(user.repair.pictures.kinds.buttons["Harmonics"], Qt.MouseButton.LeftButton)
     qtbot.waitUntil(lambda: view.picture.complete, timeout=60_000)
     partial, noise = (int(view.picture.describe(3.18, hz).split()[0]) for hz in (328, 3000))
     assert partial > 4 * noise and view.time_range() == (2, 4)

@@ -124,3 +124,12 @@ def test_no_sequence_of_commands_clicks(steps):
     heard = np.concatenate(blocks)[:, 0]
     assert np.abs(heard).max() <= 0.5001
     assert np.abs(np.diff(heard)).max(initial=0) < 0.03  # a cut would step by up to 1
+
+
+def test_the_volume_glides_to_its_level_whatever_the_size_of_the_blocks():
+    mixer = Mixer(48000, 1)
+    mixer.monitored(np.ones((64, 1), np.float32))
+    mixer.volume = 0.25
+    sizes = 7, 100, 300, 1000, 50
+    heard = np.concatenate([mixer.monitored(np.ones((n, 1), np.float32)) for n in sizes])[:, 0]
+    assert np.abs(np.diff(heard, prepend=1)).max() < 0.002 and heard[-1] == 0.25

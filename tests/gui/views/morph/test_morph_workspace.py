@@ -1,4 +1,4 @@
-"""MorphSettings two made-up notes, whose pitches are known, with real gestures."""
+"""Morphing two made-up notes, whose pitches are known, with real gestures."""
 
 import json
 import threading
@@ -224,3 +224,15 @@ def test_every_tab_fits_the_smallest_window(newcomer, morph):
     tabs = newcomer.window.findChild(QTabBar)
     assert newcomer.window.minimumSizeHint().width() <= 1280
     assert tabs.tabRect(tabs.count() - 1).right() < tabs.width()
+
+
+def test_the_pitch_lock_is_heard_drawn_saved_and_undone(newcomer):
+    morph = enter(newcomer, low=tone(200), high=tone(450))
+    QTest.mouseClick(morph.rack.pitch.buttons["Lock to B"], LEFT)
+    settle(newcomer)
+    assert strongest_hz(heard(newcomer)) == pytest.approx(450, abs=2)
+    assert strongest_hz(morph.result.view.picture.audio.read(0, RATE)) == pytest.approx(450, abs=2)
+    assert newcomer.session.project().workspaces["morph"]["pitch"] == "b"
+    newcomer.press("Ctrl+Z")
+    settle(newcomer)
+    assert strongest_hz(heard(newcomer)) == pytest.approx(300, abs=2)

@@ -59,3 +59,15 @@ def test_every_method_fits_a_small_screen_beside_four_workspaces(user):
         least = user.window.minimumSizeHint()
         assert least.width() <= 1280 and least.height() <= 720
         assert rack.form.geometry().right() < rack.form.parentWidget().parentWidget().width()
+
+
+def test_unfolding_advanced_shows_its_knobs_whole(user):
+    rack = user.repair.rack
+    for name, method in METHODS.items():
+        rack.form.fold.button.setChecked(False)
+        rack.set_settings(Settings(name))
+        user.qtbot.wait(10)
+        rack.form.fold.button.click()
+        user.qtbot.wait(10)
+        for control in (rack.form.controls[p.name] for p in method.parameters if p.advanced):
+            assert control.visibleRegion().boundingRect().height() == control.height(), name

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox, QScrollArea
 
 from dsp.repair.methods import METHODS
 from dsp.repair.presets import list_presets
@@ -45,6 +45,7 @@ def test_scrolling_the_rack_turns_no_knob_that_passes_by(qtbot, rack):
     rack.form.fold.button.setChecked(True)
     rack.resize(250, 220)
     qtbot.wait(10)
+    rack.findChild(QScrollArea).verticalScrollBar().setValue(0)
     dial = rack.form.controls["wet"].dial
     start = dial.mapTo(rack, dial.rect().center())
     pointer = QPoint(start.x(), rack.advice.mapTo(rack, rack.advice.rect().center()).y())
