@@ -61,3 +61,17 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("needs the evaluation recordings in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def echo_stage(monkeypatch):
+    """A whole-track stage whose result is known: it adds the sound of 100 samples before."""
+    from dsp.parameters import Parameter
+    from dsp.stages import STAGES
+    from dsp.stages.stage import Stage
+
+    def prepare(audio, values, progress):
+        return lambda a, b: audio.read(a, b) + values["level"] * audio.read(a - 100, b - 100)
+
+    level = Parameter("level", "Level", 0, 1, 0.5, "", "")
+    monkeypatch.setitem(STAGES, "echo", Stage("echo", "Echo", "", prepare, (level,)))

@@ -14,6 +14,7 @@ from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 from gui.viewport import Viewport
 from gui.widgets.coverage import Coverage, Piece
+from gui.widgets.stored_tiles import is_worth_storing, recall_tile, store_tile
 from gui.widgets.tile_source import DEFAULT_CONTRAST, USUAL_BRIGHTEST, Grid, TileSource
 from gui.workers import Job, LatestJob, Pool, run_job
 
@@ -37,7 +38,8 @@ class Tile:
             self.codes.data, len(columns), grid.rows, TILE_COLUMNS, QImage.Format.Format_Indexed8
         )
         self.colours: list[int] = []
-        self.blank = True
+        self.index, self.blank = index, True
+        self.on_disk: bool | None = None  # None until it has been looked for
 
     def area(self, view: Viewport, size: QSize) -> QRectF:
         """Where the tile lies on a surface of `size` that shows `view`."""
@@ -70,6 +72,7 @@ class TiledPicture(QObject):
         self._jobs: dict[Tile, Job] = {}
         self._measuring = LatestJob(self, Pool.PICTURE)
         self._brightest: int | None = None
+        self._damaged = False  # a stretch could not be read, so no tile is fit to be stored
         self._contrast: float = DEFAULT_CONTRAST
         self._colours = source.colours(255, self._contrast)
 
@@ -91,7 +94,7 @@ class TiledPicture(QObject):
     def reset(self, audio: Audio | None) -> None:
         """Start afresh, with colours that suit the level of `audio`."""
         self._tiles.clear()
-        self.asked = ()
+        self.asked, self._damaged = (), False
         self._visible, self._nearby, self._brightest = [], [], None
         self._measuring.cancel()
         self.swap(audio, None)
@@ -103,9 +106,7 @@ class TiledPicture(QObject):
         if audio is None:
             return
         for tile in self._tiles.values():
-            reach = self.source.reach_s(audio.rate, tile.grid)
-            spans = None if changed is None else [(a - reach, b + reach) for a, b in changed]
-            tile.coverage.outdate(spans, audio.rate)
+            self._outdate(tile, changed, audio.rate)
         if self._brightest is None and not self._measuring.running:
             source = self.source
             self._measuring.start(
@@ -179,6 +180,12 @@ class TiledPicture(QObject):
         self._tiles.move_to_end((grid, index))
         return self._tiles[grid, index]
 
+    def _outdate(self, tile: Tile, changed: Sequence[TimeSpan] | None, rate: int) -> None:
+        reach = self.source.reach_s(rate, tile.grid)
+        spans = None if changed is None else [(a - reach, b + reach) for a, b in changed]
+        tile.coverage.outdate(spans, rate)
+        tile.on_disk = None if changed is None else tile.on_disk
+
     def _evict(self) -> None:
         wanted = {*self._visible, *self._nearby}
         size = self.cached_bytes
@@ -203,6 +210,15 @@ class TiledPicture(QObject):
     def _start(self, tile: Tile) -> None:
         audio, source, piece = self.audio, self.source, tile.coverage.next_piece()
         assert audio is not None
+        if tile.on_disk is None and is_worth_storing(audio, tile.grid):
+            self._jobs[tile] = run_job(
+                lambda _: recall_tile(source, audio, tile.grid, tile.index),
+                owner=self,
+                on_done=partial(self._recalled, tile, audio.rate),
+                pool=Pool.PICTURE,
+                priority=1,
+            )
+            return
         self._jobs[tile] = run_job(
             lambda _: np.ascontiguousarray(source.render(audio, tile.grid, piece).T[::-1]),
             owner=self,
@@ -212,11 +228,32 @@ class TiledPicture(QObject):
             priority=1 if tile.coverage.has_gaps else -1,
         )
 
+    def _recalled(
+        self, tile: Tile, rate: int, stored: tuple[np.ndarray, list[TimeSpan]] | None
+    ) -> None:
+        del self._jobs[tile]
+        tile.on_disk = stored is not None
+        if stored:
+            tile.codes[:], tile.blank = stored[0], False
+            tile.coverage.finish(Piece(tile.coverage.columns, draft=False))
+            self._outdate(tile, stored[1], rate)
+            self.changed.emit()
+        self._schedule()
+
+    def _store(self, tile: Tile) -> None:
+        if tile.on_disk is False and tile.coverage.exact and self.audio and not self._damaged:
+            tile.on_disk = True
+            work = partial(
+                store_tile, self.source, self.audio, tile.grid, tile.index, tile.codes.copy()
+            )
+            run_job(lambda _: work(), owner=self, on_done=bool, pool=Pool.FILES)
+
     def _receive(self, tile: Tile, piece: Piece, codes: np.ndarray) -> None:
         del self._jobs[tile]
         tile.codes[:, tile.coverage.place(piece.columns)] = codes
         tile.coverage.finish(piece)
         tile.blank = False
+        self._store(tile)
         self._schedule()
         if tile in self._visible:
             self.changed.emit()
@@ -227,6 +264,7 @@ class TiledPicture(QObject):
 
     def _skip(self, tile: Tile, piece: Piece, error: Exception) -> None:
         """A damaged stretch stays dark, and the rest of the picture is still drawn."""
+        self._damaged = True
         self._receive(tile, piece, np.zeros((1, 1), np.uint8))
         self._report(error)
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from dsp.disk_cache import empty_cache
 from gui.views.shell.actions import Action, fill_menu
 from gui.views.shell.documents import Documents
 from gui.views.shell.exporting import choose_and_export
@@ -61,6 +62,8 @@ class Commands(QObject):
         self.shortcuts = Action(self, "&Keyboard shortcuts", self._show_shortcuts, ["F1", "?"])
         self.about = Action(self, "&About Stillroom", self._about)
         self.diagnostics = Action(self, "&Copy diagnostics", self._copy_diagnostics)
+        tip = "Delete the pictures and repairs that are kept to reopen projects quickly"
+        self.empty_cache = Action(self, "&Empty the cache", self._empty_cache, tip=tip)
         self.recent = QMenu("Open &recent", window)
         self.recent.aboutToShow.connect(self._list_recent)
         self._other_exports = QMenu("Export ot&her", window)
@@ -89,7 +92,7 @@ class Commands(QObject):
             ],
             "&Edit": [self.undo, self.redo, None, *extra.pop("&Edit", [])],
             **extra,
-            "&Help": [self.shortcuts, None, self.diagnostics, self.about],
+            "&Help": [self.shortcuts, None, self.empty_cache, self.diagnostics, self.about],
         }
         bar = self._window.menuBar()
         # Not `clear`: PySide takes that as the end of the actions, which are used again.
@@ -151,6 +154,14 @@ class Commands(QObject):
         box = AboutBox(self._window)
         box.finished.connect(box.deleteLater)
         box.open()
+
+    def _empty_cache(self) -> None:
+        notices = self._shell.notices
+        notices.run(
+            "Emptying the cache…",
+            lambda _: empty_cache(),
+            lambda freed: notices.tell(f"Freed {freed / 1e6:.0f} MB. No work was lost."),
+        )
 
     def _copy_diagnostics(self) -> None:
         copy_diagnostics()

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
+import soundfile
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSpinBox,
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from dsp.audio.missing import MissingRecording
 from dsp.errors import StillroomError
+from dsp.stages.settings import StageSettings
 from gui.models.morph.settings import Pick
 from gui.models.preferences import Preferences
 from gui.models.track.track import Track
@@ -105,3 +107,19 @@ def test_a_missing_track_gives_no_silent_stems(user):
     with pytest.raises(StillroomError, match="is missing"):
         user.window.workspaces[2].stems.job(track)(lambda _: None)
     track.close()
+
+
+def test_a_stage_reaches_every_workspace_and_the_export(user, echo_stage, tmp_path):
+    user.track.set_stage("echo", StageSettings("echo"))
+    user.wait()
+    expected = user.noisy + 0.5 * np.pad(user.noisy, ((100, 0), (0, 0)))[:-100]
+    user.export(tmp_path / "out.wav")
+    sounds = [user.heard(), soundfile.read(tmp_path / "out.wav", dtype="float32")[0]]
+    for keys in ("Ctrl+3", "Ctrl+4"):
+        user.press(keys)
+        sounds.append(user.heard())
+    assert all(np.array_equal(sound, expected) for sound in sounds)
+    user.press("Ctrl+1")
+    user.press("Ctrl+Z")
+    user.wait()
+    assert np.array_equal(user.heard(), user.noisy)

@@ -1,0 +1,37 @@
+"""Tiles that took long to compute, kept on disk. Both functions run in workers."""
+
+import numpy as np
+
+from dsp import disk_cache
+from dsp.audio.source import Audio
+from dsp.audio.spans import TimeSpan
+from dsp.stages.identity import identify
+from gui.widgets.tile_source import Grid, TileSource
+
+REVISION = 1  # raised whenever a source would draw other pixels
+LEAST_SAMPLES = 1 << 13  # of all channels in one column: a closer view is quickly computed again
+
+
+def is_worth_storing(audio: Audio, grid: Grid) -> bool:
+    return grid.hop * audio.channels >= LEAST_SAMPLES
+
+
+def store_tile(source: TileSource, audio: Audio, grid: Grid, index: int, codes: np.ndarray) -> None:
+    if known := identify(audio):
+        arrays = {"codes": codes, "patched": np.reshape(known.patched, (-1, 2))}
+        disk_cache.store(_key(source, known.key, grid, index), arrays)
+
+
+def recall_tile(
+    source: TileSource, audio: Audio, grid: Grid, index: int
+) -> tuple[np.ndarray, list[TimeSpan]] | None:
+    """Its bytes, and the spans in which repairs, then or now, make them out of date."""
+    if (known := identify(audio)) and (
+        arrays := disk_cache.recall(_key(source, known.key, grid, index))
+    ):
+        return arrays["codes"], [*map(tuple, arrays["patched"].tolist()), *known.patched]
+    return None
+
+
+def _key(source: TileSource, sound: tuple, grid: Grid, index: int) -> tuple:
+    return "tile", REVISION, type(source).__name__, sound, grid, index
