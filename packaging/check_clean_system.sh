@@ -127,9 +127,9 @@ check_window() {
     wait_for "the first track" has_focus 'demo-before*'
     sleep 2
     screenshot opened
-    # At 1280x720 the 16 s lie between x = 288 and 988, and the cough between 396 and 434.
-    xdotool mousemove 404 280 key d mousedown 1
-    for point in {404\ {160,400,520,630},426\ {630,520,400,280,160}}; do
+    # At 1280x720 the 20 s lie between x = 288 and 988, and the cough between 374 and 405.
+    xdotool mousemove 381 280 key d mousedown 1
+    for point in {381\ {160,400,520,630},398\ {630,520,400,280,160}}; do
         # shellcheck disable=SC2086
         xdotool mousemove $point sleep 0.05
     done

@@ -1,6 +1,7 @@
 """Small seeded signals whose clean version is known."""
 
 import numpy as np
+from scipy import signal
 
 from dsp import ArrayAudio, Region, Settings, repair_regions
 from dsp.repair.paint.shapes import Box
@@ -26,6 +27,25 @@ def with_burst(clean, start_s=3.0, end_s=3.4, rate=RATE, level=0.1, seed=1):
     noisy, span = clean.copy(), slice(round(start_s * rate), round(end_s * rate))
     noisy[span] += np.random.default_rng(seed).normal(0, level, noisy[span].shape)
     return noisy
+
+
+def with_pause(music, start_s=4.0, length_s=4.0):
+    """The music stops for a while. A dull room tone, different on each channel, lies under all."""
+    gap = np.zeros((round(length_s * RATE), music.shape[1]))
+    sound = np.insert(music, round(start_s * RATE), gap, axis=0)
+    white = np.random.default_rng(5).normal(0, 2e-4, sound.shape)
+    return (sound + signal.lfilter([1], [1, -0.8], white, axis=0)).astype(np.float32)
+
+
+def octave_errors_db(clean, result, start_s, end_s, rate=RATE):
+    """The level of `result` over that of `clean`, in octaves from 250 Hz and tenths of a second."""
+    part = slice(round(start_s * rate), round(end_s * rate))
+    truth, got = (
+        signal.spectrogram(sound[part].T, rate, "hann", rate // 10)[2].sum(axis=0)
+        for sound in (clean, result)
+    )
+    edges = [25, 50, 100, 200, 400, 800]
+    return 10 * np.log10(np.add.reduceat(got, edges)[:-1] / np.add.reduceat(truth, edges)[:-1])
 
 
 def span(start_s, end_s, *band, **settings):

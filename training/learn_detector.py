@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 import soxr
-from training.detector_material import DATA, RATE, SYNTHETIC, mixture
 from scipy.special import expit
 
 from dsp import ArrayAudio
@@ -19,6 +18,7 @@ from dsp.detection.classifier import TAPS, VERSION, Weights, layers
 from dsp.detection.cues import Grid, Passage
 from dsp.files import write_text
 from dsp.threads import parallel_map
+from training.detector_material import DATA, RATE, SYNTHETIC, mixture
 
 TARGET = Path(__file__).resolve().parents[1] / "resources" / "detector.json"
 MIXTURES, NETWORKS = 396, 2

@@ -1,4 +1,4 @@
-"""A short piano piece with a cough, a door and a phone in it, synthesised on the spot."""
+"""A short piano piece with two coughs, a door and a phone in it, synthesised on the spot."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from dsp.audio.labels.files import Label
 from dsp.audio.source import ArrayAudio
 
 RATE = 44100
-_LENGTH = 16 * RATE
+_LENGTH = 20 * RATE
 _STEP_S = 0.3  # an eighth note; a bar has six
 _LEAD_IN_S = 0.15
 _NOTE_S = 2.4
@@ -20,7 +20,7 @@ _BARS = (
     ((41, 53, 60, 57, 60, 53), ((0, 3, 81), (3, 1, 79), (4, 2, 77))),
     ((43, 55, 62, 59, 62, 55), ((0, 2, 79), (2, 2, 71), (4, 2, 74))),
 )
-_LAST_CHORD = (36, 48, 55, 64, 72)
+_PAUSE_STEPS, _LAST_CHORD = 12, (36, 48, 55, 64, 72)
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,13 @@ class Demo:
 
 
 def make_demo() -> Demo:
-    """Sixteen seconds of stereo sound, the same on every call."""
+    """Twenty seconds of stereo sound, the same on every call."""
     rng = np.random.default_rng(7)
     room = _room(rng)
     clean = _reverberate(_piece(rng), room)[:, :_LENGTH]
     clean *= 0.45 / abs(clean).max()
-    clean += 1e-4 * rng.standard_normal(clean.shape, np.float32)  # no hall is silent
+    for side in clean:  # no hall is silent
+        side += 5e-4 * _coloured(rng.standard_normal(_LENGTH), ((0, 150, 1.0), (0, 6000, 0.04)))
     clean *= _fade(_LENGTH, 0.01, 0.7)
 
     noisy, labels = clean.copy(), []
@@ -46,6 +47,7 @@ def make_demo() -> Demo:
         ("Cough", _cough(rng), 2.5, -0.5, 0.45, (None, None)),
         ("Door slam", _door(rng), 7.9, 0.6, 0.5, (None, None)),
         ("Phone", _phone(), 11.6, 0.3, 0.14, (1000.0, 9000.0)),
+        ("Cough in the pause", _cough(rng), 16.2, 0.4, 0.2, (None, None)),
     ):
         heard = _reverberate(_panned(sound, pan), room)[:, : len(sound) + RATE // 5]
         heard *= _fade(heard.shape[1], 0.001, 0.2) * peak / abs(heard).max()
@@ -60,7 +62,7 @@ def _piece(rng: np.random.Generator) -> np.ndarray:
     for bar, (chord, tune) in enumerate(_BARS * 2):
         notes += [(6 * bar + i, 6 - i, key, 0.4 if i else 0.65) for i, key in enumerate(chord)]
         notes += [(6 * bar + i, held, key, 1.0) for i, held, key in tune]
-    notes += [(12 * len(_BARS), 6, key, 0.55) for key in _LAST_CHORD]
+    notes += [(12 * len(_BARS) + _PAUSE_STEPS, 6, key, 0.55) for key in _LAST_CHORD]
 
     strings = {key: _string(key, rng) for key in sorted({note[2] for note in notes})}
     out = np.zeros((2, _LENGTH), np.float32)

@@ -94,7 +94,7 @@ def onsets(folder: Path) -> str:
 
 
 def similar(folder: Path) -> str:
-    noisy, clean, phone = demo().noisy, demo().clean, demo().labels[-1]
+    noisy, clean, phone = demo().noisy, demo().clean, demo().labels[2]
     early = 8 * noisy.rate
     twice = noisy.samples.copy()
     twice[:-early] += (noisy.samples - clean.samples)[early:]

@@ -17,6 +17,7 @@ from dsp.audio.writing.encoding import BIT_DEPTHS
 from dsp.audio.writing.export import check_export
 from dsp.audio.writing.overwrite import check_overwrite, overwrite_original
 from dsp.detection import SENSITIVITY, find_noises
+from dsp.repair.engine.report import place
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.method import KEYWORDS
@@ -113,6 +114,9 @@ def run(options: argparse.Namespace) -> None:
             regions = [replace(region, channels=channels) for region in detected] + regions
         with progress_line("Repairing") as progress:
             repaired = repair_regions(recording, regions, reference=reference, progress=progress)
+        for region, report in repaired.reports:
+            say(f"{place(region)}: {report.summary}")
+        warn(repaired.warnings)
         if options.output:
             write_audio(repaired, options.output, options.bit_depth)
             written = str(options.output)

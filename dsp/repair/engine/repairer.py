@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from dsp.audio.channels import Channels, check_channels, columns, only_channels, share_a_channel
-from dsp.audio.patch import Patch, Repaired
+from dsp.audio.patch import Patch
 from dsp.audio.source import Audio, duration_s, overlap
 from dsp.audio.spans import Span, merged, touches
 from dsp.cache import Cache
@@ -19,9 +19,9 @@ from dsp.limits import MOST_REGIONS
 from dsp.progress import Progress, no_progress, part
 from dsp.repair.engine.other_take import OtherTake, Reference
 from dsp.repair.engine.passages import PassageFinder
-from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, removed_db
+from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, Reported, removed_db
 from dsp.repair.methods import METHODS
-from dsp.repair.methods.auto import similar_moments
+from dsp.repair.methods.auto import hybrid
 from dsp.repair.paint.confinement import Paint, painted_span
 from dsp.repair.region import Region
 from dsp.repair.scenes.analysis import Analysis
@@ -34,7 +34,7 @@ JOIN_S = 0.05
 LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
 SOURCE_MARK_S = 0.1
 LOOK_AHEAD_S = 60.0
-RESULTS_REVISION = 2  # raised whenever a region would give other samples, to void stored results
+RESULTS_REVISION = 3  # raised whenever a region would give other samples, to void stored results
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,7 @@ class _Noise:
     keywords: Hashable  # the state of the region's dictionaries
     reference: Reference | None
     hubness: HubnessCurve | None
+    report: Report
     is_draft: bool  # made without searching the whole recording
 
     def holds_for(self, region: Region, painted: list[Span], reference: Reference | None) -> bool:
@@ -94,7 +95,7 @@ class Repairer:
         if duration_s(self.audio) <= LONGEST_PREPARED_S:
             with single_threaded_blas():
                 whole = 0, self.audio.length
-                similar_moments.prepare(self._analysis, whole, part(progress, 0.2, 1))
+                hybrid.prepare(self._analysis, whole, part(progress, 0.2, 1))
 
     def look_ahead(self, start_s: float, end_s: float, progress: Progress = no_progress) -> None:
         """Do ahead of time the analysis that a repair within this view would wait for."""
@@ -102,7 +103,7 @@ class Repairer:
         first, last = (round((middle_s + side * LOOK_AHEAD_S / 2) * rate) for side in (-1, 1))
         with single_threaded_blas():
             span = max(first, 0), min(last, self.audio.length)
-            similar_moments.prepare(self._analysis, span, progress)
+            hybrid.prepare(self._analysis, span, progress)
 
     def repair(
         self,
@@ -136,10 +137,10 @@ class Repairer:
             removed[:, shared] -= taken_over[:, shared]
         if region.settings["wet"] != 100:
             removed = removed * np.float32(region.settings["wet"] / 100)
-        patch = Patch(start, removed)
-        fall_db = removed_db(self.audio, patch)
-        advice = NOTHING_ADVICE if fall_db < NOTHING_DB else ""
-        return Repair(patch, noise, region, covered_by, Report(fall_db, advice))
+        patch, report = Patch(start, removed), noise.report
+        if removed is not noise.patch.removed:  # a small figure is then the user's own doing
+            report = replace(report, removed_db=removed_db(self.audio, patch))
+        return Repair(patch, noise, region, covered_by, report)
 
     def is_current(self, repair: Repair, regions: Sequence[Region], index: int) -> bool:
         """Whether repairing `regions[index]` again would give `repair`."""
@@ -181,6 +182,7 @@ class Repairer:
         noise = np.zeros((stop - start, len(chosen)), np.float32)
         consulted: list[Span] = []
         centres: list[int] = []
+        advice = ""
         for number, (first, last) in enumerate(pairwise(cuts)):
             last = min(last + join, stop)
             passages, looked_at = self._finder.find((first, last), painted)
@@ -194,6 +196,7 @@ class Repairer:
             rising = np.minimum(np.arange(last - first) / join, 1)[:, None] if number else 1
             noise[into] += (estimate.noise - noise[into]) * rising
             consulted += looked_at
+            advice = advice or estimate.advice
             centres += estimate.sources.tolist()
         mark = round(SOURCE_MARK_S * rate / 2)
         marks = merged(
@@ -202,14 +205,17 @@ class Repairer:
         consulted = merged(consulted)
         removed = np.zeros((stop - start, audio.channels), np.float32)
         removed[:, chosen] = paint.confine(noise, start)
+        patch = Patch(start, removed)
+        fall_db = removed_db(audio, patch)
         return _Noise(
-            Patch(start, removed),
+            patch,
             tuple((first / rate, last / rate) for first, last in marks),
             tuple(consulted),
             _touching(painted, consulted),
             keywords,
             reference,
             estimate.hubness,
+            Report(fall_db, NOTHING_ADVICE if fall_db < NOTHING_DB else advice),
             is_draft,
         )
 
@@ -227,9 +233,10 @@ def repair_regions(
     *,
     reference: Audio | None = None,
     progress: Progress = no_progress,
-) -> Repaired:
+) -> Reported:
     """`audio` with every enabled region repaired, to be read by range or exported.
 
+    Its `reports` say how much each region lost, and its `warnings` which are in doubt.
     `reference` is another take, whose matching moments serve as more clean sound.
     Raises StillroomError for a region outside the recording, or if nothing clean is left.
     """
@@ -237,12 +244,12 @@ def repair_regions(
     wanted = [index for index, region in enumerate(regions) if region.enabled]
     for index in wanted:
         check_region(regions[index], audio)
-    repairer, patches = Repairer(audio, Reference(reference) if reference else None), []
+    repairer, repairs = Repairer(audio, Reference(reference) if reference else None), []
     for done, index in enumerate(wanted):
         step = part(progress, done / len(wanted), (done + 1) / len(wanted))
-        patches.append(repairer.repair(regions, index, step).patch)
+        repairs.append(repairer.repair(regions, index, step))
     progress(1.0)
-    return Repaired(audio, patches)
+    return Reported(audio, [(each.region, each.patch, each.report) for each in repairs])
 
 
 def check_region_count(count: int) -> None:

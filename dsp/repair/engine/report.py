@@ -1,11 +1,13 @@
 """What a repair tells the user about itself."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio
+from dsp.repair.region import Region
 from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft
@@ -29,6 +31,22 @@ class Report:
         if self.removed_db < NOTHING_DB:
             return "Nothing removed"
         return f"Up to {self.removed_db:.0f} dB removed"
+
+
+class Reported(Repaired):
+    """A repaired sound, with a report for each region that was repaired."""
+
+    def __init__(self, source: Audio, done: Sequence[tuple[Region, Patch, Report]]) -> None:
+        super().__init__(source, [patch for _, patch, _ in done])
+        self.reports = tuple((region, report) for region, _, report in done)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{place(each)}: {report.advice}" for each, report in self.reports if report.advice]
+
+
+def place(region: Region) -> str:
+    return f"{region.bounds.start_s:.2f} s to {region.bounds.end_s:.2f} s"
 
 
 def removed_db(audio: Audio, patch: Patch) -> float:

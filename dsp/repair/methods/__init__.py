@@ -1,10 +1,20 @@
 """The repair methods. Each module declares one; listing it here puts it in the rack and flags."""
 
-from dsp.repair.methods import context, kam, nmf, nmf_kam, rebuild, shift, visibility
-from dsp.repair.methods.auto import similar_moments
+from dsp.repair.methods import (
+    attenuate,
+    context,
+    kam,
+    nmf,
+    nmf_kam,
+    rebuild,
+    room_tone,
+    shift,
+    visibility,
+)
+from dsp.repair.methods.auto import hybrid, similar_moments
 from dsp.repair.methods.method import Method
 
-METHODS: dict[str, Method] = {
-    m.METHOD.name: m.METHOD
-    for m in (similar_moments, kam, context, shift, visibility, nmf, nmf_kam, rebuild)
-}
+_EVERYDAY = hybrid, room_tone, attenuate, rebuild, similar_moments
+_FROM_THE_PAPERS = kam, context, shift, visibility, nmf, nmf_kam
+
+METHODS: dict[str, Method] = {m.METHOD.name: m.METHOD for m in (*_EVERYDAY, *_FROM_THE_PAPERS)}

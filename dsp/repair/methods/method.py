@@ -28,6 +28,7 @@ class Estimate:
     noise: np.ndarray  # samples × channels, from scene.start to scene.stop
     sources: np.ndarray  # the centres, in samples, of the clean moments that it drew on
     hubness: HubnessCurve | None = None  # if k was chosen automatically
+    advice: str = ""  # why it is unsure and what to try
 
 
 @dataclass(frozen=True)

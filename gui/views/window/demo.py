@@ -12,7 +12,8 @@ from gui.widgets.axes import clock
 
 
 def open_demo(shell: Shell) -> None:
-    path = user_folder() / "Stillroom demo.wav"  # a real file, so that a project can refer to it
+    # A real file, so that a project can refer to it. Other sound therefore needs another name.
+    path = user_folder() / "Demo concert.wav"
     session = shell.session
     in_use = session.uses(path)
 

@@ -7,10 +7,10 @@ def test_the_noises_are_loud_and_lie_inside_their_labels():
     demo = make_demo()
     rate, clean = demo.clean.rate, demo.clean.samples
     noise = demo.noisy.samples - clean
-    assert clean.shape == (16 * rate, 2)
+    assert clean.shape == (20 * rate, 2)
     assert 0.3 < abs(demo.noisy.samples).max() < 0.95
     assert 0.5 < np.corrcoef(clean.T)[0, 1] < 0.99
-    assert len(demo.labels) == 3
+    assert len(demo.labels) == 4
     for label in demo.labels:
         span = slice(round(label.start_s * rate), round(label.end_s * rate))
         assert noise[span].std() > 0.3 * clean[span].std()

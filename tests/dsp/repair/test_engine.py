@@ -16,7 +16,7 @@ CLEAN = melody()
 NOISY = with_burst(CLEAN)
 
 
-@pytest.mark.parametrize("method", ["auto", "kam"])
+@pytest.mark.parametrize("method", ["auto", "similar", "kam"])
 @pytest.mark.parametrize(("rate", "channels"), [(8000, 1), (44100, 2), (16000, 6)])
 def test_noise_falls_and_nothing_else_changes(method, rate, channels):
     clean = melody(6, rate) * np.linspace(1, 0.5, channels, dtype=np.float32)

@@ -1,1 +1,1 @@
-"""The default method and its parts."""
+"""The default method, the one without networks, and their parts."""

@@ -1,0 +1,58 @@
+"""The second pass: at a short window, a network follows the noise's rise and fall, and fills."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.audio.patch import Patch, Removed
+from dsp.repair.methods.auto import cues
+from dsp.repair.methods.auto.partials import Parted
+from dsp.repair.scenes.scene import Scene
+from dsp.transforms.bands import band_edges, spread
+from dsp.transforms.stft import Stft
+
+NETWORK, WINDOW_S, BANDS_PER_OCTAVE = "repair-envelope", 0.046, 24
+MOST_FILL = 4.0
+
+
+class Layers(NamedTuple):
+    """The spectra in view, which the network's gains mix."""
+
+    stft: Stft
+    edges: np.ndarray
+    mixture: np.ndarray
+    noise: np.ndarray
+    fill: np.ndarray
+    seen: cues.Cues
+
+
+class Refined(NamedTuple):
+    noise: np.ndarray  # samples × channels, to subtract; the fill is in it, negated
+    presence: float  # the log odds that there is any noise
+    filled: float  # the share of the result's power that is fresh sound
+
+
+def refine(scene: Scene, parted: Parted, bias: float) -> Refined:
+    """`bias` is added to the log odds of removing, and a negative one also thins the fill."""
+    stft, edges, mixture, noise, fill, seen = layers(scene, parted)
+    own = cues.frames_in_view(scene, stft)[1]
+    odds, presence = cues.ask(NETWORK, seen)
+    of_music, of_noise = spread(cues.likelihood(np.float32(bias) - odds[:2, own]), edges)
+    of_fill = cues.likelihood(odds[2, own]) * np.float32(MOST_FILL * np.exp(min(bias, 0)))
+    mixture, noise, fill = mixture[:, own], noise[:, own], fill[:, own] * spread(of_fill, edges)
+    removed = (mixture - noise) * of_music + noise * of_noise
+    fresh, kept = (float(np.vdot(part, part).real) for part in (fill, mixture - removed))
+    return Refined(scene.samples(stft, removed - fill), presence, fresh / (fresh + kept + 1e-300))
+
+
+def layers(scene: Scene, parted: Parted) -> Layers:
+    stft = Stft.lasting(WINDOW_S, scene.audio.rate)
+    edges = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE)
+    frames, _ = cues.frames_in_view(scene, stft)
+    mixture = stft.forward(scene.audio, frames)
+    noise, fill = (
+        stft.forward(Removed(scene.audio, [Patch(parted.start, samples)]), frames)
+        for samples in (parted.noise, parted.fill)
+    )
+    seen = cues.envelope_cues(scene, stft, edges, mixture, noise, fill, parted.around)
+    return Layers(stft, edges, mixture, noise, fill, seen)

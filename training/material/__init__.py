@@ -1,0 +1,1 @@
+"""Recordings to learn from: public ones, and more made from them."""

@@ -1,0 +1,105 @@
+"""How wrong an answer is, in decibels, from stored powers: training needs no FFT."""
+
+import math
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from dsp.repair.methods.auto.cues import DECIBELS_A_UNIT, MIDDLE_DB
+from dsp.repair.methods.auto.envelope import MOST_FILL
+
+Batch = dict[str, Tensor]
+Scores = dict[str, Tensor]  # one value for each example; "loss" is what training lowers
+
+BEST_SDR = 1e-4
+HEARD_RANGE_DB, LEVEL_WEIGHT = 60.0, 1.0
+TINY = 1e-12
+
+
+def partials_scores(answer: Tensor, presence: Tensor, batch: Batch) -> Scores:
+    mixture, paint = _power(batch["cells"][:, 0]), batch["cells"][:, 3]
+    best_share, left, clean_level = batch["truth"].unbind(1)
+    left, weights = _power(left), paint * batch["widths"][:, None]
+    error = (mixture * (answer[:, 0].sigmoid() - best_share) ** 2 + left) * weights
+    clean, before = _power(clean_level) * weights, (mixture * best_share**2 + left) * weights
+    groups = _groups(batch, 3)
+    error, clean, before = (part @ groups for part in (error, clean, before))
+    total = clean.sum((1, 2)) + TINY
+    distortion, untouched = (_db(x.sum((1, 2)) / total + BEST_SDR) for x in (error, before))
+    masking = _in_blocks(clean, 4) + 1e-6 * total[:, None, None] / clean.shape[1]
+    audible = _mean(_db(_in_blocks(error, 4) / masking + 0.01), _in_blocks(clean, 4) > 0)
+    floor = clean_level.amax((1, 2), True) - 80 / DECIBELS_A_UNIT
+    missed = answer[:, 1].maximum(floor - 0.5) - clean_level.maximum(floor)
+    level = _mean(missed.abs(), paint) * DECIBELS_A_UNIT
+    has_noise, in_pause = batch["facts"].unbind(1)
+    loss = (distortion * (1 - 0.7 * in_pause) + 0.6 * audible) * (0.4 + 0.6 * has_noise)
+    loss = loss + 0.3 * level + 0.5 * _surprise(presence, has_noise)
+    return {"loss": loss, "gain": untouched - distortion, "audible": audible, "level": level}
+
+
+def envelope_scores(answer: Tensor, presence: Tensor, batch: Batch) -> Scores:
+    noise_1, music_1, music_2, clean_1, clean_2, clean_3, fill_4 = batch["truth"].unbind(1)
+    keep_music, keep_noise, add_fill = answer.sigmoid().unbind(1)
+    kept_1, kept_2 = keep_music * music_1 + keep_noise * noise_1, keep_music * music_2
+
+    def error_of(along_1: Tensor, along_2: Tensor) -> Tensor:
+        return (along_1 - clean_1) ** 2 + (along_2 - clean_2) ** 2 + clean_3**2
+
+    weights = _power(batch["cells"][:, 0]) * batch["cells"][:, 3] * batch["widths"][:, None]
+    groups = _groups(batch, 5)
+    error, before, first_pass, clean, kept, fill = (
+        _in_blocks(part * weights, 2) @ groups
+        for part in (
+            error_of(kept_1, kept_2), error_of(music_1 + noise_1, music_2),
+            error_of(music_1, music_2), clean_1**2 + clean_2**2 + clean_3**2,
+            kept_1**2 + kept_2**2, (MOST_FILL * add_fill * fill_4) ** 2,
+        )
+    )  # fmt: skip
+    has_noise, in_pause = batch["facts"].unbind(1)
+    # In a pause, fresh room tone is as good as the true one.
+    fill_error = fill * (1 - in_pause * has_noise)[:, None, None]
+    total, painted = clean.sum((1, 2)) + TINY, clean > 0
+    distortion, untouched, unrefined = (
+        _db(x.sum((1, 2)) / total + BEST_SDR) for x in (error + fill_error, before, first_pass)
+    )
+    floor = clean.amax((1, 2), True) * 10 ** (-HEARD_RANGE_DB / 10) + TINY
+    audible = _mean(_db((error + 0.3 * fill_error) / (clean + floor) + 0.01), painted)
+    level = _mean(_db((kept + fill + floor) / (clean + floor)).abs(), painted)
+    got, wanted = (_in_blocks(_in_octaves(x), 4) + TINY for x in (kept + fill, clean))
+    worst = (_mean(_db(got / wanted) ** 4, wanted > 2 * TINY) + 1e-4) ** 0.25
+    loss = distortion + 0.3 * audible + LEVEL_WEIGHT * level + (0.2 + 0.8 * in_pause) * worst
+    loss = loss * (0.5 + 0.5 * has_noise) + 0.5 * _surprise(presence, has_noise)
+    scores = {"gain": untouched - distortion, "refined": unrefined - distortion, "worst": worst}
+    return scores | {"loss": loss, "audible": audible, "level": level}
+
+
+def _in_octaves(groups: Tensor) -> Tensor:
+    padded = functional.pad(groups, (0, -groups.shape[2] % 4))
+    return padded.unflatten(2, (-1, 4)).sum(3)
+
+
+def _power(levels: Tensor) -> Tensor:
+    return torch.exp((levels * DECIBELS_A_UNIT + MIDDLE_DB) * (math.log(10) / 10))
+
+
+def _db(ratio: Tensor) -> Tensor:
+    return 10 * torch.log10(ratio)
+
+
+def _groups(batch: Batch, per_octave: int) -> Tensor:
+    """Examples × bands × groups: ones that pool bands, evenly below 300 Hz and by octaves above."""
+    place = (per_octave * torch.log2(1 + batch["lows_hz"] / 300)).long()
+    return functional.one_hot(place).float()
+
+
+def _in_blocks(values: Tensor, frames: int) -> Tensor:
+    return values.unflatten(1, (-1, frames)).mean(2)
+
+
+def _mean(values: Tensor, weights: Tensor) -> Tensor:
+    return (values * weights).sum((1, 2)) / (weights.sum((1, 2)) + TINY)
+
+
+def _surprise(odds: Tensor, truth: Tensor) -> Tensor:
+    return functional.binary_cross_entropy_with_logits(odds, truth, reduction="none")
