@@ -35,12 +35,19 @@ def read_plain(lines: Lines, labels: Labels) -> None:
                 backwards.append((lines.number, label))
     if not labels and any(not is_blank(line) and not COMMENT.match(line) for line in lines.all):
         raise NoLabels("no line begins with a start and an end in seconds")
-    bare = not any(label.text for label in labels)
-    spans = sorted((label.start_s, label.end_s) for _, label in backwards)
-    overlapping = any(one[1] > other[0] for one, other in pairwise(spans))
-    if backwards and (overlapping or bare):
+    if backwards and not _merely_swapped([label for _, label in backwards], labels):
         lines.number = backwards[0][0]
         raise ValueError(f"its second number could be an end, a duration or a name; {_ADVICE}")
+
+
+def _merely_swapped(backwards: list[Label], labels: Labels) -> bool:
+    """An end lies near its start. A duration or a numbered name has no reason to."""
+    if any(label.start_s < label.end_s / 2 for label in backwards):
+        return False
+    if any(label.text or (label.low_hz, label.high_hz) != (None, None) for label in labels):
+        return True
+    spans = sorted((label.start_s, label.end_s) for label in labels)
+    return all(one[1] <= other[0] for one, other in pairwise(spans))
 
 
 def _check_third_cell(line: str, first: str, second: str) -> None:

@@ -87,6 +87,11 @@ def test_a_code_page_is_recognised_from_a_few_names(read, encoding, names):
     assert [label.text for label in read(text, encoding)] == names
 
 
+def test_a_start_and_an_end_that_lie_together_are_swapped(read):
+    assert read("10\t10.3\n20.5\t20.1") == [Label(10, 10.3), Label(20.1, 20.5)]
+    assert read("3.4\t3.1\ta\n3.3\t3\tb") == [Label(3.1, 3.4, "a"), Label(3, 3.3, "b")]
+
+
 def test_a_name_may_be_a_number(read):
     text = "1.5\t2.5\t1\n3.000000\t4.000000\t4.5\n5\t6\t2 coughs\n7\t8\t3"
     assert [label.text for label in read(text)] == ["1", "4.5", "2 coughs", "3"]
@@ -121,6 +126,7 @@ def test_one_time_is_a_point_and_an_empty_file_has_no_labels(read):
         ("0.5\t1\t0.75\tcough", "line 1: .*a value and a duration"),
         ("1\t2.0\t2.5\tcough", "line 1: .*a number, a start and an end"),
         ("0.5,1.1\n1.0,1.2\n1.5,1.3", "line 3: .*a duration or a name"),
+        ("2.5\t0.5\tcough", "line 1: .*a duration or a name"),
         ("2.5\t0.5\tcough\n6.5\t0.4\tphone", "line 1: .*a duration or a name"),
         ("\t2\ta", "line 1: .*nothing"),
         ("1\t\ta", "line 1: .*nothing"),
