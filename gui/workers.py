@@ -9,6 +9,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from enum import Enum
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ from dsp.errors import Cancelled
 from dsp.progress import Progress
 
 PROGRESS_INTERVAL_S = 0.04
+NICENESS = 5  # of threads that nobody's hand or ear is waiting for
 
 T = TypeVar("T")
 
@@ -31,6 +33,7 @@ class Pool(Enum):
     PICTURE = "picture"
     FILES = "files"
     AHEAD = "ahead"  # work that nobody is waiting for yet
+    IN_VIEW = "in view"  # the same for what is in sight, which must not queue behind hours of it
     AUTOSAVE = "autosave"  # one thread, so that copies are written in order
 
 
@@ -122,7 +125,8 @@ class _Threads:
         self.waiting: queue.PriorityQueue[tuple[int, int, Job]] = queue.PriorityQueue()
         self.unfinished: set[Job] = set()
         self._order = itertools.count()
-        alone = pool in (Pool.AHEAD, Pool.AUTOSAVE)
+        self._yields = pool in (Pool.PICTURE, Pool.AHEAD, Pool.IN_VIEW)
+        alone = pool in (Pool.AHEAD, Pool.IN_VIEW, Pool.AUTOSAVE)
         threads = 1 if alone else max(2, min(4, (os.cpu_count() or 2) // 2))
         for _ in range(threads):
             threading.Thread(target=self._serve, name=pool.value, daemon=True).start()
@@ -132,6 +136,10 @@ class _Threads:
         self.waiting.put((-priority, next(self._order), job))
 
     def _serve(self) -> None:
+        # Linux does not favour the window's thread by itself, and only there is this per thread.
+        if self._yields and sys.platform == "linux":
+            with suppress(OSError):
+                os.nice(NICENESS)
         while True:
             job = self.waiting.get()[-1]
             parcel = deque([job._run()])

@@ -8,7 +8,9 @@ from dataclasses import astuple
 from importlib import import_module
 
 # The window goes first, before the peers' libraries have swollen this process.
-ROWS = dict.fromkeys(("repair", "frames", "launch"), "interaction") | dict.fromkeys(
+ROWS = dict.fromkeys(
+    ("repair", "frames", "concert_frames", "launch"), "interaction"
+) | dict.fromkeys(
     ("kam", "nmf", "hpss", "full_dtw", "alignment", "novelty", "degrees", "detection"), "kernels"
 )
 

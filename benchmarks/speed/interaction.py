@@ -30,14 +30,23 @@ def repair() -> Row:
 
 
 def frames() -> Row:
+    return _frames("an hour", 60, FORM)
+
+
+def concert_frames() -> Row:
+    """It needs 6.3 GB in the temporary folder."""
+    return _frames("three hours at 96 kHz", 180, (96000, 2, "PCM_24"))
+
+
+def _frames(what: str, minutes: int, form: tuple[int, int, str]) -> Row:
     with tempfile.TemporaryDirectory() as folder:
-        path = write_concert(Path(folder, "concert.wav"), 60, *FORM)
+        path = write_concert(Path(folder, "concert.wav"), minutes, *form)
         with showing(path) as (window, _):
             times = frame_times(window)
     share = float(np.mean(np.concatenate(list(times.values())) <= 0.016))
     note = ", ".join(f"{name} {np.mean(each <= 0.016):.0%}" for name, each in times.items())
     return Row(
-        "Scroll, zoom and paint on an hour",
+        f"Scroll, zoom and paint on {what}",
         "16 ms a frame",
         f"{share:.0%}",
         "95%",

@@ -41,6 +41,9 @@ class Grid:
     resolution: int
     pixel_ratio: float
 
+    def __hash__(self) -> int:
+        return self.hop  # every frame looks up every tile, and hashing all the fields is slow
+
 
 class TileSource(Protocol):
     """A picture over time and frequency. `render` and `brightest` run in workers."""

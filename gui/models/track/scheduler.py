@@ -41,7 +41,7 @@ class RepairScheduler(QObject):
         self._job = LatestJob(self, Pool.WORK)
         self._warm_up = LatestJob(self, Pool.AHEAD)
         self._ahead: TimeSpan | None = None  # the view that is still to be analysed
-        self._looking = LatestJob(self)  # not behind the warm-up, which takes minutes on hours
+        self._looking = LatestJob(self, Pool.IN_VIEW)
         self._prepare()
 
     @property
@@ -189,7 +189,7 @@ class RepairScheduler(QObject):
         self._looking.cancel()
         if self._ahead and not self.pending:
             work = partial(self._repairer.look_ahead, *self._ahead)
-            self._looking.start(work, on_done=self._looked, on_error=self._looked, priority=-1)
+            self._looking.start(work, on_done=self._looked, on_error=self._looked)
 
     def _looked(self, _: object) -> None:
         self._ahead = None
