@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -47,7 +47,6 @@ class Rack(QFrame):
         self.setProperty("role", "panel")
         self.setAccessibleName("Repair settings")
         self.setMinimumWidth(theme.RACK_WIDTH)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
 
         self.heading = QLabel(textFormat=Qt.TextFormat.PlainText)
         self.heading.setProperty("role", "heading")
@@ -66,7 +65,7 @@ class Rack(QFrame):
         self.form.folded.addWidget(self.hubness)
         self.advice = paragraph("")
         scrolled = QWidget()
-        column(self.advice, self.form, on=scrolled)
+        column(self.advice, self.form, None, on=scrolled)
         self._fields = QFormLayout()
         self._fields.setSpacing(6)
         self.add_field("Preset", self.presets)
@@ -123,13 +122,15 @@ class Rack(QFrame):
 
 
 class _Scroller(QScrollArea):
-    """As high as its content when there is room, and scrolling when there is not."""
+    """Takes the rack's spare room, and scrolls when that is too little."""
 
     def __init__(self, content: QWidget) -> None:
         super().__init__()
         self._content = content
         self.setWidget(content)
         self.setWidgetResizable(True)
+        self.setMinimumHeight(_LEAST_SCROLLED)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         content.setAutoFillBackground(False)
@@ -153,18 +154,6 @@ class _Scroller(QScrollArea):
     def _shield(self, shielded: bool) -> None:
         self._content.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, shielded)
 
-    def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.LayoutRequest:
-            self.updateGeometry()
-        return super().event(event)
-
-    def sizeHint(self) -> QSize:
-        height = self._content.heightForWidth(self.width())
-        return QSize(0, height if height > 0 else self._content.sizeHint().height())
-
-    def minimumSizeHint(self) -> QSize:
-        return QSize(0, min(_LEAST_SCROLLED, self.sizeHint().height()))
-
 
 def _bypass_button() -> QToolButton:
     button = QToolButton()
@@ -180,6 +169,7 @@ def _bypass_button() -> QToolButton:
 
 def _method_box() -> QComboBox:
     box = option_box("Method", {name: (m.label, m.help) for name, m in METHODS.items()})
+    box.setMaxVisibleItems(len(METHODS))
     # The list is wider than the box, so that no name is cut short.
     box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + _LIST_PADDING)
     return box

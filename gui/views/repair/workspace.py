@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QWidget
 
 from dsp.audio.channels import describe_channels
 from dsp.keywords.store import resolve_keyword
@@ -139,11 +139,9 @@ class RepairWorkspace(Workspace):
         switches = row(*map(tool_button, (lanes.waveform, lanes.split)), self.channels, spacing=2)
         under = row(lanes.kinds, switches, None, DisplayControls(self.view))
         picture = column(self.overview, self.marks, lanes, self.dock, under, tall=lanes, spacing=2)
-        shelf, side = QFrame(), QWidget()
-        shelf.setProperty("role", "panel")
+        side = QWidget()
         side.setFixedWidth(self.rack.minimumWidth())
-        column(self.rack, None, on=shelf).setStretch(0, 1000)
-        column(shelf, self.search_tabs, tall=shelf, on=side)
+        column(self.rack, self.search_tabs, tall=self.rack, on=side)
         column(
             self.regions, self.outcome, Hints(self.editor), tall=self.regions, on=self.side_panel
         )
