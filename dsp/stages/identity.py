@@ -35,3 +35,9 @@ def identify(audio: Audio) -> Identity | None:
         return Identity((*inner.key, audio.columns), inner.patched)
     revision = STAGES[audio.settings.stage].revision
     return None if inner.patched else Identity((*inner.key, audio.settings, revision))
+
+
+def exact_key(audio: Audio) -> tuple | None:
+    """The key of exactly this sound, if it has one."""
+    known = identify(audio)
+    return known.key if known and not known.patched else None

@@ -38,7 +38,7 @@ RESULTS_REVISION = 3  # raised whenever a region would give other samples, to vo
 
 
 @dataclass(frozen=True, eq=False)
-class _Noise:
+class Noise:
     """A region's noise before dry/wet and overlaps, with what it depended on."""
 
     patch: Patch
@@ -52,7 +52,7 @@ class _Noise:
     is_draft: bool  # made without searching the whole recording
 
     def holds_for(self, region: Region, painted: list[Span], reference: Reference | None) -> bool:
-        now = _touching(painted, self.consulted), _keyword_state(region), reference
+        now = _touching(painted, self.consulted), keyword_state(region), reference
         return (self.avoided, self.keywords, self.reference) == now
 
 
@@ -61,7 +61,7 @@ class Repair:
     """The result for one region."""
 
     patch: Patch
-    noise: _Noise
+    noise: Noise
     region: Region
     covered_by: tuple[Region, ...]
     report: Report
@@ -80,14 +80,16 @@ class Repair:
 class Repairer:
     """Repairs the regions of one recording. Safe from any thread."""
 
-    def __init__(self, audio: Audio, reference: Reference | None = None) -> None:
+    def __init__(
+        self, audio: Audio, reference: Reference | None = None, noises: Cache[Noise] | None = None
+    ) -> None:
         self.audio = audio
         self.reference = reference  # may be replaced at any time; earlier results go stale
         self._analysis = Analysis(audio)
         self._analysis_of = cache(lambda chosen: Analysis(only_channels(audio, chosen)))
         self._other_take = OtherTake(audio)
         self._finder = PassageFinder(audio)
-        self._cache: Cache[_Noise] = Cache()
+        self._cache = noises or Cache[Noise]()
 
     def prepare(self, progress: Progress = no_progress) -> None:
         """Do ahead of time the analysis that the first repair would wait for."""
@@ -122,7 +124,8 @@ class Repairer:
         check_region(region, self.audio)
         key = _essence(region, wet=100)
         noise = self._cache.get(key)
-        if not hurried or duration_s(self.audio) <= LONGEST_PREPARED_S:
+        is_final = noise is not None and not noise.is_draft and self._holds(noise, region, painted)
+        if not is_final and (not hurried or duration_s(self.audio) <= LONGEST_PREPARED_S):
             self._finder.prepare(part(progress, 0, 0.5))
         if noise is None or not self._holds(noise, region, painted):
             with single_threaded_blas():
@@ -152,7 +155,7 @@ class Repairer:
             and self._holds(repair.noise, new, self._painted(regions, index))
         )
 
-    def _holds(self, noise: _Noise, region: Region, painted: list[Span]) -> bool:
+    def _holds(self, noise: Noise, region: Region, painted: list[Span]) -> bool:
         outgrown = noise.is_draft and self._finder.ready
         return not outgrown and noise.holds_for(region, painted, self.reference)
 
@@ -171,10 +174,10 @@ class Repairer:
             and share_a_channel(later.channels, regions[index].channels)
         )
 
-    def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> _Noise:
+    def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> Noise:
         audio, rate, reference = self.audio, self.audio.rate, self.reference
         is_draft = not self._finder.ready
-        paint, settings, keywords = Paint(region, rate), region.settings, _keyword_state(region)
+        paint, settings, keywords = Paint(region, rate), region.settings, keyword_state(region)
         start, stop = max(paint.reach[0], 0), min(paint.reach[1], audio.length)
         pieces = max(1, round((stop - start) / (SCENE_S * rate)))
         cuts, join = np.linspace(start, stop, pieces + 1).astype(int).tolist(), round(JOIN_S * rate)
@@ -207,7 +210,7 @@ class Repairer:
         removed[:, chosen] = paint.confine(noise, start)
         patch = Patch(start, removed)
         fall_db = removed_db(audio, patch)
-        return _Noise(
+        return Noise(
             patch,
             tuple((first / rate, last / rate) for first, last in marks),
             tuple(consulted),
@@ -279,7 +282,7 @@ def _essence(region: Region, wet: float) -> Region:
     return replace(region, name="", enabled=True, settings=region.settings.replace(wet=wet))
 
 
-def _keyword_state(region: Region) -> Hashable:
+def keyword_state(region: Region) -> Hashable:
     return keyword_stamp(region.settings.to_dict().get("keywords", ()))
 
 

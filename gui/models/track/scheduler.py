@@ -11,8 +11,10 @@ from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 from dsp.repair.engine.other_take import Reference
 from dsp.repair.engine.repairer import LOOK_AHEAD_S, Repair, Repairer
+from dsp.repair.engine.stored import StoredNoises
 from dsp.repair.region import Region
 from dsp.stages.chain import Chain, apply_stages
+from dsp.stages.identity import exact_key
 from dsp.stages.settings import Stages
 from gui.models.problems import describe
 from gui.workers import LatestJob, Pool
@@ -33,7 +35,7 @@ class RepairScheduler(QObject):
         self.errors: dict[int, str] = {}
         self._staging = LatestJob(self)
         self._staged_with: Stages = ()
-        self._repairer = Repairer(audio)
+        self._repairer = _repairer_for(audio, None)
         self._regions: Mapping[int, Region] = {}
         self._repairs: dict[int, Repair] = {}
         self._old: set[int] = set()  # repairs that were made before the stages changed
@@ -144,7 +146,7 @@ class RepairScheduler(QObject):
 
     def _staged(self, audio: Audio) -> None:
         self._staged_with, self._old = self.stages, set(self._repairs)
-        self._repairer = Repairer(audio, self._repairer.reference)
+        self._repairer = _repairer_for(audio, self._repairer.reference)
         self._prepare()
         self.update(self._regions, first=list(self._regions))
 
@@ -232,6 +234,10 @@ class RepairScheduler(QObject):
             self.sound, rate = new, new.original.rate
             spans = sorted((p.start / rate, p.stop / rate) for p in {*patches} ^ {*old.patches})
             self.sound_changed.emit(spans if new.staged is old.staged else None)
+
+
+def _repairer_for(audio: Audio, reference: Reference | None) -> Repairer:
+    return Repairer(audio, reference, StoredNoises(partial(exact_key, audio)))
 
 
 def _ignore(outcome: object) -> None:

@@ -2,10 +2,16 @@
 
 import json
 
+import numpy as np
+import pytest
+import soundfile
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from dsp import Settings
+from dsp import Region, Settings, repair_regions
+from dsp.repair.engine import stored
+from dsp.repair.engine.repairer import Repairer
+from dsp.repair.paint.shapes import Box
 
 
 def reopen(user, path):
@@ -88,3 +94,46 @@ def test_the_keyword_field_gives_the_keys_back(user):
         user.press(key)
         assert user.repair.view.canvas.hasFocus()
         assert (field.line.text(), user.repair.rack.settings["keywords"]) == ("cough", ("cough",))
+
+
+@pytest.fixture
+def estimates(monkeypatch):
+    """The regions that have been repaired from scratch."""
+    made, estimate = [], Repairer._estimate
+    monkeypatch.setattr(Repairer, "_estimate", lambda *a: made.append(a[1]) or estimate(*a))
+    return made
+
+
+def test_repairs_come_from_disk_until_the_engine_changes(user, tmp_path, estimates, monkeypatch):
+    user.drag((3.0, 1000), (3.25, 3000))
+    user.repair.rack.settings_edited.emit(Settings("kam", wet=80), 1, "")
+    user.press("Esc")
+    user.repair.rack.settings_edited.emit(Settings(keywords=["cough"]), 2, "")
+    user.paint_the_noise()
+    user.wait()
+
+    def outcome():
+        repairs = map(user.track.repairs.repair_of, user.track.regions)
+        return user.heard().tobytes(), [(r.report, r.hubness, r.sources) for r in repairs]
+
+    before = outcome()
+    user.session.save(tmp_path / "p.stillroom")
+    estimates.clear()
+    reopen(user, tmp_path / "p.stillroom")
+    assert outcome() == before and not estimates
+    monkeypatch.setattr(stored, "RESULTS_REVISION", -1)
+    reopen(user, tmp_path / "p.stillroom")
+    assert outcome() == before and len(estimates) == 2
+
+
+def test_a_stored_repair_is_not_used_beside_other_paint_or_on_other_sound(user):
+    first, second = (Region((Box(start_s, start_s + 0.3),)) for start_s in (2.97, 1.0))
+    for regions, samples in (([first], None), ([first, second], None), ([first], user.clean)):
+        user.press("Ctrl+Shift+W")
+        if samples is not None:
+            soundfile.write(user.path, samples, 16000, "FLOAT")
+        user.open()
+        user.track.add(regions, "Paint")
+        user.wait()
+        fresh = repair_regions(user.track.audio, regions)
+        assert np.array_equal(user.heard(), fresh.read(0, len(user.noisy)))
