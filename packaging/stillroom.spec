@@ -5,6 +5,7 @@ import uuid
 from pathlib import Path
 
 from PyInstaller.depend.bindepend import get_imports
+from PyInstaller.utils.hooks import collect_submodules
 
 sys.path[:0] = [SPECPATH, str(Path(SPECPATH).parent)]
 
@@ -17,10 +18,13 @@ other_script = sys.argv[1:]
 build_id = work / "build-id.txt"
 build_id.write_text(f"{VERSION}-{uuid.uuid4().hex[:12]}")
 
+# chardet is compiled, so PyInstaller cannot see what its parts import.
+unseen = [*bundle.own_sources(), *bundle.scipy_modules(), *collect_submodules("chardet")]
+
 found = Analysis(
     other_script or [str(bundle.ROOT / "stillroom" / "__main__.py")],
     pathex=[str(bundle.ROOT)],
-    hiddenimports=[] if other_script else [*bundle.own_sources(), *bundle.scipy_modules()],
+    hiddenimports=[] if other_script else unseen,
     datas=[(str(build_id), "."), *bundle.own_data()],
     excludes=bundle.EXCLUDED_MODULES,
     runtime_hooks=[str(Path(SPECPATH) / "hooks" / "start_up.py")],
