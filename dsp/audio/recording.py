@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from dsp.audio.backups import original_of
+from dsp.audio.backups import is_backup, original_of
 from dsp.audio.reading.decoder import Undecodable
 from dsp.audio.reading.decoding import Decoded, decode
 from dsp.audio.reading.libsndfile import Sndfile
@@ -41,7 +41,9 @@ class Recording:
         try:
             self._stamp = _check_file(self.path)
             # Of the file that overwriting would replace, as Stillroom last knew it.
-            self.original_stamp = stamp(original_of(self.path.resolve()))
+            self.original_stamp: tuple[int, int] | None = self._stamp
+            if is_backup(self.path) or self.path.is_symlink():
+                self.original_stamp = stamp(original_of(self.path.resolve()))
             self._parts = survey(self.path)
             self._hold(self._open_in_place() or decode(self.path, self._parts, progress))
         except OSError as error:
