@@ -102,5 +102,5 @@ def test_the_command_overwrites_only_when_told_to(tmp_path):
     labels.write_text("0.5\t0.7\tnoise\n")
     before, command = path.read_bytes(), ["repair", str(path), "--regions", str(labels)]
     assert main([*command, "-o", str(path)]) and path.read_bytes() == before
-    assert not main([*command, "--overwrite-original"])
+    assert not main([*command, "--overwrite-original", "--method", "rebuild"])  # always changes it
     assert (tmp_path / "take (Stillroom backup 1).wav").read_bytes() == before != path.read_bytes()
