@@ -32,23 +32,24 @@ def apply_theme(app: QApplication) -> None:
     font = app.font()
     font.setPixelSize(12)
     app.setFont(font)
-    sheet = Template((RESOURCES / "theme.qss").read_text(encoding="utf-8"))
-    app.setStyleSheet(
-        sheet.substitute(
-            BACKGROUND=BACKGROUND,
-            PANEL=PANEL,
-            RAISED=RAISED,
-            LINE=LINE,
-            TEXT=TEXT,
-            MUTED=MUTED,
-            DISABLED=DISABLED,
-            ACCENT=ACCENT,
-            WARNING=WARNING,
-            DANGER=DANGER,
-            ICONS=(RESOURCES / "icons").as_posix(),
-        )
-    )
+    app.setStyleSheet(style_sheet())
     app.setWindowIcon(icon("app"))
+
+
+def style_sheet() -> str:
+    return Template((RESOURCES / "theme.qss").read_text(encoding="utf-8")).substitute(
+        BACKGROUND=BACKGROUND,
+        PANEL=PANEL,
+        RAISED=RAISED,
+        LINE=LINE,
+        TEXT=TEXT,
+        MUTED=MUTED,
+        DISABLED=DISABLED,
+        ACCENT=ACCENT,
+        WARNING=WARNING,
+        DANGER=DANGER,
+        ICONS=(RESOURCES / "icons").as_posix(),
+    )
 
 
 @cache

@@ -10,6 +10,7 @@ from dsp.project.document import Marker
 from gui.viewport import Viewport
 
 WIDEST_JUMP = 40  # a span is shown in a view at most this many times its length
+AROUND_POINT_S = 20.0  # and a point in one of at most this
 PAGE_LEAD = 0.05  # of the view, left of the playhead after a page is turned
 
 
@@ -75,7 +76,8 @@ class Timeline(QObject):
     def view_of(self, start_s: float, end_s: float) -> Viewport:
         """The view that holds a span at a zoom where it can be worked on; this one if it does."""
         view, length_s = self.view, end_s - start_s
-        span_s = min(max(view.span_s, 1.2 * length_s), max(WIDEST_JUMP * length_s, 5.0))
+        widest_s = max(WIDEST_JUMP * length_s, 5.0) if length_s else AROUND_POINT_S
+        span_s = min(max(view.span_s, 1.2 * length_s), widest_s)
         if span_s == view.span_s and view.holds(start_s) and view.holds(end_s):
             return view
         return view.with_times((start_s + end_s - span_s) / 2, (start_s + end_s + span_s) / 2)

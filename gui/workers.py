@@ -21,7 +21,6 @@ from dsp.errors import Cancelled
 from dsp.progress import Progress
 
 PROGRESS_INTERVAL_S = 0.04
-NICENESS = 5  # of threads that nobody's hand or ear is waiting for
 
 T = TypeVar("T")
 
@@ -35,6 +34,9 @@ class Pool(Enum):
     AHEAD = "ahead"  # work that nobody is waiting for yet
     IN_VIEW = "in view"  # the same for what is in sight, which must not queue behind hours of it
     AUTOSAVE = "autosave"  # one thread, so that copies are written in order
+
+
+_NICENESS = {Pool.PICTURE: 4, Pool.IN_VIEW: 6, Pool.AHEAD: 8}  # they yield to hand and ear
 
 
 class Job:
@@ -125,7 +127,7 @@ class _Threads:
         self.waiting: queue.PriorityQueue[tuple[int, int, Job]] = queue.PriorityQueue()
         self.unfinished: set[Job] = set()
         self._order = itertools.count()
-        self._yields = pool in (Pool.PICTURE, Pool.AHEAD, Pool.IN_VIEW)
+        self._niceness = _NICENESS.get(pool, 0)
         alone = pool in (Pool.AHEAD, Pool.IN_VIEW, Pool.AUTOSAVE)
         threads = 1 if alone else max(2, min(4, (os.cpu_count() or 2) // 2))
         for _ in range(threads):
@@ -137,9 +139,9 @@ class _Threads:
 
     def _serve(self) -> None:
         # Linux does not favour the window's thread by itself, and only there is this per thread.
-        if self._yields and sys.platform == "linux":
+        if sys.platform == "linux":
             with suppress(OSError):
-                os.nice(NICENESS)
+                os.nice(self._niceness)
         while True:
             job = self.waiting.get()[-1]
             parcel = deque([job._run()])

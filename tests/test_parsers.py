@@ -48,6 +48,7 @@ def use_preferences(path):
 PARSERS = {
     "labels.txt": use_labels,
     "project-v1.stillroom": use_project,
+    "project-v2.stillroom": use_project,
     "presets-v1.json": lambda path: list_presets(),
     "preferences-v1.json": use_preferences,
     "keyword-v1.json": read_dictionary,

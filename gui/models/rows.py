@@ -71,6 +71,8 @@ class Rows(QAbstractTableModel):
         return self._headings[section] if role == Role.DisplayRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
+        if not index.isValid():
+            return Flag.NoItemFlags
         return _EDITABLE if self._rename and index.column() == 0 else _PLAIN
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:

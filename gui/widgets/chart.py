@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtSvg import QSvgGenerator
@@ -12,6 +11,7 @@ from PySide6.QtSvg import QSvgGenerator
 from gui import theme
 from gui.widgets.axes import AXIS_WIDTH, Ticks
 from gui.widgets.menu_button import MenuButton
+from gui.widgets.plotting import pg
 
 Table = Mapping[str, np.ndarray]  # columns by their headings
 

@@ -9,7 +9,7 @@ from dsp.stages.identity import identify
 from gui.widgets.tile_source import Grid, TileSource
 
 REVISION = 1  # raised whenever a source would draw other pixels
-LEAST_SAMPLES = 1 << 13  # of all channels in one column: a closer view is quickly computed again
+LEAST_SAMPLES = 1 << 12  # of all channels in one column: a closer view is quickly computed again
 
 
 def is_worth_storing(audio: Audio, grid: Grid) -> bool:

@@ -74,7 +74,7 @@ class RepairWorkspace(Workspace):
         )
         self._keyword_actions = keyword_actions(shell, self)
         self._track: Track | None = None
-        self.outcome = Outcome()
+        self.outcome, self._hints = Outcome(), Hints(self.editor)
         self._lay_out()
 
         self.pictures.rested.connect(self._look_ahead)
@@ -142,9 +142,7 @@ class RepairWorkspace(Workspace):
         side = QWidget()
         side.setFixedWidth(self.rack.minimumWidth())
         column(self.rack, self.search_tabs, tall=self.rack, on=side)
-        column(
-            self.regions, self.outcome, Hints(self.editor), tall=self.regions, on=self.side_panel
-        )
+        column(self.regions, self.outcome, self._hints, tall=self.regions, on=self.side_panel)
         row(picture, side, wide=picture, on=self)
         self.setFocusProxy(self.view.canvas)
 
@@ -198,6 +196,7 @@ class RepairWorkspace(Workspace):
     def _show_status(self) -> None:
         self.regions.refresh()
         self.outcome.show_track(self._track)
+        self._hints.setHidden(bool(self.outcome.advice.text()))  # advice needs the room
         repair = self._track.selected_repair if self._track else None
         self.rack.hubness.set_curve(repair.hubness if repair else None)
         self._show_marks()

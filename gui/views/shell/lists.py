@@ -55,9 +55,12 @@ class RowList(QTreeView):
             self.selectionModel().select(selection, Select.ClearAndSelect | Select.Rows)
         self._following = False
 
-    def fit_rows(self, most: int) -> None:
+    def fit_rows(self, most: int, least: int | None = None) -> None:
+        """Be as high as the rows, up to `most`. Short of room, it may shrink to `least`."""
         self.ensurePolished()
-        self.setFixedHeight(max(0, self.sizeHintForRow(0)) * min(len(self.rows.items), most) + 4)
+        row_px, count = max(0, self.sizeHintForRow(0)), len(self.rows.items)
+        self.setMinimumHeight(row_px * min(count, least or most) + 4)
+        self.setMaximumHeight(row_px * min(count, most) + 4)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() != QEvent.Type.KeyRelease:

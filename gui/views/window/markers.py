@@ -70,7 +70,7 @@ class MarkerList(QWidget):
 
     def _refresh(self, *chosen: Marker) -> None:
         self.list.refresh(chosen or None)
-        self.list.fit_rows(ROWS_SHOWN)
+        self.list.fit_rows(ROWS_SHOWN, least=2)
         self.setHidden(not self._markers)
         self.drop.allow(self._track is not None, "Markers belong to a recording, not to a morph")
         for action in (self.previous, self.next, self.export):

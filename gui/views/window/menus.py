@@ -120,6 +120,7 @@ class Commands(QObject):
         self.redo.setText(f"&Redo {session.undo.redoText().lower()}".strip())
 
     def _deselect(self) -> None:
+        self._workspace().setFocus()  # from a knob, which would take the digits and arrows
         if not self._workspace().let_go():
             self._shell.navigator.timeline.select(None)
 

@@ -40,7 +40,7 @@ class TrackList(QWidget):
 
     def _refresh(self) -> None:
         self.list.refresh([self._session.current])
-        self.list.fit_rows(ROWS_SHOWN)
+        self.list.fit_rows(ROWS_SHOWN, least=2)
 
 
 def _facts(track: Track) -> str:

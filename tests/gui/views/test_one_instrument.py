@@ -16,7 +16,9 @@ from PySide6.QtWidgets import (
 
 from dsp.audio.missing import MissingRecording
 from dsp.errors import StillroomError
+from dsp.project.document import Marker
 from dsp.stages.settings import StageSettings
+from gui import theme
 from gui.models.morph.settings import Pick
 from gui.models.preferences import Preferences
 from gui.models.track.track import Track
@@ -123,3 +125,22 @@ def test_a_stage_reaches_every_workspace_and_the_export(user, echo_stage, tmp_pa
     user.press("Ctrl+Z")
     user.wait()
     assert np.array_equal(user.heard(), user.noisy)
+
+
+@pytest.mark.parametrize("count", [2, 4, 9])
+def test_a_crowded_window_still_fits_a_small_screen(newcomer, tmp_path, count):
+    paths = [tmp_path / f"The whole second half of the concert, take {n}.wav" for n in range(count)]
+    for path in paths:
+        soundfile.write(path, newcomer.clean[:16000], 16000)
+    newcomer.window.setStyleSheet(theme.style_sheet())  # its padding counts
+    newcomer.open(*paths)
+    for track in newcomer.session.tracks:
+        track.mark([Marker(n / 10, "A long name " * 9) for n in range(9)], "Mark")
+    newcomer.press("Ctrl+R")
+    newcomer.press("I")
+    for workspace in newcomer.window.workspaces[:3]:
+        newcomer.window.show_workspace(workspace)
+        newcomer.press("Ctrl+G")
+        newcomer.wait()
+        least = newcomer.window.minimumSizeHint()
+        assert least.width() <= 1280 and least.height() <= 720, (workspace.title, least)

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
@@ -17,6 +16,7 @@ from gui.timeline import Timeline
 from gui.widgets.axes import AXIS_WIDTH, TIME_LABEL_GAP, time_ticks
 from gui.widgets.chart import Chart
 from gui.widgets.legend import Entry
+from gui.widgets.plotting import pg
 from gui.widgets.time_widget import TimeWidget
 
 ALIKE, UNLIKE = "#8492ad", theme.BACKGROUND

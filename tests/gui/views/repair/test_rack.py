@@ -37,7 +37,8 @@ def test_knob_and_method_edit_the_settings(qtbot, rack):
     qtbot.keyClick(rack.form.controls["strength"].dial, Qt.Key.Key_End)
     assert rack.presets.combo.currentIndex() == -1
     qtbot.keyClick(rack.method, Qt.Key.Key_Down)
-    assert rack.edits == [Settings(strength=100), Settings(list(METHODS)[1], strength=100)]
+    strong = Settings(strength=100)
+    assert rack.edits == [strong, strong.replace(method=list(METHODS)[1])]
 
 
 def test_scrolling_the_rack_turns_no_knob_that_passes_by(qtbot, rack):
