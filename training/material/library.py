@@ -13,7 +13,7 @@ Item = TypeVar("Item")
 
 HELD_OUT_ONE_IN = 8
 HELD_OUT_NAMES = ("-it-", "sung-b-", "vctk-b", "fantasma", "trow-")  # whole voices and bands
-VOICES = ("speech", "prompts", "singing", "sung")
+VOICES = ("speech", "prompts", "narration", "singing", "sung")
 CHOIRS = ("bminor", "byrd", "liebst", "hildegard", "kyrie", "tallis")
 BANDS = ("fantasma", "hyde", "joshua", "novarina", "romansenyk", "trow", "zabriskie")
 

@@ -8,12 +8,17 @@ import soundfile
 import soxr
 
 from training.material import effects
+from training.material.drills import Drill
 from training.material.effects import convolved, decibels, rms
 from training.material.library import VOICES, Library, pick, read
 
 STYLES = {
     "classical": 0.27, "choir": 0.06, "band": 0.13, "rendered": 0.13, "accompanied": 0.06,
     "speech": 0.09, "prompts": 0.13, "singing": 0.03, "sung": 0.10,
+}  # fmt: skip
+SOLO_STYLES = {
+    "singing": 0.18, "sung": 0.3, "speech": 0.12, "narration": 0.27, "choir": 0.06,
+    "classical": 0.07,
 }  # fmt: skip
 RATES = {44100: 0.92, 22050: 0.04, 16000: 0.04}
 PAUSE_SHARE = 0.6
@@ -28,12 +33,16 @@ class Programme:
     pause: tuple[int, int] | None
 
 
-def programme(library: Library, rng: np.random.Generator) -> Programme:
+def programme(library: Library, rng: np.random.Generator, drill: Drill) -> Programme:
+    solo, paused = drill is Drill.SOLOS, drill is Drill.PAUSES
+    styles = SOLO_STYLES if solo else STYLES
     rate = int(rng.choice(list(RATES), p=list(RATES.values())))
-    style = str(rng.choice(list(STYLES), p=list(STYLES.values())))
+    style = str(rng.choice(list(styles), p=list(styles.values())))
     if style == "singing" and not library.styles[style]:
         style = "sung"
     length = round(rate * (rng.uniform(5, 15) if rng.random() < 0.12 else rng.uniform(25, 45)))
+    if solo or paused:
+        length = round(rate * rng.uniform(4.5, 12))
     channels = 1 if rng.random() < (0.75 if style in VOICES else 0.1) else 2
     room = effects.room(library, rate, channels, rng)
     if style == "accompanied":
@@ -53,7 +62,7 @@ def programme(library: Library, rng: np.random.Generator) -> Programme:
     elif rng.random() < 0.25:
         sound = convolved(sound, effects.low_pass(rate * rng.uniform(0.25, 0.45), rate))
     sound, pause = sound / rms(sound), None
-    if rng.random() < PAUSE_SHARE:
+    if (rng.random() < PAUSE_SHARE or paused) and not solo:
         sound, pause = _with_pause(sound, room, rate, rng)
     tone_db = rng.uniform(-55, -32) if pause or rng.random() < 0.6 else -75
     sound += effects.room_tone(len(sound), channels, rate, rng) * decibels(tone_db)

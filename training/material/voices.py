@@ -28,15 +28,15 @@ def make_voices() -> None:
             while prompts and len(reading) < READING_S * PROMPT_RATE:
                 reading = np.concatenate([reading, _decoded(prompts.pop())[: 12 * PROMPT_RATE]])
             if len(reading) >= READING_S * PROMPT_RATE:
-                _save(f"prompts-{language}-{number}", reading, PROMPT_RATE)
+                save(f"prompts-{language}-{number}", reading, PROMPT_RATE)
                 if number < SONGS_A_READER:
                     song = sung(reading, PROMPT_RATE, rng)
-                    _save(f"sung-{language}-{number}", song, PROMPT_RATE)
+                    save(f"sung-{language}-{number}", song, PROMPT_RATE)
     for path in sorted((LEARN / "programme").glob("speech-*")):
         speech, rate = soundfile.read(path)
         speech = soxr.resample(speech, rate, RATE)
         for number in range(SONGS_A_STUDIO_FILE):
-            _save(f"sung-{path.stem[-1]}-{number}", sung(speech, RATE, rng), RATE)
+            save(f"sung-{path.stem[-1]}-{number}", sung(speech, RATE, rng), RATE)
 
 
 def sung(speech: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
@@ -96,5 +96,5 @@ def _decoded(path: Path) -> np.ndarray:
     return np.concatenate(frames).astype(np.float32) / 32768
 
 
-def _save(name: str, samples: np.ndarray, rate: int) -> None:
+def save(name: str, samples: np.ndarray, rate: int) -> None:
     soundfile.write(MADE / f"{name}.flac", 0.9 * samples / np.abs(samples).max(), rate, "PCM_24")

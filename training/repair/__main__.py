@@ -12,11 +12,12 @@ from torch import nn
 
 from dsp.repair.methods.auto import envelope, partials
 from training.folders import MADE, WORK
+from training.material.drills import Drill
+from training.material.narration import make_narration
 from training.material.scores import make_scores
 from training.material.voices import make_voices
 from training.repair.cases import Case
 from training.repair.examples import (
-    FIRST_TONE_SEED,
     Example,
     envelope_example,
     partial_example,
@@ -59,20 +60,24 @@ class Course:
 def make_material() -> None:
     MADE.mkdir(parents=True, exist_ok=True)
     make_voices()
+    make_narration()
     make_scores()
 
 
-def _seeds(first: int, usual: int, tones: int) -> tuple[int, ...]:
-    first_tone = FIRST_TONE_SEED + first
-    return (*range(first, first + usual), *range(first_tone, first_tone + tones))
+def _seeds(first: int, *counts: int) -> tuple[int, ...]:
+    """So many for each drill."""
+    runs = zip(Drill, counts, strict=True)
+    return tuple(first + drill + number for drill, count in runs for number in range(count))
 
 
 PARTIALS = Course(
-    partials.NETWORK, Partials, partial_example, partials_scores, _seeds(0, 1099, 80), 5000
-)
+    partials.NETWORK, Partials, partial_example, partials_scores,
+    seeds=_seeds(0, 1099, 80, 400, 200), steps=5000,
+)  # fmt: skip
 ENVELOPE = Course(
-    envelope.NETWORK, Envelope, envelope_example, envelope_scores, _seeds(5000, 400, 30), 2000
-)
+    envelope.NETWORK, Envelope, envelope_example, envelope_scores,
+    seeds=_seeds(5000, 400, 30, 150, 250), steps=3000,
+)  # fmt: skip
 STEPS = {
     "material": make_material,
     "partials-examples": PARTIALS.write_examples,

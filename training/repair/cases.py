@@ -14,6 +14,7 @@ from dsp.repair.paint.confinement import Paint
 from dsp.repair.paint.shapes import ALL_HZ, Box, Shape, Stroke
 from dsp.repair.scenes.analysis import Analysis
 from dsp.repair.scenes.scene import Scene
+from training.material.drills import Drill
 from training.material.effects import decibels, rms
 from training.material.library import Library
 from training.material.noises import noise, noise_kind
@@ -22,7 +23,7 @@ from training.material.tones import tone
 
 CASES_A_SECOND = 0.5
 STRAY_SHARE, PAUSE_SHARE, LOOKALIKE_SHARE, KEYWORD_SHARE = 0.1, 0.16, 0.25, 0.3
-NARROW_SHARE, LONGEST_SCENE_S = 0.55, 2.4
+NARROW_SHARE, SOLO_STRAY_SHARE, LONGEST_SCENE_S = 0.55, 0.35, 2.4
 
 
 @dataclass(frozen=True)
@@ -35,24 +36,23 @@ class Case:
     in_pause: bool
 
 
-def cases(library: Library, rng: np.random.Generator, tones: bool = False) -> Iterator[Case]:
-    """Several cases in one programme, which is then analysed only once.
-
-    With `tones`, every noise is a tone, and most are painted as a narrow band.
-    """
-    played, usual_kind = programme(library, rng), noise_kind(library, rng)
+def cases(library: Library, rng: np.random.Generator, drill: Drill = Drill.NONE) -> Iterator[Case]:
+    """Several cases in one programme, which is then analysed only once."""
+    tones, solo = drill is Drill.TONES, drill is Drill.SOLOS
+    pause_share = 0.8 if drill is Drill.PAUSES else PAUSE_SHARE
+    played, usual_kind = programme(library, rng, drill), noise_kind(library, rng)
     rate, length = played.rate, len(played.samples)
     others = _unpainted_noises(library, played, usual_kind, rng)
     clean = ArrayAudio(played.samples, rate)
     analysis = Analysis(clean)
     known = {keyword.name for keyword in list_keywords() if keyword.origin == "built-in"}
-    for _ in range(round(length / rate * CASES_A_SECOND)):
+    for _ in range(round(length / rate * CASES_A_SECOND * (1 + solo))):
         kind = usual_kind if others and rng.random() < 0.6 else noise_kind(library, rng)
         if tones:
             kind, (sound, low_hz, high_hz) = "tone", tone(played.room, rate, rng)
         else:
             sound = noise(library, kind, played.room, rate, rng)
-        in_pause = played.pause is not None and rng.random() < PAUSE_SHARE
+        in_pause = played.pause is not None and rng.random() < pause_share
         if played.pause and in_pause:
             start = played.pause[0] + round(rate * rng.uniform(0.2, 2.0))
             gain = rms(clean.read(played.pause[1] - rate // 2, played.pause[1]))
@@ -69,7 +69,7 @@ def cases(library: Library, rng: np.random.Generator, tones: bool = False) -> It
         paint = Paint(Area(shapes), rate)
         if touches(paint.reach, others):
             continue
-        has_noise = rng.random() >= STRAY_SHARE
+        has_noise = rng.random() >= (SOLO_STRAY_SHARE if solo else STRAY_SHARE)
         audio = Repaired(clean, [Patch(start, -sound * gain)] * has_noise)
         first, last = max(paint.reach[0], 0), min(paint.reach[1], length)
         if rng.random() < 0.05:  # one piece of a long region

@@ -10,12 +10,11 @@ from dsp.repair.methods.auto.envelope import layers
 from dsp.repair.methods.auto.explanation import explain
 from dsp.repair.methods.auto.partials import WINDOW_S, part_partials
 from dsp.threads import single_threaded_blas
+from training.material.drills import Drill
 from training.material.library import Library
 from training.repair.cases import Case, cases
 
 Example = dict[str, np.ndarray]
-
-FIRST_TONE_SEED = 10_000
 
 
 def partial_example(case: Case) -> Example:
@@ -89,7 +88,7 @@ def write_examples(
         rng, unfinished = np.random.default_rng([seed, held_out]), folder / f"unfinished-{seed}"
         unfinished.mkdir(parents=True, exist_ok=True)
         with single_threaded_blas():
-            for number, case in enumerate(cases(library, rng, tones=seed >= FIRST_TONE_SEED)):
+            for number, case in enumerate(cases(library, rng, Drill.of(seed))):
                 example = make(case)
                 frames, bands = example["cells"].shape[1:]
                 np.savez(unfinished / f"{frames}x{bands}-{number}.npz", **example)
