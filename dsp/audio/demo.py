@@ -38,8 +38,7 @@ def make_demo() -> Demo:
     room = _room(rng)
     clean = _reverberate(_piece(rng), room)[:, :_LENGTH]
     clean *= 0.45 / abs(clean).max()
-    for side in clean:  # no hall is silent
-        side += 5e-4 * _coloured(rng.standard_normal(_LENGTH), ((0, 150, 1.0), (0, 6000, 0.04)))
+    clean += 1e-4 * rng.standard_normal(clean.shape, np.float32)  # no hall is silent
     clean *= _fade(_LENGTH, 0.01, 0.7)
 
     noisy, labels = clean.copy(), []
