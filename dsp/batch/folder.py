@@ -59,7 +59,7 @@ def repair_folder(
     settings: Settings | None = None,
     *,
     keywords: Iterable[str] = (),
-    sensitivity: float = SENSITIVITY.default,
+    sensitivity: float | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
     on_file: Callable[[str, Outcome], object] = lambda name, outcome: None,
@@ -68,7 +68,8 @@ def repair_folder(
 
     Each gets a label file, and `output` a CSV report. What an earlier run finished is kept unless
     its source or the settings changed. A bad file becomes a failed outcome; StillroomError is for
-    what stops the whole batch. `scheduler` is the address of a Dask scheduler.
+    what stops the whole batch. `scheduler` is the address of a Dask scheduler. Without a
+    `sensitivity`, only nearly certain noises are repaired, and the report lists the others.
     """
     source, target = Path(os.path.realpath(folder)), Path(os.path.realpath(output))
     recipe = _recipe(settings or Settings(), keywords, sensitivity)
@@ -176,13 +177,16 @@ def _turn_at(folder: Path, progress: Progress) -> Iterator[None]:
         lock.release()
 
 
-def _recipe(settings: Settings, keywords: Iterable[str], sensitivity: float) -> BatchSettings:
+def _recipe(
+    settings: Settings, keywords: Iterable[str], sensitivity: float | None
+) -> BatchSettings:
     values = settings.to_dict()
     given = keywords if isinstance(keywords, str) else tuple(keywords)
     words = KEYWORDS.check(given or values.get(KEYWORDS.name, ()))
     if KEYWORDS.name in values:
         settings = settings.replace(keywords=words)
-    return BatchSettings(settings, words, SENSITIVITY.check(sensitivity))
+    turn = None if sensitivity is None else SENSITIVITY.check(sensitivity)
+    return BatchSettings(settings, words, turn)
 
 
 def _stamp(path: Path) -> str:

@@ -10,7 +10,7 @@ from dsp.audio.labels.files import write_labels
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
 from dsp.audio.writing.export import check_export, export_audio
-from dsp.detection import find_noises
+from dsp.detection.unattended import find_unattended
 from dsp.errors import Cancelled, StillroomError
 from dsp.files import make_folder
 from dsp.keywords.store import load_keyword
@@ -26,11 +26,12 @@ WAITING, DONE, FAILED = "waiting", "done", "failed"
 class BatchSettings:
     settings: Settings
     keywords: tuple[str, ...]
-    sensitivity: float
+    sensitivity: float | None  # without one, only what is nearly certain is repaired
 
     def digest(self) -> str:
         """Changes with any setting, and when one of the keywords is taught anew."""
-        values = [self.settings.to_dict(), self.keywords, float(self.sensitivity)]
+        sensitivity = None if self.sensitivity is None else float(self.sensitivity)
+        values = [self.settings.to_dict(), self.keywords, sensitivity]
         digest = hashlib.sha256(json.dumps(values, sort_keys=True).encode())
         for word in self.keywords:
             digest.update(load_keyword(word).atoms.round(6).tobytes())
@@ -83,13 +84,10 @@ def _repair(job: Job, progress: Progress) -> Outcome:
     with Recording(job.source, part(progress, 0, 0.05)) as recording:
         make_folder(job.output.parent)
         check_export(recording, job.output)
-        found = find_noises(
-            recording,
-            keywords=recipe.keywords,
-            sensitivity=recipe.sensitivity,
-            progress=part(progress, 0.05, 0.3),
+        found = find_unattended(
+            recording, recipe.keywords, recipe.sensitivity, part(progress, 0.05, 0.3)
         )
-        labels = [finding.to_label() for finding in found]
+        labels = [finding.to_label() for finding in found.taken]
         regions = [Region.from_label(label, recipe.settings) for label in labels]
         repaired = repair_regions(recording, regions, progress=part(progress, 0.3, 0.9))
         warnings = export_audio(repaired, job.output, progress=part(progress, 0.9, 1))
@@ -99,5 +97,5 @@ def _repair(job: Job, progress: Progress) -> Outcome:
             len(labels),
             round(float(sum(label.end_s - label.start_s for label in labels)), 2),
             round(duration_s(recording), 2),
-            " ".join([*recording.notes, *warnings]),
+            " ".join([*recording.notes, *warnings, *repaired.warnings, found.note]).strip(),
         )

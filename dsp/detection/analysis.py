@@ -1,6 +1,6 @@
 """Goes through a recording a passage at a time, so that time is linear and memory bounded."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from dsp.audio.source import Audio, duration_s
 from dsp.detection import classifier
 from dsp.detection.cues import Grid, Passage
-from dsp.detection.evidence import SENSITIVITY, Evidence, Finding
+from dsp.detection.evidence import SENSITIVITY, Evidence
+from dsp.detection.finding import Finding
 from dsp.keywords.store import keyword_atoms
 from dsp.progress import Progress, no_progress
 from dsp.threads import CORES, parallel_map
@@ -36,7 +37,10 @@ def find_noises(
 
 
 def analyse(
-    audio: Audio, keywords: Iterable[str] = (), progress: Progress = no_progress
+    audio: Audio,
+    keywords: Iterable[str] = (),
+    progress: Progress = no_progress,
+    on_partial: Callable[[Evidence], object] | None = None,
 ) -> Evidence:
     """The slow part of `find_noises`, which does not depend on the sensitivity."""
     words = (keywords,) if isinstance(keywords, str) else tuple(dict.fromkeys(keywords))
@@ -59,6 +63,9 @@ def analyse(
     spans, batch = list(pairwise(cuts)), min(CORES, 4)  # each passage takes some 50 MB
     for first in range(0, len(spans), batch):
         progress(first / len(spans))
+        if first and on_partial:
+            hop_s = grid.stft.hop / audio.rate
+            on_partial(Evidence(log_odds.copy(), hop_s, duration_s(audio), words, activations))
         parallel_map(judge, spans[first : first + batch])
     progress(1.0)
     return Evidence(log_odds, grid.stft.hop / audio.rate, duration_s(audio), words, activations)

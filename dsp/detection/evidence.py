@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.audio.labels.files import Label
+from dsp.detection.finding import Finding
 from dsp.detection.hmm import decode, runs
 from dsp.parameters import Parameter
 
@@ -18,19 +18,6 @@ THRESHOLDS = (2.0, -0.7, -4.0)
 SWITCH_COSTS = (12.0, 5.0, 2.0)
 LEAD_S, TAIL_S = 0.08, 0.25  # the room rings on below the music, where no cue can follow it
 SUREST_FRAMES, CERTAINTY_SCALE = 5, 2.5
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A span of time that seems to hold a noise."""
-
-    start_s: float
-    end_s: float
-    certainty: float  # 0 to 1; a ranking, not a probability
-    keyword: str = ""  # the best fitting of those given
-
-    def to_label(self) -> Label:
-        return Label(self.start_s, self.end_s, self.keyword or "noise")
 
 
 @dataclass(frozen=True, eq=False)

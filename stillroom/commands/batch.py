@@ -5,11 +5,9 @@ from pathlib import Path
 
 from dsp.batch.folder import repair_folder
 from dsp.batch.job import FAILED, Outcome
-from dsp.detection import SENSITIVITY
 from dsp.repair.methods.method import KEYWORDS
-from stillroom.commands.repair import add_settings, settings_from
+from stillroom.commands.repair import add_sensitivity, add_settings, settings_from
 from stillroom.console import counted, progress_line, say
-from stillroom.flags import add_flags
 from stillroom.steps import known_keywords
 
 HELP = "find and repair the noises in every recording of a folder tree"
@@ -21,13 +19,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=Path, required=True, metavar="FOLDER",
         help="for the results, their labels and a report; give it again to resume",
     )  # fmt: skip
-    add_flags(parser, [SENSITIVITY])
+    add_sensitivity(parser)
     parser.add_argument(
         "--scheduler", metavar="ADDRESS",
         help="run on this Dask scheduler, not on local cores (needs the cluster extra)",
     )  # fmt: skip
     add_settings(parser)
-    parser.set_defaults(sensitivity=SENSITIVITY.default, detect=True)
+    parser.set_defaults(detect=True)
 
 
 def run(options: argparse.Namespace) -> int:

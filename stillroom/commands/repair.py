@@ -16,7 +16,8 @@ from dsp.audio.channels import check_channels, parse_channels
 from dsp.audio.writing.encoding import BIT_DEPTHS
 from dsp.audio.writing.export import check_export
 from dsp.audio.writing.overwrite import check_overwrite, overwrite_original
-from dsp.detection import SENSITIVITY, find_noises
+from dsp.detection import SENSITIVITY
+from dsp.detection.unattended import find_unattended
 from dsp.repair.engine.report import place
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS
@@ -48,9 +49,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--regions", type=Path, metavar="LABELS.txt", help="a label or marker file")
     parser.add_argument("--channels", metavar="1,2", help="repair only these (default: all)")
     parser.add_argument("--detect", action="store_true", help="also repair the noises it finds")
-    add_flags(parser, [SENSITIVITY], "; for --detect")
+    add_sensitivity(parser)
     parser.add_argument("--reference", type=Path, metavar="TAKE", help="another take to draw on")
     add_settings(parser)
+
+
+def add_sensitivity(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sensitivity", metavar="N",
+        help="repair all that is found at this sensitivity, 0 to 100, usually 50 "
+        "(default: repair what is nearly certain, and list the rest)",
+    )  # fmt: skip
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
@@ -88,7 +97,7 @@ def run(options: argparse.Namespace) -> None:
     if options.sensitivity is not None and not options.detect:
         raise StillroomError("--sensitivity only has an effect with --detect.")
     settings = settings_from(options)
-    sensitivity = SENSITIVITY.check(options.sensitivity or SENSITIVITY.default)
+    sensitivity = None if options.sensitivity is None else SENSITIVITY.check(options.sensitivity)
     if options.output:
         check_output(options.output, options.input, options.regions, options.reference)
     elif options.bit_depth:
@@ -106,11 +115,11 @@ def run(options: argparse.Namespace) -> None:
         check_channels(channels, recording)
         if options.detect:
             with progress_line("Finding") as progress:
-                found = find_noises(
-                    recording, keywords=keywords, sensitivity=sensitivity, progress=progress
-                )
+                found = find_unattended(recording, keywords, sensitivity, progress)
+            if found.note:
+                say(found.note)
             # The user's own labels come last, so they decide wherever both apply.
-            detected = (Region.from_label(finding.to_label(), settings) for finding in found)
+            detected = (Region.from_label(finding.to_label(), settings) for finding in found.taken)
             regions = [replace(region, channels=channels) for region in detected] + regions
         with progress_line("Repairing") as progress:
             repaired = repair_regions(recording, regions, reference=reference, progress=progress)

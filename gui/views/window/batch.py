@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QTimer, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QFormLayout, QLineEdit, QWidget
 
 from dsp.batch.folder import BatchResult, repair_folder
 from dsp.batch.job import FAILED, Outcome
@@ -61,9 +61,9 @@ class BatchDialog(JobDialog):
         self._timer = QTimer(self, interval=200)
         self._timer.timeout.connect(self.files.refresh)
         self._timer.start()
-        self.resize(680, 520)
+        self.resize(680, 560)
         buttons = (self.show_button, self.close_button, self.start_button)
-        for pair in pairwise((self.sensitivity, self.files, *buttons)):
+        for pair in pairwise((self.careful, self.sensitivity, self.files, *buttons)):
             self.setTabOrder(*pair)
         self.source.setFocus()
         self.refresh()
@@ -113,6 +113,10 @@ class BatchDialog(JobDialog):
         self.sensitivity = Knob(SENSITIVITY)
         self._form.addRow(plain_label("Preset", "muted"), self.preset)
         self._form.addRow(plain_label("Noises", "muted"), self.keywords)
+        self.careful = QCheckBox("Repair only what is nearly certain, and list the rest")
+        self.careful.toggled.connect(self.sensitivity.setDisabled)
+        self.careful.setChecked(True)
+        self._form.addRow(plain_label(), self.careful)
         advice = paragraph("More finds fainter noises, and mistakes more music for them.")
         self._form.addRow(plain_label(), row(self.sensitivity, advice, wide=advice))
 
@@ -129,7 +133,8 @@ class BatchDialog(JobDialog):
             return
         source, output = self.source.text(), self.output.text()
         settings = self._presets[self.preset.currentText()].settings
-        keywords, sensitivity = self.keywords.words(), self.sensitivity.value
+        keywords = self.keywords.words()
+        sensitivity = None if self.careful.isChecked() else self.sensitivity.value
         finished = self._finished = {}
         self.files.refresh()
         self.run(
@@ -160,10 +165,10 @@ class BatchDialog(JobDialog):
         if outcome.status == FAILED:
             return [Cell(name), Cell(outcome.message, theme.DANGER)]
         count = outcome.noises
-        done = f"Repaired {count} noise{'s' * (count != 1)}" if count else "No noise found"
+        done = f"Repaired {count} noise{'s' * (count != 1)}" if count else "Nothing repaired"
         if outcome.message:
             return [Cell(name), Cell(f"{done}. {outcome.message}", theme.WARNING)]
-        return [Cell(name), Cell(done)]
+        return [Cell(name), Cell(done if count else "No noise found")]
 
     def _tip(self, name: str) -> str:
         return plain_tip("\n".join(cell.text for cell in self._cells(name)))

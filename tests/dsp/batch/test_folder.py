@@ -126,7 +126,7 @@ def test_links_neither_loop_nor_lead_a_result_onto_an_original(archive, tmp_path
 
 
 def test_a_fault_in_one_file_is_an_outcome(archive, tmp_path, monkeypatch):
-    monkeypatch.setattr(batch_job, "find_noises", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(batch_job, "find_unattended", lambda *_, **__: 1 / 0)
     assert len(repair_folder(archive, tmp_path / "out").failed) == 2
     assert "ZeroDivisionError" in report(tmp_path / "out")["a.wav"]["message"]
 

@@ -1,0 +1,63 @@
+"""One span that seems to hold a noise, and the order in which such spans are offered."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dsp.audio.labels.files import Label
+
+# Below this likeness a decision says nothing about another finding; at 1 it moves the log odds
+# by its whole weight. Lower or heavier, one rejected breath would sink real coughs too.
+UNLIKE, REJECTED_WEIGHT, ACCEPTED_WEIGHT = 0.5, 4.0, 2.5
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A span of time that seems to hold a noise."""
+
+    start_s: float
+    end_s: float
+    certainty: float  # the chance that it is a noise, 0 to 1
+    keyword: str = ""  # the best fitting of those given
+    kind: str = ""  # its likely name, which is the keyword where that fits
+    traits: tuple[float, ...] = field(default=(), compare=False, repr=False)  # a unit vector
+
+    @property
+    def name(self) -> str:
+        return self.kind or self.keyword or "noise"
+
+    def to_label(self) -> Label:
+        return Label(self.start_s, self.end_s, self.name)
+
+
+def ranked(
+    findings: Iterable[Finding], accepted: Sequence[Finding] = (), rejected: Sequence[Finding] = ()
+) -> list[Finding]:
+    """Those of a keyword's kind first, then the most certain.
+
+    What resembles an accepted finding becomes more certain, and what resembles a rejected one less.
+    """
+    findings = list(findings)
+    moves = ACCEPTED_WEIGHT * _resemblance(findings, accepted)
+    moves -= REJECTED_WEIGHT * _resemblance(findings, rejected)
+    for number in np.flatnonzero(moves).tolist():
+        certainty = findings[number].certainty
+        weighted = certainty * float(np.exp(moves[number]))
+        findings[number] = replace(
+            findings[number], certainty=weighted / (weighted + 1 - certainty)
+        )
+    return sorted(findings, key=lambda found: (found.name != found.keyword, -found.certainty))
+
+
+def _resemblance(findings: Sequence[Finding], decided: Sequence[Finding]) -> np.ndarray:
+    """For each finding, 0 to 1: how near the likest of the decided ones is."""
+    size = max((len(found.traits) for found in findings), default=0)
+    if not size or not decided:
+        return np.zeros(len(findings))
+    # Traits that another release stored may have another length, and then count for nothing.
+    ours, theirs = (
+        np.array([each.traits if len(each.traits) == size else (0.0,) * size for each in group])
+        for group in (findings, decided)
+    )
+    return np.clip(((ours @ theirs.T).max(axis=1) - UNLIKE) / (1 - UNLIKE), 0, 1)
