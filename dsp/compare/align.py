@@ -1,6 +1,7 @@
 """Line up two recordings of the same music."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
@@ -10,6 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.alignment import Alignment
 from dsp.compare.features import FRAME_RATE, Features, extract, harmony
+from dsp.compare.same_event import Lock, find_lock
 from dsp.errors import StillroomError
 from dsp.parameters import Choice
 from dsp.progress import Progress, no_progress, part
@@ -25,6 +27,8 @@ METHOD = Choice(
 )
 MOST_FULL_CELLS = 1 << 30
 SLACK_S = 1.0  # less than this left over in both recordings, at an end or a pin, counts as matched
+LEAST_LOCKED = 0.5  # of the probes, for two recorders of one event
+ASTRAY_S, LONGEST_ASTRAY_S = 0.1, 1.5
 
 _known: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
 
@@ -112,15 +116,40 @@ def _by_chroma(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> A
 
 
 def _by_default(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> Alignment:
+    one, other = _features(a, part(progress, 0, 0.35)), _features(b, part(progress, 0.35, 0.7))
+    lock = find_lock(a, b, one, other, part(progress, 0.7, 0.8))
+    if lock is None:
+        return _by_warping(one, other, corners, part(progress, 0.8, 1))
+    straight = Alignment.by_clock(lock.clock, *corners[-1])
+    possible = lock.is_steady and len(corners) == 2  # a pin overrules the clock
+    if possible and lock.locked.all():
+        return straight
+    warped = _by_warping(one, other, corners, part(progress, 0.8, 1))
+    if possible and lock.locked.mean() >= LEAST_LOCKED and not _contradicts(warped, lock):
+        return straight
+    return replace(warped, semitones=0.0)
+
+
+def _contradicts(warped: Alignment, lock: Lock) -> bool:
+    """Whether the music goes on off the line, as it does after an edit or a paused recorder."""
+    times = np.arange(0, warped.times_a[-1], ASTRAY_S)
+    astray = np.abs(warped.to_b(times) - lock.clock.to_b(times)) > ASTRAY_S
+    astray &= warped.is_matched_a(times) & (np.interp(times, lock.times_s, lock.locked) < 0.5)
+    stretches = np.flatnonzero(np.diff(astray, prepend=False, append=False)).reshape(-1, 2)
+    return bool((np.diff(stretches) * ASTRAY_S > LONGEST_ASTRAY_S).any())
+
+
+def _by_warping(
+    one: Features, other: Features, corners: np.ndarray, progress: Progress
+) -> Alignment:
     from dsp.compare.multiscale import matched_runs, transposition  # numba is slow to load
 
-    one, other = _features(a, part(progress, 0, 0.4)), _features(b, part(progress, 0.4, 0.8))
-    shift = transposition(one.chroma, other.chroma, part(progress, 0.8, 0.85))
+    shift = transposition(one.chroma, other.chroma, part(progress, 0, 0.25))
     pieces, found = [corners[:1]], False
     for index, (start, end) in enumerate(pairwise(corners)):
         rows, columns = _frames_between(start, end, FRAME_RATE)
         held = index > 0, index < len(corners) - 2
-        step = part(progress, *(0.85 + 0.15 * at[0] / corners[-1, 0] for at in (start, end)))
+        step = part(progress, *(0.25 + 0.75 * at[0] / corners[-1, 0] for at in (start, end)))
         for run in matched_runs(one, other, shift, rows, columns, held, step):
             pieces.append(_inside(_smoothed(run) / FRAME_RATE, start, end))
             found = True

@@ -7,7 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dsp.compare.clock import Clock
 from dsp.files import write_text
+
+NO_TIME_S = 1e-6
 
 Stretches = tuple[tuple[float, float], ...]
 
@@ -23,6 +26,7 @@ class Alignment:
     times_b: np.ndarray
     matched: np.ndarray  # for each point: whether both recordings play the same music there
     semitones: float = 0.0  # B's pitch over A's, tuning included
+    clock: Clock | None = None  # if they are two recorders of one event
 
     @classmethod
     def identity(cls, duration_s: float) -> "Alignment":
@@ -30,9 +34,22 @@ class Alignment:
         times = np.array([0.0, duration_s])
         return cls(times, times, np.ones(2, bool))
 
+    @classmethod
+    def by_clock(cls, clock: Clock, end_a: float, end_b: float) -> "Alignment":
+        """A straight line. Only what one recorder took down without the other is unmatched."""
+        first, last = clock.shared(end_a, end_b)
+        times = np.linspace(first, last, int(last - first) + 2)
+        line = np.c_[times, np.clip(clock.to_b(times), 0, end_b), np.ones(len(times))]
+        start, end = np.array([[0, 0, 0], [end_a, end_b, 0]])
+        before = [start] if (line[0] - start)[:2].max() > NO_TIME_S else []
+        after = [end] if (end - line[-1])[:2].max() > NO_TIME_S else []
+        times_a, times_b, matched = np.vstack([*before, line, *after]).T.copy()
+        return cls(times_a, times_b, matched == 1, clock=clock)
+
     def inverted(self) -> "Alignment":
         """The same path with A and B swapped."""
-        return Alignment(self.times_b, self.times_a, self.matched, -self.semitones)
+        clock = self.clock and self.clock.inverted()
+        return Alignment(self.times_b, self.times_a, self.matched, -self.semitones, clock)
 
     def to_b(self, times_s: ArrayLike) -> np.ndarray:
         """Where moments of A are in B; clamped at the ends."""
@@ -70,5 +87,6 @@ class Alignment:
 
 def write_path(path: Path, alignment: Alignment) -> None:
     """Write CSV: a header, then seconds in A and seconds in B."""
-    rows = (f"{a:.4f},{b:.4f}\n" for a, b in zip(alignment.times_a, alignment.times_b, strict=True))
+    points, digits = np.c_[alignment.times_a, alignment.times_b], 7 if alignment.clock else 4
+    rows = (f"{a:.{digits}f},{b:.{digits}f}\n" for a, b in points.tolist())
     write_text(path, "a_s,b_s\n" + "".join(rows))

@@ -7,6 +7,7 @@ import scipy
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
+from dsp.audio.mono import Mono
 from dsp.audio.source import Audio
 from dsp.progress import Progress, no_progress, part
 from dsp.transforms.stft import hann
@@ -57,7 +58,7 @@ def flux_novelty(audio: Audio, *, progress: Progress = no_progress) -> np.ndarra
     A band must outgrow its neighbours too, which hides vibrato (Böck and Widmer, DAFx 2013).
     The recording's level does not matter.
     """
-    levels = _levels(audio, part(progress, 0, 0.15))
+    levels = nearby_levels(audio, part(progress, 0, 0.15))
     moments = (np.arange(len(levels)) + 0.5) * LEVEL_STEP_S * FLUX_RATE
     bands, history = _bands(), FLUX_LAG + FLUX_MEMORY - 1
     before = np.zeros((history, bands.shape[1]), np.float32)
@@ -85,12 +86,12 @@ def scaled(curve: np.ndarray) -> np.ndarray:
     return curve / (curve.max(initial=0) or 1)
 
 
-def _levels(audio: Audio, progress: Progress) -> np.ndarray:
+def nearby_levels(audio: Audio, progress: Progress) -> np.ndarray:
     """For each `LEVEL_STEP_S`, about the highest RMS level of the seconds around it."""
-    step, powers = round(LEVEL_STEP_S * audio.rate) or 1, []
+    mono, step, powers = Mono(audio), round(LEVEL_STEP_S * audio.rate) or 1, []
     for start in range(0, max(audio.length, 1), step):
         progress(start / max(audio.length, 1))
-        powers.append(_mono(audio, start, start + step).var(dtype=np.float64))
+        powers.append(mono.read(start, start + step).var(dtype=np.float64))
     levels = scipy.ndimage.maximum_filter1d(np.sqrt(powers), LEVEL_SPAN)
     levels = scipy.ndimage.uniform_filter1d(levels, LEVEL_SPAN // 2)
     return np.maximum(levels, max(QUIETEST * levels.max(), 1e-9))
@@ -105,11 +106,6 @@ def _bands() -> np.ndarray:
     return (bands.T * 4 / FLUX_WINDOW).astype(np.float32)
 
 
-def _mono(audio: Audio, start: int, stop: int) -> np.ndarray:
-    mix = audio.read(start, stop) @ np.full(audio.channels, 1 / audio.channels, np.float32)
-    return np.nan_to_num(mix, copy=False, posinf=0, neginf=0)
-
-
 def _spectra(audio: Audio, window: int, hop: int, progress: Progress) -> Iterator[np.ndarray]:
     """Batches of frames × bins of the mono mix at `RATE`; frame n is centred on sample n·hop."""
     resampler = soxr.ResampleStream(audio.rate, RATE, 1) if audio.rate != RATE else None
@@ -117,7 +113,7 @@ def _spectra(audio: Audio, window: int, hop: int, progress: Progress) -> Iterato
     for start in range(0, max(audio.length, 1), READ_S * audio.rate):
         progress(start / max(audio.length, 1))
         stop = min(start + READ_S * audio.rate, audio.length)
-        samples, last = _mono(audio, start, stop), stop == audio.length
+        samples, last = Mono(audio).read(start, stop)[:, 0], stop == audio.length
         if resampler:
             samples = resampler.resample_chunk(samples, last)
         waiting = np.concatenate([waiting, samples, margin if last else margin[:0]])

@@ -14,6 +14,7 @@ from dsp.audio.origin import remade_from
 from dsp.audio.source import Audio, duration_s, overlap
 from dsp.audio.spool import Spool
 from dsp.compare.alignment import Alignment
+from dsp.compare.clock import Reclocked
 from dsp.compare.curves import Curve, matched_runs
 from dsp.compare.excerpts import read_excerpts
 from dsp.compare.onsets import find_onsets
@@ -37,14 +38,16 @@ def stretch_onto(
 ) -> Audio:
     """`take` (B of the alignment) timed as `reference` (A), and silent where they do not match.
 
-    The result keeps the take's pitch, rate and channels, and lives in a temporary file.
+    The result keeps the take's pitch, rate and channels, and lives in a temporary file. A second
+    recorder of the same event is only resampled, so that it mixes with the reference.
     Raises StillroomError if nothing matches, or the temporary folder is full.
     """
-    runs = matched_runs(alignment)
+    runs, length = matched_runs(alignment), round(duration_s(reference) * take.rate)
+    if alignment.clock:
+        return Reclocked(take, alignment.clock, take.rate, length)
     if not runs:
         raise StillroomError("Cannot stretch the take: it shares no music with the reference.")
     attacks = np.asarray(find_onsets(take, progress=part(progress, 0, 0.3)).times_s)
-    length = round(duration_s(reference) * take.rate)
     hop = scipy.fft.next_fast_len(max(4, round(WINDOW_S * take.rate / OVERLAP)), real=True)
     size = OVERLAP * hop
     starts = np.arange(hop - size, length, hop)

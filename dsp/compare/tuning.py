@@ -3,6 +3,7 @@
 import numpy as np
 import scipy
 
+from dsp.audio.mono import Mono
 from dsp.audio.source import Audio
 from dsp.transforms.chroma import magnitudes
 
@@ -18,9 +19,9 @@ def tuning_offset(audio: Audio) -> float:
     size = scipy.fft.next_fast_len(max(16, round(WINDOW_S * audio.rate)), real=True)
     count = min(MOST_FRAMES, audio.length // size + 1)
     low, high = (round(hz * size / audio.rate) for hz in (LOW_HZ, HIGH_HZ))
-    total = 0j
+    mono, total = Mono(audio), 0j
     for start in np.linspace(0, max(0, audio.length - size), count).astype(int).tolist():
-        frame = np.nan_to_num(audio.read(start, start + size).mean(axis=1), posinf=0, neginf=0)
+        frame = mono.read(start, start + size)[:, 0]
         level = np.log(magnitudes(frame[None])[0, low:high].astype(float) + 1e-9)
         if len(level) < 3:
             break

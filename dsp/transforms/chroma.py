@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from dsp.audio.listening.stream import Stream
+from dsp.audio.mono import Mono
 from dsp.audio.source import Audio
 from dsp.progress import Progress, no_progress
 from dsp.transforms.stft import hann
@@ -27,7 +28,7 @@ def frame_blocks(
     audio: Audio, rate: int, size: int, hop: int, progress: Progress = no_progress
 ) -> Iterator[np.ndarray]:
     """Mono frames × size at `rate`, a block at a time. Frame i is centred on sample i × hop."""
-    count, stream = frame_count(audio, rate, hop), Stream(audio, -(size // 2), rate, 1)
+    count, stream = frame_count(audio, rate, hop), Stream(Mono(audio), -(size // 2), rate, 1)
     held = stream.take(size - hop)[:, 0]
     for first in range(0, count, BLOCK):
         progress(first / count)
@@ -74,11 +75,10 @@ def chroma_at(audio: Audio, times_s: ArrayLike) -> np.ndarray:
     matrix = chroma_matrix(size, audio.rate)
     matrix[bin_pitches(size, audio.rate) < 35.5] = 0  # rumble, where bins are wider than notes
     starts = np.round(np.ravel(times_s) * audio.rate).astype(int) - size // 2
-    power = np.zeros((len(starts), 12), np.float32)
+    mono, power = Mono(audio), np.zeros((len(starts), 12), np.float32)
     for first in range(0, len(starts), BLOCK):
         block = starts[first : first + BLOCK].tolist()
-        frames = np.stack([audio.read(start, start + size).mean(axis=1) for start in block])
-        spectra = magnitudes(np.nan_to_num(frames, posinf=0.0, neginf=0.0))
+        spectra = magnitudes(np.stack([mono.read(start, start + size)[:, 0] for start in block]))
         power[first : first + BLOCK] = np.einsum("fb,bc->fc", spectra**2, matrix)
     level = np.sqrt(power)
     return level / (level.max(axis=1, keepdims=True) + 3e-4)

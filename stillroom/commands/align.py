@@ -89,6 +89,12 @@ def _describe(alignment: Alignment) -> None:
     if not alignment.matched.any():
         say("Warning: nothing matches. These do not seem to be recordings of the same music.")
         return
+    if clock := alignment.clock:
+        say(
+            f"These are two recordings of one event. A's start is at {clock.offset_s:.6f} s in B, "
+            f"whose clock drifts by {clock.drift_ppm:+.1f} ppm."
+            + (" B's polarity is inverted." if clock.polarity < 0 else "")
+        )
     if abs(alignment.semitones) >= NOTABLE_SEMITONES:
         side = "higher" if alignment.semitones > 0 else "lower"
         say(f"B is {abs(alignment.semitones):.2f} semitones {side} than A.")

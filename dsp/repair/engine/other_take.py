@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import soxr
 
-from dsp.audio.source import ArrayAudio, Audio, overlap
-from dsp.audio.spans import Span, without
+from dsp.audio.mono import mono_weights
+from dsp.audio.source import ArrayAudio, Audio, duration_s, overlap
+from dsp.audio.spans import Span, touches, without
+from dsp.compare.clock import Reclocked
 from dsp.graphs.neighbours import unit_rows
 from dsp.progress import Progress
+from dsp.repair.engine.second_copy import own_damage
 from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import band_edges
 from dsp.transforms.stft import Stft
@@ -53,6 +56,22 @@ class OtherTake:
             if self._aligned is None or self._aligned[0] != key:
                 self._aligned = key, align(self.audio, key.audio, pins=key.pins, progress=progress)
             return self._aligned[1]
+
+    def own_damage(
+        self, scene: Scene, reference: Reference, painted: Sequence[Span], progress: Progress
+    ) -> np.ndarray | None:
+        """If `reference` is a second recorder of the event: what only this one has in `scene`."""
+        clock, rate = self.alignment(reference, progress).clock, self.audio.rate
+        if clock is None:
+            return None
+        holes = (clock.inverted().to_b(reference.painted) * rate).astype(int).reshape(-1, 2)
+        theirs = [(start, stop) for start, stop in holes.tolist()]
+        if touches(scene.painted_span, theirs):
+            return None
+        first_s, last_s = clock.shared(duration_s(self.audio), duration_s(reference.audio))
+        copy = Reclocked(reference.audio, clock, rate, self.audio.length)
+        usable = round(first_s * rate), round(last_s * rate)
+        return own_damage(scene, copy, usable, [*painted, *theirs])
 
     def widened(self, scene: Scene, reference: Reference, progress: Progress) -> Scene:
         """`scene` with the reference's passage added, if the two takes match there."""
@@ -109,7 +128,7 @@ class _Joined:
 def _on_channels(samples: np.ndarray, channels: int) -> np.ndarray:
     if samples.shape[1] == channels:
         return samples
-    return np.repeat(samples.mean(axis=1, keepdims=True), channels, axis=1)
+    return np.repeat(samples @ mono_weights(samples)[:, None], channels, axis=1)
 
 
 def _bands_within(audio: Audio, spans: Sequence[Span], stft: Stft, edges: np.ndarray) -> np.ndarray:

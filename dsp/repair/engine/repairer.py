@@ -20,8 +20,10 @@ from dsp.progress import Progress, no_progress, part
 from dsp.repair.engine.other_take import OtherTake, Reference
 from dsp.repair.engine.passages import PassageFinder
 from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, Reported, removed_db
+from dsp.repair.engine.second_copy import surroundings
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.auto import hybrid
+from dsp.repair.methods.method import Estimate, noise_weight
 from dsp.repair.paint.confinement import Paint, painted_span
 from dsp.repair.region import Region
 from dsp.repair.scenes.analysis import Analysis
@@ -34,6 +36,7 @@ JOIN_S = 0.05
 LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
 SOURCE_MARK_S = 0.1
 LOOK_AHEAD_S = 60.0
+FROM_A_COPY = ("auto", "rebuild")  # these take a second recorder's samples where that is a cure
 RESULTS_REVISION = 3  # raised whenever a region would give other samples, to void stored results
 
 
@@ -194,7 +197,15 @@ class Repairer:
             if reference:
                 scene = self._other_take.widened(scene, reference, part(step, 0, 0.5))
             scene = self._narrowed(scene, region.channels)
-            estimate = METHODS[settings.method].estimate(scene, dict(settings.values), step)
+            values, damage = dict(settings.values), None
+            if reference and settings.method in FROM_A_COPY:
+                damage = self._other_take.own_damage(scene, reference, painted, step)
+                consulted.append(surroundings(scene))
+            if damage is None:
+                estimate = METHODS[settings.method].estimate(scene, values, step)
+            else:
+                share = min(1, noise_weight(values)) if "strength" in values else 1
+                estimate = Estimate(damage * share, np.zeros(0, int))
             into, _ = overlap(start, stop, first, last)
             rising = np.minimum(np.arange(last - first) / join, 1)[:, None] if number else 1
             noise[into] += (estimate.noise - noise[into]) * rising

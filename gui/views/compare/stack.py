@@ -206,6 +206,9 @@ class Stack(TimeWidget):
             return "Reference", theme.ACCENT
         if not take.alignment.matched.any():
             return "No music in common with the reference", theme.DANGER
+        if clock := take.alignment.clock:
+            drift = f"{clock.drift_ppm:+.0f} ppm".replace("-", "−")
+            return "Same event" + f", clock {drift}" * (abs(clock.drift_ppm) >= 1), theme.MUTED
         semitones = take.alignment.semitones
         size, way = abs(semitones), "higher" if semitones > 0 else "lower"
         amount = f"{size:.1f} semitones" if size >= 0.95 else f"{size * 100:.0f} cents"
