@@ -134,7 +134,7 @@ class _LevelAxis(QWidget):
             for level_db in range(top_db // 3 * 3, top_db - 18, -3):
                 y = middle * (1 - 10 ** (level_db / 20) / edge)
                 if y - last_y >= 16 and y <= middle - 5:
-                    text, last_y = f"{level_db} dB".replace("-", "−"), y
+                    text, last_y = f"{level_db:+} dB".replace("+0", "0").replace("-", "−"), y
                     for at in (y, self.height() - y):
                         painter.fillRect(QRectF(AXIS_WIDTH - 6, round(at), 4, 1), theme.DISABLED)
                     painter.drawText(QRectF(0, max(y - 6, 0), AXIS_WIDTH - 10, 12), right, text)

@@ -24,7 +24,7 @@ Row = tuple[str, list[QKeySequence]]
 def shortcut_groups(window: QMainWindow) -> dict[str, list[Row]]:
     """What has a key in the workspace in view, by menu."""
     groups = {
-        title.iconText(): [(action.iconText(), action.shortcuts()) for action in _keyed(title)]
+        title.iconText(): [(_name(action), action.shortcuts()) for action in _keyed(title)]
         for title in window.menuBar().actions()
     }
     groups["Workspaces"] = [(key.whatsThis(), key.keys()) for key in window.findChildren(QShortcut)]
@@ -49,6 +49,12 @@ class ShortcutSheet(QDialog):
         self.finished.connect(self.deleteLater)
 
 
+def _name(action: QAction) -> str:
+    """Undo and Redo, without the step that they would take now."""
+    verb = action.iconText().partition(" ")[0]
+    return verb if verb in ("Undo", "Redo") else action.iconText()
+
+
 def _keyed(action: QAction) -> Iterator[QAction]:
     if action.shortcuts():
         yield action
@@ -67,7 +73,7 @@ def _table(groups: dict[str, list[Row]]) -> str:
             texts = [key.toString(QKeySequence.SequenceFormat.NativeText) for key in keys]
             usual = [text for text in texts if text not in RARE_KEYS]
             shown = escape(" or ".join(usual[:KEYS_SHOWN]))
-            style = f"color:{theme.ACCENT}; padding-left:12px; white-space:nowrap"
+            style = f"color:{theme.ACCENT}; padding:0 12px; white-space:nowrap"
             lines.append(f"<tr><td>{escape(name)}</td><td style='{style}'>{shown}</td></tr>")
     cells = "".join(f"<td width='25%'><table>{''.join(lines)}</table></td>" for lines in columns)
     return f"<table width='100%' cellspacing=8><tr>{cells}</tr></table>"

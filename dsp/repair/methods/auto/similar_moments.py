@@ -41,7 +41,7 @@ def _filtered(scene: Scene, values: Values, progress: Progress) -> Estimate:
 
 METHOD = Method(
     "similar",
-    "Similar moments",
+    "Learn from this take",
     "For a second opinion. Learns the music from this recording alone, and removes what is left.",
     estimate,
     (KEYWORDS,),

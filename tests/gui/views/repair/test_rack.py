@@ -33,6 +33,11 @@ def test_showing_settings_is_not_an_edit(rack, method):
     assert rack.edits == []
 
 
+def test_no_two_methods_have_one_name(rack):
+    names = [rack.method.itemText(row) for row in range(rack.method.count())]
+    assert len(set(names)) == len(names)
+
+
 def test_knob_and_method_edit_the_settings(qtbot, rack):
     qtbot.keyClick(rack.form.controls["strength"].dial, Qt.Key.Key_End)
     assert rack.presets.combo.currentIndex() == -1
