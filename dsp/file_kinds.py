@@ -8,6 +8,7 @@ from dsp.errors import StillroomError
 
 RECORDING, LABELS, PICTURE = "a recording", "a label file", "a picture"
 ALIGNMENT, REPORT = "an alignment path", "a batch report"
+CLIENT_REPORT = "a report of repairs"
 _TEXT, _OTHER = "another kind of text", "another kind of file"
 
 # For file dialogs and folder listings. A file's content, not its name, decides how it is read.
@@ -29,6 +30,7 @@ _SIGNATURES = {
 _OPENINGS = {
     ALIGNMENT: r"a_s\W+b_s\b",
     REPORT: r"\W?file\W+status\W+noises\b",
+    CLIENT_REPORT: r'\W?recording\W+repair\W+name\b|<!DOCTYPE html>[^!]{0,99}content="Stillroom',
     LABELS: r"-?[\d:.,]+[\t;, ]+-?\d|WEBVTT|\d+\s+[\d:,.]+ -->|Marker file version|SESSION NAME:"
     r"|#\W+Name\W+Start|Name\W+Start\W|TIME\W+(VALUE|DURATION|LABEL)",
 }
@@ -72,7 +74,7 @@ def _could_be(kind: str, held: str | None, suffix: str) -> bool:
     """Whether unknown content may be a damaged or edited file of `kind`, going by its name."""
     if held not in (_TEXT, _OTHER):
         return False
-    if kind in (LABELS, ALIGNMENT, REPORT, _TEXT):
+    if kind in (LABELS, ALIGNMENT, REPORT, CLIENT_REPORT, _TEXT):
         return held == _TEXT and suffix in ("", *LABEL_SUFFIXES)
     names = {RECORDING: AUDIO_SUFFIXES, PICTURE: (".png",), _OTHER: (suffix,)}
     return suffix in names.get(kind, (".json", ".stillroom"))

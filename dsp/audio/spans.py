@@ -32,3 +32,12 @@ def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
 def touches(span: Span, spans: Sequence[Span]) -> bool:
     """Whether `span` shares a sample with any of `spans`."""
     return any(start < span[1] and stop > span[0] for start, stop in spans)
+
+
+def clock(time_s: float, decimals: int = 1) -> str:
+    """A time such as 1:05.3 or 2:01:05.3."""
+    seconds, fraction = divmod(round(max(time_s, 0) * 10**decimals), 10**decimals)
+    minutes, seconds = divmod(seconds, 60)
+    hours, minutes = divmod(minutes, 60)
+    text = f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+    return f"{text}.{fraction:0{decimals}}" if decimals else text

@@ -1,8 +1,7 @@
 """What a batch remembers in its output folder, and the report made from it."""
 
-import csv
-import io
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from itertools import count
@@ -11,6 +10,7 @@ from pathlib import Path
 from dsp.batch.job import DONE, Outcome
 from dsp.errors import StillroomError
 from dsp.files import parsing, read_document, write_document, write_text
+from dsp.tables import spreadsheet
 
 VERSION = 1
 STATE_NAME, REPORT_NAME = "stillroom-batch.json", "stillroom-report.csv"
@@ -56,17 +56,14 @@ def write_state(path: Path, entries: dict[str, Entry]) -> None:
 
 
 def write_report(path: Path, entries: dict[str, Entry]) -> None:
-    text = io.StringIO()
-    # Quotes keep a name in one cell also where a spreadsheet splits at semicolons.
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(COLUMNS)
+    rows: list[Sequence[object]] = [COLUMNS]
     for name, entry in sorted(entries.items()):
         result = entry.outcome
         made = (result.noises, result.repaired_s, result.duration_s)
         files = (entry.output, entry.output + ".txt")
         middle = (*made, *files) if result.status == DONE else ("",) * 5
-        writer.writerow(map(_inert, (name, result.status, *middle, result.message)))
-    write_text(path, "\ufeff" + text.getvalue())  # Excel needs the mark to read UTF-8
+        rows.append((name, result.status, *middle, result.message))
+    write_text(path, spreadsheet(rows))
 
 
 def write_last_report(folder: Path, entries: dict[str, Entry]) -> tuple[Path, str]:
@@ -82,9 +79,3 @@ def write_last_report(folder: Path, entries: dict[str, Entry]) -> tuple[Path, st
     except StillroomError as error:
         return usual, f"The report is out of date. {error}"
     return spare, f"{usual.name} is open or protected, so this report is {spare.name}."
-
-
-def _inert(cell: object) -> object:
-    if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@＝＋－＠")):
-        return "'" + cell
-    return cell

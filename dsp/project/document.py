@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import asdict, dataclass, field
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,6 +37,10 @@ class ProjectTrack:
     stages: Stages = ()
     markers: tuple[Marker, ...] = ()
     numbers: tuple[int, ...] = ()  # of the regions, which name those without a name; or 1, 2, 3…
+
+    @property
+    def numbered_regions(self) -> dict[int, Region]:
+        return dict(zip(self.numbers or count(1), self.regions, strict=False))
 
 
 @dataclass(frozen=True)

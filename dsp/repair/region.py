@@ -39,3 +39,7 @@ class Region(Area):
         if low_hz <= 0 and high_hz >= ALL_HZ:
             return Label(max(start_s, 0.0), end_s, self.name)
         return Label(max(start_s, 0.0), end_s, self.name, low_hz, high_hz)
+
+
+def region_name(region: Region, number: int) -> str:
+    return region.name or f"Region {number}"

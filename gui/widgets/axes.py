@@ -16,6 +16,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
+from dsp.audio.spans import clock
 from dsp.transforms.picture import FrequencyScale
 from dsp.transforms.pitch import midi_to_hz, note_name
 from gui import theme
@@ -36,15 +37,6 @@ PIANO_KEYS = range(21, 121)  # A0 to C9
 BLACK_KEYS = (1, 3, 6, 8, 10)
 
 Ticks = list[tuple[float, str]]
-
-
-def clock(time_s: float, decimals: int = 1) -> str:
-    """A time such as 1:05.3 or 2:01:05.3."""
-    seconds, fraction = divmod(round(max(time_s, 0) * 10**decimals), 10**decimals)
-    minutes, seconds = divmod(seconds, 60)
-    hours, minutes = divmod(minutes, 60)
-    text = f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
-    return f"{text}.{fraction:0{decimals}}" if decimals else text
 
 
 def hertz(hz: float) -> str:

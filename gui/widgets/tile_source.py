@@ -1,14 +1,12 @@
 """What a tiled picture shows, and in which colours."""
 
 from dataclasses import dataclass
-from functools import cache
 from typing import Protocol
 
 import numpy as np
 from PySide6.QtGui import QColor
 
 from dsp.audio.source import Audio
-from dsp.bundled import RESOURCES
 from dsp.transforms.picture import (
     DRAFT_STRIDE,
     FrequencyScale,
@@ -16,6 +14,7 @@ from dsp.transforms.picture import (
     spectrogram_db,
     window_size,
 )
+from dsp.transforms.snapshot import GAMMA, colour_map, tilt_db
 from dsp.transforms.waveform import usual_peak, waveform_picture
 from gui import theme
 from gui.widgets.coverage import Piece
@@ -23,10 +22,7 @@ from gui.widgets.coverage import Piece
 # A pixel is stored as one byte, so that a change of contrast is only a new colour table.
 FLOOR_DB, DB_PER_CODE = -147.0, 0.6
 USUAL_BRIGHTEST = round((-20 - FLOOR_DB) / DB_PER_CODE)
-# Music falls off towards the treble. Lifting the treble shows the noises that live there.
-TILT_DB_PER_OCTAVE = 3.0
 DEFAULT_CONTRAST = 50
-GAMMA = 1.4  # keeps the background dark, so that notes and noises stand out
 CODES_PER_DOUBLING = 24  # of a degree
 BRIGHTEST_DEGREE = 256
 
@@ -103,12 +99,12 @@ class LevelSource:
         darkest = max(0.0, brightest - range_db / DB_PER_CODE)
         shades = np.interp(np.arange(256), [darkest, max(brightest, 1)], [0, 1])
         shades = 255 * shades**GAMMA
-        return _colour_map()[shades.round().astype(int)].tolist()
+        return colour_map()[shades.round().astype(int)].tolist()
 
     def describe(self, code: int, hz: float) -> str:
         if code == 0:
             return "silent"
-        return f"{round(FLOOR_DB + code * DB_PER_CODE - float(_tilt_db(hz)))} dB".replace("-", "−")
+        return f"{round(FLOOR_DB + code * DB_PER_CODE - float(tilt_db(hz)))} dB".replace("-", "−")
 
 
 class DegreeSource:
@@ -133,7 +129,7 @@ class DegreeSource:
     def colours(self, brightest: int, contrast: float) -> list[int]:
         darkest = CODES_PER_DOUBLING * (1 + 5 * contrast / 100)
         shades = 255 * np.interp(np.arange(256), [darkest, brightest], [0, 1]) ** GAMMA
-        return _colour_map()[shades.round().astype(int)].tolist()
+        return colour_map()[shades.round().astype(int)].tolist()
 
     def describe(self, code: int, hz: float) -> str:
         return f"{2 ** (code / CODES_PER_DOUBLING):.0f} links" if code else "silent"
@@ -148,19 +144,9 @@ def _window(rate: int, grid: Grid) -> int:
     return window_size(rate, 1.4 * grid.hop * grid.pixel_ratio / rate, grid.resolution)
 
 
-def _tilt_db(hz: np.ndarray | float) -> np.ndarray:
-    return TILT_DB_PER_OCTAVE * np.log2(np.maximum(hz, 100) / 1000, dtype=np.float32)
-
-
 def _encode(levels_db: np.ndarray, edges_hz: np.ndarray) -> np.ndarray:
-    lift = _tilt_db((edges_hz[:-1] + edges_hz[1:]) / 2) - FLOOR_DB
+    lift = tilt_db((edges_hz[:-1] + edges_hz[1:]) / 2) - FLOOR_DB
     return np.clip((levels_db + lift) / DB_PER_CODE + 0.5, 0, 255).astype(np.uint8)
-
-
-@cache
-def _colour_map() -> np.ndarray:
-    rows = (RESOURCES / "magma.txt").read_text(encoding="utf-8").splitlines()[1:]
-    return np.array([0xFF << 24 | int(colour, 16) for row in rows for colour in row.split()])
 
 
 class Shades:

@@ -4,6 +4,7 @@ COMMANDS = (
     "repair",
     "detect",
     "batch",
+    "report",
     "align",
     "onsets",
     "similar",

@@ -114,13 +114,17 @@ def _lossless(audio: Audio, path: Path, suffix: str, subtype: str) -> Encoding:
     return Encoding("RF64" if huge else "WAV", subtype, audio.rate)
 
 
+def mp3_rate(rate: int) -> int:
+    """The rate that MP3 allows which suits `rate` best."""
+    nearest = next((allowed for allowed in _MP3_RATES if allowed >= rate), 48000)
+    return 44100 if rate % 44100 == 0 else nearest
+
+
 def _lossy(suffix: str, rate: int) -> Encoding:
     if suffix == ".ogg":
         encoding = Encoding("OGG", "VORBIS", min(max(rate, 8000), 192000), compression=0.2)
     else:
-        nearest = next((allowed for allowed in _MP3_RATES if allowed >= rate), 48000)
-        nearest = 44100 if rate % 44100 == 0 else nearest
-        encoding = Encoding("MP3", "MPEG_LAYER_III", nearest, compression=0.0)
+        encoding = Encoding("MP3", "MPEG_LAYER_III", mp3_rate(rate), compression=0.0)
     if encoding.rate == rate:
         return encoding
     return replace(

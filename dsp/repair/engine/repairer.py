@@ -245,7 +245,7 @@ def repair_regions(
     audio: Audio,
     regions: Sequence[Region],
     *,
-    reference: Audio | None = None,
+    reference: Audio | Reference | None = None,
     progress: Progress = no_progress,
 ) -> Reported:
     """`audio` with every enabled region repaired, to be read by range or exported.
@@ -258,7 +258,8 @@ def repair_regions(
     wanted = [index for index, region in enumerate(regions) if region.enabled]
     for index in wanted:
         check_region(regions[index], audio)
-    repairer, repairs = Repairer(audio, Reference(reference) if reference else None), []
+    take = reference if isinstance(reference, Reference | None) else Reference(reference)
+    repairer, repairs = Repairer(audio, take), []
     for done, index in enumerate(wanted):
         step = part(progress, done / len(wanted), (done + 1) / len(wanted))
         repairs.append(repairer.repair(regions, index, step))

@@ -18,7 +18,7 @@ from dsp.errors import StillroomError
 from dsp.progress import Progress
 from dsp.project.document import Marker
 from dsp.repair.engine.repairer import Repair
-from dsp.repair.region import Region
+from dsp.repair.region import Region, region_name
 from dsp.repair.settings import Settings
 from dsp.stages.chain import Chain
 from dsp.stages.settings import Stages, StageSettings, in_order
@@ -195,7 +195,7 @@ class Track(QObject):
         return {next(self._keys): region for region in regions}
 
     def name_of(self, key: int) -> str:
-        return self.regions[key].name or f"Region {key}"
+        return region_name(self.regions[key], key)
 
     def rename(self, key: int, name: str) -> None:
         if name != self.name_of(key):

@@ -16,6 +16,7 @@ from gui import theme
 from gui.models.track.track import regions_word
 from gui.views.repair.editor import Editor
 from gui.views.repair.growing import extend_to_harmonics
+from gui.views.repair.reporting import export_report
 from gui.views.shell import dialogs
 from gui.views.shell.actions import Action, fill_menu
 from gui.views.shell.exporting import choose_and_write
@@ -50,6 +51,10 @@ class RegionActions(QObject):
         self.next = Action(self, "Next region", lambda: self._step(1), ["."])
         self.import_labels = Action(self, "&Import regions from labels…", self._import)
         self.export_labels = Action(self, "Export regions as &labels…", self._export)
+        self.report = Action(
+            self, "Export re&port for the client…", partial(export_report, self._shell),
+            ["Ctrl+Shift+E"], tip="Every repair, with pictures and sound before and after",
+        )  # fmt: skip
         editing = [self.harmonics, self.switch, self.rename, self.delete]
         self.make = Action(
             self, "&Repair the selection", self._make, ["Ctrl+R", "Ctrl+Return"],

@@ -101,10 +101,10 @@ class RepairWorkspace(Workspace):
         self.audition.focus_on_selection()
 
     def menus(self) -> Menus:
-        pictures = self.pictures
+        pictures, commands = self.pictures, self.commands
         return {
-            "&File": [None, self.commands.import_labels, self.commands.export_labels],
-            "&Edit": self.commands.menu,
+            "&File": [commands.report, None, commands.import_labels, commands.export_labels],
+            "&Edit": commands.menu,
             "&Tools": self.tools.menu,
             "&Noises": [
                 *self.finding.menu,

@@ -1,7 +1,8 @@
 """Writing a workspace's result to a file."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -110,8 +111,20 @@ def choose_and_write(
     note: str = "",
 ) -> None:
     """Ask for a file named after `source`, and have a worker `write` it."""
-    suggestion, notices = source.with_name(f"{source.stem} {ending}"), shell.notices
-    path = dialogs.choose_target(notices.window(), "Export", suggestion, {suggestion.suffix: kind})
+    suggestion = source.with_name(f"{source.stem} {ending}")
+    choose_and_run(shell, suggestion, {suggestion.suffix: kind}, lambda path, _: write(path), note)
+
+
+def choose_and_run(
+    shell: Shell,
+    suggestion: Path,
+    formats: Mapping[str, str],
+    write: Callable[[Path, Progress], None],
+    note: str = "",
+) -> None:
+    """Ask for a file in one of `formats` (suffix: label), and have a worker `write` it."""
+    notices = shell.notices
+    path = dialogs.choose_target(notices.window(), "Export", suggestion, formats)
     if path is None:
         return
     try:
@@ -121,7 +134,7 @@ def choose_and_write(
         return
     done, colour = f"Exported {path.name}.{note}", theme.WARNING if note else theme.ACCENT
     notices.run(
-        f"Exporting {path.name}…", lambda _: write(path), lambda _: notices.tell(done, colour)
+        f"Exporting {path.name}…", partial(write, path), lambda _: notices.tell(done, colour)
     )
 
 

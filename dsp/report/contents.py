@@ -1,0 +1,57 @@
+"""What a report is made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from dsp.audio.channels import describe_channels
+from dsp.audio.source import duration_s
+from dsp.progress import Progress
+from dsp.repair.engine.report import Report, removed_db
+from dsp.repair.methods import METHODS
+from dsp.repair.region import Region, region_name
+from dsp.stages import STAGES
+from dsp.stages.chain import Chain
+from dsp.stages.settings import Stages
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One repair, in a client's terms."""
+
+    name: str
+    start_s: float
+    end_s: float
+    method: str
+    channels: str  # empty for all
+    report: Report
+
+
+@dataclass(frozen=True)
+class RepairedTrack:
+    name: str
+    sound: Chain  # with a patch for each enabled region, in their order
+    regions: Mapping[int, Region]  # by number
+    stages: Stages = ()
+
+    @property
+    def treatments(self) -> list[str]:
+        """What was done to the whole recording."""
+        return [STAGES[each.stage].label for each in self.stages]
+
+    def entries(self, progress: Progress) -> list[Entry]:
+        """In order of time."""
+        entries: list[Entry] = []
+        length_s = duration_s(self.sound.original)
+        enabled = [(number, region) for number, region in self.regions.items() if region.enabled]
+        for (number, region), patch in zip(enabled, self.sound.patches, strict=True):
+            progress(len(entries) / len(enabled))
+            entry = Entry(
+                region_name(region, number),
+                max(region.bounds.start_s, 0.0),
+                min(region.bounds.end_s, length_s),
+                METHODS[region.settings.method].label,
+                describe_channels(region.channels) if region.channels else "",
+                Report(removed_db(self.sound.staged, patch)),
+            )
+            entries.append(entry)
+        return sorted(entries, key=lambda entry: entry.start_s)
