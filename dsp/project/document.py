@@ -10,15 +10,15 @@ from dsp.audio.fingerprint import Fingerprint
 from dsp.errors import StillroomError
 from dsp.files import parsing, read_document, same_file, write_document
 from dsp.limits import LONGEST_S, MOST_REGIONS, check_recording
-from dsp.repair.paint.shapes import Box, Lasso, Stroke
+from dsp.project.regions import region_from_dict, region_to_dict
+from dsp.project.review import Review
+from dsp.project.stored_review import review_from_dict, review_to_dict
 from dsp.repair.region import Region
-from dsp.repair.settings import Settings
 from dsp.stages.settings import Stages, StageSettings, in_order
 
 PROJECT_SUFFIX = ".stillroom"
-VERSION = 2  # 1 had no stages, markers, region numbers or view
+VERSION = 2  # 1 had no stages, markers, region numbers, review or view
 MOST_TRACKS = 500
-SHAPES = {"box": Box, "lasso": Lasso, "stroke": Stroke}
 
 
 class Marker(NamedTuple):
@@ -37,6 +37,7 @@ class ProjectTrack:
     stages: Stages = ()
     markers: tuple[Marker, ...] = ()
     numbers: tuple[int, ...] = ()  # of the regions, which name those without a name; or 1, 2, 3…
+    review: Review = field(default_factory=Review)
 
     @property
     def numbered_regions(self) -> dict[int, Region]:
@@ -63,11 +64,12 @@ def save_project(path: Path, project: Project) -> None:
             "source": str(track.source.resolve()),
             "relative_source": _relative(track.source.resolve(), folder),
             "fingerprint": asdict(track.fingerprint) if track.fingerprint else None,
-            "regions": [_region_to_dict(region) for region in track.regions],
+            "regions": [region_to_dict(region) for region in track.regions],
             "reference": track.reference,
             "stages": [stage.to_dict() for stage in track.stages],
             "markers": [marker._asdict() for marker in track.markers],
             "region_numbers": list(track.numbers),
+            "review": review_to_dict(track.review),
         }
         for track in project.tracks
     ]
@@ -105,16 +107,19 @@ def _check_counts(refusal: str, regions: list[int]) -> None:
 
 def _track(entry: dict[str, Any], folder: Path) -> ProjectTrack:
     source, former = _source(entry, folder), Path(entry["source"])
+    numbers = _numbers(entry)
+    known = set(numbers or range(1, len(entry["regions"]) + 1))
     return ProjectTrack(
         source,
-        tuple(map(_region, entry["regions"])),
+        tuple(map(region_from_dict, entry["regions"])),
         entry.get("reference"),
         _fingerprint(entry["fingerprint"], source) if entry.get("fingerprint") else None,
         former if former != source else None,
         entry["relative_source"].startswith("../"),
         in_order(StageSettings(**stage) for stage in entry.get("stages", ())),
         tuple(sorted(set(map(_marker, entry.get("markers", ()))))),
-        _numbers(entry),
+        numbers,
+        review_from_dict(entry["review"], known) if "review" in entry else Review(),
     )
 
 
@@ -154,23 +159,3 @@ def _source(track: dict[str, Any], folder: Path) -> Path:
     # A path from another system is no path here, and its name would be the whole of it.
     stayed = former.is_absolute() and not os.path.isfile(moved_along)  # noqa: PTH113
     return former if stayed else moved_along
-
-
-def _region_to_dict(region: Region) -> dict[str, Any]:
-    kinds = {shape: kind for kind, shape in SHAPES.items()}
-    return {
-        "name": region.name,
-        "enabled": region.enabled,
-        "channels": list(region.channels),
-        "settings": region.settings.to_dict(),
-        "shapes": [{"kind": kinds[type(shape)], **asdict(shape)} for shape in region.shapes],
-    }
-
-
-def _region(entry: dict[str, Any]) -> Region:
-    switches = [shape.get(key, False) for shape in entry["shapes"] for key in ("log", "erase")]
-    if not all(isinstance(switch, bool) for switch in [entry["enabled"], *switches]):
-        raise ValueError("a region's enabled, log and erase must be true or false.")
-    shapes = tuple(SHAPES[shape.pop("kind")](**shape) for shape in entry["shapes"])
-    settings, channels = Settings(**entry["settings"]), entry.get("channels", ())
-    return Region(shapes, settings, str(entry["name"] or ""), entry["enabled"], channels)

@@ -81,6 +81,7 @@ class Session(QObject):
                 stages=track.repairs.stages,
                 markers=track.timeline.markers,
                 numbers=tuple(track.regions),
+                review=track.suggestions.review.within(track.regions),
             )
             for track in self.tracks
         )
@@ -95,6 +96,7 @@ class Session(QObject):
             track = self.add(audio, stored.regions, stored.numbers)
             track.repairs.set_stages(stored.stages)
             track.timeline.set_markers(stored.markers)
+            track.suggestions.set_review(stored.review)
         for track, stored in zip(self.tracks, project.tracks, strict=True):
             if stored.reference is not None:
                 track.use_reference(self.tracks[stored.reference])
@@ -117,7 +119,7 @@ class Session(QObject):
     def modified(self) -> bool:
         """Whether closing now would lose work. Merely listening to a recording is not work."""
         if self.project_path is None:
-            painted = any(track.is_repaired or track.timeline.markers for track in self.tracks)
+            painted = any(track.has_work for track in self.tracks)
             return painted or any(state.has_work(self.tracks) for state in self._states.values())
         return self.project() != self._saved
 

@@ -33,6 +33,7 @@ class RepairScheduler(QObject):
         self.stage_problem = ""
         self.pending: list[int] = []  # keys, the one in work first
         self.errors: dict[int, str] = {}
+        self.revision = 0  # counts the changes that may outdate a `trial`
         self._staging = LatestJob(self)
         self._staged_with: Stages = ()
         self._repairer = _repairer_for(audio, None)
@@ -52,7 +53,7 @@ class RepairScheduler(QObject):
 
     def update(self, regions: Mapping[int, Region], first: Sequence[int] = ()) -> None:
         """Take the new state of the track. What was in work for the old state is dropped."""
-        self._regions = regions
+        self._regions, self.revision = regions, self.revision + 1
         enabled = {key for key, region in regions.items() if region.enabled}
         self._repairs = {key: done for key, done in self._repairs.items() if key in enabled}
         self.errors = {key: text for key, text in self.errors.items() if key in enabled}
@@ -90,6 +91,11 @@ class RepairScheduler(QObject):
         """Get ready for paint in this view, unless it is too wide to tell where."""
         self._ahead = (start_s, end_s) if end_s - start_s <= 2 * LOOK_AHEAD_S else None
         self._look()
+
+    def trial(self, region: Region) -> Callable[[Progress], Repair]:
+        """A job that repairs `region` as if it were painted under the others."""
+        ordered, repairer = (region, *self._regions.values()), self._repairer
+        return lambda progress: repairer.repair(ordered, 0, progress, hurried=True)
 
     def repair_of(self, key: int) -> Repair | None:
         return self._repairs.get(key)

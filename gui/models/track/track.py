@@ -59,8 +59,8 @@ class Track(QObject):
         self.repairs = RepairScheduler(audio, self)
         self.repairs.update(self.regions)
         self.suggestions = Suggestions(self.repairs, undo, self)
-        self.suggestions.set_painted(self.regions.values())
-        self.suggestions.edited.connect(self.edited)
+        self.suggestions.set_regions(self.regions)
+        self.suggestions.decided.connect(self._announce_edit)
 
     @property
     def path(self) -> Path:
@@ -78,6 +78,11 @@ class Track(QObject):
     @property
     def is_repaired(self) -> bool:
         return bool(self.regions or self.repairs.stages)
+
+    @property
+    def has_work(self) -> bool:
+        decided = self.suggestions.review.within(self.regions).decisions
+        return bool(self.is_repaired or self.timeline.markers or decided)
 
     def final_sound(self) -> Callable[[Progress], Chain]:
         """A job that gives `sound` as it will be once all pending work is done."""
@@ -109,10 +114,11 @@ class Track(QObject):
             self.selection = selection
             self.selection_changed.emit()
 
-    def add(self, regions: Iterable[Region], text: str) -> None:
-        """Append `regions` and select the last. Those without channels get the chosen ones."""
-        if added := self._keyed(map(self._on_channels, regions)):
+    def add(self, regions: Iterable[Region], text: str) -> list[int]:
+        """Append `regions`, on the chosen channels if they have none, and select the last."""
+        if added := self._keyed(map(self.on_channels, regions)):
             self._edit({**self.regions, **added}, (max(added),), text)
+        return list(added)
 
     def change(
         self, changes: Mapping[int, Region | None], text: str, gesture: int | None = None
@@ -169,7 +175,7 @@ class Track(QObject):
             self.channels = chosen
             self.channels_changed.emit()
 
-    def _on_channels(self, region: Region) -> Region:
+    def on_channels(self, region: Region) -> Region:
         fits = region.channels and region.channels[-1] <= self.audio.channels
         if fits or region.channels == self.channels:
             return region
@@ -205,6 +211,9 @@ class Track(QObject):
         changes = {key: replace(self.regions[key], enabled=enabled) for key in keys}
         self.change(changes, f"Switch {regions_word(changes)} {'on' if enabled else 'off'}")
 
+    def _announce_edit(self) -> None:
+        self.edited.emit()
+
     def _set_reference(self, reference: "Track | None") -> None:
         self.use_reference(reference)
         self.edited.emit()
@@ -234,7 +243,7 @@ class Track(QObject):
         before = self.selection
         self.regions, self.selection = regions, selection
         self.repairs.update(regions, first=touched)
-        self.suggestions.set_painted(regions.values())
+        self.suggestions.set_regions(regions)
         self.edited.emit()
         self.regions_changed.emit()
         if selection != before:

@@ -1,11 +1,17 @@
 """Original, Repaired and Removed: keeps what is heard and what is shown the same."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QObject, QPointF, QRectF
 from PySide6.QtGui import QPainter
 
+from dsp.audio.patch import Patch
 from dsp.audio.source import Audio
 from dsp.repair.paint.confinement import PaintedArea
+from dsp.repair.region import Region
+from dsp.stages.chain import Chain
 from gui import theme
+from gui.models.track.track import Track
 from gui.views.repair.pictures import Pictures
 from gui.views.shell.transport import ORIGINAL, REMOVED
 from gui.views.shell.workspace import Shell
@@ -21,14 +27,14 @@ class Audition(QObject):
         self._shell, self._pictures = shell, pictures
         self.active = False
         self.heard = REPAIRED
+        self._preview: tuple[Track | None, Patch | None] = None, None
         shell.player.selected_changed.connect(self._follow_player)
         pictures.overlays.append(self._caption)
 
     def sources(self) -> dict[str, Audio]:
-        track = self._shell.session.current
-        if track is None:
+        if (track := self._shell.session.current) is None:
             return {}
-        sound = track.sound
+        sound = self._sound(track)
         return {ORIGINAL: sound.original, REPAIRED: sound.repaired, REMOVED: sound.removed}
 
     def show_track(self) -> None:
@@ -53,11 +59,19 @@ class Audition(QObject):
         if self.heard != ORIGINAL:
             self._pictures.show_sound(sources[self.heard], changed)
 
-    def focus_on_selection(self) -> None:
+    def set_preview(self, patch: Patch | None) -> None:
+        """Hear and see one more repair than the track has. It is here alone, and never exported."""
+        track, old = self._shell.session.current, self._preview[1]
+        self._preview = track, patch
+        if track and patch is not old:
+            rate = track.audio.rate
+            self.show_patches([(p.start / rate, p.stop / rate) for p in (old, patch) if p])
+
+    def focus_on(self, region: Region | None) -> None:
         if not self.active:
             return
         track = self._shell.session.current
-        if track and (region := track.selected_region):
+        if track and region:
             span = (region.bounds.start_s, region.bounds.end_s)
             self._shell.transport.set_focus(span, PaintedArea(track.sound.staged, region))
         else:
@@ -66,14 +80,20 @@ class Audition(QObject):
     def bypass(self, bypassed: bool) -> None:
         self._shell.player.select(ORIGINAL if bypassed else REPAIRED)
 
+    def _sound(self, track: Track) -> Chain:
+        (owner, patch), sound = self._preview, track.sound
+        return (
+            replace(sound, patches=(*sound.patches, patch)) if patch and owner is track else sound
+        )
+
     def _follow_player(self, name: str) -> None:
         track = self._shell.session.current
         if not self.active or track is None or name == self.heard:
             return
         changed = None
         if REMOVED not in (name, self.heard) and track.sound.staged is track.audio:
-            rate = track.audio.rate
-            changed = [(patch.start / rate, patch.stop / rate) for patch in track.sound.patches]
+            rate, patches = track.audio.rate, self._sound(track).patches
+            changed = [(patch.start / rate, patch.stop / rate) for patch in patches]
         self.heard = name
         self._pictures.show_sound(self.sources()[name], changed)
 

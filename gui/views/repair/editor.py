@@ -6,10 +6,12 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter
 
 from gui.models.onsets import onsets_model
-from gui.views.repair.overlay import draw_onsets, draw_regions, draw_suggestions, shade_regions
+from gui.views.repair.overlay import draw_onsets, draw_regions, shade_regions
 from gui.views.repair.pictures import ChannelLane
 from gui.views.repair.surface import Surface
 from gui.views.repair.tools import TOOLS
+from gui.views.repair.tools.base import Tool
+from gui.views.repair.tools.edges import Edges
 
 Type = QEvent.Type
 
@@ -23,6 +25,7 @@ class Editor(QObject):
         self.surface = surface
         self.tools = {kind.name: kind(surface) for kind in TOOLS}
         self.tool = self.tools["brush"]
+        self._edges = Edges(surface)
         self._pointer: QPointF | None = None
         self._pictures = pictures = surface.pictures
         self._pointed = pictures.active  # the lane that holds the pointer
@@ -35,7 +38,7 @@ class Editor(QObject):
 
     @property
     def dragging(self) -> bool:
-        return bool(self.tool.points)
+        return bool(self.tool.points or self._edges.points)
 
     def choose(self, name: str) -> None:
         self.cancel()
@@ -46,6 +49,7 @@ class Editor(QObject):
 
     def cancel(self) -> None:
         self.tool.cancel()
+        self._edges.cancel()
         self.surface.view.timeline.held = False
         self._pictures.update_overlays()
 
@@ -75,21 +79,27 @@ class Editor(QObject):
         lane = next(lane for lane in self._pictures.lanes if lane.view.canvas is canvas)
         self._pictures.active = self._pointed = lane
 
+    def _tool_at(self, pixel: QPointF | None) -> Tool:
+        if self.dragging or pixel is None:
+            return self._edges if self._edges.points else self.tool
+        return self.tool if self._edges.side_at(pixel) is None else self._edges
+
     def _mouse(self, event: QMouseEvent) -> None:
         self._pointer = pixel = event.position()
         canvas, left = self.surface.view.canvas, event.button() == Qt.MouseButton.LeftButton
-        self.tool.snapper.suspended = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+        tool = self._tool_at(pixel)
+        tool.snapper.suspended = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if left and event.type() in (Type.MouseButtonPress, Type.MouseButtonDblClick):
             canvas.setFocus()
             if not self._pictures.is_chosen(self._pointed):
                 self.surface.track.choose_channels(self._pointed.channels)
-            self.tool.press(pixel, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
+            tool.press(pixel, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
         elif left and self.dragging:
-            self.tool.release(pixel)
+            tool.release(pixel)
         elif self.dragging:
-            self.tool.drag(pixel)
+            tool.drag(pixel)
         else:
-            canvas.setCursor(self.tool.cursor(pixel))
+            canvas.setCursor(tool.cursor(pixel))
         canvas.timeline.held = self.dragging
         self._pictures.update_overlays()
 
@@ -97,8 +107,8 @@ class Editor(QObject):
         if self.surface.shell.session.current:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             draw_onsets(painter, self.surface)
-            draw_suggestions(painter, self.surface)
             draw_regions(painter, self.surface)
             lane = self._pictures.active
             if lane is self._pointed or self._pictures.is_chosen(lane):
-                self.tool.paint(painter, self._pointer if lane is self._pointed else None)
+                tool = self._tool_at(self._pointer)
+                tool.paint(painter, self._pointer if lane is self._pointed else None)

@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QGridLayout
 
 from dsp.detection import SENSITIVITY
 from dsp.keywords.store import resolve_keyword
+from dsp.project.review import State
 from gui import theme
-from gui.models.track.suggestions import Suggestions, title_of
+from gui.models.track.suggestions import Suggestions
 from gui.views.repair.finding import FindActions
 from gui.views.repair.search_panel import SearchPanel
-from gui.widgets.axes import clock
 from gui.widgets.knob import Knob
 
 INVITATION = "With no name, it finds whatever does not fit the music."
@@ -17,9 +17,10 @@ INVITATION = "With no name, it finds whatever does not fit the music."
 
 class FindPanel(SearchPanel):
     def __init__(self, actions: FindActions) -> None:
-        super().__init__("Noises", actions.search, actions.stepping, actions.accept_all)
+        super().__init__("Noises", actions.search)
         self._actions, self.field = actions, actions.field
         self._shown: Suggestions | None = None
+        self._was_searched = False  # a project gives a track its findings after it is shown
         self.field.setAccessibleName("Noises to find")
         self.field.line.textEdited.connect(self._uncover_button)
         self.sensitivity = Knob(SENSITIVITY)
@@ -45,7 +46,6 @@ class FindPanel(SearchPanel):
         grid.addWidget(self.sensitivity, 1, 1, 2, 1, Qt.AlignmentFlag.AlignTop)
         grid.setColumnStretch(0, 1)
         self.column.addLayout(grid)
-        self.column.addLayout(self.steps)
 
     def _uncover_button(self, text: str) -> None:
         """Once a word is complete, a list with that word alone would only take Find's click."""
@@ -66,29 +66,36 @@ class FindPanel(SearchPanel):
 
     def _refresh(self) -> None:
         found = self._actions.suggestions
-        if found and found is not self._shown and (found.searched or found.searching):
-            self.field.set_words(found.keywords)
-            self.sensitivity.set_value(found.sensitivity)
-        elif found and found is not self._shown:
+        searched = bool(found and (found.searched or found.searching))
+        if found and not searched:
             found.set_sensitivity(self.sensitivity.value)
-        self._shown = found
-        self.show_state(bool(found and found.searching), *_status(found))
+        elif found and (found is not self._shown or not (self._was_searched or found.searching)):
+            self.field.set_words(found.review.keywords)
+            self.sensitivity.set_value(found.review.sensitivity)
+        self._shown, self._was_searched = found, searched
+        self.show_state(
+            bool(found and found.searching), *_status(found, self._actions.reviewing.place)
+        )
 
 
-def _status(found: Suggestions | None) -> tuple[str, str]:
-    if found and found.searching:
-        return "Listening to the whole recording…", theme.MUTED
+def _status(found: Suggestions | None, place: str) -> tuple[str, str]:
     if found and found.problem:
         return found.problem, theme.DANGER
-    if found is None or not found.searched:
+    if place:
+        return place, theme.TEXT
+    if found is None or not (found.searched or found.searching):
         return INVITATION, theme.MUTED
-    if finding := found.current:
-        place = f"{found.offered.index(finding) + 1} of {len(found.offered)}"
-        what = f"{title_of(finding)} at {clock(finding.start_s)}"
-        return f"{place}: {what}\nS listens, A accepts,\nX rejects, N is next", theme.TEXT
-    tries = ["more Sensitivity"] if found.sensitivity < SENSITIVITY.high else []
-    tries.append("an empty field" if found.keywords else "naming the noise")
+    waiting = sum(now.state == State.OPEN and not each.like for each, now in found.listed.items())
+    if found.searching:
+        so_far = f" {waiting} so far: N plays the first." if waiting else ""
+        return f"Listening to the whole recording…{so_far}", theme.MUTED
+    if found.stopped_early:
+        return f"Stopped before the end, with {waiting} to review.", theme.WARNING
+    if waiting:
+        return f"{waiting} to review. N plays the next.", theme.TEXT
+    tries = ["more Sensitivity"] if found.review.sensitivity < SENSITIVITY.high else []
+    tries.append("an empty field" if found.review.keywords else "naming the noise")
     advice = f"Try {' or '.join(tries)}."
-    if found.findings:
+    if found.review.findings:
         return f"No more suggestions. {advice}", theme.MUTED
     return f"Nothing found. {advice}", theme.WARNING

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from dsp.audio.spans import TimeSpan
 from gui import theme
+from gui.models.repair.listed import Listed
 from gui.models.track.track import Track
 from gui.views.repair.overlay import MATCHED, SUGGESTED
 from gui.widgets.overview import Overview
@@ -24,13 +25,13 @@ class Marks(QWidget):
         self.setFixedHeight(13)
         self.setAccessibleName("Legend of the overview")
 
-    def show_track(self, track: Track | None, matches: list[TimeSpan]) -> None:
+    def show_track(self, track: Track | None, marked: list[Listed]) -> None:
         regions: list[TimeSpan] = []
-        suggested: list[TimeSpan] = []
+        suggested = [row.span for row in marked if not row.is_match]
+        matches = [row.span for row in marked if row.is_match]
         sources: list[TimeSpan] = []
         if track:
             regions = [r.bounds[:2] for r in track.regions.values() if r.enabled]
-            suggested = [(found.start_s, found.end_s) for found in track.suggestions.offered]
             if repair := track.selected_repair:
                 sources = list(repair.sources)
         layers = (

@@ -17,8 +17,10 @@ class Outcome(QFrame):
         self.setStyleSheet(f"Outcome {{ background: {theme.RAISED}; border-radius: 5px; }}")
         column(self.summary, self.advice, spacing=4, on=self).setContentsMargins(8, 6, 8, 6)
 
-    def show_track(self, track: Track | None) -> None:
+    def show_track(self, track: Track | None, preview: tuple[str, str] | None = None) -> None:
         texts = _texts(track) if track else ("", "")
+        if preview:  # without advice, the picture's tag says it all
+            texts = preview if preview[1] else ("", "")
         for label, text in zip((self.summary, self.advice), texts, strict=True):
             label.setText(text)
             label.setVisible(bool(text))

@@ -5,19 +5,19 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from dsp.audio.channels import share_a_channel
+from dsp.project.review import State
 from dsp.repair.paint.shapes import Box
 from dsp.repair.region import Region
 from gui import theme
 from gui.models.onsets import onsets_model
-from gui.models.repair.matches import Matches
-from gui.models.track.suggestions import title_of
 from gui.views.repair.outline import Outlines, is_box
 from gui.views.repair.pictures import ChannelLane
 from gui.views.repair.surface import Surface
 from gui.views.shell.onsets import paint_onsets
 from gui.widgets.tags import draw_tag
 
-SUGGESTION_ROW_PX, MATCH_ROW_PX = 50, 74  # under a region's tag, so that none covers another
+SUGGESTION_ROW_PX = 50  # under a region's tag, so that neither covers the other
+NARROWEST_PX = 5  # from further out, frames would bury the picture, and ticks stand for them
 SUGGESTED = "#8ab8ff"  # like the accent, a hue that the spectrogram never has
 MATCHED = "#a6e86b"
 
@@ -39,42 +39,34 @@ def draw_onsets(painter: QPainter, surface: Surface) -> None:
         draw_tag(painter, "Snapping to onsets", corner, theme.WARNING, canvas)
 
 
-def draw_suggestions(painter: QPainter, surface: Surface) -> None:
-    """Dashed, to tell them from regions: nothing under them is repaired yet."""
-    found, canvas = surface.track.suggestions, QRectF(surface.view.canvas.rect())
-    for finding in found.offered:
-        box = surface.outlines.box(Box(finding.start_s, finding.end_s).bounds)
-        if not box.intersects(canvas):
+def draw_suggestions(painter: QPainter, surface: Surface, outcome: str) -> None:
+    """Dashed, to tell them from regions. `outcome` is that of the one on trial."""
+    review, canvas = surface.review, QRectF(surface.view.canvas.rect())
+    (left_s, right_s), on_trial = surface.view.time_range(), review.on_trial
+    for row in review.marked_in(surface.shell.session.current):
+        (start_s, end_s), like = row.span, row.suggestion.like
+        if end_s < left_s or start_s > right_s:
             continue
-        current = finding == found.current
-        width = 2 if current else 1
-        painter.fillRect(QRectF(box.left(), 0, box.width(), 4), QColor(SUGGESTED))
-        for pen in _dashes(SUGGESTED, width):
-            painter.setPen(pen)
-            for x in (round(box.left()) + width / 2, round(box.right()) + width / 2):
-                painter.drawLine(QPointF(x, 0), QPointF(x, canvas.bottom()))
-        if current:
-            text = f"{title_of(finding)}? {finding.certainty:.0%}"
-            draw_tag(painter, text, QPointF(box.left() + 6, SUGGESTION_ROW_PX), SUGGESTED, canvas)
-
-
-def draw_matches(painter: QPainter, surface: Surface, matches: Matches) -> None:
-    """A dashed frame around what accepting would paint."""
-    canvas, ticked = QRectF(surface.view.canvas.rect()), matches.ticked
-    for sibling in matches.marked_in(surface.shell.session.current):
-        if surface.outlines.box(sibling.region.bounds).isEmpty():
+        bounds = Box(start_s, end_s, *(like.bounds[2:] if like else ())).bounds
+        frame = surface.outlines.frame(bounds).intersected(canvas.adjusted(-9, -9, 9, 9))
+        colour = theme.MUTED if row.state == State.REJECTED else MATCHED if like else SUGGESTED
+        frame = QRectF(frame.toAlignedRect())
+        if frame.width() < NARROWEST_PX and row not in review.chosen:
+            painter.fillRect(QRectF(frame.center().x() - 1, 0, 2, 10), QColor(colour))
             continue
-        frame, current = surface.outlines.frame(sibling.region.bounds), sibling is matches.current
-        shown = frame.intersected(canvas.adjusted(-9, -9, 9, 9))
-        if sibling in ticked:
-            painter.fillRect(shown, theme.translucent(MATCHED, 0.18))
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for pen in _dashes(MATCHED, 2 if current else 1):
+        for pen in _dashes(colour, 2 if row in review.chosen else 1):
             painter.setPen(pen)
-            painter.drawRect(shown)
-        if current:
-            corner = QPointF(frame.left() + 6, max(frame.top() - 6, MATCH_ROW_PX))
-            draw_tag(painter, f"{sibling.likeness:.0%} alike", corner, MATCHED, canvas)
+            painter.drawRect(frame)
+        if row == on_trial:
+            for x in (frame.left(), frame.right()):
+                painter.fillRect(QRectF(x - 3, frame.center().y() - 11, 6, 22), QColor(colour))
+            sure = f"{row.title}? {row.standing.certainty:.0%}"
+            text = "  ·  ".join(
+                filter(None, [sure, "Rejected" * (row.state != State.OPEN), outcome])
+            )
+            corner = QPointF(frame.left() + 6, max(frame.top() - 6, SUGGESTION_ROW_PX))
+            draw_tag(painter, text, corner, colour, canvas)
 
 
 def _dashes(colour: str, width: int) -> tuple[QPen, QPen]:

@@ -40,9 +40,8 @@ class RegionList(QWidget):
         tree.picked.connect(self._pick)
         tree.doubleClicked.connect(self.rename)
         self._empty = paragraph("Paint over a noise in the picture, or press Find.")
-        heading = row(
-            plain_label("Regions", "heading"), None, *map(tool_button, buttons), spacing=0
-        )
+        self._count = plain_label("", "heading")
+        heading = row(self._count, None, *map(tool_button, buttons), spacing=0)
         column(heading, self._empty, tree, tall=tree, spacing=2, on=self)
 
     def rename(self) -> None:
@@ -51,6 +50,8 @@ class RegionList(QWidget):
     def refresh(self) -> None:
         track = self._session.current
         self.tree.refresh([(track, key) for key in track.selection] if track else [])
+        count = len(self.tree.rows.items)
+        self._count.setText("1 region" if count == 1 else f"{count or 'No'} regions")
         self._empty.setVisible(not self.tree.rows.items)
 
     def _items(self) -> list[Item]:

@@ -14,14 +14,11 @@ LONGEST_STATUS = 130  # characters; the tooltip has the rest
 
 
 class SearchPanel(QWidget):
-    """A button that finds or cancels, progress, a status and buttons for the results."""
+    """A button that finds or cancels, progress and a status."""
 
-    def __init__(
-        self, title: str, search: QAction, stepping: Sequence[QAction], accept: QAction
-    ) -> None:
+    def __init__(self, title: str, search: QAction) -> None:
         super().__init__()
         self.title, self.search = title, search
-        self.keys = {action: action.shortcuts() for action in (*stepping, accept)}
         self.setAccessibleName(search.iconText())
         self.button = QPushButton()
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -30,7 +27,6 @@ class SearchPanel(QWidget):
         self.bar.setFixedHeight(6)
         self.status = paragraph("", "")
         self.status.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.steps = row(*map(tool_button, stepping), None, tool_button(accept), spacing=0)
         self.column = column(spacing=2, on=self)
 
     def show_progress(self, fraction: float) -> None:
@@ -49,9 +45,11 @@ class SearchPanel(QWidget):
 
 
 class SearchTabs(QFrame):
-    """The panel in front has the keys that step, listen and accept."""
+    """Under either panel are the buttons that go through the suggestions."""
 
-    def __init__(self, *panels: SearchPanel) -> None:
+    def __init__(
+        self, panels: Sequence[SearchPanel], stepping: Sequence[QAction], accept: QAction
+    ) -> None:
         super().__init__()
         self.setProperty("role", "panel")
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
@@ -61,7 +59,8 @@ class SearchTabs(QFrame):
         self.switch.chosen.connect(self.bring_forward)
         heading = row(plain_label("Find", "heading"), self.switch, None)
         heading.setStretch(2, 0)
-        column(heading, *panels, spacing=4, on=self).setContentsMargins(10, 6, 10, 6)
+        steps = row(*map(tool_button, stepping), None, tool_button(accept), spacing=0)
+        column(heading, *panels, steps, spacing=4, on=self).setContentsMargins(10, 6, 10, 6)
         for panel in panels:
             heading.addWidget(panel.bar, 1)
             panel.search.triggered.connect(lambda *_, tab=panel.title: self.bring_forward(tab))
@@ -72,5 +71,3 @@ class SearchTabs(QFrame):
         self.switch.set_current(title)
         for panel in sorted(self._panels, key=lambda panel: panel is self.front):
             panel.setVisible(panel is self.front)
-            for action, keys in panel.keys.items():
-                action.setShortcuts(keys if panel is self.front else [])

@@ -9,6 +9,7 @@ from dsp.audio.channels import share_a_channel
 from dsp.repair.paint.shapes import Point, Shape
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
+from gui.models.repair.review import ReviewList
 from gui.models.track.track import Track
 from gui.views.repair.outline import Outlines
 from gui.views.repair.pictures import Pictures
@@ -22,6 +23,7 @@ class Surface:
     def __init__(self, pictures: Pictures, shell: Shell) -> None:
         self.pictures, self.shell = pictures, shell
         self.settings = Settings()  # what the next region gets
+        self.review = ReviewList(shell.session, pictures)
         self._outlines: dict[SpectrogramView, Outlines] = {}
 
     @property
@@ -94,8 +96,8 @@ class Surface:
         key = self.region_at(pixel)
         self.track.select(key)
         if key is None:
-            time_s, found = self.locate(pixel)[0], self.track.suggestions
+            time_s = self.locate(pixel)[0]
             self.shell.player.seek(time_s)
-            for finding in found.offered:
-                if finding.start_s <= time_s <= finding.end_s:
-                    found.choose(finding)
+            marked = self.review.marked_in(self.track)
+            if here := [row for row in marked if row.span[0] <= time_s <= row.span[1]]:
+                self.review.choose(here[:1])

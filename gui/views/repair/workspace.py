@@ -3,12 +3,14 @@
 from functools import partial
 from typing import Any
 
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
 from dsp.audio.channels import describe_channels
 from dsp.keywords.store import resolve_keyword
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier
+from gui.models.repair.listed import Listed
 from gui.models.repair.references import ReferenceKeeper
 from gui.models.track.track import Track
 from gui.views.keywords import KeywordField, keyword_actions
@@ -21,21 +23,25 @@ from gui.views.repair.hints import Hints
 from gui.views.repair.marks import Marks
 from gui.views.repair.matching import MatchActions
 from gui.views.repair.outcome import Outcome
-from gui.views.repair.overlay import draw_matches
+from gui.views.repair.overlay import draw_suggestions
 from gui.views.repair.pictures import Pictures
 from gui.views.repair.rack import Rack
 from gui.views.repair.reference_box import ReferenceBox
 from gui.views.repair.region_actions import RegionActions
 from gui.views.repair.region_list import RegionList
+from gui.views.repair.review_panel import ReviewPanel
+from gui.views.repair.reviewing import NO_SUGGESTIONS, ReviewActions
 from gui.views.repair.search_panel import SearchTabs
+from gui.views.repair.side_lists import REGIONS, REVIEW, SideLists
 from gui.views.repair.similar_panel import SimilarPanel
 from gui.views.repair.surface import Surface
 from gui.views.repair.tool_bar import ToolBar
-from gui.views.shell.actions import tool_button
+from gui.views.shell.actions import Action, tool_button
 from gui.views.shell.exporting import save_chart
 from gui.views.shell.onsets import onset_actions
 from gui.views.shell.transport import ORIGINAL
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
+from gui.widgets.axes import clock
 from gui.widgets.display_controls import DisplayControls
 from gui.widgets.layouts import column, row
 from gui.widgets.overview import Overview
@@ -57,23 +63,34 @@ class RepairWorkspace(Workspace):
         self.surface = Surface(self.pictures, shell)
         self.editor = Editor(self.surface)
         self.audition = Audition(shell, self.pictures)
-        self.commands = RegionActions(self.editor, lambda: self.regions.rename())
+        self.commands = RegionActions(self.editor, self._rename_region)
         self.regions: RegionList = RegionList(
             shell.session, [self.commands.switch, self.commands.delete]
         )
         self.tools = ToolBar(self.editor, self.commands.harmonics)
         self.tool_bar = self.tools
-        self.finding = FindActions(self.surface, KeywordField(shell))
-        self.find_panel = FindPanel(self.finding)
-        self.matching = MatchActions(self.surface)
-        self.similar_panel = SimilarPanel(self.matching)
-        self.search_tabs = SearchTabs(self.find_panel, self.similar_panel)
-        self.commands.add_to_pop_up(self.matching.search)
-        self.pictures.overlays.append(
-            partial(draw_matches, surface=self.surface, matches=self.matching.matches)
+        self.review, self.reviewing = (
+            self.surface.review,
+            ReviewActions(self.surface, self.audition),
         )
+        self.review_panel = ReviewPanel(shell.session, self.reviewing)
+        self.lists = SideLists(self.regions, self.review_panel)
+        self.finding = FindActions(self.surface, self.reviewing, KeywordField(shell))
+        self.find_panel = FindPanel(self.finding)
+        self.matching = MatchActions(self.surface, self.reviewing)
+        self.similar_panel = SimilarPanel(self.matching)
+        self.search_tabs = SearchTabs(
+            (self.find_panel, self.similar_panel),
+            self.reviewing.stepping,
+            self.reviewing.accept_all,
+        )
+        tip = "Take what is still to review off the list"
+        self.clear = Action(self, "&Clear suggestions", self._clear_suggestions, tip=tip)
+        self.commands.add_to_pop_up(self.matching.search)
+        self.pictures.overlays.insert(0, self._draw_suggestions)
         self._keyword_actions = keyword_actions(shell, self)
         self._track: Track | None = None
+        self._reviewed: Listed | None = None
         self.outcome, self._hints = Outcome(), Hints(self.editor)
         self._lay_out()
 
@@ -88,8 +105,9 @@ class RepairWorkspace(Workspace):
         self.regions.menu_requested.connect(self.commands.pop_up)
         self.editor.menu_requested.connect(self.commands.pop_up)
         notifier().changed.connect(self._follow_keywords)
-        self.finding.changed.connect(self._show_marks)
-        self.matching.changed.connect(self._show_marks)
+        self.reviewing.changed.connect(self._follow_review)
+        self.finding.search.triggered.connect(lambda: self.lists.bring_forward(REVIEW))
+        self.lists.turned.connect(self._show_status)
         self.pictures.cursor_moved.connect(shell.read_out.setText)
         shell.navigator.scroll_with_arrows(self.pictures)
         shell.session.views["repair"] = self.pictures
@@ -98,7 +116,7 @@ class RepairWorkspace(Workspace):
     def set_active(self, active: bool) -> None:
         self.audition.active = active
         self.audition.play_track()
-        self.audition.focus_on_selection()
+        self._focus_transport()
 
     def menus(self) -> Menus:
         pictures, commands = self.pictures, self.commands
@@ -107,10 +125,8 @@ class RepairWorkspace(Workspace):
             "&Edit": commands.menu,
             "&Tools": self.tools.menu,
             "&Noises": [
-                *self.finding.menu,
-                None,
-                *self.matching.menu,
-                None,
+                *(self.finding.search, self.matching.search, None, *self.reviewing.menu, None),
+                *(*self.lists.menu, self.clear, None),
                 *self._keyword_actions,
             ],
             "&View": [
@@ -122,7 +138,11 @@ class RepairWorkspace(Workspace):
         }
 
     def let_go(self) -> bool:
-        return self.commands.let_go()
+        reviewing = bool(self.review.chosen) and not self.editor.dragging
+        ended = self.commands.let_go()
+        if reviewing:
+            self.review.choose([])
+        return ended or reviewing
 
     def exports(self) -> list[Export]:
         track = self._track
@@ -142,7 +162,7 @@ class RepairWorkspace(Workspace):
         side = QWidget()
         side.setFixedWidth(self.rack.minimumWidth())
         column(self.rack, self.search_tabs, tall=self.rack, on=side)
-        column(self.regions, self.outcome, self._hints, tall=self.regions, on=self.side_panel)
+        column(self.lists, self.outcome, self._hints, tall=self.lists, on=self.side_panel)
         row(picture, side, wide=picture, on=self)
         self.setFocusProxy(self.view.canvas)
 
@@ -166,6 +186,7 @@ class RepairWorkspace(Workspace):
             (track.selection_changed, self._show_selection),
             (track.channels_changed, self.pictures.arrange),
             (track.channels_changed, self.channels.refresh),
+            (track.channels_changed, self.reviewing.refresh),
             (track.repairs.status_changed, self._show_status),
             (track.repairs.sound_changed, self.audition.show_patches),
         ]
@@ -176,35 +197,61 @@ class RepairWorkspace(Workspace):
         self._show_selection()
 
     def _show_selection(self) -> None:
-        track, heading = self._track, "Next region"
+        track, heading, settings = self._track, "Next region", self.surface.settings
         if track and track.selected is not None:
-            self.surface.settings = track.regions[track.selected].settings
+            settings = track.regions[track.selected].settings
+            if not (self.review.current or self.review.acting):  # or one would set all the rest
+                self.surface.settings = settings
             heading = track.name_of(track.selected)
             if channels := track.regions[track.selected].channels:
                 heading += f" · {describe_channels(channels)}"
             if track.selection[1:]:
                 heading = f"{len(track.selection)} regions"
+        elif row := self.review.on_trial:
+            heading, settings = f"{row.title} at {clock(row.span[0])}", row.settings(settings)
         self.channels.refresh()
         self.rack.set_heading(heading)
-        self.rack.set_settings(self.surface.settings)
+        self.rack.set_settings(settings)
         self.commands.refresh()
         self.matching.refresh()
         self.similar_panel.refresh()
-        self.audition.focus_on_selection()
+        self.clear.allow(bool(self.review.every), NO_SUGGESTIONS)
+        self._focus_transport()
         self._show_status()
+
+    def _focus_transport(self) -> None:
+        region = self._track.selected_region if self._track else None
+        if region is None and (row := self.review.current):
+            region = row.proposed(self.surface.settings)
+        self.audition.focus_on(region)
 
     def _show_status(self) -> None:
         self.regions.refresh()
-        self.outcome.show_track(self._track)
-        self._hints.setHidden(bool(self.outcome.advice.text()))  # advice needs the room
+        self.outcome.show_track(self._track, self.reviewing.outcome)
+        # Advice and the review need the room.
+        self._hints.setHidden(bool(self.outcome.advice.text()) or self.lists.front == REVIEW)
         repair = self._track.selected_repair if self._track else None
         self.rack.hubness.set_curve(repair.hubness if repair else None)
-        self._show_marks()
-
-    def _show_marks(self) -> None:
-        matches = self.matching.matches.marked_in(self._track)
-        self.marks.show_track(self._track, [sibling.span for sibling in matches])
+        self.marks.show_track(self._track, self.review.marked_in(self._track))
         self.pictures.update_overlays()
+
+    def _draw_suggestions(self, painter: QPainter) -> None:
+        draw_suggestions(painter, self.surface, (self.reviewing.outcome or ("", ""))[0])
+
+    def _follow_review(self) -> None:
+        if self.review.current and self.review.current != self._reviewed:
+            self.lists.bring_forward(REVIEW)
+        self._reviewed = self.review.current
+        self._show_selection()
+
+    def _rename_region(self) -> None:
+        self.lists.bring_forward(REGIONS)
+        self.regions.rename()
+
+    def _clear_suggestions(self) -> None:
+        self.matching.matches.forget()
+        for track in self.shell.session.tracks:
+            track.suggestions.clear()
 
     def _follow_keywords(self) -> None:
         for track in self.shell.session.tracks:
@@ -217,12 +264,18 @@ class RepairWorkspace(Workspace):
                 self._show_selection()
 
     def _edit_settings(self, settings: Settings, gesture: int, name: str) -> None:
+        if (row := self.review.on_trial) and row.is_match:
+            self.matching.matches.retune(settings)
+            return
         self.surface.settings = settings
         if self._track:
             self._track.adjust(settings, name, gesture)
+        if self.review.current:
+            self.reviewing.refresh()
 
     def _look_ahead(self) -> None:
-        if self._track and self.audition.active:
+        # During a review, the next suggestions are what to get ready.
+        if self._track and self.audition.active and not self.review.current:
             self._track.repairs.look_ahead(*self.view.time_range())
 
     def _start_afresh(self) -> None:
@@ -230,4 +283,5 @@ class RepairWorkspace(Workspace):
         if not self.shell.session.tracks:
             self.surface.settings = Settings()
             self.find_panel.reset()
+            self.lists.bring_forward(REGIONS)
             self._show_selection()

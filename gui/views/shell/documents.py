@@ -75,8 +75,9 @@ class Documents:
     def close_track(self, track: Track | None) -> None:
         if track is None:
             return
-        if (track.regions or track.timeline.markers) and self._session.modified:
-            work = "regions" if track.regions else "markers"
+        if track.has_work and self._session.modified:
+            marked = track.timeline.markers and not track.regions
+            work = "regions" if track.regions else "markers" if marked else "edits"
             question = f"Close {track.name} and discard its {work}?"
             buttons = Button.Discard | Button.Cancel
             if dialogs.ask(self._window, question, buttons, Button.Cancel) != Button.Discard:

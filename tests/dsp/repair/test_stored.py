@@ -39,6 +39,36 @@ def test_the_version_2_project_opens_whole():
     track = project.tracks[0]
     assert (track.regions, track.numbers, track.markers) == (REGIONS, (2, 5), ((2.5, "Tür"),))
     assert project.view["track 0"]["seconds"] == [0.5, 4.0]
+    review = track.review
+    assert (review.keywords, review.sensitivity) == (("cough",), 65)
+    standings = review.standings(track.numbered_regions)
+    assert [(each.title, now.state, now.span) for each, now in standings.items()] == [
+        ("Cough", "Accepted", (1.0, 1.5)),
+        ("Door", "Rejected", (3.9, 4.4)),
+        ("Like Squeak", "To review", (0.2, 0.5)),
+    ]
+    assert review.findings[0].finding.traits == (0.6, 0.8)
+    region = review.matches[0].region((0.2, 0.5), review.match_settings)
+    assert (*region.bounds, region.settings["strength"]) == pytest.approx((0.2, 0.5, 2e3, 3e3, 80))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"end_s": 0.5},
+        {"certainty": 2},
+        {"like": 3},
+        {"region": 9},
+        {"span": [2, 1]},
+        {"rejected": 1},
+    ],
+)
+def test_a_damaged_decision_is_refused(tmp_path, change):
+    document = json.loads((EXAMPLES / "project-v2.stillroom").read_bytes())
+    document["tracks"][0]["review"]["decisions"][0] |= change
+    (tmp_path / "p").write_text(json.dumps(document))
+    with pytest.raises(StillroomError, match="damaged: a suggestion"):
+        load_project(tmp_path / "p")
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,9 @@ import threading
 import numpy as np
 import pytest
 import soundfile
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 
+from dsp.detection import Finding
 from dsp.errors import StillroomError
 from gui.models.repair import matches
 
@@ -38,27 +39,25 @@ def painter(newcomer):
 
 def find(user):
     user.qtbot.mouseClick(user.repair.similar_panel.button, LEFT)
-    found = user.repair.matching.matches
-    user.qtbot.waitUntil(lambda: not found.searching, timeout=60_000)
+    user.qtbot.waitUntil(lambda: not user.repair.matching.matches.searching, timeout=60_000)
     user.qtbot.wait(1)
-    return found
+    return user.repair.review
 
 
-def click_row(user, row, tick=False):
-    tree = user.repair.similar_panel.tree
-    box = tree.visualRect(tree.rows.index(row, 0))
-    at = QPoint(box.left() + 12, box.center().y()) if tick else box.center()
-    user.qtbot.mouseClick(tree.viewport(), LEFT, pos=at)
+def click_row(user, row, held=Qt.KeyboardModifier.NoModifier):
+    tree = user.repair.review_panel.tree
+    at = tree.visualRect(tree.rows.index(row, 0)).center()
+    user.qtbot.mouseClick(tree.viewport(), LEFT, held, at)
 
 
 def test_one_squeak_painted_finds_its_siblings_and_one_undo_takes_them_back(painter):
     found = find(painter)
-    assert found.marked_in(painter.track) == found.listed[:2]
+    assert found.marked_in(painter.track) == found.shown[:2] != found.shown
     assert "Matches" in dict(painter.repair.marks.entries)
+    painter.press(",")
     painter.qtbot.keyClick(painter.repair.rack.form.controls["strength"].dial, Qt.Key.Key_End)
     (model,) = painter.regions
-    click_row(painter, 0, tick=True)
-    click_row(painter, 1, tick=True)
+    assert model.settings["strength"] == 100
     painter.repair.view.canvas.setFocus()
     painter.press("Shift+A")
     assert len(painter.regions) == 3
@@ -66,49 +65,61 @@ def test_one_squeak_painted_finds_its_siblings_and_one_undo_takes_them_back(pain
         moved = np.array(region.shapes[0].points) - model.shapes[0].points
         assert moved == pytest.approx(np.tile([later_s, 0], (len(moved), 1)), abs=0.03)
         assert region.settings == model.settings
-    assert painter.repair.similar_panel.tree.rows.index(0, 2).data() == "Painted"
-    assert not painter.repair.matching.accept_ticked.isEnabled()
+    assert painter.repair.review_panel.tree.rows.index(0, 0).data().endswith("Accepted")
+    assert not painter.repair.reviewing.accept_all.isEnabled()
     painter.press("Ctrl+Z")
-    assert (painter.regions, len(found.ticked)) == ([model], 2)
+    assert (painter.regions, len(found.acceptable)) == ([model], 2)
 
 
-def test_matches_in_other_tracks_are_heard_visited_and_repaired(painter, monkeypatch):
-    played = []
-    monkeypatch.setattr(
-        painter.shell.player, "play_range", lambda *span, audio: played.append((audio, span))
-    )
+def test_matches_in_other_tracks_are_heard_visited_and_repaired(painter, played):
     first, second = painter.track, with_squeaks(painter, "second.wav", [3.3])
     painter.session.set_current(first)
     painter.qtbot.keyClick(painter.repair.similar_panel.scope, Qt.Key.Key_Down)
     found = find(painter)
-    click_row(painter, [each.track for each in found.listed[:3]].index(second))
+    click_row(painter, [each.track for each in found.shown[:3]].index(second))
     assert painter.track is second
     painter.press("S")
-    ((audio, (start_s, end_s)),) = played
-    assert audio is second.audio and 2.5 < start_s < 3.3 < 3.5 < end_s < 4.2
-    click_row(painter, 2)
-    painter.repair.matching.tick.trigger()
-    painter.press("Shift+A")
+    painter.qtbot.waitUntil(lambda: bool(played), timeout=60_000)
+    (start_s, end_s), heard = played[-1]
+    assert 2.0 < start_s < 3.3 < 3.5 < end_s < 4.2
+    before, after = (
+        np.sum((each - painter.clean)[round(3.3 * RATE) : round(3.5 * RATE)] ** 2)
+        for each in (second.audio.read(0, len(heard)), heard)
+    )
+    assert after < before / 4
+    click_row(painter, 0)
+    click_row(painter, 2, Qt.KeyboardModifier.ShiftModifier)
+    painter.press("A")
     assert (len(first.regions), len(second.regions)) == (3, 1)
     painter.press("Ctrl+Z")
     assert (len(first.regions), len(second.regions)) == (1, 0)
     painter.session.remove(second)
-    assert {each.track for each in found.listed} == {first}
+    assert {each.track for each in found.shown} == {first}
     painter.session.clear()
-    assert (found.listed, found.current, found.like) == ([], None, "")
+    assert (found.every, found.current, painter.repair.matching.matches.like) == ([], None, "")
 
 
-def test_the_keys_belong_to_the_tab_in_front(painter):
-    found = find(painter)
-    painter.press("N")
-    assert found.current is found.listed[1]
-    painter.press("A")
-    assert [each.painted for each in found.listed[:2]] == [False, True]
-    painter.qtbot.mouseClick(painter.repair.search_tabs.switch.buttons["Noises"], LEFT)
-    painter.press("N")
-    assert found.current is found.listed[1]
+def test_findings_and_matches_share_a_list_and_a_project(painter, script, tmp_path):
+    script.known = [Finding(2.7, 2.9, 0.9, kind="squeak"), script.FAINT]
+    painter.press("Ctrl+F")
+    painter.qtbot.waitUntil(lambda: bool(painter.repair.review.current))
+    painter.press(",")
     painter.press("Ctrl+Shift+F")
-    assert painter.repair.similar_panel.isVisible()
+    found = painter.repair.review
+    painter.qtbot.waitUntil(lambda: not painter.repair.matching.matches.searching, timeout=60_000)
+    assert {row.title for row in found.shown} == {"Like Region 1"}
+    painter.qtbot.keyClick(painter.repair.rack.form.controls["strength"].dial, Qt.Key.Key_End)
+    painter.session.save(tmp_path / "p.stillroom")
+    painter.press("Ctrl+Shift+W")
+    painter.open(tmp_path / "p.stillroom")
+    assert [row.title for row in found.shown[:3]] == ["Squeak", "Noise", "Like Region 1"]
+    click_row(painter, 2)
+    painter.press("A")
+    painter.press("A")
+    model, *accepted = painter.regions
+    assert [region.settings["strength"] for region in painter.regions] == [50, 100, 100]
+    assert {len(region.shapes[0].points) for region in accepted} == {len(model.shapes[0].points)}
+    assert found.shown[0].state == "Painted"
 
 
 def test_choices_reach_a_search_that_shows_progress_and_can_be_cancelled(painter, monkeypatch):

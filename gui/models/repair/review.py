@@ -1,0 +1,251 @@
+"""The one list of every track's findings and matches, and where the user is in it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from weakref import WeakSet
+
+from PySide6.QtCore import QObject, Signal
+
+from dsp.audio.spans import TimeSpan
+from dsp.project.review import State, Suggestion
+from dsp.repair.settings import Settings
+from gui.models.repair.listed import BEST_FIRST, EVERYTHING, FILTERS, ORDERS, Listed
+from gui.models.session import Session
+from gui.models.track.track import Track
+
+CLOSE_SHARE = 0.5  # of the best match's likeness
+SHORTEST_S = 0.01
+
+
+class ReviewList(QObject):
+    """While a row is current, its track is in view and no region but its own is selected."""
+
+    changed = Signal()
+    returned = Signal()  # undo or redo has made current the row that it changed
+
+    def __init__(self, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self._session = session
+        self.every: list[Listed] = []
+        self.shown: list[Listed] = []
+        self.chosen: list[Listed] = []  # the current one last
+        self.filter, self.order, self.text = EVERYTHING, BEST_FIRST, ""
+        self.acting = False  # what happens to the tracks meanwhile is the list's own doing
+        self._place: Listed | None = None  # the last row that was current
+        self._close: list[Listed] = []
+        self._undone: list[Listed] = []
+        self._followed: WeakSet[Track] = WeakSet()
+        session.tracks_changed.connect(self._follow_tracks)
+        session.current_changed.connect(self._follow_selection)
+        session.undo.indexChanged.connect(self._follow_undo)
+
+    @property
+    def current(self) -> Listed | None:
+        return self.chosen[-1] if self.chosen else None
+
+    @property
+    def on_trial(self) -> Listed | None:
+        """The current row, if it is heard repaired only for as long as it is current."""
+        return self.current if self.current and self.current.is_unrepaired else None
+
+    @property
+    def acceptable(self) -> list[Listed]:
+        """What Accept all takes."""
+        shown = set(self.shown)
+        return [row for row in self._close if row in shown]
+
+    def marked_in(self, track: Track | None) -> list[Listed]:
+        """What to draw. Distant matches would bury the close ones, so they wait to be chosen."""
+        rows = dict.fromkeys([*self._close, *(row for row in self.chosen if row.is_unrepaired)])
+        return [row for row in rows if row.track is track]
+
+    def coming(self, count: int) -> list[Listed]:
+        """The next rows that are still to review."""
+        waiting = (row for row in self._onward(1) if row.state == State.OPEN)
+        return list(islice((row for row in waiting if row != self.current), count))
+
+    def resumed(self) -> Listed | None:
+        """Where to go on: where the user left off, or at the next row to review."""
+        if self._place in self.shown and (self.current or self._place.state == State.OPEN):
+            return self._place
+        return next(iter(self.coming(1) or self.shown), None)
+
+    def beside(self, direction: int) -> Listed | None:
+        return next(self._onward(direction), None) if self.current else self.resumed()
+
+    def set_filter(self, name: str, text: str) -> None:
+        self.filter, self.text = name, text
+        self._arrange()
+
+    def set_order(self, name: str) -> None:
+        self.order, self.every = name, []
+        self._arrange()
+
+    def start_over(self, name: str = EVERYTHING) -> None:
+        """For the results of a new search."""
+        self.chosen, self._place = [], None
+        self.set_filter(name, "")
+
+    def choose(self, rows: Sequence[Listed]) -> None:
+        self.chosen = list(rows)
+        if rows:
+            self._place = row = rows[-1]
+            with self._acting():
+                self._session.set_current(row.track)
+                own = (each.standing.region for each in rows if each.track is row.track)
+                row.track.select(*(own if row.region else ()))
+            if row not in self.shown:
+                self.set_filter(EVERYTHING, "")
+        self.changed.emit()
+
+    def accept(self, rows: Iterable[Listed], for_findings: Settings) -> None:
+        with self._deciding("Accept", [row for row in rows if row.is_unrepaired]) as groups:
+            for track, here in groups:
+                found = track.suggestions
+                keys = track.add([row.proposed(for_findings) for row in here], "")
+                made = {
+                    row.suggestion: found.decision_on(row.suggestion)._replace(
+                        rejected=False, region=key
+                    )
+                    for row, key in zip(here, keys, strict=True)
+                }
+                found.decide(made, "")
+
+    def reject(self, rows: Iterable[Listed]) -> None:
+        """One that was accepted loses its region."""
+        wanted = [row for row in rows if row.state in (State.OPEN, State.ACCEPTED)]
+        with self._deciding("Reject", wanted) as groups:
+            for track, here in groups:
+                found = track.suggestions
+                track.change({key: None for row in here if (key := row.standing.region)}, "")
+                made = {
+                    row.suggestion: found.decision_on(row.suggestion)._replace(
+                        rejected=True, region=None
+                    )
+                    for row in here
+                }
+                found.decide(made, "")
+
+    def move_edge(self, side: int, time_s: float, gesture: int = 0) -> None:
+        """Of the row on trial: 0 is its start, and 1 its end."""
+        if row := self.on_trial:
+            found, span = row.track.suggestions, self.moved(row, side, time_s)
+            decision = found.decision_on(row.suggestion)._replace(span=span)
+            with self._acting():
+                found.decide({row.suggestion: decision}, "Move edge", gesture)
+            self._arrange()
+
+    def moved(self, row: Listed, side: int, time_s: float) -> TimeSpan:
+        start_s, end_s = row.span
+        if side:
+            return start_s, max(min(time_s, row.track.duration_s), start_s + SHORTEST_S)
+        return max(min(time_s, end_s - SHORTEST_S), 0.0), end_s
+
+    @contextmanager
+    def _deciding(
+        self, verb: str, rows: list[Listed]
+    ) -> Iterator[list[tuple[Track, list[Listed]]]]:
+        """One undo step, over the rows of each track in order of time."""
+        if not rows:
+            yield []
+            return
+        session = self._session
+        # An edit brings its track into view, so the one in view comes last.
+        tracks = sorted(
+            dict.fromkeys(row.track for row in rows), key=lambda t: t is session.current
+        )
+        rows = sorted(rows, key=lambda row: row.span)
+        what = f"{len(rows)} suggestions" if rows[1:] else "suggestion"
+        with self._acting():
+            session.undo.beginMacro(f"{verb} {what}")
+            try:
+                yield [(track, [row for row in rows if row.track is track]) for track in tracks]
+            finally:
+                session.undo.endMacro()
+        self._arrange()
+
+    @contextmanager
+    def _acting(self) -> Iterator[None]:
+        before, self.acting = self.acting, True
+        try:
+            yield
+        finally:
+            self.acting = before
+
+    def _onward(self, direction: int) -> Iterator[Listed]:
+        """The shown rows from the one after the place, once round."""
+        every, shown = self.every[::direction], set(self.shown)
+        after = every.index(self._place) + 1 if self._place in every else 0
+        return (row for row in every[after:] + every[:after] if row in shown)
+
+    def _arrange(self) -> None:
+        tracks, key = self._session.tracks, ORDERS[self.order]
+        places = {
+            Listed(track, each): place
+            for place, track in enumerate(tracks)
+            for each in track.suggestions.listed
+        }
+
+        def surviving(row: Listed | None) -> Listed | None:
+            if row is None or row in places:
+                return row
+            here = (other for other in places if other.track is row.track)
+            return next((o for o in here if o.suggestion.is_same_noise(row.suggestion)), None)
+
+        before, place = self.every, self._place
+        self.every = sorted(places, key=lambda row: key(row, places[row]))
+        self._place = surviving(place)
+        if self.order == BEST_FIRST and self._place and place in before:
+            # Decisions and new findings reorder only what lies ahead, so that none is passed by.
+            passed = (row for row in before[: before.index(place)] if row in places)
+            self.every = list(dict.fromkeys([*passed, self._place, *self.every]))
+        self.chosen = list(dict.fromkeys(filter(None, map(surviving, self.chosen))))
+        words, wanted = self.text.casefold().split(), FILTERS[self.filter]
+        self.shown = [
+            row
+            for row in filter(wanted, self.every)
+            if all(word in self._searchable(row) for word in words)
+        ]
+        best = max((row.standing.certainty for row in places if row.is_match), default=0.0)
+        self._close = [
+            row
+            for row in self.every
+            if row.state == State.OPEN
+            and (not row.is_match or row.standing.certainty >= CLOSE_SHARE * best)
+        ]
+        if not self.acting:
+            self.changed.emit()
+
+    def _searchable(self, row: Listed) -> str:
+        return f"{row.title} {row.track.name if self._session.tracks[1:] else ''}".casefold()
+
+    def _follow_tracks(self) -> None:
+        for track in set(self._session.tracks).difference(self._followed):
+            self._followed.add(track)
+            track.suggestions.changed.connect(self._arrange)
+            track.suggestions.decided.connect(partial(self._note_decided, track))
+            track.selection_changed.connect(self._follow_selection)
+        if self._session.tracks:
+            self._arrange()
+        else:
+            self.start_over()
+
+    def _follow_selection(self) -> None:
+        if (row := self.current) and not self.acting:
+            own = {each.standing.region for each in self.chosen}
+            if row.track is not self._session.current or not set(row.track.selection) <= own:
+                self.choose([])
+
+    def _note_decided(self, track: Track, suggestions: set[Suggestion]) -> None:
+        if not self.acting:
+            self._undone += (Listed(track, each) for each in suggestions)
+
+    def _follow_undo(self) -> None:
+        """An undo must never happen out of sight."""
+        undone, self._undone = self._undone, []
+        if len(undone) == 1 and undone[0] in self.every:
+            self.choose(undone)
+            self._arrange()
+            self.returned.emit()
