@@ -14,9 +14,11 @@ from PySide6.QtWidgets import QApplication
 from gui import workers
 from gui.app import make_application
 from gui.audio_output import AHEAD_S
+from gui.views.repair.reviewing import AFTER_S
 from gui.views.window.main_window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
+THINK_S = 0.5
 
 
 def run_until(done: Callable[[], bool]) -> float:
@@ -82,6 +84,24 @@ def paint(window: MainWindow, start_s: float, length_s: float) -> tuple[float, f
     player.sources_changed.disconnect(note_swap)
     wait = swaps[0] - released + AHEAD_S
     return wait, max(stall, run_until(lambda: view.picture.complete and not track.repairs.busy))
+
+
+def accept_each(window: MainWindow, most: int) -> list[tuple[float, float]]:
+    """Find, then accept by key. For each next finding: the wait for it, and all its seconds."""
+    workspace, found, times = window.workspace, window.session.current.suggestions, []
+    QTest.keySequence(window, QKeySequence("Ctrl+F"))
+    run_until(lambda: not found.searching and not workspace.reviewing.previews.busy)
+    while len(times) < most and workspace.review.coming(1):
+        pressed = time.perf_counter()
+        QTest.keySequence(window, QKeySequence("A"))
+        run_until(lambda: bool(workspace.reviewing.previews.ready(workspace.review.current)))
+        wait, (start_s, end_s) = (
+            time.perf_counter() - pressed + AHEAD_S,
+            workspace.review.current.span,
+        )
+        rest(window.shell.transport.pre_roll.value() + end_s - start_s + AFTER_S + THINK_S)
+        times.append((wait, time.perf_counter() - pressed))
+    return times
 
 
 def frame_times(window: MainWindow, frames: int = 120) -> dict[str, np.ndarray]:

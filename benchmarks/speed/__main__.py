@@ -9,7 +9,7 @@ from importlib import import_module
 
 # The window goes first, before the peers' libraries have swollen this process.
 ROWS = dict.fromkeys(
-    ("repair", "frames", "concert_frames", "launch"), "interaction"
+    ("repair", "review", "frames", "concert_frames", "launch"), "interaction"
 ) | dict.fromkeys(
     ("kam", "nmf", "hpss", "full_dtw", "alignment", "novelty", "degrees", "detection"), "kernels"
 )

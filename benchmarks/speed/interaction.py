@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.launch import launch_times
-from benchmarks.length import write_concert
+from benchmarks.length import COUGHS, write_concert
 from benchmarks.speed.row import Row
-from benchmarks.window import frame_times, paint, rest, showing
+from benchmarks.window import accept_each, frame_times, paint, rest, showing
 
 FORM = (48000, 2, "PCM_24")
 
@@ -27,6 +27,18 @@ def repair() -> Row:
     )
     work = "Mouse release to audible, 1 s region, with the output buffer"
     return Row(work, "the region's length", f"{wait:.2f}×", "≤ 0.2×", wait <= 0.2, "", note)
+
+
+def review() -> Row:
+    """Each finding is heard to its end, and accepted half a second later."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = write_concert(Path(folder, "concert.wav"), 40, *FORM)
+        with showing(path) as (window, _):
+            waits, takes = np.array(accept_each(window, COUGHS - 1)).T
+    minutes = 50 * takes.mean() / 60
+    note = f"waits: median {np.median(waits):.2f} s, worst {waits.max():.2f} s"
+    work = f"Reviewing fifty findings in 40 minutes, from the first {len(waits)}"
+    return Row(work, "", f"{minutes:.1f} minutes", "≤ 5", minutes <= 5, "", note)
 
 
 def frames() -> Row:

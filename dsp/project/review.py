@@ -50,7 +50,7 @@ class Suggestion:
         found = self.finding
         if found.name == found.keyword and KEYWORDS.name in dict(settings.values):
             settings = settings.replace(**{KEYWORDS.name: (found.keyword,)})
-        return Region((Box(*span),), settings, self.title if found.kind or found.keyword else "")
+        return Region((Box(*span),), settings, self.title)
 
 
 class Decision(NamedTuple):

@@ -35,6 +35,16 @@ class Matches(QObject):
     def searching(self) -> bool:
         return self._search.running
 
+    @property
+    def wanted(self) -> tuple[Track, int] | None:
+        """The region to look for: the selected one, or else that of the last search."""
+        if (track := self._session.current) and track.selected is not None:
+            return track, track.selected
+        if self._source is None:
+            return None
+        source, key, _ = self._source
+        return (source, key) if source in self._session.tracks and key in source.regions else None
+
     def search(self, track: Track, key: int, everywhere: bool, feature: str, distance: str) -> None:
         region, name = track.regions[key], track.name_of(key)
         tracks = list(self._session.tracks) if everywhere else [track]

@@ -52,9 +52,8 @@ class ReviewList(QObject):
 
     @property
     def acceptable(self) -> list[Listed]:
-        """What Accept all takes."""
-        shown = set(self.shown)
-        return [row for row in self._close if row in shown]
+        """What Accept all takes. No match: the nearest sounds are listed even if all are music."""
+        return [row for row in self.shown if row.state == State.OPEN and not row.is_match]
 
     def marked_in(self, track: Track | None) -> list[Listed]:
         """What to draw. Distant matches would bury the close ones, so they wait to be chosen."""

@@ -22,14 +22,12 @@ class MatchActions(QObject):
         self.refresh()
 
     def refresh(self) -> None:
-        track = self._session.current
-        self.search.allow(bool(track and track.selected_region), "Select a region first")
+        self.search.allow(self.matches.wanted is not None, "Select a region first")
 
     def _search(self) -> None:
-        track = self._surface.track
-        if track.selected is not None:
+        if wanted := self.matches.wanted:
             self._surface.view.canvas.setFocus()  # so that the letter keys work
-            self.matches.search(track, track.selected, self.everywhere, self.feature, self.distance)
+            self.matches.search(*wanted, self.everywhere, self.feature, self.distance)
 
     def _show_matches(self) -> None:
         review = self.reviewing.review

@@ -45,6 +45,7 @@ class RegionList(QWidget):
         column(heading, self._empty, tree, tall=tree, spacing=2, on=self)
 
     def rename(self) -> None:
+        self.tree.scrollTo(self.tree.currentIndex())
         self.tree.edit(self.tree.currentIndex().siblingAtColumn(0))
 
     def refresh(self) -> None:

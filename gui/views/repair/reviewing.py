@@ -18,6 +18,7 @@ from gui.widgets.knob import new_gesture
 
 NO_SUGGESTIONS = "There are no suggestions: press Find"
 NONE_CURRENT = "Go to a suggestion first (N)"
+NO_FINDINGS = "The list shows no finding to review. Of matches, select the good ones and press A"
 KEYS = "A accepts, X rejects, S replays, B compares"
 AHEAD = 3  # suggestions that are repaired before the user comes to them
 AFTER_S = 0.5  # how much of the music after a noise is played
@@ -44,7 +45,7 @@ class ReviewActions(QObject):
         self.listen = Action(self, "&Listen to suggestion", self._listen, ["S"], icon_name="play")
         self.accept = Action(self, "&Accept suggestion", self._accept, ["A"], icon_name="accept")
         self.reject = Action(self, "&Reject suggestion", self._reject, ["X"], icon_name="close")
-        tip = "Repair all that the list shows to review, except distant matches"
+        tip = "Repair every finding that the list shows to review"
         self.accept_all = Action(self, "Accept all", self._accept_all, ["Shift+A"], tip=tip)
         self.nudges = [
             Action(self, f"{edge} {way}", partial(self._nudge, side, by_s), [str(key)])
@@ -111,7 +112,7 @@ class ReviewActions(QObject):
             bool(review.chosen) and not painted,
             "A region of yours covers it. Delete that instead" if painted else why_not,
         )
-        self.accept_all.allow(bool(review.acceptable), "The list shows nothing to accept")
+        self.accept_all.allow(bool(review.acceptable), NO_FINDINGS)
         for action in self.nudges:
             action.allow(review.on_trial is not None, NONE_CURRENT)
         rows = [review.on_trial, *review.coming(AHEAD)] if review.current else []

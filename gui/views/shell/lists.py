@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, Signal
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QPoint, QRect, Qt, Signal
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QComboBox, QHeaderView, QSizePolicy, QTreeView
 
 from gui.models.rows import Cell, Rows
@@ -61,6 +61,14 @@ class RowList(QTreeView):
         row_px, count = max(0, self.sizeHintForRow(0)), len(self.rows.items)
         self.setMinimumHeight(row_px * min(count, least or most) + 4)
         self.setMaximumHeight(row_px * min(count, most) + 4)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """What appears under the list must not push the selected row out of sight."""
+        room = QRect(QPoint(), event.oldSize())
+        was_seen = self.selectedIndexes() and self.visualRect(self.currentIndex()).intersects(room)
+        super().resizeEvent(event)
+        if was_seen:
+            self.scrollTo(self.currentIndex())
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() != QEvent.Type.KeyRelease:

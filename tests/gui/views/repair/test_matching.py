@@ -58,17 +58,22 @@ def test_one_squeak_painted_finds_its_siblings_and_one_undo_takes_them_back(pain
     painter.qtbot.keyClick(painter.repair.rack.form.controls["strength"].dial, Qt.Key.Key_End)
     (model,) = painter.regions
     assert model.settings["strength"] == 100
-    painter.repair.view.canvas.setFocus()
-    painter.press("Shift+A")
+    assert not painter.repair.reviewing.accept_all.isEnabled()
+    click_row(painter, 0)
+    click_row(painter, 1, Qt.KeyboardModifier.ShiftModifier)
+    painter.press("A")
     assert len(painter.regions) == 3
     for region, later_s in zip(painter.regions[1:], (1.7, 3.4), strict=True):
         moved = np.array(region.shapes[0].points) - model.shapes[0].points
         assert moved == pytest.approx(np.tile([later_s, 0], (len(moved), 1)), abs=0.03)
         assert region.settings == model.settings
     assert painter.repair.review_panel.tree.rows.index(0, 0).data().endswith("Accepted")
-    assert not painter.repair.reviewing.accept_all.isEnabled()
     painter.press("Ctrl+Z")
-    assert (painter.regions, len(found.acceptable)) == ([model], 2)
+    assert (painter.regions, {row.state for row in found.shown}) == ([model], {"To review"})
+    painter.press("Esc")
+    before = found.shown
+    painter.qtbot.keyClick(painter.repair.similar_panel.feature, Qt.Key.Key_Down)
+    assert find(painter).shown != before  # with no region selected, it looks for the same one
 
 
 def test_matches_in_other_tracks_are_heard_visited_and_repaired(painter, played):

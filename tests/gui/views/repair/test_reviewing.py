@@ -1,5 +1,9 @@
 """Going through suggestions: what is heard, the list, and what a project keeps."""
 
+import os
+import random
+import shutil
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -227,3 +231,23 @@ def test_a_project_keeps_the_review(reviewer, script, tmp_path):
     user.qtbot.keyClick(user.repair.find_panel.sensitivity.dial, Qt.Key.Key_Home)
     settle(user)
     assert (len(script.searches), sorted(names(user))) == (2, ["Cough", "Door"])
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STILLROOM_WALKS", "1"))))
+def test_any_run_of_keys_can_be_undone(reviewer, tmp_path, seed):
+    user, choices = reviewer, random.Random(seed)
+    user.open(shutil.copy(user.path, tmp_path / "other.wav"))
+    find(user)
+    start = user.session.project()
+    keys = [*"AAAXXNNSBL14,M", "Shift+N", "Shift+A", "Esc", "Del", "Ctrl+R", "Ctrl+F", "Ctrl+L"]
+    keys += ["Ctrl+A", "Down", "Ctrl+Z", "Ctrl+Z", "Ctrl+Z", "Ctrl+Y", "Ctrl+W"]
+    for key in choices.choices(keys, k=80):
+        user.press(key if user.session.tracks else "Ctrl+Z")
+        user.qtbot.wait(choices.choice([1, 1, 20]))
+        row = user.repair.review.current
+        assert row is None or row.track is user.track
+    user.session.undo.setIndex(0)
+    settle(user)
+    user.repair.review.choose([])
+    user.shell.player.select("Repaired")
+    assert user.session.project() == start and np.array_equal(user.heard(), user.noisy)
