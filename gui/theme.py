@@ -60,11 +60,14 @@ def icon(name: str, colour: str | None = None) -> QIcon:
     # Each picture costs launch time, so only the sizes of this machine's screens are drawn.
     ratios = {screen.devicePixelRatio() for screen in QApplication.screens()} or {1.0}
     points = (16, 32, 64, 128) if name == "app" else (16, 18, 20)
-    for size in {round(each * ratio) for each in points for ratio in ratios}:
-        result.addPixmap(_render(drawing, colour or TEXT, size))
-        if name != "app":
-            result.addPixmap(_render(drawing, colour or ACCENT, size), state=QIcon.State.On)
-            result.addPixmap(_render(drawing, DISABLED, size), QIcon.Mode.Disabled)
+    inks = {(QIcon.Mode.Normal, QIcon.State.Off): colour or TEXT}
+    if name != "app":
+        inks[QIcon.Mode.Normal, QIcon.State.On] = colour or ACCENT
+        inks[QIcon.Mode.Disabled, QIcon.State.Off] = DISABLED
+    for (mode, state), ink in inks.items():
+        renderer = QSvgRenderer(QByteArray(drawing.replace(TEXT, ink).encode()))
+        for size in {round(each * ratio) for each in points for ratio in ratios}:
+            result.addPixmap(_render(renderer, size), mode, state)
     return result
 
 
@@ -82,11 +85,11 @@ def translucent(colour: str, opacity: float) -> QColor:
     return result
 
 
-def _render(drawing: str, ink: str, size: int) -> QPixmap:
+def _render(renderer: QSvgRenderer, size: int) -> QPixmap:
     pixmap = QPixmap(size, size)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
-        QSvgRenderer(QByteArray(drawing.replace(TEXT, ink).encode())).render(painter)
+        renderer.render(painter)
     return pixmap
 
 

@@ -1,6 +1,7 @@
 """The entry point: runs a command, or opens the window."""
 
 import argparse
+import gc
 import importlib
 import os
 import signal
@@ -73,7 +74,11 @@ def _open_window(arguments: list[str]) -> int:
         if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises in a closed folder)
             raise StillroomError(f"{path} is not a file or a command (see stillroom --help).")
     if has_display():
-        from gui.app import run
+        gc.disable()  # loading leaves next to no garbage, and looking for it slows the launch
+        try:
+            from gui.app import run
+        finally:
+            gc.enable()
 
         return run(paths)
     if paths:

@@ -158,9 +158,6 @@ class MainWindow(QMainWindow):
             shortcut.setWhatsThis(workspace.title)
             shortcut.activated.connect(partial(self.show_workspace, workspace))
             self._tabs.setTabToolTip(index, keys.toString(QKeySequence.SequenceFormat.NativeText))
-            self._tool_bars.addWidget(workspace.tool_bar)
-            self._panels.addWidget(workspace.side_panel)
-            self._pages.addWidget(workspace)
         self._tabs.currentChanged.connect(self._switch_workspace)
 
         lists = self.track_list, self.markers, self._panels
@@ -170,10 +167,16 @@ class MainWindow(QMainWindow):
         self._desk, centre = QWidget(), QWidget()
         column(self._header(), middle, tall=middle, on=self._desk)
         self.setCentralWidget(centre)
-        parts = self.welcome, self._desk, self._strip, self.shell.transport
-        whole = column(*parts, tall=self._desk, spacing=3, on=centre)
+        whole = column(self.welcome, self._desk, tall=self._desk, spacing=3, on=centre)
         whole.setContentsMargins(6, 0, 6, 6)
         whole.setStretch(0, 1)
+        # Only now, because each new parent on the way up would restyle every widget in them.
+        for workspace in self.workspaces:
+            self._tool_bars.addWidget(workspace.tool_bar)
+            self._panels.addWidget(workspace.side_panel)
+            self._pages.addWidget(workspace)
+        whole.addWidget(self._strip)
+        whole.addWidget(self.shell.transport)
         self.shell.notices.setParent(centre)
         self.shell.notices.hide()
 
