@@ -45,3 +45,8 @@ def measures() -> ModuleType:
 def cases() -> ModuleType:
     """The scorer's own mixtures."""
     return _scorer_module("cases")
+
+
+def faults() -> ModuleType:
+    """The scorer's own hum, hiss, clipping and crackle."""
+    return _scorer_module("track")

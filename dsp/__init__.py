@@ -16,6 +16,8 @@ from dsp.errors import Cancelled, StillroomError
 from dsp.repair.engine.repairer import repair_regions
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
+from dsp.stages.chain import apply_stages
+from dsp.stages.settings import StageSettings
 
 if TYPE_CHECKING:
     from dsp.compare.align import align
@@ -40,8 +42,10 @@ __all__ = [
     "Recording",
     "Region",
     "Settings",
+    "StageSettings",
     "StillroomError",
     "align",
+    "apply_stages",
     "export_audio",
     "find_noises",
     "find_onsets",

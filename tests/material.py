@@ -59,3 +59,26 @@ def repaired(samples, *regions, rate=RATE):
 def gain_db(clean, before, after):
     """How far the error against `clean` fell."""
     return 10 * np.log10(np.sum((before - clean) ** 2) / (np.sum((after - clean) ** 2) + 1e-30))
+
+
+def mains(length, hertz=50.1, orders=range(1, 12), rate=RATE, level=0.004):
+    """Hum that wanders by 0.03 Hz."""
+    times = np.arange(length) / rate
+    phase = 2 * np.pi * np.cumsum(hertz + 0.03 * np.sin(times / 2)) / rate
+    return level * sum(np.sin(k * phase + k * k) / k**0.5 for k in orders)[:, None]
+
+
+def crackle(shape, per_s=20, rate=RATE, level=0.4):
+    rng = np.random.default_rng(2)
+    ticks = (rng.random(shape) < per_s / rate) * rng.laplace(0, level, shape)
+    return signal.lfilter([1, -0.5, 0.2], 1, ticks, axis=0)
+
+
+def played(seconds=6.0):
+    """Stereo notes that are struck at different strengths, after a second of faint room tone."""
+    notes = melody(seconds, pitches=(220, 277, 330, 440, 392))
+    strengths = np.random.default_rng(3).uniform(0.6, 1, len(notes) // (RATE // 2))
+    notes *= (strengths.repeat(RATE // 2) * np.resize(np.linspace(1, 0.4, RATE // 2), len(notes)))[
+        :, None
+    ]
+    return with_pause(np.c_[notes, 0.7 * np.roll(notes, 5)], 0, 1)

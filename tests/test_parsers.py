@@ -52,13 +52,14 @@ PARSERS = {
     "project-v1.stillroom": use_project,
     "project-v2.stillroom": use_project,
     "presets-v1.json": lambda path: list_presets(),
+    "presets-v2.json": lambda path: list_presets(),
     "preferences-v1.json": use_preferences,
     "keyword-v1.json": read_dictionary,
 }
 
 
 def parse(example, content):
-    path = Path(os.environ["STILLROOM_HOME"]) / example.replace("-v1", "")
+    path = Path(os.environ["STILLROOM_HOME"]) / example.replace("-v1", "").replace("-v2", "")
     path.write_bytes(content)
     with suppress(StillroomError):
         PARSERS[example](path)

@@ -8,10 +8,13 @@ from dataclasses import astuple
 from importlib import import_module
 
 # The window goes first, before the peers' libraries have swollen this process.
-ROWS = dict.fromkeys(
-    ("repair", "review", "frames", "concert_frames", "launch"), "interaction"
-) | dict.fromkeys(
-    ("kam", "nmf", "hpss", "full_dtw", "alignment", "novelty", "degrees", "detection"), "kernels"
+ROWS = (
+    dict.fromkeys(("repair", "review", "frames", "concert_frames", "launch"), "interaction")
+    | dict.fromkeys(
+        ("kam", "nmf", "hpss", "full_dtw", "alignment", "novelty", "degrees", "detection"),
+        "kernels",
+    )
+    | dict.fromkeys(("declip", "declick", "dehum", "denoise", "staged_start"), "stages")
 )
 
 if unknown := set(sys.argv[1:]) - set(ROWS):

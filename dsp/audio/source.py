@@ -60,3 +60,13 @@ class Derived:
 
     def read(self, start: int, stop: int) -> np.ndarray:
         raise NotImplementedError
+
+
+class Edited(Derived):
+    """The base of a sound that is `source` with some or all of its samples changed."""
+
+
+def unedited(audio: Audio) -> Audio:
+    while isinstance(audio, Edited):
+        audio = audio.source
+    return audio

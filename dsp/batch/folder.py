@@ -26,6 +26,7 @@ from dsp.files import check_writable, make_folder, reason
 from dsp.progress import Progress, no_progress
 from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.settings import Settings
+from dsp.stages.settings import StageSettings, in_order
 
 SAVE_EVERY_S = 1.0
 
@@ -63,6 +64,7 @@ def repair_folder(
     scheduler: str | None = None,
     progress: Progress = no_progress,
     on_file: Callable[[str, Outcome], object] = lambda name, outcome: None,
+    stages: Iterable[StageSettings] = (),
 ) -> BatchResult:
     """Repair every recording under `folder` into the same place under `output`.
 
@@ -70,9 +72,12 @@ def repair_folder(
     its source or the settings changed. A bad file becomes a failed outcome; StillroomError is for
     what stops the whole batch. `scheduler` is the address of a Dask scheduler. Without a
     `sensitivity`, only nearly certain noises are repaired, and the report lists the others.
+    Whole-track `stages` come before the search.
     """
     source, target = Path(os.path.realpath(folder)), Path(os.path.realpath(output))
-    recipe = _recipe(settings or Settings(), keywords, sensitivity)
+    recipe = replace(
+        _recipe(settings or Settings(), keywords, sensitivity), stages=in_order(stages)
+    )
     digest = recipe.digest()
     check_folders(source, target, progress)
     names, unreadable = find_recordings(source, target, progress)

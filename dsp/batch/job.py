@@ -18,6 +18,8 @@ from dsp.progress import Progress, no_progress, part
 from dsp.repair.engine.repairer import repair_regions
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
+from dsp.stages.chain import apply_stages
+from dsp.stages.settings import Stages
 
 WAITING, DONE, FAILED = "waiting", "done", "failed"
 
@@ -27,11 +29,13 @@ class BatchSettings:
     settings: Settings
     keywords: tuple[str, ...]
     sensitivity: float | None  # without one, only what is nearly certain is repaired
+    stages: Stages = ()
 
     def digest(self) -> str:
         """Changes with any setting, and when one of the keywords is taught anew."""
         sensitivity = None if self.sensitivity is None else float(self.sensitivity)
         values = [self.settings.to_dict(), self.keywords, sensitivity]
+        values += [stage.to_dict() for stage in self.stages]
         digest = hashlib.sha256(json.dumps(values, sort_keys=True).encode())
         for word in self.keywords:
             digest.update(load_keyword(word).atoms.round(6).tobytes())
@@ -84,12 +88,13 @@ def _repair(job: Job, progress: Progress) -> Outcome:
     with Recording(job.source, part(progress, 0, 0.05)) as recording:
         make_folder(job.output.parent)
         check_export(recording, job.output)
+        staged = apply_stages(recording, recipe.stages, progress=part(progress, 0.05, 0.07))
         found = find_unattended(
-            recording, recipe.keywords, recipe.sensitivity, part(progress, 0.05, 0.3)
+            staged, recipe.keywords, recipe.sensitivity, part(progress, 0.07, 0.3)
         )
         labels = [finding.to_label() for finding in found.taken]
         regions = [Region.from_label(label, recipe.settings) for label in labels]
-        repaired = repair_regions(recording, regions, progress=part(progress, 0.3, 0.9))
+        repaired = repair_regions(staged, regions, progress=part(progress, 0.3, 0.9))
         warnings = export_audio(repaired, job.output, progress=part(progress, 0.9, 1))
         write_labels(labels_of(job.output), sorted(labels, key=lambda label: label.start_s))
         return Outcome(

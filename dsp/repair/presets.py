@@ -7,8 +7,9 @@ from dsp.bundled import RESOURCES
 from dsp.errors import StillroomError
 from dsp.files import make_folder, parsing, read_document, user_folder, write_document
 from dsp.repair.settings import Settings
+from dsp.stages.settings import Stages, StageSettings, in_order
 
-VERSION = 1
+VERSION = 2  # 1 had no stages
 LONGEST_NAME = 80
 
 
@@ -18,6 +19,7 @@ class Preset:
     settings: Settings
     help: str = ""
     built_in: bool = False
+    stages: Stages = ()
 
 
 def list_presets() -> dict[str, Preset]:
@@ -25,14 +27,15 @@ def list_presets() -> dict[str, Preset]:
     return _built_in() | _own()
 
 
-def save_preset(name: str, settings: Settings) -> None:
-    """Store `settings` as the user's preset `name`, replacing an earlier one."""
+def save_preset(name: str, settings: Settings, stages: Stages = ()) -> None:
+    """Store `settings` and `stages` as the user's preset `name`, replacing an earlier one."""
     name = " ".join(name.split())
     if not 0 < len(name) <= LONGEST_NAME:
         raise StillroomError(f"A preset needs a name of 1 to {LONGEST_NAME} characters.")
     if name in _built_in():
         raise StillroomError(f"“{name}” is a built-in preset. Choose another name.")
-    _store(_own() | {name: Preset(name, settings)})
+    kept = in_order(stage.for_any_recording() for stage in stages)
+    _store(_own() | {name: Preset(name, settings, stages=kept)})
 
 
 def delete_preset(name: str) -> None:
@@ -57,12 +60,24 @@ def _read(path: Path, built_in: bool) -> dict[str, Preset]:
     entries = read_document(path, "presets", VERSION)
     with parsing(path):
         return {
-            name: Preset(name, Settings(**entry["settings"]), str(entry.get("help", "")), built_in)
+            name: Preset(
+                name,
+                Settings(**entry["settings"]),
+                str(entry.get("help", "")),
+                built_in,
+                in_order(StageSettings(**stage) for stage in entry.get("stages", ())),
+            )
             for name, entry in entries["presets"].items()
         }
 
 
 def _store(presets: dict[str, Preset]) -> None:
-    entries = {name: {"settings": preset.settings.to_dict()} for name, preset in presets.items()}
+    entries = {
+        name: {
+            "settings": preset.settings.to_dict(),
+            "stages": [stage.to_dict() for stage in preset.stages],
+        }
+        for name, preset in presets.items()
+    }
     make_folder(user_folder())
     write_document(user_folder() / "presets.json", "presets", VERSION, {"presets": entries})

@@ -1,7 +1,6 @@
 """Whole-track stages, which treat a recording from end to end before its regions are repaired."""
 
-from dsp.stages.stage import Stage
+from dsp.stages import declick, declip, dehum, denoise
 
-_LISTED: tuple[Stage, ...] = ()  # in the order in which they apply
-
-STAGES = {stage.name: stage for stage in _LISTED}
+# In the order in which they apply. Clipping is only seen while the samples are untouched.
+STAGES = {module.STAGE.name: module.STAGE for module in (declip, declick, dehum, denoise)}

@@ -11,7 +11,10 @@ from dsp.stages import STAGES
 
 @dataclass(frozen=True, init=False)
 class StageSettings:
-    """Checked and complete. Raises StillroomError."""
+    """A stage, such as "dehum", with any settings that differ from its defaults.
+
+    Raises StillroomError for an unknown name, or a value out of range.
+    """
 
     stage: str
     values: tuple[tuple[str, Value], ...]
@@ -25,6 +28,14 @@ class StageSettings:
         checked = ((n, p.check(values.get(n, p.default))) for n, p in parameters.items())
         object.__setattr__(self, "stage", stage)
         object.__setattr__(self, "values", tuple(checked))
+
+    def replace(self, **values: Value) -> "StageSettings":
+        return StageSettings(self.stage, **dict(self.values) | values)
+
+    def for_any_recording(self) -> "StageSettings":
+        """Without what belongs to one recording, such as the place of its noise print."""
+        parameters = STAGES[self.stage].parameters
+        return self.replace(**{each.name: each.default for each in parameters if each.advanced})
 
     def to_dict(self) -> dict[str, Any]:
         """The arguments that make these settings again."""

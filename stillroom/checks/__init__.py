@@ -14,13 +14,17 @@ def expect(holds: object, otherwise: str) -> None:
 
 
 def all_checks() -> dict[str, Callable[[Path], str]]:
-    from stillroom.checks import desktop, tasks, texts
+    from stillroom.checks import desktop, stages, tasks, texts
 
     return {
         "Audio files": tasks.audio_files,
         "Tags and labels": texts.tags_and_labels,
         "Keywords": tasks.keywords,
         "Repair": tasks.repair,
+        "Clipping": stages.clipping,
+        "Clicks": stages.clicks,
+        "Hum": stages.hum,
+        "Hiss": stages.hiss,
         "Find noises": tasks.detection,
         "Batch": tasks.batch,
         "Align": tasks.alignment,

@@ -6,7 +6,13 @@ from pathlib import Path
 from dsp.batch.folder import repair_folder
 from dsp.batch.job import FAILED, Outcome
 from dsp.repair.methods.method import KEYWORDS
-from stillroom.commands.repair import add_sensitivity, add_settings, settings_from
+from stillroom.commands.repair import (
+    add_sensitivity,
+    add_settings,
+    add_stages,
+    settings_from,
+    stages_from,
+)
 from stillroom.console import counted, progress_line, say
 from stillroom.steps import known_keywords
 
@@ -25,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="run on this Dask scheduler, not on local cores (needs the cluster extra)",
     )  # fmt: skip
     add_settings(parser)
+    add_stages(parser)
     parser.set_defaults(detect=True)
 
 
@@ -41,6 +48,7 @@ def run(options: argparse.Namespace) -> int:
             scheduler=options.scheduler,
             progress=progress,
             on_file=_tell,
+            stages=stages_from(options),
         )
     say(f"{result.summary} Report: {result.report}")
     return 1 if result.failed else 0

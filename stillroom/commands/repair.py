@@ -12,9 +12,11 @@ from dsp import (
     read_labels,
     repair_regions,
 )
-from dsp.audio.channels import check_channels, parse_channels
+from dsp.audio.channels import parse_channels
+from dsp.audio.level import Lowered
+from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import BIT_DEPTHS
-from dsp.audio.writing.export import check_export
+from dsp.audio.writing.export import check_export, find_clipping
 from dsp.audio.writing.overwrite import check_overwrite, overwrite_original
 from dsp.detection import SENSITIVITY
 from dsp.detection.unattended import find_unattended
@@ -22,12 +24,15 @@ from dsp.repair.engine.report import place
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.method import KEYWORDS
-from dsp.repair.presets import list_presets
+from dsp.repair.presets import Preset, list_presets
+from dsp.stages import STAGES
+from dsp.stages.chain import apply_stages
+from dsp.stages.settings import Stages, StageSettings, in_order
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, check_output, given_values
 from stillroom.steps import known_keywords, open_recording, warn, write_audio
 
-HELP = "remove the noises that you mark, or that it finds"
+HELP = "remove the noises that you mark or that it finds, and hum, hiss, clipping or clicks"
 PARAMETERS = {p.name: p for method in METHODS.values() for p in method.parameters}
 
 
@@ -46,12 +51,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--bit-depth", choices=BIT_DEPTHS,
         help="of OUT; the recording's by default. A lower one is dithered; float never clips",
     )  # fmt: skip
+    parser.add_argument(
+        "--lower-level", action="store_true",
+        help="turn OUT down if it would clip, as it may after --declip",
+    )  # fmt: skip
     parser.add_argument("--regions", type=Path, metavar="LABELS.txt", help="a label or marker file")
     parser.add_argument("--channels", metavar="1,2", help="repair only these (default: all)")
     parser.add_argument("--detect", action="store_true", help="also repair the noises it finds")
     add_sensitivity(parser)
     parser.add_argument("--reference", type=Path, metavar="TAKE", help="another take to draw on")
     add_settings(parser)
+    add_stages(parser)
 
 
 def add_sensitivity(parser: argparse.ArgumentParser) -> None:
@@ -77,14 +87,37 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         add_flags(group, [parameter], note)
 
 
+def add_stages(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("whole-track stages, ahead of any regions")
+    for name, stage in STAGES.items():
+        group.add_argument(f"--{name}", action="store_true", help=stage.help)
+        add_flags(group, stage.parameters, f"; for --{name}")
+
+
+def preset_from(options: argparse.Namespace) -> Preset:
+    if options.preset is None:
+        return Preset("", Settings())
+    presets = {name.casefold(): preset for name, preset in list_presets().items()}
+    if options.preset.casefold() not in presets:
+        names = ", ".join(preset.name for preset in presets.values())
+        raise StillroomError(f"There is no preset {options.preset!r}. Choose from {names}.")
+    return presets[options.preset.casefold()]
+
+
+def stages_from(options: argparse.Namespace) -> Stages:
+    chosen = {settings.stage: settings for settings in preset_from(options).stages}
+    for name, stage in STAGES.items():
+        values = given_values(options, [parameter.name for parameter in stage.parameters])
+        if getattr(options, name) or name in chosen:
+            chosen[name] = chosen.get(name, StageSettings(name)).replace(**values)
+        elif values:
+            flag = next(iter(values)).replace("_", "-")
+            raise StillroomError(f"--{flag} only has an effect with --{name}.")
+    return in_order(chosen.values())
+
+
 def settings_from(options: argparse.Namespace) -> Settings:
-    settings = Settings()
-    if options.preset is not None:
-        presets = {name.casefold(): preset for name, preset in list_presets().items()}
-        if options.preset.casefold() not in presets:
-            names = ", ".join(preset.name for preset in presets.values())
-            raise StillroomError(f"There is no preset {options.preset!r}. Choose from {names}.")
-        settings = presets[options.preset.casefold()].settings
+    settings = preset_from(options).settings
     values = given_values(options, ["method", *PARAMETERS])
     if options.detect and KEYWORDS not in METHODS[options.method or settings.method].parameters:
         values.pop(KEYWORDS.name, None)  # they still guide the search
@@ -92,8 +125,12 @@ def settings_from(options: argparse.Namespace) -> Settings:
 
 
 def run(options: argparse.Namespace) -> None:
-    if not options.regions and not options.detect:
-        raise StillroomError("Say where the noises are: give --regions LABELS.txt, or --detect.")
+    stages = stages_from(options)
+    if not (options.regions or options.detect or stages):
+        raise StillroomError(
+            "Say where the noises are: give --regions LABELS.txt, or --detect. "
+            f"For faults that never stop, give any of {', '.join(f'--{name}' for name in STAGES)}."
+        )
     if options.sensitivity is not None and not options.detect:
         raise StillroomError("--sensitivity only has an effect with --detect.")
     settings = settings_from(options)
@@ -102,6 +139,8 @@ def run(options: argparse.Namespace) -> None:
         check_output(options.output, options.input, options.regions, options.reference)
     elif options.bit_depth:
         raise StillroomError("--overwrite-original keeps the file's own bit depth.")
+    elif options.lower_level:
+        raise StillroomError("--overwrite-original keeps the file's own level.")
     labels = read_labels(options.regions) if options.regions else []
     channels = () if options.channels is None else parse_channels(options.channels)
     regions = regions_from_labels(labels, settings, channels)
@@ -112,28 +151,44 @@ def run(options: argparse.Namespace) -> None:
             check_export(recording, options.output, options.bit_depth)
         else:
             check_overwrite(recording)
-        check_channels(channels, recording)
+        with progress_line("Listening") as progress:
+            staged = apply_stages(recording, stages, channels=channels, progress=progress)
         if options.detect:
             with progress_line("Finding") as progress:
-                found = find_unattended(recording, keywords, sensitivity, progress)
+                found = find_unattended(staged, keywords, sensitivity, progress)
             if found.note:
                 say(found.note)
             # The user's own labels come last, so they decide wherever both apply.
             detected = (Region.from_label(finding.to_label(), settings) for finding in found.taken)
             regions = [replace(region, channels=channels) for region in detected] + regions
         with progress_line("Repairing") as progress:
-            repaired = repair_regions(recording, regions, reference=reference, progress=progress)
+            repaired = repair_regions(staged, regions, reference=reference, progress=progress)
         for region, report in repaired.reports:
             say(f"{place(region)}: {report.summary}")
         warn(repaired.warnings)
         if options.output:
-            write_audio(repaired, options.output, options.bit_depth)
+            sound = _lowered(repaired, options) if options.lower_level else repaired
+            write_audio(sound, options.output, options.bit_depth)
             written = str(options.output)
-        elif regions:
+        elif regions or stages:
             with progress_line("Writing") as progress:
                 done = overwrite_original(recording, repaired, progress=progress)
             warn(done.warnings)
             written = f"{done.path} (what it held is kept as {done.backup.name})"
         else:
             written = f"{options.input} is left as it was"
-    say(f"Repaired {counted(len(regions), 'region')}: {written}")
+    treated = [STAGES[each.stage].label.lower() for each in stages]
+    treated += [counted(len(regions), "region")] if regions or not stages else []
+    say(f"Repaired {', '.join(treated)}: {written}")
+
+
+def _lowered(sound: Audio, options: argparse.Namespace) -> Audio:
+    with progress_line("Measuring") as progress:
+        clipping = find_clipping(
+            sound, options.output, bit_depth=options.bit_depth, progress=progress
+        )
+    if not clipping:
+        return sound
+    lowered = Lowered(sound, clipping.peak)
+    say(f"Lowered the level by {lowered.by_db:.1f} dB.")
+    return lowered

@@ -12,7 +12,7 @@ from dsp.project.sources import find_source
 from dsp.repair.labelled import regions_from_labels
 from dsp.report.contents import RepairedTrack
 from dsp.report.write import check_report, write_report
-from stillroom.commands.repair import PARAMETERS, add_settings, settings_from
+from stillroom.commands.repair import PARAMETERS, add_settings, preset_from, settings_from
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import check_output, given_values
 from stillroom.steps import known_keywords, open_recording, warn
@@ -66,7 +66,9 @@ def _labelled(options: argparse.Namespace) -> Project:
     settings = settings_from(options)
     known_keywords(settings.to_dict().get("keywords"))
     regions = regions_from_labels(read_labels(options.regions), settings)
-    return Project((ProjectTrack(options.input, tuple(regions)),))
+    return Project(
+        (ProjectTrack(options.input, tuple(regions), stages=preset_from(options).stages),)
+    )
 
 
 def _find_recordings(

@@ -12,7 +12,7 @@ from dsp.audio.origin import origin_of
 from dsp.audio.patch import Removed, Repaired
 from dsp.audio.reading.libsndfile import native_name
 from dsp.audio.recording import Recording
-from dsp.audio.source import Audio
+from dsp.audio.source import Audio, Edited
 from dsp.audio.writing.encoding import EXPORT_FORMATS, Encoding, choose_encoding
 from dsp.audio.writing.quantising import above_full_scale, quantise
 from dsp.audio.writing.surround import arrange
@@ -237,4 +237,8 @@ def _read_exactly(audio: Audio, start: int, stop: int) -> tuple[np.ndarray, np.n
         block = audio.read(start, stop, np.float64)
         return block, np.zeros(block.shape, bool)
     block = audio.read(start, stop).astype(np.float64)
+    if isinstance(audio, Edited):
+        exact, changed = _read_exactly(audio.source, start, stop)
+        new = block != exact.astype(np.float32)
+        return np.where(new, block, exact), changed | new
     return block, block != 0

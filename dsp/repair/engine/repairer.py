@@ -21,8 +21,10 @@ from dsp.repair.engine.other_take import OtherTake, Reference
 from dsp.repair.engine.passages import PassageFinder
 from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, Reported, removed_db
 from dsp.repair.engine.second_copy import surroundings
+from dsp.repair.gaps.channels import from_unpainted_channels
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.auto import hybrid
+from dsp.repair.methods.auto.steady import painted_tones
 from dsp.repair.methods.method import Estimate, noise_weight
 from dsp.repair.paint.confinement import Paint, painted_span
 from dsp.repair.region import Region
@@ -31,13 +33,14 @@ from dsp.repair.scenes.scene import Scene
 from dsp.threads import single_threaded_blas
 
 LONGEST_REGION_S = 120.0
+LONGEST_TONE_S = 600.0  # a patch is held in memory
 SCENE_S = 3.0  # longer regions are repaired in pieces, each with its own clean moments
 JOIN_S = 0.05
 LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
 SOURCE_MARK_S = 0.1
 LOOK_AHEAD_S = 60.0
 FROM_A_COPY = ("auto", "rebuild")  # these take a second recorder's samples where that is a cure
-RESULTS_REVISION = 3  # raised whenever a region would give other samples, to void stored results
+RESULTS_REVISION = 4  # raised whenever a region would give other samples, to void stored results
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,7 +191,9 @@ class Repairer:
         noise = np.zeros((stop - start, len(chosen)), np.float32)
         consulted: list[Span] = []
         centres: list[int] = []
-        advice = ""
+        advice, hubness = "", None
+        if (tones := self._tones(region, paint, (start, stop), progress)) is not None:
+            noise, cuts = tones, []
         for number, (first, last) in enumerate(pairwise(cuts)):
             last = min(last + join, stop)
             passages, looked_at = self._finder.find((first, last), painted)
@@ -196,9 +201,11 @@ class Repairer:
             step = part(progress, number / pieces, (number + 1) / pieces)
             if reference:
                 scene = self._other_take.widened(scene, reference, part(step, 0, 0.5))
-            scene = self._narrowed(scene, region.channels)
             values, damage = dict(settings.values), None
-            if reference and settings.method in FROM_A_COPY:
+            if region.channels and settings.method == hybrid.METHOD.name:
+                damage = from_unpainted_channels(scene, list(chosen))
+            scene = self._narrowed(scene, region.channels)
+            if damage is None and reference and settings.method in FROM_A_COPY:
                 damage = self._other_take.own_damage(scene, reference, painted, step)
                 consulted.append(surroundings(scene))
             if damage is None:
@@ -210,7 +217,7 @@ class Repairer:
             rising = np.minimum(np.arange(last - first) / join, 1)[:, None] if number else 1
             noise[into] += (estimate.noise - noise[into]) * rising
             consulted += looked_at
-            advice = advice or estimate.advice
+            advice, hubness = advice or estimate.advice, estimate.hubness
             centres += estimate.sources.tolist()
         mark = round(SOURCE_MARK_S * rate / 2)
         marks = merged(
@@ -228,10 +235,23 @@ class Repairer:
             _touching(painted, consulted),
             keywords,
             reference,
-            estimate.hubness,
+            hubness,
             Report(fall_db, NOTHING_ADVICE if fall_db < NOTHING_DB else advice),
             is_draft,
         )
+
+    def _tones(
+        self, region: Region, paint: Paint, span: Span, progress: Progress
+    ) -> np.ndarray | None:
+        """The noise of a region that is painted over hum or a whistle."""
+        if region.settings.method != hybrid.METHOD.name:
+            return None
+        tones = painted_tones(only_channels(self.audio, region.channels), paint, span, progress)
+        if tones is None:
+            _check_length(region, LONGEST_REGION_S)
+            return None
+        tones *= min(1, noise_weight(dict(region.settings.values)))
+        return tones
 
     def _narrowed(self, scene: Scene, channels: Channels) -> Scene:
         """`scene` as if the other channels did not exist, so that they cannot sway the result."""
@@ -275,7 +295,7 @@ def check_region_count(count: int) -> None:
 def check_region(region: Region, audio: Audio) -> None:
     """Raise StillroomError unless some of `region` lies in `audio` and it is short enough."""
     check_channels(region.channels, audio)
-    start_s, end_s, low_hz, _ = region.bounds
+    start_s, end_s, low_hz, high_hz = region.bounds
     start, stop = painted_span(region, audio.rate)
     which = f"The region from {start_s:g} s to {end_s:g} s"
     if start >= audio.length or stop <= 0:
@@ -286,8 +306,19 @@ def check_region(region: Region, audio: Audio) -> None:
         raise StillroomError(
             f"{which} starts at {low_hz:g} Hz, above the recording's top of {audio.rate / 2:g} Hz."
         )
-    if end_s - start_s > LONGEST_REGION_S:
-        raise StillroomError(f"{which} is too long: the limit is {LONGEST_REGION_S:g} s.")
+    may_be_tone = region.settings.method == hybrid.METHOD.name and (
+        low_hz > 0 or high_hz < audio.rate / 2
+    )
+    _check_length(region, LONGEST_TONE_S if may_be_tone else LONGEST_REGION_S)
+
+
+def _check_length(region: Region, longest_s: float) -> None:
+    start_s, end_s = region.bounds[:2]
+    if end_s - start_s > longest_s:
+        raise StillroomError(
+            f"The region from {start_s:g} s to {end_s:g} s is too long: the limit is "
+            f"{longest_s:g} s. The whole-track stages treat hum and hiss of any length."
+        )
 
 
 def _essence(region: Region, wet: float) -> Region:

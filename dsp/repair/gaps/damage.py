@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.audio.spans import Span, merged
-from dsp.repair.gaps.autoregression import fit_predictor
+from dsp.restoration.autoregression import fit_predictor
+from dsp.restoration.dropouts import find_dropouts
 
-SHORTEST_DROPOUT_S, DROPOUT_DEPTH = 0.001, 0.03
-DROPOUT_EDGE_S, DROPOUT_EDGE_HEIGHT = 0.005, 5.0  # the music beside it, over the limit for silence
 CLICK_ORDER, CLICK_EDGE_HEIGHT = 24, 4.0
 CLICK_PIECES, CLICK_PIECE_LENGTH, MEDIAN_STEP = 8, 512, 7
 CLICK_PAUSE_S, AFTER_CLICK_S = 0.0005, 0.005
@@ -35,7 +34,7 @@ UNDER_TIGHT_PAINT, UNDER_WIDE_PAINT = ClickRule(0.006, 8.0), ClickRule(0.0015, 3
 def find_damage(samples: np.ndarray, painted: Span, rate: int) -> list[Damage]:
     """The dropouts, or else the clicks, in the `painted` part of `samples`."""
     rule = UNDER_TIGHT_PAINT if painted[1] - painted[0] < TIGHT_PAINT_S * rate else UNDER_WIDE_PAINT
-    for find in (_dropouts, partial(_clicks, rule=rule)):
+    for find in (find_dropouts, partial(_clicks, rule=rule)):
         by_channel = [
             [(max(a, painted[0]), min(b, painted[1])) for a, b in find(channel, rate)]
             for channel in np.ascontiguousarray(samples.T, float)
@@ -46,26 +45,6 @@ def find_damage(samples: np.ndarray, painted: Span, rate: int) -> list[Damage]:
                 for a, b in spans
             ]
     return []
-
-
-def _dropouts(samples: np.ndarray, rate: int) -> list[Span]:
-    silence, edge = DROPOUT_DEPTH * samples.std(), round(DROPOUT_EDGE_S * rate)
-    # Some converters hold the last sample instead of falling silent.
-    dead = (np.abs(samples) <= silence) | (np.diff(samples, prepend=np.inf) == 0)
-    found = []
-    for start, stop in _runs(dead, max(8, round(SHORTEST_DROPOUT_S * rate))):
-        if start < edge or stop + edge > len(samples):
-            continue
-        sides = samples[start - edge : start], samples[stop : stop + edge]
-        level, slope = min(side.std() for side in sides), min(np.diff(s).std() for s in sides)
-        inside = samples[start:stop]
-        if (
-            level > DROPOUT_EDGE_HEIGHT * silence
-            and np.median(np.abs(np.diff(inside))) < 2 * DROPOUT_DEPTH * slope
-            and np.abs(np.median(inside)) < 0.98 * np.abs(samples).max()  # not a clipped peak
-        ):
-            found.append((start - 2, stop + 2))
-    return found
 
 
 def _clicks(samples: np.ndarray, rate: int, rule: ClickRule) -> list[Span]:
@@ -95,8 +74,3 @@ def _clicks(samples: np.ndarray, rate: int, rule: ClickRule) -> list[Span]:
         ):
             found.append((start - 2, stop - pause + 2))
     return found
-
-
-def _runs(flags: np.ndarray, shortest: int) -> list[Span]:
-    runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    return [(start, stop) for start, stop in runs[runs[:, 1] - runs[:, 0] >= shortest].tolist()]

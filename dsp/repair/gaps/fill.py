@@ -3,9 +3,9 @@
 import numpy as np
 
 from dsp.audio.spans import Span
-from dsp.repair.gaps.autoregression import continue_inwards, interpolate
 from dsp.repair.gaps.splice import best_passage, matched
 from dsp.repair.scenes.scene import Scene
+from dsp.restoration.autoregression import continue_inwards, interpolate
 
 LONGEST_PREDICTED_S = 0.03
 SIDE_S = 0.3

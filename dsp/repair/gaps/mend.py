@@ -4,11 +4,12 @@ import numpy as np
 
 from dsp.audio.patch import Patch
 from dsp.progress import Progress
+from dsp.repair.gaps.channels import from_other_channels
 from dsp.repair.gaps.damage import find_damage
 from dsp.repair.gaps.fill import fill_gap
 from dsp.repair.scenes.scene import Scene
 
-LOOK_AROUND_S = 0.05
+LOOK_AROUND_S, LONGEST_CLICK_S = 0.05, 0.008
 MOST_GAPS = 40  # more than this in one scene is a texture, such as applause
 
 
@@ -27,7 +28,11 @@ def mend_damage(scene: Scene, progress: Progress) -> tuple[list[Patch], list[int
     patches, sources = [], []
     for number, (gap, damage) in enumerate(zip(gaps, found, strict=True)):
         progress(number / len(gaps))
-        filled, centres = fill_gap(scene, gap, (stops[number], starts[number + 1]))
+        filled, centres = None, list(gap)
+        if gap[1] - gap[0] > LONGEST_CLICK_S * rate:
+            filled = from_other_channels(scene, gap, damage.channels)
+        if filled is None:
+            filled, centres = fill_gap(scene, gap, (stops[number], starts[number + 1]))
         removed = (scene.audio.read(*gap) - filled) * damage.channels
         patches.append(Patch(gap[0], removed.astype(np.float32)))
         sources += centres

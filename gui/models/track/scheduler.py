@@ -51,6 +51,10 @@ class RepairScheduler(QObject):
     def busy(self) -> bool:
         return bool(self.pending) or self._unchecked or self._staging.running
 
+    @property
+    def staging(self) -> bool:
+        return self._staging.running
+
     def update(self, regions: Mapping[int, Region], first: Sequence[int] = ()) -> None:
         """Take the new state of the track. What was in work for the old state is dropped."""
         self._regions, self.revision = regions, self.revision + 1

@@ -148,8 +148,11 @@ class Track(QObject):
         self, name: str, settings: StageSettings | None, gesture: int | None = None
     ) -> None:
         """Switch a stage on or change it; None switches it off."""
-        before = self.repairs.stages
-        after = in_order([s for s in before if s.stage != name] + ([settings] if settings else []))
+        others = [each for each in self.repairs.stages if each.stage != name]
+        self.set_stages(others + ([settings] if settings else []), gesture)
+
+    def set_stages(self, stages: Iterable[StageSettings], gesture: int | None = None) -> None:
+        before, after = self.repairs.stages, in_order(stages)
         if after != before:
             self._undo.push(Edit("Change stage", self._set_stages, before, after, gesture))
 

@@ -1,5 +1,7 @@
 """Choosing, saving and deleting named settings."""
 
+from typing import Any
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QInputDialog, QMessageBox, QWidget
 
@@ -17,29 +19,41 @@ _Button = QMessageBox.StandardButton
 class PresetBar(QWidget):
     """Names the preset that the settings match, or says "Custom"."""
 
-    chosen = Signal(object)  # Settings
+    chosen = Signal(object)  # what `_held_by` gives
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._settings = Settings()
+        self._settings: Any = Settings()
         self._presets: dict[str, Preset] = {}
         self._problem = ""
-        rows = Rows(lambda: list(self._presets), lambda name: [Cell(name)], tip=self._tip)
+        rows = Rows(self._listed, lambda name: [Cell(name)], tip=self._tip)
         self.combo = RowBox("Preset", rows)
         self.combo.setMaxVisibleItems(20)
         self.combo.picked.connect(self._choose)
-        save = Action(self, "Save these settings as a preset", self._save, icon_name="add")
+        self.saving = save = Action(
+            self, "Save these settings as a preset", self._save, icon_name="add"
+        )
         self._deleting = Action(self, "Delete this preset", self._delete, icon_name="delete")
         self.save_button, self.delete_button = tool_button(save), tool_button(self._deleting)
         row(self.combo, self.save_button, self.delete_button, wide=self.combo, spacing=2, on=self)
         self._reload()
 
-    def set_settings(self, settings: Settings) -> None:
+    def _held_by(self, preset: Preset) -> Any:
+        """The part that this bar is about; None if the preset belongs to another."""
+        return None if preset.stages else preset.settings
+
+    def _store(self, name: str) -> None:
+        save_preset(name, self._settings)
+
+    def _listed(self) -> list[str]:
+        return [name for name, each in self._presets.items() if self._held_by(each) is not None]
+
+    def set_settings(self, settings: Any) -> None:
         self._settings = settings
         self._show(self.combo.currentText())
 
     def _show(self, preferred: str | None) -> None:
-        matches = [name for name, p in self._presets.items() if p.settings == self._settings]
+        matches = [name for name, p in self._presets.items() if self._held_by(p) == self._settings]
         name = preferred if preferred in matches else next(iter(matches), None)
         self.combo.refresh(name)
         self.combo.setToolTip(self._tip(name))
@@ -60,7 +74,7 @@ class PresetBar(QWidget):
         self._show(preferred)
 
     def _choose(self, name: str) -> None:
-        settings = self._presets[name].settings
+        settings = self._held_by(self._presets[name])
         self.set_settings(settings)
         self.chosen.emit(settings)
 
@@ -73,7 +87,7 @@ class PresetBar(QWidget):
         if own and not self._confirm(f"Replace your preset “{name}”?"):
             return
         try:
-            save_preset(name, self._settings)
+            self._store(name)
         except StillroomError as error:
             self._say(str(error), _Button.Ok)
         self._reload(name)

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QWidget
 
 from dsp.audio.channels import describe_channels
 from dsp.keywords.store import resolve_keyword
@@ -26,6 +25,7 @@ from gui.views.repair.outcome import Outcome
 from gui.views.repair.overlay import draw_suggestions
 from gui.views.repair.pictures import Pictures
 from gui.views.repair.rack import Rack
+from gui.views.repair.rack_pages import RackPages
 from gui.views.repair.reference_box import ReferenceBox
 from gui.views.repair.region_actions import RegionActions
 from gui.views.repair.region_list import RegionList
@@ -34,6 +34,7 @@ from gui.views.repair.reviewing import NO_SUGGESTIONS, ReviewActions
 from gui.views.repair.search_panel import SearchTabs
 from gui.views.repair.side_lists import REGIONS, REVIEW, SideLists
 from gui.views.repair.similar_panel import SimilarPanel
+from gui.views.repair.stage_rack import StageRack
 from gui.views.repair.surface import Surface
 from gui.views.repair.tool_bar import ToolBar
 from gui.views.shell.actions import Action, tool_button
@@ -84,6 +85,8 @@ class RepairWorkspace(Workspace):
             self.reviewing.stepping,
             self.reviewing.accept_all,
         )
+        self.stages = StageRack(shell)
+        self.racks = RackPages(shell, self.rack, self.search_tabs, self.stages)
         tip = "Take what is still to review off the list"
         self.clear = Action(self, "&Clear suggestions", self._clear_suggestions, tip=tip)
         self.commands.add_to_pop_up(self.matching.search)
@@ -107,6 +110,8 @@ class RepairWorkspace(Workspace):
         notifier().changed.connect(self._follow_keywords)
         self.reviewing.changed.connect(self._follow_review)
         self.finding.search.triggered.connect(lambda: self.lists.bring_forward(REVIEW))
+        for search in (self.finding.search, self.matching.search):
+            search.triggered.connect(self.racks.show_regions)
         self.lists.turned.connect(self._show_status)
         self.pictures.cursor_moved.connect(shell.read_out.setText)
         shell.navigator.scroll_with_arrows(self.pictures)
@@ -126,7 +131,7 @@ class RepairWorkspace(Workspace):
             "&Tools": self.tools.menu,
             "&Noises": [
                 *(self.finding.search, self.matching.search, None, *self.reviewing.menu, None),
-                *(*self.lists.menu, self.clear, None),
+                *(*self.lists.menu, self.clear, None, self.racks.flip, None),
                 *self._keyword_actions,
             ],
             "&View": [
@@ -159,9 +164,8 @@ class RepairWorkspace(Workspace):
         switches = row(*map(tool_button, (lanes.waveform, lanes.split)), self.channels, spacing=2)
         under = row(lanes.kinds, switches, None, DisplayControls(self.view))
         picture = column(self.overview, self.marks, lanes, self.dock, under, tall=lanes, spacing=2)
-        side = QWidget()
+        side = self.racks
         side.setFixedWidth(self.rack.minimumWidth())
-        column(self.rack, self.search_tabs, tall=self.rack, on=side)
         column(self.lists, self.outcome, self._hints, tall=self.lists, on=self.side_panel)
         row(picture, side, wide=picture, on=self)
         self.setFocusProxy(self.view.canvas)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dsp.audio.backups import original_of
+from dsp.audio.level import Lowered
 from dsp.audio.source import Audio
 from dsp.audio.writing.export import EXPORT_FORMATS, Clipping, export_audio, find_clipping
 from dsp.audio.writing.video import VIDEO_FORMATS
@@ -87,8 +89,7 @@ def export_to(
             report(outcome)
         else:
             audio, clipping = outcome
-            rendered = Export(export.source, export.word, lambda _: audio)
-            _ask_about_clipping(shell, rendered, path, bit_depth, clipping)
+            _ask_about_clipping(shell, export, audio, path, bit_depth, clipping)
 
     def report(warnings: list[str]) -> None:
         folder = QUrl.fromLocalFile(str(path.parent))
@@ -153,9 +154,15 @@ def save_chart(shell: Shell, chart: "Chart", suffix: str) -> None:
 
 
 def _ask_about_clipping(
-    shell: Shell, export: Export, path: Path, bit_depth: str | None, clipping: Clipping
+    shell: Shell,
+    export: Export,
+    audio: Audio,
+    path: Path,
+    bit_depth: str | None,
+    clipping: Clipping,
 ) -> None:
-    window = shell.notices.window()
+    window, lowered = shell.notices.window(), Lowered(audio, clipping.peak)
+    export = replace(export, render=lambda _: audio)
 
     def export_float() -> None:
         target: Path | None = path.with_suffix(".wav")
@@ -170,11 +177,13 @@ def _ask_about_clipping(
     text = (
         f"{path.name} would clip. {count} up to {excess_db:.1f} dB above full scale, "
         f"the first at {clock(clipping.first_s, 1)}.\n\n"
-        "A 32-bit float WAV holds them unharmed. Nothing has been written yet."
+        "A 32-bit float WAV holds them unharmed, and so does a lower level. "
+        "Nothing has been written yet."
     )
     box = QMessageBox(QMessageBox.Icon.NoIcon, "Stillroom", text, dialogs.Button.Cancel, window)
     box.setTextFormat(Qt.TextFormat.PlainText)
     as_float = box.addButton("Export as float WAV", QMessageBox.ButtonRole.AcceptRole)
+    lower = box.addButton(f"Lower by {lowered.by_db:.1f} dB", QMessageBox.ButtonRole.AcceptRole)
     anyway = box.addButton("Clip and export", QMessageBox.ButtonRole.DestructiveRole)
     box.setDefaultButton(as_float)
 
@@ -182,6 +191,8 @@ def _ask_about_clipping(
         box.deleteLater()
         if box.clickedButton() is as_float:
             export_float()
+        elif box.clickedButton() is lower:
+            export_to(shell, replace(export, render=lambda _: lowered), path, bit_depth, True)
         elif box.clickedButton() is anyway:
             export_to(shell, export, path, bit_depth, may_clip=True)
 

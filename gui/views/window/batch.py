@@ -13,6 +13,8 @@ from dsp.detection import SENSITIVITY
 from dsp.errors import StillroomError
 from dsp.repair.presets import Preset, list_presets
 from dsp.repair.settings import Settings
+from dsp.stages import STAGES
+from dsp.stages.settings import StageSettings
 from gui import theme
 from gui.models.rows import Cell, Rows
 from gui.views.keywords.field import KeywordField
@@ -63,6 +65,8 @@ class BatchDialog(JobDialog):
         self._timer.start()
         self.resize(680, 560)
         buttons = (self.show_button, self.close_button, self.start_button)
+        for pair in pairwise((self.preset, *self.stages.values(), self.keywords.line)):
+            self.setTabOrder(*pair)
         for pair in pairwise((self.careful, self.sensitivity, self.files, *buttons)):
             self.setTabOrder(*pair)
         self.source.setFocus()
@@ -112,6 +116,13 @@ class BatchDialog(JobDialog):
         self.keywords.line.setPlaceholderText("Any noise, or name some: cough, door…")
         self.sensitivity = Knob(SENSITIVITY)
         self._form.addRow(plain_label("Preset", "muted"), self.preset)
+        self.stages = {name: QCheckBox(stage.label) for name, stage in STAGES.items()}
+        for name, box in self.stages.items():
+            box.setToolTip(STAGES[name].help)
+        self.preset.currentIndexChanged.connect(self._tick_stages)
+        self._form.addRow(
+            plain_label("Whole track", "muted"), row(*self.stages.values(), None, spacing=14)
+        )
         self._form.addRow(plain_label("Noises", "muted"), self.keywords)
         self.careful = QCheckBox("Repair only what is nearly certain, and list the rest")
         self.careful.toggled.connect(self.sensitivity.setDisabled)
@@ -119,6 +130,13 @@ class BatchDialog(JobDialog):
         self._form.addRow(plain_label(), self.careful)
         advice = paragraph("More finds fainter noises, and mistakes more music for them.")
         self._form.addRow(plain_label(), row(self.sensitivity, advice, wide=advice))
+
+    def _preset_stages(self) -> dict[str, StageSettings]:
+        return {each.stage: each for each in self._presets[self.preset.currentText()].stages}
+
+    def _tick_stages(self) -> None:
+        for name, box in self.stages.items():
+            box.setChecked(name in self._preset_stages())
 
     def _suggest_output(self, source: str) -> None:
         if self.output.text() == self._suggested:
@@ -133,7 +151,9 @@ class BatchDialog(JobDialog):
             return
         source, output = self.source.text(), self.output.text()
         settings = self._presets[self.preset.currentText()].settings
-        keywords = self.keywords.words()
+        keywords, preset = self.keywords.words(), self._preset_stages()
+        ticked = [name for name, box in self.stages.items() if box.isChecked()]
+        stages = [preset.get(name, StageSettings(name)) for name in ticked]
         sensitivity = None if self.careful.isChecked() else self.sensitivity.value
         finished = self._finished = {}
         self.files.refresh()
@@ -147,6 +167,7 @@ class BatchDialog(JobDialog):
                 sensitivity=sensitivity,
                 progress=progress,
                 on_file=finished.__setitem__,
+                stages=stages,
             ),
             self._done,
         )

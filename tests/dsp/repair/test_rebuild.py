@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from dsp.repair.gaps.autoregression import fit_predictor, interpolate
 from dsp.repair.gaps.damage import find_damage
+from dsp.restoration.autoregression import fit_predictor, interpolate
 from tests.material import RATE, gain_db, melody, repaired, span, with_burst
 
 CLEAN = melody()

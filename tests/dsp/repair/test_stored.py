@@ -10,6 +10,7 @@ from dsp import Region, Settings, StillroomError
 from dsp.project.document import Project, ProjectTrack, load_project, save_project
 from dsp.repair.paint.shapes import Box, Lasso, Stroke
 from dsp.repair.presets import delete_preset, list_presets, save_preset
+from dsp.stages.settings import StageSettings
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 REGIONS = (
@@ -127,3 +128,14 @@ def test_built_in_and_damaged_presets_are_not_overwritten(private_home):
     with pytest.raises(StillroomError, match="damaged"):
         save_preset("Mine", Settings())
     assert (private_home / "presets.json").read_text() == "{broken"
+
+
+def test_the_version_2_presets_open_and_a_saved_one_forgets_its_noise_print(private_home):
+    shutil.copy(EXAMPLES / "presets-v2.json", private_home / "presets.json")
+    stages = list_presets()["Cassette"].stages
+    assert stages[2:] == (
+        StageSettings("dehum", hum_hz=49),
+        StageSettings("denoise", hiss_reduction_db=12, hiss_threshold_db=1),
+    )
+    save_preset("Mine", Settings(), (stages[3].replace(noise_end_s=2), *stages[:3]))
+    assert list_presets()["Mine"].stages == stages

@@ -7,9 +7,10 @@ import soundfile
 from dsp import ArrayAudio, Recording
 from dsp.audio.patch import Patch
 from dsp.project.document import Project, ProjectTrack, load_project, save_project
-from dsp.stages.chain import BLOCK, Chain, apply_stages
+from dsp.stages.chain import Chain, apply_stages
 from dsp.stages.identity import identify
 from dsp.stages.settings import StageSettings
+from dsp.stages.stage import BLOCK
 
 SAMPLES = np.random.default_rng(0).normal(0, 0.1, (2 * BLOCK + 99, 2)).astype(np.float32)
 pytestmark = pytest.mark.usefixtures("echo_stage")

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsp.audio.patch import Removed, Repaired
+from dsp.audio.patch import Patch, Removed, Repaired
 from dsp.progress import Progress, part
+from dsp.repair.gaps.channels import fill_silent_channels
 from dsp.repair.gaps.mend import mend_damage
+from dsp.repair.gaps.samples import mend_samples
 from dsp.repair.methods.method import Estimate, Values, noise_weight
 from dsp.repair.scenes.scene import Scene
 
@@ -20,13 +22,24 @@ def mended_and_filtered(
     filtered: Callable[[Scene, Values, Progress], Estimate],
     progress: Progress,
 ) -> Estimate:
-    patches, centres = mend_damage(scene, part(progress, 0, 0.2))
+    patches, (start, stop) = fill_silent_channels(scene), scene.painted_span
+    centres: list[int] = []
+    if strewn := mend_samples(_mended(scene, patches)):
+        patches.append(strewn)
+    else:
+        gaps, centres = mend_damage(_mended(scene, patches), part(progress, 0, 0.2))
+        patches += gaps
     if not patches:
         return filtered(scene, values, progress)
     damage = Removed(scene.audio, patches).read(scene.start, scene.stop)
-    noise, sources = damage * min(1, noise_weight(values)), np.array(centres, int)
-    start, stop = scene.painted_span
-    if sum(len(patch.removed) for patch in patches) > MOSTLY_DAMAGE * (stop - start):
-        return Estimate(noise, sources)
-    rest = filtered(replace(scene, audio=Repaired(scene.audio, patches)), values, progress)
-    return Estimate(noise + rest.noise, np.concatenate([sources, rest.sources]))
+    mended = Estimate(damage * min(1, noise_weight(values)), np.array(centres, int))
+    if not strewn and sum(len(p.removed) for p in patches) > MOSTLY_DAMAGE * (stop - start):
+        return mended
+    rest = filtered(_mended(scene, patches), values, progress)
+    if strewn and rest.advice:  # the damage is reason enough for the paint
+        return mended
+    return Estimate(mended.noise + rest.noise, np.concatenate([mended.sources, rest.sources]))
+
+
+def _mended(scene: Scene, patches: list[Patch]) -> Scene:
+    return replace(scene, audio=Repaired(scene.audio, patches)) if patches else scene

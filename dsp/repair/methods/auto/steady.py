@@ -1,0 +1,57 @@
+"""Recognises hum or a whistle under the paint. It is subtracted, which needs no clean sound."""
+
+import numpy as np
+
+from dsp.audio.source import Audio
+from dsp.audio.spans import Span
+from dsp.progress import Progress
+from dsp.repair.paint.confinement import Paint
+from dsp.restoration.hum import Hum, confirmed
+from dsp.restoration.tones import Comb, find_mains, find_steady, long_spectra
+
+SHORTEST_ALONE_S, SHORTEST_FULL_BAND_S, CONTEXT_S = 2.5, 4.0, 4.0
+THIN = 1.5  # a band's top over its bottom. Such paint points at one tone, be it in tune or not
+MOST, SOME = 0.5, 0.03  # of what is painted
+JUDGED_S, STEP = 20.0, 1 << 18
+
+
+def painted_tones(audio: Audio, paint: Paint, span: Span, progress: Progress) -> np.ndarray | None:
+    """The tones' samples over `span`, if they are what the paint is meant for."""
+    rate, (low_hz, high_hz) = audio.rate, paint.region.bounds[2:]
+    length_s, context = (span[1] - span[0]) / rate, round(CONTEXT_S * rate)
+    is_band = high_hz < rate / 4 or high_hz < THIN * low_hz
+    if not is_band and length_s < SHORTEST_FULL_BAND_S:
+        return None
+    wide = max(span[0] - context, 0), min(span[1] + context, audio.length)
+    heard = span if length_s >= SHORTEST_ALONE_S else wide
+    if not (combs := _tones_in(audio, heard, low_hz, high_hz)):
+        return None
+    hum = Hum(audio, combs, span=heard, mains=False)
+    start, stop = span[0], min(span[1], span[0] + round(JUDGED_S * rate))
+    tones, painted = (
+        np.square(paint.confine(sound.read(start, stop), start), dtype=float).sum()
+        for sound in (hum, audio)
+    )
+    # Under wide paint, a hum that goes on outside it is not what the user means.
+    beside = (wide[0], span[0]), (span[1], wide[1])
+    is_meant = heard == span and (
+        is_band or not any(_tones_in(audio, side, low_hz, high_hz) for side in beside)
+    )
+    if tones <= (SOME if is_meant else MOST) * painted:
+        return None
+    out = np.empty((span[1] - span[0], audio.channels), np.float32)
+    for first in range(0, len(out), STEP):
+        progress(first / len(out))
+        out[first : first + STEP] = hum.read(span[0] + first, min(span[0] + first + STEP, span[1]))
+    return out
+
+
+def _tones_in(audio: Audio, span: Span, low_hz: float, high_hz: float) -> list[Comb]:
+    spectra = long_spectra(audio, span=span)
+    pointed_at = (low_hz, high_hz) if high_hz < THIN * low_hz else None
+    combs = [
+        comb
+        for comb in find_mains(spectra) + find_steady(spectra, pointed_at)
+        if any(low_hz <= order * comb.hertz <= high_hz for order in comb.orders)
+    ]
+    return confirmed(audio, combs, span)

@@ -1,0 +1,134 @@
+"""Takes clicks, crackle and short dropouts out of one channel."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.networks import run_network
+from dsp.restoration import click_cues
+from dsp.restoration.autoregression import interpolate
+from dsp.restoration.ceilings import find_clipped
+from dsp.restoration.dropouts import find_dropouts, runs_of, zeroed_samples
+from dsp.transforms.stft import hann
+
+FINDING_WINDOW, MENDING_WINDOW, MENDING_ORDER, GAP = 2048, 4096, 192, 4  # at 48 kHz
+HIGHEST_ORDER = 1024
+SWEEPS, REFITS = 2, 3
+DENSE = 0.035  # of the samples
+LONGEST_DROPOUT_S = 0.03
+SPIKE_PIECE, SPIKE_HEIGHT, CORNER = 64, 12.0, 16
+SURE_ODDS, AUDIBLE = 2.0, 0.2  # the latter of the sound's level
+
+
+class Suspects(NamedTuple):
+    runs: np.ndarray  # suspects × (start, stop)
+    bridged: np.ndarray  # the samples without any of them
+    cues: np.ndarray
+
+    def odds(self) -> np.ndarray:
+        """The log odds that each is a click, and no part of the music."""
+        if not len(self.runs):
+            return np.zeros(0)
+        return run_network(click_cues.NETWORK, click_cues.VERSION, cues=self.cues)[0]
+
+
+def margin(rate: int) -> int:
+    """How many samples at each end of a stretch serve only as context."""
+    return round(MENDING_WINDOW * _scale(rate))
+
+
+def declicked(samples: np.ndarray, rate: int, least_odds: float = 0.0) -> np.ndarray:
+    """`samples` with the suspects mended that have those log odds or more."""
+    samples = without_dropouts(samples, rate)
+    suspects = find_suspects(samples, rate)
+    return mend(samples, suspects, suspects.odds() >= least_odds, rate)
+
+
+def count_spikes(samples: np.ndarray) -> int:
+    """How many brief bursts stand out of the treble. It is quick, and finds attacks too."""
+    bends = np.abs(np.diff(samples, 3))
+    pieces = bends[: len(bends) // SPIKE_PIECE * SPIKE_PIECE].reshape(-1, SPIKE_PIECE)
+    if len(pieces) < 7:
+        return 0
+    near = np.lib.stride_tricks.sliding_window_view(pieces.mean(axis=1), 7)
+    usual = np.maximum(near[:, :3].min(axis=1), near[:, 4:].min(axis=1)) + 1e-3 * samples.std()
+    return int(np.count_nonzero(pieces[3:-3].max(axis=1) > SPIKE_HEIGHT * usual))
+
+
+def count_clicks(samples: np.ndarray, rate: int) -> int:
+    """Those that are beyond doubt, and loud enough to matter."""
+    if not count_spikes(samples):
+        return 0
+    suspects, edge = find_suspects(samples, rate), margin(rate)
+    change, least = np.abs(samples - suspects.bridged), AUDIBLE * samples.std()
+    for start, stop in runs_of(find_clipped(samples) != 0).tolist():  # a corner is no click
+        change[max(start - CORNER, 0) : stop + CORNER] = 0
+    sure = suspects.runs[suspects.odds() > SURE_ODDS].tolist()
+    return sum(bool(change[a:b].max() > least) for a, b in sure if edge <= a < len(samples) - edge)
+
+
+def find_suspects(samples: np.ndarray, rate: int) -> Suspects:
+    from dsp.restoration.outliers import sweep  # it loads numba
+
+    scale, found, bridged = _scale(rate), np.zeros((4, len(samples))), samples
+    window, gap = hann(round(FINDING_WINDOW * scale)), round(GAP * max(scale, 1))
+    for _ in range(SWEEPS):
+        # Dense damage spoils the predictor, which then shows a click's edges less sharply.
+        wider = gap // 2 if found[0].mean() > DENSE / 2 else 0
+        bridged = sweep(samples, bridged, window, gap + wider, found)
+    runs = runs_of(found[0] > 0)
+    cues = click_cues.cues(samples, bridged, found, runs, scale) if len(runs) else np.zeros(0)
+    return Suspects(runs, bridged, cues)
+
+
+def mend(samples: np.ndarray, suspects: Suspects, chosen: np.ndarray, rate: int) -> np.ndarray:
+    if not chosen.any():
+        return samples
+    bad = np.zeros(len(samples), bool)
+    for start, stop in suspects.runs[chosen].tolist():
+        bad[start:stop] = True
+    guess = np.where(bad, suspects.bridged, samples)
+    for _ in range(REFITS if bad.mean() > DENSE else 1):  # the predictor learns from the guess
+        guess = _refined(samples, guess, bad, rate, added=True)
+    return guess
+
+
+def without_dropouts(samples: np.ndarray, rate: int) -> np.ndarray:
+    if (zeroed := zeroed_samples(samples, rate)).any():
+        samples = without_samples(samples, zeroed, rate)
+    gaps = [(a, b) for a, b in find_dropouts(samples, rate) if b - a <= LONGEST_DROPOUT_S * rate]
+    samples = samples.copy()
+    for number, (start, stop) in enumerate(gaps):
+        order = min(max(3 * (stop - start), MENDING_ORDER), HIGHEST_ORDER)
+        end = gaps[number + 1][0] if gaps[number + 1 :] else len(samples)
+        before, after = samples[:start][-4 * order :], samples[stop:end][: 4 * order]
+        samples[start:stop] = interpolate(before[:, None], stop - start, after[:, None], order)[
+            :, 0
+        ]
+    return samples
+
+
+def without_samples(samples: np.ndarray, lost: np.ndarray, rate: int) -> np.ndarray:
+    """`samples` with the `lost` ones rebuilt, however densely they are strewn."""
+    from dsp.restoration.prediction import pulls, solve
+
+    # A predictor would learn the pattern of the holes, so the smoothest curve comes first.
+    places, bending = np.flatnonzero(lost[2:-2]) + 2, np.array([1.0, -4, 6, -4, 1])
+    guess = samples.copy()
+    guess[places] -= solve(places, bending, np.zeros(len(places)), pulls(samples, places, bending))
+    for _ in range(REFITS):
+        guess = _refined(guess, guess, lost, rate, added=False)
+    return guess
+
+
+def _refined(
+    samples: np.ndarray, guess: np.ndarray, bad: np.ndarray, rate: int, added: bool
+) -> np.ndarray:
+    from dsp.restoration.outliers import refine
+
+    order = round(MENDING_ORDER * _scale(rate))
+    return refine(samples, guess, bad, hann(margin(rate)), order, added)
+
+
+def _scale(rate: int) -> float:
+    return float(2.0 ** np.clip(round(np.log2(rate / 48000)), -2, 2))

@@ -1,0 +1,175 @@
+"""The spectrum of a recording's steady noise: from a selection, or from wherever it lies bare.
+
+Music must never be taken for noise, so a band in which no floor shows gets a cautious guess.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.audio.source import Audio
+from dsp.audio.spans import Span
+from dsp.errors import StillroomError
+from dsp.progress import Progress
+from dsp.restoration.hiss import edges_of, transform
+from dsp.transforms.bands import wide_band_edges
+from dsp.transforms.smoothing import box_smoothed
+from dsp.transforms.stft import Stft
+
+RUN, MOST_RUNS, AT_EACH_END = 16, 100, 4  # runs of frames that are looked at
+PAUSE, MOST_PAUSES, LONGEST_SELECTED_S = 5, 8, 20.0  # the first in frames
+BANDS_PER_OCTAVE, NARROWEST_BAND = 2, 10
+PAUSE_DEPTH_DB, SAME_DB = 5.0, 1.0
+UNREST, ROUGH = 1.8, 0.08  # the most that noise shows over time, and over frequency
+RUMBLE_HZ = 200
+LOWEST_HISS_HZ, HELD_FRAMES, HELD_DB = 1500.0, 20, 1.0
+PEAK, SMOOTHING = 2.5, 3
+TINY = 1e-30
+
+
+class NoisePrint(NamedTuple):
+    covariances: np.ndarray  # pairs of channels × 4 × bands, as `hiss.denoised` takes them
+    depth_db: float  # how far the noise lies below the loud parts, rumble aside
+
+
+def selected_print(audio: Audio, span: Span) -> NoisePrint:
+    stft = transform(audio.rate)
+    stop = min(span[1], audio.length, span[0] + round(LONGEST_SELECTED_S * audio.rate))
+    if len(frames := stft.frames_within(span[0], stop)) < 4:
+        raise StillroomError("The noise print needs at least 0.2 s, within the recording.")
+    spectra = stft.forward(audio, frames)
+    if not spectra.any():
+        raise StillroomError("The noise print is silent. Choose a stretch with the noise alone.")
+    usual, heard = _without_peaks(spectra)
+    return NoisePrint(
+        _in_pairs(spectra, np.where(heard > PEAK * usual, heard, usual), stft), np.nan
+    )
+
+
+def find_print(audio: Audio, quick: Audio, progress: Progress) -> NoisePrint | None:
+    """`quick` is a sound with the same pauses that is cheaper to read."""
+    fine = transform(audio.rate)
+    stft = Stft(audio.rate, fine.size, 1)
+    edges = wide_band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE, NARROWEST_BAND)
+    widths, lowest_hz = np.diff(edges), stft.freqs_hz[edges[:-1]]
+    starts, levels, floors = _moments(*_survey(quick, stft, edges, progress))
+    if not len(starts):
+        return None
+    live = levels.max(axis=(0, 2)) > 1e-10 * levels.max()  # lossy coding leaves the top empty
+    chosen, is_pause = _quietest(starts, levels[:, live], widths[live])
+    runs = (range(4 * start, 4 * (start + PAUSE) - 3, 2) for start in chosen)
+    spectra = np.concatenate([fine.forward(audio, run) for run in runs], axis=1)
+    usual, heard = _without_peaks(spectra)
+    seen, roughness = (
+        np.add.reduceat(each.mean(axis=0), edges[:-1]) / widths
+        for each in (usual, np.log((heard + TINY) / (usual + TINY)) ** 2)
+    )
+    rising = np.sort(_db(floors), axis=0)
+    if is_pause:  # noise has no partials, and the sound is never much quieter
+        bare, guess = roughness < ROUGH + 2 / spectra.shape[1], seen
+        bare &= _db(seen) < rising[len(rising) // 20] + SAME_DB + 9 / np.sqrt(widths)
+    else:  # hiss shows as a level under the treble that is often reached and never undercut
+        places = np.minimum([len(rising) // 100, HELD_FRAMES + len(rising) // 50], len(rising) - 1)
+        lowest_db, held_db = rising[places]
+        bare = (held_db - lowest_db < HELD_DB) & (lowest_hz > LOWEST_HISS_HZ)
+        guess = np.minimum(seen, 10 ** (held_db / 10))
+    if not (bare := bare & live).any():
+        return None
+    wanted, centres = _carried_on(guess, bare), (edges[:-1] + edges[1:]) / 2
+    usual *= np.interp(np.arange(usual.shape[1]), centres, wanted / (seen + TINY))
+    audible = widths * (lowest_hz > RUMBLE_HZ)
+    depth_db = _db(np.quantile(levels.mean(axis=2) @ audible, 0.8)) - _db(wanted @ audible)
+    return NoisePrint(_in_pairs(spectra, usual, fine), float(depth_db))
+
+
+def _moments(
+    numbers: np.ndarray, levels: np.ndarray, floors: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each stretch as long as a pause, unless it touches digital silence.
+
+    Gives their first frames, their levels (moments × bands × frames) and their mean floors.
+    """
+    sounding = levels.sum(axis=1) > 1e-12 * levels.sum(axis=1).max(initial=0)
+    sounding[1:-1] &= sounding[:-2] & sounding[2:]
+    rows = np.arange(len(numbers) - PAUSE + 1)[:, None] + np.arange(PAUSE)
+    rows = rows[sounding[rows].all(axis=1) & (np.ptp(numbers[rows], axis=1) < PAUSE)]
+    return numbers[rows[:, 0]], levels[rows].transpose(0, 2, 1), floors[rows].mean(axis=1)
+
+
+def _quietest(starts: np.ndarray, levels: np.ndarray, widths: np.ndarray) -> tuple[list[int], bool]:
+    """A few moments that do not overlap, and whether they are pauses."""
+    unrest = np.log(levels + TINY).var(axis=2, ddof=1) * widths / 2  # about 1 for noise
+    loudness_db, mean_db = _db(levels.mean(axis=2) @ widths), _db(levels.mean(axis=2)).mean(axis=1)
+    pauses = np.minimum(unrest, 4 * UNREST).mean(axis=1) < UNREST
+    pauses &= loudness_db < np.quantile(loudness_db, 0.8) - PAUSE_DEPTH_DB
+    pauses &= mean_db < np.quantile(mean_db, 0.05) + 3 * SAME_DB  # a fade may go lower
+    order = np.array([row for row in np.argsort(mean_db) if pauses[row] == pauses.any()])
+    chosen: list[int] = []
+    # From the middle of those alike, since the very quietest were so by chance.
+    alike = order[mean_db[order] < mean_db[order[0]] + SAME_DB]
+    for start in starts[np.roll(alike, -(len(alike) // 3))].tolist():
+        if len(chosen) < MOST_PAUSES and all(abs(start - other) >= PAUSE for other in chosen):
+            chosen.append(start)
+    return chosen, bool(pauses.any())
+
+
+def _survey(
+    audio: Audio, stft: Stft, edges: np.ndarray, progress: Progress
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The numbers of frames from all along, and each band's mean and median power."""
+    frames = stft.frames_within(0, audio.length)
+    firsts = range(0, len(frames), RUN)
+    spread = firsts[:: len(firsts) // MOST_RUNS + 1]
+    runs = [
+        frames[at : at + RUN]
+        for at in sorted({*firsts[:AT_EACH_END], *spread, *firsts[-AT_EACH_END:]})
+    ]
+    levels, floors = ([np.zeros((0, len(edges) - 1))] for _ in range(2))
+    for done, run in enumerate(runs):
+        progress(done / len(runs))
+        power = stft.magnitudes(audio, run) ** 2
+        levels.append(np.add.reduceat(power, edges[:-1], axis=1, dtype=float) / np.diff(edges))
+        middles = (np.sort(band)[:, band.shape[1] // 2] for band in np.split(power, edges[1:-1], 1))
+        floors.append(np.stack(list(middles), axis=1) * (1.2 if audio.channels > 1 else 1.44))
+    return (
+        np.array([n for run in runs for n in run], int),
+        np.concatenate(levels),
+        np.concatenate(floors),
+    )
+
+
+def _carried_on(levels: np.ndarray, bare: np.ndarray) -> np.ndarray:
+    """A hidden band is given the level of the bare ones beside it, unless it is quieter."""
+    bands = np.arange(len(levels))
+    beside = np.exp(np.interp(bands, bands[bare], np.log(levels[bare] + TINY)))
+    return np.minimum(levels, beside)
+
+
+def _without_peaks(spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Channels × bins: the smooth floor of the mean power, and the mean power itself."""
+    heard = np.mean(np.abs(spectra) ** 2, axis=1, dtype=float)
+    padded = np.pad(heard, ((0, 0), (7, 7)), "edge")
+    middle = np.median(np.lib.stride_tricks.sliding_window_view(padded, 15, axis=1), axis=2)
+    usual = np.where(heard > PEAK * middle, middle, heard)
+    # Rumble is steep, so the lowest bins are smoothed least.
+    way = np.minimum(np.arange(heard.shape[1]) / 24, 1)
+    return box_smoothed(usual, 1) * (1 - way) + box_smoothed(usual, SMOOTHING) * way, heard
+
+
+def _in_pairs(spectra: np.ndarray, powers: np.ndarray, stft: Stft) -> np.ndarray:
+    """`powers` (channels × bins) as covariances, as coherent as the channels of `spectra` are."""
+    rows = np.zeros(((len(powers) + 1) // 2, 4, powers.shape[1]))
+    for first, row in zip(range(0, len(powers), 2), rows, strict=True):
+        pair = spectra[first : first + 2].astype(complex)
+        row[: len(pair)] = powers[first : first + 2]
+        if len(pair) == 2:
+            scale = np.sqrt(np.mean(np.abs(pair) ** 2, axis=1).prod(axis=0)) + TINY
+            coherence = box_smoothed((pair[0] * pair[1].conj()).mean(axis=0) / scale, 12)
+            cross = coherence * np.sqrt(row[0] * row[1])
+            row[2:] = cross.real, cross.imag
+    edges = edges_of(stft)
+    return np.add.reduceat(rows, edges[:-1], axis=2) / np.diff(edges)
+
+
+def _db(power: np.ndarray) -> np.ndarray:
+    return 10 * np.log10(power + TINY)

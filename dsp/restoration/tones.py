@@ -1,0 +1,228 @@
+"""Finds mains hum, buzz and whistles, and tells them from held notes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.audio.source import ArrayAudio, Audio
+from dsp.audio.spans import Span
+from dsp.progress import Progress, no_progress
+from dsp.transforms.stft import Stft
+
+MAINS_HZ, MAINS_RANGE, MAINS_DRIFT = (50, 60), 0.0055, 0.003
+WINDOW_S, MOST_FRAMES, FEWEST_FRAMES = 1.0, 48, 4
+SEARCHED_ORDERS, SURROUNDINGS = 64, 40  # the latter in bins
+PROMINENT_DB, ALONE_DB = 8.0, 13.0
+STEADY_DB, STEADY_LOW_DB = 3.0, 1.5  # the latter where notes lie
+LOWEST_HZ, FAINTEST_DB, COMPANY_DB = 40.0, -55.0, 20.0
+PAUSE_DB, LONG_S = 14.0, 120.0
+HIGHEST_NOTE_HZ, IN_TUNE_CENTS = 1000.0, 14.0
+WANDER, MOST_TONES = 0.004, 12
+TINY = 1e-30
+
+
+class Comb(NamedTuple):
+    """A tone to look for."""
+
+    hertz: float  # of the fundamental
+    drift_hz: float  # how far that may stray
+    orders: tuple[int, ...]  # the harmonics that stand out, clearest first
+
+
+class Spectra(NamedTuple):
+    """Of moments from all along a sound, digital silence aside."""
+
+    power: np.ndarray  # frames × bins
+    bin_hz: float
+    duration_s: float
+
+    def share_of(self, comb: Comb) -> float:
+        """How much of the usual power its harmonics hold in the quieter moments."""
+        centres = np.round(np.array(comb.orders) * comb.hertz / self.bin_hz).astype(int)
+        reach = 1 + round(comb.drift_hz / self.bin_hz)
+        bands = self.power.take(centres[:, None] + np.arange(-reach, reach + 1), 1, mode="clip")
+        own = np.quantile(bands.sum(axis=2), 0.25, axis=0).sum()
+        return float(own / np.quantile(self.power.sum(axis=1), 0.7))
+
+
+class _Peak(NamedTuple):
+    hertz: float
+    drift_hz: float
+    height_db: float
+    power: float
+    outlasts: bool  # it goes on when the rest of the sound pauses
+
+
+def long_spectra(
+    audio: Audio, progress: Progress = no_progress, span: Span | None = None
+) -> Spectra:
+    start, stop = span or (0, audio.length)
+    duration_s = (stop - start) / audio.rate
+    stft = Stft.lasting(min(WINDOW_S, duration_s / 3.2), audio.rate, 1 if duration_s > 16 else 2)
+    frames = stft.frames_within(start, stop)
+    frames, rows = frames[:: len(frames) // MOST_FRAMES + 1], []
+    for done, frame in enumerate(frames):
+        progress(done / len(frames))
+        rows.append(stft.magnitudes(audio, range(frame, frame + 1))[0] ** 2)
+    power = np.array([row for row in rows if row.any()]).reshape(-1, stft.size // 2 + 1)
+    return Spectra(power, audio.rate / stft.size, duration_s)
+
+
+def find_mains(spectra: Spectra) -> list[Comb]:
+    """Hum at 50 or 60 Hz, even if it lasts for only part of the time."""
+    if len(spectra.power) < FEWEST_FRAMES or spectra.bin_hz > 4:
+        return []
+    heights = _heights(spectra, 1.02 * SEARCHED_ORDERS * max(MAINS_HZ))
+    found = []
+    for nominal in MAINS_HZ:
+        comb = _best_comb(heights, spectra.bin_hz, nominal, MAINS_RANGE)
+        low = [order for order in comb.orders if order <= 20 and (order * nominal) % 300]
+        # A note meets only the multiples of one order, and a chord a few orders by chance.
+        is_comb = len(low) >= 4 and np.gcd.reduce(low) <= 2
+        if is_comb and abs(comb.hertz / nominal - 1) < 0.98 * MAINS_RANGE:
+            found.append(comb)
+        elif orders := [
+            k for k in (1, 2, 3) if _peaks_at(heights[0], k * nominal / spectra.bin_hz)
+        ]:
+            found.append(Comb(nominal, nominal * MAINS_RANGE, tuple(orders)))
+    return found
+
+
+def find_near(spectra: Spectra, hertz: float) -> list[Comb]:
+    """The tone whose fundamental the user has named."""
+    if (
+        len(spectra.power) < FEWEST_FRAMES
+        or hertz >= spectra.bin_hz * spectra.power.shape[1] / 1.05
+    ):
+        return []
+    comb = _best_comb(_heights(spectra, np.inf), spectra.bin_hz, hertz, 0.02)
+    return [comb._replace(orders=comb.orders or (1,))]
+
+
+def find_steady(spectra: Spectra, band_hz: tuple[float, float] | None = None) -> list[Comb]:
+    """Other tones that never stop. Within a painted `band_hz`, none counts as a note."""
+    if len(spectra.power) < FEWEST_FRAMES:
+        return []
+    mains, peaks = find_mains(spectra), _steady_peaks(spectra)
+    peaks = [peak for peak in peaks if not any(_order(peak.hertz, comb.hertz) for comb in mains)]
+    if band_hz:
+        peaks = [peak for peak in peaks if band_hz[0] <= peak.hertz <= band_hz[1]]
+    combs = []
+    for hertz, family in _families(peaks):
+        best = max(family, key=lambda peak: peak.power)
+        rivals = sum(peak.power > best.power * 10 ** (-COMPANY_DB / 10) for peak in peaks)
+        lone = len(family) == 1 and (rivals <= 2 or hertz > HIGHEST_NOTE_HZ)
+        outlasts = best.outlasts or spectra.duration_s >= LONG_S
+        in_tune = hertz < HIGHEST_NOTE_HZ and _is_in_tune(hertz)
+        if band_hz or np.count_nonzero([lone, outlasts, not in_tune]) >= 2:
+            family.sort(key=lambda peak: -peak.height_db)
+            orders = [_order(peak.hertz, hertz) for peak in family]
+            drift_hz = np.median([peak.drift_hz for peak in family] / np.array(orders))
+            combs.append((best.power, Comb(hertz, float(drift_hz), tuple(orders))))
+    return [comb for _, comb in sorted(combs, reverse=True)[:MOST_TONES]]
+
+
+def spectra_of(samples: np.ndarray, rate: int) -> Spectra:
+    return long_spectra(ArrayAudio(samples, rate))
+
+
+def _heights(spectra: Spectra, top_hz: float) -> np.ndarray:
+    """How far each bin stands out, in dB: nearly always, and for half of the time."""
+    rising = np.sort(spectra.power[:, : int(min(top_hz, 1e6) / spectra.bin_hz)], axis=0)
+    count = len(rising)
+    levels = (
+        rising[: max(2, count // 4)].mean(axis=0),
+        rising[count * 2 // 5 :][: count // 4].mean(axis=0),
+    )
+    return np.stack([_prominence_db(level) for level in levels])
+
+
+def _prominence_db(power: np.ndarray) -> np.ndarray:
+    padded = np.pad(power, (0, -len(power) % SURROUNDINGS), "reflect").reshape(-1, SURROUNDINGS)
+    centres = (np.arange(len(padded)) + 0.5) * SURROUNDINGS
+    floor = np.log10(np.median(padded, axis=1) + 1e-12 * power.max() + TINY)
+    return 10 * (np.log10(power + TINY) - np.interp(np.arange(len(power)), centres, floor))
+
+
+def _peaks_at(heights: np.ndarray, place: float) -> bool:
+    """Whether a tall peak lies just there, and not a note beside it."""
+    if not 1 <= (at := round(place)) < len(heights) - 1:
+        return False
+    low, middle, high = heights[at - 1 : at + 2]
+    top = at + (high - low) / 2 / max(2 * middle - low - high, 1e-3)
+    return bool(middle > ALONE_DB and abs(top - place) < MAINS_RANGE * place)
+
+
+def _best_comb(heights: np.ndarray, bin_hz: float, hertz: float, within: float) -> Comb:
+    height = np.maximum(heights[0], heights[1])
+    count = int(np.clip((len(height) - 1) * bin_hz / (hertz * (1 + within)), 1, SEARCHED_ORDERS))
+    tried, orders = hertz * (1 + np.linspace(-within, within, 201)), np.arange(1, count + 1)
+    found = np.interp(tried[:, None] * orders / bin_hz, np.arange(len(height)), height)
+    best = np.maximum(found - 3, 0).sum(axis=1).argmax()
+    clearest = orders[np.argsort(-found[best])][: np.count_nonzero(found[best] > PROMINENT_DB)]
+    return Comb(float(tried[best]), hertz * MAINS_DRIFT, tuple(clearest.tolist()))
+
+
+def _steady_peaks(spectra: Spectra) -> list[_Peak]:
+    """Peaks that are always there, and never much weaker than usual. Lowest first."""
+    power, bin_hz = spectra.power, spectra.bin_hz
+    count, bins = power.shape
+    above = np.pad(np.cumsum(power[:, ::-1], axis=1, dtype=float)[:, ::-1], ((0, 0), (0, 1)))
+    faintest = np.median(above[:, 0]) * 10 ** (FAINTEST_DB / 10)
+    rest, taken, found = above[:, int(100 / bin_hz)].copy(), np.zeros(bins, bool), []
+    for wander in (0, WANDER):  # narrow bands for tones that stand still, then wide ones
+        reach = 2 + (wander * np.arange(bins)).astype(int)
+        centres = np.unique(np.arange(bins) // (reach // 2) * (reach // 2))
+        centres = centres[centres > max(3, LOWEST_HZ / bin_hz)]
+        centres = centres[centres + reach[centres] < bins]
+        if len(centres) < SURROUNDINGS:
+            continue
+        low, high = centres - reach[centres], centres + reach[centres] + 1
+        bands = np.maximum(above[:, low] - above[:, high], 0)
+        weak, usual = np.sort(bands, axis=0)[[count // 10, count * 2 // 5]]
+        heights = _prominence_db(weak)
+        slack_db = np.where(centres * bin_hz < HIGHEST_NOTE_HZ, STEADY_LOW_DB, STEADY_DB)
+        steady = (heights > PROMINENT_DB + 2) & (usual < weak * 10 ** (slack_db / 10))
+        steady &= weak > faintest
+        for at in np.flatnonzero(steady)[np.argsort(-weak[steady])]:
+            band = slice(low[at], high[at])
+            if not taken[low[at] - 1 : high[at] + 1].any():
+                taken[band] = True
+                calm = power[bands[:, at] <= 1.3 * usual[at], band]
+                hertz = calm @ np.arange(bins)[band] / (calm.sum(axis=1) + TINY) * bin_hz
+                drift_hz = max(1.5 * np.ptp(hertz), 0.001 * hertz[0])
+                found.append((np.median(hertz), drift_hz, heights[at], usual[at], bands[:, at]))
+                rest -= bands[:, at] * (hertz[0] > 100)
+    paused = rest < np.quantile(rest, 0.75) * 10 ** (-PAUSE_DB / 10)
+    peaks = []
+    for hertz, drift_hz, height_db, usual, levels in found:
+        outlasts = bool(paused.any() and np.median(levels[paused]) > usual / 3)
+        peaks.append(_Peak(float(hertz), float(drift_hz), float(height_db), float(usual), outlasts))
+    return sorted(peaks)
+
+
+def _families(peaks: list[_Peak]) -> list[tuple[float, list[_Peak]]]:
+    """Each fundamental with its harmonics. If the music hides it, their spacing shows it."""
+    families = []
+    while peaks:
+        hertz = np.array([peak.hertz for peak in peaks[:SEARCHED_ORDERS]])
+        spaced = hertz[1:] / np.round(hertz[1:] / np.diff(hertz))
+        hidden = [f for f in spaced if f > LOWEST_HZ and _harmonics(peaks, f)[3:]]
+        best = float(max([hertz[0], *hidden], key=lambda f: len(_harmonics(peaks, f))))
+        families.append((best, family := _harmonics(peaks, best)))
+        peaks = [peak for peak in peaks if peak not in family]
+    return families
+
+
+def _harmonics(peaks: list[_Peak], hertz: float) -> list[_Peak]:
+    return [peak for peak in peaks if _order(peak.hertz, hertz)]
+
+
+def _order(hertz: float, fundamental_hz: float) -> int:
+    """Which harmonic it is, or 0."""
+    order, slack_hz = round(hertz / fundamental_hz), min(1 + 0.001 * hertz, fundamental_hz / 15)
+    return order if abs(hertz - order * fundamental_hz) < slack_hz else 0
+
+
+def _is_in_tune(hertz: float) -> bool:
+    return bool(abs((1200 * np.log2(hertz / 441) + 50) % 100 - 50) < IN_TUNE_CENTS)

@@ -1,0 +1,66 @@
+"""Rebuilds the peaks that an overloaded recorder cut off."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from dsp.audio.source import Audio
+from dsp.parameters import Parameter
+from dsp.progress import Progress
+from dsp.restoration.clipping import declipped, find_overloads, margin
+from dsp.restoration.dropouts import runs_of
+from dsp.stages.stage import BLOCK, Process, Stage
+
+AMOUNT = Parameter(
+    "peak_amount", "Amount", 0, 100, 100, "%", "How much of each rebuilt peak is put back."
+)
+CONTEXT = BLOCK // 2  # more peaks make a ceiling plainer
+MOST_SURVEYED, FEWEST_PLACES, SAME_PLACE_S, LOUD = 120, 8, 0.01, 0.4
+
+
+def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:
+    edge, share = margin(audio.rate), values[AMOUNT.name] / 100
+
+    def process(start: int, stop: int) -> np.ndarray:
+        heard = audio.read(start - edge - CONTEXT, stop + edge + CONTEXT)
+        samples, signs = (each[CONTEXT:-CONTEXT] for each in find_overloads(heard))
+        if signs[edge:-edge].any():
+            samples = declipped(samples, signs, audio.rate)
+        own = heard[CONTEXT + edge : -CONTEXT - edge]
+        return own + share * (samples[edge:-edge] - own)
+
+    return process
+
+
+def survey(audio: Audio, progress: Progress) -> str:
+    starts, peaks = range(0, audio.length, BLOCK), []
+    for start in starts:
+        progress(0.8 * start / audio.length)
+        peaks.append(float(np.abs(audio.read(start, start + BLOCK)).max()))
+    loudest = np.argsort(peaks)[::-1][:MOST_SURVEYED]
+    places, count = 0, 0
+    for done, block in enumerate(loudest):
+        progress(0.8 + 0.2 * done / len(loudest))
+        heard = audio.read(starts[block], starts[block] + BLOCK)
+        samples, signs = find_overloads(heard)
+        # A flat crest in a quiet passage is the instrument's own.
+        hit = (signs != 0) & (np.abs(heard) > LOUD * np.quantile(peaks, 0.9))
+        runs = runs_of((hit | (samples != heard)).any(axis=1))
+        count = min(len(runs), 1) + int(
+            np.sum(runs[1:, 0] - runs[:-1, 1] > SAME_PLACE_S * audio.rate)
+        )
+        places += count
+    more = "more than " if count and len(peaks) > MOST_SURVEYED else ""
+    return f"Clipped in {more}{places:,} places" if places >= FEWEST_PLACES else ""
+
+
+STAGE = Stage(
+    "declip",
+    "Clipping",
+    "Rebuilds peaks that were cut off, at whatever level the ceiling lies.",
+    prepare,
+    (AMOUNT,),
+    survey=survey,
+    offer="Rebuild peaks",
+)

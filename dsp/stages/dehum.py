@@ -1,0 +1,63 @@
+"""Subtracts mains hum, buzz and whistles."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from dsp.audio.source import Audio, unedited
+from dsp.parameters import Parameter
+from dsp.progress import Progress, part
+from dsp.restoration.hum import Hum, confirmed
+from dsp.restoration.tones import Comb, find_mains, find_steady, long_spectra
+from dsp.stages.stage import Process, Stage, once_per_sound
+
+AMOUNT = Parameter("hum_amount", "Amount", 0, 100, 100, "%", "How much of the tones is taken out.")
+FREQUENCY = Parameter(
+    "hum_hz", "Frequency", 20, 20000, 20, "Hz",
+    "The lowest tone of the hum, within 2%. Set it if the hum is not found, or a note is taken.",
+    logarithmic=True, low_means="auto",
+)  # fmt: skip
+FAINTEST_SHARE, WHISTLE_HZ = 10**-4.2, 500  # the first of the sound's power
+
+
+def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:
+    # Clicks and clipping hardly disturb the tracking, and half a minute of them is slow to mend.
+    plain, share = unedited(audio), np.float32(values[AMOUNT.name] / 100)
+    if values[FREQUENCY.name] == FREQUENCY.low:
+        hum = Hum(plain, _steady_tones(plain, progress))
+    else:
+        hum = Hum(plain, [], values[FREQUENCY.name])
+
+    def process(start: int, stop: int) -> np.ndarray:
+        samples = audio.read(start, stop)
+        return samples - share * hum.read(start, stop)
+
+    return process
+
+
+def survey(audio: Audio, progress: Progress) -> str:
+    spectra = long_spectra(audio, part(progress, 0, 0.5))
+    mains = confirmed(audio, find_mains(spectra))
+    others = _steady_tones(audio, part(progress, 0.5, 1))
+    for comb in (*mains, *others):
+        if spectra.share_of(comb) > FAINTEST_SHARE:
+            hertz = round(comb.hertz, -1 if comb in mains else None)
+            return f"{'Hum' if comb.hertz < WHISTLE_HZ else 'Whistle'} at {hertz:,.0f} Hz"
+    return ""
+
+
+@once_per_sound
+def _steady_tones(audio: Audio, progress: Progress) -> list[Comb]:
+    return confirmed(audio, find_steady(long_spectra(audio, progress)))
+
+
+STAGE = Stage(
+    "dehum",
+    "Hum",
+    "Finds mains hum, buzz and whistles, follows their drift and subtracts them.",
+    prepare,
+    (AMOUNT, FREQUENCY),
+    survey=survey,
+    offer="Remove hum",
+)

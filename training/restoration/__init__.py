@@ -1,0 +1,1 @@
+"""What makes the networks of the Clicks and Hiss stages."""
