@@ -63,7 +63,7 @@ class Previews(QObject):
                 return
         self._job.cancel()
         self._in_work = None
-        if due := sorted(missing + outdated, key=lambda row: row != first):
+        if due := missing + outdated:  # an outdated one can be played meanwhile
             self._in_work = row, region = due[0], self._wanted[due[0]]
             land = partial(self._land, row, region, row.track.repairs.revision)
             self._job.start(
