@@ -105,17 +105,20 @@ def accept_each(window: MainWindow, most: int) -> list[tuple[float, float]]:
 
 
 def frame_times(window: MainWindow, frames: int = 120) -> dict[str, np.ndarray]:
-    """Seconds to handle and draw each step of zooming, scrolling and painting, at 60 a second."""
+    """Seconds to handle and draw each step of zooming, scrolling and painting, at 60 a second.
+
+    Frames × 2: by the wall clock, and in the GUI thread's processor time.
+    """
     view = window.workspace.view
 
     def timed(step: Callable[[int], object]) -> np.ndarray:
         times = []
         for frame in range(frames):
-            began = time.perf_counter()
+            began, used = time.perf_counter(), time.thread_time()
             step(frame)
             QApplication.processEvents()
-            times.append(time.perf_counter() - began)
-            time.sleep(max(0.0, 1 / 60 - times[-1]))
+            times.append((time.perf_counter() - began, time.thread_time() - used))
+            time.sleep(max(0.0, 1 / 60 - times[-1][0]))
         return np.array(times)
 
     view.timeline.show_all()
@@ -137,7 +140,7 @@ def first_picture(path: str) -> None:
     """Print how a long recording opens, scrolls and repairs."""
     with showing(Path(path)) as (window, seconds):
         print(f"First picture after {seconds:.2f} s (target 2 s)")
-        times = np.concatenate(list(frame_times(window).values()))
+        times = np.concatenate(list(frame_times(window).values()))[:, 0]
         print(f"{np.mean(times <= 0.016):.1%} of frames within 16 ms")
         began, track = time.perf_counter(), window.session.current
         run_until(lambda: not track.repairs.busy)

@@ -55,8 +55,9 @@ def _frames(what: str, minutes: int, form: tuple[int, int, str]) -> Row:
         path = write_concert(Path(folder, "concert.wav"), minutes, *form)
         with showing(path) as (window, _):
             times = frame_times(window)
-    share = float(np.mean(np.concatenate(list(times.values())) <= 0.016))
-    note = ", ".join(f"{name} {np.mean(each <= 0.016):.0%}" for name, each in times.items())
+    share, own = np.mean(np.concatenate(list(times.values())) <= 0.016, axis=0).tolist()
+    note = ", ".join(f"{name} {np.mean(each[:, 0] <= 0.016):.0%}" for name, each in times.items())
+    note += f"; {own:.0%} in processor time"
     return Row(
         f"Scroll, zoom and paint on {what}",
         "16 ms a frame",
