@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.alignment import Alignment
-from dsp.compare.features import FRAME_RATE, Features, extract, harmony
+from dsp.compare.features import FRAME_RATE, Features, features_of, harmony
 from dsp.compare.same_event import Lock, find_lock
 from dsp.errors import StillroomError
 from dsp.parameters import Choice
@@ -29,8 +28,6 @@ MOST_FULL_CELLS = 1 << 30
 SLACK_S = 1.0  # less than this left over in both recordings, at an end or a pin, counts as matched
 LEAST_LOCKED = 0.5  # of the probes, for two recorders of one event
 ASTRAY_S, LONGEST_ASTRAY_S = 0.1, 1.5
-
-_known: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
 
 
 def align(
@@ -61,19 +58,13 @@ def cost_matrix(
 ) -> np.ndarray:
     """How unlike each moment of A (axis 0) is to each of B, from 0 to 1; size × size."""
     with single_threaded_blas():
-        one, other = _features(a, part(progress, 0, 0.5)), _features(b, part(progress, 0.5, 1))
+        one, other = features_of(a, part(progress, 0, 0.5)), features_of(b, part(progress, 0.5, 1))
         shift = round(alignment.semitones - (other.tuning - one.tuning))
         sides = []
         for notes in (one.chroma, np.roll(other.chroma, -shift, axis=1)):
             smooth = uniform_filter1d(notes, max(5, len(notes) // size), axis=0)
             sides.append(harmony(smooth[((np.arange(size) + 0.5) * len(notes) / size).astype(int)]))
         return np.clip((1 - sides[0] @ sides[1].T) / 1.5, 0, 1)
-
-
-def _features(audio: Audio, progress: Progress) -> Features:
-    if audio not in _known:
-        _known[audio] = extract(audio, progress)
-    return _known[audio]
 
 
 def _corners(pins: Iterable[tuple[float, float]], end_a: float, end_b: float) -> np.ndarray:
@@ -116,7 +107,7 @@ def _by_chroma(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> A
 
 
 def _by_default(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> Alignment:
-    one, other = _features(a, part(progress, 0, 0.35)), _features(b, part(progress, 0.35, 0.7))
+    one, other = features_of(a, part(progress, 0, 0.35)), features_of(b, part(progress, 0.35, 0.7))
     lock = find_lock(a, b, one, other, part(progress, 0.7, 0.8))
     if lock is None:
         return _by_warping(one, other, corners, part(progress, 0.8, 1))

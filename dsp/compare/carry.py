@@ -35,6 +35,15 @@ def carry_labels(labels: Iterable[Label], alignment: Alignment) -> tuple[list[La
     return carried, dropped
 
 
+def carry_times(times_s: np.ndarray, alignment: Alignment) -> np.ndarray:
+    """Moments of A on B's time; NaN for those that B does not play."""
+    carried = np.full(len(times_s), np.nan)
+    for run_a, run_b in matched_runs(alignment):
+        inside = (times_s >= run_a[0] - EDGE_S) & (times_s <= run_a[-1] + EDGE_S)
+        carried[inside] = np.interp(times_s[inside], run_a, run_b)
+    return carried
+
+
 def _touches(label: Label, start_s: float, end_s: float) -> bool:
     if label.start_s == label.end_s:
         return start_s - EDGE_S <= label.start_s <= end_s + EDGE_S

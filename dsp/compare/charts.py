@@ -1,12 +1,14 @@
 """What Compare's charts show of two aligned takes, all on the reference's time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.alignment import Alignment
+from dsp.compare.beats import Beats
 from dsp.compare.curves import loudness_curve
+from dsp.compare.performances import Entrant
 from dsp.compare.similarity import similarity_matrix
 from dsp.progress import Progress, part
 
@@ -18,6 +20,14 @@ class Pair:
     reference: Audio
     take: Audio
     alignment: Alignment  # with the reference as A
+    entrants: tuple[Entrant, ...] = ()  # every take that is lined up, these two included
+    beats: Beats = field(default_factory=Beats)
+
+    @property
+    def everyone(self) -> tuple[Entrant, ...]:
+        same = Alignment.identity(duration_s(self.reference))
+        two = Entrant(1, "", self.reference, same), Entrant(2, "", self.take, self.alignment)
+        return self.entrants or two
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +80,16 @@ def likeness(
 
 
 def loudness_side_by_side(pair: Pair, progress: Progress) -> np.ndarray:
-    """Rows: seconds, the reference's level in dB, and the take's at the same music or NaN."""
-    times, ours = loudness_curve(pair.reference, progress=part(progress, 0, 0.5))
-    curve = loudness_curve(pair.take, progress=part(progress, 0.5, 1))
-    theirs = np.interp(pair.alignment.to_b(times), *curve)
-    return np.stack([times, ours, np.where(pair.alignment.is_matched_a(times), theirs, np.nan)])
+    """Rows: the reference's seconds, then everyone's level in dB at that music, or NaN."""
+    entrants = pair.everyone
+    rows: list[np.ndarray] = []
+    for index, entrant in enumerate(entrants):
+        step = part(progress, index / len(entrants), (index + 1) / len(entrants))
+        curve, path = loudness_curve(entrant.audio, progress=step), entrant.alignment
+        rows = rows or [curve[0]]
+        levels = np.interp(path.to_b(rows[0]), *curve)
+        rows.append(np.where(path.is_matched_a(rows[0]), levels, np.nan))
+    return np.stack(rows)
 
 
 def _shades(values: np.ndarray) -> np.ndarray:

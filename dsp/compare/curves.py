@@ -71,18 +71,19 @@ def loudness_gain(
     """
     times, ours = loudness_curve(reference, progress=part(progress, 0, 0.5))
     take_times, theirs = loudness_curve(take, progress=part(progress, 0.5, 1))
-    if not (_playing(ours).any() and _playing(theirs).any()):
+    if not (playing(ours).any() and playing(theirs).any()):
         return 1.0
     beside = np.interp(alignment.to_b(times), take_times, theirs)
-    both = alignment.is_matched_a(times) & _playing(ours) & _playing(beside)
+    both = alignment.is_matched_a(times) & playing(ours) & playing(beside)
     if both.any():
         gain_db = np.median(ours[both] - beside[both])
     else:
-        gain_db = np.median(ours[_playing(ours)]) - np.median(theirs[_playing(theirs)])
+        gain_db = np.median(ours[playing(ours)]) - np.median(theirs[playing(theirs)])
     return float(10 ** (gain_db / 20))
 
 
-def _playing(levels_db: np.ndarray) -> np.ndarray:
+def playing(levels_db: np.ndarray) -> np.ndarray:
+    """Which values of a loudness curve are music, and not a pause."""
     return levels_db > max(QUIETEST_MUSIC_DB, np.percentile(levels_db, 95) - GATE_DB)
 
 

@@ -1,6 +1,7 @@
 """What the default alignment listens to: harmony, and the starts of notes at each pitch."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
@@ -32,8 +33,17 @@ class Features:
     attacks: np.ndarray  # frames × PITCHES
 
 
-def extract(audio: Audio, progress: Progress) -> Features:
-    """Read the recording once, a block at a time."""
+_known: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
+
+
+def features_of(audio: Audio, progress: Progress) -> Features:
+    """The recording is read once, a block at a time."""
+    if audio not in _known:
+        _known[audio] = _extract(audio, progress)
+    return _known[audio]
+
+
+def _extract(audio: Audio, progress: Progress) -> Features:
     tuning = tuning_offset(audio)
     count = frame_count(audio, RATE, HOP)
     long, short = (np.empty((count, PITCHES), np.float32) for _ in range(2))

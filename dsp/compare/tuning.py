@@ -1,5 +1,7 @@
 """How far a recording is from concert pitch."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import scipy
 
@@ -10,12 +12,20 @@ from dsp.transforms.chroma import magnitudes
 WINDOW_S, MOST_FRAMES = 0.3, 200
 LOW_HZ, HIGH_HZ = 130.0, 2000.0
 
+_known: WeakKeyDictionary[Audio, float] = WeakKeyDictionary()
+
 
 def tuning_offset(audio: Audio) -> float:
     """Semitones above the nearest scale with A at 440 Hz, from -0.5 to 0.5.
 
     It is the circular mean of the pitches of spectral peaks, in frames spread over the sound.
     """
+    if audio not in _known:
+        _known[audio] = _measure(audio)
+    return _known[audio]
+
+
+def _measure(audio: Audio) -> float:
     size = scipy.fft.next_fast_len(max(16, round(WINDOW_S * audio.rate)), real=True)
     count = min(MOST_FRAMES, audio.length // size + 1)
     low, high = (round(hz * size / audio.rate) for hz in (LOW_HZ, HIGH_HZ))

@@ -1,4 +1,4 @@
-"""What the user has told Compare: the reference, the method, and the pins between takes."""
+"""What the user has told Compare: the takes, the reference, the method, and the pins."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -26,6 +26,13 @@ class AlignmentSettings(QObject):
         self._pins: dict[tuple[Track, Track], tuple[Pin, ...]] = {}  # each pair both ways round
         self.reference: Track | None = None  # None, or a closed track, stands for the first
         self.method = "auto"
+        self.left_out: frozenset[Track] = frozenset()
+
+    def include(self, track: Track, included: bool) -> None:
+        after = self.left_out - {track} if included else self.left_out | {track}
+        if after != self.left_out:
+            text = "Compare take" if included else "Leave take out"
+            self._undo.push(Edit(text, self._set_left_out, self.left_out, after))
 
     def choose_reference(self, track: Track) -> None:
         if track is not self.reference:
@@ -58,6 +65,8 @@ class AlignmentSettings(QObject):
             state["reference"] = tracks.index(self.reference)
         if self.method != "auto":
             state["method"] = self.method
+        if left_out := [index for index, track in enumerate(tracks) if track in self.left_out]:
+            state["left_out"] = left_out
         for j, b in enumerate(tracks):
             for i, a in enumerate(tracks[:j]):
                 if pins := self.pins(a, b):
@@ -68,6 +77,8 @@ class AlignmentSettings(QObject):
     def restore(self, state: dict[str, Any], tracks: Sequence[Track]) -> None:
         self._pins, self.reference, self.method = {}, None, "auto"
         numbered = dict(enumerate(tracks))
+        self.left_out = frozenset()
+        self.left_out = frozenset(numbered[index] for index in state.get("left_out", ()))
         self.reference = numbered.get(state.get("reference", -1))
         if state.get("method") in METHODS:
             self.method = state["method"]
@@ -78,6 +89,10 @@ class AlignmentSettings(QObject):
 
     def _set_reference(self, track: Track | None) -> None:
         self.reference = track
+        self.changed.emit()
+
+    def _set_left_out(self, tracks: frozenset[Track]) -> None:
+        self.left_out = tracks
         self.changed.emit()
 
     def _set_method(self, method: str) -> None:

@@ -1,16 +1,22 @@
 """`stillroom align`."""
 
 import argparse
+import math
+from collections.abc import Sequence
 from pathlib import Path
 
 from dsp.audio.labels.files import Label, read_labels, write_labels
+from dsp.audio.source import Audio, duration_s
 from dsp.audio.writing.export import check_export
 from dsp.compare.align import METHOD, align
 from dsp.compare.alignment import Alignment, write_path
+from dsp.compare.beat_tracking import guess_beats
+from dsp.compare.beats import PER_BAR, Beats, read_beats
 from dsp.compare.carry import carry_labels
+from dsp.compare.performances import Entrant, measure_performances, write_beats, write_summary
 from dsp.compare.stretch import stretch_onto
 from dsp.errors import StillroomError
-from dsp.file_kinds import ALIGNMENT, LABELS, RECORDING
+from dsp.file_kinds import ALIGNMENT, BEATS, LABELS, RECORDING, SUMMARY
 from stillroom.console import progress_line, say
 from stillroom.flags import add_flags, check_output
 from stillroom.steps import open_recording, write_audio
@@ -38,6 +44,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--labels-out", type=Path, metavar="OUT.txt", help="where the carried labels go"
     )
     add_flags(parser, [METHOD])
+    bars = parser.add_argument_group("bars and beats")
+    bars.add_argument(
+        "--beats-out", type=Path, metavar="BEATS.csv",
+        help="each beat's time, tempo and loudness in both takes",
+    )  # fmt: skip
+    bars.add_argument(
+        "--summary-out", type=Path, metavar="TAKES.csv",
+        help="each take's length, mean tempo, range, loudness and tuning",
+    )  # fmt: skip
+    bars.add_argument(
+        "--beats", type=Path, metavar="IN.txt",
+        help="A's beats, as labels or Sonic Visualiser's instants; without it they are guessed",
+    )  # fmt: skip
+    bars.add_argument(
+        "--beats-per-bar", metavar="N", help="without it, as the labels count them, or a guess"
+    )
     parser.set_defaults(method=METHOD.default)
 
 
@@ -48,6 +70,7 @@ def run(options: argparse.Namespace) -> None:
     with open_recording(options.a) as a, open_recording(options.b) as b:
         if options.stretched:
             check_export(b, options.stretched)
+        beats = _beats(a, options) if options.beats_out or options.summary_out else None
         with progress_line("Aligning") as progress:
             alignment = align(a, b, method=method, pins=options.pin, progress=progress)
         write_path(options.output, alignment)
@@ -55,6 +78,13 @@ def run(options: argparse.Namespace) -> None:
         say(f"Wrote the path: {options.output}")
         if options.labels:
             _carry(labels, alignment, options.labels_out)
+        if beats is not None:
+            same = Alignment.identity(duration_s(a))
+            takes = (
+                Entrant(1, a.path.name, a, same, "a"),
+                Entrant(2, b.path.name, b, alignment, "b"),
+            )
+            _measure(takes, beats, options)
         if options.stretched:
             with progress_line("Stretching") as progress:
                 stretched = stretch_onto(b, alignment, a, progress=progress)
@@ -65,7 +95,11 @@ def run(options: argparse.Namespace) -> None:
 def _check_outputs(options: argparse.Namespace) -> None:
     if bool(options.labels) != bool(options.labels_out):
         raise StillroomError("--labels and --labels-out go together: give both.")
+    if (options.beats or options.beats_per_bar) and not (options.beats_out or options.summary_out):
+        raise StillroomError("--beats and --beats-per-bar need --beats-out or --summary-out.")
     named = (
+        (options.beats_out, BEATS),
+        (options.summary_out, SUMMARY),
         (options.output, ALIGNMENT),
         (options.stretched, RECORDING),
         (options.labels_out, LABELS),
@@ -74,7 +108,33 @@ def _check_outputs(options: argparse.Namespace) -> None:
     if len({path.resolve() for path, _ in outputs}) < len(outputs):
         raise StillroomError("Two outputs have the same name. Give each its own.")
     for path, kind in outputs:
-        check_output(path, options.a, options.b, options.labels, kind=kind)
+        check_output(path, options.a, options.b, options.labels, options.beats, kind=kind)
+
+
+def _beats(a: Audio, options: argparse.Namespace) -> Beats:
+    given = options.beats_per_bar
+    per_bar = None if given is None else int(PER_BAR.check(given))
+    if options.beats:
+        return read_beats(options.beats, duration_s(a), per_bar)
+    with progress_line("Finding beats") as progress:
+        beats = guess_beats(a, per_bar=per_bar, progress=progress)
+    say(f"Guessed {len(beats)} beats, {beats.counts[0, 2]} to a bar. For rubato, give --beats.")
+    return beats
+
+
+def _measure(takes: Sequence[Entrant], beats: Beats, options: argparse.Namespace) -> None:
+    with progress_line("Measuring") as progress:
+        performances = measure_performances(takes, beats, progress)
+    for name, each in zip("AB", performances, strict=True):
+        if math.isfinite(each.mean_bpm):
+            span = "{:.0f} to {:.0f}".format(*each.range_bpm)
+            say(f"{name}: {each.mean_bpm:.1f} BPM ({span}), tuned to {each.tuning_hz:.1f} Hz.")
+    if options.beats_out:
+        write_beats(options.beats_out, beats, performances)
+        say(f"Wrote the beats: {options.beats_out}")
+    if options.summary_out:
+        write_summary(options.summary_out, performances)
+        say(f"Wrote the summary: {options.summary_out}")
 
 
 def _carry(labels: list[Label], alignment: Alignment, path: Path) -> None:

@@ -1,7 +1,7 @@
 """The takes that Compare shows, each with its alignment to the reference."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from weakref import WeakSet
 
 import numpy as np
@@ -10,12 +10,15 @@ from PySide6.QtCore import QObject, Signal
 
 from dsp.audio.source import Audio
 from dsp.compare.alignment import Alignment
+from dsp.compare.performances import Entrant
 from dsp.progress import Progress, part
 from gui.models.alignment_settings import Pin
 from gui.models.problems import describe
 from gui.models.session import Session
 from gui.models.track.track import Track
 from gui.workers import LatestJob
+
+_identity = lru_cache(Alignment.identity)  # the very same one, so that nothing is measured again
 
 
 @dataclass(eq=False)
@@ -87,6 +90,12 @@ class AlignedTakes(QObject):
         """The take last chosen, other than the reference."""
         return next((t for t in self.takes[1:] if t.track is self._inspected), self.takes[1])
 
+    def entrants(self) -> tuple[Entrant, ...]:
+        """The takes that are lined up."""
+        return tuple(
+            Entrant(t.number, t.name, t.audio, t.alignment) for t in self.takes if t.alignment
+        )
+
     def hear(self, take: Take) -> None:
         if self.before_and_after:
             self._after = take is self.takes[1]
@@ -141,7 +150,7 @@ class AlignedTakes(QObject):
         if self.before_and_after:
             if current is None or not current.is_repaired:
                 return []
-            same = Alignment.identity(current.duration_s)
+            same = _identity(current.duration_s)
             return [
                 Take(current, 1, "Before repair", current.audio, same),
                 Take(current, 2, "After repair", current.sound.repaired, same),
@@ -150,8 +159,10 @@ class AlignedTakes(QObject):
             Take(track, i + 1, track.name, track.sound.repaired) for i, track in enumerate(tracks)
         ]
         takes.sort(key=lambda take: take.track is not self._settings.reference)
+        kept = [take for take in takes[1:] if take.track not in self._settings.left_out]
+        takes[1:] = kept or takes[1:2]  # the last one may have been closed since
         reference = takes[0].track
-        takes[0].alignment = Alignment.identity(reference.duration_s)
+        takes[0].alignment = _identity(reference.duration_s)
         for take in takes[1:]:
             take.pins = self._settings.pins(reference, take.track)
             if known := self._outcomes.get((reference, take.track)):  # shown until it is redone

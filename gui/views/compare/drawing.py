@@ -6,15 +6,36 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
+from dsp.compare.beats import Beats
 from gui import theme
+from gui.viewport import Viewport
+from gui.views.compare.colours import take_colour
 from gui.views.compare.pictures import CHROMAGRAM, HARMONICS, SPECTROGRAM
 from gui.views.compare.take_lane import TakeLane
 from gui.widgets.axes import frequency_ticks, hertz, time_ticks
 
-JOIN_GAP_PX = 16
 TIME_GAP_PX = 90
 PIN_RADIUS = 5
 NOTES = {0: "C", 2: "D", 4: "E", 5: "F", 7: "G", 9: "A", 11: "B"}
+
+
+def bar_lines(beats: Beats, view: Viewport, width: float, gap_px: float) -> list[int]:
+    """The beats in view that start bars: every bar, or every second, fourth… to keep `gap_px`."""
+    firsts = np.flatnonzero(beats.counts[:, 1] == 1)
+    bar_s = np.median(np.diff(beats.array[firsts])) if len(firsts) > 1 else view.span_s
+    every = 2 ** max(0, math.ceil(math.log2(gap_px * view.span_s / width / bar_s)))
+    times_s, bars = beats.array[firsts], beats.counts[firsts, 0]
+    wanted = (times_s >= view.start_s) & (times_s <= view.end_s) & ((bars - 1) % every == 0)
+    return firsts[wanted].tolist()
+
+
+def draw_bar_lines(painter: QPainter, lane: TakeLane, times_s: np.ndarray) -> None:
+    """`times_s` are the reference's."""
+    if lane.take.alignment:
+        xs = lane.x_of_reference(times_s[lane.take.alignment.is_matched_a(times_s)])
+        for x in xs.round().tolist():
+            line = QRectF(x, lane.rect.top(), 1, lane.rect.height())
+            painter.fillRect(line, theme.translucent(theme.TEXT, 0.45))
 
 
 def draw_tag(painter: QPainter, text: str, at: QPointF, ink: str, fill: str = "") -> float:
@@ -31,11 +52,11 @@ def draw_tag(painter: QPainter, text: str, at: QPointF, ink: str, fill: str = ""
 def draw_axis(painter: QPainter, lane: TakeLane, kind: str, heard: bool) -> None:
     """Left of the lane: the key that plays it, and its frequencies or notes."""
     rect, scale = lane.rect, lane.view.scale
-    key = QRectF(2, rect.top(), 24, 24)
+    key, colour = QRectF(2, rect.top(), 24, 24), take_colour(lane.take.number)
     painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(QColor(theme.ACCENT if heard else theme.RAISED))
+    painter.setBrush(QColor(colour if heard else theme.RAISED))
     painter.drawRoundedRect(key, 5, 5)
-    painter.setPen(QColor(theme.BACKGROUND if heard else theme.TEXT))
+    painter.setPen(QColor(theme.BACKGROUND if heard else colour))
     painter.drawText(key, Qt.AlignmentFlag.AlignCenter, str(lane.take.number))
     labels = {}
     if kind in (SPECTROGRAM, HARMONICS):
@@ -100,14 +121,10 @@ def draw_repairs(painter: QPainter, lane: TakeLane) -> None:
             painter.fillRect(bar, QColor(theme.ACCENT))
 
 
-def draw_joins(painter: QPainter, upper: TakeLane, lower: TakeLane) -> None:
-    """Lines between the moments that both lanes play."""
+def draw_joins(painter: QPainter, upper: TakeLane, lower: TakeLane, times_s: np.ndarray) -> None:
+    """Lines between those of the reference's `times_s` that both lanes play."""
     if not (upper.take.alignment and lower.take.alignment):
         return
-    shared = upper.shared
-    times_s = np.array(
-        [s for s, _ in time_ticks(shared.start_s, shared.end_s, upper.rect.width(), JOIN_GAP_PX)]
-    )
     times_s = times_s[
         upper.take.alignment.is_matched_a(times_s) & lower.take.alignment.is_matched_a(times_s)
     ]

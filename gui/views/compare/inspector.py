@@ -11,8 +11,10 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedWidget, QTabBar,
 from dsp.compare.charts import Pair
 from gui.models.problems import describe
 from gui.timeline import Timeline
+from gui.views.compare.summary import Summary
 from gui.views.shell.actions import plain_label
-from gui.widgets.axes import TimeRuler, under_ruler
+from gui.widgets.axes import AXIS_WIDTH, TimeRuler, under_ruler
+from gui.widgets.layouts import column, row
 from gui.widgets.legend import Legend
 from gui.workers import LatestJob
 
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 class Inspector(QWidget):
     save_requested = Signal(object, str)
+    pane_changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -31,7 +34,8 @@ class Inspector(QWidget):
         self.panes: list[Pane] = []
         self._stack, self._job = QStackedWidget(), LatestJob(self)
         self._pair: Pair | None = None
-        self._shown: dict[Pane, Pair] = {}
+        self._shown: dict[Pane, object] = {}  # what each depended on
+        self.summary = Summary()
         self.tabs.setAccessibleName("What to compare")
         self.tabs.setDrawBase(False)
         self.tabs.setUsesScrollButtons(False)
@@ -39,12 +43,16 @@ class Inspector(QWidget):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._stack.addWidget(self.message)
-        self._head, column = QHBoxLayout(), under_ruler(self.ruler, self._stack)
+        self._head, self._timed = QHBoxLayout(), under_ruler(self.ruler, self._stack)
         self._head.setSpacing(12)
         for part in (self.tabs, self.read_out, self.legend):
             self._head.addWidget(part, int(part is self.read_out))
-        column.insertLayout(0, self._head)
-        self.setLayout(column)
+        table = row(AXIS_WIDTH, self.summary, spacing=0)
+        column(self._head, self._timed, table, tall=self._timed, spacing=0, on=self)
+
+    def keep_clear(self, right_px: int) -> None:
+        """End the charts where the reference ends."""
+        self._timed.setContentsMargins(0, 0, right_px, 0)
 
     @property
     def pane(self) -> "Pane":
@@ -53,7 +61,8 @@ class Inspector(QWidget):
     @property
     def ready(self) -> bool:
         """Whether the open tab shows the present pair."""
-        return self._pair is not None and self._shown.get(self.pane) is self._pair
+        pair = self._pair
+        return pair is not None and self._shown.get(self.pane) == self.pane.depends_on(pair)
 
     def sizeHint(self) -> QSize:
         return QSize(800, 170)
@@ -94,6 +103,8 @@ class Inspector(QWidget):
             pane.outdated.connect(self._measure_again)
             pane.save_requested.connect(self.save_requested)
         self.tabs.currentChanged.connect(self._refresh)
+        self.tabs.currentChanged.connect(self.pane_changed)
+        self.pane_changed.emit()
 
     def _refresh(self) -> None:
         if not self.panes:
@@ -110,6 +121,8 @@ class Inspector(QWidget):
             )
         self.read_out.clear()
         self.legend.set_entries(pane.legend if pair else ())
+        self.summary.show_performances(pane.performances)
+        self.summary.setVisible(bool(pane.performances))
         for other in self.panes:
             if other.controls:
                 other.controls.setVisible(pair is not None and other is pane)
@@ -121,7 +134,7 @@ class Inspector(QWidget):
 
     def _receive(self, pane: "Pane", pair: Pair, result: Any) -> None:
         pane.show_result(pair, result)
-        self._shown[pane] = pair
+        self._shown[pane] = pane.depends_on(pair)
         self._refresh()
 
     def _show_progress(self, fraction: float) -> None:

@@ -40,7 +40,7 @@ class Listening(QObject):
         self._takes = {_label(take, len(takes), aligned.before_and_after): take for take in takes}
         player.time_map = self._time_map if takes else None
         for index, key in enumerate(self.keys):
-            key.setVisible(index < len(takes))
+            key.setVisible(any(take.number == index + 1 for take in takes))
         if not aligned.active:
             return
         navigator, lead = self._shell.navigator, aligned.takes[0].track if takes else current
@@ -81,7 +81,7 @@ class Listening(QObject):
         return next(label for label, take in self._takes.items() if take is self._aligned.heard)
 
     def _hear_number(self, number: int) -> None:
-        self._player.select(list(self._takes)[number - 1])
+        self._player.select(next(name for name, t in self._takes.items() if t.number == number))
 
     def _follow_aligned(self) -> None:
         if self._takes:

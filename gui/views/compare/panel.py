@@ -1,6 +1,7 @@
 """The side panel: what is compared with what, how, and the pins."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QProgressBar, QPushButton, QSizePolicy, QWidget
@@ -9,13 +10,15 @@ from gui.models.alignment_settings import METHODS, Pin
 from gui.models.compare.aligned_takes import AlignedTakes, Take
 from gui.models.rows import Cell, Rows
 from gui.models.session import Session
+from gui.models.track.track import Track
 from gui.views.shell.actions import Action, plain_label, tool_button
 from gui.views.shell.lists import RowList, TrackBox, option_box
 from gui.widgets.axes import clock
 from gui.widgets.layouts import column, row
+from gui.widgets.menu_button import MenuButton
 from gui.widgets.segmented import SegmentedSwitch
 
-TAKES, REPAIR = "Takes", "Before / after"
+TAKES, REPAIR, MATCH = "Takes", "Before / after", "Match"
 NEEDS_TAKES = "This needs two takes to compare"
 PIN_HINT = "Is the match wrong somewhere? Drag from a moment in one take to that moment in another."
 
@@ -23,8 +26,16 @@ PIN_HINT = "Is the match wrong somewhere? Drag from a moment in one take to that
 class Panel(QWidget):
     pin_chosen = Signal(float)  # its seconds in the reference
 
-    def __init__(self, session: Session, aligned: AlignedTakes) -> None:
+    def __init__(
+        self, session: Session, aligned: AlignedTakes, pages: Mapping[str, QWidget]
+    ) -> None:
         super().__init__()
+        self.pages = {MATCH: QWidget(), **pages}
+        self.page = SegmentedSwitch("Work on")
+        self.page.set_options(list(self.pages))
+        self.page.chosen.connect(self.show_page)
+        self.included = MenuButton("Takes to compare")
+        self.included.choices.aboutToShow.connect(self._list_takes)
         self._session, self._aligned, self._settings = session, aligned, session.alignment_settings
         self.mode = SegmentedSwitch("Compare")
         self.mode.set_options([TAKES, REPAIR])
@@ -73,12 +84,35 @@ class Panel(QWidget):
         self._hint.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         column(
-            *(4, self.mode, plain_label("Reference", "heading"), self.reference),
-            *(plain_label("Alignment", "heading"), self.method, self.matching),
-            row(self.bar, self.stop, wide=self.bar),
-            row(self._heading, None, tool_button(self.remove)),
-            self.pins, self._hint, tall=self.pins, spacing=4, on=self,
+            self.method, row(self._heading, None, tool_button(self.remove)),
+            self.pins, self._hint, tall=self.pins, spacing=4, on=self.pages[MATCH],
         ).setStretchFactor(self._hint, 1)  # fmt: skip
+        whole = column(
+            4, self.mode, row(plain_label("Reference", "heading"), None, self.included),
+            self.reference, self.matching, row(self.bar, self.stop, wide=self.bar), 4, self.page,
+            spacing=4, on=self,
+        )  # fmt: skip
+        for page in self.pages.values():
+            whole.addWidget(page, 1)
+        self.show_page(MATCH)
+
+    def show_page(self, name: str) -> None:
+        self.page.set_current(name)
+        for page in sorted(self.pages.values(), key=lambda page: page is self.pages[name]):
+            page.setVisible(page is self.pages[name])
+
+    def _list_takes(self) -> None:
+        menu, shown = self.included.choices, [take.track for take in self._aligned.takes]
+        menu.clear()
+        for number, track in enumerate(self._session.tracks, 1):
+            action = menu.addAction(f"{number}  {track.name}".replace("&", "&&"))
+            action.setCheckable(True)
+            action.setChecked(track in shown)
+            action.setEnabled(track not in shown or (track is not shown[0] and len(shown) > 2))
+            action.triggered.connect(partial(self._include, track))
+
+    def _include(self, track: Track) -> None:
+        self._settings.include(track, all(take.track is not track for take in self._aligned.takes))
 
     def _refresh(self) -> None:
         aligned, tracks = self._aligned, self._session.tracks
@@ -93,6 +127,8 @@ class Panel(QWidget):
             "Plain chroma is the textbook method (full DTW), and matches everything.",
         )
         _allow(self.matching, takes, "Play every take as loud as the quietest, for a fair hearing")
+        self.included.setVisible(takes and len(tracks) > 2)
+        self.included.setText(f"{len(aligned.takes)} of {len(tracks)} takes")
         self.reference.refresh(aligned.takes[0].track if takes else self._session.current)
         self.method.setCurrentIndex(list(METHODS).index(self._settings.method))
         self.bar.setVisible(aligned.aligning is not None)

@@ -2,24 +2,27 @@
 
 from itertools import pairwise
 
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 
 from dsp.transforms.picture import FrequencyScale
 from gui import theme
 from gui.models.alignment_settings import Pin
 from gui.models.compare.aligned_takes import AlignedTakes, Take
+from gui.models.compare.bars import Bars
 from gui.models.onsets import OnsetsModel
 from gui.timeline import Cursor
 from gui.views.compare import drawing
 from gui.views.compare.pictures import SPECTROGRAM
 from gui.views.compare.take_lane import TakeLane
 from gui.views.shell.onsets import STRIP_PX, paint_onsets
-from gui.widgets.axes import AXIS_WIDTH
+from gui.widgets.axes import AXIS_WIDTH, time_ticks
 from gui.widgets.time_widget import TimeWidget, paint_selection
 
-GAP_PX = 30
+GAP_PX, JOIN_GAP_PX, BAR_GAP_PX = 22, 16, 30
 LEAST_LANE_PX = 64
+LEAST_SHARE = 0.5  # of the width, for the reference beside a much longer take
 LOWEST_HZ, HIGHEST_HZ = 50.0, 16000.0
 
 Moment = tuple[Take, float]  # seconds in that take's own time
@@ -28,9 +31,11 @@ Moment = tuple[Take, float]  # seconds in that take's own time
 class Stack(TimeWidget):
     """Draws `AlignedTakes`. `gestures.py` has the left and right buttons."""
 
-    def __init__(self, aligned: AlignedTakes, onsets: OnsetsModel) -> None:
+    placed = Signal()  # the lanes
+
+    def __init__(self, aligned: AlignedTakes, onsets: OnsetsModel, bars: Bars) -> None:
         super().__init__("Takes")
-        self.aligned, self._onsets = aligned, onsets
+        self.aligned, self._onsets, self._bars = aligned, onsets, bars
         self.lanes: list[TakeLane] = []
         self.kind, self.warped = SPECTROGRAM, False
         self.playhead_s = 0.0  # in the time of the take that is heard
@@ -39,6 +44,7 @@ class Stack(TimeWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         aligned.focus_changed.connect(self.update)
         onsets.changed.connect(self.update)
+        bars.changed.connect(self.update)
 
     def show_takes(self) -> None:
         takes = self.aligned.takes
@@ -49,6 +55,7 @@ class Stack(TimeWidget):
                 lane = TakeLane(take, self.kind, self)
                 lane.changed.connect(self.update)
             lane.set_take(take)
+            lane.is_reference = take is takes[0]
             self.lanes.append(lane)
         _discard(list(old.values()))
         self.set_timeline(takes[0].track.timeline if takes else None)
@@ -106,15 +113,19 @@ class Stack(TimeWidget):
     def paint(self, painter: QPainter, live: bool) -> None:
         """The playhead and the pointer are left out unless it is `live`."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        beats, view, width = self._bars.beats, self.view, self.lanes[0].rect.width()
+        lines_s = beats.array[drawing.bar_lines(beats, view, width, BAR_GAP_PX)]
+        ticks_s = np.array([s for s, _ in time_ticks(view.start_s, view.end_s, width, JOIN_GAP_PX)])
         for lane in self.lanes:
             drawing.draw_axis(painter, lane, self.kind, live and lane.take is self.aligned.heard)
             painter.save()
             painter.setClipRect(lane.rect)
             self._paint_lane(painter, lane)
+            drawing.draw_bar_lines(painter, lane, lines_s)
             painter.restore()
         painter.setClipRect(self.rect().adjusted(AXIS_WIDTH, 0, 0, 0))
         for upper, lower in pairwise(self.lanes):
-            drawing.draw_joins(painter, upper, lower)
+            drawing.draw_joins(painter, upper, lower, lines_s if len(lines_s) else ticks_s)
         self._paint_pins(painter)
         for lane in self.lanes:
             self._paint_name(painter, lane)
@@ -122,7 +133,7 @@ class Stack(TimeWidget):
             return
         if span := self.timeline.dragged or self.timeline.selection:
             for lane in self.lanes:
-                left, right = lane.x_of_reference(span).clip(-9, self.width() + 9).round().tolist()
+                left, right = lane.x_of_reference(span).clip(-9, lane.rect.right()).round().tolist()
                 paint_selection(
                     painter, QRectF(left, lane.rect.top(), right - left, lane.rect.height())
                 )
@@ -219,11 +230,21 @@ class Stack(TimeWidget):
             top_hz = min(HIGHEST_HZ, *(lane.view.rate / 2 for lane in self.lanes))
             scale = FrequencyScale(min(LOWEST_HZ, top_hz / 4), top_hz, log=True)
             pitch = max((self.height() + GAP_PX) // len(self.lanes), LEAST_LANE_PX + GAP_PX)
-            width = max(1, self.width() - AXIS_WIDTH)
+            width, share = max(1, self.width() - AXIS_WIDTH), self._share()
+            ratio = self.devicePixelRatioF()
             for index, lane in enumerate(self.lanes):
                 rect = QRect(AXIS_WIDTH, index * pitch, width, pitch - GAP_PX)
-                lane.place(rect, self.view, scale, self.warped, self.devicePixelRatioF())
+                lane.place(rect, self.view, scale, self.warped, ratio, share)
+            self.placed.emit()
         self.update()
+
+    def _share(self) -> float:
+        """Of the width, for the reference: zoomed out, it leaves room for the longest take."""
+        if self.warped:
+            return 1.0
+        view, longest_s = self.view, max(lane.view.duration_s for lane in self.lanes)
+        least = max(view.duration_s / longest_s, LEAST_SHARE)
+        return float(np.interp(view.span_s / view.duration_s, (0.5, 1), (1, least)))
 
 
 def _discard(lanes: list[TakeLane]) -> None:

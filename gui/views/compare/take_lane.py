@@ -21,6 +21,7 @@ class TakeLane(QObject):
     def __init__(self, take: Take, kind: str, parent: QObject) -> None:
         super().__init__(parent)
         self.take, self.rect, self.warped = take, QRect(), False
+        self.is_reference = False
         self.picture = TiledPicture(SOURCES[kind](), self)
         self.picture.reset(take.audio)
         self.picture.changed.connect(self._outdate)
@@ -35,17 +36,26 @@ class TakeLane(QObject):
         self.take = take
 
     def place(
-        self, rect: QRect, shared: Viewport, scale: FrequencyScale, warped: bool, ratio: float
-    ) -> None:
-        """Show in `rect` the music that the reference plays during `shared`."""
-        self.rect, self.shared, self.warped = rect, shared, warped and bool(self.take.alignment)
-        length_s = self.view.duration_s
-        start_s, end_s = self.take.from_reference([shared.start_s, shared.end_s]).tolist()
-        start_s = 0.0 if shared.start_s <= 0 else start_s
-        end_s = length_s if shared.end_s >= shared.duration_s - 1e-9 else end_s
-        lack_s = max(0.0, LEAST_SHARE * shared.span_s - (end_s - start_s)) / 2
+        self, rect: QRect, shared: Viewport, scale: FrequencyScale, warped: bool, ratio: float,
+        share: float,
+    ) -> None:  # fmt: skip
+        """Show in `rect` the music around `shared`, which takes up `share` of the width."""
+        self.shared, self.warped = shared, warped and bool(self.take.alignment)
+        length_s, room_s = self.view.duration_s, shared.span_s / share
+        if self.warped:
+            start_s, end_s = self.take.from_reference([shared.start_s, shared.end_s]).tolist()
+            lack_s = max(0.0, LEAST_SHARE * shared.span_s - (end_s - start_s)) / 2
+            start_s, end_s = start_s - lack_s, end_s + lack_s
+        else:  # one scale for all, so that a shorter take looks shorter
+            span_s = min(shared.span_s if self.is_reference else room_s, length_s)
+            across = 0.5 if shared.span_s >= shared.duration_s else _anchor(shared)
+            start_s = float(self.take.from_reference(shared.time_s(across))) - across * span_s
+            end_s = start_s + span_s
+            rect = QRect(
+                rect.topLeft(), QSize(max(1, round(rect.width() * span_s / room_s)), rect.height())
+            )
         whole = Viewport(length_s, self.view.rate, 0.0, length_s, scale)
-        self.view = whole.with_times(start_s - lack_s, end_s + lack_s)
+        self.rect, self.view = rect, whole.with_times(start_s, end_s)
         self._pixels = rect.size() * ratio
         self.picture.look_at(self.view, self._pixels, ratio, 0)
         self._image = None
@@ -97,3 +107,9 @@ class TakeLane(QObject):
     def _outdate(self) -> None:
         self._image = None
         self.changed.emit()
+
+
+def _anchor(view: Viewport) -> float:
+    """Where across the view the takes meet: its middle, but its edge at either end of the piece."""
+    before, after = (min(s, view.span_s) for s in (view.start_s, view.duration_s - view.end_s))
+    return before / max(before + after, 1e-9)

@@ -17,7 +17,11 @@ from PySide6.QtWidgets import (
 from dsp.compare.charts import Pair
 from gui import theme
 from gui.models.compare.aligned_takes import AlignedTakes
+from gui.models.compare.bars import Bars
 from gui.models.onsets import onsets_model
+from gui.views.compare.bar_ruler import BarRuler
+from gui.views.compare.bars_page import BarsPage
+from gui.views.compare.beat_editing import BeatEditing
 from gui.views.compare.exports import Exports
 from gui.views.compare.gestures import Gestures
 from gui.views.compare.inspector import Inspector
@@ -30,12 +34,11 @@ from gui.views.shell.exporting import save_chart
 from gui.views.shell.harmonics import PictureSwitch
 from gui.views.shell.onsets import onset_actions
 from gui.views.shell.workspace import Export, Menus, Shell, Workspace
-from gui.widgets.axes import AXIS_WIDTH, TimeRuler, clock, under_ruler
-from gui.widgets.layouts import row
+from gui.widgets.axes import AXIS_WIDTH, TimeRuler, clock
+from gui.widgets.layouts import column, row
 from gui.widgets.segmented import SegmentedSwitch
 
 OWN_TIME, REFERENCE_TIME = "Own time", "Reference time"
-INSPECTOR_PX = 190
 EMPTY = (
     "Nothing to compare yet.\n\n"
     "Add another take of the piece with + beside Tracks, or drop its file here.\n"
@@ -54,13 +57,16 @@ class CompareWorkspace(Workspace):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self.aligned = aligned = AlignedTakes(shell.session, self)
-        self.stack = Stack(aligned, onsets_model(shell.session))
+        self.bars = Bars(shell.session, aligned)
+        self.stack = Stack(aligned, onsets_model(shell.session), self.bars)
         aligned.changed.connect(self.stack.show_takes)  # first, as the rest draws on its lanes
         self.ruler, self.inspector = TimeRuler(), Inspector()
         self.gestures = Gestures(self.stack, shell)
         self.listening = Listening(shell, aligned)
         self.outputs = Exports(shell, aligned, self, self.picture)
-        self.side_panel = self.panel = Panel(shell.session, aligned)
+        self.beats = BeatEditing(shell, aligned, self.bars, self)
+        self.bar_ruler, self.bars_page = BarRuler(aligned, self.beats), BarsPage(self.beats)
+        self.side_panel = self.panel = Panel(shell.session, aligned, {"Bars": self.bars_page})
         self.kinds, self.times = (
             PictureSwitch(SOURCES, self.stack.set_kind),
             SegmentedSwitch("Time"),
@@ -68,12 +74,17 @@ class CompareWorkspace(Workspace):
         self.empty, self.read_out = plain_label("", "muted"), plain_label("", "muted")
         self._flip = Action(self, "Own &time or reference time", self._flip_time, ["T"])
         self._inspected: object = None
+        self._heights: dict[str, int] = {}  # of the inspector, by pane, where the user set them
         self._fill_tool_bar()
         self._lay_out()
 
         aligned.changed.connect(self._show_takes)
         aligned.focus_changed.connect(self._show_takes)
         aligned.focus_changed.connect(self._scroll_to_heard)
+        self.bars.changed.connect(self._show_takes)
+        self.stack.placed.connect(self._end_with_the_reference)
+        self.inspector.pane_changed.connect(self._make_room)
+        self._desk.splitterMoved.connect(self._note_height)
         self.gestures.pointer_moved.connect(self._show_pointer)
         self.inspector.save_requested.connect(partial(save_chart, shell))
         self.panel.pin_chosen.connect(lambda time_s: shell.navigator.go_to(time_s, time_s))
@@ -89,11 +100,14 @@ class CompareWorkspace(Workspace):
             "&File": [None, *self.outputs.menu],
             "&Edit": [self.panel.remove, self.panel.clear],
             "&Takes": list(self.listening.keys),
+            "&Bars": self.beats.menu,
             "&View": [self._flip, self.kinds.flip, None, *onset_actions(self.shell)],
         }
 
     def let_go(self) -> bool:
-        return self.gestures.let_go()
+        picked = self.bars.selected is not None
+        self.bars.select(None)
+        return self.gestures.let_go() or picked
 
     def exports(self) -> list[Export]:
         return self.outputs.sounds()
@@ -103,7 +117,7 @@ class CompareWorkspace(Workspace):
 
     def picture(self) -> QImage:
         """The ruler, the takes (also those scrolled out of sight) and the inspector."""
-        top, ratio = self.ruler.height(), self.devicePixelRatioF()
+        top, ratio = self._scroller.y(), self.devicePixelRatioF()
         under = top + self.stack.height() + 6
         size = self.inspector.size()
         size.setHeight(under + size.height())
@@ -111,7 +125,7 @@ class CompareWorkspace(Workspace):
         image.setDevicePixelRatio(ratio)
         image.fill(QColor(theme.BACKGROUND))
         with QPainter(image) as painter:
-            painter.drawPixmap(QPoint(AXIS_WIDTH, 0), self.ruler.grab())
+            painter.drawPixmap(0, 0, self._rulers.grab())
             painter.drawPixmap(QPoint(0, under), self.inspector.grab())
             painter.translate(0, top)
             painter.setFont(self.stack.font())
@@ -128,7 +142,7 @@ class CompareWorkspace(Workspace):
         more.setToolTip("The path, the picture, a stretched take, or labels on another take")
         more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         menu = QMenu(more)
-        fill_menu(menu, self.outputs.menu)
+        fill_menu(menu, [*self.outputs.menu, None, *self.beats.exports])
         more.setMenu(menu)
         row(self.kinds, self.times, more, None, spacing=12, on=self.tool_bar)
 
@@ -141,23 +155,15 @@ class CompareWorkspace(Workspace):
         scroller.setFrameShape(QFrame.Shape.NoFrame)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(self.stack)
-        upper = QWidget()
-        column, bar = under_ruler(self.ruler, scroller), scroller.verticalScrollBar()
-        bar.rangeChanged.connect(
-            lambda _, most: self.inspector.setContentsMargins(
-                0, 0, bar.sizeHint().width() * (most > 0), 0
-            )
-        )
-        column.addWidget(self.read_out)
-        column.addLayout(self.dock)
-        upper.setLayout(column)
+        upper, self._rulers = QWidget(), QWidget()
+        column(self.ruler, self.bar_ruler, spacing=0, on=self._rulers)
+        column(self._rulers, scroller, self.read_out, self.dock, tall=scroller, spacing=0, on=upper)
         self._desk = QSplitter(Qt.Orientation.Vertical)
         self._desk.addWidget(upper)
         self._desk.addWidget(self.inspector)
         self._desk.setCollapsible(0, False)
         self._desk.setStretchFactor(0, 1)
         self._desk.setStretchFactor(1, 0)
-        self._desk.setSizes([2 * INSPECTOR_PX, INSPECTOR_PX])
         row(self._desk, self.empty, on=self)
         self.setFocusProxy(self.stack)
 
@@ -172,20 +178,38 @@ class CompareWorkspace(Workspace):
         self.empty.setText(UNREPAIRED if self.shell.session.tracks[1:] else EMPTY)
         for switch in (self.kinds, self.times):
             switch.setVisible(bool(takes))
-        self.ruler.set_timeline(self.stack.timeline)
+        for ruler in (self.ruler, self.bar_ruler):
+            ruler.set_timeline(self.stack.timeline)
         if not takes:
             self._inspected = None
             self.inspector.set_pair(None, None)
             return
         self.times.setVisible(not self.aligned.before_and_after)
         take = self.aligned.inspected
-        path = None if self.aligned.before_and_after else take.alignment
-        if (shown := (takes[0].audio, take.audio, path, take.pins)) != self._inspected:
+        everyone = self.aligned.entrants(), self.bars.beats
+        path = take.alignment
+        pair = Pair(takes[0].audio, take.audio, path, *everyone) if path else None
+        if (shown := (pair, self.stack.timeline, take.pins)) != self._inspected:
             self._inspected = shown
-            pair = Pair(takes[0].audio, take.audio, take.alignment) if take.alignment else None
             self.inspector.set_pair(pair, self.stack.timeline, take.pins)
         self._show_pointer()
         self._show_playhead(self.shell.player.position_s)
+
+    def _end_with_the_reference(self) -> None:
+        """Rulers and charts are on its time. A longer take and the scroll bar lie beyond."""
+        spare_px = max(0, self._scroller.width() - self.stack.lanes[0].rect.right() - 1)
+        spare_px = min(spare_px, self._scroller.width() // 2 + 20)
+        self._rulers.setContentsMargins(AXIS_WIDTH, 0, spare_px, 0)
+        self.inspector.keep_clear(spare_px)
+
+    def _make_room(self) -> None:
+        pane = self.inspector.pane
+        height = self._heights.get(pane.title, pane.height_px)
+        self._desk.setSizes([max(self.height() - height, height // 2), height])
+
+    def _note_height(self) -> None:
+        if self.inspector.panes:
+            self._heights[self.inspector.pane.title] = self._desk.sizes()[1]
 
     def _scroll_to_heard(self) -> None:
         for lane in self.stack.lanes:
@@ -200,6 +224,9 @@ class CompareWorkspace(Workspace):
         for take in self.aligned.takes:
             time_s = self.stack.matching(self.stack.pointer, take)
             parts.append(f"Take {take.number}: {'–' if time_s is None else clock(time_s, 2)}")
+        reference_s = self.stack.matching(self.stack.pointer, self.aligned.takes[0])
+        if (beats := self.bars.beats) and reference_s is not None:
+            parts.append(f"Bar {beats.name(beats.index_at(reference_s))}")
         self.read_out.setText("     ".join(parts))
 
     def _show_playhead(self, position_s: float) -> None:

@@ -2,9 +2,12 @@
 
 from gui.views.compare.panes.difference import DifferencePane
 from gui.views.compare.panes.loudness import LoudnessPane
+from gui.views.compare.panes.notes import NotesPane
 from gui.views.compare.panes.pane import Pane
 from gui.views.compare.panes.path import PathPane
 from gui.views.compare.panes.similarity import SimilarityPane
 from gui.views.compare.panes.tempo import TempoPane
 
-PANES: tuple[type[Pane], ...] = (PathPane, TempoPane, LoudnessPane, DifferencePane, SimilarityPane)
+PANES: tuple[type[Pane], ...] = (
+    TempoPane, LoudnessPane, NotesPane, DifferencePane, PathPane, SimilarityPane,
+)  # fmt: skip

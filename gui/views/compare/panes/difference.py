@@ -23,7 +23,8 @@ NO_MATCH_COLOUR = theme.LINE
 
 
 class DifferencePane(Pane):
-    title = "Difference"
+    title = "Spectra"
+    height_px = 320
     tip = (
         "Which pitches are louder or softer in the take (the difference spectrogram).\n"
         "Between two performances, overall level and transposition are taken out."

@@ -1,39 +1,44 @@
-"""The level of the reference, and of the take at the same music."""
+"""The level of every take, at the same music."""
 
 import math
 
 import numpy as np
 
+from dsp.audio.spans import clock
 from dsp.compare.charts import Pair, loudness_side_by_side
-from gui import theme
-from gui.views.compare.panes.difference import louder_or_softer
-from gui.views.compare.panes.pane import NO_MATCH, ChartPane, Measure
-from gui.widgets.axes import clock, decibel_ticks
+from dsp.compare.performances import Performance, measure_performances
+from dsp.progress import Progress
+from gui.views.compare.panes.pane import Measure
+from gui.views.compare.panes.takes import TakesPane
+from gui.widgets.axes import decibel_ticks
 
 RANGE_DB = 40
 
+Result = tuple[np.ndarray, list[Performance]]
 
-class LoudnessPane(ChartPane):
+
+class LoudnessPane(TakesPane):
     title = "Loudness"
-    tip = "How loud each is at the same moment of the music"
-    legend = ((theme.MUTED,), "Reference  ", (theme.ACCENT,), "Take, at the same moment")
+    tip = "How loud each take is at the same moment of the music"
 
     def __init__(self) -> None:
         super().__init__()
-        self._lines = self.curve(theme.MUTED), self.curve(theme.ACCENT)
         self.chart.upward.ticks = decibel_ticks
 
     def measurer(self) -> Measure:
-        return loudness_side_by_side
+        def measure(pair: Pair, progress: Progress) -> Result:
+            rows = loudness_side_by_side(pair, progress)
+            return rows, measure_performances(pair.everyone, pair.beats)
 
-    def plot(self, pair: Pair, result: np.ndarray) -> None:
-        self._rows = result
-        for line, levels in zip(self._lines, result[1:], strict=True):
-            line.setData(result[0], levels)
-        self.chart.table = dict(
-            zip(("reference_s", "reference_db", "take_db"), result, strict=True)
-        )
-        known = [row for row in result[1:] if np.isfinite(row).any()]
+        return measure
+
+    def plot(self, pair: Pair, result: Result) -> None:
+        rows, self.performances = result
+        self._times, self._levels = rows[0], dict(zip(pair.everyone, rows[1:], strict=True))
+        self.draw(self._times, self._levels)
+        columns = {f"{entrant.key}_db": levels for entrant, levels in self._levels.items()}
+        self.chart.table = {"reference_s": self._times, **columns}
+        known = [row for row in rows[1:] if np.isfinite(row).any()]
         high = max(map(np.nanmax, known)) + 3
         low = min(max(np.nanpercentile(row, 3), np.nanmax(row) - RANGE_DB) for row in known) - 3
         self._range = min(low, high - 20), high
@@ -42,7 +47,6 @@ class LoudnessPane(ChartPane):
         return self._range
 
     def read_out(self, pair: Pair, time_s: float) -> str:
-        ours, theirs = (float(np.interp(time_s, self._rows[0], row)) for row in self._rows[1:])
-        if math.isnan(theirs):
-            return NO_MATCH
-        return f"{clock(time_s, 1)}  ·  {louder_or_softer(theirs - ours)}"
+        levels = {e.number: np.interp(time_s, self._times, row) for e, row in self._levels.items()}
+        words = (f"{n}: {db:.1f} dB" for n, db in levels.items() if not math.isnan(db))
+        return "  ·  ".join([clock(time_s, 1), *words]).replace("-", "−")

@@ -10,6 +10,7 @@ from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QR
 from PySide6.QtWidgets import QWidget
 
 from dsp.compare.charts import Likeness, Pair
+from dsp.compare.performances import Performance
 from dsp.progress import Progress
 from gui import theme
 from gui.timeline import Timeline
@@ -30,6 +31,8 @@ class Pane(QWidget):
 
     title = tip = ""
     legend: Sequence[Entry] = ()
+    height_px = 220  # of the whole inspector, until the user drags its edge
+    performances: Sequence[Performance] = ()  # for the table beneath
     controls: QWidget | None = None  # shown beside the tabs
     pointed = Signal(str)  # the read-out under the pointer
     outdated = Signal()  # a control has changed what is to be measured
@@ -38,6 +41,10 @@ class Pane(QWidget):
     def measurer(self) -> Measure:
         """A `dsp` function, which is run in a worker."""
         raise NotImplementedError
+
+    def depends_on(self, pair: Pair) -> object:
+        """It is measured again when this changes."""
+        return pair.reference, pair.take, pair.alignment
 
     def show_result(self, pair: Pair, result: Any) -> None:
         raise NotImplementedError
@@ -92,7 +99,7 @@ class ChartPane(Pane):
         self.glass.set_timeline(timeline)
 
     def clear(self) -> None:
-        self.pair, self.chart.zoomed = None, False
+        self.pair, self.chart.zoomed, self.performances = None, False, ()
 
     def fit(self) -> None:
         if self.pair:
@@ -115,6 +122,7 @@ class MatrixPane(ChartPane):
     """A `Likeness`, with a second time line running upwards."""
 
     likeness: Likeness
+    height_px = 340
 
     def __init__(self) -> None:
         super().__init__()

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 import soundfile
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTabBar
@@ -13,54 +13,17 @@ from PySide6.QtWidgets import QTabBar
 from dsp.audio.labels.files import read_labels
 from dsp.audio.listening.mixer import Mixer
 from dsp.audio.missing import MissingRecording
-
-RATE, SLOWER = 16000, 1.25
-LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
-
-
-def tune(note_s):
-    times = np.arange(round(note_s * RATE)) / RATE
-    shape = np.exp(-3 * times) * np.minimum(1, 200 * times) * np.minimum(1, 100 * times[::-1])
-    pitches = 220 * 2 ** (np.random.default_rng(1).integers(0, 24, 40) / 12)
-    notes = [sum(np.sin(2 * np.pi * hz * k * times) / k for k in (1, 2, 3)) for hz in pitches]
-    return 0.2 * np.concatenate([note * shape for note in notes])
-
-
-def show(user, index=1):
-    user.window.findChild(QTabBar).setCurrentIndex(index)
-    user.qtbot.wait(1)
-    return user.window.workspace
-
-
-def settle(user):
-    user.qtbot.waitUntil(lambda: not user.window.workspace.aligned.aligning, timeout=120_000)
-
-
-def point(compare, index, own_s):
-    lane = compare.stack.lanes[index]
-    return QPoint(round(float(lane.x_of(own_s))), lane.rect.center().y())
-
-
-def drag(compare, start, end):
-    QTest.mousePress(compare.stack, LEFT, pos=start)
-    QTest.mouseMove(compare.stack, end)
-    compare.stack.repaint()
-    QTest.mouseRelease(compare.stack, LEFT, pos=end)
-
-
-@pytest.fixture
-def takes(newcomer, tmp_path):
-    soundfile.write(tmp_path / "a.wav", tune(0.4), RATE)
-    soundfile.write(tmp_path / "b.wav", tune(0.4 * SLOWER) / 2, RATE)
-    newcomer.open(tmp_path / "a.wav", tmp_path / "b.wav")
-    return newcomer
-
-
-@pytest.fixture
-def compare(takes):
-    workspace = show(takes)
-    settle(takes)
-    return workspace
+from tests.gui.views.compare.material import (
+    LEFT,
+    RATE,
+    RIGHT,
+    SLOWER,
+    drag,
+    point,
+    settle,
+    show,
+    tune,
+)
 
 
 def test_aligning_waits_for_the_workspace_and_can_be_cancelled(takes):
@@ -133,7 +96,7 @@ def test_zoom_is_linked_and_reference_time_lines_the_takes_up(takes, compare, ki
     compare.kinds.buttons[kind].click()
     takes.press("+")
     first, second = compare.stack.lanes
-    assert second.view.span_s == pytest.approx(first.view.span_s * SLOWER, rel=0.02)
+    assert second.view.time_s(0.5) == pytest.approx(first.view.time_s(0.5) * SLOWER, abs=0.7)
     assert first.view.span_s == pytest.approx(10.0)
     takes.press("T")
     takes.qtbot.waitUntil(lambda: first.picture.complete and second.picture.complete)
@@ -209,7 +172,7 @@ def test_harmonics_and_the_spectrum_of_the_take_under_the_cursor(qtbot, takes, c
     assert takes.window.analyser.caption.text().startswith(("0:01.4", "0:01.5"))
 
 
-def test_the_inspector_ends_where_the_takes_do_beside_a_scroll_bar(takes, tmp_path):
+def test_the_inspector_ends_where_the_reference_does_beside_a_scroll_bar(takes, tmp_path):
     more = [tmp_path / f"{name}.wav" for name in "cdef"]
     for path in more:
         soundfile.write(path, tune(0.1), RATE)
@@ -217,7 +180,8 @@ def test_the_inspector_ends_where_the_takes_do_beside_a_scroll_bar(takes, tmp_pa
     compare = show(takes)
     settle(takes)
     takes.qtbot.waitUntil(lambda: compare.stack.width() < compare.width())
-    takes.qtbot.waitUntil(lambda: compare.inspector.pane.width() == compare.stack.width())
+    reference = compare.stack.lanes[0]
+    takes.qtbot.waitUntil(lambda: compare.inspector.pane.width() == reference.rect.right() + 1)
     assert compare.inspector.ruler.width() == compare.ruler.width()
 
 
@@ -227,3 +191,45 @@ def test_a_missing_track_is_not_exported_as_silence(compare, monkeypatch):
     monkeypatch.setattr(track, "audio", MissingRecording(track.path, None, 20))
     assert not compare.exports()
     assert "b.wav is missing" in compare.why_no_export()
+
+
+def test_own_time_has_one_scale_so_the_shorter_take_looks_shorter(takes, compare):
+    for _ in range(3):
+        first, second = compare.stack.lanes
+        scales = [lane.rect.width() / lane.view.span_s for lane in (first, second)]
+        assert scales[0] == pytest.approx(scales[1], rel=0.005)
+        takes.qtbot.waitUntil(lambda lane=first: compare.ruler.width() == lane.rect.width())
+        takes.press("+")
+    takes.press("0")
+    assert second.rect.width() == pytest.approx(SLOWER * first.rect.width(), abs=2)
+
+
+def test_a_take_is_left_out_and_the_others_keep_their_numbers(takes, tmp_path):
+    soundfile.write(tmp_path / "c.wav", tune(0.3), RATE)
+    takes.open(tmp_path / "c.wav")
+    compare = show(takes)
+    menu = compare.panel.included.choices
+    menu.aboutToShow.emit()
+    assert [action.isEnabled() for action in menu.actions()] == [False, True, True]
+    menu.actions()[1].trigger()
+    settle(takes)
+    takes.press("1")
+    takes.press("3")
+    assert [take.number for take in compare.aligned.takes] == [1, 3]
+    assert takes.shell.player.selected == "3  c"
+    takes.session.save(project := tmp_path / "p.stillroom")
+    takes.press("Ctrl+Z")
+    assert len(compare.stack.lanes) == 3
+    takes.open(project)
+    assert len(compare.stack.lanes) == 2
+
+
+def test_a_loop_keeps_to_its_passage_in_whichever_take_is_heard(takes, compare):
+    player = takes.shell.player
+    drag(compare, point(compare, 1, 5.0), point(compare, 1, 10.0))
+    takes.press("2")
+    takes.press("L")
+    second = player.loop
+    takes.press("1")
+    assert second == pytest.approx((5, 10), abs=0.1)
+    assert player.loop == pytest.approx((4, 8), abs=0.1)

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -20,7 +22,7 @@ SOUND = np.random.default_rng(0).normal(0, 0.1, 10 * RATE)
 def pane(qtbot):
     pane = Inspector()
     qtbot.addWidget(pane)
-    pane.resize(AXIS_WIDTH + 800, 170)
+    pane.resize(AXIS_WIDTH + 800, 250)
     pane.show()
     path = Alignment(np.array([0, 8, 10.0]), np.array([0, 4, 4.0]), np.array([1, 1, 0], bool))
     show(pane, ArrayAudio(SOUND, RATE), ArrayAudio(SOUND[: 4 * RATE] / 2, RATE), path, [(4, 2)])
@@ -43,30 +45,32 @@ def turn_wheel(target, at):
     QApplication.sendEvent(target, wheel)
 
 
-def open_tab(qtbot, pane, index):
+def open_tab(qtbot, pane, title):
+    index = [each.title for each in pane.panes].index(title)
     qtbot.mouseClick(pane.tabs, Qt.MouseButton.LeftButton, pos=pane.tabs.tabRect(index).center())
     qtbot.waitUntil(lambda: pane.ready, timeout=60000)
 
 
 def test_the_charts_speak_plainly(qtbot, pane):
-    open_tab(qtbot, pane, 0)
+    open_tab(qtbot, pane, "Path")
     assert read_out(pane, 6) == "0:06.00 in the reference is 0:03.00 in the take"
     picture = pane.pane.grab().toImage()
     pin = pane.pane.chart.box.mapViewToScene(QPointF(4, 2)) * picture.devicePixelRatio()
     assert picture.pixelColor(pin.toPoint()).name() == theme.WARNING
-    open_tab(qtbot, pane, 1)
+    open_tab(qtbot, pane, "Tempo")
     assert "100% faster" in read_out(pane, 4)
     assert "does not play" in read_out(pane, 9)
-    open_tab(qtbot, pane, 2)
-    assert "softer" in read_out(pane, 4)
+    open_tab(qtbot, pane, "Loudness")
+    ours, theirs = (float(db) for db in re.findall(r"−([\d.]+) dB", read_out(pane, 4)))
+    assert theirs - ours == pytest.approx(6, abs=0.5)
 
 
-@pytest.mark.parametrize("index", [1, 3])
-def test_a_click_seeks_and_the_wheel_zooms_about_the_pointer(qtbot, pane, index):
-    open_tab(qtbot, pane, index)
+@pytest.mark.parametrize("title", ["Tempo", "Spectra"])
+def test_a_click_seeks_and_the_wheel_zooms_about_the_pointer(qtbot, pane, title):
+    open_tab(qtbot, pane, title)
     timeline = pane.ruler.timeline
     timeline.show_times(2, 6)
-    target = pane.pane.glass if index == 1 else pane.pane.view.canvas
+    target = pane.pane.glass if title == "Tempo" else pane.pane.view.canvas
     qtbot.wait(20)
     at = target.mapFrom(pane, QPoint(AXIS_WIDTH + 200, 100))
     with qtbot.waitSignal(timeline.seek_requested) as seek:
@@ -77,7 +81,7 @@ def test_a_click_seeks_and_the_wheel_zooms_about_the_pointer(qtbot, pane, index)
 
 
 def test_an_axis_zooms_by_itself_until_it_is_reset(qtbot, pane):
-    open_tab(qtbot, pane, 2)
+    open_tab(qtbot, pane, "Loudness")
     chart = pane.pane.chart
     fitted = np.ptp(chart.box.viewRange()[1])
     turn_wheel(chart.viewport(), QPoint(40, 50))
@@ -88,7 +92,7 @@ def test_an_axis_zooms_by_itself_until_it_is_reset(qtbot, pane):
 
 
 def test_the_difference_follows_a_new_take_and_clears(qtbot, pane):
-    open_tab(qtbot, pane, 3)
+    open_tab(qtbot, pane, "Spectra")
     repaired = SOUND.copy()
     repaired[4 * RATE : 5 * RATE] /= 10
     show(pane, ArrayAudio(SOUND, RATE), ArrayAudio(repaired, RATE), Alignment.identity(10))
@@ -112,7 +116,7 @@ def test_similarity_finds_a_note_in_the_other_take_and_its_repeat(qtbot, pane):
 
     reference, take = tune(300, 500, 700, 300, 900), tune(700, 900, 300, 500, 700)
     show(pane, reference, take, Alignment.identity(10))
-    open_tab(qtbot, pane, 4)
+    open_tab(qtbot, pane, "Similarity")
     assert 4 <= likest_s(1) <= 6
     pane.pane.sides.setCurrentText("Reference only")
     assert 6 <= likest_s(1) <= 8
