@@ -60,7 +60,9 @@ def _accents(features: Features, frames: np.ndarray) -> np.ndarray:
 
 def _track(accents: np.ndarray, progress: Progress) -> np.ndarray:
     progress(0.0)
-    import librosa.beat  # takes seconds to load, and many more while numba compiles it
+    # These take seconds to load, and many more while numba compiles them.
+    from librosa.beat import beat_track
+    from librosa.feature import tempo
 
     grid = {"sr": FRAME_RATE, "hop_length": 1}
     tempi: list[float] = []
@@ -68,9 +70,9 @@ def _track(accents: np.ndarray, progress: Progress) -> np.ndarray:
     for stretch in stretches:
         progress(len(tempi) / len(stretches))
         prior = {"start_bpm": tempi[-1], "std_bpm": 0.4} if tempi else {"start_bpm": USUAL_BPM}
-        found = librosa.feature.tempo(onset_envelope=stretch, **prior, **grid)[0]
+        found = tempo(onset_envelope=stretch, **prior, **grid)[0]
         tempi.append(float(np.clip(found, 30, 240)) if stretch.any() else prior["start_bpm"])
     bpm = np.repeat(tempi, [len(stretch) for stretch in stretches])
-    return librosa.beat.beat_track(
+    return beat_track(
         onset_envelope=accents, bpm=bpm, tightness=TIGHTNESS, trim=False, **grid
     )[1]

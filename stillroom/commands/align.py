@@ -13,13 +13,14 @@ from dsp.compare.alignment import Alignment, write_path
 from dsp.compare.beat_tracking import guess_beats
 from dsp.compare.beats import PER_BAR, Beats, read_beats
 from dsp.compare.carry import carry_labels
+from dsp.compare.comp import CROSSFADE, Use, make_comp
 from dsp.compare.performances import Entrant, measure_performances, write_beats, write_summary
 from dsp.compare.stretch import stretch_onto
 from dsp.errors import StillroomError
 from dsp.file_kinds import ALIGNMENT, BEATS, LABELS, RECORDING, SUMMARY
 from stillroom.console import progress_line, say
 from stillroom.flags import add_flags, check_output
-from stillroom.steps import open_recording, write_audio
+from stillroom.steps import open_recording, warn, write_audio
 
 HELP = "line up two recordings of the same music and write the path as CSV"
 NOTABLE_SEMITONES, NOTABLE_S = 0.1, 0.5
@@ -60,7 +61,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     bars.add_argument(
         "--beats-per-bar", metavar="N", help="without it, as the labels count them, or a guess"
     )
-    parser.set_defaults(method=METHOD.default)
+    comping = parser.add_argument_group("comping")
+    comping.add_argument(
+        "--comp", type=Path, metavar="OUT", help="write A with some passages played by B"
+    )
+    comping.add_argument(
+        "--use", nargs=2, type=float, action="append", default=[], metavar=("FROM", "TO"),
+        help="such a passage, in seconds of A (may be repeated)",
+    )  # fmt: skip
+    comping.add_argument(
+        "--edits-out", type=Path, metavar="OUT.txt", help="the comp's edit list, as labels"
+    )
+    comping.add_argument("--keep-levels", action="store_true", help="do not match B's level to A's")
+    add_flags(comping, [CROSSFADE])
+    parser.set_defaults(method=METHOD.default, crossfade_ms=CROSSFADE.default)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -70,6 +84,8 @@ def run(options: argparse.Namespace) -> None:
     with open_recording(options.a) as a, open_recording(options.b) as b:
         if options.stretched:
             check_export(b, options.stretched)
+        if options.comp:
+            check_export(a, options.comp)
         beats = _beats(a, options) if options.beats_out or options.summary_out else None
         with progress_line("Aligning") as progress:
             alignment = align(a, b, method=method, pins=options.pin, progress=progress)
@@ -78,13 +94,12 @@ def run(options: argparse.Namespace) -> None:
         say(f"Wrote the path: {options.output}")
         if options.labels:
             _carry(labels, alignment, options.labels_out)
+        same = Alignment.identity(duration_s(a))
+        takes = Entrant(1, a.path.name, a, same, "a"), Entrant(2, b.path.name, b, alignment, "b")
         if beats is not None:
-            same = Alignment.identity(duration_s(a))
-            takes = (
-                Entrant(1, a.path.name, a, same, "a"),
-                Entrant(2, b.path.name, b, alignment, "b"),
-            )
             _measure(takes, beats, options)
+        if options.comp:
+            _comp(takes, options)
         if options.stretched:
             with progress_line("Stretching") as progress:
                 stretched = stretch_onto(b, alignment, a, progress=progress)
@@ -97,7 +112,12 @@ def _check_outputs(options: argparse.Namespace) -> None:
         raise StillroomError("--labels and --labels-out go together: give both.")
     if (options.beats or options.beats_per_bar) and not (options.beats_out or options.summary_out):
         raise StillroomError("--beats and --beats-per-bar need --beats-out or --summary-out.")
+    CROSSFADE.check(options.crossfade_ms)
+    if bool(options.comp) != bool(options.use) or (options.edits_out and not options.comp):
+        raise StillroomError("A comp needs both --comp and --use.")
     named = (
+        (options.comp, RECORDING),
+        (options.edits_out, LABELS),
         (options.beats_out, BEATS),
         (options.summary_out, SUMMARY),
         (options.output, ALIGNMENT),
@@ -135,6 +155,23 @@ def _measure(takes: Sequence[Entrant], beats: Beats, options: argparse.Namespace
     if options.summary_out:
         write_summary(options.summary_out, performances)
         say(f"Wrote the summary: {options.summary_out}")
+
+
+def _comp(takes: Sequence[Entrant], options: argparse.Namespace) -> None:
+    with progress_line("Joining") as progress:
+        comp = make_comp(
+            takes,
+            [Use(start_s, end_s, 1) for start_s, end_s in options.use],
+            crossfade_ms=options.crossfade_ms,
+            match_level=not options.keep_levels,
+            progress=progress,
+        )
+    warn(comp.warnings)
+    write_audio(comp, options.comp)
+    say(f"Wrote the comp: {options.comp}")
+    if options.edits_out:
+        write_labels(options.edits_out, comp.edit_list())
+        say(f"Wrote its edit list: {options.edits_out}")
 
 
 def _carry(labels: list[Label], alignment: Alignment, path: Path) -> None:

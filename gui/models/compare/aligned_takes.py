@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from dsp.audio.source import Audio
 from dsp.compare.alignment import Alignment
+from dsp.compare.comp import Comp
 from dsp.compare.performances import Entrant
 from dsp.progress import Progress, part
 from gui.models.alignment_settings import Pin
@@ -55,6 +56,7 @@ class AlignedTakes(QObject):
 
     changed = Signal()
     focus_changed = Signal()  # `heard` or `inspected`
+    comp_changed = Signal()
     progressed = Signal(float)
 
     def __init__(self, session: Session, parent: QObject) -> None:
@@ -66,6 +68,8 @@ class AlignedTakes(QObject):
         self.stopped = False  # by the user
         self._wants_repair = False
         self._after = True
+        self.comp: Take | None = None  # heard like a take, but without a lane
+        self._hears_comp = False
         self._inspected: Track | None = None
         self._outcomes: dict[tuple[Track, Track], _Outcome] = {}
         self._watched: WeakSet[Track] = WeakSet()
@@ -83,6 +87,8 @@ class AlignedTakes(QObject):
     def heard(self) -> Take:
         if self.before_and_after:
             return self.takes[self._after]
+        if self.comp and self._hears_comp:
+            return self.comp
         return next((t for t in self.takes if t.track is self._session.current), self.takes[0])
 
     @property
@@ -100,8 +106,19 @@ class AlignedTakes(QObject):
         if self.before_and_after:
             self._after = take is self.takes[1]
             self.focus_changed.emit()
+            return
+        self._hears_comp = take is self.comp
+        if self._hears_comp or take.track is self._session.current:
+            self.focus_changed.emit()
         else:
             self._session.set_current(take.track)
+
+    def offer_comp(self, comp: Comp | None) -> None:
+        if comp or self.comp:
+            self.comp = Take(self.takes[0].track, 0, "Comp", comp, comp.alignment) if comp else None
+            self._hears_comp &= bool(comp)
+            self.comp_changed.emit()
+            self.focus_changed.emit()
 
     def inspect(self, take: Take) -> None:
         self._inspected = take.track
@@ -125,6 +142,7 @@ class AlignedTakes(QObject):
         self._update()
 
     def _follow_current(self) -> None:
+        self._hears_comp = False
         if self.before_and_after or not self._session.current:
             self._update()
         elif self.takes:

@@ -75,6 +75,8 @@ class BeatEditing(QObject):
 
     def snapped(self, take: Take, own_s: float, reach_s: float) -> float:
         """The moment of the reference for one of `take`, moved onto a note if one is near."""
+        if take is self._aligned.comp:
+            take, own_s = self._aligned.takes[0], float(take.to_reference(own_s))
         onsets = self._onsets.of(take.track)
         note_s = onsets.nearest(own_s) if onsets else None
         own_s = note_s if note_s is not None and abs(note_s - own_s) <= reach_s else own_s
@@ -188,6 +190,7 @@ class BeatEditing(QObject):
         self.tap.allow(lined_up, waiting if takes else NO_TAKES)
         self.labels.allow(some and lined_up, waiting if some else NO_BEATS)
         whose = f" of take {self._aligned.heard.number}" if takes else ""
+        whose = " of the comp" if takes and self._aligned.heard is self._aligned.comp else whose
         self.labels.setText(f"Export the beats{whose} as labels…")
         self._allow_deleting()
 

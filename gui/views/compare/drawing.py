@@ -7,6 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from dsp.compare.beats import Beats
+from dsp.compare.comp import Comp
 from gui import theme
 from gui.viewport import Viewport
 from gui.views.compare.colours import take_colour
@@ -119,6 +120,18 @@ def draw_repairs(painter: QPainter, lane: TakeLane) -> None:
             left, right = lane.x_of(region.bounds[:2]).tolist()
             bar = QRectF(left, lane.rect.bottom() - 3, max(right - left, 3), 4)
             painter.fillRect(bar, QColor(theme.ACCENT))
+
+
+def draw_comp(painter: QPainter, lane: TakeLane, comp: Comp) -> None:
+    """A frame around each passage that this take gives to the comp."""
+    painter.setPen(QPen(QColor(take_colour(lane.take.number)), 2))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for each in comp.parts:
+        if each.take.number == lane.take.number:
+            left, right = lane.x_of(each.own_s).clip(0, lane.rect.right() + 9).tolist()
+            painter.drawRect(
+                QRectF(left, lane.rect.top() + 1, right - left, lane.rect.height() - 2)
+            )
 
 
 def draw_joins(painter: QPainter, upper: TakeLane, lower: TakeLane, times_s: np.ndarray) -> None:

@@ -27,6 +27,7 @@ class Listening(QObject):
             for n in range(1, 10)
         ]
         aligned.changed.connect(self._offer)
+        aligned.comp_changed.connect(self._offer)
         aligned.focus_changed.connect(self._follow_aligned)
         self._player.selected_changed.connect(self._follow_player)
 
@@ -37,7 +38,10 @@ class Listening(QObject):
     def _offer(self) -> None:
         aligned, player, current = self._aligned, self._player, self._shell.session.current
         takes = sorted(aligned.takes, key=lambda take: take.number)
+        left = self._takes.get(player.selected)
         self._takes = {_label(take, len(takes), aligned.before_and_after): take for take in takes}
+        if aligned.comp and takes and not aligned.before_and_after:
+            self._takes[aligned.comp.name] = aligned.comp
         player.time_map = self._time_map if takes else None
         for index, key in enumerate(self.keys):
             key.setVisible(any(take.number == index + 1 for take in takes))
@@ -52,7 +56,12 @@ class Listening(QObject):
                 timeline.move_playhead(float(heard.to_reference(heard.track.timeline.playhead_s)))
         if takes:
             sources = {label: self._sound(take) for label, take in self._takes.items()}
+            moment_s = left.to_reference(player.position_s) if left and not left.number else None
             player.set_sources(sources, self._heard_label())
+            if (
+                moment_s is not None and left is not aligned.heard
+            ):  # the comp has another length now
+                player.seek(float(aligned.heard.from_reference(moment_s)))
         else:
             player.set_sources({"Original": current.audio} if current else {})
         navigator.attach(timeline, self._to_player, self._from_player)

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 
+from dsp.compare.comp import Comp
 from dsp.transforms.picture import FrequencyScale
 from gui import theme
 from gui.models.alignment_settings import Pin
@@ -181,6 +182,8 @@ class Stack(TimeWidget):
                 text = "" if lane.warped else "Not in the reference"
                 if text or right - left < 3:  # on the reference's time, only a seam is left
                     drawing.draw_unmatched(painter, lane, left, right, text or "Left out")
+        if self.aligned.comp and isinstance(comp := self.aligned.comp.audio, Comp):
+            drawing.draw_comp(painter, lane, comp)
         if take.audio is take.track.sound.repaired:
             drawing.draw_repairs(painter, lane)
         if not is_reference and not self.aligned.before_and_after:

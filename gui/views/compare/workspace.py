@@ -18,10 +18,13 @@ from dsp.compare.charts import Pair
 from gui import theme
 from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.compare.bars import Bars
+from gui.models.compare.comping import Comping
 from gui.models.onsets import onsets_model
 from gui.views.compare.bar_ruler import BarRuler
 from gui.views.compare.bars_page import BarsPage
 from gui.views.compare.beat_editing import BeatEditing
+from gui.views.compare.comp_page import CompPage
+from gui.views.compare.comp_strip import CompStrip
 from gui.views.compare.exports import Exports
 from gui.views.compare.gestures import Gestures
 from gui.views.compare.inspector import Inspector
@@ -66,7 +69,11 @@ class CompareWorkspace(Workspace):
         self.outputs = Exports(shell, aligned, self, self.picture)
         self.beats = BeatEditing(shell, aligned, self.bars, self)
         self.bar_ruler, self.bars_page = BarRuler(aligned, self.beats), BarsPage(self.beats)
-        self.side_panel = self.panel = Panel(shell.session, aligned, {"Bars": self.bars_page})
+        self.comping = Comping(shell.session, aligned)
+        self.comp_page = CompPage(shell, aligned, self.comping)
+        self.comp_strip = CompStrip(aligned, self.comping)
+        pages = {"Bars": self.bars_page, "Comp": self.comp_page}
+        self.side_panel = self.panel = Panel(shell.session, aligned, pages)
         self.kinds, self.times = (
             PictureSwitch(SOURCES, self.stack.set_kind),
             SegmentedSwitch("Time"),
@@ -85,6 +92,7 @@ class CompareWorkspace(Workspace):
         self.stack.placed.connect(self._end_with_the_reference)
         self.inspector.pane_changed.connect(self._make_room)
         self._desk.splitterMoved.connect(self._note_height)
+        self.comp_page.use.triggered.connect(lambda: self.panel.show_page("Comp"))
         self.gestures.pointer_moved.connect(self._show_pointer)
         self.inspector.save_requested.connect(partial(save_chart, shell))
         self.panel.pin_chosen.connect(lambda time_s: shell.navigator.go_to(time_s, time_s))
@@ -99,7 +107,7 @@ class CompareWorkspace(Workspace):
         return {
             "&File": [None, *self.outputs.menu],
             "&Edit": [self.panel.remove, self.panel.clear],
-            "&Takes": list(self.listening.keys),
+            "&Takes": [*self.listening.keys, None, *self.comp_page.menu],
             "&Bars": self.beats.menu,
             "&View": [self._flip, self.kinds.flip, None, *onset_actions(self.shell)],
         }
@@ -110,7 +118,7 @@ class CompareWorkspace(Workspace):
         return self.gestures.let_go() or picked
 
     def exports(self) -> list[Export]:
-        return self.outputs.sounds()
+        return [*self.comp_page.sounds(), *self.outputs.sounds()]
 
     def why_no_export(self) -> str:
         return self.outputs.why_not()
@@ -142,7 +150,9 @@ class CompareWorkspace(Workspace):
         more.setToolTip("The path, the picture, a stretched take, or labels on another take")
         more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         menu = QMenu(more)
-        fill_menu(menu, [*self.outputs.menu, None, *self.beats.exports])
+        fill_menu(
+            menu, [*self.outputs.menu, None, *self.beats.exports, None, *self.comp_page.exports]
+        )
         more.setMenu(menu)
         row(self.kinds, self.times, more, None, spacing=12, on=self.tool_bar)
 
@@ -156,7 +166,7 @@ class CompareWorkspace(Workspace):
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(self.stack)
         upper, self._rulers = QWidget(), QWidget()
-        column(self.ruler, self.bar_ruler, spacing=0, on=self._rulers)
+        column(self.ruler, self.bar_ruler, self.comp_strip, spacing=0, on=self._rulers)
         column(self._rulers, scroller, self.read_out, self.dock, tall=scroller, spacing=0, on=upper)
         self._desk = QSplitter(Qt.Orientation.Vertical)
         self._desk.addWidget(upper)
@@ -178,7 +188,7 @@ class CompareWorkspace(Workspace):
         self.empty.setText(UNREPAIRED if self.shell.session.tracks[1:] else EMPTY)
         for switch in (self.kinds, self.times):
             switch.setVisible(bool(takes))
-        for ruler in (self.ruler, self.bar_ruler):
+        for ruler in (self.ruler, self.bar_ruler, self.comp_strip):
             ruler.set_timeline(self.stack.timeline)
         if not takes:
             self._inspected = None
