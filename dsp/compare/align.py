@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.alignment import Alignment
-from dsp.compare.features import FRAME_RATE, Features, features_of, harmony
+from dsp.compare.features import FRAME_RATE, Features, features_of, harmony, with_notes
 from dsp.compare.same_event import Lock, find_lock
 from dsp.errors import StillroomError
 from dsp.parameters import Choice
@@ -26,6 +26,7 @@ METHOD = Choice(
 )
 MOST_FULL_CELLS = 1 << 30
 SLACK_S = 1.0  # less than this left over in both recordings, at an end or a pin, counts as matched
+ENOUGH_MATCHED = 0.5  # of the shorter recording
 LEAST_LOCKED = 0.5  # of the probes, for two recorders of one event
 ASTRAY_S, LONGEST_ASTRAY_S = 0.1, 1.5
 
@@ -107,15 +108,15 @@ def _by_chroma(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> A
 
 
 def _by_default(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> Alignment:
-    one, other = features_of(a, part(progress, 0, 0.35)), features_of(b, part(progress, 0.35, 0.7))
-    lock = find_lock(a, b, one, other, part(progress, 0.7, 0.8))
+    one, other = features_of(a, part(progress, 0, 0.15)), features_of(b, part(progress, 0.15, 0.3))
+    lock = find_lock(a, b, one, other, part(progress, 0.3, 0.35))
     if lock is None:
-        return _by_warping(one, other, corners, part(progress, 0.8, 1))
+        return _by_music(a, b, corners, part(progress, 0.35, 1))
     straight = Alignment.by_clock(lock.clock, *corners[-1])
     possible = lock.is_steady and len(corners) == 2  # a pin overrules the clock
     if possible and lock.locked.all():
         return straight
-    warped = _by_warping(one, other, corners, part(progress, 0.8, 1))
+    warped = _by_music(a, b, corners, part(progress, 0.35, 1))
     if possible and lock.locked.mean() >= LEAST_LOCKED and not _contradicts(warped, lock):
         return straight
     return replace(warped, semitones=0.0)
@@ -128,6 +129,18 @@ def _contradicts(warped: Alignment, lock: Lock) -> bool:
     astray &= warped.is_matched_a(times) & (np.interp(times, lock.times_s, lock.locked) < 0.5)
     stretches = np.flatnonzero(np.diff(astray, prepend=False, append=False)).reshape(-1, 2)
     return bool((np.diff(stretches) * ASTRAY_S > LONGEST_ASTRAY_S).any())
+
+
+def _by_music(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> Alignment:
+    """The onset network is slow, so it is asked only if attacks are soft or match too little."""
+    one, other = features_of(a, progress), features_of(b, progress)
+    if one.is_crisp and other.is_crisp:
+        quick = _by_warping(one, other, corners, part(progress, 0, 0.1))
+        unmatched_s = sum(end - start for start, end in quick.unmatched_a)
+        if corners[-1, 0] - unmatched_s > ENOUGH_MATCHED * corners[-1].min():
+            return quick
+    one, other = with_notes(a, part(progress, 0.1, 0.5)), with_notes(b, part(progress, 0.5, 0.9))
+    return _by_warping(one, other, corners, part(progress, 0.9, 1))
 
 
 def _by_warping(

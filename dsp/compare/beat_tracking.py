@@ -73,6 +73,4 @@ def _track(accents: np.ndarray, progress: Progress) -> np.ndarray:
         found = tempo(onset_envelope=stretch, **prior, **grid)[0]
         tempi.append(float(np.clip(found, 30, 240)) if stretch.any() else prior["start_bpm"])
     bpm = np.repeat(tempi, [len(stretch) for stretch in stretches])
-    return beat_track(
-        onset_envelope=accents, bpm=bpm, tightness=TIGHTNESS, trim=False, **grid
-    )[1]
+    return beat_track(onset_envelope=accents, bpm=bpm, tightness=TIGHTNESS, trim=False, **grid)[1]

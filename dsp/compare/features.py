@@ -1,12 +1,15 @@
 """What the default alignment listens to: harmony, and the starts of notes at each pitch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from dsp.audio.source import Audio
+from dsp.compare import onset_cues
+from dsp.compare.onset_network import hear
 from dsp.compare.tuning import tuning_offset
 from dsp.progress import Progress
 from dsp.transforms.chroma import bin_pitches, frame_blocks, frame_count, magnitudes
@@ -21,7 +24,10 @@ NEARBY_S, QUIETEST = 2.0, 0.01
 TONAL = 0.1  # chroma with less contrast than this counts as silence or noise
 SHARED_SILENCE = 0.65  # the similarity of two silences: enough to bridge a rest, and no more
 DECAY = np.sqrt(np.linspace(1, 0.1, 8))
-WEAK_ATTACK, ATTACK_SHARE = 0.25, 0.7
+WEAK_ATTACK, WEAK_START, FAINTEST_START = 0.25, 0.4, 0.02
+SHARES, SHARES_WITH_STARTS = (0.3, 0.7), (0.25, 0.3, 0.45)  # harmony, attacks, starts
+HEARD_CHROMA = 0.7, 0.4  # the spectrum's, and that of the notes that the network hears
+STEEPEST, CRISP = 0.15, 0.915  # so few of a piano's frames hold so much of its rises in level
 
 
 @dataclass(frozen=True)
@@ -31,9 +37,18 @@ class Features:
     tuning: float
     chroma: np.ndarray  # frames × 12, less each frame's mean
     attacks: np.ndarray  # frames × PITCHES
+    starts: np.ndarray | None = None  # the same as bytes, where the onset network was asked
+
+    @cached_property
+    def is_crisp(self) -> bool:
+        """Whether its notes begin so clearly that rises in level are enough to place them."""
+        rises = np.maximum(np.diff(self.attacks, axis=0), 0)
+        sizes = np.sort(np.einsum("fp,fp->f", rises, rises))
+        return bool(sizes[int((1 - STEEPEST) * len(sizes)) :].sum() >= CRISP * sizes.sum())
 
 
 _known: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
+_heard: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
 
 
 def features_of(audio: Audio, progress: Progress) -> Features:
@@ -41,6 +56,28 @@ def features_of(audio: Audio, progress: Progress) -> Features:
     if audio not in _known:
         _known[audio] = _extract(audio, progress)
     return _known[audio]
+
+
+def with_notes(audio: Audio, progress: Progress) -> Features:
+    """`features_of`, with what the onset network hears. It takes ten times as long."""
+    if audio not in _heard:
+        plain, first = features_of(audio, progress), LOWEST - onset_cues.LOWEST
+        starts, notes = [], []
+        for heard in hear(audio, progress):
+            likely = np.sqrt(heard.starts[:, first : first + PITCHES]) - FAINTEST_START**0.5
+            starts.append((255 * np.maximum(likely, 0)).astype(np.uint8))
+            octaves = heard.sounding[:, :84].reshape(-1, 7, 12).sum(axis=1)
+            notes.append(np.roll(octaves, -first, axis=1))
+        count = len(plain.chroma)
+        chroma = _contrast(np.concatenate(notes)[:count])
+        chroma = HEARD_CHROMA[0] * plain.chroma + HEARD_CHROMA[1] * chroma
+        _heard[audio] = replace(plain, chroma=chroma, starts=np.concatenate(starts)[:count])
+    return _heard[audio]
+
+
+def _contrast(chroma: np.ndarray) -> np.ndarray:
+    chroma = chroma / (np.linalg.norm(chroma, axis=1, keepdims=True) + 0.3)
+    return chroma - chroma.mean(axis=1, keepdims=True)
 
 
 def _extract(audio: Audio, progress: Progress) -> Features:
@@ -59,8 +96,7 @@ def _extract(audio: Audio, progress: Progress) -> Features:
         np.log1p(bands, out=bands)
     chroma = long.reshape(count, -1, 12).sum(axis=1)
     del long
-    chroma /= np.linalg.norm(chroma, axis=1, keepdims=True) + 0.3
-    return Features(tuning, chroma - chroma.mean(axis=1, keepdims=True), _attacks(short))
+    return Features(tuning, _contrast(chroma), _attacks(short))
 
 
 def harmony(chroma: np.ndarray, pooled: int = 1) -> np.ndarray:
@@ -78,11 +114,16 @@ def harmony(chroma: np.ndarray, pooled: int = 1) -> np.ndarray:
 
 def detail(features: Features, frames: slice, shift: int = 0) -> np.ndarray:
     """Harmony and attacks side by side, brought down by `shift` semitones."""
-    notes = harmony(np.roll(features.chroma[frames], -shift, axis=1))
-    attacks = _unit(np.roll(features.attacks[frames], -shift, axis=1), WEAK_ATTACK, 1.0)
-    notes *= (1 - ATTACK_SHARE) ** 0.5
-    attacks *= ATTACK_SHARE**0.5
-    return np.hstack([notes, attacks])
+    cues = [
+        harmony(np.roll(features.chroma[frames], -shift, axis=1)),
+        _unit(np.roll(features.attacks[frames], -shift, axis=1), WEAK_ATTACK, 1.0),
+    ]
+    if features.starts is not None:
+        starts = np.roll(features.starts[frames], -shift, axis=1) / np.float32(255)
+        cues.append(_unit(_with_tails(starts, np.empty_like(starts)), WEAK_START, 1.0))
+    for cue, share in zip(cues, SHARES_WITH_STARTS if cues[2:] else SHARES, strict=True):
+        cue *= share**0.5
+    return np.hstack(cues)
 
 
 def _bands(size: int, tuning: float) -> np.ndarray:
@@ -106,11 +147,15 @@ def _attacks(levels: np.ndarray) -> np.ndarray:
     rises[1:] -= levels[:-1]
     np.maximum(rises, 0, out=rises)
     rises /= _nearby(np.linalg.norm(rises, axis=1), 0.3)
-    levels[:] = rises
+    return _with_tails(rises, levels)
+
+
+def _with_tails(rises: np.ndarray, out: np.ndarray) -> np.ndarray:
+    out[:] = rises
     for delay in range(1, len(DECAY)):
-        later = levels[delay:]
+        later = out[delay:]
         np.maximum(later, rises[:-delay] * float(DECAY[delay]), out=later)
-    return levels
+    return out
 
 
 def _unit(rows: np.ndarray, weak: float, agreement: float) -> np.ndarray:

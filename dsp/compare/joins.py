@@ -53,6 +53,7 @@ def find_join(
         reference_s, out_s, in_s = (float(time_s) - LEAD_S for time_s in best[1:4])
         fade_s = min(fade_s, best[4])
     fade_s = max(SHORTEST_FADE_S, min(fade_s, out_s, in_s, reference_s - limits_s[0]))
+    out_s = round(out_s * old.audio.rate) / old.audio.rate
     if one_event(old, new):
         in_s = float(new.alignment.to_b(old.alignment.to_a(out_s)))
     nudge_s, likeness = _in_phase(old, new, out_s, in_s, fade_s)

@@ -6,21 +6,28 @@ import numpy as np
 import scipy
 
 from dsp.audio.labels.files import Label
+from dsp.audio.mono import Mono
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.novelty import FLUX_RATE, RATE, flux_novelty, phase_novelty, scaled
+from dsp.compare.onset_cues import FRAME_RATE
+from dsp.compare.onset_network import hear
 from dsp.parameters import Choice
-from dsp.progress import Progress, no_progress
+from dsp.progress import Progress, no_progress, part
 
 METHOD = Choice(
     "method",
     "Method",
-    ("auto", "phase"),
+    ("auto", "flux", "phase"),
     "auto",
-    "what marks a new note: a growing spectrum (auto) or a break in the phase",
+    "what marks a new note: growth (flux), a break in the phase, or those and a new pitch (auto)",
 )
 PEAK_S = 0.03
 APART_S = 0.05  # closer attacks are one spread chord, which begins with the first
 AROUND_S = 0.35
+LIKELY, UNLIKELY, BLUR_S = 0.3, 0.02, 0.008
+LATENCY_S = 0.012  # it learned when keys go down, and a sampler sounds so much later
+CUT_S = 0.09  # the end of a recording is no note
+BANG = 0.8  # a flux that is an onset whatever the network says
 FLUX_THRESHOLD = 0.035
 FLUX_CONTRAST = 3.0  # times the median around a peak, which noise raises
 MASK_S, MASK_SHARE = 0.2, 0.1  # a small peak beside a large one belongs to the same attack
@@ -47,7 +54,18 @@ class Onsets:
 
 def find_onsets(audio: Audio, *, method: str = "auto", progress: Progress = no_progress) -> Onsets:
     """Where notes begin in `audio`. Raises StillroomError for an unknown `method`."""
-    if METHOD.check(method) == "phase":
+    if METHOD.check(method) == "auto":
+        rate = 2.0 * FRAME_RATE
+        novelty = np.concatenate([heard.onsets for heard in hear(audio, part(progress, 0, 0.9))])
+        novelty[-round(CUT_S * rate) :] = 0
+        times_s = _likely(novelty, rate) + LATENCY_S
+        novelty = np.r_[np.zeros(round(LATENCY_S * rate)), novelty]
+        novelty[novelty < UNLIKELY] = 0
+        bangs_s = _bangs(audio, part(progress, 0.9, 1))
+        before, after = (np.searchsorted(times_s, bangs_s + side * MASK_S / 2) for side in (-1, 1))
+        times_s = np.sort(np.r_[times_s, bangs_s[before == after]])
+        novelty[np.minimum(bangs_s[before == after] * rate, len(novelty) - 1).astype(int)] = 1
+    elif method == "phase":
         rate = RATE / PHASE_HOP
         novelty = phase_novelty(audio, hop=PHASE_HOP, progress=progress)
         smooth = scaled(scipy.ndimage.gaussian_filter1d(novelty, PHASE_BLUR_S * rate))
@@ -60,6 +78,22 @@ def find_onsets(audio: Audio, *, method: str = "auto", progress: Progress = no_p
         bar = np.maximum(FLUX_THRESHOLD + FLUX_CONTRAST * usual, masked)
         times_s = _peaks(novelty, bar, rate) / rate
     return Onsets(times_s[times_s < duration_s(audio)], scaled(novelty).astype(np.float32), rate)
+
+
+def _bangs(audio: Audio, progress: Progress) -> np.ndarray:
+    """Seconds. The network listens for notes, and may pass over a lone burst of noise."""
+    times_s = _peaks(flux_novelty(audio, progress=progress), BANG, FLUX_RATE) / FLUX_RATE
+    # An excerpt that opens in the middle of a chord also leaps from nothing, but then goes on.
+    first, second = np.split(Mono(audio).read(0, 2 * round(APART_S * audio.rate)), 2)
+    return times_s if first.std() > 2 * second.std() else times_s[times_s > APART_S]
+
+
+def _likely(probabilities: np.ndarray, rate: float) -> np.ndarray:
+    """Seconds. The blur gathers a soft attack, whose probability is spread over several frames."""
+    curve = scipy.ndimage.gaussian_filter1d(probabilities, BLUR_S * rate)
+    peaks, padded = _peaks(curve, LIKELY, rate), np.pad(curve, 1, "edge")
+    before, here, after = (padded[peaks + side] for side in range(3))
+    return np.maximum(peaks + 0.5 * (before - after) / (before - 2 * here + after - 1e-9), 0) / rate
 
 
 def _peaks(curve: np.ndarray, bar: np.ndarray | float, rate: float) -> np.ndarray:

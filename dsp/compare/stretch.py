@@ -47,7 +47,7 @@ def stretch_onto(
         return Reclocked(take, alignment.clock, take.rate, length)
     if not runs:
         raise StillroomError("Cannot stretch the take: it shares no music with the reference.")
-    attacks = np.asarray(find_onsets(take, progress=part(progress, 0, 0.3)).times_s)
+    attacks = find_onsets(take, method="flux", progress=part(progress, 0, 0.3)).times_s
     hop = scipy.fft.next_fast_len(max(4, round(WINDOW_S * take.rate / OVERLAP)), real=True)
     size = OVERLAP * hop
     starts = np.arange(hop - size, length, hop)

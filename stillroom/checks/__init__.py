@@ -29,6 +29,7 @@ def all_checks() -> dict[str, Callable[[Path], str]]:
         "Batch": tasks.batch,
         "Align": tasks.alignment,
         "Onsets": tasks.onsets,
+        "Beats": tasks.beats,
         "Find similar": tasks.similar,
         "Separate": tasks.separation,
         "Morph": tasks.morphing,

@@ -97,6 +97,14 @@ def onsets(folder: Path) -> str:
     return f"found {counts[0]}"
 
 
+def beats(folder: Path) -> str:
+    from dsp.compare.beat_tracking import guess_beats
+
+    found = guess_beats(demo().clean)
+    expect(len(found) >= 8, "the demo's beat was not found")
+    return f"found {len(found)}"
+
+
 def similar(folder: Path) -> str:
     noisy, clean, phone = demo().noisy, demo().clean, demo().labels[2]
     early = 8 * noisy.rate

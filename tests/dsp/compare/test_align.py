@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import soundfile
+from scipy import signal
 
 from dsp import ArrayAudio, Cancelled, Recording, StillroomError
 from dsp.compare import multiscale
@@ -40,6 +41,23 @@ def test_another_tempo_rate_and_pitch(first, rate, semitones):
     assert alignment.semitones == pytest.approx(semitones, abs=0.05)
     assert alignment.matched.all()
     assert (np.diff(alignment.times_a) >= 0).all() and (np.diff(alignment.times_b) >= 0).all()
+
+
+def test_bowed_chords_in_two_halls():
+    def bow(seed):
+        rng = np.random.default_rng(seed)
+        starts = np.cumsum(rng.uniform(0.45, 0.8, 30))
+        t, sound = np.arange(round(starts[-1] + 1) * RATE) / RATE, 0
+        for voice in SCORE[:30].T:
+            keys = voice[np.maximum(np.searchsorted(starts, t) - 1, 0)]
+            keys = keys + 0.25 * np.sin(2 * np.pi * rng.uniform(5, 7) * t)
+            phase = 2 * np.pi * np.cumsum(440 * 2 ** ((keys - 69) / 12)) / RATE
+            sound += sum(np.sin(k * phase) / k for k in range(1, 7)) * (t > starts[0])
+        hall = rng.normal(0, 0.025, RATE) * np.exp(-np.arange(RATE) / 4000)
+        return ArrayAudio(0.05 * (sound + signal.fftconvolve(sound, hall)[: len(t)]), RATE), starts
+
+    (a, in_a), (b, in_b) = bow(0), bow(1)
+    assert within(align(a, b), in_a, in_b) > 0.9
 
 
 def test_plain_chroma(first):

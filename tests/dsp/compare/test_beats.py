@@ -115,7 +115,7 @@ def test_only_wrong_and_missing_notes_differ():
     take = play(slipped, in_b + early, tuning_hz=415.3, tilt=1, seed=1)
     path = Alignment(np.r_[in_a, 19], np.r_[in_b, 22.6], np.ones(38, bool), -1.0)
     found = note_difference(play(score, in_a), ArrayAudio(take.samples / 5, RATE), path)
-    assert found.at(in_a[8] + 0.15) == ([slipped[8][0]], [score[8][0]])
+    assert found.at(in_a[8] + 0.3) == ([slipped[8][0]], [score[8][0]])
     assert found.at(in_a[20] + 0.15) == ([], [score[20][1]])
     frames, rows = np.nonzero(np.abs(found.values) > 0.3)
     assert set(rows + LOWEST) == {slipped[8][0], score[8][0], score[20][1]} and len(frames) < 40

@@ -7,7 +7,7 @@ from pytest import approx
 
 from dsp.audio.labels.files import read_labels
 from dsp.audio.source import ArrayAudio
-from dsp.compare import novelty
+from dsp.compare import novelty, onset_network
 from dsp.compare.onsets import find_onsets
 from dsp.errors import StillroomError
 from stillroom.cli import main
@@ -58,6 +58,23 @@ def test_soft_attacks_count_and_vibrato_does_not():
     assert find_onsets(ArrayAudio(sound, 22050)).times_s == approx(STARTS, abs=0.04)
 
 
+def test_a_slur_is_heard_by_its_pitch_alone():
+    """One unbroken tone, as a clarinet's, that steps by semitones."""
+    times = np.arange(round(5.5 * 22050)) / 22050
+    steps = sum(np.clip((times - at) / 0.03, 0, 1) * (-1) ** n for n, at in enumerate(STARTS[1:]))
+    phase = 2 * np.pi * np.cumsum(196 * 2 ** (steps / 12)) / 22050
+    tone = sum(np.sin(k * phase) / k**2 for k in (1, 3, 5)) * np.clip((times - 0.5) / 0.05, 0, 1)
+    breath = np.random.default_rng(0).normal(0, 0.003, len(times))
+    assert find_onsets(ArrayAudio(0.3 * tone + breath, 22050)).times_s == approx(STARTS, abs=0.03)
+
+
+def test_the_network_leaves_no_seam(monkeypatch):
+    audio = ArrayAudio(np.tile(melody(), 3), 22050)
+    pieces = find_onsets(audio).novelty
+    monkeypatch.setattr(onset_network, "AT_ONCE", 10_000)
+    assert pieces == approx(find_onsets(audio).novelty, abs=1e-4)
+
+
 def test_drum_sixteenths_with_ghost_notes():
     hit = np.random.default_rng(1).normal(0, 0.2, 2756) * np.exp(-np.arange(2756) / 250)
     sound = np.concatenate([gain * hit for gain in [1, 0.1, 0.5, 0.2] * 5])
@@ -77,7 +94,7 @@ def test_silence_has_no_onsets(method, length):
 
 
 def test_an_unknown_method_is_refused():
-    with pytest.raises(StillroomError, match="auto, phase"):
+    with pytest.raises(StillroomError, match="auto, flux, phase"):
         find_onsets(ArrayAudio(np.zeros(9), 8000), method="energy")
 
 

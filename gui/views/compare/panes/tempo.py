@@ -60,8 +60,9 @@ class TempoPane(TakesPane):
             starts = pair.beats.array
             self.draw(starts + np.diff(starts, append=starts[-1]) / 2, self._own)
             self.chart.table = beat_columns(pair.beats, self.performances)
-            slowest, fastest = np.percentile(known, [0.5, 99.5])
-            self._range, self.legend = (0.9 * slowest, 1.07 * fastest), ("Beats a minute",)
+            usual = np.nanmax([each.range_bpm[1] for each in self.performances])
+            self._range = 0.9 * known.min(), 1.07 * min(known.max(), 1.25 * usual)
+            self.legend = ("Beats a minute",)
             return
         times_s, logs, self._own = self._ratio[0], np.log(self._ratio[1]), {}
         take = next(each for each in pair.everyone[1:] if each.audio is pair.take)

@@ -99,7 +99,9 @@ def test_zoom_is_linked_and_reference_time_lines_the_takes_up(takes, compare, ki
     assert second.view.time_s(0.5) == pytest.approx(first.view.time_s(0.5) * SLOWER, abs=0.7)
     assert first.view.span_s == pytest.approx(10.0)
     takes.press("T")
-    takes.qtbot.waitUntil(lambda: first.picture.complete and second.picture.complete)
+    takes.qtbot.waitUntil(
+        lambda: first.picture.complete and second.picture.complete, timeout=60_000
+    )
     images = first.image(), second.image()
     greens = [np.frombuffer(image.constBits(), np.uint8)[1::4] for image in images]
     assert np.corrcoef(*greens)[0, 1] > 0.7

@@ -1,0 +1,1 @@
+"""What makes the onset network: `python -m training.onsets`."""
