@@ -28,7 +28,7 @@ found = Analysis(
     datas=[(str(build_id), "."), *bundle.own_data()],
     excludes=bundle.EXCLUDED_MODULES,
     runtime_hooks=[str(Path(SPECPATH) / "hooks" / "start_up.py")],
-    module_collection_mode=dict.fromkeys(bundle.kernel_modules(), "py"),
+    module_collection_mode=dict.fromkeys([*bundle.kernel_modules(), "librosa"], "py"),
 )
 binaries, data = bundle.prune(
     found.binaries, found.datas, lambda file: [name for name, _ in get_imports(file)]

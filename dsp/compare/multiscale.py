@@ -15,7 +15,7 @@ POOLED = 10  # frames in one step of the level that decides what matches
 MOST_CELLS = 3_000_000
 COARSE_RADIUS, FINE_RADIUS = 40, 60  # in frames of the level searched
 THRESHOLD, BEND, SWITCH_S = 0.6, 0.35, 0.8
-FINE_THRESHOLD, FINE_BEND = 0.55, 0.2
+FINE_THRESHOLD, FINE_BEND, SOFT_BEND = 0.55, 0.15, 0.2
 LASTING = FRAME_RATE // POOLED
 CLEAR, IDENTICAL = 1.5, 0.01  # faint harmony counts only where both have the very same sound
 BRIDGED_S = 3.0  # a disagreement shorter than this in both recordings is no gap
@@ -71,7 +71,7 @@ def matched_runs(
             y,
             _band(guide - first, len(x), len(y), FINE_RADIUS),
             threshold=FINE_THRESHOLD,
-            bend=FINE_BEND,
+            bend=FINE_BEND if a.starts is None else SOFT_BEND,
             switch=switch,
             held=(held[0] and not first.any(), held[1] and bool((last == size - 1).all())),
         )
