@@ -176,7 +176,8 @@ def read_beats(path: Path, end_s: float, per_bar: int | None = None) -> Beats:
     times = tuple(label.start_s for label in labels)
     names = [_COUNTED.fullmatch(label.text.strip(" ,;")) for label in labels]
     counts = [
-        name[2] if name else label.text.strip(" ,;") for name, label in zip(names, labels, strict=True)
+        name[2] if name else label.text.strip(" ,;")
+        for name, label in zip(names, labels, strict=True)
     ]
     firsts = [n for n, count in enumerate(counts) if count == "1"]
     sizes = np.diff(firsts).tolist()
