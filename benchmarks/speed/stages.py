@@ -84,7 +84,7 @@ class _Looped:
         self._samples, self.rate, self.channels, self.length = samples, RATE, 2, 3 * 3600 * RATE
 
     def read(self, start: int, stop: int) -> np.ndarray:
-        return self._samples.take(np.arange(start, stop), axis=0, mode="wrap")
+        return self._samples.take(np.arange(start, stop) % len(self._samples), axis=0)
 
 
 def staged_start() -> Row:
@@ -101,5 +101,6 @@ def staged_start() -> Row:
     staged.read(RATE * 999, RATE * 1000)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    work, result = "First sound anywhere in 3 hours, all four stages", f"{max(waits):.2f} s"
+    work = "First sound anywhere in 3 hours, with all four faults and stages"
+    result = f"{np.median(waits):.2f} s, at worst {max(waits):.2f}"
     return Row(work, "", result, "1 s", max(waits) < 1, f"{peak / 1e6:.0f} MB")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from dsp.restoration.tracking import Tone
 
 SEGMENT_S, CONTEXT_S, JOIN_S = 24.0, 3.0, 0.5
+MAINS_FRAMES = 16
 TRIAL_S = 20.0
 MOST_UNREST = 0.27  # a note that is struck again and again has more
 
@@ -87,7 +88,7 @@ class Hum:
         if self._near_hz:
             combs = find_near(spectra_of(samples, self._audio.rate), self._near_hz) + combs
         elif self._mains:
-            combs = find_mains(spectra_of(samples, self._audio.rate)) + combs
+            combs = find_mains(spectra_of(samples, self._audio.rate, MAINS_FRAMES)) + combs
         if not combs:
             return []
         from dsp.restoration.tracking import track_all  # it loads numba

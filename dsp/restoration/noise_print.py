@@ -22,6 +22,7 @@ BANDS_PER_OCTAVE, NARROWEST_BAND = 2, 10
 PAUSE_DEPTH_DB, SAME_DB = 5.0, 1.0
 UNREST, ROUGH = 1.8, 0.08  # the most that noise shows over time, and over frequency
 RUMBLE_HZ = 200
+QUIET_BIAS = 1.2  # the quietest moments, without their peaks, lie this far below the usual noise
 LOWEST_HISS_HZ, HELD_FRAMES, HELD_DB = 1500.0, 20, 1.0
 PEAK, SMOOTHING = 2.5, 3
 TINY = 1e-30
@@ -79,7 +80,7 @@ def find_print(audio: Audio, quick: Audio, progress: Progress) -> NoisePrint | N
     usual *= np.interp(np.arange(usual.shape[1]), centres, wanted / (seen + TINY))
     audible = widths * (lowest_hz > RUMBLE_HZ)
     depth_db = _db(np.quantile(levels.mean(axis=2) @ audible, 0.8)) - _db(wanted @ audible)
-    return NoisePrint(_in_pairs(spectra, usual, fine), float(depth_db))
+    return NoisePrint(_in_pairs(spectra, QUIET_BIAS * usual, fine), float(depth_db))
 
 
 def _moments(

@@ -54,13 +54,16 @@ class _Peak(NamedTuple):
 
 
 def long_spectra(
-    audio: Audio, progress: Progress = no_progress, span: Span | None = None
+    audio: Audio,
+    progress: Progress = no_progress,
+    span: Span | None = None,
+    most: int = MOST_FRAMES,
 ) -> Spectra:
     start, stop = span or (0, audio.length)
     duration_s = (stop - start) / audio.rate
     stft = Stft.lasting(min(WINDOW_S, duration_s / 3.2), audio.rate, 1 if duration_s > 16 else 2)
     frames = stft.frames_within(start, stop)
-    frames, rows = frames[:: len(frames) // MOST_FRAMES + 1], []
+    frames, rows = frames[:: len(frames) // most + 1], []
     for done, frame in enumerate(frames):
         progress(done / len(frames))
         rows.append(stft.magnitudes(audio, range(frame, frame + 1))[0] ** 2)
@@ -122,8 +125,8 @@ def find_steady(spectra: Spectra, band_hz: tuple[float, float] | None = None) ->
     return [comb for _, comb in sorted(combs, reverse=True)[:MOST_TONES]]
 
 
-def spectra_of(samples: np.ndarray, rate: int) -> Spectra:
-    return long_spectra(ArrayAudio(samples, rate))
+def spectra_of(samples: np.ndarray, rate: int, most: int = MOST_FRAMES) -> Spectra:
+    return long_spectra(ArrayAudio(samples, rate), most=most)
 
 
 def _heights(spectra: Spectra, top_hz: float) -> np.ndarray:

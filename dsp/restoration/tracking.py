@@ -15,7 +15,8 @@ from dsp.restoration.paths import cheapest_path, smooth_phase
 from dsp.restoration.tones import Comb
 from dsp.transforms.stft import hann
 
-HIGHEST_HZ, MOST_HARMONICS, MOST_TRACKED = 12000, 240, 16
+HIGHEST_HZ, MOST_TRACKED = 12000, 16
+HARMONICS = (64, 240)  # how many are tried: the more, the higher those that stand out
 LONGEST_HOP_S, HOP_BY_DRIFT = 0.04, 0.25
 LOOK_FRAMES, LOOK_STEP, LOOK_BINS, DRIFTS, DRIFT_COST = 32, 8, 256, 121, 0.02
 POOL = 8  # frames that share an amplitude
@@ -78,8 +79,9 @@ def track(samples: np.ndarray, rate: int, comb: Comb) -> Tone | None:
     hop = STEPS * round(max(2, round(hop_s * comb.hertz)) * rate / comb.hertz / STEPS)
     if len(samples) < (POOL + 2) * hop:
         return None
+    most = int(np.clip(max(comb.orders) ** 2 / 16, *HARMONICS))
     top = int(min(max(HIGHEST_HZ, comb.hertz * max(comb.orders)), 0.49 * rate) / comb.hertz + 1e-6)
-    orders, turn = np.arange(1, min(max(top, 1), MOST_HARMONICS) + 1), 2 * np.pi * comb.hertz / rate
+    orders, turn = np.arange(1, min(max(top, 1), most) + 1), 2 * np.pi * comb.hertz / rate
     seen, whole = _baseband(samples, turn, orders, hop)
     clear = np.array([order for order in comb.orders if order <= len(orders)][:MOST_TRACKED] or [1])
     phase, level, width = _follow(seen[..., clear - 1], whole, clear, comb.drift_hz * hop / rate)

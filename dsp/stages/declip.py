@@ -15,7 +15,7 @@ from dsp.stages.stage import BLOCK, Process, Stage
 AMOUNT = Parameter(
     "peak_amount", "Amount", 0, 100, 100, "%", "How much of each rebuilt peak is put back."
 )
-CONTEXT = BLOCK // 2  # more peaks make a ceiling plainer
+CONTEXT = BLOCK // 4  # more peaks make a ceiling plainer
 MOST_SURVEYED, FEWEST_PLACES, SAME_PLACE_S, LOUD = 120, 8, 0.01, 0.4
 
 
@@ -63,4 +63,5 @@ STAGE = Stage(
     (AMOUNT,),
     survey=survey,
     offer="Rebuild peaks",
+    block=BLOCK // 2,
 )

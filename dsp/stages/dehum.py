@@ -10,7 +10,7 @@ from dsp.parameters import Parameter
 from dsp.progress import Progress, part
 from dsp.restoration.hum import Hum, confirmed
 from dsp.restoration.tones import Comb, find_mains, find_steady, long_spectra
-from dsp.stages.stage import Process, Stage, once_per_sound
+from dsp.stages.stage import BLOCK, Process, Stage, once_per_sound
 
 AMOUNT = Parameter("hum_amount", "Amount", 0, 100, 100, "%", "How much of the tones is taken out.")
 FREQUENCY = Parameter(
@@ -60,4 +60,5 @@ STAGE = Stage(
     (AMOUNT, FREQUENCY),
     survey=survey,
     offer="Remove hum",
+    block=BLOCK // 2,
 )

@@ -12,7 +12,7 @@ from dsp.restoration.noise_print import NoisePrint, find_print, selected_print
 from dsp.stages.stage import BLOCK, Process, Stage, once_per_sound
 
 REDUCTION = Parameter(
-    "hiss_reduction_db", "Reduction", 0, 48, 30, "dB",
+    "hiss_reduction_db", "Reduction", 0, 48, 24, "dB",
     "How far the noise falls where it is alone. Less leaves more of the room.",
 )  # fmt: skip
 THRESHOLD = Parameter(
@@ -62,5 +62,7 @@ STAGE = Stage(
     (REDUCTION, THRESHOLD, START, END),
     survey=survey,
     offer="Lower hiss",
-    block=2 * BLOCK,
+    block=BLOCK
+    * 27
+    // 16,  # with its context, it then needs at most three blocks of a stage before
 )
