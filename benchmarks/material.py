@@ -50,3 +50,8 @@ def cases() -> ModuleType:
 def faults() -> ModuleType:
     """The scorer's own hum, hiss, clipping and crackle."""
     return _scorer_module("track")
+
+
+def scenes() -> ModuleType:
+    """The scorer's own field scenes."""
+    return _scorer_module("scenes")

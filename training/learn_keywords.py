@@ -1,4 +1,4 @@
-"""Learns resources/keywords: one dictionary for each folder of ../shared/data/noise/train."""
+"""Learns resources/keywords: a dictionary for each kind of noise that has none yet."""
 
 import csv
 import sys
@@ -7,20 +7,29 @@ from pathlib import Path
 
 from dsp import Recording
 from dsp.keywords.dictionary import learn_dictionary, write_dictionary
+from training.folders import LEARN, PROJECT
 
-PROJECT = Path(__file__).resolve().parents[1]
-NOISE = PROJECT.parent / "shared" / "data" / "noise"
+DATA = LEARN.parent
 DCASE = "DCASE 2016 task 2, recorded and labelled by Grégoire Lafay (IRCCyN)"
 ESC = "ESC-10, labelled by Karol Piczak and crowd workers; CC BY 3.0"
 
 
 def credits_for(paths: list[Path]) -> list[str]:
-    with (NOISE / "freesound-credits.tsv").open(encoding="utf-8", newline="") as file:
-        rows = {row["clip"]: row for row in csv.DictReader(file, delimiter="\t")}
-    if not any(path.name in rows for path in paths):
-        return [DCASE]
-    lines = ("{title} by {author}, {licence}, {source}".format(**rows[p.name]) for p in paths)
-    return [ESC, *dict.fromkeys(lines)]
+    from_esc = _table(DATA / "noise" / "freesound-credits.tsv", "clip")
+    others, lines = _table(DATA / "CREDITS.tsv", "file"), []
+    for path in paths:
+        if path.name in from_esc:
+            lines += [ESC, "{title} by {author}, {licence}, {source}".format(**from_esc[path.name])]
+        elif row := others.get(path.relative_to(DATA).as_posix()):
+            lines.append("{credit}, {licence}, https://github.com/{repository}".format(**row))
+        else:
+            lines.append(DCASE)
+    return list(dict.fromkeys(lines))
+
+
+def _table(path: Path, key: str) -> dict[str, dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return {row[key]: row for row in csv.DictReader(file, delimiter="\t")}
 
 
 def opened(paths: list[Path]) -> Iterator[Recording]:
@@ -30,15 +39,17 @@ def opened(paths: list[Path]) -> Iterator[Recording]:
 
 
 def main() -> None:
-    if not NOISE.is_dir():
-        sys.exit("Learning needs the recordings in ../shared/data/noise.")
-    for folder in sorted((NOISE / "train").iterdir()):
-        paths = sorted(folder.iterdir())
-        dictionary = learn_dictionary(
-            folder.name, opened(paths), credits=credits_for(paths), origin="built-in"
-        )
-        write_dictionary(PROJECT / "resources" / "keywords" / f"{folder.name}.json", dictionary)
-        print(f"{folder.name}: {len(paths)} clips")
+    if not LEARN.is_dir():
+        sys.exit(f"Learning needs the recordings in {LEARN}.")
+    # The thesis's figures rest on the dictionaries from noise/train, so those folders win.
+    roots = (LEARN / "noise", DATA / "noise" / "train")
+    for name, folder in {kind.name: kind for root in roots for kind in root.iterdir()}.items():
+        if not (target := PROJECT / "resources" / "keywords" / f"{name}.json").exists():
+            paths = sorted(folder.iterdir())
+            credits = credits_for(paths)
+            learned = learn_dictionary(name, opened(paths), credits=credits, origin="built-in")
+            write_dictionary(target, learned)
+            print(f"{name}: {len(paths)} clips")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from dsp.audio.labels.files import Label
 
 # Below this likeness a decision says nothing about another finding; at 1 it moves the log odds
 # by its whole weight. Lower or heavier, one rejected breath would sink real coughs too.
-UNLIKE, REJECTED_WEIGHT, ACCEPTED_WEIGHT = 0.5, 4.0, 2.5
+UNLIKE, REJECTED_WEIGHT, ACCEPTED_WEIGHT = 0.7, 2.5, 2.0
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Finding:
     keyword: str = ""  # the best fitting of those given
     kind: str = ""  # its likely name, which is the keyword where that fits
     traits: tuple[float, ...] = field(default=(), compare=False, repr=False)  # a unit vector
+    fit: float = field(default=1.0, compare=False, repr=False)  # how likely its keyword is right
 
     @property
     def name(self) -> str:
@@ -47,7 +48,12 @@ def ranked(
         findings[number] = replace(
             findings[number], certainty=weighted / (weighted + 1 - certainty)
         )
-    return sorted(findings, key=lambda found: (found.name != found.keyword, -found.certainty))
+    return sorted(findings, key=_place)
+
+
+def _place(found: Finding) -> tuple[bool, float]:
+    asked_for = found.name == found.keyword
+    return not asked_for, -found.certainty * (found.fit if asked_for else 1)
 
 
 def _resemblance(findings: Sequence[Finding], decided: Sequence[Finding]) -> np.ndarray:

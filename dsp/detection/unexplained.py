@@ -4,19 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsp.graphs.neighbours import unit_rows
 from dsp.nmf.factorise import FLOOR, unit_sums
 
 GROUP = 16  # consecutive frames that share their music atoms
-EXEMPLARS = 64
-APART = 44  # frames; nearer ones may belong to the same noise
-UPDATES = 20
+EXEMPLARS = 48
+APART = 56  # frames; nearer ones may belong to the same noise
+UPDATES = 14
 
 
 class Explanation(NamedTuple):
     music: np.ndarray  # frames × bands
     noise: np.ndarray
-    activations: np.ndarray  # frames × noise atoms
 
 
 def far_apart(count: int) -> np.ndarray:
@@ -25,21 +23,17 @@ def far_apart(count: int) -> np.ndarray:
     return ~(np.tri(count, k=near, dtype=bool) & ~np.tri(count, k=-near - 1, dtype=bool))
 
 
-def choose_exemplars(frames: np.ndarray, apart: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each group's music atoms, as frame numbers, and each frame's likeness to its best match.
+def choose_exemplars(likeness: np.ndarray, apart: np.ndarray) -> np.ndarray:
+    """Each group's music atoms as frame numbers, from cosines of frames × every other frame.
 
     The number of frames must be a multiple of `GROUP`.
     """
-    prints = unit_rows(frames**0.7)
-    likeness = prints @ prints.T
-    likeness *= apart
-    best = likeness.max(axis=1)
+    distance = np.where(apart[:, ::2], 1.001 - likeness, np.inf)
     # Each frame's distances count in units of its least, so every frame gets a close atom.
-    distance = (1.001 - likeness[:, ::2]) / (1.001 - best[:, None])
-    distance[~apart[:, ::2]] = np.inf
+    distance /= distance.min(axis=1, keepdims=True)
     distance = distance.reshape(-1, GROUP, distance.shape[1]).min(axis=1)
     count = min(EXEMPLARS, distance.shape[1])
-    return 2 * np.argpartition(distance, count - 1, axis=1)[:, :count], best
+    return 2 * np.argpartition(distance, count - 1, axis=1)[:, :count]
 
 
 def explain(
@@ -63,5 +57,5 @@ def explain(
         activations *= np.divide(target, model, out=model) @ transposed
         np.maximum(activations, floor, out=activations)
     music, noise = activations[..., :count], activations[..., count:]
-    parts = music @ atoms[:, :count], noise @ atoms[:, count:], noise
+    parts = music @ atoms[:, :count], noise @ atoms[:, count:]
     return Explanation(*(part.reshape(len(frames), -1) * levels for part in parts))

@@ -4,16 +4,30 @@ import unicodedata
 
 # Other words for the built-in keywords.
 SYNONYMS = {
+    "alarm-beep": ("alarm", "beep", "doorbell", "watch alarm"),
     "baby-cry": ("baby", "cry", "crying baby", "infant"),
+    "bottle-can": ("bottle", "can"),
+    "camera": ("shutter",),
+    "car-horn": ("horn", "car"),
+    "chair-creak": ("chair", "creak", "creaking chair", "seat", "stool"),
+    "clapping": ("applause",),
+    "cloth-velcro": ("cloth", "clothes", "velcro", "zip"),
     "dog-bark": ("dog", "bark", "barking dog"),
     "door-slam": ("door", "slam", "slamming door"),
+    "door-creak": ("creaking door", "hinge"),
+    "footsteps": ("steps", "walking"),
+    "glass-break": ("breaking glass",),
+    "glass-clink": ("glass", "clink", "cutlery"),
     "knock": ("door knock",),
     "laughter": ("laugh",),
-    "object-drop": ("drop", "object", "dropped object", "keys", "keys drop"),
+    "mic-bump": ("bump", "microphone bump", "handling noise", "thump"),
+    "object-drop": ("drop", "object", "dropped object", "keys drop"),
     "page-turn": ("page", "paper", "turning pages"),
+    "paper-rustle": ("rustle", "rustling paper", "programme"),
     "phone": ("telephone", "ringtone", "ring tone", "phone ring", "mobile", "cellphone"),
     "throat-clearing": ("throat", "clear throat", "ahem"),
     "typing": ("keyboard",),
+    "wrapper-rustle": ("wrapper", "sweet wrapper", "candy wrapper", "plastic bag"),
 }
 
 

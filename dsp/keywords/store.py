@@ -28,6 +28,12 @@ from dsp.keywords.dictionary import (
 from dsp.keywords.spelling import SYNONYMS, folded, stemmed
 from dsp.progress import Progress, no_progress, part
 
+# What the NMF expects when no noise is named. More atoms would explain the music away too.
+COMMON = (
+    "baby-cry", "cough", "dog-bark", "door-slam", "drawer", "knock", "laughter", "object-drop",
+    "page-turn", "phone", "sneeze", "throat-clearing", "typing",
+)  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Keyword:
@@ -86,8 +92,9 @@ def load_keyword(word: str) -> Dictionary:
 
 
 def keyword_atoms(words: Iterable[str], freqs_hz: np.ndarray) -> np.ndarray:
-    """The atoms of all `words`, or of every built-in keyword if there are none."""
-    chosen = [load_keyword(word) for word in words] or [s.dictionary for s in _built_in().values()]
+    """The atoms of all `words`, or of the `COMMON` built-in keywords if there are none."""
+    chosen = [load_keyword(word) for word in words]
+    chosen = chosen or [_built_in()[folded(name)].dictionary for name in COMMON]
     return np.concatenate([each.atoms_at(freqs_hz) for each in dict.fromkeys(chosen)])
 
 
@@ -168,7 +175,7 @@ def _find(word: str) -> _Stored | None:
     known, stem = _known(), stemmed(word)
     if folded(word) in known:
         return known[folded(word)]
-    variants = [key for key in known if stemmed(key) == stem]
+    variants = [key for key in (*_own()[0], *known) if stemmed(key) == stem]  # the user's first
     variants += [folded(name) for name, others in SYNONYMS.items() if stem in map(stemmed, others)]
     return known.get(variants[0]) if variants else None
 

@@ -56,12 +56,13 @@ def _suggestion(entry: dict[str, Any], searched: Sequence[Region]) -> Suggestion
     certainty, traits = float(entry["certainty"]), tuple(map(float, entry["traits"]))
     if not 0 <= certainty <= 1:
         raise ValueError(f"a suggestion cannot have a certainty of {certainty:g}.")
-    if not all(abs(trait) < 1e6 for trait in traits):
+    fit = float(entry.get("fit", 1))
+    if not all(abs(trait) < 1e6 for trait in (*traits, fit)):
         raise ValueError("a suggestion's traits are out of range.")
     if (like := entry["like"]) is not None and like not in range(len(searched)):
         raise ValueError("a suggestion is like a region that is not in the project.")
     span, names = _span(entry["start_s"], entry["end_s"]), (entry["keyword"], entry["kind"])
-    finding = Finding(*span, certainty, str(names[0]), str(names[1]), traits)
+    finding = Finding(*span, certainty, str(names[0]), str(names[1]), traits, fit)
     return Suggestion(finding, None if like is None else searched[like])
 
 

@@ -33,13 +33,18 @@ class Programme:
     pause: tuple[int, int] | None
 
 
-def programme(library: Library, rng: np.random.Generator, drill: Drill) -> Programme:
+def programme(
+    library: Library,
+    rng: np.random.Generator,
+    drill: Drill = Drill.NONE,
+    styles: dict[str, float] = STYLES,
+) -> Programme:
     solo, paused = drill is Drill.SOLOS, drill is Drill.PAUSES
-    styles = SOLO_STYLES if solo else STYLES
+    styles = SOLO_STYLES if solo else styles
     rate = int(rng.choice(list(RATES), p=list(RATES.values())))
     style = str(rng.choice(list(styles), p=list(styles.values())))
-    if style == "singing" and not library.styles[style]:
-        style = "sung"
+    if library.styles.get(style) == []:  # too few to hold any out
+        style = "sung" if style == "singing" else "speech"
     length = round(rate * (rng.uniform(5, 15) if rng.random() < 0.12 else rng.uniform(25, 45)))
     if solo or paused:
         length = round(rate * rng.uniform(4.5, 12))

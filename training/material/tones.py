@@ -6,11 +6,13 @@ from training.material.effects import convolved, rms
 from training.material.noises import faded
 
 
-def tone(room: np.ndarray, rate: int, rng: np.random.Generator) -> tuple[np.ndarray, float, float]:
+def tone(
+    room: np.ndarray, rate: int, rng: np.random.Generator, longest_s: float = 2.2
+) -> tuple[np.ndarray, float, float]:
     """Samples × channels at level 1, and the lowest and highest frequency of the fundamental."""
-    times = np.arange(round(rate * rng.uniform(0.15, 2.2))) / rate
+    times = np.arange(round(rate * rng.uniform(0.15, longest_s))) / rate
     octaves, on, draw = np.zeros(len(times)), np.ones(len(times)), rng.random()
-    steps = (times / rng.uniform(0.04, 0.35)).astype(int)
+    steps = (times / rng.uniform(0.04, min(0.35 * longest_s / 2.2, 0.7))).astype(int)
     if draw < 0.2:  # a tune or a trill
         octaves = rng.choice(rng.integers(0, 10, rng.integers(2, 6)), steps[-1] + 1)[steps] / 12
     elif draw < 0.4:  # a whistle or a hinge
@@ -19,7 +21,7 @@ def tone(room: np.ndarray, rate: int, rng: np.random.Generator) -> tuple[np.ndar
     elif draw < 0.55:
         on = np.convolve(steps % 2 == 0, np.hanning(rate // 200), "same")
     elif draw < 0.7:  # feedback swells, and a chime dies away
-        on = np.exp(times * rng.uniform(-4, 3))
+        on = np.exp(times * rng.uniform(-4, 3) * (2.2 / longest_s) ** 2)
     pitch_hz = np.minimum(2 ** (rng.uniform(8.3, 13) + octaves), 0.45 * rate)
     phase = 2 * np.pi * np.cumsum(pitch_hz) / rate
     sound = np.sin(phase)

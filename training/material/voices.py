@@ -1,6 +1,5 @@
 """More speech, from Debian's telephone prompts, and singing made from speech with WORLD."""
 
-import subprocess
 from pathlib import Path
 
 import av
@@ -9,7 +8,8 @@ import pyworld
 import soundfile
 import soxr
 
-from training.folders import LEARN, MADE, WORK
+from training.folders import LEARN, MADE
+from training.material.packages import unpacked
 
 LANGUAGES = ("en", "es", "fr", "it", "ru")
 READINGS, READING_S, SHORTEST_PROMPT_BYTES = 14, 40, 16_000
@@ -76,12 +76,7 @@ def _tune(frames: int, lowest_hz: float, rng: np.random.Generator) -> np.ndarray
 
 
 def _prompts(language: str) -> list[Path]:
-    folder = WORK / "prompts" / language
-    if not (folder / "usr").is_dir():
-        folder.mkdir(parents=True, exist_ok=True)
-        package = f"asterisk-core-sounds-{language}-g722"
-        subprocess.run(["apt-get", "download", package], cwd=folder, check=True)
-        subprocess.run(["dpkg", "-x", next(folder.glob("*.deb")), folder], check=True)
+    folder = unpacked(f"asterisk-core-sounds-{language}-g722")
     return [
         path
         for path in sorted(folder.rglob("*.g722"))

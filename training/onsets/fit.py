@@ -13,7 +13,7 @@ from dsp.files import atomic_path
 from dsp.networks import CUES_KEY, MODELS
 from training.onsets.examples import CUE_STEPS
 from training.onsets.network import OnsetNetwork
-from training.repair.optimiser import Optimiser
+from training.optimiser import Optimiser
 
 STEPS, BATCH, FRAMES, EDGE = 3800, 5, 80, 3
 LEARNING_RATE, WARM_UP = 0.008, 60

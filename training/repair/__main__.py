@@ -3,19 +3,18 @@
 Every step is seeded, and goes on from where it was stopped.
 """
 
-import argparse
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import torch
 from torch import nn
 
-from dsp.repair.methods.auto import envelope, partials
-from training.folders import MADE, WORK
+from dsp.repair.methods.auto import cues, envelope, partials
+from training.export import export
+from training.fit import fit
+from training.folders import WORK
 from training.material.drills import Drill
-from training.material.narration import make_narration
-from training.material.scores import make_scores
-from training.material.voices import make_voices
 from training.repair.cases import Case
 from training.repair.examples import (
     Example,
@@ -23,10 +22,10 @@ from training.repair.examples import (
     partial_example,
     write_examples,
 )
-from training.repair.export import export
-from training.repair.fit import Scorer, fit
+from training.repair.lessons import Scorer, evaluate, losses
 from training.repair.losses import envelope_scores, partials_scores
-from training.repair.network import Envelope, Partials
+from training.repair.network import BAND_CUES, Envelope, Partials
+from training.steps import run_steps
 
 HELD_OUT_SEEDS = range(40)
 
@@ -48,20 +47,17 @@ class Course:
 
     def learn(self) -> None:
         torch.manual_seed(0)
-        fit(self.network(), self.scorer, WORK / self.name, self.steps)
+        folder = WORK / self.name
+        lessons = partial(losses, self.scorer, folder / "train")
+        exam = partial(evaluate, self.scorer, folder / "held-out")
+        fit(self.network(), lessons, exam, folder, self.steps)
         self.export()
 
     def export(self) -> None:
         network = self.network()
         network.load_state_dict(torch.load(WORK / self.name / "best.pt"))
-        export(network, self.name)
-
-
-def make_material() -> None:
-    MADE.mkdir(parents=True, exist_ok=True)
-    make_voices()
-    make_narration()
-    make_scores()
+        example = torch.zeros(1, network.cell_cues, 16, 64), torch.zeros(1, BAND_CUES, 64)
+        export(network, self.name, cues.VERSION, example, ["answer", "presence"])
 
 
 def _seeds(first: int, *counts: int) -> tuple[int, ...]:
@@ -72,14 +68,13 @@ def _seeds(first: int, *counts: int) -> tuple[int, ...]:
 
 PARTIALS = Course(
     partials.NETWORK, Partials, partial_example, partials_scores,
-    seeds=_seeds(0, 1099, 80, 400, 200), steps=5000,
+    seeds=_seeds(0, 1700, 120, 650, 300), steps=6000,
 )  # fmt: skip
 ENVELOPE = Course(
     envelope.NETWORK, Envelope, envelope_example, envelope_scores,
-    seeds=_seeds(5000, 400, 30, 150, 250), steps=3000,
+    seeds=_seeds(5000, 330, 30, 170, 280), steps=2500,
 )  # fmt: skip
 STEPS = {
-    "material": make_material,
     "partials-examples": PARTIALS.write_examples,
     "partials": PARTIALS.learn,
     "envelope-examples": ENVELOPE.write_examples,  # these hold the first network's answers
@@ -87,9 +82,4 @@ STEPS = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("steps", nargs="*", metavar="STEP", help=f"of {', '.join(STEPS)}")
-    for step in parser.parse_args().steps or STEPS:
-        if step not in STEPS:
-            parser.error(f"There is no step {step}.")
-        STEPS[step]()
+    run_steps(__doc__, STEPS)

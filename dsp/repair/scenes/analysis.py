@@ -49,6 +49,9 @@ class Analysis:
 
 
 def summed(samples: np.ndarray, step: int) -> np.ndarray:
-    """Mono at a low rate: the sum of every `step` samples on all channels."""
+    """Mono at a low rate: the sum of every `step` samples on all channels.
+
+    The channels have unequal weights, so that one that is inverted does not cancel another.
+    """
     rows = samples[: len(samples) // step * step].reshape(-1, step * samples.shape[1])
-    return rows @ np.ones(rows.shape[1], np.float32)
+    return rows @ np.tile(1 / np.arange(1, 1 + samples.shape[1], dtype=np.float32), step)

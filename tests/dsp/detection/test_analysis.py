@@ -5,7 +5,12 @@ import soxr
 
 from dsp import ArrayAudio, StillroomError
 from dsp.detection import analyse, find_noises
+from dsp.detection.kinds import KIND_OF
+from dsp.detection.unattended import find_unattended
 from dsp.errors import Cancelled
+from dsp.keywords.dictionary import learn_dictionary
+from dsp.keywords.store import list_keywords, save_keyword
+from dsp.progress import no_progress
 from tests.material import RATE, melody
 
 
@@ -89,3 +94,42 @@ def test_a_real_cough_is_found_and_named(shared_data):
     surest = find_noises(ArrayAudio(music, rate), keywords=["knock", "cough"])[0]
     assert surest.start_s < 10 + np.abs(cough).argmax() / rate < surest.end_s
     assert surest.to_label().text == "cough"
+
+
+def test_findings_appear_while_the_search_goes_on(monkeypatch):
+    monkeypatch.setattr("dsp.detection.analysis.CORES", 1)
+    early = []
+    audio = ArrayAudio(with_noises(melody(90), 20, 80), RATE)
+    final = analyse(audio, on_partial=lambda evidence: early.append(evidence.findings()))
+    first, _ = sorted(final.findings(), key=lambda finding: finding.start_s)
+    assert early == [[first]]
+
+
+def test_a_squeal_of_several_seconds_is_found_whole():
+    samples, times = melody(24), np.arange(5 * RATE) / RATE
+    squeal = np.sin(2 * np.pi * 2700 * times) * np.minimum(times / 0.5, 1)
+    samples[9 * RATE : 14 * RATE] += 1.4 * samples.std() * squeal[:, None]
+    (finding,) = find_noises(ArrayAudio(samples, RATE))
+    assert 8.5 < finding.start_s < 9.5 and 13.9 < finding.end_s < 14.6
+    assert finding.name in ("tone", "alarm", "phone")
+
+
+def test_a_taught_keyword_claims_its_own_noise_and_no_other():
+    times = np.arange(RATE // 2) / RATE
+    buzzer = sum(np.sin(2 * np.pi * hz * times) for hz in (3100, 4400, 5900))[:, None] / 10
+    save_keyword(learn_dictionary("buzzer", [ArrayAudio(buzzer, RATE)]))
+    samples = with_noises(melody(20), 4)
+    samples[12 * RATE :][: len(buzzer)] += buzzer
+    first, second = find_noises(ArrayAudio(samples, RATE), keywords=["buzzer"], sensitivity=20)
+    assert covers(first, 12) and first.name == "buzzer"
+    assert covers(second, 4) and second.name != "buzzer"
+
+
+def test_every_built_in_keyword_has_a_name_among_the_kinds():
+    assert {keyword.name for keyword in list_keywords()} == set(KIND_OF)
+
+
+@pytest.mark.parametrize("name", ["mozart-ave-verum-senftenberg", "victoria-o-vos-omnes-tudor"])
+def test_a_choirs_consonants_are_not_repaired_unattended(shared_data, name):
+    samples, rate = soundfile.read(shared_data / f"live/{name}.ogg", dtype="float32")
+    assert find_unattended(ArrayAudio(samples, rate), (), None, no_progress).taken == []

@@ -14,7 +14,7 @@ def test_a_decision_moves_what_resembles_it_and_nothing_else():
     offered = [found(0, 0.8, HISS), found(2, 0.7, BETWEEN), found(4, 0.6, THUD)]
     thud, between, hiss = ranked(offered, rejected=[found(9, 0.9, HISS)])
     assert thud == offered[2]
-    assert (between.start_s, hiss.start_s) == (2, 0) and between.certainty < 0.5
+    assert (between.start_s, hiss.start_s) == (2, 0) and between.certainty < 0.6
     first, second, _ = ranked(offered, accepted=[found(9, 0.9, THUD)])
     assert first.start_s == 4 and first.certainty > 0.9 and second == offered[0]
 
@@ -28,6 +28,8 @@ def test_the_kind_that_was_asked_for_comes_first():
     door = found(0, 0.99, keyword="cough", kind="door")
     coughs = [found(s, c, keyword="cough", kind="cough") for s, c in ((2, 0.6), (4, 0.8))]
     assert ranked([door, *coughs]) == [coughs[1], coughs[0], door]
+    doubtful = found(6, 0.9, keyword="cough", kind="cough", fit=0.3)
+    assert ranked([door, doubtful, *coughs])[2] == doubtful
     assert door.to_label().text == "door"
 
 

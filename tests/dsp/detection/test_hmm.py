@@ -7,6 +7,15 @@ from hypothesis import strategies as st
 
 from dsp.detection import Evidence
 from dsp.detection.hmm import decode, runs
+from dsp.detection.kinds import NAMES
+from dsp.detection.naming import Namer
+from dsp.detection.spectra import BANDS
+
+
+def evidence_of(odds):
+    count, rng = len(odds), np.random.default_rng(0)
+    scores, noise = rng.normal(size=(count, len(NAMES))), rng.random((count, BANDS))
+    return Evidence(odds, 0.03, 0.03 * count, (), Namer(()).heard(np.arange(count), scores, noise))
 
 
 @given(st.lists(st.integers(-6, 6), max_size=9), st.integers(0, 7))
@@ -26,7 +35,7 @@ def test_a_dip_is_bridged_and_a_blip_ignored():
 @given(st.integers(0, 1000), st.integers(0, 100))
 def test_findings_are_ranked_apart_and_inside_the_recording(seed, sensitivity):
     odds = np.repeat(np.random.default_rng(seed).normal(-2, 5, 60), 5)
-    found = Evidence(odds, 0.03, 9.0, (), np.zeros((300, 0))).findings(sensitivity)
+    found = evidence_of(odds).findings(sensitivity)
     certainties = [finding.certainty for finding in found]
     assert certainties == sorted(certainties, reverse=True)
     assert all(0 <= certainty <= 1 for certainty in certainties)
@@ -36,6 +45,13 @@ def test_findings_are_ranked_apart_and_inside_the_recording(seed, sensitivity):
 
 def test_sensitivity_admits_fainter_noises():
     odds = np.full(400, -9.0)
-    odds[50:65], odds[150:165], odds[250:265] = 8, 1.5, -2.5
-    evidence = Evidence(odds, 0.03, 12.0, (), np.zeros((400, 0)))
+    odds[50:65], odds[150:165], odds[250:265] = 8, 3, -2
+    evidence = evidence_of(odds)
     assert [len(evidence.findings(turn)) for turn in (0, 50, 100)] == [1, 2, 3]
+
+
+def test_a_finding_takes_in_the_fainter_half_of_its_noise():
+    odds = np.full(400, -9.0)
+    odds[100:110], odds[110:122] = 8, -1
+    (finding,) = evidence_of(odds).findings()
+    assert finding.start_s < 3.0 and 3.66 < finding.end_s < 4.0

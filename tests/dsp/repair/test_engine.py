@@ -76,9 +76,10 @@ def test_a_stray_stroke_leaves_the_music():
     assert gain_db(CLEAN, 0 * CLEAN, repaired(CLEAN, span(3.0, 4.0))) > 40
 
 
-def test_a_waveform_that_repeats_is_cancelled_beyond_what_a_mask_does(monkeypatch):
+@pytest.mark.parametrize("polarities", [(1,), (1, -1)])
+def test_a_waveform_that_repeats_is_cancelled_beyond_what_a_mask_does(monkeypatch, polarities):
     hiss = np.random.default_rng(2).normal(0, 0.02, (2 * RATE, 1)).astype(np.float32)
-    loop = np.tile(melody(2) + hiss, (4, 1))
+    loop = np.tile(melody(2)[:, :1] + hiss, (4, 1)) * np.float32(polarities)
     noisy = with_burst(loop)
     cancelled = repaired(noisy, span(3.0, 3.4))
     monkeypatch.setattr(cancellation, "LEAST_LIKENESS", 2)

@@ -1,0 +1,1 @@
+"""Training for the network that finds and names noises."""
