@@ -34,8 +34,8 @@ def morph_notes(
     amount: float = AMOUNT.default,
     glide: bool = False,
     analysis: str = ANALYSIS.default,
-    pitch: str = PITCH.default,
     progress: Progress = no_progress,
+    pitch: str = PITCH.default,
 ) -> ArrayAudio:
     """The mono sound that is `amount` of the way from note `a` to note `b`, at the higher rate.
 

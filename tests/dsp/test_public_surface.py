@@ -21,7 +21,7 @@ PARAMETERS = {
     "find_noises": "audio keywords sensitivity progress",
     "find_onsets": "audio method progress",
     "find_similar": "audio start_s end_s among low_hz high_hz feature distance count progress",
-    "morph_notes": "a b amount glide analysis progress",
+    "morph_notes": "a b amount glide analysis progress pitch",
     "read_labels": "path",
     "repair_folder": (
         "folder output settings keywords sensitivity scheduler progress on_file stages"

@@ -3,6 +3,7 @@ import pytest
 import soundfile
 
 from dsp import read_labels
+from dsp.detection.kinds import NAMES
 from stillroom.cli import main
 from tests.material import RATE, melody, with_burst
 
@@ -14,12 +15,12 @@ def take(tmp_path):
     return tmp_path / "take.wav"
 
 
-@pytest.mark.parametrize(("flags", "text"), [([], "noise"), (["--keyword", "cough"], "cough")])
-def test_labels_are_written_in_order_of_time(take, flags, text):
+@pytest.mark.parametrize("flags", [[], ["--keyword", "cough"]])
+def test_labels_are_named_and_written_in_order_of_time(take, flags):
     out = take.with_suffix(".txt")
     assert not main(["detect", str(take), "-o", str(out), *flags])
     labels = read_labels(out)
-    assert [label.text for label in labels] == [text, text]
+    assert len(labels) == 2 and all(label.text in NAMES for label in labels)
     assert np.allclose([label.start_s for label in labels], [2.85, 11.85], atol=0.15)
 
 

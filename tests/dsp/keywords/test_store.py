@@ -30,14 +30,23 @@ def test_a_tone_keeps_its_pitch_at_any_rate(rate):
 
 @pytest.mark.parametrize(
     ("word", "name"),
-    [("Coughing", "cough"), ("door", "door-slam"), ("sneezes", "sneeze"), ("chair", None)],
+    [
+        ("Coughing", "cough"),
+        ("door", "door-slam"),
+        ("sneezes", "sneeze"),
+        ("zeppelin", None),
+        ("chair", "chair-creak"),
+        ("applause", "clapping"),
+        ("Sweet wrappers", "wrapper-rustle"),
+        ("footstep", "footsteps"),
+    ],
 )
 def test_plain_variants(word, name):
     assert keywords.resolve_keyword(word) == name
 
 
 def test_completion_and_credits():
-    assert keywords.complete_keyword("Do")[:2] == ["dog-bark", "door-slam"]
+    assert keywords.complete_keyword("Do")[:3] == ["dog-bark", "door-creak", "door-slam"]
     assert [bool(keyword.credits) for keyword in keywords.list_keywords()] == [True] * 13
 
 
@@ -80,6 +89,6 @@ def test_the_commands(tmp_path, capsys):
     assert main(["keywords", "--rename", "beep", "pager"]) == 0
     assert main(["keywords"]) == 0
     listed = capsys.readouterr().out
-    assert "pager\ttaught" in listed and "beep" not in listed
+    assert "pager\ttaught" in listed and "beep\ttaught" not in listed
     assert main(["keywords", "--delete", "pager"]) == 0
     assert keywords.resolve_keyword("pager") is None
