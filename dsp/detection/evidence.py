@@ -24,7 +24,7 @@ LEAST_CERTAINTIES = (0.9, 0.45, 0.0)
 EDGE_ODDS, EDGE_REACH_S = -1.5, 0.5  # a found noise goes on for as long as it stays this likely
 LEAD_S, TAIL_S = 0.06, 0.2  # the room rings on below the music, where no cue can follow it
 SUREST_FRAMES = 6
-CALIBRATION = (0.97, -0.23, -1.72)  # from `python -m training.detection calibrate`
+CALIBRATION = (1.05, -0.35, -1.64)  # from `python -m training.detection calibrate`
 FITTING = 1 / len(NAMES)  # the user expects it, so a keyword need only be likelier than chance
 
 

@@ -18,8 +18,8 @@ from training.fit import fit
 from training.folders import WORK
 from training.steps import run_steps
 
-FOLDER, STEPS = WORK / "detector", 5000
-SEEDS, HELD_OUT_SEEDS = range(2800), range(260)
+FOLDER, STEPS = WORK / "detector", 5330
+SEEDS, HELD_OUT_SEEDS = range(3060), range(260)
 HELD_OUT_DENSITY = 0.5
 
 

@@ -120,7 +120,7 @@ def test_a_taught_keyword_claims_its_own_noise_and_no_other():
     save_keyword(learn_dictionary("buzzer", [ArrayAudio(buzzer, RATE)]))
     samples = with_noises(melody(20), 4)
     samples[12 * RATE :][: len(buzzer)] += buzzer
-    first, second = find_noises(ArrayAudio(samples, RATE), keywords=["buzzer"], sensitivity=20)
+    first, second = find_noises(ArrayAudio(samples, RATE), keywords=["buzzer"])
     assert covers(first, 12) and first.name == "buzzer"
     assert covers(second, 4) and second.name != "buzzer"
 
