@@ -72,7 +72,7 @@ PARTIALS = Course(
 )  # fmt: skip
 ENVELOPE = Course(
     envelope.NETWORK, Envelope, envelope_example, envelope_scores,
-    seeds=_seeds(5000, 330, 30, 170, 280), steps=2500,
+    seeds=_seeds(5000, 330, 30, 170, 280), steps=2000,
 )  # fmt: skip
 STEPS = {
     "partials-examples": PARTIALS.write_examples,

@@ -13,7 +13,8 @@ Batch = dict[str, Tensor]
 Scores = dict[str, Tensor]  # one value for each example; "loss" is what training lowers
 
 BEST_SDR = 1e-4
-HEARD_RANGE_DB, LEVEL_WEIGHT = 60.0, 1.0
+HEARD_RANGE_DB, LEVEL_WEIGHT = 65.0, 1.3
+HIGHEST_ODDS, HINT_SLACK = 6.0, 1.2
 TINY = 1e-12
 
 
@@ -47,7 +48,7 @@ def envelope_scores(answer: Tensor, presence: Tensor, batch: Batch) -> Scores:
         return (along_1 - clean_1) ** 2 + (along_2 - clean_2) ** 2 + clean_3**2
 
     weights = _power(batch["cells"][:, 0]) * batch["cells"][:, 3] * batch["widths"][:, None]
-    groups = _groups(batch, 5)
+    groups = _groups(batch, 8)
     error, before, first_pass, clean, kept, fill = (
         _in_blocks(part * weights, 2) @ groups
         for part in (
@@ -69,14 +70,19 @@ def envelope_scores(answer: Tensor, presence: Tensor, batch: Batch) -> Scores:
     got, wanted = (_in_blocks(_in_octaves(x), 4) + TINY for x in (kept + fill, clean))
     worst = (_mean(_db(got / wanted) ** 4, wanted > 2 * TINY) + 1e-4) ** 0.25
     loss = distortion + 0.3 * audible + LEVEL_WEIGHT * level + (0.2 + 0.8 * in_pause) * worst
+    # Keeping the music is nearly always right, so its gain would stick at 1 and stop learning.
+    stuck = _mean((answer[:, 0] - HIGHEST_ODDS).relu() ** 2, batch["cells"][:, 3])
+    ideal = ((clean_1**2 + clean_2**2 + clean_3**2) / (music_1**2 + music_2**2 + TINY)).sqrt()
+    hint = _mean(_surprise(answer[:, 0], (HINT_SLACK * ideal).clamp(max=1)), batch["cells"][:, 3])
     loss = loss * (0.5 + 0.5 * has_noise) + 0.5 * _surprise(presence, has_noise)
+    loss = loss + 0.05 * stuck + 4 * hint
     scores = {"gain": untouched - distortion, "refined": unrefined - distortion, "worst": worst}
     return scores | {"loss": loss, "audible": audible, "level": level}
 
 
 def _in_octaves(groups: Tensor) -> Tensor:
-    padded = functional.pad(groups, (0, -groups.shape[2] % 4))
-    return padded.unflatten(2, (-1, 4)).sum(3)
+    padded = functional.pad(groups, (0, -groups.shape[2] % 6))
+    return padded.unflatten(2, (-1, 6)).sum(3)
 
 
 def _power(levels: Tensor) -> Tensor:

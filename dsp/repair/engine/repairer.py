@@ -40,7 +40,7 @@ LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
 SOURCE_MARK_S = 0.1
 LOOK_AHEAD_S = 60.0
 FROM_A_COPY = ("auto", "rebuild")  # these take a second recorder's samples where that is a cure
-RESULTS_REVISION = 4  # raised whenever a region would give other samples, to void stored results
+RESULTS_REVISION = 5  # raised whenever a region would give other samples, to void stored results
 
 
 @dataclass(frozen=True, eq=False)
