@@ -61,12 +61,15 @@ def showing(path: Path) -> Iterator[tuple[MainWindow, float]]:
         workers.shut_down()
 
 
-def paint(window: MainWindow, start_s: float, length_s: float) -> tuple[float, float]:
+def paint(
+    window: MainWindow, start_s: float, length_s: float, look_s: float = 0
+) -> tuple[float, float]:
     """Paint one region. Returns the wait for its sound, and the GUI thread's longest stall."""
     view, player, track = window.workspace.view, window.shell.player, window.session.current
     QTest.keySequence(window, QKeySequence("T"))
     view.timeline.show_times(start_s - 4, start_s + 5)
     stall = run_until(lambda: view.picture.complete)
+    rest(look_s)
     first, last = (view.to_point(s, 1000).toPoint() for s in (start_s, start_s + length_s))
     QTest.mousePress(view.canvas, LEFT, pos=first)
     QTest.mouseMove(view.canvas, last)

@@ -9,7 +9,8 @@ from importlib import import_module
 
 # The window goes first, before the peers' libraries have swollen this process.
 ROWS = (
-    dict.fromkeys(("repair", "review", "frames", "concert_frames", "launch"), "interaction")
+    dict.fromkeys(("repair", "hour_repair", "concert_repair"), "interaction")
+    | dict.fromkeys(("review", "frames", "concert_frames", "launch"), "interaction")
     | dict.fromkeys(
         ("kam", "nmf", "hpss", "full_dtw", "alignment", "novelty", "degrees", "detection"),
         "kernels",

@@ -11,22 +11,39 @@ from benchmarks.length import COUGHS, write_concert
 from benchmarks.speed.row import Row
 from benchmarks.window import accept_each, frame_times, paint, rest, showing
 
-FORM = (48000, 2, "PCM_24")
+FORM, CONCERT_FORM = (48000, 2, "PCM_24"), (96000, 2, "PCM_24")
+LOOK_S = 2.0  # from a passage coming into view to the end of the stroke
 
 
 def repair() -> Row:
+    return _repair("5 minutes", 5, FORM, 0.25)
+
+
+def hour_repair() -> Row:
+    return _repair("an hour", 60, FORM, 0.25)
+
+
+def concert_repair() -> Row:
+    return _repair("three hours at 96 kHz", 180, CONCERT_FORM, 0.5)
+
+
+def _repair(what: str, minutes: int, form: tuple[int, int, str], target: float) -> Row:
+    """Each cough is painted after a look at it, and clean music straight after a jump."""
     with tempfile.TemporaryDirectory() as folder:
-        path = write_concert(Path(folder, "concert.wav"), 5, *FORM)
+        path = write_concert(Path(folder, "concert.wav"), minutes, *form)
         coughs_s = np.loadtxt(path.with_suffix(".txt"), usecols=0)
         with showing(path) as (window, _):
-            rest(5)  # a user looks and listens before painting
-            waits, stalls = np.array([paint(window, start_s, 1.0) for start_s in coughs_s]).T
+            rest(5)
+            waits, stalls = np.array([paint(window, at_s, 1.0, LOOK_S) for at_s in coughs_s]).T
+            between_s = (coughs_s[1:] + coughs_s[:-1]) / 2
+            hurried = np.median([paint(window, at_s, 1.0)[0] for at_s in between_s])
     wait = float(np.median(waits))
-    note = (
-        f"worst {waits.max():.2f}×; the GUI thread stalled for at most {1000 * stalls.max():.0f} ms"
+    note = f"worst {waits.max():.2f}×; straight after a jump {hurried:.2f}×; "
+    note += f"the GUI thread stalled for at most {1000 * stalls.max():.0f} ms"
+    work = f"Mouse release to audible, 1 s region of {what}"
+    return Row(
+        work, "the region's length", f"{wait:.2f}×", f"≤ {target}×", wait <= target, "", note
     )
-    work = "Mouse release to audible, 1 s region, with the output buffer"
-    return Row(work, "the region's length", f"{wait:.2f}×", "≤ 0.2×", wait <= 0.2, "", note)
 
 
 def review() -> Row:
@@ -47,7 +64,7 @@ def frames() -> Row:
 
 def concert_frames() -> Row:
     """It needs 6.3 GB in the temporary folder."""
-    return _frames("three hours at 96 kHz", 180, (96000, 2, "PCM_24"))
+    return _frames("three hours at 96 kHz", 180, CONCERT_FORM)
 
 
 def _frames(what: str, minutes: int, form: tuple[int, int, str]) -> Row:

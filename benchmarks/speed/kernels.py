@@ -163,4 +163,4 @@ def degrees() -> Row:
 def detection() -> Row:
     audio = ArrayAudio(concert(300), 48000)
     ours = measured(lambda: find_noises(audio, keywords=["cough"]), 1)
-    return against("Detection, 48 kHz stereo", "real time", ours, Cost(300, 0), 100, True, "")
+    return against("Detection, 48 kHz stereo", "real time", ours, Cost(300, 0), 200, True, "")

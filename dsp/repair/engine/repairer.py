@@ -39,6 +39,7 @@ JOIN_S = 0.05
 LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
 SOURCE_MARK_S = 0.1
 LOOK_AHEAD_S = 60.0
+SOURCES_AHEAD_S = 12  # more would push what is in view out of the cache
 FROM_A_COPY = ("auto", "rebuild")  # these take a second recorder's samples where that is a cure
 RESULTS_REVISION = 5  # raised whenever a region would give other samples, to void stored results
 
@@ -111,7 +112,19 @@ class Repairer:
         first, last = (round((middle_s + side * LOOK_AHEAD_S / 2) * rate) for side in (-1, 1))
         with single_threaded_blas():
             span = max(first, 0), min(last, self.audio.length)
-            hybrid.prepare(self._analysis, span, progress)
+            hybrid.prepare(self._analysis, span, part(progress, 0, 0.2))
+            if self._finder.ready and duration_s(self.audio) > LONGEST_PREPARED_S:
+                self._prepare_sources(start_s, end_s, part(progress, 0.2, 1))
+
+    def _prepare_sources(self, start_s: float, end_s: float, progress: Progress) -> None:
+        """Analyse the distant passages that each second in view would draw on, from the middle."""
+        rate, middle_s = self.audio.rate, (start_s + end_s) / 2
+        seconds = range(max(int(start_s), 0), int(min(end_s, duration_s(self.audio))))
+        likeliest = sorted(seconds, key=lambda s: abs(s + 0.5 - middle_s))[:SOURCES_AHEAD_S]
+        for done, second in enumerate(likeliest):
+            for passage in self._finder.find((second * rate, (second + 1) * rate), [])[0]:
+                progress(done / len(likeliest))
+                hybrid.prepare(self._analysis, passage, no_progress)
 
     def repair(
         self,

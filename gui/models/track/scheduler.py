@@ -43,7 +43,8 @@ class RepairScheduler(QObject):
         self._unchecked = False
         self._job = LatestJob(self, Pool.WORK)
         self._warm_up = LatestJob(self, Pool.AHEAD)
-        self._ahead: TimeSpan | None = None  # the view that is still to be analysed
+        self._view: TimeSpan | None = None
+        self._ahead: TimeSpan | None = None  # the view, while it is still to be analysed
         self._looking = LatestJob(self, Pool.IN_VIEW)
         self._prepare()
 
@@ -93,7 +94,8 @@ class RepairScheduler(QObject):
 
     def look_ahead(self, start_s: float, end_s: float) -> None:
         """Get ready for paint in this view, unless it is too wide to tell where."""
-        self._ahead = (start_s, end_s) if end_s - start_s <= 2 * LOOK_AHEAD_S else None
+        self._view = (start_s, end_s) if end_s - start_s <= 2 * LOOK_AHEAD_S else None
+        self._ahead = self._view
         self._look()
 
     def trial(self, region: Region) -> Callable[[Progress], Repair]:
@@ -170,6 +172,8 @@ class RepairScheduler(QObject):
 
     def _prepared(self, _: None) -> None:
         """Drafts can now be replaced by repairs that draw on the whole recording."""
+        self._ahead = self._view
+        self._look()
         if self.pending or any(repair.noise.is_draft for repair in self._repairs.values()):
             self._unchecked = True
             if not self.pending:

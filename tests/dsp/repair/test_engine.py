@@ -10,6 +10,7 @@ from dsp.repair.engine.repairer import Repairer
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.auto import cancellation
 from dsp.repair.paint.shapes import Lasso, Stroke
+from dsp.transforms.stft import Stft
 from tests.material import RATE, gain_db, melody, repaired, span, with_burst
 
 CLEAN = melody()
@@ -172,6 +173,30 @@ def test_analysing_ahead_changes_no_sample():
     prepared.prepare()
     fresh = Repairer(prepared.audio).repair(regions, 0)
     np.testing.assert_array_equal(prepared.repair(regions, 0).patch.removed, fresh.patch.removed)
+
+
+def test_looking_ahead_in_a_long_recording_analyses_the_distant_passages_too(monkeypatch):
+    monkeypatch.setattr(passages, "CLEAN_S", 16.0)
+    monkeypatch.setattr("dsp.repair.engine.repairer.LONGEST_PREPARED_S", 10.0)
+    monkeypatch.setattr("dsp.repair.engine.repairer.LOOK_AHEAD_S", 10.0)
+    audio, regions = ArrayAudio(with_burst(melody(60)), RATE), [span(3.0, 3.9)]
+    magnitudes, analysed = Stft.magnitudes, []
+
+    def counted(stft, sound, run, *rest):
+        analysed.append(len(run))
+        return magnitudes(stft, sound, run, *rest)
+
+    def work_left(view):
+        repairer = Repairer(audio)
+        repairer.prepare()
+        repairer.look_ahead(*view)
+        analysed.clear()
+        return repairer.repair(regions, 0).patch.removed, sum(analysed)
+
+    monkeypatch.setattr(Stft, "magnitudes", counted)
+    (ready, few), (unready, many) = work_left((0, 7)), work_left((3.5, 3.5))
+    np.testing.assert_array_equal(ready, unready)
+    assert few < many / 2
 
 
 def test_a_hurried_draft_gives_way_to_the_final_repair(monkeypatch):

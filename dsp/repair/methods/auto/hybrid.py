@@ -41,7 +41,7 @@ def prepare(analysis: Analysis, span: Span, progress: Progress) -> None:
     stft, step = Stft.lasting(partials.WINDOW_S, rate), search_step(rate)
     for start in range(*span, PREPARED_AT_ONCE_S * rate):
         progress((start - span[0]) / (span[1] - span[0]))
-        stop = start + PREPARED_AT_ONCE_S * rate
+        stop = min(start + PREPARED_AT_ONCE_S * rate, span[1])
         analysis.outline(step, range(start // step, stop // step))
         analysis.bands(stft, range(start // stft.hop, stop // stft.hop), fine_edges(stft))
 
