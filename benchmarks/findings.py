@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.material import DATA, scenes
+from benchmarks.data import DATA
+from benchmarks.scorers.scenes import scenes
 from dsp import ArrayAudio
 from dsp.detection import Finding, analyse, ranked
 from dsp.detection.kinds import KIND_OF, NAMES
@@ -59,7 +60,7 @@ def score(scene: Any, tally: Tally) -> None:
 
 def main() -> None:
     tally: Tally = defaultdict(list)
-    for scene in scenes().scenes(Path(sys.argv[1]) if sys.argv[1:] else DATA / "field", ROUNDS):
+    for scene in scenes(Path(sys.argv[1]) if sys.argv[1:] else DATA / "field", ROUNDS):
         score(scene, tally)
     certainty, real = np.array(tally.pop("certainty")), np.array(tally.pop("real"))
     for low, high in pairwise(CERTAINTIES):

@@ -10,7 +10,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from benchmarks.material import DATA
+from benchmarks.data import DATA, require
 
 RATE, HOUR_S = 22050, 3600
 HOUR_MB = 1000
@@ -50,6 +50,5 @@ def hour() -> bool:
 
 
 if __name__ == "__main__":
-    if not DATA.is_dir():
-        sys.exit("The benchmarks need the evaluation recordings in ../shared/data.")
+    require(DATA / "takes/chopin-op38")
     sys.exit(not hour())

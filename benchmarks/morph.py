@@ -12,7 +12,9 @@ import librosa
 import numpy as np
 from scipy import signal
 
-from benchmarks.material import DATA, measures, read
+from benchmarks.data import DATA, require
+from benchmarks.material import read
+from benchmarks.scorers import measures
 from dsp import ArrayAudio
 from dsp.morph.analysis import analyse_note
 from dsp.morph.matching import match_notes
@@ -60,7 +62,7 @@ def every_pair(sources, matchings):
         for amount, name in enumerate((a, b)):
             end = sound(matching, amount)
             lengths_kept &= len(end) == len(sources[name])
-            errors[name].append(measures().band_error(sources[name][:, None], end[:, None], RATE))
+            errors[name].append(measures.band_error(sources[name][:, None], end[:, None], RATE))
         start = time.process_time()
         half = sound(matching, 0.5)
         seconds.append(time.process_time() - start)
@@ -95,9 +97,7 @@ def draw(matchings, path):
 
 
 def main():
-    names = sorted(path.stem for path in (DATA / "notes").glob("*.wav"))
-    if not names:
-        sys.exit("The benchmarks need the evaluation recordings in ../shared/data.")
+    names = sorted(path.stem for path in require(DATA / "notes").glob("*.wav"))
     sources = {name: read(f"notes/{name}.wav", RATE, 1)[:, 0] for name in names}
     notes = {name: analyse_note(ArrayAudio(sources[name], RATE)) for name in names}
     matchings = {(a, b): match_notes(notes[a], notes[b]) for a, b in permutations(names, 2)}

@@ -4,19 +4,16 @@ Run `python -m benchmarks.morph_analysis`. Partials plus the stored residual are
 construction, so "with noise" gives the residual new random phases: only its envelope is kept.
 """
 
-import sys
 import time
 
 import numpy as np
 import soundfile
 from scipy import signal
 
-from benchmarks.material import DATA
+from benchmarks.data import DATA, require
+from benchmarks.scorers.measures import band_error, sdr
 from dsp import ArrayAudio
 from dsp.morph.analysis import ANALYSIS, analyse_note, render_partials
-
-sys.path.insert(0, str(DATA.parent / "tools"))
-from measures import band_error, sdr  # type: ignore[import-not-found]
 
 
 def as_noise(residual: np.ndarray) -> np.ndarray:
@@ -31,7 +28,7 @@ def main() -> None:
     print("note            analysis      Hz  partials  SDR dB  band dB  with noise   CPU s")
     for analysis in ANALYSIS.options:
         rows = []
-        for path in sorted((DATA / "notes").glob("*.wav")):
+        for path in sorted(require(DATA / "notes").glob("*.wav")):
             samples, rate = soundfile.read(path)
             start = time.process_time()
             note = analyse_note(ArrayAudio(samples, rate), analysis=analysis)

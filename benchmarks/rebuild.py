@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from benchmarks.material import measures, read
+from benchmarks.material import read
+from benchmarks.scorers import measures
 from dsp import ArrayAudio, Label, Region, Settings, repair_regions
 
 RATE, PLACES, MARGIN_S = 44100, 3, 0.02
@@ -33,8 +34,8 @@ def trial(clean: np.ndarray, kind: str, start: int, stop: int) -> dict[str, tupl
     scores, truth = {}, clean[start - 512 : stop + 512]
     for name, fill in fills.items():
         heard = np.concatenate([truth[:512], fill, truth[-512:]])
-        error = measures().band_error(truth, heard, RATE)
-        scores[name] = measures().sdr(clean[start:stop], fill), error
+        error = measures.band_error(truth, heard, RATE)
+        scores[name] = measures.sdr(clean[start:stop], fill), error
     return scores
 
 

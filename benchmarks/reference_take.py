@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from benchmarks.material import DATA, cases, measures, read
+from benchmarks.data import DATA
+from benchmarks.material import read
+from benchmarks.scorers.measures import band_error, sdr
+from benchmarks.scorers.mixtures import in_a_room
 from dsp import ArrayAudio, Label, Region, Settings, repair_regions
 
 RATE, EXCERPT_S, NOISES = 22050, 16, 4
@@ -14,7 +17,7 @@ def disturbed(clean: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, 
     clips, noisy, spans = sorted(DATA.glob("noise/test/*/*")), clean.copy(), []
     for start in np.linspace(0.15 * len(clean), 0.8 * len(clean), NOISES).astype(int):
         clip = read(str(clips[rng.integers(len(clips))]), RATE, 1)[:, 0]
-        noise = cases().in_a_room(clip, RATE, 1, rng)
+        noise = in_a_room(clip, RATE, 1, rng)
         spans.append(span := slice(start, start + len(noise)))
         noisy[span] += noise * np.linalg.norm(clean[span]) / np.linalg.norm(noise)
     return noisy, spans
@@ -25,10 +28,8 @@ def scores(clean, noisy, spans, method, reference) -> np.ndarray:
     labels = [Label(span.start / RATE, span.stop / RATE) for span in spans]
     regions = [Region.from_label(label, Settings(method)) for label in labels]
     result = repair_regions(ArrayAudio(noisy, RATE), regions, reference=reference)
-    got, score = result.read(0, len(clean)), measures()
-    return np.array(
-        [(score.sdr(clean[s], got[s]), score.band_error(clean[s], got[s], RATE)) for s in spans]
-    )
+    got = result.read(0, len(clean))
+    return np.array([(sdr(clean[s], got[s]), band_error(clean[s], got[s], RATE)) for s in spans])
 
 
 def main() -> None:

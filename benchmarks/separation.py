@@ -8,7 +8,8 @@ import warnings
 import numpy as np
 from mir_eval.separation import bss_eval_sources
 
-from benchmarks.material import DATA, cases
+from benchmarks.data import DATA
+from benchmarks.scorers.mixtures import sung
 from dsp import ArrayAudio
 from dsp.separate.separate import automatic_k, separate
 from dsp.separate.sources import PRESETS
@@ -36,7 +37,7 @@ def bss_eval(truth: np.ndarray, found: np.ndarray) -> np.ndarray:
 
 def main() -> None:
     pieces = {}
-    for name, rate, *parts in cases().sung(DATA):
+    for name, rate, *parts in sung(DATA):
         truth = np.stack([part[: EXCERPT_S * rate].mean(axis=1) for part in parts])
         pieces[name] = truth, ArrayAudio(truth.sum(axis=0), rate)
 

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 import soxr
 
-from benchmarks.material import DATA, read
+from benchmarks.data import DATA
+from benchmarks.material import read
 from dsp import ArrayAudio
 from dsp.compare.similar import find_similar
 from dsp.compare.similarity import DISTANCE, FEATURE

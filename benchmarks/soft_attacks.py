@@ -9,7 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.material import measures, read
+from benchmarks.material import read
+from benchmarks.scorers import measures
 from dsp import ArrayAudio, align, find_onsets
 from dsp.compare.alignment import Alignment
 from dsp.compare.beat_tracking import guess_beats
@@ -71,7 +72,7 @@ def share_aligned(a: Take, b: Take) -> float:
 
 if __name__ == "__main__":
     MADE.mkdir(parents=True, exist_ok=True)
-    held_out, f_measure = Library(held_out=True), measures().onset_f_measure
+    held_out, f_measure = Library(held_out=True), measures.onset_f_measure
     rows = defaultdict(list)
     for kind, a, b in rendered(held_out):
         found = [find_onsets(a[0], method=method).times_s for method in ("auto", "flux")]

@@ -10,7 +10,8 @@ from itertools import cycle, product, zip_longest
 import numpy as np
 from scipy import linalg, signal
 
-from benchmarks.material import DATA, read
+from benchmarks.data import DATA
+from benchmarks.material import read
 from benchmarks.rendering import Note, render_takes
 from dsp import ArrayAudio, Region, Settings, repair_regions
 from dsp.repair.paint.shapes import Box

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.material import DATA, read
+from benchmarks.data import DATA
+from benchmarks.material import read
 from dsp import ArrayAudio, Region, Settings, repair_regions
 from dsp.repair.paint.shapes import Box
 

@@ -5,13 +5,14 @@ import scipy
 import soundfile
 import soxr
 
-from benchmarks.material import DATA, read
+from benchmarks.data import DATA, require
+from benchmarks.material import read
 from dsp import ArrayAudio, align
 
 RATE, SECONDS = 22050, 25
 PIECES = [f"music/{name}" for name in ("strings.ogg", "piano.wav", "speech.ogg", "song.ogg")]
 PIECES += ["music/cello.wav", "learn/programme/classical-byrd-4part-mass-agnus-dei.ogg"]
-ROOMS = sorted((DATA / "learn/rooms").iterdir())
+ROOMS = sorted(require(DATA / "learn/rooms").iterdir())
 # Reverberation over the direct sound at each recorder, and hiss at the second, in dB.
 PLACES = {"A copy": (-99, -99, -40), "Close and far": (-15, 3, -20), "Both far": (3, 6, -15)}
 

@@ -7,7 +7,8 @@ import itertools
 
 import numpy as np
 
-from benchmarks.material import DATA, read
+from benchmarks.data import DATA
+from benchmarks.material import read
 from benchmarks.rendering import Note, render_takes
 from dsp import ArrayAudio
 from dsp.compare.similarity import DISTANCE, FEATURE, describe, distances

@@ -5,7 +5,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from benchmarks.data import DATA, HOW_TO_GET
+from benchmarks.recordings import missing
 from tests.freesound_server import Server
+
+RECORDINGS_FOR_TESTS = ("live", "music", "noise/test", "notes", "takes/piano-second-pianist.wav")
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -57,10 +61,10 @@ def held(monkeypatch):
 
 @pytest.fixture(scope="session")
 def shared_data():
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("needs the evaluation recordings in ../shared/data")
-    return folder
+    """The folder of recordings."""
+    if absent := missing(DATA, RECORDINGS_FOR_TESTS):
+        pytest.skip(f"needs recordings such as {absent[0].file}. {HOW_TO_GET}")
+    return DATA
 
 
 @pytest.fixture

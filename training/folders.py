@@ -1,8 +1,8 @@
 """Where training reads and writes."""
 
-from pathlib import Path
+from benchmarks.data import CHECKOUT, DATA
 
-PROJECT = Path(__file__).resolve().parents[1]
-LEARN = PROJECT.parent / "shared" / "data" / "learn"  # programme/, noise/KIND/ and rooms/
+PROJECT = CHECKOUT
+LEARN = DATA / "learn"  # programme/, noise/KIND/ and rooms/
 WORK = PROJECT / "build" / "training"
 MADE = WORK / "programme"

@@ -10,7 +10,8 @@ import numpy as np
 import soundfile
 from sklearn.decomposition import NMF
 
-from benchmarks.material import DATA, concert, read
+from benchmarks.data import DATA
+from benchmarks.material import concert, read
 from benchmarks.speed.row import Cost, Row, against, in_own_environment, measured
 from dsp import ArrayAudio, align, find_noises
 from dsp.compare.dtw import dtw

@@ -13,7 +13,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.material import concert, faults, measures
+from benchmarks.material import concert
+from benchmarks.scorers import measures
+from benchmarks.scorers.faults import FAULTS
 from benchmarks.speed.row import Cost, Row, against
 from dsp import ArrayAudio, StageSettings, apply_stages
 from dsp.audio.source import Audio
@@ -24,7 +26,7 @@ RATE = 48000
 
 def _damaged(name: str, seconds: float) -> tuple[np.ndarray, np.ndarray]:
     clean = np.pad(concert(seconds - 2), ((2 * RATE, 0), (0, 0)))
-    return clean, faults().FAULTS[name](clean, RATE, np.random.default_rng(0)).astype(np.float32)
+    return clean, FAULTS[name](clean, RATE, np.random.default_rng(0)).astype(np.float32)
 
 
 def _ours(name: str, damaged: np.ndarray) -> Cost:
@@ -55,7 +57,7 @@ def _row(name: str, seconds: float, peer: str = "") -> Row:
     clean, damaged = _damaged(name, seconds)
     ours, work = _ours(name, damaged), f"`--{name}`, 48 kHz stereo"
     theirs = _ffmpeg(peer, damaged) if peer else Cost(seconds, 0, damaged)
-    before, own, other = (measures().sdr(clean, x) for x in (damaged, ours.result, theirs.result))
+    before, own, other = (measures.sdr(clean, x) for x in (damaged, ours.result, theirs.result))
     note = f"Gains {own - before:.1f} dB" + (f", against {other - before:.1f}" if peer else "")
     beside, target = (f"FFmpeg `{peer}`", 3) if peer else ("real time", 100)
     return replace(against(work, beside, ours, theirs, target, own > other, note), memory="")
@@ -90,7 +92,7 @@ class _Looped:
 def staged_start() -> Row:
     damaged, rng = _damaged("dehum", 40)[1], np.random.default_rng(1)
     for name in ("denoise", "declick", "declip"):
-        damaged = faults().FAULTS[name](damaged, RATE, rng).astype(np.float32)
+        damaged = FAULTS[name](damaged, RATE, rng).astype(np.float32)
     staged: Audio = apply_stages(_Looped(damaged), map(StageSettings, STAGES))
     waits = []
     for start in rng.integers(staged.length - RATE, size=6).tolist():

@@ -1,4 +1,3 @@
-import importlib.util
 import subprocess
 import sys
 from itertools import permutations
@@ -8,6 +7,7 @@ import pytest
 import soundfile
 from scipy import signal
 
+from benchmarks.scorers.measures import band_error
 from dsp import ArrayAudio, StillroomError
 from dsp.morph.analysis import analyse_note
 from dsp.morph.matching import match_notes
@@ -131,18 +131,13 @@ def test_the_knobs_declaration_comes_without_numba():
 
 
 def test_real_notes_come_back_at_the_ends_and_brighten_steadily(shared_data):
-    spec = importlib.util.spec_from_file_location(
-        "measures", shared_data.parent / "tools/measures.py"
-    )
-    measures = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(measures)
     sources = [
         ArrayAudio(*soundfile.read(shared_data / "notes" / f"{name}-A4.wav"))
         for name in ("flute", "trumpet")
     ]
     for (source, a), (_, b) in permutations([(s, analyse_note(s)) for s in sources]):
         matching = match_notes(a, b)
-        assert measures.band_error(source.samples, render_morph(matching, 0).samples, 44100) <= 3
+        assert band_error(source.samples, render_morph(matching, 0).samples, 44100) <= 3
         spectra = [signal.welch(sound(matching, x), nperseg=2048) for x in np.linspace(0, 1, 6)]
         steps = np.diff([np.average(freqs, weights=power) for freqs, power in spectra])
         assert (steps > 0).all() or (steps < 0).all()

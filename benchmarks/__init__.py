@@ -1,0 +1,1 @@
+"""Measurements of quality and speed. See README.md in this folder."""

@@ -1,0 +1,1 @@
+"""Gathers the recordings of recordings.tsv from their git repositories."""

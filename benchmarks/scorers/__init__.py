@@ -1,0 +1,1 @@
+"""Scorers that judge the `stillroom` command from outside. None imports the product."""
