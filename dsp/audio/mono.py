@@ -6,7 +6,7 @@ import numpy as np
 
 from dsp.audio.source import Audio, Derived
 
-EXCERPTS, EXCERPT_S = 48, 0.1
+EXCERPTS, EXCERPT_S = 48, 0.1  # more judge the polarity more surely, and read more of the file
 OPPOSED = -0.3  # spaced microphones correlate about zero, either way, and are left as they are
 
 _known: WeakKeyDictionary[Audio, np.ndarray] = WeakKeyDictionary()

@@ -24,10 +24,16 @@ METHOD = Choice(
     "auto",
     "auto copes with other tunings, keys, cuts and excerpts; chroma is plain chroma with full DTW",
 )
+# A byte each: more lets the chroma method take longer takes, and more memory.
 MOST_FULL_CELLS = 1 << 30
-SLACK_S = 1.0  # less than this left over in both recordings, at an end or a pin, counts as matched
-ENOUGH_MATCHED = 0.5  # of the shorter recording
-LEAST_LOCKED = 0.5  # of the probes, for two recorders of one event
+# Less than this left over in both recordings, at an end or a pin, counts as matched. More hides
+# short cuts; less reports a breath before the first note.
+SLACK_S = 1.0
+# Of the shorter recording. Higher asks the slow onset network more often, and may match more.
+ENOUGH_MATCHED = 0.5
+# Of the probes, for two recorders of one event. Lower forgives more noise, and more edits.
+LEAST_LOCKED = 0.5
+# Lower notices smaller edits, but drops an exact clock where the warped path merely wobbles.
 ASTRAY_S, LONGEST_ASTRAY_S = 0.1, 1.5
 
 

@@ -14,20 +14,33 @@ from dsp.compare.tuning import tuning_offset
 from dsp.progress import Progress
 from dsp.transforms.chroma import bin_pitches, frame_blocks, frame_count, magnitudes
 
+# A shorter hop places the path more finely, for more time and memory. Longer windows tell low notes
+# apart, and blur their starts.
 RATE, HOP = 12800, 256
 FRAME_RATE = RATE // HOP
 LONG, SHORT = 2048, 1024  # windows for harmony and for attacks
 LOWEST, PITCHES = 36, 72  # six octaves from C2
 
-HARMONY_GAIN, ATTACK_GAIN = 15.0, 10.0  # of log(1 + gain × level / the level nearby)
+# Of log(1 + gain × level / the level nearby). More hears inner voices, and noise and reverb.
+HARMONY_GAIN, ATTACK_GAIN = 15.0, 10.0
+# Shorter and lower even out the dynamics more, and turn up the noise in pauses.
 NEARBY_S, QUIETEST = 2.0, 0.01
-TONAL = 0.1  # chroma with less contrast than this counts as silence or noise
+# Chroma with less contrast counts as silence or noise. Higher loses faint music; lower matches
+# hiss.
+TONAL = 0.1
 SHARED_SILENCE = 0.65  # the similarity of two silences: enough to bridge a rest, and no more
+# An attack's tail: longer guides the path from further, less sharply.
 DECAY = np.sqrt(np.linspace(1, 0.1, 8))
+# Weaker attacks and starts hardly count. Lower uses soft notes, and chance flickers.
 WEAK_ATTACK, WEAK_START, FAINTEST_START = 0.25, 0.4, 0.02
-SHARES, SHARES_WITH_STARTS = (0.3, 0.7), (0.25, 0.3, 0.45)  # harmony, attacks, starts
-HEARD_CHROMA = 0.7, 0.4  # the spectrum's, and that of the notes that the network hears
-STEEPEST, CRISP = 0.15, 0.915  # so few of a piano's frames hold so much of its rises in level
+# Harmony, attacks, starts. More harmony is safer between unlike instruments, and less exact.
+SHARES, SHARES_WITH_STARTS = (0.3, 0.7), (0.25, 0.3, 0.45)
+# The spectrum's, and that of the notes that the network hears. More of the latter ignores timbre
+# better, and inherits the network's mistakes.
+HEARD_CHROMA = 0.7, 0.4
+# So few of a piano's frames hold so much of its rises in level. A higher `CRISP` asks the onset
+# network more often: better for soft attacks, and slower.
+STEEPEST, CRISP = 0.15, 0.915
 
 
 @dataclass(frozen=True)

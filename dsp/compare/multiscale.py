@@ -11,14 +11,23 @@ from dsp.compare.features import FRAME_RATE, Features, detail, harmony
 from dsp.compare.unmatched import Band, Warp, warp
 from dsp.progress import Progress
 
-POOLED = 10  # frames in one step of the level that decides what matches
-MOST_CELLS = 3_000_000
-COARSE_RADIUS, FINE_RADIUS = 40, 60  # in frames of the level searched
+# Frames in one step of the level that decides what matches. More is quicker and forgives more
+# ornament, but loses short stretches.
+POOLED = 10
+MOST_CELLS = 3_000_000  # more starts long takes at a finer level, for more time and memory
+# In frames of the level searched. Wider recovers from a worse guide, and costs in proportion.
+COARSE_RADIUS, FINE_RADIUS = 40, 60
+# A higher threshold leaves unlike playing unmatched, and a lower one matches other music. A dearer
+# bend steadies the path, but resists rubato. A dearer switch bridges coughs, and short cuts too.
 THRESHOLD, BEND, SWITCH_S = 0.6, 0.35, 0.8
+# The same for the fine path; the last is its bend where the onset network was asked.
 FINE_THRESHOLD, FINE_BEND, SOFT_BEND = 0.55, 0.15, 0.2
 LASTING = FRAME_RATE // POOLED
-CLEAR, IDENTICAL = 1.5, 0.01  # faint harmony counts only where both have the very same sound
-BRIDGED_S = 3.0  # a disagreement shorter than this in both recordings is no gap
+# Faint harmony counts only where both have the very same sound. Looser joins applause to applause;
+# stricter trims a quiet opening.
+CLEAR, IDENTICAL = 1.5, 0.01
+# A disagreement shorter than this in both recordings is no gap. Longer hides real cuts.
+BRIDGED_S = 3.0
 
 Held = tuple[bool, bool]
 

@@ -16,13 +16,19 @@ RATE = 22050
 READ_S = 4
 BATCH = 128  # frames at once: few enough to stay in the processor's cache
 
-FLUX_WINDOW, FLUX_HOP = 1024, 128
+FLUX_WINDOW, FLUX_HOP = 1024, 128  # a longer window parts low notes, and blurs their starts
 FLUX_RATE = RATE / FLUX_HOP
-FLUX_LAG = 3  # frames between the two spectra that are compared
-FLUX_MEMORY = 6  # frames that a band must outgrow, so that beating and noise do not count
-BANDS_PER_OCTAVE = 24
-LOWEST_HZ, HIGHEST_HZ = 40.0, 10_000.0
-FLOOR = 0.003  # of the level nearby; weaker bands hardly count
+# Frames between the two spectra that are compared. More hears slower attacks, and places them
+# worse.
+FLUX_LAG = 3
+# Frames that a band must outgrow, so that beating and noise do not count. More hides quick repeats.
+FLUX_MEMORY = 6
+BANDS_PER_OCTAVE = 24  # finer bands hear a slur to the next note, and vibrato too
+LOWEST_HZ, HIGHEST_HZ = 40.0, 10_000.0  # wider adds more rumble and hiss than notes
+# Of the level nearby; weaker bands hardly count. Lower hears softer notes, and noise.
+FLOOR = 0.003
+# The level nearby, which the onset network learned with too: changing these three needs retraining.
+# A shorter span hears soft notes sooner after loud ones, and turns up what lies between them.
 LEVEL_STEP_S, LEVEL_SPAN = 0.25, 17
 QUIETEST = 0.03  # of the loudest moment: pauses are not turned up any further
 
@@ -36,7 +42,7 @@ def phase_novelty(
     normalise: bool = True,
     progress: Progress = no_progress,
 ) -> np.ndarray:
-    """Σₖ |φ″(n, k)|, at `RATE / hop` values a second (Müller, FMP, section 6.1.3).
+    """Σₖ |φ″(n, k)|, at `RATE / hop` values a second (Müller, 2015, section 6.1.3).
 
     The average over ±`reach` values is taken off. As in the book's code, value n comes from
     frames n to n + 2, and the last two are zero.
@@ -55,7 +61,7 @@ def phase_novelty(
 def flux_novelty(audio: Audio, *, progress: Progress = no_progress) -> np.ndarray:
     """The mean growth of quarter-tone bands in nepers, at `FLUX_RATE` values a second.
 
-    A band must outgrow its neighbours too, which hides vibrato (Böck and Widmer, DAFx 2013).
+    A band must outgrow its neighbours too, which hides vibrato (Böck and Widmer, 2013).
     The recording's level does not matter.
     """
     levels = nearby_levels(audio, part(progress, 0, 0.15))

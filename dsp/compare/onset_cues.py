@@ -12,6 +12,7 @@ from dsp.transforms.chroma import bin_pitches, frame_blocks
 from dsp.transforms.stft import hann
 
 VERSION = 1  # raised whenever the cues change, as the model must then learn again
+# The network learned with all of these, so changing any needs retraining.
 RATE, HOP = 16000, 160
 FRAME_RATE = RATE // HOP // 2  # a frame holds two hops
 LONG, MIDDLE, SHORT = 2048, 768, 320

@@ -15,7 +15,7 @@ from dsp.threads import single_threaded_blas
 
 NETWORK = "onsets"
 CONTEXT = 24  # frames each way: more than the network can see
-AT_ONCE = 400
+AT_ONCE = 400  # frames: more spend less on context, and take more memory
 
 
 class Heard(NamedTuple):

@@ -21,19 +21,24 @@ METHOD = Choice(
     "auto",
     "what marks a new note: growth (flux), a break in the phase, or those and a new pitch (auto)",
 )
-PEAK_S = 0.03
-APART_S = 0.05  # closer attacks are one spread chord, which begins with the first
-AROUND_S = 0.35
+PEAK_S = 0.03  # wider drops double marks, and the notes of a quick run
+# Closer attacks are one spread chord, which begins with the first. More also merges quick notes.
+APART_S = 0.05
+AROUND_S = 0.35  # for the median: longer is steadier, and slower to follow a crescendo
+# A lower `LIKELY` finds softer notes, and more false ones. `UNLIKELY` only clears the drawn curve.
+# More blur gathers slower attacks, and merges near ones.
 LIKELY, UNLIKELY, BLUR_S = 0.3, 0.02, 0.008
 LATENCY_S = 0.012  # it learned when keys go down, and a sampler sounds so much later
 CUT_S = 0.09  # the end of a recording is no note
-BANG = 0.8  # a flux that is an onset whatever the network says
+# A flux that is an onset whatever the network says. Lower marks softer knocks, and false notes.
+BANG = 0.8
+# Lowering the thresholds, the contrast or the mask finds softer notes, and more false ones.
 FLUX_THRESHOLD = 0.035
 FLUX_CONTRAST = 3.0  # times the median around a peak, which noise raises
 MASK_S, MASK_SHARE = 0.2, 0.1  # a small peak beside a large one belongs to the same attack
-PHASE_HOP = 64
+PHASE_HOP = 64  # shorter places onsets more finely, and is slower
 PHASE_THRESHOLD = 0.2
-PHASE_BLUR_S = 0.006
+PHASE_BLUR_S = 0.006  # more calms the curve, and flattens brief peaks
 
 
 @dataclass(frozen=True, eq=False)

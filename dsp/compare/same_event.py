@@ -15,9 +15,14 @@ from dsp.compare.clock import Clock, Reclocked
 from dsp.compare.features import FRAME_RATE, Features
 from dsp.progress import Progress, part
 
-MOST_DRIFT = 0.0015  # a little over the thousandth by which video runs slow
+# A little over the thousandth by which video runs slow. More admits chance lines.
+MOST_DRIFT = 0.0015
+# Longer chunks and probes lock through more noise, but drift blurs them; more of them cost time.
 CHUNK_S, MOST_CHUNKS, CHUNK_SLACK_S = 60, 12, 0.1
 PROBE_S, SHORTEST_PROBE_S, PROBES = 1.5, 0.3, (10, 48)
+
+# Lowering these four recognises recorders that stood further apart, and risks taking two
+# performances for one.
 PROMINENT = 7.0  # a peak over the RMS of its correlation; chance reaches about 5
 ANY_LINE, LEAST_SHARE = 2, 0.3  # beyond the two that lie on any line, this share must
 SAME_PARTIALS = 0.3

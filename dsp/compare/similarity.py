@@ -27,7 +27,7 @@ _FRAMES_PER_CELL = 16  # at most: the cells of a long recording are sampled
 
 
 def describe(magnitudes: np.ndarray, feature: str) -> np.ndarray:
-    """A feature of each spectrum, as the paper defines it: float32, one row for each frame."""
+    """A feature of each spectrum, as Fano Yela et al. (2019) define it: float32, a row each."""
     if feature == "magnitude":
         return magnitudes
     from dsp.graphs.visibility import degree_distributions, spectral_degrees  # brings in numba

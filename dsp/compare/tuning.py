@@ -9,7 +9,9 @@ from dsp.audio.mono import Mono
 from dsp.audio.source import Audio
 from dsp.transforms.chroma import magnitudes
 
+# A longer window is finer, but blurs vibrato; more frames are slower.
 WINDOW_S, MOST_FRAMES = 0.3, 200
+# Lower peaks are too coarse, and higher ones are stretched partials.
 LOW_HZ, HIGH_HZ = 130.0, 2000.0
 
 _known: WeakKeyDictionary[Audio, float] = WeakKeyDictionary()

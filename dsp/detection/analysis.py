@@ -18,8 +18,11 @@ from dsp.progress import Progress, no_progress
 from dsp.threads import CORES, parallel_map
 
 NETWORK = "detector"
-PASSAGE_FRAMES, MARGIN_FRAMES = 2200, 48  # 70 s, and a second and a half
-FEWEST_FRAMES = 30  # a shorter clip has no "rest of the recording"
+# 70 s, and a second and a half. In a longer passage more of the music comes again, but so do
+# noises, and comparing its frames costs the square. The margin gives the network its context.
+PASSAGE_FRAMES, MARGIN_FRAMES = 2200, 48
+# A shorter clip has no "rest of the recording": lower would report its notes as noises.
+FEWEST_FRAMES = 30
 SILENT = 1e-18
 NO_NOISE = -20.0  # log odds
 KEYWORD_BONUS = 0.8  # log odds; more finds fainter noises of that kind, and more false ones

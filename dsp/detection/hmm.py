@@ -1,4 +1,4 @@
-"""The two-state hidden Markov model that serves as a smart threshold (KAM thesis, eq. 36)."""
+"""The two-state hidden Markov model that serves as a smart threshold (Fano Yela, 2020, eq. 36)."""
 
 import numpy as np
 

@@ -10,9 +10,13 @@ from dsp.detection.spectra import BANDS, CENTRES_HZ
 from dsp.graphs.neighbours import unit_rows
 from dsp.keywords.store import keyword_atoms, resolve_keyword
 
-SHAPE_BANDS = 12
-COUGH_DISCOUNT = 0.6  # the network learned from so many coughs that it hears them in every thud
-RIVALS_TO_BEAT = (0.8, 1.0)  # the share of built-in keywords, for a taught one's fit of 0 and of 1
+SHAPE_BANDS = 12  # more tell findings apart by finer colour, which the music under them sways
+# The network learned from so many coughs that it hears them in every thud. Lower misnames real
+# ones.
+COUGH_DISCOUNT = 0.6
+# The share of built-in keywords that a taught one must beat, for a fit of 0 and of 1. Lower gives
+# its name to more of its own kind, and to more of others.
+RIVALS_TO_BEAT = (0.8, 1.0)
 
 
 class Heard(NamedTuple):

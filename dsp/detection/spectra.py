@@ -8,6 +8,7 @@ import numpy as np
 from dsp.audio.source import Audio
 from dsp.transforms.stft import Stft
 
+# The detector learned from these bands, so changing them needs retraining.
 WINDOW_S, HIGHEST_HZ, BANDS = 0.064, 15000.0, 96
 BLOCK_FRAMES = 48  # so that the spectra stay in the processor's cache
 TINY = np.float32(1e-30)

@@ -9,7 +9,7 @@ from dsp.detection.evidence import SENSITIVITY
 from dsp.detection.finding import Finding
 from dsp.progress import Progress
 
-NEARLY_CERTAIN = 0.9
+NEARLY_CERTAIN = 0.9  # lower repairs more noises unheard, and more music by mistake
 
 
 class Sifted(NamedTuple):

@@ -1,4 +1,4 @@
-"""Semi-supervised NMF (KAM thesis, eq. 35) whose music atoms are frames from other moments."""
+"""Semi-supervised NMF (Fano Yela, 2020, eq. 35) whose music atoms are frames from other moments."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from dsp.nmf.factorise import FLOOR, unit_sums
 
+# The detector learned from this split, so changing any of these needs retraining. More exemplars,
+# smaller groups and more updates explain the music better, and take longer.
 GROUP = 16  # consecutive frames that share their music atoms
 EXEMPLARS = 48
 APART = 56  # frames; nearer ones may belong to the same noise

@@ -1,4 +1,4 @@
-"""Chooses k from the hubness of the nearest-neighbour graph (KAM thesis, section 5.3)."""
+"""Chooses k from the hubness of the nearest-neighbour graph (Fano Yela, 2020, section 5.3)."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,9 @@ import numpy as np
 from dsp.graphs.neighbours import nearest, squared_distances
 
 FEWEST, MOST = 5, 20  # fewer make a poor median, and more rarely hold the same notes
-LARGEST_SHARE = 0.45  # of all frames
-MOST_NODES = 1200
+# Of all frames. Towards a half, the random graph's hubness vanishes and the measure means little.
+LARGEST_SHARE = 0.45
+MOST_NODES = 1200  # more judge k on more of the sound, at the square of the cost
 
 
 @dataclass(frozen=True)

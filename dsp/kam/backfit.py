@@ -1,4 +1,4 @@
-"""Kernel backfitting (KAM thesis, section 3.1): filter the mixture, refit each source, repeat."""
+"""Kernel backfitting (Fano Yela, 2020, section 3.1): filter, refit each source, repeat."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

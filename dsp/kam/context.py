@@ -1,4 +1,4 @@
-"""The kernel with temporal context (KAM thesis, section 4.2)."""
+"""The kernel with temporal context (Fano Yela, 2020, section 4.2)."""
 
 import numpy as np
 

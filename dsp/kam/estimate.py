@@ -1,4 +1,4 @@
-"""The median estimate and the soft mask (KAM thesis, section 3.2)."""
+"""The median estimate and the soft mask (Fano Yela, 2020, section 3.2)."""
 
 import numpy as np
 

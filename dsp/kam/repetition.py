@@ -11,12 +11,12 @@ from dsp.graphs.selection import nearest_of_many
 from dsp.threads import parallel_map
 
 MOST_AUTOMATIC_K = 200  # beyond this the median costs much and changes little
-MOST_REPEATS = 9
+MOST_REPEATS = 9  # more outvote the voice better, but reach to where the loop has changed
 TILE = 512
 
 
 def frame_distances(frames: np.ndarray, radius: int = 0) -> np.ndarray:
-    """Mean squared distances between all groups of 2 × radius + 1 frames (thesis, eq. 25)."""
+    """Mean squared distances between groups of 2 × radius + 1 frames (Fano Yela, 2020, eq. 25)."""
     single = _mutual_distances(frames)
     if not radius:
         return single

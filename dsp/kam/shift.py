@@ -1,4 +1,4 @@
-"""The shift-invariant kernel and its three searches (KAM thesis, section 4.3).
+"""The shift-invariant kernel and its three searches (Fano Yela, 2020, section 4.3).
 
 Frames are rows of magnitudes on a logarithmic frequency axis. A positive shift raises the pitch.
 """

@@ -9,8 +9,10 @@ import numba
 import numpy as np
 import scipy
 
-DIFFUSE_SHARE = 0.02  # of every covariance, so that each can be inverted
-SMOOTHING_BINS = 9
+# Of every covariance, so that each can be inverted. More makes less use of direction; less gives
+# away the reverb of a source.
+DIFFUSE_SHARE = 0.02
+SMOOTHING_BINS = 9  # more steadies each direction, and blurs those of neighbouring partials
 
 
 def covariances(pair: np.ndarray, shares: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -6,7 +6,9 @@ import numpy as np
 
 from dsp.transforms.bands import spread
 
-DIFFUSE_SHARE = 0.05  # of every covariance, so that each can be inverted
+# Of every covariance, so that each can be inverted. More makes less use of direction; less trusts a
+# direction that was measured on few frames.
+DIFFUSE_SHARE = 0.05
 
 
 def spatial_covariance(spectra: np.ndarray, weights: np.ndarray, edges: np.ndarray) -> np.ndarray:

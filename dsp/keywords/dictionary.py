@@ -1,4 +1,4 @@
-"""The spectra that describe one kind of noise (KAM thesis, eq. 32), and their file."""
+"""The spectra that describe one kind of noise (Fano Yela, 2020, eq. 32), and their file."""
 
 import base64
 from collections.abc import Iterable, Sequence

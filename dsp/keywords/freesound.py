@@ -1,4 +1,4 @@
-"""Keywords learned from the clips that Freesound finds for a word (thesis, section 4.4)."""
+"""Keywords learned from Freesound's clips for a word (Fano Yela, 2020, section 4.4)."""
 
 import io
 import json

@@ -26,14 +26,16 @@ ANALYSIS = Choice(
     "How partials are found: in the Wigner distribution, or in the spectrogram (STFT).",
     advanced=True,
 )
+# A shorter note has no sure pitch; a longer one takes long to analyse.
 SHORTEST_S, LONGEST_S = 0.1, 15.0
 _SURFACES = {"wigner": wigner_surface, "stft": stft_surface}
 _SILENCE = 1e-6
-_HIGHEST_RATE = 44100
-_RANGE_DB = 80
-_SHORTEST_HOP_S = 0.003
+_HIGHEST_RATE = 44100  # higher tracks partials that nobody hears, and is slower
+_RANGE_DB = 80  # wider finds fainter partials, and tracks noise as partials
+_SHORTEST_HOP_S = 0.003  # shorter keeps a sharper attack, and lets more noise into each partial
+# A longer window parts close partials, and smears vibrato.
 _WINDOW_PERIODS, _SHORTEST_WINDOW_S = 8, 0.02
-_ATTACK_LAG_S = 0.1
+_ATTACK_LAG_S = 0.1  # longer follows a partial that blooms late, but takes a swell for its attack
 
 
 def analyse_note(

@@ -1,4 +1,4 @@
-"""A note's spectral shape at the peak of attack, as labelled graphs (paper, section 5)."""
+"""A note's spectrum at the peak of attack, as labelled graphs (Lysaght and Timoney, section 5)."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -10,9 +10,11 @@ from dsp.morph.note import Note
 
 MAXIMUM = 2  # in the label of a peak above both its neighbours
 LOUD = 5  # in the label of a peak above two-thirds of the highest
+# More nodes match more of the spectrum, but make an exact match rarer and slower to find.
 _SIGNIFICANT = 20
 _LOW = 12
-_FAINTEST = 1e-3  # of the highest peak
+# Of the highest peak. Lower lets partials that nobody hears steer the match.
+_FAINTEST = 1e-3
 
 
 @dataclass(frozen=True)

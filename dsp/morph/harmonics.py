@@ -6,11 +6,15 @@ import numpy as np
 
 from dsp.morph.note import Note, Partial
 
-STEP_S = 0.004
-_OFF_HARMONIC = 0.2  # of the spacing between harmonics
-_PITCH_HARMONICS = 6
-_PITCH_SWING = 0.07  # a little over a semitone
-_MOST_SHARED = 0.3  # of a piece's energy, sounding along with a stronger piece
+STEP_S = 0.004  # shorter keeps sharper attacks, and slows the knob
+# Of the spacing between harmonics. Wider morphs a stiff string's partials, and stray ones too.
+_OFF_HARMONIC = 0.2
+_PITCH_HARMONICS = 6  # more steady the pitch, but high ones may be out of tune
+# A little over a semitone. Wider follows a broader vibrato, and partials that are no harmonics.
+_PITCH_SWING = 0.07
+# Of a piece's energy, sounding along with a stronger piece. Higher merges two partials that beat;
+# lower leaves pieces of one harmonic to fade instead of morph.
+_MOST_SHARED = 0.3
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Which partial of one note answers to which of another (paper, sections 4 to 6)."""
+"""Which partial of one note answers to which of another (Lysaght and Timoney, sections 4 to 6)."""
 
 from dataclasses import dataclass
 
@@ -11,10 +11,13 @@ from dsp.morph.note import Note
 from dsp.morph.timbre import Timbre, describe
 from dsp.progress import Progress, no_progress
 
-MAX_STEPS = 4000
+MAX_STEPS = 4000  # more may find a closer match, and lengthen the wait
 _PATTERN_SHARE = 7 / 12  # the paper looks for 7 peaks among 12
-_FARTHEST = 2.0  # the ratio of matched harmonic numbers: low never answers to high
-_WRONG_LABEL = 0.4  # what a near match loses for a pair whose labels differ, out of 1
+# The ratio of matched harmonic numbers. Higher joins more distant formants, and tears the spectrum.
+_FARTHEST = 2.0
+# What a near match loses for a pair whose labels differ, out of 1. Higher pairs peak with peak;
+# lower pairs equal harmonics, as a crossfade does.
+_WRONG_LABEL = 0.4
 
 Pairs = list[tuple[Node, Node]]
 

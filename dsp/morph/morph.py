@@ -22,9 +22,10 @@ PITCH = Choice(
     "pitch", "Pitch", ("blend", "a", "b"), "blend",
     "Whether the pitch moves with the morph, or is locked to that of note A or B",
 )  # fmt: skip
-_EDGE_S = 0.003
-_CEILING = 0.99
-_HOLD = 0.1  # of a glide stays at each end, so that both notes are heard
+_EDGE_S = 0.003  # the fade at each end: shorter clicks, and longer dulls the attack
+_CEILING = 0.99  # a louder result is turned down to this, so that it cannot clip
+# Of a glide stays at each end, so that both notes are heard. More hurries the way between.
+_HOLD = 0.1
 
 
 def morph_notes(

@@ -7,8 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.transforms.stft import hann
 
-HOP_S = 0.0058
-BANDS_PER_OCTAVE = 6
+HOP_S = 0.0058  # shorter keeps a hammer's thud sharp, and resolves low noise worse
+BANDS_PER_OCTAVE = 6  # finer keeps more colour, and the dips where the partials were
 _CENTRES_HZ = 20 * 2 ** (np.arange(11 * BANDS_PER_OCTAVE) / BANDS_PER_OCTAVE)
 _OVERLAP = 4
 _CARRIER_FRAMES = 2048  # about 12 s, after which the noise repeats

@@ -7,13 +7,17 @@ import numpy as np
 from dsp.errors import StillroomError
 from dsp.morph.surfaces import Peaks, find_peaks, stft_surface
 
-_LOWEST_HZ, _HIGHEST_HZ = 26.0, 5000.0
+_LOWEST_HZ, _HIGHEST_HZ = 26.0, 5000.0  # a wider range takes rumble or a whistle for the note
+# Longer windows resolve lower notes; shorter ones hold a wider vibrato.
 _WINDOW_S, _BASS_WINDOW_S, _BASS_HZ = 0.09, 0.25, 110.0
 _VIBRATO_WINDOW_S, _VIBRATO_HZ = 0.035, 200.0
-_STEP_S = 0.03
-_HEARD = 10 ** (-38 / 20)  # of the frame's strongest peak
+_STEP_S = 0.03  # shorter notices briefer changes of pitch, and is slower
+# Of the frame's strongest peak. Lower hears a weak fundamental, and hum too.
+_HEARD = 10 ** (-38 / 20)
 _HARMONICS = 16  # higher ones stray on stiff strings and blur in vibrato
 _STIFFNESSES, _STIFF_HZ = (0.0, 0.002, 0.006), 400.0  # treble strings have sharp partials
+# Stricter shares and fewer semitones refuse more chords and melodies, and more breathy or wavering
+# notes. `_TONAL_SHARE` only chooses the message.
 _TONAL_SHARE, _HARMONIC_SHARE, _STEADY_SHARE = 0.6, 0.8, 0.8
 _CLEAR_SHARE, _BASS_MARGIN = 0.93, 0.1
 _STEADY_SEMITONES = 1.3

@@ -9,7 +9,7 @@ from dsp.morph.note import Partial
 from dsp.transforms.stft import hann
 
 _TURN = 2 * np.pi
-_WINDOW_HOPS = 4
+_WINDOW_HOPS = 4  # more keep noise and neighbours out of a partial, and round off its attack
 
 
 def render_partials(partials: Iterable[Partial], rate: int, length: int) -> np.ndarray:
@@ -59,7 +59,7 @@ def measure_partial(samples: np.ndarray, rate: int, hop: int, track_hz: np.ndarr
 def _wave(
     at: np.ndarray, speeds: np.ndarray, amplitudes: np.ndarray, phases: np.ndarray
 ) -> np.ndarray:
-    """Samples at[0] to at[-1]: straight amplitudes, and McAulay and Quatieri's cubic phases."""
+    """Samples at[0] to at[-1]: straight amplitudes, cubic phases (McAulay and Quatieri, 1986)."""
     spans = np.diff(at)
     lengths = np.maximum(spans, 1).astype(float)
     change = np.diff(speeds)

@@ -3,7 +3,8 @@
 import numpy as np
 from numba import njit
 
-_FADE_S = 0.004  # before a track's first point and after its last
+# Before a track's first point and after its last. Shorter clicks; longer softens the attack.
+_FADE_S = 0.004
 _TOP, _TOP_FADE = 0.495, 0.02  # of the rate: partials fade out before they could alias
 
 

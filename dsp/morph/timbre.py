@@ -9,8 +9,10 @@ from dsp.morph.noise import noise_envelope
 from dsp.morph.note import Note
 
 PEAK, RELEASE = 2, 3  # places in `Timbre.landmarks_s`
-_AUDIBLE = 0.06  # of the greatest level
-_LEAST_GAP = 0.004  # between landmarks, as a share of the note
+# Of the greatest level. Lower counts the room's tail as the note; higher cuts into a slow attack.
+_AUDIBLE = 0.06
+# Between landmarks, as a share of the note. Less warps more steeply; more moves a quick attack.
+_LEAST_GAP = 0.004
 
 
 @dataclass(frozen=True, eq=False)

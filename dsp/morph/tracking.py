@@ -1,4 +1,4 @@
-"""McAulay-Quatieri tracking of peaks, and the joining of its tracks into whole partials."""
+"""Tracks peaks (McAulay and Quatieri, 1986), and joins the tracks into whole partials."""
 
 from dataclasses import dataclass, field
 
@@ -7,14 +7,16 @@ import scipy
 
 from dsp.morph.surfaces import Peaks
 
-MOST_PARTIALS = 80
+MOST_PARTIALS = 80  # more keep a low note's treble as tone instead of noise, and are slower
 # Distances are in multiples of the pitch, so that vibrato moves no track.
-_MATCHING_INTERVAL = 0.1
-_SAME_PARTIAL = 0.4
+_MATCHING_INTERVAL = 0.1  # wider follows a partial that wavers, and jumps to noise
+_SAME_PARTIAL = 0.4  # wider joins more pieces of one partial, and swallows its neighbours
 _RESOLVED_HZ = 80.0  # steady tones this far apart are two partials, however high the pitch
+# Higher drops more false ridges beside strong harmonics, and faint real partials.
 _MASKING_REACH, _MASKED_SHARE = 0.8, 1e-3
-_SLEEP_FRAMES = 2
-_SHORTEST_FRAMES = 8
+_SLEEP_FRAMES = 2  # more bridge a beat's null, and chain unrelated peaks
+_SHORTEST_FRAMES = 8  # fewer keep brief partials, and let noise in
+# Wider keeps more mistuned and unsteady partials, and more noise.
 _HARMONIC_SPREAD, _INHARMONIC_SPREAD = 0.15, 0.02
 
 

@@ -6,11 +6,13 @@ import numpy as np
 
 from dsp.nmf.factorise import even_activations, unit_sums, update_activations
 
+# The repair networks learned from these splits: a change needs retraining.
+# Stronger pushes keep the noise out of the music, but fit rich music and changing noises worse.
 EXPONENT = 1.2  # sources add in neither magnitude (1) nor power (2); this measured best
 LOWEST_HZ = 40.0
 FEW_ATOMS = 0.01  # per update, how hard little-used clean frames are pushed out
 ONE_EVENT = 0.1  # per update, how hard the noise is pulled towards one spectrum × one envelope
-FREE_UPDATES = 5
+FREE_UPDATES = 5  # before that pull, which would otherwise hold on to the first guess
 
 
 class Split(NamedTuple):

@@ -1,4 +1,4 @@
-"""Multiplicative updates for the generalised Kullback-Leibler divergence (KAM thesis, eq. 33).
+"""Multiplicative updates for the generalised Kullback-Leibler divergence (Fano Yela, 2020, eq. 33).
 
 Frames are rows: magnitudes (frames × bins) ≈ activations (frames × atoms) @ atoms (atoms × bins).
 Scale magnitudes to a mean near 1 first.

@@ -1,4 +1,4 @@
-"""Splits frames into music and a noise whose atoms are known (KAM thesis, section 4.4)."""
+"""Splits frames into music and a noise whose atoms are known (Fano Yela, 2020, section 4.4)."""
 
 import numpy as np
 

@@ -9,7 +9,8 @@ from dsp.repair.paint.area import Area
 from dsp.repair.paint.shapes import ALL_HZ, Box
 from dsp.repair.settings import Settings
 
-POINT_LABEL_S = 0.02  # a label without a length marks a click
+# A label without a length marks a click. Wider forgives a loose mark, and touches more music.
+POINT_LABEL_S = 0.02
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-NOISE_FLOOR = 3e-4  # added while learning: an empty treble would make the taps enormous
+# Added while learning, as an empty treble would make the taps enormous. More dulls the fill.
+NOISE_FLOOR = 3e-4
 
 
 def fit_predictor(segments: list[np.ndarray], order: int) -> np.ndarray:

@@ -4,7 +4,9 @@ import numpy as np
 
 from dsp.restoration.dropouts import runs_of
 
-RANKS = 96
+RANKS = 96  # levels tried: more place a rough ceiling better, and are slower
+
+# Loosening any of the rest finds slighter overloads, and "rebuilds" more sound that was whole.
 LEAST_HEIGHT = 0.3  # of the highest sample; clicks may stand above a ceiling
 PILE_UP = 4.5  # a sine's crest, the flattest that is natural, comes to 3.1
 FEWEST_EXACT, FEWEST_PLATEAUS = 3, 4

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+# The network learned from these cues: a change needs a new VERSION, and retraining.
 VERSION = 1
 NETWORK = "clicks"
 # Stretches before and after a suspect, in samples at 48 kHz. A voice's pulses come again in them.

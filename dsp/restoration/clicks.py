@@ -11,11 +11,16 @@ from dsp.restoration.ceilings import find_clipped
 from dsp.restoration.dropouts import find_dropouts, runs_of, zeroed_samples
 from dsp.transforms.stft import hann
 
-FINDING_WINDOW, MENDING_WINDOW, MENDING_ORDER, GAP = 2048, 4096, 192, 4  # at 48 kHz
-HIGHEST_ORDER = 1024
-SWEEPS, REFITS = 2, 3
-DENSE = 0.035  # of the samples
-LONGEST_DROPOUT_S = 0.03
+# In samples at 48 kHz. Longer windows and orders predict held notes better, and attacks worse. The
+# network learned from the suspects that the finding window, `GAP`, `SWEEPS` and `DENSE` give, so
+# changing those needs retraining.
+FINDING_WINDOW, MENDING_WINDOW, MENDING_ORDER, GAP = 2048, 4096, 192, 4
+HIGHEST_ORDER = 1024  # for a dropout: higher carries low notes across, and is slower
+SWEEPS, REFITS = 2, 3  # each lets the predictor learn from cleaner sound, and costs a pass
+# Of the samples. Lower gives lighter crackle the slow, thorough treatment.
+DENSE = 0.035
+LONGEST_DROPOUT_S = 0.03  # higher fills rests too, with a prediction that fades
+# These only count clicks. Lower heights and odds count fainter ones, and attacks among them.
 SPIKE_PIECE, SPIKE_HEIGHT, CORNER = 64, 12.0, 16
 SURE_ODDS, AUDIBLE = 2.0, 0.2  # the latter of the sound's level
 

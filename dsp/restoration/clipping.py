@@ -9,9 +9,13 @@ import scipy
 from dsp.restoration.ceilings import find_clipped, unwrapped
 from dsp.transforms.stft import Stft, hann
 
+# A longer window and order resolve denser chords, and follow attacks worse. Each refit costs time.
 WINDOW_S, ORDER_S, HIGHEST_ORDER, PREDICTIONS = 0.088, 0.0065, 384, 4
+# More rounds come closer, slowly; more momentum is quicker, and may overshoot.
 ROUNDS, MOMENTUM = 22, 0.88
-NOISE_DB = (-3, -40)  # against the ceiling, in the first round and the last
+# Against the ceiling, in the first round and the last. A wider range raises taller peaks and finer
+# detail, but needs more rounds.
+NOISE_DB = (-3, -40)
 
 
 def margin(rate: int) -> int:

@@ -4,9 +4,11 @@ import numpy as np
 
 from dsp.audio.spans import Span
 
+# Shorter, shallower or with lower edges finds more dropouts, and takes rests and slow zero
+# crossings for them.
 SHORTEST_DROPOUT_S, DROPOUT_DEPTH = 0.001, 0.03
 DROPOUT_EDGE_S, DROPOUT_EDGE_HEIGHT = 0.005, 5.0  # the music beside it, over the limit for silence
-FEWEST_ZEROS, ZERO_EXCESS = 20, 5
+FEWEST_ZEROS, ZERO_EXCESS = 20, 5  # fewer would take a quiet file's own zeros for damage
 
 
 def find_dropouts(samples: np.ndarray, rate: int) -> list[Span]:

@@ -16,10 +16,13 @@ from dsp.threads import single_threaded_blas
 if TYPE_CHECKING:
     from dsp.restoration.tracking import Tone
 
+# Longer segments measure a fainter hum, but follow its coming and going later, and delay playback.
+# Context and join hide the seams, and are tracked twice.
 SEGMENT_S, CONTEXT_S, JOIN_S = 24.0, 3.0, 0.5
-MAINS_FRAMES = 16
-TRIAL_S = 20.0
-MOST_UNREST = 0.27  # a note that is struck again and again has more
+MAINS_FRAMES = 16  # spectra in each segment: more find fainter mains, and take longer
+TRIAL_S = 20.0  # longer tells a note from a tone more surely, and delays the start
+# A note that is struck again and again has more. Lower spares notes, and misses a wavering hum.
+MOST_UNREST = 0.27
 
 
 def confirmed(audio: Audio, combs: Sequence[Comb], span: Span | None = None) -> list[Comb]:

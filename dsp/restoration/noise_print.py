@@ -16,14 +16,23 @@ from dsp.transforms.bands import wide_band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft
 
-RUN, MOST_RUNS, AT_EACH_END = 16, 100, 4  # runs of frames that are looked at
-PAUSE, MOST_PAUSES, LONGEST_SELECTED_S = 5, 8, 20.0  # the first in frames
+# Runs of frames that are looked at. More find rarer pauses, and delay the start.
+RUN, MOST_RUNS, AT_EACH_END = 16, 100, 4
+# The first in frames. Longer pauses are surer, and rarer; more sound gives a smoother print, but
+# takes in louder moments.
+PAUSE, MOST_PAUSES, LONGEST_SELECTED_S = 5, 8, 20.0
+# Narrower bands find the floor between more music, but are too unsteady to judge.
 BANDS_PER_OCTAVE, NARROWEST_BAND = 2, 10
+# Loosening these four finds a print in more recordings, and lets quiet music into it.
 PAUSE_DEPTH_DB, SAME_DB = 5.0, 1.0
 UNREST, ROUGH = 1.8, 0.08  # the most that noise shows over time, and over frequency
-RUMBLE_HZ = 200
-QUIET_BIAS = 1.2  # the quietest moments, without their peaks, lie this far below the usual noise
+RUMBLE_HZ = 200  # lower lets rumble, which is loud but hardly heard, prompt the offer
+# The quietest moments, without their peaks, lie this far below the usual noise. Lower leaves hiss,
+# and higher dulls the music.
+QUIET_BIAS = 1.2
+# Without a pause. Lower, briefer or looser finds more hiss, and takes held notes for it.
 LOWEST_HISS_HZ, HELD_FRAMES, HELD_DB = 1500.0, 20, 1.0
+# A lower peak and more smoothing keep notes out of the print, and a fan's own tones too.
 PEAK, SMOOTHING = 2.5, 3
 TINY = 1e-30
 

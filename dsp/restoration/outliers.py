@@ -7,11 +7,14 @@ import numpy as np
 
 from dsp.restoration.prediction import compiled, coupling, dot, filtered, fit, pulls, solve
 
+# The click network learned from what the finding order, floor and `HEIGHT` suspect, so changing
+# those needs retraining. A higher order hears clicks under more music, and smears them.
 FINDING_ORDER, FINDING_FLOOR = 32, 1e-6
 MENDING_FLOOR = 1e-4  # also what single precision allows
-HEIGHT = 4.5  # of an outlier, over the usual prediction error
+# Of an outlier, over the usual prediction error. Lower suspects fainter clicks, and more music.
+HEIGHT = 4.5
 HANN_POWER = 3 / 8
-ROUNDS = 4
+ROUNDS = 4  # more keep more of the music under a click's tail, and each costs a solve
 
 
 @compiled

@@ -4,9 +4,9 @@ import numpy as np
 
 from dsp.restoration.prediction import compiled, coupling, fit, pulls, solve
 
-FLOOR = 1e-6
+FLOOR = 1e-6  # white noise that the predictor assumes: more is steadier, and gives lower peaks
 CROWDED = 600  # clipped samples in a tile, beyond which the predictor shrinks to bound the cost
-HOLD = 0.1
+HOLD = 0.1  # how hard a sample that sank is held at the ceiling: more also flattens its neighbours
 
 
 @compiled

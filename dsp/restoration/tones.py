@@ -9,15 +9,22 @@ from dsp.audio.spans import Span
 from dsp.progress import Progress, no_progress
 from dsp.transforms.stft import Stft
 
+# A wider range and drift catch worse mains and tape, and more bass notes near them.
 MAINS_HZ, MAINS_RANGE, MAINS_DRIFT = (50, 60), 0.0055, 0.003
+# A longer window parts a tone from nearer notes, but blurs one that drifts. More frames tell steady
+# from held more surely, and take longer.
 WINDOW_S, MOST_FRAMES, FEWEST_FRAMES = 1.0, 48, 4
-SEARCHED_ORDERS, SURROUNDINGS = 64, 40  # the latter in bins
+# More orders find a buzz by its treble. Wider surroundings (in bins) give a steadier floor, which
+# follows a slope worse.
+SEARCHED_ORDERS, SURROUNDINGS = 64, 40
+
+# Loosening any from here on finds fainter or less steady tones, and subtracts more held notes.
 PROMINENT_DB, ALONE_DB = 8.0, 13.0
 STEADY_DB, STEADY_LOW_DB = 3.0, 1.5  # the latter where notes lie
 LOWEST_HZ, FAINTEST_DB, COMPANY_DB = 40.0, -55.0, 20.0
 PAUSE_DB, LONG_S = 14.0, 120.0
 HIGHEST_NOTE_HZ, IN_TUNE_CENTS = 1000.0, 14.0
-WANDER, MOST_TONES = 0.004, 12
+WANDER, MOST_TONES = 0.004, 12  # each further tone also costs a pass of the tracker
 TINY = 1e-30
 
 

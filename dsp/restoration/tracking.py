@@ -15,19 +15,29 @@ from dsp.restoration.paths import cheapest_path, smooth_phase
 from dsp.restoration.tones import Comb
 from dsp.transforms.stft import hann
 
+# Higher and more harmonics take out more of a buzz and steady its phase, and cost time.
 HIGHEST_HZ, MOST_TRACKED = 12000, 16
 HARMONICS = (64, 240)  # how many are tried: the more, the higher those that stand out
+# Longer frames keep nearby notes out, but lose a tone that drifts quickly.
 LONGEST_HOP_S, HOP_BY_DRIFT = 0.04, 0.25
+# The rough course. Longer looks and a higher cost hold a faint tone through the music, and lag
+# behind one that wavers. More bins and drifts place it better, and are slower.
 LOOK_FRAMES, LOOK_STEP, LOOK_BINS, DRIFTS, DRIFT_COST = 32, 8, 256, 121, 0.02
-POOL = 8  # frames that share an amplitude
+# Frames that share an amplitude. More are quicker, and follow a swell later.
+POOL = 8
 SETTLING = (1, 1.5, 3, 6, 12, 24, 48)  # the widths of an amplitude's average in turn, in pools
-WIDTHS = (1000, 24, 8, 3)
+WIDTHS = (1000, 24, 8, 3)  # the last average, by vote: a short one follows the tone, and notes too
 WANDERS = 10.0 ** -np.arange(1.0, 11)  # of the frequency from frame to frame, in radians²
+# Finer levels and lower costs follow a tone that switches or fades, and also the music over it.
 LEVELS = np.array([0, 0.1, 0.2, 0.3, 0.42, 0.55, 0.7, 0.85, 1, 1.2, 1.5, 2], np.float32)
 LEVEL_COST, STEP_COST = 12.0, 25.0
-FLOOR = 1e-3  # of a harmonic's power: what even a perfect gap is taken to leave
-SIGNIFICANT = 6.0  # a harmonic's power, over the variance of its estimate
-STEPS = 4  # of the synthesis, in each frame
+# Of a harmonic's power: what even a perfect gap is taken to leave. Lower lets one gap decide.
+FLOOR = 1e-3
+# A harmonic's power, over the variance of its estimate. Lower also subtracts tones that are not
+# there, which adds them; higher leaves faint ones.
+SIGNIFICANT = 6.0
+# Of the synthesis, in each frame. More follow a drift more smoothly, and are slower.
+STEPS = 4
 TINY = 1e-20
 
 

@@ -18,10 +18,12 @@ from dsp.separate.stem import Stem
 from dsp.threads import CORES, single_threaded_blas
 from dsp.transforms.stft import Stft
 
-CHUNK_S = 24.0  # how far a repeating source looks
+# How far a repeating source looks. Longer finds more repeats; comparing them costs the square.
+CHUNK_S = 24.0
 CHUNK_SAMPLES = 24 * 2 * 48000  # over all channels; this bounds memory
-OVERLAP_SHARE = 1 / 16
-PREVIEW_S = 12.0  # a shorter selection is heard with the music around it
+OVERLAP_SHARE = 1 / 16  # more hides the joins better, and is separated twice
+# A shorter selection is heard with the music around it. More is nearer the full result, and slower.
+PREVIEW_S = 12.0
 WORKERS = min(CORES, 2)  # each holds a chunk
 
 Stems = dict[str, np.ndarray]

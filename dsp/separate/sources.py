@@ -178,6 +178,8 @@ class Preset:
     recipe: Recipe
 
 
+# Longer kernels and windows, and more neighbours, keep more of the voice out of the accompaniment,
+# and leave more of a changing band with the voice. Each pass costs as much as the first.
 _VOICE = (
     Source("vocals", "cross", {"lowest_hz": 100, "place": "point"}),
     Source("accompaniment", "harmonic", {"window_ms": 372, "length_s": 1.5}),

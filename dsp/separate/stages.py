@@ -12,10 +12,12 @@ from dsp.kam.repetition import find_period, neighbour_rows, periodic_rows
 from dsp.separate.sources import PERIOD, Recipe, Source
 from dsp.transforms.stft import Stft, magnitude
 
-MOST_REACH = 50  # cells on each side of a line
-MOST_FRAMES = 3000  # compared with each other at once
+# Cells on each side of a line. More honours longer kernels, and slows the median.
+MOST_REACH = 50
+# Compared with each other at once. More finds farther repeats, and memory grows by the square.
+MOST_FRAMES = 3000
 COMPARED_BELOW_HZ = 5000  # higher bins barely change a Euclidean distance
-SHORTEST_PERIOD_S = 0.4
+SHORTEST_PERIOD_S = 0.4  # lower finds quicker loops, and takes a held note for its own repeat
 
 
 def split(

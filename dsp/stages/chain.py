@@ -17,7 +17,8 @@ from dsp.stages import STAGES
 from dsp.stages.settings import StageSettings, in_order
 from dsp.threads import single_threaded_blas
 
-JOIN = 256  # samples over which one block gives way to the next
+# Samples over which one block gives way to the next. Fewer may click; more are computed twice.
+JOIN = 256
 
 
 class Staged(Edited):

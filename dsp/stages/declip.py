@@ -15,7 +15,10 @@ from dsp.stages.stage import BLOCK, Process, Stage
 AMOUNT = Parameter(
     "peak_amount", "Amount", 0, 100, 100, "%", "How much of each rebuilt peak is put back."
 )
-CONTEXT = BLOCK // 4  # more peaks make a ceiling plainer
+# More peaks make a ceiling plainer, but blur one that changes.
+CONTEXT = BLOCK // 4
+# The offer on opening. More blocks count more fully, and take longer; fewer or quieter places make
+# it for slighter clipping, and for an instrument's own flat crests.
 MOST_SURVEYED, FEWEST_PLACES, SAME_PLACE_S, LOUD = 120, 8, 0.01, 0.4
 
 

@@ -18,7 +18,8 @@ FREQUENCY = Parameter(
     "The lowest tone of the hum, within 2%. Set it if the hum is not found, or a note is taken.",
     logarithmic=True, low_means="auto",
 )  # fmt: skip
-FAINTEST_SHARE, WHISTLE_HZ = 10**-4.2, 500  # the first of the sound's power
+# Of the sound's power: lower offers to remove hum that nobody hears. The second only picks a word.
+FAINTEST_SHARE, WHISTLE_HZ = 10**-4.2, 500
 
 
 def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:

@@ -27,8 +27,10 @@ END = Parameter(
     "noise_end_s", "End of the noise print", 0, LONGEST_S, 0, "s",
     "Where it ends. Without one, the quietest stretches are used.", advanced=True,
 )  # fmt: skip
-LONGEST_READ_S = 60.0  # a longer recording's pauses are sought without the earlier stages
-AUDIBLE_DB = 32.0
+# A longer recording's pauses are sought without the earlier stages. Higher finds pauses that hum or
+# crackle hid, and is slower to start.
+LONGEST_READ_S = 60.0
+AUDIBLE_DB = 32.0  # higher offers the stage for fainter hiss, which it may not be worth
 
 
 def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:

@@ -12,7 +12,8 @@ from dsp.audio.source import Audio
 from dsp.parameters import Declaration
 from dsp.progress import Progress
 
-BLOCK = 1 << 16  # samples
+# In samples. Larger blocks spend less on context, and make playback wait longer after a jump.
+BLOCK = 1 << 16
 
 # The treated samples × channels from `start` to `stop`. It reads whatever it needs around them,
 # gives the same whatever was asked before, and is called from any thread.

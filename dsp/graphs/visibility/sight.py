@@ -31,7 +31,7 @@ def look(
 
 @njit(cache=True, nogil=True)
 def naive(times: np.ndarray, values: np.ndarray, horizontal: bool) -> np.ndarray:
-    """The thesis's basic method: every point looks at every other."""
+    """The basic method of Fano Yela (2020): every point looks at every other."""
     links = [0][:0]  # empty, with a type that numba can tell
     for peak in range(len(values)):
         look(times, values, horizontal, peak, -1, links)

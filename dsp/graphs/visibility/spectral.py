@@ -1,4 +1,4 @@
-"""Natural visibility degrees of every frame of a spectrogram (Yela, Stowell and Sandler, 2019)."""
+"""Natural visibility degrees of every frame of a spectrogram (Fano Yela et al., 2019)."""
 
 import numpy as np
 from numba import njit

@@ -1,4 +1,4 @@
-"""The binary-search-tree codec (thesis, section 6.3): ordered by time, highest value on top.
+"""The binary-search-tree codec (Fano Yela, 2020, section 6.3): in time order, highest value on top.
 
 Nodes are rows of arrays and nothing recurses, since a monotonic series is one long branch.
 """

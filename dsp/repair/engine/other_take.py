@@ -24,8 +24,12 @@ if TYPE_CHECKING:
 
 AROUND_S = 2.0  # each side of the moment: slack for the alignment, and sound to match colour on
 SILENCE_S = 5.0  # between the recording and what is lent to it, so that no window spans both
+# Higher lends mistuned partials; lower resamples for an error of measurement.
 IN_TUNE_SEMITONES = 0.05
+# Matching the colour. Finer bands or larger gains fit another room better, but start to copy notes
+# and to raise hiss.
 WINDOW_S, BANDS_PER_OCTAVE, LARGEST_COLOURING = 0.093, 1, 4.0
+# Higher refuses takes that would have helped; lower lends sound that passes for the noise.
 LEAST_LIKENESS, LIKENESS_BANDS_PER_OCTAVE = 0.83, 48
 
 Seconds = tuple[tuple[float, float], ...]

@@ -12,10 +12,13 @@ from dsp.progress import Progress
 from dsp.transforms.bands import band_edges
 from dsp.transforms.stft import Stft
 
-CLEAN_S = 45.0  # as much as one repair searches
-NEARBY_S = 4.0  # each side of the noise
-PASSAGE_S = 1.5
-CONTEXT_S = 0.75
+# As much as one repair searches. More holds better matches, and makes every repair slower.
+CLEAN_S = 45.0
+# Taken from each side of the noise. More knows the room better, and leaves less for far repeats.
+NEARBY_S = 4.0
+PASSAGE_S = 1.5  # longer passages hold whole notes, but fewer of them fit in `CLEAN_S`
+CONTEXT_S = 0.75  # more finds a repeat under a louder noise, but misses one at another tempo
+# The fingerprint. A finer one tells more notes apart, and takes more memory for each hour.
 WINDOW_S, HIGHEST_HZ, BANDS_PER_OCTAVE = 0.186, 5000, 24
 FRAMES_AT_ONCE = 128
 

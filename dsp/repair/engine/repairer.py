@@ -32,13 +32,15 @@ from dsp.repair.scenes.analysis import Analysis
 from dsp.repair.scenes.scene import Scene
 from dsp.threads import single_threaded_blas
 
-LONGEST_REGION_S = 120.0
+LONGEST_REGION_S = 120.0  # higher lets one slip of the hand start a very long job
 LONGEST_TONE_S = 600.0  # a patch is held in memory
-SCENE_S = 3.0  # longer regions are repaired in pieces, each with its own clean moments
-JOIN_S = 0.05
+# A long region is repaired in pieces, each with its own clean moments. Longer pieces need fewer
+# searches, but the same number of moments must then stand in for more notes.
+SCENE_S = 3.0
+JOIN_S = 0.05  # between pieces: shorter is heard as a step, and longer is more work done twice
 LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
-SOURCE_MARK_S = 0.1
-LOOK_AHEAD_S = 60.0
+SOURCE_MARK_S = 0.1  # only how wide a source is drawn
+LOOK_AHEAD_S = 60.0  # more spares more repairs their wait, and takes more time and cache
 SOURCES_AHEAD_S = 12  # more would push what is in view out of the cache
 FROM_A_COPY = ("auto", "rebuild")  # these take a second recorder's samples where that is a cure
 RESULTS_REVISION = 5  # raised whenever a region would give other samples, to void stored results

@@ -12,9 +12,10 @@ from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft
 
+# Finer cells credit a brief or narrow repair in full, but also a change that nobody hears.
 WINDOW_S, BANDS_PER_OCTAVE = 0.046, 3
 AUDIBLE_RANGE_DB = 60.0  # below the loudest cell; changes in quieter ones do not count
-NOTHING_DB = 1.5
+NOTHING_DB = 1.5  # higher calls faint repairs nothing; lower keeps quiet about paint that missed
 NOTHING_ADVICE = (
     "Found nothing to remove. Check that the paint covers the noise, or raise Strength, "
     "name the noise, or try Attenuate."

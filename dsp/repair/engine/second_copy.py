@@ -11,11 +11,15 @@ from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft
 
+# The filter that matches the copy. More sound and a longer window fit a room better, but assume
+# that nothing moved, and need more that is unpainted.
 AROUND_S, WINDOW_S, FEWEST_FRAMES = 2.0, 0.093, 16
+
+# Loosening any of these three mends more from the copy, and risks pasting in a worse sound.
 MOST_MISFIT = 0.25  # of the clean sound around, once the copy is filtered to match it
 LEAST_DAMAGE = 4.0  # the misfit under the paint, over that around it
 ONE_SIDED = 0.75  # of that misfit; a cough that both recorders heard has much less
-DAMPING = 0.05
+DAMPING = 0.05  # more keeps faint bins from being blown up, and matches their colour less
 
 
 def surroundings(scene: Scene) -> Span:

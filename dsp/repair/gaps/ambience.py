@@ -8,6 +8,7 @@ from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import wide_band_edges
 from dsp.transforms.stft import Stft, magnitude
 
+# Narrower bands copy the stereo picture in more detail, each from fewer bins.
 BANDS_PER_OCTAVE, NARROWEST_BAND = 3, 8
 HANN_POWER = 3 / 8
 

@@ -10,9 +10,13 @@ from dsp.restoration.autoregression import continue_inwards, interpolate
 from dsp.restoration.dropouts import runs_of
 from dsp.transforms.smoothing import box_smoothed
 
+# The filter from the other channels. A longer window and more frames fit the room better, but suit
+# this moment less; more ridge is steadier, and fills too softly.
 WINDOW_S, FRAMES, RIDGE = 0.093, 48, 1e-3
-WIDE_BINS, WIDE_SHARE = 20, 0.05
-LEAST_EXPLAINED = 0.6
+WIDE_BINS, WIDE_SHARE = 20, 0.05  # more serves new notes better, and the known ones worse
+LEAST_EXPLAINED = 0.6  # lower fills from channels that heard something else; higher guesses more
+# A shorter silence may be a quiet passage's own zeros. Predicting further, or with a higher order,
+# hides the seams better and is slower.
 SHORTEST_SILENCE_S, LONGEST_PREDICTED_S, SEAM_S, ORDER_S = 0.01, 0.03, 0.05, 0.01
 
 

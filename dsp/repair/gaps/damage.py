@@ -9,10 +9,14 @@ from dsp.audio.spans import Span, merged
 from dsp.restoration.autoregression import fit_predictor
 from dsp.restoration.dropouts import find_dropouts
 
+# A higher order hears clicks under more music, and smears them; a lower edge mends more of each.
 CLICK_ORDER, CLICK_EDGE_HEIGHT = 24, 4.0
+# Samples for the predictor and its usual error: more is steadier, and slower.
 CLICK_PIECES, CLICK_PIECE_LENGTH, MEDIAN_STEP = 8, 512, 7
+# A longer pause joins ticks into one that is too long to mend. A longer look afterwards tells
+# ringing better, but meets the next click.
 CLICK_PAUSE_S, AFTER_CLICK_S = 0.0005, 0.005
-TIGHT_PAINT_S = 0.25
+TIGHT_PAINT_S = 0.25  # higher mends more clicks, and more drum strokes with them
 QUIETEST_ERROR = 0.02  # of the music's level: a smaller tick is left to the filter
 RINGING = 2.0  # the level after a true click, over the level before it, at most
 

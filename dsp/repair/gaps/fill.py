@@ -7,10 +7,11 @@ from dsp.repair.gaps.splice import best_passage, matched
 from dsp.repair.scenes.scene import Scene
 from dsp.restoration.autoregression import continue_inwards, interpolate
 
-LONGEST_PREDICTED_S = 0.03
-SIDE_S = 0.3
+LONGEST_PREDICTED_S = 0.03  # a prediction fades in a longer gap; a passage fits a shorter one worse
+SIDE_S = 0.3  # longer sides choose a passage more surely, but fewer passages fit
+# A higher order carries lower and denser notes across, and is slower.
 ORDER_RANGE_S, HIGHEST_ORDER = (0.006, 0.03), 1200
-SEAM_S = 0.1
+SEAM_S = 0.1  # longer hides the join better, but rings on into the next note
 
 
 def fill_gap(

@@ -9,6 +9,8 @@ from dsp.repair.gaps.damage import find_damage
 from dsp.repair.gaps.fill import fill_gap
 from dsp.repair.scenes.scene import Scene
 
+# More context judges the usual level better. A longer gap tries the other channels first, which is
+# slower than prediction and no help with a click.
 LOOK_AROUND_S, LONGEST_CLICK_S = 0.05, 0.008
 MOST_GAPS = 40  # more than this in one scene is a texture, such as applause
 

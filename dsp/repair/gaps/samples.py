@@ -8,8 +8,9 @@ from dsp.repair.scenes.scene import Scene
 from dsp.restoration import clicks, clipping
 from dsp.restoration.dropouts import runs_of, zeroed_samples
 
-FEWEST_PEAKS, FEWEST_CLICKS = 3, 12
-NEGLIGIBLE = 0.003  # of the painted sound
+FEWEST_PEAKS, FEWEST_CLICKS = 3, 12  # fewer would rebuild flat crests and attacks that are music
+# Of the painted sound. Higher leaves faint crackle; lower lets a trifle pass for the noise.
+NEGLIGIBLE = 0.003
 LEAST_ODDS = -2.0  # the paint speaks for a click
 
 

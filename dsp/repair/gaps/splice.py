@@ -12,12 +12,13 @@ from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft, magnitude
 
+# Longer windows and finer bands tell notes apart better, and place their attacks worse.
 SEARCH_WINDOW_S, MATCH_WINDOW_S = 0.046, 0.093
 BANDS_PER_OCTAVE = 24
-SAME_WAVEFORM = 0.8
+SAME_WAVEFORM = 0.8  # lower takes a chance likeness for a loop; higher misses a loop under reverb
 MEMORY_S = 0.15  # how fast a frame's say in the search falls with its distance from the gap
-EDGE_FRAMES = 3
-LARGEST_GAIN = 2.0
+EDGE_FRAMES = 3  # more give steadier gains, but from further off the edge
+LARGEST_GAIN = 2.0  # higher meets the edges better, and blows up what the passage barely holds
 TINY = 1e-30
 
 

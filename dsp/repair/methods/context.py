@@ -1,4 +1,4 @@
-"""Kernel additive modelling with temporal context, as in section 4.2 of the KAM thesis."""
+"""Kernel additive modelling with temporal context (Fano Yela, 2020, section 4.2)."""
 
 from itertools import takewhile
 

@@ -1,4 +1,4 @@
-"""Plain kernel additive modelling, as in section 3.2 of the KAM thesis."""
+"""Plain kernel additive modelling (Fano Yela, 2020, section 3.2)."""
 
 from collections.abc import Callable
 

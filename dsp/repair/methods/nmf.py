@@ -1,4 +1,4 @@
-"""Semi-supervised NMF with keyword dictionaries, as in section 4.4 of the KAM thesis."""
+"""Semi-supervised NMF with keyword dictionaries (Fano Yela, 2020, section 4.4)."""
 
 from dataclasses import dataclass, replace
 

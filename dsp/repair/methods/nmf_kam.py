@@ -1,4 +1,4 @@
-"""Kernel additive modelling guided by NMF, as in section 4.4 of the KAM thesis."""
+"""Kernel additive modelling guided by NMF (Fano Yela, 2020, section 4.4)."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Shift-invariant kernel additive modelling, as in section 4.3 of the KAM thesis."""
+"""Shift-invariant kernel additive modelling (Fano Yela, 2020, section 4.3)."""
 
 import numpy as np
 import scipy

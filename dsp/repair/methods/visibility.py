@@ -1,4 +1,4 @@
-"""KAM whose neighbours are found on visibility degrees, as section 7.1 of the thesis proposes."""
+"""KAM with neighbours found on visibility degrees, as Fano Yela (2020, section 7.1) proposes."""
 
 import numpy as np
 

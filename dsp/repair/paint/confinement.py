@@ -10,8 +10,9 @@ from dsp.repair.paint.area import Area
 from dsp.repair.paint.shapes import Box
 from dsp.transforms.stft import Stft
 
+# Longer fades change more sound outside the paint; shorter ones click.
 LONGEST_FADE_S, SHORTEST_FADE_S = 0.010, 0.001
-WINDOW_RANGE_S = (0.006, 0.372)
+WINDOW_RANGE_S = (0.006, 0.372)  # a longer window cuts a sharper band, and blurs the shape in time
 LOOKS_PER_HOP = 4  # finer than the frames, so that a thin stroke cannot slip between two
 BLOCK_FRAMES = 64
 

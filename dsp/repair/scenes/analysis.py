@@ -8,6 +8,7 @@ from dsp.audio.source import Audio
 from dsp.cache import Cache
 from dsp.transforms.stft import Stft
 
+# Larger blocks mean fewer calls, and more analysis of sound that nobody asked for.
 FRAMES_IN_BLOCK, OUTLINE_BLOCK = 16, 4096
 
 

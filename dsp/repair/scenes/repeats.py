@@ -10,8 +10,8 @@ from dsp.audio.source import Audio
 from dsp.repair.scenes.analysis import summed
 from dsp.repair.scenes.scene import Scene
 
-SEARCH_RATE = 5000
-APART_S = 0.06
+SEARCH_RATE = 5000  # higher finds repeats by their treble too, and is slower
+APART_S = 0.06  # between repeats: less finds the same one again, and more passes over a short loop
 
 
 class Repeat(NamedTuple):

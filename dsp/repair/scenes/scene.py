@@ -11,6 +11,7 @@ from dsp.repair.paint.confinement import Paint
 from dsp.repair.scenes.analysis import Analysis, summed
 from dsp.transforms.stft import Stft
 
+# Lowering these three repairs shorter clips, from too little sound to know the music by.
 FEWEST_CLEAN_FRAMES = 4
 SHORTEST_WINDOW_S = 0.01
 LEAST_CLEAN_SHARE = 0.1  # of the stretch to repair

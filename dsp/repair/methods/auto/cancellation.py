@@ -12,10 +12,16 @@ from dsp.transforms.bands import spread, wide_band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft, magnitude
 
+# The second repair network learned from this step's result, so a change needs retraining.
+# More repeats, or looser ones, cancel more music, but may also fit a part of the noise.
 REPEATS, LEAST_LIKENESS = 3, 0.5
+# A longer window forgives a repeat that is a little late, and smears the noise in time.
 MARGIN_S, WINDOW_S = 0.2, 0.186
+# Narrower bands follow a repeat's colour better, with less to fit each gain on.
 BANDS_PER_OCTAVE, NARROWEST_BAND = 3, 8
-ROUNDS, RIDGE = 3, 0.01
+ROUNDS, RIDGE = 3, 0.01  # more rounds cost time; more ridge is steadier, and cancels less
+# The share of the music that repeats miss. Lower trusts them more: deeper cancelling where they are
+# exact, and lost music where they are not.
 FIRST_UNEXPLAINED, LEAST_UNEXPLAINED = 0.3, 0.005
 TINY = 1e-14
 

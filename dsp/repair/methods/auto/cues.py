@@ -14,6 +14,7 @@ from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft
 
 VERSION = 1
+# More context or finer summaries tell the networks more, and slow every repair.
 CONTEXT_S, FRAME_MULTIPLE, BAND_MULTIPLE = 0.15, 8, 16
 DECIBELS_A_UNIT, MIDDLE_DB, FLOOR_DB = 20.0, -40.0, -130.0
 FLOOR = 10 ** (FLOOR_DB / 10)

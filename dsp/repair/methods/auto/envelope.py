@@ -11,8 +11,9 @@ from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import band_edges, spread
 from dsp.transforms.stft import Stft
 
+# The network learned with these, so changing any needs retraining.
 NETWORK, WINDOW_S, BANDS_PER_OCTAVE = "repair-envelope", 0.046, 24
-MOST_FILL = 4.0
+MOST_FILL = 4.0  # the gain on the fill at full odds
 
 
 class Layers(NamedTuple):

@@ -13,12 +13,17 @@ from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import band_edges, pooled
 from dsp.transforms.stft import Stft, magnitude
 
+# The repair networks learned from this split, so changing how it is made needs retraining. Finer
+# bands part close partials, but are slower and forgive less vibrato.
 BANDS_PER_OCTAVE = 64
+# More frames explain more music, and then the noise too; more noise atoms take in partials.
 SIMILAR_FRAMES, NEARBY_FRAMES, NOISE_ATOMS = 80, 16, 32
-SEARCH_EXPONENT = 0.6
+SEARCH_EXPONENT = 0.6  # higher lets the loudest partials choose frames; lower lets the noise
 UPDATES = (20, 40)  # the second search starts from the first estimate of the music
+# More probes measure the false alarm better, and cost time. Nearer frames would explain a probe by
+# its own note.
 PROBES, PROBE_UPDATES, PROBE_DISTANCE_S = 12, 25, 0.5
-MARKED_USE = 0.1
+MARKED_USE = 0.1  # only decides which sources are shown
 TINY = 1e-12
 
 

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+# Loosening these sets aside more unpainted noises, and with them accents that the music needed.
+# They shape what the repair networks learned from, so a change needs retraining.
 GROUP = 16  # bands whose log levels are averaged, so that partials count for little
 RESTLESS = 0.6  # speech and drums swing widely by themselves, so more counts as usual for them
 ACCENT_DB = 6.0  # music itself rises this far above its usual level
 CLEAR_DB = 2.0  # the mean rise beyond that, over all groups, at which paint surely holds a noise
-ALIKE = 0.3
+ALIKE = 0.3  # of the paint's own rise
 MOST_LOOKALIKES = 0.2  # of the clean frames; a sound more common than this is part of the music
 FLOOR = 1e-3
 

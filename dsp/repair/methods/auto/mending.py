@@ -13,7 +13,9 @@ from dsp.repair.gaps.samples import mend_samples
 from dsp.repair.methods.method import Estimate, Values, noise_weight
 from dsp.repair.scenes.scene import Scene
 
-MOSTLY_DAMAGE = 0.8  # of the paint; the rest is then only a margin
+# Of the paint; the rest is then only a margin. Lower leaves a noise beside a dropout unfiltered,
+# and higher filters the clean edges of a dropout.
+MOSTLY_DAMAGE = 0.8
 
 
 def mended_and_filtered(

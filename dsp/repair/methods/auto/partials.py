@@ -14,10 +14,11 @@ from dsp.repair.methods.auto.explanation import explain
 from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import spread
 
+# The network learned at this window, so changing it needs retraining.
 NETWORK, WINDOW_S = "repair-partials", 0.186
 MARGIN_S = 0.025  # so that the second pass finds no step at the ends
-WIDTH_FRAMES = 8
-SPARED_DB = 10.0
+WIDTH_FRAMES = 8  # for the fill's stereo width: more is steadier, but from further away
+SPARED_DB = 10.0  # lower judges channels apart more often, which loses the stereo cues
 
 
 class Parted(NamedTuple):

@@ -9,10 +9,13 @@ from dsp.repair.paint.confinement import Paint
 from dsp.restoration.hum import Hum, confirmed
 from dsp.restoration.tones import Comb, find_mains, find_steady, long_spectra
 
+# How long a tone must be heard. Shorter finds briefer hum, and takes held notes for it.
 SHORTEST_ALONE_S, SHORTEST_FULL_BAND_S, CONTEXT_S = 2.5, 4.0, 4.0
 THIN = 1.5  # a band's top over its bottom. Such paint points at one tone, be it in tune or not
-MOST, SOME = 0.5, 0.03  # of what is painted
-JUDGED_S, STEP = 20.0, 1 << 18
+# The tones' share of what is painted, if it is unclear that they are meant, and if it is clear.
+# Lower subtracts a faint hum and leaves the cough; higher hands a hum to the filter.
+MOST, SOME = 0.5, 0.03
+JUDGED_S, STEP = 20.0, 1 << 18  # judging more is surer, and slower
 
 
 def painted_tones(audio: Audio, paint: Paint, span: Span, progress: Progress) -> np.ndarray | None:
