@@ -26,13 +26,51 @@ __all__ = ["AUDIO_SUFFIXES", "Recording"]
 
 
 class Recording:
-    """An `Audio` backed by a file. Samples that are not finite, or absurd, are read as silence.
+    """A sound file, or the sound of a video, read by range and never modified.
 
     PCM and FLAC are read in place. Other encodings seek slowly or inexactly, so they are
-    decoded once into an unnamed temporary file; `progress` follows that. Surround channels
-    come in WAV's order. `format` and `subtype` are libsndfile's names, such as "WAV" and
-    "PCM_24"; or else FFmpeg's, in capitals. `notes` are sentences that the user should see.
-    Raises StillroomError for a file that is missing, empty, not audio or beyond `dsp.limits`.
+    decoded once into an unnamed temporary file. Samples that are not finite, or absurd, are read
+    as silence. Surround channels come in WAV's order. Use it in a `with` block, or `close` it.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file. Its content decides the format, not its name.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+        Only decoding calls it.
+
+    Attributes
+    ----------
+    path : Path
+        Absolute.
+    rate : int
+        In Hz.
+    length : int
+        In samples for each channel.
+    channels : int
+    format, subtype : str
+        libsndfile's names, such as "WAV" and "PCM_24"; or else FFmpeg's, in capitals.
+    has_video : bool
+    notes : list of str
+        Sentences that the user should see, such as that the file was cut short.
+    later_notes : list of str
+        The same for damage that was only met while reading.
+
+    Raises
+    ------
+    StillroomError
+        If the file is missing, empty or not audio, or has a rate outside 1 to 768 kHz, more than
+        64 channels or more than 24 hours.
+
+    Examples
+    --------
+    >>> import tempfile, numpy as np, soundfile, dsp
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     soundfile.write(f"{folder}/take.flac", np.zeros((48000, 2)), 48000)
+    ...     with dsp.Recording(f"{folder}/take.flac") as take:
+    ...         print(take.format, take.length / take.rate, take.read(0, 100).shape)
+    FLAC 1.0 (100, 2)
     """
 
     def __init__(self, path: str | Path, progress: Progress = no_progress) -> None:
@@ -59,9 +97,24 @@ class Recording:
         self.later_notes: list[str] = []  # on damage that was only met while reading
 
     def read(self, start: int, stop: int, dtype: type = np.float32) -> np.ndarray:
-        """A new array, (stop - start) × channels, silent outside the sound.
+        """Read a range of samples, which is silent where it lies outside the sound.
 
-        With `dtype` float64, every sample of every encoding is exact.
+        Parameters
+        ----------
+        start, stop : int
+            In samples. `stop` is the one after the last, and must not be below `start`.
+        dtype : np.float32 or np.float64
+            With float64, every sample of every encoding is exact.
+
+        Returns
+        -------
+        np.ndarray [shape=(stop - start, channels)]
+            A new array. Full scale is ±1.
+
+        Raises
+        ------
+        StillroomError
+            If the file has been closed, or can no longer be read there.
         """
         out: np.ndarray = np.zeros((stop - start, self.channels), dtype)
         into, taken = overlap(start, stop, 0, self.length)

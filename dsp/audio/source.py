@@ -20,7 +20,39 @@ class Audio(Protocol):
 
 
 class ArrayAudio:
-    """Sound held in memory: a vector, or an array of samples × channels."""
+    """Sound held in memory.
+
+    Parameters
+    ----------
+    samples : np.ndarray [shape=(length,) or (length, channels)]
+        Full scale is ±1, and integers are not scaled to it. Time comes first, as in soundfile:
+        transpose what librosa loads. A float32 array is shared, not copied.
+    rate : int
+        Samples a second, in Hz.
+
+    Attributes
+    ----------
+    samples : np.ndarray [shape=(length, channels), dtype=float32]
+    rate : int
+        In Hz.
+    length : int
+        In samples for each channel.
+    channels : int
+
+    Raises
+    ------
+    StillroomError
+        If `samples` has another shape, or `rate` is below 1 Hz or not finite.
+
+    Examples
+    --------
+    >>> import dsp
+    >>> audio = dsp.ArrayAudio([0.25, 0.5, -0.5], 48000)
+    >>> audio.length, audio.channels
+    (3, 1)
+    >>> audio.read(1, 5)[:, 0].tolist()
+    [0.5, -0.5, 0.0, 0.0]
+    """
 
     def __init__(self, samples: np.ndarray, rate: int) -> None:
         samples = np.asarray(samples, np.float32)
@@ -31,7 +63,17 @@ class ArrayAudio:
         self.length, self.channels = self.samples.shape
 
     def read(self, start: int, stop: int) -> np.ndarray:
-        """A new float32 array, (stop - start) × channels, silent outside the sound."""
+        """Copy a range of samples, which is silent where it lies outside the sound.
+
+        Parameters
+        ----------
+        start, stop : int
+            In samples. `stop` is the one after the last, and must not be below `start`.
+
+        Returns
+        -------
+        np.ndarray [shape=(stop - start, channels), dtype=float32]
+        """
         out = np.zeros((stop - start, self.channels), np.float32)
         into, taken = overlap(start, stop, 0, self.length)
         out[into] = self.samples[taken]

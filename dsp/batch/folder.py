@@ -66,13 +66,60 @@ def repair_folder(
     on_file: Callable[[str, Outcome], object] = lambda name, outcome: None,
     stages: Iterable[StageSettings] = (),
 ) -> BatchResult:
-    """Repair every recording under `folder` into the same place under `output`.
+    """Find and repair the noises of every recording in a folder and below it.
 
-    Each gets a label file, and `output` a CSV report. What an earlier run finished is kept unless
-    its source or the settings changed. A bad file becomes a failed outcome; StillroomError is for
-    what stops the whole batch. `scheduler` is the address of a Dask scheduler. Without a
-    `sensitivity`, only nearly certain noises are repaired, and the report lists the others.
-    Whole-track `stages` come before the search.
+    What an earlier run finished is kept, unless its source or the settings changed. A file that
+    cannot be repaired becomes a failed outcome, and the others go on.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The originals, which are never written to.
+    output : str or Path
+        Gets each result in the same place, its label file, and a CSV report. It is made if need
+        be. WAV, FLAC and AIFF keep their format, and the rest become WAV.
+    settings : Settings, optional
+        For every noise. The default is "auto".
+    keywords : iterable of str
+        Kinds of noise to expect, as in `find_noises`. They replace those of `settings`.
+    sensitivity : float, optional
+        0 to 100%: all that is found at it is repaired. Without one, only noises that are at
+        least 90% certain are, and the report lists the others.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers must see both folders under the same
+        paths. Without one, this computer does the work.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+    on_file : callable, optional
+        Called with the name and the outcome of each file that this run finishes or fails.
+    stages : iterable of StageSettings
+        Whole-track stages, which come before the search.
+
+    Returns
+    -------
+    BatchResult
+        - `outcomes`: by each file's path within `folder`, its `status` ("done" or "failed"), the
+          number of `noises`, `repaired_s` and `duration_s` in seconds, and a `message`.
+        - `failed`: the names of those that failed; and `kept`: how many were already done.
+        - `report`: the path of the CSV file; and `summary`: a sentence.
+
+    Raises
+    ------
+    StillroomError
+        For what stops the whole batch: `folder` is missing or holds no recordings; `output`
+        holds the originals or cannot be written; a keyword is unknown or the sensitivity out of
+        range; or the scheduler cannot be reached.
+
+    Examples
+    --------
+    >>> import tempfile, numpy as np, dsp
+    >>> note = dsp.ArrayAudio(0.2 * np.sin(np.arange(32000) / 5), 16000)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = dsp.export_audio(note, f"{folder}/take.wav")
+    ...     for run in range(2):
+    ...         print(dsp.repair_folder(folder, f"{folder}/clean").summary)
+    1 file: 1 done.
+    1 file: 1 already done.
     """
     source, target = Path(os.path.realpath(folder)), Path(os.path.realpath(output))
     recipe = replace(

@@ -45,10 +45,50 @@ def align(
     pins: Iterable[tuple[float, float]] = (),
     progress: Progress = no_progress,
 ) -> Alignment:
-    """The path through `a` and `b` that joins the same musical moments.
+    """Find which moment of one recording is which moment of another.
 
-    It passes through each of `pins`, (seconds in A, seconds in B). Raises StillroomError if a
-    recording is empty, or if pins cross or lie outside the recordings.
+    Parameters
+    ----------
+    a, b : Recording, ArrayAudio or another function's result
+        Two takes of the same music, at any rates.
+    method : {"auto", "chroma"}
+        "auto" copes with other tunings, keys, cuts and excerpts, and recognises two recorders of
+        one event. "chroma" is plain chroma with full DTW, and calls everything matched.
+    pins : iterable of (float, float)
+        Moments that belong together, as seconds in `a` and seconds in `b`.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+
+    Returns
+    -------
+    Alignment
+        A path from the start of both to the end of both, through every pin:
+
+        - `times_a`, `times_b`: its points in seconds, never decreasing.
+        - `matched`: for each point, whether both play the same music there. Unrelated recordings
+          are no error: nothing is matched.
+        - `unmatched_a`, `unmatched_b`: the (start_s, end_s) that only that one plays.
+        - `semitones`: the pitch of `b` over that of `a`.
+        - `to_b(times_s)`, `to_a(times_s)`: where moments of the one are in the other.
+
+    Raises
+    ------
+    StillroomError
+        If a recording is empty, the method is unknown, or pins cross or lie outside the
+        recordings; or if "chroma" is given more than about 25 minutes of each.
+
+    Examples
+    --------
+    The same tune at 0.4 s and at 0.5 s a note. The sixth note starts at 2 s and at 2.5 s:
+
+    >>> import numpy as np, dsp
+    >>> def play(note_s):
+    ...     t = np.arange(round(note_s * 16000)) / 16000
+    ...     tune = [262, 330, 392, 294, 349, 440, 494, 392, 330, 523, 440, 262]
+    ...     notes = [np.sin(2 * np.pi * hz * t) * np.exp(-8 * t) for hz in tune]
+    ...     return dsp.ArrayAudio(0.3 * np.concatenate(notes), 16000)
+    >>> print(dsp.align(play(0.4), play(0.5)).to_b(2.0).round(1))
+    2.5
     """
     method = METHOD.check(method)
     if not a.length or not b.length:

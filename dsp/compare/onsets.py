@@ -58,7 +58,39 @@ class Onsets:
 
 
 def find_onsets(audio: Audio, *, method: str = "auto", progress: Progress = no_progress) -> Onsets:
-    """Where notes begin in `audio`. Raises StillroomError for an unknown `method`."""
+    """Find the moments at which notes begin. Attacks within 50 ms count as one, at the first.
+
+    Parameters
+    ----------
+    audio : Recording, ArrayAudio or another function's result
+        The sound to search. Its channels are mixed.
+    method : {"auto", "flux", "phase"}
+        "auto" is a network that also hears soft attacks and slurs. Spectral flux and phase
+        novelty are several times as fast.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+
+    Returns
+    -------
+    Onsets
+        - `times_s`: the onsets in seconds, ascending.
+        - `novelty`: the curve that they are peaks of, 0 to 1, at `novelty_rate` values a second.
+        - `to_labels()`: a point for each, for `write_labels`.
+
+    Raises
+    ------
+    StillroomError
+        For an unknown method.
+
+    Examples
+    --------
+    >>> import numpy as np, dsp
+    >>> t = np.arange(8000) / 16000
+    >>> notes = [0.3 * np.sin(2 * np.pi * hz * t) * np.exp(-12 * t) for hz in (262, 330, 392)]
+    >>> tune = dsp.ArrayAudio(np.concatenate([np.zeros(8000), *notes]), 16000)
+    >>> dsp.find_onsets(tune).times_s.round(1).tolist()
+    [0.5, 1.0, 1.5]
+    """
     if METHOD.check(method) == "auto":
         rate = 2.0 * FRAME_RATE
         novelty = np.concatenate([heard.onsets for heard in hear(audio, part(progress, 0, 0.9))])

@@ -55,9 +55,55 @@ def find_similar(
     count: int = 20,
     progress: Progress = no_progress,
 ) -> list[Match]:
-    """The stretches most like a selection, best first, in `audio` or in the tracks `among`.
+    """Find the other places where a selected sound occurs.
 
-    Matches overlap neither each other nor the selection, in a track that is `audio` itself.
+    Parameters
+    ----------
+    audio : Recording, ArrayAudio or another function's result
+        The sound that holds the selection.
+    start_s, end_s : float
+        The selection, in seconds. It is cut to fit the sound.
+    among : sequence of sounds, optional
+        The tracks to search. The default is `audio` alone.
+    low_hz, high_hz : float
+        The band to compare, in Hz; one under 250 Hz wide is widened. Without `high_hz` it ends
+        at 16 kHz, or at the top of the sound if it starts at 8 kHz or above.
+    feature : {"magnitude", "degree", "distribution"}
+        What is compared: the spectrum itself, how far its peaks stand out, or how peaky it is at
+        any pitch. The last two are visibility degrees (Fano Yela et al., 2019).
+    distance : {"cosine", "euclidean"}
+        Cosine compares shape alone; Euclidean also wants the same strength.
+    count : int
+        The most matches to give, 1 to 500.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+
+    Returns
+    -------
+    list of Match
+        Best first, however poor. They overlap neither each other nor the selection. Each has:
+
+        - `track`: an index into `among`, or 0.
+        - `start_s`, `end_s`: in seconds, as long as the selection.
+        - `likeness`: 0 to 1.
+        - `to_label()`: for `Region.from_label` or `write_labels`.
+
+    Raises
+    ------
+    StillroomError
+        If the selection is empty, silent or outside the sound; if the band is empty or above the
+        sound; or for an unknown feature or distance, or a count out of range.
+
+    Examples
+    --------
+    >>> import numpy as np, dsp
+    >>> sound = np.random.default_rng(0).normal(0, 0.01, 80000)
+    >>> beep = 0.2 * np.sin(2 * np.pi * 2000 * np.arange(3200) / 16000)
+    >>> sound[16000:19200] += beep
+    >>> sound[56000:59200] += beep
+    >>> [best] = dsp.find_similar(dsp.ArrayAudio(sound, 16000), 1.0, 1.2, count=1)
+    >>> round(best.start_s, 1), best.likeness > 0.9
+    (3.5, True)
     """
     feature, distance = FEATURE.check(feature), DISTANCE.check(distance)
     count = int(COUNT.check(count))

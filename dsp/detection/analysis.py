@@ -35,9 +35,48 @@ def find_noises(
     sensitivity: float = SENSITIVITY.default,
     progress: Progress = no_progress,
 ) -> list[Finding]:
-    """The noises in a recording: those of a keyword's kind first, then the most certain.
+    """Find coughs, doors, phones and other passing noises.
 
-    Raises StillroomError for an unknown keyword or a sensitivity outside 0 to 100.
+    Each moment is judged against the minute around it, so a noise that never stops is not found,
+    and a clip under a second gives nothing.
+
+    Parameters
+    ----------
+    audio : Recording, ArrayAudio or another function's result
+        The sound to search.
+    keywords : iterable of str
+        Kinds to expect, such as "cough". These are found a little more readily, and others still.
+    sensitivity : float
+        0 to 100%. Higher finds fainter noises, and mistakes more music for noise.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+
+    Returns
+    -------
+    list of Finding
+        Those of a keyword's kind first, then the most certain. They never overlap. Each has:
+
+        - `start_s`, `end_s`: in seconds, with a little room on both sides.
+        - `certainty`: the chance that it is a noise, 0 to 1.
+        - `name`: a guess at its kind; and `keyword`: the best fitting of those given, or "".
+        - `to_label()`: for `Region.from_label` or `write_labels`.
+
+    Raises
+    ------
+    StillroomError
+        For an unknown keyword, or a sensitivity out of range.
+
+    Examples
+    --------
+    A thud, four seconds into a tune:
+
+    >>> import numpy as np, dsp
+    >>> t = np.arange(8000) / 16000
+    >>> notes = [np.sin(2 * np.pi * hz * t) * np.exp(-6 * t) for hz in [262, 330, 392, 330] * 4]
+    >>> tune = 0.2 * np.concatenate(notes)
+    >>> tune[64000:72000] += np.random.default_rng(0).normal(0, 0.2, 8000) * np.exp(-12 * t)
+    >>> [round(found.start_s) for found in dsp.find_noises(dsp.ArrayAudio(tune, 16000))]
+    [4]
     """
     sensitivity = SENSITIVITY.check(sensitivity)
     return analyse(audio, keywords, progress).findings(sensitivity)

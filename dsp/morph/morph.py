@@ -38,11 +38,45 @@ def morph_notes(
     progress: Progress = no_progress,
     pitch: str = PITCH.default,
 ) -> ArrayAudio:
-    """The mono sound that is `amount` of the way from note `a` to note `b`, at the higher rate.
+    """Make one new note that lies between two others, in timbre, pitch, length and loudness.
 
-    With `glide` it travels the whole way as it sounds, and `amount` plays no part.
-    With `pitch` "a" or "b" it keeps the pitch of that note, and only the rest changes.
-    Raises StillroomError if either sound is not one note.
+    Parameters
+    ----------
+    a, b : Recording, ArrayAudio or another function's result
+        One held note each, of 0.1 to 15 s, with a pitch from 26 Hz to 5 kHz.
+    amount : float
+        From 0, which is `a`, to 1, which is `b`. Both ends are resynthesised too.
+    glide : bool
+        Whether it travels the whole way as it sounds. `amount` then plays no part.
+    analysis : {"stft", "wigner"}
+        Whether partials are found in the spectrogram or in the Wigner distribution.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+    pitch : {"blend", "a", "b"}
+        Whether the pitch moves with the rest, evenly in semitones, or stays that of one note.
+
+    Returns
+    -------
+    ArrayAudio
+        Mono, at the higher of the two rates, and turned down if it would clip.
+
+    Raises
+    ------
+    StillroomError
+        If a sound is too short, too long, silent, a noise, a chord or a melody; or if `amount`
+        is out of range, or `analysis` or `pitch` unknown.
+
+    Examples
+    --------
+    Half way from 200 Hz to 450 Hz is a fifth above the one and below the other:
+
+    >>> import numpy as np, dsp
+    >>> def note(hz, levels):
+    ...     turns = hz * np.outer(np.arange(16000) / 16000, [1, 2, 3])
+    ...     return dsp.ArrayAudio(np.sin(2 * np.pi * turns) @ levels, 16000)
+    >>> between = dsp.morph_notes(note(200, [0.4, 0.1, 0.05]), note(450, [0.3, 0.2, 0.1]))
+    >>> print(abs(np.fft.rfft(between.read(0, 16000)[:, 0])).argmax(), "Hz")
+    300 Hz
     """
     amount, analysis, pitch = AMOUNT.check(amount), ANALYSIS.check(analysis), PITCH.check(pitch)
     notes = []

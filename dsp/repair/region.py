@@ -15,7 +15,44 @@ POINT_LABEL_S = 0.02
 
 @dataclass(frozen=True)
 class Region(Area):
-    """Shapes applied in order, erasers subtracting, with the settings that repair them."""
+    """Where a noise is, and how to repair it. Scripts make one with `Region.from_label`.
+
+    It cannot be changed: `dataclasses.replace` makes a changed copy.
+
+    Parameters
+    ----------
+    shapes : tuple
+        What was painted, in seconds and Hz. Shapes apply in order, and erasers subtract.
+    settings : Settings
+        The method that repairs it. The default is "auto".
+    name : str
+        What the user calls it.
+    enabled : bool
+        A region that is off is not repaired, but is still never used as clean sound.
+    channels : tuple of int
+        Those that it repairs, numbered from 1. Empty means all.
+
+    Attributes
+    ----------
+    shapes, settings, name, enabled, channels
+        As given, with the channels in order.
+    bounds : (start_s, end_s, low_hz, high_hz)
+        The rectangle around the paint, in seconds and Hz. An open top is 1 MHz.
+
+    Raises
+    ------
+    StillroomError
+        If nothing is painted, or a channel is not a whole number from 1 to 64.
+
+    Examples
+    --------
+    >>> import dataclasses, dsp
+    >>> phone = dsp.Region.from_label(dsp.Label(11.5, 12.5, "phone", 1000.0, 9000.0))
+    >>> phone.bounds
+    Bounds(start_s=11.5, end_s=12.5, low_hz=1000.0, high_hz=9000.0)
+    >>> dataclasses.replace(phone, channels=(2,)).channels
+    (2,)
+    """
 
     settings: Settings = field(default_factory=Settings)
     name: str = ""
@@ -28,7 +65,24 @@ class Region(Area):
 
     @classmethod
     def from_label(cls, label: Label, settings: Settings | None = None) -> Self:
-        """The rectangle that a label describes."""
+        """Make the rectangle that a label describes.
+
+        Parameters
+        ----------
+        label : Label
+            Its text becomes the name. A point becomes the 20 ms around it.
+        settings : Settings, optional
+            The default is "auto".
+
+        Returns
+        -------
+        Region
+
+        Raises
+        ------
+        StillroomError
+            If the label or its band ends before it starts, or a number in it is not finite.
+        """
         margin_s = POINT_LABEL_S / 2 if label.start_s == label.end_s else 0.0
         low_hz, high_hz = label.low_hz or 0.0, label.high_hz or ALL_HZ
         box = Box(label.start_s - margin_s, label.end_s + margin_s, low_hz, high_hz)

@@ -10,7 +10,44 @@ from dsp.repair.methods import METHODS
 
 @dataclass(frozen=True, init=False)
 class Settings:
-    """Checked and complete: `Settings("kam", strength=80)`. Raises StillroomError."""
+    """A repair method with a checked value for each of its settings. It cannot be changed.
+
+    Parameters
+    ----------
+    method : str
+        "auto" suits almost everything. The others are "room-tone", "attenuate", "rebuild",
+        "similar", "kam", "context", "shift", "visibility", "nmf" and "nmf-kam".
+    **values
+        The settings that differ from the method's defaults. Those of "auto" are:
+
+        - `strength`, 0 to 100%, default 50: how readily a sound counts as noise.
+        - `wet`, 0 to 100%, default 100: how much of the repair is applied.
+        - `keywords`, a word or several: what the noise is, such as "cough".
+
+        `Settings(method).to_dict()` names those of any method. `stillroom repair --help` gives
+        their ranges and units, with dashes for underscores.
+
+    Attributes
+    ----------
+    method : str
+    values : tuple of (str, value)
+        Every setting of the method. `settings[name]` gives one.
+
+    Raises
+    ------
+    StillroomError
+        For an unknown method or setting, or a value out of range. Keywords are only looked up
+        when they are used.
+
+    Examples
+    --------
+    >>> import dsp
+    >>> settings = dsp.Settings(strength=70, keywords="cough")
+    >>> settings.to_dict()
+    {'method': 'auto', 'strength': 70.0, 'wet': 100.0, 'keywords': ('cough',)}
+    >>> settings.replace(method="kam")["strength"]
+    70.0
+    """
 
     method: str
     values: tuple[tuple[str, Value], ...]

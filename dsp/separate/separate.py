@@ -36,10 +36,43 @@ def separate(
     span_s: tuple[float, float] | None = None,
     progress: Progress = no_progress,
 ) -> dict[str, Audio]:
-    """Stems by name that sum to `audio`, on its time line and silent outside `span_s`.
+    """Split a sound into stems that add up to it, by kernel additive modelling.
 
-    `recipe` is "voice", "harmonic-percussive", "one-pass" or a `Recipe`. Long stems live in
-    temporary files, which go when the stems do.
+    Parameters
+    ----------
+    audio : Recording, ArrayAudio or another function's result
+        The mixture, of any length.
+    recipe : {"voice", "harmonic-percussive", "one-pass"} or Recipe
+        "voice" gives the stems "vocals" and "accompaniment". So does "one-pass", the simpler
+        method of Fano Yela (2020). "harmonic-percussive" gives "harmonic" and "percussive".
+    span_s : (float, float), optional
+        The start and end of the part to separate, in seconds. The default is all of it.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+
+    Returns
+    -------
+    dict of str to sound
+        Each stem has the `rate`, `length`, `channels` and `read` of `audio`, and is silent
+        outside `span_s`. Long stems live in temporary files, which go when the stems do.
+
+    Raises
+    ------
+    StillroomError
+        If the recipe is unknown, the sound or the span holds no samples, or the temporary files
+        cannot be written.
+
+    Examples
+    --------
+    A held note, and a tick every half second:
+
+    >>> import numpy as np, dsp
+    >>> note = 0.2 * np.sin(2 * np.pi * 440 * np.arange(32000) / 16000)
+    >>> mixture = note + 0.7 * (np.arange(32000) % 8000 == 4000)
+    >>> stems = dsp.separate_stems(dsp.ArrayAudio(mixture, 16000), "harmonic-percussive")
+    >>> held, ticks = (stems[name].read(0, 32000)[:, 0] for name in ("harmonic", "percussive"))
+    >>> print(np.allclose(held + ticks, mixture, atol=1e-6), np.flatnonzero(ticks > 0.5))
+    True [ 4000 12000 20000 28000]
     """
     if not isinstance(recipe, Recipe):
         recipe = PRESETS[PRESET.check(recipe)].recipe

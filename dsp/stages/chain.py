@@ -80,10 +80,43 @@ def apply_stages(
     channels: Channels = (),
     progress: Progress = no_progress,
 ) -> Audio:
-    """`audio` through whole-track `stages`, computed as it is read. Without any, it is `audio`.
+    """Treat a whole sound for clipping, clicks, hum or hiss.
 
-    They apply in a fixed order, to all channels or to those numbered, from 1, in `channels`.
-    Raises StillroomError if a noise print is silent or outside the recording.
+    This call only looks for the tones and the noise print. The samples are computed as they are
+    read, and are the same whatever ranges are asked for.
+
+    Parameters
+    ----------
+    audio : Recording, ArrayAudio or another function's result
+        The sound to treat. A `Recording` must stay open for as long as the result is read.
+    stages : iterable of StageSettings
+        They always apply as declip, declick, dehum, denoise. Of a stage given twice, the last
+        counts.
+    channels : tuple of int
+        Those to treat, numbered from 1. Empty means all.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+
+    Returns
+    -------
+    sound
+        With the `rate`, `length`, `channels` and `read` of `audio`. Without stages, `audio` itself.
+
+    Raises
+    ------
+    StillroomError
+        If there is no such channel, or the stretch chosen for a noise print is silent, too short
+        or outside the recording.
+
+    Examples
+    --------
+    >>> import numpy as np, dsp
+    >>> room = np.random.default_rng(0).normal(0, 0.01, 40000)
+    >>> hum = 0.1 * np.sin(2 * np.pi * 50 * np.arange(40000) / 8000)
+    >>> treated = dsp.apply_stages(dsp.ArrayAudio(room + hum, 8000), [dsp.StageSettings("dehum")])
+    >>> left = treated.read(0, treated.length)[:, 0] - room
+    >>> print(left.std() < 0.05 * hum.std())
+    True
     """
     ordered, staged = in_order(stages), audio
     check_channels(channels := tidy_channels(channels), audio)

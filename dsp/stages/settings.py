@@ -11,9 +11,39 @@ from dsp.stages import STAGES
 
 @dataclass(frozen=True, init=False)
 class StageSettings:
-    """A stage, such as "dehum", with any settings that differ from its defaults.
+    """A whole-track stage with a checked value for each of its settings. It cannot be changed.
 
-    Raises StillroomError for an unknown name, or a value out of range.
+    Parameters
+    ----------
+    stage : {"declip", "declick", "dehum", "denoise"}
+        For clipped peaks; clicks and crackle; hum and whistles; or hiss.
+    **values
+        The settings that differ from the stage's defaults:
+
+        - declip: `peak_amount`, 0 to 100%, default 100.
+        - declick: `click_sensitivity`, 0 to 100%, default 50.
+        - dehum: `hum_amount`, 0 to 100%, default 100; and `hum_hz`, the hum's lowest tone, up to
+          20,000 Hz. The default, "auto" or 20, looks for it.
+        - denoise: `hiss_reduction_db`, 0 to 48 dB, default 24; `hiss_threshold_db`, -12 to 12 dB,
+          default 0; and `noise_start_s` and `noise_end_s`, a stretch with the noise alone, in
+          seconds. Without one, the quietest stretches are used.
+
+    Attributes
+    ----------
+    stage : str
+    values : tuple of (str, value)
+        Every setting of the stage.
+
+    Raises
+    ------
+    StillroomError
+        For an unknown stage or setting, or a value out of range.
+
+    Examples
+    --------
+    >>> import dsp
+    >>> dsp.StageSettings("dehum", hum_hz=60).to_dict()
+    {'stage': 'dehum', 'hum_amount': 100.0, 'hum_hz': 60.0}
     """
 
     stage: str

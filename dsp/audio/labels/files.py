@@ -30,7 +30,34 @@ _UNSET = -1.0  # Audacity's value for an open frequency bound
 
 
 def read_labels(path: Path) -> list[Label]:
-    """The labels of a file, in its order. Raises StillroomError with the line and the cause."""
+    """Read a label file or a list of markers.
+
+    Parameters
+    ----------
+    path : str or Path
+        Audacity's labels, another program's markers, a table with a heading, or times typed by
+        hand. The layout and the encoding are told from the content.
+
+    Returns
+    -------
+    list of Label
+        In the file's order, with times in seconds and bands in Hz. An empty file gives none.
+
+    Raises
+    ------
+    StillroomError
+        If the file cannot be read, is not text, or holds more than 20,000 labels. For a line
+        that makes no sense, the message gives its number and the cause.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, dsp
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "noises.txt")
+    ...     _ = path.write_text("1:23.5 1:24 cough")
+    ...     dsp.read_labels(path)
+    [Label(start_s=83.5, end_s=84.0, text='cough', low_hz=None, high_hz=None)]
+    """
     path = Path(path)
     lines, labels = Lines(_decode(read_bytes(path), path)), Labels()
     try:
@@ -44,7 +71,34 @@ def read_labels(path: Path) -> list[Label]:
 
 
 def write_labels(path: Path, labels: Iterable[Label]) -> None:
-    """Write a file that Audacity imports. Tabs and line breaks in a text become spaces."""
+    """Write a label file that Audacity imports. It appears whole or not at all.
+
+    Parameters
+    ----------
+    path : str or Path
+        In a folder that exists. An earlier label file there is replaced.
+    labels : iterable of Label
+        Times are kept to a microsecond. Tabs and line breaks in a text become spaces.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    StillroomError
+        If a time is not finite, or the file cannot be written or would replace another kind of
+        file, such as a recording.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, dsp
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "noises.txt")
+    ...     dsp.write_labels(path, [dsp.Label(2.5, 3.25, "cough")])
+    ...     path.read_text().split()
+    ['2.500000', '3.250000', 'cough']
+    """
     lines = []
     for label in labels:
         text = re.sub(r"[\t\r\n\0]+", " ", label.text)

@@ -10,7 +10,28 @@ CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d*)?
 
 @dataclass(frozen=True)
 class Label:
-    """A span of time with a text and, optionally, a band. A point has `start_s == end_s`."""
+    """A span of time with a text and, optionally, a band. It cannot be changed.
+
+    Parameters
+    ----------
+    start_s, end_s : float
+        In seconds from the start of the recording. A point has `start_s == end_s`.
+    text : str
+        What is there.
+    low_hz, high_hz : float or None
+        The band, in Hz. None leaves that side open.
+
+    Attributes
+    ----------
+    start_s, end_s, text, low_hz, high_hz
+        As given. They are checked where the label is used.
+
+    Examples
+    --------
+    >>> import dsp
+    >>> dsp.Label(11.5, 12.75, "phone", low_hz=1000)
+    Label(start_s=11.5, end_s=12.75, text='phone', low_hz=1000, high_hz=None)
+    """
 
     start_s: float
     end_s: float

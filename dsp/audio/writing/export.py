@@ -87,15 +87,46 @@ def find_clipping(
 def export_audio(
     audio: Audio, path: Path, *, bit_depth: str | None = None, progress: Progress = no_progress
 ) -> list[str]:
-    """Write `audio` in the format that `path`'s suffix names, and return warnings for the user.
+    """Write a sound to a file, which appears whole or not at all.
 
-    A `Recording`, repaired or not, keeps its metadata and, unless `bit_depth` is "16", "24" or
-    "float", its depth. In a lossless format at that depth, every sample that no patch changes
-    stays bit-identical; the others are dithered. Stems keep the metadata of their recording.
-    The file appears whole or not at all.
-    The sound of a video goes back beside its picture if the suffix is .mp4, .mov or .mkv.
-    Raises StillroomError if it cannot be written, is the recording itself, or would replace
-    another kind of file.
+    A `Recording`, repaired or not, keeps its metadata, and so do its stems. In a lossless format
+    at the recording's depth, every sample that was not changed stays bit-identical, and the
+    others are dithered.
+
+    Parameters
+    ----------
+    audio : Recording, ArrayAudio or another function's result
+        The sound to write.
+    path : str or Path
+        In a folder that exists. The suffix names the format: .wav, .flac, .aiff, .ogg or .mp3.
+        With .mp4, .mov or .mkv, the sound of a video goes back beside its picture.
+    bit_depth : {"16", "24", "float"}, optional
+        For WAV, AIFF and FLAC, which has no float. The default is the depth of the recording;
+        any other sound gets 32-bit float, or 24 bits in FLAC.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+
+    Returns
+    -------
+    list of str
+        Warnings for the user: samples that were clipped, a changed rate, metadata that was lost.
+
+    Raises
+    ------
+    StillroomError
+        If the sound is empty; if the format is unknown, or cannot hold these channels or this
+        depth; or if the file cannot be written, is the recording itself, or would replace
+        another kind of file.
+
+    Examples
+    --------
+    >>> import tempfile, dsp
+    >>> loud = dsp.ArrayAudio([0.0, 0.5, 1.5, 0.5], 48000)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     dsp.export_audio(loud, f"{folder}/float.wav")
+    ...     dsp.export_audio(loud, f"{folder}/cd.wav", bit_depth="16")
+    []
+    ['1 sample was above full scale and clipped.']
     """
     path = Path(path)
     return _write(audio, path, _plan(audio, path, bit_depth), progress)

@@ -283,11 +283,51 @@ def repair_regions(
     reference: Audio | Reference | None = None,
     progress: Progress = no_progress,
 ) -> Reported:
-    """`audio` with every enabled region repaired, to be read by range or exported.
+    """Take the noise out of each region, and leave the rest of the sound as it is.
 
-    Its `reports` say how much each region lost, and its `warnings` which are in doubt.
-    `reference` is another take, whose matching moments serve as more clean sound.
-    Raises StillroomError for a region outside the recording, or if nothing clean is left.
+    Only the regions change, with a fade of at most 10 ms on each side. Each is repaired from the
+    original, with all that lies outside every region as clean sound.
+
+    Parameters
+    ----------
+    audio : Recording, ArrayAudio or another function's result
+        The sound to repair. A `Recording` must stay open for as long as the result is read.
+    regions : sequence of Region
+        Up to 20,000, each of at most 120 s; 600 s for a band over hum or a whistle. Where two
+        overlap, the later one wins.
+    reference : sound, optional
+        Another take of the same music, whose matching moments serve as more clean sound.
+    progress : callable, optional
+        Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+
+    Returns
+    -------
+    sound
+        With the `rate`, `length`, `channels` and `read` of `audio`, and also:
+
+        - `reports`: a (region, report) for each enabled region. `report.removed_db` is the
+          largest fall in level in any third of an octave, in dB.
+        - `warnings`: a sentence for each region that is in doubt.
+
+    Raises
+    ------
+    StillroomError
+        If there are too many regions; if one is too long, lies outside the recording or names
+        an unknown keyword or channel; or if too little clean sound is left.
+
+    Examples
+    --------
+    A burst of noise over a held note:
+
+    >>> import numpy as np, dsp
+    >>> note = 0.2 * np.sin(2 * np.pi * 440 * np.arange(48000) / 16000)
+    >>> noisy = note.copy()
+    >>> noisy[24000:27200] += np.random.default_rng(0).normal(0, 0.1, 3200)
+    >>> burst = dsp.Region.from_label(dsp.Label(1.45, 1.75))
+    >>> repaired = dsp.repair_regions(dsp.ArrayAudio(noisy, 16000), [burst])
+    >>> left = repaired.read(0, repaired.length)[:, 0] - note
+    >>> print(left.std() < 0.1 * (noisy - note).std(), repaired.warnings)
+    True []
     """
     check_region_count(len(regions))
     wanted = [index for index, region in enumerate(regions) if region.enabled]
