@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from dsp.errors import StillroomError
+from dsp.limits import MOST_CHANNELS
 
 
 class Audio(Protocol):
@@ -42,7 +43,8 @@ class ArrayAudio:
     Raises
     ------
     StillroomError
-        If `samples` has another shape, or `rate` is below 1 Hz or not finite.
+        If `samples` has another shape or is plainly channels × samples, or if `rate` is below
+        1 Hz or not finite.
 
     Examples
     --------
@@ -56,11 +58,16 @@ class ArrayAudio:
 
     def __init__(self, samples: np.ndarray, rate: int) -> None:
         samples = np.asarray(samples, np.float32)
-        if samples.ndim not in (1, 2) or rate <= 0:
-            raise StillroomError("Audio needs samples × channels and a rate above zero.")
+        if samples.ndim not in (1, 2) or 0 in samples.shape[1:] or not 1 <= rate < np.inf:
+            raise StillroomError("Audio needs samples × channels and a rate of at least 1 Hz.")
         self.samples = samples[:, None] if samples.ndim == 1 else samples
         self.rate = int(rate)
         self.length, self.channels = self.samples.shape
+        if self.channels > max(self.length, MOST_CHANNELS):
+            raise StillroomError(
+                f"Audio needs samples × channels, and this is {self.length} × {self.channels}. "
+                "Transpose it."
+            )
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """Copy a range of samples, which is silent where it lies outside the sound.

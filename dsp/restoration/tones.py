@@ -179,7 +179,7 @@ def _steady_peaks(spectra: Spectra) -> list[_Peak]:
     count, bins = power.shape
     above = np.pad(np.cumsum(power[:, ::-1], axis=1, dtype=float)[:, ::-1], ((0, 0), (0, 1)))
     faintest = np.median(above[:, 0]) * 10 ** (FAINTEST_DB / 10)
-    rest, taken, found = above[:, int(100 / bin_hz)].copy(), np.zeros(bins, bool), []
+    rest, taken, found = above[:, min(int(100 / bin_hz), bins)].copy(), np.zeros(bins, bool), []
     for wander in (0, WANDER):  # narrow bands for tones that stand still, then wide ones
         reach = 2 + (wander * np.arange(bins)).astype(int)
         centres = np.unique(np.arange(bins) // (reach // 2) * (reach // 2))

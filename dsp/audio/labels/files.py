@@ -87,8 +87,8 @@ def write_labels(path: Path, labels: Iterable[Label]) -> None:
     Raises
     ------
     StillroomError
-        If a time is not finite, or the file cannot be written or would replace another kind of
-        file, such as a recording.
+        If a time is not finite or a frequency is NaN; or if the file cannot be written, or would
+        replace another kind of file, such as a recording.
 
     Examples
     --------
@@ -101,6 +101,7 @@ def write_labels(path: Path, labels: Iterable[Label]) -> None:
     """
     lines = []
     for label in labels:
+        _check_numbers(label, path)
         text = re.sub(r"[\t\r\n\0]+", " ", label.text)
         lines.append(f"{label.start_s:.6f}\t{label.end_s:.6f}\t{text}\n")
         if label.low_hz is not None or label.high_hz is not None:
@@ -110,6 +111,12 @@ def write_labels(path: Path, labels: Iterable[Label]) -> None:
             )
             lines.append(f"\\\t{low:.6f}\t{high:.6f}\n")
     write_text(Path(path), "".join(lines), LABELS)
+
+
+def _check_numbers(label: Label, path: Path) -> None:
+    times_s, band_hz = (label.start_s, label.end_s), (label.low_hz or 0, label.high_hz or 0)
+    if not all(map(math.isfinite, times_s)) or any(map(math.isnan, band_hz)):
+        raise StillroomError(f"Cannot write {path}: {label} needs finite times and frequencies.")
 
 
 def _decode(content: bytes, path: Path) -> str:

@@ -77,7 +77,8 @@ def choose_encoding(
         limit = f"at most {_MOST_CHANNELS[suffix]} channels, and this sound has {audio.channels}"
         raise _cannot_hold(path, suffix, limit)
     if bit_depth is not None and bit_depth not in BIT_DEPTHS:
-        raise StillroomError(f"The bit depth must be one of {', '.join(BIT_DEPTHS)}.")
+        depths = ", ".join(map(repr, BIT_DEPTHS))
+        raise StillroomError(f"The bit depth must be one of {depths}, not {bit_depth!r}.")
     if suffix in (".ogg", ".mp3"):
         if bit_depth:
             raise _cannot_hold(path, suffix, "no chosen bit depth")

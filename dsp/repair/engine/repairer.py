@@ -19,7 +19,7 @@ from dsp.limits import MOST_REGIONS
 from dsp.progress import Progress, no_progress, part
 from dsp.repair.engine.other_take import OtherTake, Reference
 from dsp.repair.engine.passages import PassageFinder
-from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, Reported, removed_db
+from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, Reported, place, removed_db
 from dsp.repair.engine.second_copy import surroundings
 from dsp.repair.gaps.channels import from_unpainted_channels
 from dsp.repair.methods import METHODS
@@ -313,7 +313,8 @@ def repair_regions(
     ------
     StillroomError
         If there are too many regions; if one is too long, lies outside the recording or names
-        an unknown keyword or channel; or if too little clean sound is left.
+        an unknown keyword or channel; if too little clean sound is left; if samples that are
+        not finite spoil a repair; or if `reference` is empty.
 
     Examples
     --------
@@ -338,6 +339,11 @@ def repair_regions(
     for done, index in enumerate(wanted):
         step = part(progress, done / len(wanted), (done + 1) / len(wanted))
         repairs.append(repairer.repair(regions, index, step))
+        if not np.isfinite(repairs[-1].patch.removed).all():  # a `Recording` has no such samples
+            raise StillroomError(
+                f"Cannot repair {place(regions[index])}: "
+                "the sound holds samples that are not numbers."
+            )
     progress(1.0)
     return Reported(audio, [(each.region, each.patch, each.report) for each in repairs])
 
