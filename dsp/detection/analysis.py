@@ -11,8 +11,10 @@ from dsp.audio.spans import Span
 from dsp.detection import cues
 from dsp.detection.evidence import SENSITIVITY, THRESHOLDS, Evidence
 from dsp.detection.finding import Finding
+from dsp.detection.kinds import NAMES
 from dsp.detection.naming import Heard, Namer
 from dsp.detection.spectra import Grid, Spectra
+from dsp.detection.squeals import find_squeals
 from dsp.networks import run_network
 from dsp.progress import Progress, no_progress
 from dsp.threads import CORES, parallel_map
@@ -25,6 +27,7 @@ PASSAGE_FRAMES, MARGIN_FRAMES = 2200, 48
 FEWEST_FRAMES = 30
 SILENT = 1e-18
 NO_NOISE = -20.0  # log odds
+SQUEAL_ODDS = 4.4  # offered, but not sure enough to be repaired unattended: it may be an organ
 KEYWORD_BONUS = 0.8  # log odds; more finds fainter noises of that kind, and more false ones
 
 
@@ -129,7 +132,12 @@ def _judge(
     ends = (measured.start - frames.start, frames.stop - measured.stop)
     spectra = Spectra(*(np.pad(part, (ends, (0, 0)), "edge") for part in spectra))
     seen, own = cues.passage_cues(spectra), slice(start - frames.start, stop - frames.start)
-    answers = run_network(NETWORK, cues.VERSION, cells=seen.cells, bands=seen.bands)[0].T[own]
+    answers = run_network(NETWORK, cues.VERSION, cells=seen.cells, bands=seen.bands)[0].T
+    for first, last in find_squeals(spectra.power):
+        squeal = answers[first:last]
+        squeal[:, 0] = np.maximum(squeal[:, 0], SQUEAL_ODDS)
+        squeal[:, 1 + NAMES.index("tone")] = squeal[:, 1:].max(axis=1) + SQUEAL_ODDS
+    answers = answers[own]
     odds = answers[:, 0].copy()
     possible = np.flatnonzero(odds > min(THRESHOLDS))
     heard = namer.heard(start + possible, answers[possible, 1:], seen.unexplained[own][possible])

@@ -18,14 +18,15 @@ SENSITIVITY = Parameter(
 )  # fmt: skip
 
 # The HMM's two parameters, in log odds, and what is offered, at sensitivities of 0, 50 and 100%.
-THRESHOLDS = (2.5, 0.0, -3.0)
+# Lower values find fainter noises, and more music with them.
+THRESHOLDS = (2.5, -0.5, -3.0)
 SWITCH_COSTS = (6.0, 3.0, 1.5)
-LEAST_CERTAINTIES = (0.9, 0.45, 0.0)
+LEAST_CERTAINTIES = (0.9, 1 / 3, 0.0)
 EDGE_ODDS, EDGE_REACH_S = -1.5, 0.5  # a found noise goes on for as long as it stays this likely
 LEAD_S, TAIL_S = 0.06, 0.2  # the room rings on below the music, where no cue can follow it
-SUREST_FRAMES = 6
+SUREST_FRAMES = 6  # fewer would trust a click of the music, and more would doubt a short knock
 CALIBRATION = (1.05, -0.35, -1.64)  # from `python -m training.detection calibrate`
-FITTING = 1 / len(NAMES)  # the user expects it, so a keyword need only be likelier than chance
+EXPECTED = 8  # times as likely is a kind that the user names; more would name every noise so
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ class Evidence:
             min(self.duration_s, (stop - 0.5) * self.hop_s + TAIL_S),
             self._certainty(start, stop),
             keyword,
-            keyword if fit >= FITTING else NAMES[int(kinds.argmax())],
+            keyword if EXPECTED * fit >= kinds.max() else NAMES[int(kinds.argmax())],
             tuple(round(trait, 3) for trait in traits[0].tolist()),
             fit,
         )

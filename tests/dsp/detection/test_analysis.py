@@ -6,6 +6,8 @@ import soxr
 from dsp import ArrayAudio, StillroomError
 from dsp.detection import analyse, find_noises
 from dsp.detection.kinds import KIND_OF
+from dsp.detection.spectra import Grid
+from dsp.detection.squeals import find_squeals
 from dsp.detection.unattended import find_unattended
 from dsp.errors import Cancelled
 from dsp.keywords.dictionary import learn_dictionary
@@ -112,6 +114,20 @@ def test_a_squeal_of_several_seconds_is_found_whole():
     (finding,) = find_noises(ArrayAudio(samples, RATE))
     assert 8.5 < finding.start_s < 9.5 and 13.9 < finding.end_s < 14.6
     assert finding.name in ("tone", "alarm", "phone")
+
+
+@pytest.mark.parametrize("note", ["with overtones", "with vibrato", "dying away"])
+def test_a_held_high_note_is_no_squeal(note):
+    samples, times = melody(24), np.arange(5 * RATE) / RATE
+    turns = 2 * np.pi * 1760 * times
+    held = {
+        "with overtones": np.sin(turns) + 0.4 * np.sin(2 * turns) + 0.2 * np.sin(3 * turns),
+        "with vibrato": np.sin(turns + 8 * np.sin(2 * np.pi * 5.5 * times)),
+        "dying away": np.sin(turns) * 3 * np.exp(-times / 1.5),
+    }[note]
+    samples[9 * RATE : 14 * RATE] += 1.4 * samples.std() * held[:, None]
+    audio, grid = ArrayAudio(samples, RATE), Grid.at(RATE)
+    assert not find_squeals(grid.spectra(audio, grid.stft.frames_within(0, audio.length)).power)
 
 
 def test_a_taught_keyword_claims_its_own_noise_and_no_other():
