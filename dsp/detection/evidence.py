@@ -7,7 +7,7 @@ import numpy as np
 from dsp.audio.spans import Span
 from dsp.detection.finding import Finding, ranked
 from dsp.detection.hmm import decode, runs
-from dsp.detection.kinds import NAMES
+from dsp.detection.kinds import KIND_OF, NAMES
 from dsp.detection.naming import Heard
 from dsp.graphs.neighbours import unit_rows
 from dsp.parameters import Parameter
@@ -26,6 +26,7 @@ EDGE_ODDS, EDGE_REACH_S = -1.5, 0.5  # a found noise goes on for as long as it s
 LEAD_S, TAIL_S = 0.06, 0.2  # the room rings on below the music, where no cue can follow it
 SUREST_FRAMES = 6  # fewer would trust a click of the music, and more would doubt a short knock
 CALIBRATION = (1.05, -0.35, -1.64)  # from `python -m training.detection calibrate`
+FITTING = 1 / len(NAMES)  # the network has no chance for a taught keyword: it must beat a guess
 EXPECTED = 8  # times as likely is a kind that the user names; more would name every noise so
 
 
@@ -81,13 +82,14 @@ class Evidence:
         kinds, shape, fits = (weights @ part[rows] / weights.sum() for part in self.heard[1:])
         keyword = self.keywords[int(fits.argmax())] if self.keywords else ""
         fit = float(fits.max(initial=0))
+        least_fit = kinds.max() / EXPECTED if keyword in KIND_OF else FITTING
         traits = unit_rows(np.hstack([unit_rows(x[None] - x.mean()) for x in (kinds**0.5, shape)]))
         return Finding(
             max(0.0, (start - 0.5) * self.hop_s - LEAD_S),
             min(self.duration_s, (stop - 0.5) * self.hop_s + TAIL_S),
             self._certainty(start, stop),
             keyword,
-            keyword if EXPECTED * fit >= kinds.max() else NAMES[int(kinds.argmax())],
+            keyword if fit >= least_fit else NAMES[int(kinds.argmax())],
             tuple(round(trait, 3) for trait in traits[0].tolist()),
             fit,
         )

@@ -46,7 +46,7 @@ class Namer:
         for column, (atoms, kind) in enumerate(zip(self._prints, self._kinds, strict=True)):
             beaten = ((prints @ atoms.T).max(axis=1) >= rivals).mean(axis=0)
             if kind is None:
-                fits[:, column] = np.interp(beaten, RIVALS_TO_BEAT, (0, 1)) ** 2
+                fits[:, column] = np.interp(beaten, RIVALS_TO_BEAT, (0, 1))
             else:  # the spectra only decide between keywords of one kind
                 fits[:, column] = likely[:, kind] * (0.95 + 0.05 * beaten)
         shapes = prints.reshape(len(frames), SHAPE_BANDS, BANDS // SHAPE_BANDS).mean(axis=2)
