@@ -3,9 +3,10 @@
 import gc
 import signal
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
@@ -14,6 +15,8 @@ from gui import theme, workers
 from gui.diagnostics import start_log
 from gui.views.window.faults import FaultHandler
 from gui.views.window.main_window import MainWindow
+
+ECHO_MS = 5000
 
 
 def make_application() -> QApplication:
@@ -28,16 +31,23 @@ def make_application() -> QApplication:
 
 
 class FinderFiles(QObject):
-    """macOS hands over files as events, not as arguments."""
+    """macOS hands over files as events, not as arguments. At launch it repeats those too."""
 
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: MainWindow, named: Sequence[Path] = ()) -> None:
         super().__init__(window)
         self._window = window
+        self._echoes = {path.resolve() for path in named}
+        QTimer.singleShot(ECHO_MS, self, lambda: self._echoes.clear())
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent):
-            self._window.documents.open([Path(event.file())])
-        return isinstance(event, QFileOpenEvent)
+        if not isinstance(event, QFileOpenEvent):
+            return False
+        path = Path(event.file())
+        if path.resolve() in self._echoes:
+            self._echoes.remove(path.resolve())
+        else:
+            self._window.documents.open([path])
+        return True
 
 
 def run(paths: list[Path]) -> int:
@@ -49,7 +59,7 @@ def run(paths: list[Path]) -> int:
     window = MainWindow()
     sys.excepthook = FaultHandler(window, window.autosave).handle
     if sys.platform == "darwin":
-        app.installEventFilter(FinderFiles(window))
+        app.installEventFilter(FinderFiles(window, paths))
     room = app.primaryScreen().availableSize()
     if room.width() <= window.width() or room.height() <= window.height():
         window.showMaximized()
