@@ -29,13 +29,24 @@ def try_window(path: Path) -> str:
             window.show_workspace(workspace)
             application.processEvents()
             window.grab()
-        return (
-            f"drew {', '.join(w.title for w in window.workspaces)} ({application.platformName()})"
-        )
+        _draw_chart()
+        titles = ", ".join(workspace.title for workspace in window.workspaces)
+        return f"drew {titles} and a chart ({application.platformName()})"
     finally:
         window.session.clear()
         window.shell.player.close()
         workers.shut_down()
+
+
+def _draw_chart() -> None:
+    from gui.widgets.chart import Chart
+
+    chart = Chart("Trial")
+    chart.line(theme.WARNING).setData([0, 1, 2], [0, 2, 1])
+    chart.fit((0, 2), (0, 2))
+    chart.grab()
+    if theme.WARNING.lower().encode() not in chart.svg():
+        raise StillroomError("The charts cannot be drawn.")
 
 
 def _wait(done: Callable[[], bool]) -> None:

@@ -9,6 +9,7 @@ import dsp
 from dsp.audio.demo import make_demo
 from dsp.audio.writing.export import EXPORT_FORMATS
 from dsp.keywords.store import list_keywords, load_keyword
+from dsp.networks import load_network
 from dsp.repair.methods import METHODS
 from stillroom.checks import expect
 
@@ -46,6 +47,27 @@ def keywords(folder: Path) -> str:
     for name in names:
         load_keyword(name)
     return f"loaded {len(names)}"
+
+
+def networks(folder: Path) -> str:
+    """The checks that follow run them."""
+    from dsp.compare import onset_cues, onset_network
+    from dsp.detection import analysis
+    from dsp.detection import cues as detection_cues
+    from dsp.repair.methods.auto import cues, envelope, partials
+    from dsp.restoration import click_cues, hiss
+
+    versions = {
+        partials.NETWORK: cues.VERSION,
+        envelope.NETWORK: cues.VERSION,
+        analysis.NETWORK: detection_cues.VERSION,
+        click_cues.NETWORK: click_cues.VERSION,
+        hiss.NETWORK: hiss.VERSION,
+        onset_network.NETWORK: onset_cues.VERSION,
+    }
+    for name, version in versions.items():
+        load_network(name, version)
+    return f"loaded {', '.join(versions)}"
 
 
 def repair(folder: Path) -> str:

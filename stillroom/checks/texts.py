@@ -1,4 +1,4 @@
-"""The libraries for tags and code pages, which load only when a file needs them."""
+"""Tags, code pages and reports, whose libraries load only when a file needs them."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -7,7 +7,11 @@ import numpy as np
 import soundfile
 
 import dsp
+from dsp.report.contents import RepairedTrack
+from dsp.report.write import write_report
+from dsp.stages.chain import Chain
 from stillroom.checks import expect
+from stillroom.checks.tasks import demo
 
 
 def tags_and_labels(folder: Path) -> str:
@@ -23,3 +27,15 @@ def tags_and_labels(folder: Path) -> str:
     with dsp.Recording(target) as recording:
         expect(recording.tags.get("title") == name, "a title was lost on export")
     return "recognised a code page, and carried a title through three formats"
+
+
+def report(folder: Path) -> str:
+    noisy, region = demo().noisy, dsp.Region.from_label(demo().labels[0])
+    sound = Chain(noisy, noisy, dsp.repair_regions(noisy, [region]).patches)
+    page, table = folder / "report.html", folder / "report.csv"
+    for path in (page, table):
+        write_report(path, [RepairedTrack("demo", sound, {1: region})])
+    text = page.read_text("utf-8")
+    expect("data:image/" in text and "data:audio/" in text, "the page lacks pictures or sound")
+    expect(len(table.read_text("utf-8").splitlines()) == 2, "the table lacks the repair")
+    return "wrote a page with pictures and sound, and a table"

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+from dsp.networks import MODELS
 from stillroom import checks
 from stillroom.cli import main
 from stillroom.commands import doctor
@@ -12,7 +13,8 @@ def test_this_installation_is_in_working_order():
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert all(name in done.stdout for name in checks.all_checks())
-    assert "drew Repair" in done.stdout
+    assert "drew Repair" in done.stdout and "and a chart" in done.stdout
+    assert all(model.stem in done.stdout for model in MODELS.glob("*.onnx"))
 
 
 def test_a_broken_part_fails_without_hiding_the_rest_and_a_warning_does_not(monkeypatch, capsys):
