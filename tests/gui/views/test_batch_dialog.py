@@ -2,6 +2,7 @@ import shutil
 
 from PySide6.QtCore import Qt
 
+from dsp import repair_folder
 from gui.views.window.batch import BatchDialog
 
 
@@ -26,4 +27,31 @@ def test_a_folder_is_repaired_after_a_cancel(user, qtbot, tmp_path):
     dialog.output.setText(str(archive))
     dialog.start_button.click()
     qtbot.waitUntil(lambda: "holds the originals" in dialog.message.text())
+    dialog.close()
+
+
+def test_only_the_nearly_certain_is_repaired_until_the_box_is_cleared(
+    newcomer, qtbot, monkeypatch, tmp_path
+):
+    asked = []
+
+    def noted(*arguments, **options):
+        asked.append(options["sensitivity"])
+        return repair_folder(*arguments, **options)
+
+    monkeypatch.setattr("gui.views.window.batch.repair_folder", noted)
+    (archive := tmp_path / "archive").mkdir()
+    shutil.copy(newcomer.path, archive)
+    qtbot.mouseClick(newcomer.window.welcome.batch_button, Qt.LeftButton)
+    dialog = newcomer.window.findChild(BatchDialog)
+    dialog.source.setText(str(archive))
+    for careful in (True, False):
+        assert dialog.careful.isChecked() == careful
+        assert dialog.sensitivity.isEnabled() != careful
+        dialog.output.setText(str(tmp_path / f"careful {careful}"))
+        qtbot.mouseClick(dialog.start_button, Qt.LeftButton)
+        qtbot.waitUntil(dialog.start_button.isEnabled, timeout=60000)
+        assert (tmp_path / f"careful {careful}" / "take.wav.txt").exists()
+        qtbot.keyClick(dialog.careful, Qt.Key_Space)
+    assert asked == [None, dialog.sensitivity.value]
     dialog.close()
