@@ -15,13 +15,24 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # A Linux build runs only on systems at least as new as the one that made it.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        include:
+          # A Linux build runs only on systems at least as new as the one that made it.
+          - { os: ubuntu-latest, container: "debian:12", python: python3 }
+          - { os: windows-latest, python: python }
+          - { os: macos-latest, python: python } # Apple silicon
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - name: Install Python in the container
+        if: runner.os == 'Linux'
+        run: |
+          apt-get update
+          apt-get install -y --no-install-recommends ca-certificates git libpython3.11 python3-venv
+
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        if: runner.os != 'Linux'
         with:
           python-version: "3.12"
 
@@ -30,15 +41,14 @@ jobs:
         run: choco install nsis --yes --no-progress
 
       - name: Build
-        run: python packaging/build.py
+        run: ${{ matrix.python }} packaging/build.py
 
       - name: Install, check and remove (Linux)
         if: runner.os == 'Linux'
         run: |
-          sudo apt-get update
-          sudo apt-get install -y ./dist/*.deb xvfb xauth
+          apt-get install -y ./dist/*.deb xvfb xauth
           xvfb-run -a stillroom doctor
-          sudo apt-get remove -y stillroom
+          apt-get remove -y stillroom
 
       - name: Install and check (macOS)
         if: runner.os == 'macOS'
@@ -76,7 +86,7 @@ jobs:
           $left = (Get-ChildItem $folder -Name) -join ', '
           if ($left -ne 'concert.stillroom') { throw "Left in the folder: $left" }
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: Stillroom-${{ runner.os }}
           path: dist/
