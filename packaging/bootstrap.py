@@ -117,6 +117,8 @@ def install_project(python: Path, root: Path, extras: set) -> None:
     say("Installing Python packages. The first time, this takes a few minutes.")
     project = f".[{','.join(sorted(extras))}]" if extras else "."
     pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    # The newest numba and llvmlite have no wheels for Intel Macs, and would have to be compiled.
+    pip.append("--prefer-binary")
     if subprocess.call([*pip, "--editable", project], cwd=root, stdout=sys.stderr):
         raise SetupError(
             "Could not install the Python packages. The message above says why; "

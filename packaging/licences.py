@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+import sources
+
 ROOT = Path(__file__).resolve().parents[1]
 TEXTS = Path(__file__).with_name("licence_texts")
 LICENCE_FILE = re.compile(r"(licen[cs]es?|copying|notice)([-._].*)?", re.IGNORECASE)
@@ -64,21 +66,25 @@ class Notice:
     name: str
     terms: str
     text: str
+    source: sources.Source | None = None
 
 
-def describe(sources: Iterable[Path]) -> str:
-    """A list of what the bundle holds, then every licence in full."""
-    notices = find_notices(sources)
+def describe(files: Iterable[Path]) -> str:
+    """A list of what the bundle holds, where its source code is, then every licence in full."""
+    files = list(files)
+    notices = find_notices(files)
     parts = ["Stillroom and the software that comes with it\n"]
     if any(notice.terms.startswith("GPL") for notice in notices):
         parts.append(GPL_TERMS)
     parts += [f"  {notice.name}: {notice.terms}" for notice in notices]
+    known = [notice.source for notice in notices if notice.source]
+    parts += ["", sources.offer([*known, *sources.carried(files)])]
     parts += [f"\n{'=' * 72}\n{n.name}\n{n.terms}\n{'=' * 72}\n\n{n.text}" for n in notices]
     return "\n".join(parts) + "\n"
 
 
-def find_notices(sources: Iterable[Path]) -> list[Notice]:
-    files = {Path(os.path.normpath(source)) for source in sources}
+def find_notices(bundle: Iterable[Path]) -> list[Notice]:
+    files = {Path(os.path.normpath(file)) for file in bundle}
     notices = [Notice("Stillroom", "MIT", _read(ROOT / "LICENSE")), _python()]
     for file in sorted(file for file in files if file.name == "CREDITS.md"):
         notices.append(Notice(f"Stillroom's {file.parent.name}", "see the credits", _read(file)))
@@ -102,7 +108,7 @@ def _python() -> Notice:
     folders = (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix))
     found = [folder / "LICENSE.txt" for folder in folders if (folder / "LICENSE.txt").exists()]
     text = _read(found[0]) if found else "See https://docs.python.org/3/license.html"
-    return Notice(f"Python {platform.python_version()}", "PSF-2.0", text)
+    return Notice(f"Python {platform.python_version()}", "PSF-2.0", text, sources.of_python())
 
 
 def _belongs_to_python(file: Path) -> bool:
@@ -123,7 +129,8 @@ def _package(package: metadata.Distribution, owned: set[Path], bundled: set[Path
         parts.append(f"Libraries: {', '.join(libraries)}")
     texts = [_read(file) for file in sorted(owned) if _is_licence(file)] or [stated]
     text = "\n\n".join(["\n".join(filter(None, parts)), *dict.fromkeys(texts)]).strip()
-    return Notice(f"{package.name} {package.version}", terms or "see its text", text)
+    name = f"{package.name} {package.version}"
+    return Notice(name, terms or "see its text", text, sources.of_package(package))
 
 
 def _is_licence(file: Path) -> bool:
@@ -140,7 +147,8 @@ def _system_library(file: Path) -> Notice:
             text = _read(notice)
             common = sorted(set(re.findall(r"/usr/share/common-licenses/[\w.-]*\w", text)))
             texts = [text, *(_read(Path(name)) for name in common if Path(name).is_file())]
-            return Notice(file.name, f"see its text (package {owner})", "\n\n".join(texts))
+            terms, source = f"see its text (package {owner})", sources.of_system_package(owner)
+            return Notice(file.name, terms, "\n\n".join(texts), source)
     print(f"Warning: found no licence text for {file}", file=sys.stderr)
     return Notice(file.name, "a library of the system that built this", "No text was found.")
 

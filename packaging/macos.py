@@ -1,17 +1,21 @@
 """The macOS app's description, and the disk image that holds it."""
 
 import platform
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from importlib import metadata
 from pathlib import Path
 
 from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.project.document import PROJECT_SUFFIX
 
-IDENTIFIER = "app.stillroom.Stillroom"
-PROJECT_TYPE = "app.stillroom.project"
+# Nobody can own a name under .local. What users store is found by "Stillroom", never by these.
+IDENTIFIER = "local.stillroom.Stillroom"
+PROJECT_TYPE = "local.stillroom.project"
+QT_NEEDS = (14, 0)
 
 
 def info_plist(version: str) -> dict:
@@ -23,6 +27,7 @@ def info_plist(version: str) -> dict:
         "CFBundleVersion": version,
         "LSApplicationCategoryType": "public.app-category.music",
         "LSBackgroundOnly": False,  # PyInstaller sets it for a program with a command line
+        "LSMinimumSystemVersion": oldest_macos(),
         "NSHighResolutionCapable": True,
         "NSPrincipalClass": "NSApplication",
         "CFBundleDocumentTypes": [
@@ -48,6 +53,15 @@ def info_plist(version: str) -> dict:
             }
         ],
     }
+
+
+def oldest_macos() -> str:
+    """What Qt needs, or more if an installed wheel does. An older Mac then says so, not crashes."""
+    needs = [QT_NEEDS]
+    for package in metadata.distributions():
+        tags = re.findall(r"-macosx_(\d+)_(\d+)_", package.read_text("WHEEL") or "")
+        needs.append(min(((int(major), int(minor)) for major, minor in tags), default=QT_NEEDS))
+    return ".".join(map(str, max(needs)))
 
 
 def check_tools() -> None:

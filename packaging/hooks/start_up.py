@@ -18,7 +18,9 @@ def choose_kernel_cache(bundle: Path) -> None:
     """The install folder is read-only, and one build's kernels must never serve another."""
     build = (bundle / "build-id.txt").read_text().strip()
     cache = platformdirs.user_cache_path("Stillroom", appauthor=False)
-    os.environ["NUMBA_CACHE_DIR"] = str(cache / "kernels" / build)
+    # numba stamps a kernel with the program that made it, so Windows' two would wipe each other's.
+    program = Path(sys.executable).stem
+    os.environ["NUMBA_CACHE_DIR"] = str(cache / "kernels" / build / program)
 
 
 def restore_library_path() -> None:

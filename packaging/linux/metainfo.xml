@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <component type="desktop-application">
-  <id>app.stillroom.Stillroom</id>
+  <id>local.stillroom.Stillroom</id>
   <name>Stillroom</name>
   <summary>Take the cough out of the concert</summary>
   <metadata_license>MIT</metadata_license>
@@ -17,6 +17,9 @@
     <binary>stillroom</binary>
     <mediatype>application/x-stillroom-project</mediatype>
   </provides>
+  <replaces>
+    <id>app.stillroom.Stillroom</id>
+  </replaces>
   <content_rating type="oars-1.1"/>
   <releases>
     <release version="$version" date="$date"/>

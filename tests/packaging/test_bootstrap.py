@@ -34,6 +34,13 @@ def test_installs_again_only_when_something_changed(bootstrap, monkeypatch, tmp_
     assert installs[2:] == [{"test"}]
 
 
+def test_an_older_wheel_is_preferred_to_compiling(bootstrap, monkeypatch, tmp_path):
+    commands = []
+    monkeypatch.setattr("subprocess.call", lambda command, **_: commands.append(command))
+    bootstrap.install_project(Path("python"), tmp_path, set())
+    assert "--prefer-binary" in commands[0]
+
+
 def test_an_old_python_is_named(bootstrap, monkeypatch, capsys):
     monkeypatch.setattr(bootstrap, "OLDEST_PYTHON", (3, 99))
     assert bootstrap.main([]) == 1

@@ -1,4 +1,3 @@
-import importlib
 import os
 import re
 import runpy
@@ -13,12 +12,6 @@ import soxr
 from PySide6 import QtCore
 
 PACKAGING = Path(__file__).resolve().parents[2] / "packaging"
-
-
-@pytest.fixture
-def load(monkeypatch):
-    monkeypatch.syspath_prepend(PACKAGING)
-    return importlib.import_module
 
 
 @pytest.fixture
@@ -120,6 +113,16 @@ def test_each_build_has_its_own_kernel_cache_outside_the_bundle(start_up, tmp_pa
         folders.append(Path(os.environ["NUMBA_CACHE_DIR"]))
     assert folders[0] == folders[2] != folders[1]
     assert not folders[0].is_relative_to(tmp_path)
+
+
+def test_the_two_windows_programs_do_not_share_kernels(start_up, tmp_path, monkeypatch):
+    (tmp_path / "build-id.txt").write_text("1.0-a")
+    folders = set()
+    for program in ("stillroom.exe", "Stillroom App.exe"):
+        monkeypatch.setattr(sys, "executable", str(tmp_path / program))
+        start_up["choose_kernel_cache"](tmp_path)
+        folders.add(os.environ["NUMBA_CACHE_DIR"].lower())
+    assert len(folders) == 2
 
 
 def test_started_programs_get_the_users_library_path(start_up, monkeypatch):

@@ -1,16 +1,9 @@
-import importlib
 import plistlib
 import shutil
-from pathlib import Path
+from importlib.metadata import Distribution
 
 import pytest
 from PySide6.QtGui import QImage, QImageReader
-
-
-@pytest.fixture
-def load(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[2] / "packaging")
-    return importlib.import_module
 
 
 @pytest.fixture
@@ -55,6 +48,18 @@ def test_the_mac_app_owns_projects_and_only_offers_to_open_audio(load):
     assert declared["UTTypeTagSpecification"]["public.filename-extension"] == ["stillroom"]
     assert (project["LSHandlerRank"], audio["LSHandlerRank"]) == ("Owner", "Alternate")
     assert {"wav", "flac", "mp3"} <= set(audio["CFBundleTypeExtensions"])
+
+
+@pytest.mark.parametrize(
+    ("systems", "oldest"),
+    [([], "14.0"), (["11_0"], "14.0"), (["15_2"], "15.2"), (["16_0", "15_0"], "15.0")],
+)
+def test_the_mac_app_declares_the_oldest_system_that_its_wheels_run_on(
+    load, monkeypatch, tmp_path, systems, oldest
+):
+    (tmp_path / "WHEEL").write_text("".join(f"Tag: cp312-abi3-macosx_{s}_arm64\n" for s in systems))
+    monkeypatch.setattr("importlib.metadata.distributions", lambda: [Distribution.at(tmp_path)])
+    assert load("macos").info_plist("1.2.3")["LSMinimumSystemVersion"] == oldest
 
 
 def test_the_png_is_drawn_with_clear_corners(load, tmp_path):
