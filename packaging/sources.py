@@ -32,6 +32,7 @@ https://github.com/bastibe/libsndfile-binaries. Where a library does not state i
 scripts that built it, or the package that brought it, do.
 """
 GNU, XIPH = "https://ftp.gnu.org/gnu", "https://downloads.xiph.org/releases"
+PUBLISHED = "https://files.pythonhosted.org/packages/source"
 TAG = "archive/refs/tags/v{v}.tar.gz"
 QT_FOR_PYTHON = (
     "https://download.qt.io/official_releases/QtForPython/pyside6/"
@@ -127,13 +128,13 @@ def of_python() -> Source:
 
 def of_package(package: metadata.Distribution) -> Source:
     name = re.sub(r"[-_.]+", "_", package.name).lower()
-    published = f"https://pypi.org/packages/source/{name[0]}/{name}/{name}-{{v}}.tar.gz"
+    published = f"{PUBLISHED}/{name[0]}/{name}/{name}-{{v}}.tar.gz"
     return _source(package.name, package.version, ELSEWHERE.get(name, published))
 
 
 def carried(files: Iterable[Path]) -> list[Source]:
     """One for each release: two wheels may bring two of one library."""
-    files, sources = sorted(files), []
+    files, sources = sorted(file for file in files if file.suffix != ".py"), []
     for pattern, name, probe, address in CARRIED:
         found = [file for file in files if re.fullmatch(pattern, file.name)]
         versions = {version_of(file, probe) if probe else "" for file in found}

@@ -41,7 +41,8 @@ def test_the_libraries_beside_ffmpeg_tell_their_own_versions(load):
 def test_a_library_that_does_not_tell_gets_no_made_up_version(load, tmp_path):
     (file := tmp_path / "libgmp.so.10").write_text("no library")
     sources = load("sources")
-    text = sources.offer(sources.carried([file]))
+    text = sources.offer(sources.carried([file, tmp_path / "libsndfile.py"]))
+    assert "FLAC" not in text
     assert text.endswith("GMP (version not stated)\n    https://ftp.gnu.org/gnu/gmp/")
 
 
