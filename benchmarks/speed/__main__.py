@@ -15,6 +15,7 @@ ROWS = (
         ("kam", "nmf", "hpss", "full_dtw", "alignment", "novelty", "degrees", "detection"),
         "kernels",
     )
+    | {"hybrid_cost": "kernels"}
     | dict.fromkeys(("declip", "declick", "dehum", "denoise", "staged_start"), "stages")
 )
 

@@ -1,6 +1,7 @@
 """The signal processing, beside libraries that compute the same."""
 
 import tempfile
+import time
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from sklearn.decomposition import NMF
 from benchmarks.data import DATA
 from benchmarks.material import concert, read
 from benchmarks.speed.row import Cost, Row, against, in_own_environment, measured
-from dsp import ArrayAudio, align, find_noises
+from dsp import ArrayAudio, Label, Region, Settings, align, find_noises, repair_regions
 from dsp.compare.dtw import dtw
 from dsp.compare.novelty import phase_novelty
 from dsp.graphs.visibility import spectral_degrees
@@ -165,3 +166,24 @@ def detection() -> Row:
     audio = ArrayAudio(concert(300), 48000)
     ours = measured(lambda: find_noises(audio, keywords=["cough"]), 1)
     return against("Detection, 48 kHz stereo", "real time", ours, Cost(300, 0), 200, True, "")
+
+
+def hybrid_cost() -> Row:
+    """Processor time for ten regions of a second, with the analysis that they need."""
+    ratios = []
+    for rate in (48000, 96000):
+        audio = ArrayAudio(concert(120, rate), rate)
+        ours, plain = (
+            min(_repair_time(audio, method) for _ in range(3)) for method in ("auto", "similar")
+        )
+        ratios.append(ours / plain)
+    result = ", ".join(f"{ratio:.2f}×" for ratio in ratios)
+    return Row("`auto` at 48 and 96 kHz", "`similar`", result, "≤ 1.5×", max(ratios) <= 1.5)
+
+
+def _repair_time(audio: ArrayAudio, method: str) -> float:
+    settings = Settings(method)
+    regions = [Region.from_label(Label(s, s + 1), settings) for s in range(5, 115, 11)]
+    began = time.process_time()
+    repair_regions(audio, regions)
+    return time.process_time() - began
