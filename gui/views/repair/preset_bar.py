@@ -55,6 +55,8 @@ class PresetBar(QWidget):
     def _show(self, preferred: str | None) -> None:
         matches = [name for name, p in self._presets.items() if self._held_by(p) == self._settings]
         name = preferred if preferred in matches else next(iter(matches), None)
+        unnamed = "None" if self._settings == () else "Custom"  # as when no stage is on
+        self.combo.setPlaceholderText("Cannot be read" if self._problem else unnamed)
         self.combo.refresh(name)
         self.combo.setToolTip(self._tip(name))
         own = name is not None and not self._presets[name].built_in
@@ -70,7 +72,6 @@ class PresetBar(QWidget):
         except StillroomError as error:
             self._presets, self._problem = {}, str(error)
         self.combo.setEnabled(not self._problem)
-        self.combo.setPlaceholderText("Cannot be read" if self._problem else "Custom")
         self._show(preferred)
 
     def _choose(self, name: str) -> None:

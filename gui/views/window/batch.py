@@ -30,6 +30,8 @@ ABOUT = (
     "Finds and repairs the noises in every recording of a folder and its subfolders. Each result "
     "comes with its labels, for you to review. Your originals are never changed."
 )
+CAREFUL_ADVICE = "Clear the box to repair all that is found, at a sensitivity of your choice."
+SENSITIVITY_ADVICE = "More finds fainter noises, and mistakes more music for them."
 
 
 class BatchDialog(JobDialog):
@@ -125,11 +127,15 @@ class BatchDialog(JobDialog):
         )
         self._form.addRow(plain_label("Noises", "muted"), self.keywords)
         self.careful = QCheckBox("Repair only what is nearly certain, and list the rest")
-        self.careful.toggled.connect(self.sensitivity.setDisabled)
+        self.advice = advice = paragraph("")
+        self.careful.toggled.connect(self._show_care)
         self.careful.setChecked(True)
         self._form.addRow(plain_label(), self.careful)
-        advice = paragraph("More finds fainter noises, and mistakes more music for them.")
         self._form.addRow(plain_label(), row(self.sensitivity, advice, wide=advice))
+
+    def _show_care(self, careful: bool) -> None:
+        self.sensitivity.setDisabled(careful)
+        self.advice.setText(CAREFUL_ADVICE if careful else SENSITIVITY_ADVICE)
 
     def _preset_stages(self) -> dict[str, StageSettings]:
         return {each.stage: each for each in self._presets[self.preset.currentText()].stages}

@@ -8,7 +8,7 @@ from gui.widgets.layouts import row
 
 HINTS = {
     "Repair": "Paint over a noise and it is repaired. Space plays; B compares with the original.",
-    "Compare": "Open two or more takes of one piece to line them up and switch between them.",
+    "Compare": "Takes of one piece line up here. Numbers switch takes; U uses one for a passage.",
     "Separate": "Drag across a passage to preview its stems, then click Separate for all of it.",
     "Morph": "Choose two single notes, A and B, then turn the knob to move between them.",
 }

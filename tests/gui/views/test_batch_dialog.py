@@ -48,6 +48,7 @@ def test_only_the_nearly_certain_is_repaired_until_the_box_is_cleared(
     for careful in (True, False):
         assert dialog.careful.isChecked() == careful
         assert dialog.sensitivity.isEnabled() != careful
+        assert ("Clear the box" in dialog.advice.text()) == careful
         dialog.output.setText(str(tmp_path / f"careful {careful}"))
         qtbot.mouseClick(dialog.start_button, Qt.LeftButton)
         qtbot.waitUntil(dialog.start_button.isEnabled, timeout=60000)

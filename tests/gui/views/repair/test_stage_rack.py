@@ -29,7 +29,9 @@ def test_hum_is_noticed_and_one_click_removes_it(newcomer):
     user, humming = newcomer, CLEAN + mains(len(CLEAN))
     open_and_survey(user, humming)
     assert user.shell.notices.text == "take.wav: Hum at 50 Hz."
+    assert user.repair.stages.presets.combo.placeholderText() == "None"
     click(user, user.shell.notices, "Remove hum")
+    assert user.repair.stages.presets.combo.placeholderText() == "Custom"
     module = user.repair.stages.modules["dehum"]
     assert module.isVisible() and module.switch.isChecked() and not user.shell.notices.text
     assert gain_db(CLEAN, humming, user.heard()) > 15
