@@ -28,7 +28,7 @@ def find_squeals(power: np.ndarray) -> list[Span]:
         for start, stop in runs(held[:, band])
         if stop - start >= FEWEST_FRAMES
         and _is_steady(level[start:stop, band])
-        and _is_alone(level[start:stop], held[start:stop], band)
+        and _is_alone(level[start:stop], held[start:stop], int(band))
         and np.median(power[start:stop, band] / power[start:stop].sum(axis=1)) > LEAST_SHARE
     ]
 
