@@ -203,7 +203,7 @@ PRESETS = {
     ),
     "one-pass": Preset(
         "Voice, one pass",
-        "The thesis's method: whatever does not repeat is the voice",
+        "Quick and plain: whatever does not repeat is the voice",
         Recipe(_ONE_PASS, {"iterations": 1, "mask": "gaussian"}),
     ),
 }

@@ -38,7 +38,7 @@ FRAMES = Choice(
 )  # fmt: skip
 COMBINE = Choice(
     "combine", "Combine by", ("fit", "median"), "fit",
-    "Fit a blend of the similar moments beside the noise, or take their median as the thesis does.",
+    "Fit a blend of the similar moments beside the noise, or take their median.",
     advanced=True,
 )  # fmt: skip
 
