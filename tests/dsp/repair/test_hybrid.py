@@ -91,3 +91,11 @@ def test_the_level_of_a_file_does_not_matter(gain):
     noisy = with_burst(CLEAN)
     usual, scaled = (repaired(noisy * np.float32(g), span(3.0, 3.4)) / g for g in (1, gain))
     np.testing.assert_allclose(scaled, usual, atol=1e-4)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("gain", [1, 30000])
+def test_paint_on_digital_silence_beside_music_stays_silent(gain):
+    sound = gain * CLEAN
+    sound[4 * RATE : 7 * RATE] = 0
+    np.testing.assert_array_equal(repaired(sound, span(5.3, 5.7)), sound)

@@ -51,7 +51,8 @@ def explain(scene: Scene, stft: Stft, spectra: np.ndarray, keywords: Sequence[st
     edges = fine_edges(stft)
     mixture = pooled(magnitude(spectra), edges)
     numbers, clean = scene.clean(stft, edges)
-    scale = np.float32(max(float(mixture.mean()), 1e-20))
+    # Against digital silence alone, the clean frames' power would overflow.
+    scale = np.float32(max(float(mixture.mean()), 1e-9 * float(clean.max(initial=0)), 1e-20))
     mixture, clean = mixture / scale, clean / scale
     trusted = ~lookalikes(mixture, clean)
     numbers, clean = numbers[trusted], clean[trusted]
