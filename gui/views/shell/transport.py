@@ -115,6 +115,7 @@ class TransportBar(QFrame):
             loop, plain_label("Pre-roll", "muted"), self.pre_roll, 12,
             self._switch_label, self.switch, 12, self.notice, self.meter, wide=self.notice, on=self,
         )  # fmt: skip
+        self.parts.addStrut(self.meter.sizeHint().height())  # hiding it must not move the picture
         self.parts.setContentsMargins(10, 5, 12, 5)
 
     def _refresh(self) -> None:
