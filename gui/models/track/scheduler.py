@@ -21,7 +21,10 @@ from gui.workers import LatestJob, Pool
 
 
 class RepairScheduler(QObject):
-    """Repairs one region at a time, edited ones first. An old patch stays until its successor."""
+    """Repairs one region at a time: those in view first, then edited ones.
+
+    An old patch stays until its successor.
+    """
 
     sound_changed = Signal(object)  # the spans (start_s, end_s) that differ, or None for all
     status_changed = Signal()
@@ -183,8 +186,13 @@ class RepairScheduler(QObject):
         repair = None if key in self._old else self._repairs.get(key)
         return repair is not None and self._repairer.is_current(repair, ordered, index)
 
+    def _is_out_of_view(self, key: int) -> bool:
+        bounds = self._regions[key].bounds
+        return not (self._view and bounds.start_s < self._view[1] and self._view[0] < bounds.end_s)
+
     def _advance(self) -> None:
         if self.pending:
+            self.pending.sort(key=self._is_out_of_view)
             ordered = tuple(self._regions.values())
             index, repairer = list(self._regions).index(self.pending[0]), self._repairer
             self._job.start(

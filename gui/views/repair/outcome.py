@@ -29,6 +29,8 @@ class Outcome(QFrame):
 
 def _texts(track: Track) -> tuple[str, str]:
     repairs, key = track.repairs, track.selected
+    if len(repairs.pending) > 1 and (key is None or key in repairs.pending):
+        return f"Repairing… {len(repairs.pending)} to go", ""
     if key is not None and len(track.selection) == 1:
         if key in repairs.errors and key not in repairs.pending:
             return "Not repaired", repairs.errors[key]

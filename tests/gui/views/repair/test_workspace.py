@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
+from dsp import Label, Region
 from dsp.repair.engine.repairer import Repairer
 
 
@@ -129,6 +130,15 @@ def test_a_repair_says_how_much_it_removed_and_advises_if_nothing(user):
     assert outcome.summary.text() == "Nothing removed" and rows.index(0, 1).data().startswith("?")
     assert outcome.advice.isVisible() and "Strength" in outcome.advice.text()
     assert user.repair.view.canvas.height() == height
+
+
+def test_of_many_regions_those_in_view_come_first_and_the_rest_are_counted(user):
+    user.track.repairs.look_ahead(2.5, 3.5)
+    keys = user.track.add([Region.from_label(Label(s, s + 0.2)) for s in (1, 2, 3, 4)], "Import")
+    assert user.track.repairs.pending == [keys[index] for index in (2, 0, 1, 3)]
+    assert user.repair.outcome.summary.text() == "Repairing… 4 to go"
+    user.wait()
+    assert "removed" in user.repair.outcome.summary.text()
 
 
 def test_the_view_is_analysed_once_it_rests(user, monkeypatch):
