@@ -3,7 +3,8 @@
 import stat
 import threading
 import weakref
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -23,6 +24,8 @@ from dsp.limits import LOUDEST_SAMPLE
 from dsp.progress import Progress, no_progress
 
 __all__ = ["AUDIO_SUFFIXES", "Recording"]
+
+LANES = 8  # reads that may pass a slow one; enough for all of the window's workers
 
 
 class Recording:
@@ -76,6 +79,7 @@ class Recording:
     def __init__(self, path: str | Path, progress: Progress = no_progress) -> None:
         self.path = Path(path).absolute()
         self._lock = threading.Lock()
+        self._lanes = [threading.Lock() for _ in range(LANES)]
         try:
             self._stamp = _check_file(self.path)
             # Of the file that overwriting would replace, as Stillroom last knew it.
@@ -119,20 +123,21 @@ class Recording:
         out: np.ndarray = np.zeros((stop - start, self.channels), dtype)
         into, taken = overlap(start, stop, 0, self.length)
         if taken.stop > taken.start:
-            with self._lock:
-                self._fill(out[into], taken.start)
+            if not (self._lock.locked() and self._overtake(out[into], taken.start)):
+                with self._lock:
+                    self._fill(out[into], taken.start)
             if not self.subtype.startswith("PCM_"):
                 out[~(np.abs(out) <= LOUDEST_SAMPLE)] = 0
         return out
 
     def close(self) -> None:
         """Let go of the file. Reading afterwards raises StillroomError."""
-        with self._lock:
+        with self._no_reads():
             self._release()
 
     def follow(self, copy: Path) -> None:
         """Read from `copy`, a copy of the file, from now on, so that the file can be replaced."""
-        with self._lock:
+        with self._no_reads():
             self.path = copy
             if isinstance(self._reader, Sndfile) and self._release.alive:
                 self._reopen()
@@ -176,6 +181,32 @@ class Recording:
                 f"{(start + len(out)) / self.rate:.1f} s: it is damaged there, "
                 "or has changed since it was opened."
             )
+
+    def _overtake(self, out: np.ndarray, start: int) -> bool:
+        """Read through another handle, so that a repair does not wait for a picture's long read."""
+        lane = next((lane for lane in self._lanes if lane.acquire(blocking=False)), None)
+        if lane is None:
+            return False
+        try:
+            if not self._can_open_again():
+                return False
+            with closing(Sndfile(self.path, self._parts[0])) as file:
+                return self._can_open_again() and file.fill(out, start)
+        except (OSError, StillroomError, Undecodable):
+            return False
+        finally:
+            lane.release()
+
+    def _can_open_again(self) -> bool:
+        in_place = self._release.alive and isinstance(self._reader, Sndfile)
+        return in_place and stamp(self.path) == self._stamp
+
+    @contextmanager
+    def _no_reads(self) -> Iterator[None]:
+        with ExitStack() as held:
+            for lock in (self._lock, *self._lanes):
+                held.enter_context(lock)
+            yield
 
     def _salvage(self) -> bool:
         """Go on with FFmpeg's decoding of a damaged FLAC, which has silence for each bad frame."""

@@ -1,11 +1,13 @@
 import os
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import soundfile
 
+from dsp.audio.reading.libsndfile import Sndfile
 from dsp.audio.recording import Recording
 from dsp.audio.writing.export import export_audio
 from dsp.errors import Cancelled, StillroomError
@@ -128,3 +130,43 @@ def test_an_mp3_that_states_no_length_is_read_to_its_end(tmp_path):
     without_header = content[content.index(b"\xff\xfb", 200) :]
     path.write_bytes(without_header + b"TAG" + bytes(125))
     assert 170_000 <= Recording(path).length < 173_000  # the encoder's padding stays in
+
+
+@pytest.fixture
+def slow_disk(monkeypatch):
+    """Reads from sample 0 stall until the second event is set. The first says that one has."""
+    stalled, go, fill = threading.Event(), threading.Event(), Sndfile.fill
+
+    def slowly(file, out, start):
+        if start == 0:
+            stalled.set()
+            go.wait(30)
+        return fill(file, out, start)
+
+    monkeypatch.setattr(Sndfile, "fill", slowly)
+    return stalled, go
+
+
+@pytest.mark.parametrize("suffix", ["wav", "flac"])
+def test_a_read_passes_a_slow_one(tmp_path, slow_disk, suffix):
+    stalled, go = slow_disk
+    soundfile.write(path := tmp_path / f"take.{suffix}", SOUND, RATE, "PCM_24")
+    with Recording(path) as recording, ThreadPoolExecutor() as pool:
+        slow = pool.submit(recording.read, 0, 1000)
+        stalled.wait(30)
+        np.testing.assert_allclose(recording.read(5000, 6000), SOUND[5000:6000], atol=1e-6)
+        assert not slow.done()
+        go.set()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not replace an open file")
+def test_a_passing_read_never_takes_from_a_file_that_replaced_ours(tmp_path, slow_disk):
+    stalled, go = slow_disk
+    soundfile.write(path := tmp_path / "take.wav", SOUND, RATE, "PCM_24")
+    soundfile.write(other := tmp_path / "other.wav", -SOUND[:-1], RATE, "PCM_24")
+    with Recording(path) as recording, ThreadPoolExecutor() as pool:
+        other.replace(path)
+        pool.submit(recording.read, 0, 1000)
+        stalled.wait(30)
+        threading.Timer(0.1, go.set).start()
+        np.testing.assert_allclose(recording.read(5000, 6000), SOUND[5000:6000], atol=1e-6)
