@@ -16,6 +16,18 @@ def export(
 ) -> None:
     """`example` is cells and bands, of any number of frames. `version` is that of the cues."""
     sizes = {"cells": {2: "frames", 3: "bands"}, "bands": {2: "bands"}}
+    write_network(network, name, version, example, sizes, outputs)
+
+
+def write_network(
+    network: nn.Module,
+    name: str,
+    version: int,
+    example: tuple[Tensor, ...],
+    sizes: dict[str, dict[int, str]],
+    outputs: list[str],
+) -> None:
+    """`sizes` names each input of `example`, and those of its axes that may have any length."""
     file = io.BytesIO()
     with warnings.catch_warnings(action="ignore"):
         # The newer exporter writes the source's paths into the model.

@@ -1,16 +1,11 @@
 """Learns from the examples, and writes the network where Stillroom finds it."""
 
-import io
-import warnings
-
 import numpy as np
-import onnx
 import torch
 from torch.nn.functional import binary_cross_entropy_with_logits as surprise
 
 from dsp.compare import onset_cues
-from dsp.files import atomic_path
-from dsp.networks import CUES_KEY, MODELS
+from training.export import write_network
 from training.onsets.examples import CUE_STEPS
 from training.onsets.network import OnsetNetwork
 from training.optimiser import Optimiser
@@ -46,13 +41,5 @@ def fit(examples: dict[str, np.ndarray]) -> OnsetNetwork:
 
 def export(network: OnsetNetwork) -> None:
     example = (torch.zeros(1, 64, onset_cues.PITCHES, onset_cues.CUES),)
-    file = io.BytesIO()
-    with warnings.catch_warnings(action="ignore"):
-        torch.onnx.export(
-            network.eval(), example, file, input_names=["cues"], output_names=["onsets", "pitches"],
-            dynamic_axes={"cues": {1: "frames"}}, opset_version=17, dynamo=False,
-        )  # fmt: skip
-    model = onnx.load_from_string(file.getvalue())
-    onnx.helper.set_model_props(model, {CUES_KEY: str(onset_cues.VERSION)})
-    with atomic_path(MODELS / "onsets.onnx") as scratch:
-        scratch.write_bytes(model.SerializeToString())
+    sizes = {"cues": {1: "frames"}}
+    write_network(network, "onsets", onset_cues.VERSION, example, sizes, ["onsets", "pitches"])

@@ -1,17 +1,13 @@
 """Excerpts to learn from, and writing a network where Stillroom finds it."""
 
-import io
-import warnings
 from pathlib import Path
 
 import numpy as np
-import onnx
 import soundfile
 import soxr
 import torch
 
-from dsp.files import atomic_path
-from dsp.networks import CUES_KEY, MODELS
+from training.export import write_network
 from training.folders import LEARN
 from training.material.effects import colour, convolved, rms
 from training.material.library import BANDS, pick
@@ -50,13 +46,5 @@ def export(
     network: torch.nn.Module, name: str, version: int, cues: torch.Tensor, axes: list[int]
 ) -> None:
     """`cues` is an example of the input, whose `axes` may have any length."""
-    file, free = io.BytesIO(), {"cues": {axis: f"length{axis}" for axis in axes}}
-    with warnings.catch_warnings(action="ignore"):
-        torch.onnx.export(
-            network.eval(), (cues,), file, input_names=["cues"], output_names=["answer"],
-            dynamic_axes=free, opset_version=17, dynamo=False,
-        )  # fmt: skip
-    model = onnx.load_from_string(file.getvalue())
-    onnx.helper.set_model_props(model, {CUES_KEY: str(version)})
-    with atomic_path(MODELS / f"{name}.onnx") as scratch:
-        scratch.write_bytes(model.SerializeToString())
+    sizes = {"cues": {axis: f"length{axis}" for axis in axes}}
+    write_network(network, name, version, (cues,), sizes, ["answer"])
