@@ -25,7 +25,7 @@ from dsp.progress import Progress, no_progress
 
 __all__ = ["AUDIO_SUFFIXES", "Recording"]
 
-LANES = 8  # reads that may pass a slow one; enough for all of the window's workers
+LANES = 8  # reads that may pass a slow one at once; each holds the file open, and any more wait
 
 
 class Recording:
