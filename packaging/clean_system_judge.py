@@ -1,4 +1,4 @@
-"""The measurements of check_clean_system.sh, taken with the source install."""
+"""The measurements of check_steps.sh, taken with the source install."""
 
 import sys
 from itertools import combinations
@@ -19,6 +19,12 @@ def same(packaged: str, source: str) -> None:
     print(f"The largest difference between two samples is {difference:.3g}.")
     if not difference <= TOLERANCE:
         sys.exit("The two repairs differ.")
+
+
+def passage() -> None:
+    """The first cough, as it is typed into the window."""
+    label = make_demo().labels[0]
+    print(f"{label.start_s}-{label.end_s}")
 
 
 def cough(before: str, after: str) -> None:
@@ -56,5 +62,5 @@ def distinct(*screenshots: str) -> None:
 
 
 if __name__ == "__main__":
-    measurements = {f.__name__: f for f in (same, cough, workspaces, distinct)}
+    measurements = {f.__name__: f for f in (same, passage, cough, workspaces, distinct)}
     measurements[sys.argv[1]](*sys.argv[2:])

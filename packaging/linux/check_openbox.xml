@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- For check_clean_system.sh: without frames, a place in the window is a place on the screen. -->
+<!-- For check_steps.sh: each new window takes the keys, and has no frame in a screenshot. -->
 <openbox_config xmlns="http://openbox.org/3.4/rc">
   <applications>
     <application class="*">
