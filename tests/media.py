@@ -26,8 +26,9 @@ def encode(path, samples, container, codec, *, layout=None, rate=RATE, tags=(), 
     layout = layout or {1: "mono", 2: "stereo"}[samples.shape[1]]
     with path.open("wb") as file, av.open(file, "w", container, options=options) as out:
         sound = out.add_stream(codec, rate, layout=layout)
-        if sound.format.bits == 8 and not codec.startswith("pcm"):  # an encoder's first choice
-            sound.format = sound.format.name.replace("u8", "s16")
+        encoder = sound.codec_context
+        if encoder.format.bits == 8 and not codec.startswith("pcm"):  # its first choice
+            encoder.format = encoder.format.name.replace("u8", "s16")
         out.metadata.update(tags)
         frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1).copy(), "dbl", layout)
         frame.sample_rate, frame.pts, frame.time_base = rate, 0, Fraction(1, rate)

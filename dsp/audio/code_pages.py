@@ -5,10 +5,11 @@ import locale
 import re
 
 _WESTERN = "cp1252"
-_CANDIDATES = (
-    *(_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
-    *("cp932", "gb18030", "big5hkscs", "cp949", "euc_jis_2004"),
-    *("koi8-r", "koi8-u", "cp866", "mac-roman", "mac-cyrillic"),
+_LATIN = (_WESTERN, "cp1250", "cp1254", "cp1257", "mac-roman")
+_EAST_ASIAN = ("cp932", "gb18030", "big5hkscs", "cp949", "euc_jis_2004")
+_OTHER_ALPHABETS = (
+    *("cp1251", "cp1253", "cp1255", "cp1256", "cp874"),
+    *("koi8-r", "koi8-u", "cp866", "mac-cyrillic"),
 )
 _HOME_ADVANTAGE = 1.5  # a few words are little to go by
 # These take almost any two bytes for a letter, but most of those letters are hardly ever used.
@@ -36,9 +37,10 @@ def _code_page(content: bytes) -> str:
     words = dict.fromkeys(word for word in _WORD.findall(content) if not word.isascii())
     sample = b" ".join(words)[:_ENOUGH_BYTES]
     scores = {own: 0.0}
-    for guess in chardet.detect_all(
-        sample, True, include_encodings=_CANDIDATES, compat_names=False
-    ):
+    candidates = _LATIN + _EAST_ASIAN
+    if re.search(rb"[\x80-\xff]{2}", sample):  # letters that all stand alone are accents
+        candidates += _OTHER_ALPHABETS
+    for guess in chardet.detect_all(sample, True, include_encodings=candidates, compat_names=False):
         if guess["encoding"]:
             name = codecs.lookup(guess["encoding"]).name
             scores[name] = guess["confidence"] * (_HOME_ADVANTAGE if name == own else 1)

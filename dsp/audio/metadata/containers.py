@@ -7,7 +7,7 @@ from mutagen import apev2, mp4
 
 from dsp.audio.metadata.covers import read_covers
 from dsp.audio.metadata.model import Picture, Tags, as_chapters, usual_name
-from dsp.audio.reading.media import open_container
+from dsp.audio.reading.media import open_container, read_chapters
 from dsp.audio.recording import Recording
 
 _MP4_NAMES = {
@@ -73,7 +73,7 @@ def add_from_ffmpeg(tags: Tags, recording: Recording) -> None:
         tags.add_missing(pair for pair in _ffmpeg_fields(container) if pair[1] not in known)
         spans = (
             (float(c["start"] * clock), float(c["end"] * clock), c["metadata"].get("title", ""))
-            for c in container.chapters()
+            for c in read_chapters(container)
             if (clock := c["time_base"])
         )
         tags.chapters = tags.chapters or as_chapters(spans, recording.length / recording.rate)

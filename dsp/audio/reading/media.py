@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from dsp.audio.code_pages import decode_text
 from dsp.audio.reading.decoder import Blocks, Facts, ShapeGrew, Undecodable
 from dsp.audio.reading.parts import Fault, Part, Piece, SplicedFile
 from dsp.audio.speakers import Layout
@@ -44,11 +45,30 @@ def open_container(
     options = {"protocol_whitelist": "none"}
     if demuxer is None:
         options["format_whitelist"] = ",".join(av.formats_available - _PLAYLISTS)
+    # PyAV 19 always keeps the bytes that are not UTF-8, and no longer takes the argument.
+    is_older = int(av.__version__.partition(".")[0]) < 19
+    keep_bytes: dict[str, Any] = {"metadata_errors": "surrogateescape"} if is_older else {}
     with (
         SplicedFile(path, pieces) as file,
-        av.open(file, "r", demuxer, container_options=options, metadata_errors="replace") as opened,
+        av.open(file, "r", demuxer, container_options=options, **keep_bytes) as opened,
     ):
+        for tags in (opened.metadata, *(stream.metadata for stream in opened.streams)):
+            _decode_tags(tags)
         yield opened
+
+
+def read_chapters(container: Any) -> list[Any]:
+    chapters: list[Any] = container.chapters()
+    for chapter in chapters:
+        _decode_tags(chapter["metadata"])
+    return chapters
+
+
+def _decode_tags(tags: dict[str, str]) -> None:
+    """In place. Older programs wrote tags in their own code page."""
+    stored = [[text.encode("utf-8", "surrogateescape") for text in tag] for tag in tags.items()]
+    tags.clear()
+    tags.update((decode_text(name), decode_text(text)) for name, text in stored)
 
 
 def stated_layout(path: Path, part: Part, demuxer: str | None) -> Layout:
@@ -57,7 +77,7 @@ def stated_layout(path: Path, part: Part, demuxer: str | None) -> Layout:
 
     try:
         with open_container(path, demuxer, part.pieces) as container:
-            return _layout(container.streams.audio[0].layout)
+            return _layout(container.streams.audio[0].codec_context.layout)
     except (av.FFmpegError, AttributeError, IndexError):
         return Layout()
 

@@ -10,7 +10,7 @@ from typing import Any
 from dsp.audio.metadata.covers import read_covers
 from dsp.audio.metadata.model import Picture
 from dsp.audio.reading.decoder import Facts
-from dsp.audio.reading.media import open_container, stated_layout
+from dsp.audio.reading.media import open_container, read_chapters, stated_layout
 from dsp.audio.reading.parts import Part
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
@@ -95,7 +95,7 @@ class _Remux:
     def add_streams(self, facts: Facts, covers: dict[int, Picture]) -> None:
         source, old = self._source, self._source.streams.audio[0]
         self._target.metadata.update(true_tags(source.metadata))
-        if chapters := source.chapters():
+        if chapters := read_chapters(source):
             self._target.set_chapters(chapters)
         for stream in source.streams:
             if stream.index == old.index:

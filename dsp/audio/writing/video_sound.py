@@ -30,30 +30,31 @@ class SoundTrack:
         self.stream = target.add_stream(
             codec, rate=facts.rate, layout="+".join(speakers) if named else few
         )
-        self.stream.time_base = self.stream.codec_context.time_base = Fraction(1, facts.rate)
+        encoder = self._encoder = self.stream.codec_context
+        self.stream.time_base = encoder.time_base = Fraction(1, facts.rate)
         self.warnings: list[str] = []
         if codec == "aac":
-            self.stream.bit_rate = round(_AAC_BITS_PER_SAMPLE * facts.rate * facts.channels)
+            encoder.bit_rate = round(_AAC_BITS_PER_SAMPLE * facts.rate * facts.channels)
             self.warnings.append(
                 "The sound was encoded as AAC again. MOV and MKV keep it without loss."
             )
         elif codec in ("alac", "flac"):
-            self.stream.format = "s32p" if codec == "alac" else "s32"
+            encoder.format = "s32p" if codec == "alac" else "s32"
 
     def encode(self, audio: Audio, start_s: Fraction, progress: Progress) -> Iterator[Any]:
         import av
 
-        sound, clipped = self.stream, 0
+        sound, layout, clipped = self.stream, self._encoder.layout.name, 0
         for start in range(0, audio.length, _BLOCK):
             block = audio.read(start, min(start + _BLOCK, audio.length))
             block = block.take(self._columns, axis=1) if self._columns else block
-            if sound.format.name.startswith("s"):
+            if self._encoder.format.name.startswith("s"):
                 clipped += int(np.count_nonzero(abs(block) > 1))
                 steps = np.rint(block.astype(np.float64) * 2**23).clip(-(2**23), 2**23 - 1)
                 samples, kind = steps.astype(np.int32) << 8, "s32"
             else:
                 samples, kind = block, "flt"
-            frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), kind, sound.layout.name)
+            frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), kind, layout)
             frame.sample_rate, frame.time_base = audio.rate, Fraction(1, audio.rate)
             frame.pts = round(start_s * audio.rate) + start
             yield from sound.encode(frame)

@@ -68,6 +68,8 @@ def test_other_spellings_mean_the_same(read, text):
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [
+        ("cp1252", ["toux à gauche"]),
+        ("cp1252", ["Là ci darem"]),
         ("cp1251", ["Кашель"]),
         ("koi8-r", ["Кашель", "скрип стула"]),
         ("cp866", ["Кашель", "Телефон"]),

@@ -83,7 +83,7 @@ def test_a_broadcast_wav_keeps_all_that_is_still_true(tmp_path, monkeypatch, mag
     assert kept == [(b"fmt ", FORMAT), (b"bext", bext), BEFORE[1], *AFTER]
     with av.open(str(out)) as peer:
         assert (peer.metadata["time_reference"], peer.metadata["title"]) == (str(STAMP), "Largo")
-        layout = peer.streams.audio[0].layout
+        layout = peer.streams.audio[0].codec_context.layout
         assert [channel.name for channel in layout.channels] == ["FL", "FR", "SL", "SR"]
         heard = np.hstack([frame.to_ndarray() for frame in peer.decode(audio=0)]).reshape(-1, 4)
     assert heard.shape == SOUND.shape
@@ -147,7 +147,10 @@ def test_the_time_stamp_and_layout_survive_flac(tmp_path):
 def test_a_surround_flac_gives_wav_its_implied_layout(tmp_path):
     soundfile.write(source := tmp_path / "in.flac", np.zeros((1000, 6)), 48000)
     with av.open(str(source)) as before, av.open(str(export(source, "out.wav")[0])) as after:
-        assert before.streams.audio[0].layout.name == after.streams.audio[0].layout.name
+        assert (
+            before.streams.audio[0].codec_context.layout.name
+            == after.streams.audio[0].codec_context.layout.name
+        )
 
 
 @pytest.mark.parametrize("size", [100, 0x7FFFFFFF, 0xFFFFFFFF])

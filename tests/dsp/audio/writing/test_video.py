@@ -23,8 +23,7 @@ def make_video(path, codec="aac", sound_at_s=0.0, picture_at_s=0.0, options=None
     sound[RATE // 2 : RATE // 2 + 24] = 0.8 * np.hanning(24)[:, None]
     sound[RATE : RATE + 4800] = np.random.default_rng(0).normal(0, 0.05, (4800, 2))
     with path.open("wb") as file, av.open(file, "w", options=options) as out:
-        video = out.add_stream("mpeg4", rate=25, options={"bf": "2"})
-        video.width, video.height = 64, 48
+        video = out.add_stream("mpeg4", rate=25, options={"bf": "2"}, width=64, height=48)
         audio = out.add_stream(codec, rate=RATE, layout="stereo")
         packets = []
         for index in range(50):
@@ -86,6 +85,27 @@ def test_the_picture_is_copied_and_the_sound_stays_in_sync(
     assert abs(old[old_s > click_s + 0.2]).max() > 0.1 > 50 * abs(new[new_s > click_s + 0.2]).max()
 
 
+@pytest.mark.parametrize("suffix", [".flac", ".mkv"])
+def test_tags_and_chapters_in_an_old_code_page_keep_their_letters(tmp_path, suffix):
+    title, stand_in = "Noël à la cathédrale", "x" * 20
+    with av.open(str(source := tmp_path / "in.mkv"), "w") as out:
+        video = out.add_stream("mpeg4", rate=25, width=64, height=48)
+        sound = out.add_stream("flac", RATE, layout="stereo")
+        out.metadata["title"] = sound.metadata["comment"] = stand_in
+        chapter = {"id": 1, "start": 0, "end": 100, "time_base": Fraction(1, 1000)}
+        out.set_chapters([chapter | {"metadata": {"title": stand_in}}])
+        frame = av.AudioFrame.from_ndarray(tones([300, 500]).reshape(1, -1), "dbl", "stereo")
+        frame.sample_rate, frame.pts = RATE, 0
+        black = av.VideoFrame.from_ndarray(np.zeros((48, 64, 3), np.uint8))
+        out.mux([*video.encode(black), *video.encode(), *sound.encode(frame), *sound.encode()])
+    source.write_bytes(source.read_bytes().replace(stand_in.encode(), title.encode("cp1252")))
+    export_audio(Recording(source), path := tmp_path / f"out{suffix}")
+    with av.open(str(path)) as file:
+        tags = file.metadata | file.streams.audio[0].metadata
+        tags = {name.lower(): text for name, text in tags.items()}
+        assert tags["title"] == tags["comment"] == file.chapters()[0]["metadata"]["title"] == title
+
+
 APPLE = {
     "com.apple.quicktime.location.ISO6709": "+48.8577+002.2950/",
     "com.apple.quicktime.creationdate": "2020-01-02T03:04:05+0100",
@@ -97,10 +117,11 @@ def make_camera_file(path, codec, pixels, options=None, layout="stereo"):
     with path.open("wb") as file, av.open(file, "w", options=options) as out:
         out.metadata.update(APPLE)
         video = out.add_stream(codec, rate=Fraction(30000, 1001), width=64, height=48)
-        video.pix_fmt, video.codec_context.sample_aspect_ratio = pixels, Fraction(4, 3)
+        video.codec_context.pix_fmt = pixels
+        video.codec_context.sample_aspect_ratio = Fraction(4, 3)
         video.metadata["timecode"] = "01:02:03;04"
         sound = out.add_stream("pcm_s16le", rate=RATE, layout=layout)
-        pitches = [PITCHES[channel.name] for channel in sound.layout.channels]
+        pitches = [PITCHES[channel.name] for channel in sound.codec_context.layout.channels]
         frame = av.AudioFrame.from_ndarray(tones(pitches).reshape(1, -1), "dbl", layout)
         frame.sample_rate, frame.pts = RATE, 0
         for index in range(15):
