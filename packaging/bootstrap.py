@@ -19,6 +19,7 @@ import system_libraries
 
 ROOT = Path(__file__).resolve().parents[1]
 OLDEST_PYTHON = (3, 11)
+NEWEST_TRIED_PYTHON = (3, 14)  # a newer one is given a chance, but its packages come months later
 
 
 class SetupError(Exception):
@@ -47,11 +48,14 @@ def main(arguments: list) -> int:
 
 def check_python() -> None:
     if tuple(sys.version_info[:2]) < OLDEST_PYTHON:
-        needed, found = (".".join(map(str, v[:2])) for v in (OLDEST_PYTHON, sys.version_info))
         raise SetupError(
-            f"Stillroom needs Python {needed} or newer, and found {found}. "
-            "See https://www.python.org/downloads/"
+            f"Stillroom needs Python {dotted(OLDEST_PYTHON)} or newer, "
+            f"and found {dotted(sys.version_info)}. See https://www.python.org/downloads/"
         )
+
+
+def dotted(version: tuple) -> str:
+    return f"{version[0]}.{version[1]}"
 
 
 def prepare_system(qt: bool, window: bool) -> None:
@@ -84,7 +88,9 @@ def prepare_environment(root: Path, extras: set) -> Path:
         installed = stamp.read_text().split() if python.exists() and stamp.exists() else []
         if installed[:1] == [state] and extras <= set(installed[1:]):
             return python
-        if not can_run(python, f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON})"):
+        # An install that never finished starts again with this Python, which may be another.
+        wanted = f">= {OLDEST_PYTHON}" if installed else f"== {tuple(sys.version_info[:2])}"
+        if not can_run(python, f"import sys; sys.exit(not sys.version_info[:2] {wanted})"):
             create_environment(folder, "--clear")
         elif not can_run(python, "import pip"):
             create_environment(folder)
@@ -103,7 +109,7 @@ def can_run(python: Path, code: str) -> bool:
 
 def create_environment(folder: Path, *options: str) -> None:
     if not all(importlib.util.find_spec(name) for name in ("venv", "ensurepip")):
-        package = f"python{sys.version_info[0]}.{sys.version_info[1]}-venv"
+        package = f"python{dotted(sys.version_info)}-venv"
         commands = system_libraries.apt_commands([package])
         if not (commands and run_as_root(commands, "Installing Python's venv module")):
             advice = f"Install it with:\n{typed(commands)}" if commands else "Install it first."
@@ -120,9 +126,15 @@ def install_project(python: Path, root: Path, extras: set) -> None:
     # The newest numba and llvmlite have no wheels for Intel Macs, and would have to be compiled.
     pip.append("--prefer-binary")
     if subprocess.call([*pip, "--editable", project], cwd=root, stdout=sys.stderr):
+        advice = "Check the connection and the free disk space"
+        if tuple(sys.version_info[:2]) > NEWEST_TRIED_PYTHON:
+            advice = (
+                f"Some may not exist yet for Python {dotted(sys.version_info)}: "
+                f"install Python {dotted(NEWEST_TRIED_PYTHON)} beside it"
+            )
         raise SetupError(
-            "Could not install the Python packages. The message above says why; "
-            "check the connection and the free disk space, then run this again."
+            "Could not install the Python packages; the message above says why. "
+            f"{advice}, then run this again."
         )
 
 

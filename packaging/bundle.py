@@ -1,10 +1,10 @@
 """What goes into the frozen app and what stays out. Used by stillroom.spec."""
 
-import os
+import posixpath
 import re
 import sys
 from collections.abc import Callable, Iterable
-from pathlib import Path, PurePath
+from pathlib import Path, PurePath, PurePosixPath
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("dsp", "gui", "resources", "stillroom")
@@ -102,4 +102,4 @@ def _is_qt_library(entry: Entry) -> bool:
 
 
 def _target(link: Entry) -> str:
-    return os.path.normpath(PurePath(link[0]).parent / link[1])
+    return posixpath.normpath(PurePosixPath(link[0]).parent / link[1])  # Windows has no links

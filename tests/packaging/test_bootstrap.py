@@ -1,5 +1,6 @@
 import importlib
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -45,6 +46,20 @@ def test_an_old_python_is_named(bootstrap, monkeypatch, capsys):
     monkeypatch.setattr(bootstrap, "OLDEST_PYTHON", (3, 99))
     assert bootstrap.main([]) == 1
     assert "needs Python 3.99 or newer" in capsys.readouterr().err
+
+
+def test_a_python_too_new_for_the_packages_is_named(bootstrap, monkeypatch, tmp_path):
+    monkeypatch.setattr("subprocess.call", lambda command, **_: 1)
+    monkeypatch.setattr(bootstrap, "NEWEST_TRIED_PYTHON", (3, 10))
+    with pytest.raises(bootstrap.SetupError, match=r"install Python 3\.10 beside it"):
+        bootstrap.install_project(Path("python"), tmp_path, set())
+
+
+def test_the_launchers_and_the_workflow_know_the_newest_tried_python(bootstrap):
+    for name in ("run", "run.cmd", ".github/workflows/tests.yml"):
+        text = (bootstrap.ROOT / name).read_text()
+        newest = max(int(minor) for minor in re.findall(r"3[.,] ?(\d\d)\b", text))
+        assert (3, newest) == bootstrap.NEWEST_TRIED_PYTHON, name
 
 
 def test_a_missing_venv_module_gets_its_line(bootstrap, debian_user, monkeypatch, tmp_path):
