@@ -81,6 +81,8 @@ CARRIED = [
     (r"libnettle.*", "Nettle", nettle, f"{GNU}/nettle/nettle-{{v}}.tar.gz"),
     (r"libunistring.*", "libunistring", unistring,
      f"{GNU}/libunistring/libunistring-{{v}}.tar.gz"),
+    (r"libtasn1.*", "Libtasn1", returned("asn1_check_version"),
+     f"{GNU}/libtasn1/libtasn1-{{v}}.tar.gz"),
     (r"libiconv.*", "libiconv", None, f"{GNU}/libiconv/"),
     (r"libfribidi.*", "FriBidi", written(rb"\(GNU FriBidi\) ([\d.]+)"),
      f"https://github.com/fribidi/fribidi/{TAG}"),

@@ -78,13 +78,13 @@ def test_qt_gets_the_licence_text_that_its_wheel_lacks(load):
 
 
 def test_every_library_in_pyavs_wheel_is_bundled_and_has_terms(load):
-    libraries = sorted((Path(av.__file__).parents[1] / "av.libs").glob("*.so*"))
+    libraries = sorted((Path(av.__file__).parents[1] / "av.libs").glob("*"))
     if not libraries:
-        pytest.skip("the list was made from the Linux wheel")
+        pytest.skip("this wheel keeps its libraries elsewhere")
     licences = load("licences")
     for file in libraries:
         assert load("bundle").is_wanted(f"av.libs/{file.name}", str(file))
-        if not file.name.startswith(("libav", "libsw")):
+        if not file.name.removeprefix("lib").startswith(("av", "sw")):
             assert any(re.fullmatch(entry[0], file.name) for entry in licences.CARRIED), file.name
     assert "as a whole is distributed under\nthe GNU GPL" in licences.describe(libraries)
 
