@@ -50,7 +50,7 @@ def test_samples_that_are_not_finite_are_silence(tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("a.wav", None, "no such file|cannot find"),
+        ("a.wav", None, "no such file|cannot find|not found"),
         ("a.wav", b"", "is empty"),
         ("a.wav", b"Programme notes " * 99, "not audio"),
         ("a.au", b"Programme notes " * 99, "not audio"),

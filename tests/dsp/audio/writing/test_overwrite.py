@@ -78,7 +78,7 @@ def test_a_refused_replace_leaves_no_backup_and_can_be_tried_again(tmp_path, hel
             overwrite_original(recording, muted(recording, 0), also_open=[other])
         assert list(tmp_path.iterdir()) == [path] == [recording.path] == [other.path]
     held[path.name] = 2  # a brief hold
-    done = overwrite_original(recording, muted(recording, 0))
+    done = overwrite_original(recording, muted(recording, 0), also_open=[other])
     assert (done.backup.name, done.backup.read_bytes()) == ("take (Stillroom backup 1).wav", before)
 
 

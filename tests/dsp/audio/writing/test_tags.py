@@ -54,7 +54,9 @@ def export(source, suffix, stem="out"):
 def probe(path):
     """Tags, chapters and covers."""
     with av.open(str(path)) as file:
-        tags = {k.lower(): v for k, v in (file.metadata | file.streams.audio[0].metadata).items()}
+        tags = file.metadata | file.streams.audio[0].metadata
+        # Newer FFmpegs add the language to the name of a comment.
+        tags = {name.lower().replace("comment-eng", "comment"): t for name, t in tags.items()}
         chapters = [
             (round(float(c["start"] * c["time_base"]), 3), c["metadata"].get("title", ""))
             for c in file.chapters()
