@@ -27,4 +27,6 @@ class MissingRecording(Recording):
         return np.zeros((stop - start, self.channels), dtype)
 
     def close(self) -> None:
-        """There is no file to let go of."""
+        """There is no file to close."""
+
+    let_go = close

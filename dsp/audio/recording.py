@@ -135,6 +135,13 @@ class Recording:
         with self._no_reads():
             self._release()
 
+    def let_go(self) -> None:
+        """Hold the file only during a read from now on, so that Windows lets it be moved."""
+        with self._no_reads():
+            if isinstance(self._reader, Sndfile):
+                self._reader.close()
+                self._is_held = False
+
     def follow(self, copy: Path) -> None:
         """Read from `copy`, a copy of the file, from now on, so that the file can be replaced."""
         with self._no_reads():
@@ -152,7 +159,7 @@ class Recording:
         return f"{self.path.name} {fault.value.format(self.length / self.rate)}"
 
     def _hold(self, reader: Sndfile | Decoded) -> None:
-        self._reader = reader
+        self._reader, self._is_held = reader, True
         self._release = weakref.finalize(self, reader.close)
         self._release.atexit = False  # a worker may still be reading
 
@@ -172,10 +179,10 @@ class Recording:
     def _fill(self, out: np.ndarray, start: int) -> None:
         if not self._release.alive:
             raise StillroomError(f"Cannot read {self.path}: it has been closed.")
-        if not self._reader.fill(out, start) and not (
-            self._salvage() and self._reader.fill(out, start)
-        ):
-            self._reopen()  # after one bad frame the FLAC decoder refuses all
+        fill = self._reader.fill if self._is_held else self._fill_afresh
+        if not fill(out, start) and not (self._salvage() and self._reader.fill(out, start)):
+            if self._is_held:
+                self._reopen()  # after one bad frame the FLAC decoder refuses all
             raise StillroomError(
                 f"Cannot read {self.path} from {start / self.rate:.1f} s to "
                 f"{(start + len(out)) / self.rate:.1f} s: it is damaged there, "
@@ -188,14 +195,18 @@ class Recording:
         if lane is None:
             return False
         try:
-            if not self._can_open_again():
-                return False
+            return self._fill_afresh(out, start)
+        finally:
+            lane.release()
+
+    def _fill_afresh(self, out: np.ndarray, start: int) -> bool:
+        if not self._can_open_again():
+            return False
+        try:
             with closing(Sndfile(self.path, self._parts[0])) as file:
                 return self._can_open_again() and file.fill(out, start)
         except (OSError, StillroomError, Undecodable):
             return False
-        finally:
-            lane.release()
 
     def _can_open_again(self) -> bool:
         in_place = self._release.alive and isinstance(self._reader, Sndfile)

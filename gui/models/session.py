@@ -186,14 +186,18 @@ class Session(QObject):
         self.tracks = []
         self.set_current(None)
         self.undo.clear()
-        # A recording closes with its last reference: a worker may still be reading from it.
         for track in self._opened:
             track.close()
+            self._let_go(track.audio)
         self._opened = []
         for state in self._states.values():
             state.restore({}, [])
         self.tracks_changed.emit()
         self.mark_saved(None, self.project())
+
+    def _let_go(self, audio: Recording) -> None:
+        """It closes with its last reference, which may be long after: a worker may still read."""
+        run_job(lambda _: audio.let_go(), owner=self, on_done=bool, pool=Pool.FILES)
 
     def _views(self) -> dict[str, SavedView]:
         return {f"track {n}": track for n, track in enumerate(self.tracks)} | self.views

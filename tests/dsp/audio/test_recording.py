@@ -159,6 +159,19 @@ def test_a_read_passes_a_slow_one(tmp_path, slow_disk, suffix):
         go.set()
 
 
+@pytest.mark.parametrize("suffix", ["wav", "flac"])
+def test_after_letting_go_it_still_reads_but_never_another_file(tmp_path, suffix):
+    soundfile.write(path := tmp_path / f"take.{suffix}", SOUND, RATE, "PCM_24")
+    soundfile.write(other := tmp_path / f"other.{suffix}", -SOUND, RATE, "PCM_16")
+    with Recording(path) as recording:
+        recording.let_go()
+        np.testing.assert_allclose(recording.read(5000, 6000), SOUND[5000:6000], atol=1e-6)
+        other.replace(path)
+        for _ in range(2):
+            with pytest.raises(StillroomError, match="has changed"):
+                recording.read(5000, 6000)
+
+
 @pytest.mark.skipif(os.name == "nt", reason="Windows does not replace an open file")
 def test_a_passing_read_never_takes_from_a_file_that_replaced_ours(tmp_path, slow_disk):
     stalled, go = slow_disk

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from dsp import Recording
 from gui.views.shell.dialogs import Button
+from gui.workers import shut_down
 from tests.dsp.audio.writing.test_video import make_video, picture
 
 
@@ -49,13 +50,25 @@ def test_regions_are_never_applied_twice_after_overwriting(user, tmp_path):
     assert "was overwritten" in user.shell.notices.text
 
 
+def close_project(user):
+    recordings = user.session.recordings()  # held, as by a worker or a stale picture
+    user.window.documents.close_project()
+    user.qtbot.waitUntil(lambda: all(each._reader._file.closed for each in recordings))
+    shut_down()
+
+
+def test_closing_the_project_frees_its_files(user):
+    close_project(user)
+    assert user.path.rename(user.path.with_stem("moved")).exists()
+
+
 def test_a_missing_track_loses_nothing(user, tmp_path):
     user.paint_the_noise()
     regions, other = user.regions, tmp_path / "other.flac"
     soundfile.write(other, user.clean, 16000)
     user.open(other)
     project = save(user, tmp_path / "p.stillroom")
-    user.window.documents.close_project()
+    close_project(user)
     away = user.path.rename(tmp_path / "away.bin")
     user.answer = Button.No
     user.open(project)
