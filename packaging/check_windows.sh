@@ -1,7 +1,7 @@
 #!/bin/bash
 # Tests, builds, installs, uses and uninstalls the Windows version under Wine, in a minimal Debian.
 #
-#   sudo packaging/check_windows.sh [PYTEST ARGUMENT]...    (default: the tests named below)
+#   sudo packaging/check_windows.sh [PYTEST ARGUMENT]...    (default: all the tests that can run)
 #
 # Besides the tools of check_clean_system.sh it needs nsis, and micromamba for a Windows Python.
 # Screenshots, logs and the installer are left in build/wine/results.
@@ -15,14 +15,15 @@ typed_home="C:\\users\\musician\\Music\\"
 stored=$drive/users/musician/AppData/Local/Stillroom
 installed=$drive/users/musician/AppData/Local/Programs/Stillroom
 entry='HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Stillroom'
-tests=(tests/packaging tests/stillroom tests/dsp/audio tests/dsp/test_files.py)
+# Dask waits for Windows' coarse clock to stand still, and Wine's never does.
+tests=(--ignore tests/dsp/batch/test_cluster.py)
 
 # The first argument is the folder to work in. Wine's own C runtime lacks functions that numpy calls,
 # and pip cannot use its certificate store, so pip checks against Debian's certificates.
 wine_in() {
     as_user env -C "${1#"$root"}" WINEDEBUG=-all 'WINEDLLOVERRIDES=ucrtbase=n,b;mscoree,mshtml=' \
-        'WINEPATH=C:\Python' 'PIP_CERT=C:\certificates.pem' PIP_USE_DEPRECATED=legacy-certs \
-        PIP_COMPILE=0 ${https_proxy:+"https_proxy=$https_proxy"} wine "${@:2}" </dev/null
+        'WINEPATH=C:\Python;C:\Python\Library\bin' 'PIP_CERT=C:\certificates.pem' \
+        PIP_USE_DEPRECATED=legacy-certs PIP_COMPILE=0 ${https_proxy:+"https_proxy=$https_proxy"} wine "${@:2}" </dev/null
 }
 wine() { wine_in "$home" "$@"; }
 in_source() { wine_in "$drive/source" cmd /c "$@"; }
@@ -44,6 +45,7 @@ install_wine() {
     cp -a "$work/conda" "$drive/Python"
     rm -r "${drive:?}/Python/lib" # Linux's place for pip, which would hide Lib
     cp -L /etc/ssl/certs/ca-certificates.crt "$drive/certificates.pem"
+    cp "$root"/usr/share/fonts/truetype/liberation/LiberationSans-* "$drive/windows/Fonts/"
     supply_icu
     mkdir "$drive/source"
     git -C "$project" ls-files -z | tar -C "$project" -c --null -T - | tar -C "$drive/source" -x

@@ -12,6 +12,8 @@ from tests.freesound_server import Server
 RECORDINGS_FOR_TESTS = ("live", "music", "noise/test", "notes", "takes/piano-second-pianist.wav")
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if "WINDIR" in os.environ:  # off screen, Qt does not find Windows' fonts, and lays out wide boxes
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
