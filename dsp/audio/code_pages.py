@@ -37,7 +37,7 @@ def _code_page(content: bytes) -> str:
     words = dict.fromkeys(word for word in _WORD.findall(content) if not word.isascii())
     sample = b" ".join(words)[:_ENOUGH_BYTES]
     scores = {own: 0.0}
-    candidates = _LATIN + _EAST_ASIAN
+    candidates = [*_LATIN, *_EAST_ASIAN]
     if re.search(rb"[\x80-\xff]{2}", sample):  # letters that all stand alone are accents
         candidates += _OTHER_ALPHABETS
     for guess in chardet.detect_all(sample, True, include_encodings=candidates, compat_names=False):
