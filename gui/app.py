@@ -50,6 +50,15 @@ class FinderFiles(QObject):
         return True
 
 
+def show_to_fit(window: MainWindow) -> None:
+    room = QApplication.primaryScreen().availableSize()
+    if room.width() <= window.width() or room.height() <= window.height():
+        window.showMaximized()
+    else:
+        window.resize(window.size().expandedTo(room * 0.8))
+        window.show()
+
+
 def run(paths: list[Path]) -> int:
     """Show the window with `paths` open, until it is closed. Returns the exit status."""
     start_log()
@@ -60,12 +69,7 @@ def run(paths: list[Path]) -> int:
     sys.excepthook = FaultHandler(window, window.autosave).handle
     if sys.platform == "darwin":
         app.installEventFilter(FinderFiles(window, paths))
-    room = app.primaryScreen().availableSize()
-    if room.width() <= window.width() or room.height() <= window.height():
-        window.showMaximized()
-    else:
-        window.resize(window.size().expandedTo(room * 0.8))
-        window.show()
+    show_to_fit(window)
     window.recovery.offer(then_open=paths)
     try:
         return app.exec()

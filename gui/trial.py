@@ -8,7 +8,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 
 from dsp.errors import StillroomError
 from gui import theme, workers
-from gui.app import make_application
+from gui.app import make_application, show_to_fit
 from gui.views.repair.workspace import RepairWorkspace
 from gui.views.window.main_window import MainWindow
 
@@ -19,7 +19,7 @@ def try_window(path: Path) -> str:
     """What was seen. Raises StillroomError if the window does not come to life."""
     application, window = make_application(), MainWindow()
     try:
-        window.show()
+        show_to_fit(window)
         window.documents.open([path])
         repair = next(w for w in window.workspaces if isinstance(w, RepairWorkspace))
         _wait(lambda: bool(window.session.tracks) and repair.view.picture.complete)
