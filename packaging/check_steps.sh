@@ -140,6 +140,8 @@ save_with() {
     xdotool sleep 1 key ctrl+a type "$typed_home$3"
     xdotool key Return
     wait_for "$3" test -s "$home/$3"
+    # Under Wine the keys go to no window once a dialog has closed.
+    xdotool search --onlyvisible --name ' – Stillroom$' windowactivate
     wait_for "the window" has_focus '*.* – Stillroom'
 }
 

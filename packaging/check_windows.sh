@@ -10,18 +10,22 @@ work=$project/build/wine
 # shellcheck source=packaging/check_steps.sh
 . "$project/packaging/check_steps.sh"
 drive=$root/home/musician/.wine/drive_c
+system=$drive/windows/system32
 home=$drive/users/musician/Music
 typed_home="C:\\users\\musician\\Music\\"
 stored=$drive/users/musician/AppData/Local/Stillroom
 installed=$drive/users/musician/AppData/Local/Programs/Stillroom
 entry='HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Stillroom'
+# Wine has its own of these, which would hide that the installer lacks one.
+not_in_windows=$(echo {concrt,vcomp}140 msvcp140{,_1,_2,_atomic_wait} vcruntime140{,_1} | tr ' ' ,)
 # Dask waits for Windows' coarse clock to stand still, and Wine's never does.
 tests=(--ignore tests/dsp/batch/test_cluster.py)
 
 # The first argument is the folder to work in. Wine's own C runtime lacks functions that numpy calls,
 # and pip cannot use its certificate store, so pip checks against Debian's certificates.
 wine_in() {
-    as_user env -C "${1#"$root"}" WINEDEBUG=-all 'WINEDLLOVERRIDES=ucrtbase=n,b;mscoree,mshtml=' \
+    as_user env -C "${1#"$root"}" WINEDEBUG=-all \
+        "WINEDLLOVERRIDES=ucrtbase,mscms=n,b;$not_in_windows=n;mscoree,mshtml,winedbg.exe=" \
         'WINEPATH=C:\Python;C:\Python\Library\bin' 'PIP_CERT=C:\certificates.pem' \
         PIP_USE_DEPRECATED=legacy-certs PIP_COMPILE=0 ${https_proxy:+"https_proxy=$https_proxy"} wine "${@:2}" </dev/null
 }
@@ -46,7 +50,9 @@ install_wine() {
     rm -r "${drive:?}/Python/lib" # Linux's place for pip, which would hide Lib
     cp -L /etc/ssl/certs/ca-certificates.crt "$drive/certificates.pem"
     cp "$root"/usr/share/fonts/truetype/liberation/LiberationSans-* "$drive/windows/Fonts/"
+    cp --remove-destination "$drive/Python/ucrtbase.dll" "$system/"
     supply_icu
+    supply_colour_profiles
     mkdir "$drive/source"
     git -C "$project" ls-files -z | tar -C "$project" -c --null -T - | tar -C "$drive/source" -x
     as_root chown -R musician: /home/musician
@@ -54,7 +60,7 @@ install_wine() {
 
 # Qt uses the ICU that Windows has and Wine lacks. ICU's own build has its version in every name.
 supply_icu() {
-    local system=$drive/windows/system32 name
+    local name
     mv "$drive"/Python/Library/bin/icu{uc,dt}[0-9]*.dll "$system"
     rm "$drive"/Python/Library/bin/icu*.dll
     name=$(basename "$system"/icuuc[0-9]*.dll .dll)
@@ -62,6 +68,14 @@ supply_icu() {
         sed -nE -e '1i EXPORTS' -e "s/.* ((ucnv|UCNV)_\w+)(_[0-9]+)$/\1 = $name.\1\3/p" \
             >"$root/tmp/icuuc.def"
     as_root x86_64-w64-mingw32-ld --shared -e 0 /tmp/icuuc.def -o "${system#"$root"}/icuuc.dll"
+}
+
+# Wine aborts when Qt asks for the screen's colour profile. This library answers that there is none.
+supply_colour_profiles() {
+    local names=(OpenColorProfileW WcsCreateIccProfile GetColorProfileFromHandle CloseColorProfile)
+    { printf '.globl %s\n' "${names[@]}"; printf '%s:\n' "${names[@]}"; echo 'xor %eax, %eax; ret'; } |
+        as_root x86_64-w64-mingw32-as -o /tmp/mscms.o
+    as_root x86_64-w64-mingw32-ld --shared -e 0 /tmp/mscms.o -o "${system#"$root"}/mscms.dll"
 }
 
 build_installer() {
