@@ -1,5 +1,7 @@
 """A first guess at the beats and bars, by librosa's tracker (Ellis, 2007) on our own onsets."""
 
+from typing import Any
+
 import numpy as np
 import scipy
 
@@ -64,13 +66,13 @@ def _track(accents: np.ndarray, progress: Progress) -> np.ndarray:
     from librosa.beat import beat_track
     from librosa.feature import tempo
 
-    grid = {"sr": FRAME_RATE, "hop_length": 1}
+    grid: dict[str, Any] = {"sr": FRAME_RATE, "hop_length": 1}
     tempi: list[float] = []
     stretches = np.array_split(accents, max(1, len(accents) // (STRETCH_S * FRAME_RATE)))
     for stretch in stretches:
         progress(len(tempi) / len(stretches))
-        prior = {"start_bpm": tempi[-1], "std_bpm": 0.4} if tempi else {"start_bpm": USUAL_BPM}
-        found = tempo(onset_envelope=stretch, **prior, **grid)[0]
-        tempi.append(float(np.clip(found, 30, 240)) if stretch.any() else prior["start_bpm"])
+        likely, octaves = (tempi[-1], 0.4) if tempi else (USUAL_BPM, 1.0)
+        found = tempo(onset_envelope=stretch, start_bpm=likely, std_bpm=octaves, **grid)[0]
+        tempi.append(float(np.clip(found, 30, 240)) if stretch.any() else likely)
     bpm = np.repeat(tempi, [len(stretch) for stretch in stretches])
     return beat_track(onset_envelope=accents, bpm=bpm, tightness=TIGHTNESS, trim=False, **grid)[1]

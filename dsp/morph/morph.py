@@ -123,7 +123,7 @@ def render_morph(
     edge = np.linspace(0, 1, min(round(_EDGE_S * rate), length // 2), endpoint=False)
     out[: len(edge)] *= edge
     out[length - len(edge) :] *= edge[::-1]
-    out *= _CEILING / max(_CEILING, abs(out).max())
+    out *= _CEILING / max(_CEILING, float(abs(out).max()))
     progress(1.0)
     return ArrayAudio(out, rate)
 
