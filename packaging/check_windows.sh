@@ -118,13 +118,15 @@ if [[ ${1:-} == --inside ]]; then
     start_display
     install_wine
     step "Testing"
-    logged tests in_source run.cmd test "${tests[@]}"
+    tested=0 # the tests take a quarter of an hour, so a failure must not cost the other steps
+    in_source run.cmd test "${tests[@]}" >"$results/tests.log" 2>&1 || tested=$?
     tail -n 1 "$results/tests.log"
     build_installer
     install_silently
     check_commands stillroom
     check_window "$stored/stillroom.log" wine "${installed#"$root"}/Stillroom App.exe"
     check_removal
+    ((tested == 0)) || fail "some tests failed: see $results/tests.log"
     exit
 fi
 

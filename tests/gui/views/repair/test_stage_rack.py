@@ -1,7 +1,7 @@
 import numpy as np
 import soundfile
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QInputDialog, QMessageBox, QPushButton
+from PySide6.QtWidgets import QApplication, QInputDialog, QMessageBox, QPushButton
 
 from dsp import StageSettings
 from dsp.repair.presets import list_presets
@@ -20,6 +20,7 @@ def open_and_survey(user, samples, subtype="FLOAT"):
 
 
 def click(user, parent, text):
+    QApplication.processEvents()  # Qt shows a new button on the next turn of its loop
     buttons = (each for each in parent.findChildren(QPushButton) if each.isVisible())
     user.qtbot.mouseClick(next(each for each in buttons if each.text().startswith(text)), LEFT)
     user.wait()
