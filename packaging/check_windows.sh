@@ -27,7 +27,8 @@ wine_in() {
     as_user env -C "${1#"$root"}" WINEDEBUG=-all \
         "WINEDLLOVERRIDES=ucrtbase,mscms=n,b;$not_in_windows=n;mscoree,mshtml,winedbg.exe=" \
         'WINEPATH=C:\Python;C:\Python\Library\bin' 'PIP_CERT=C:\certificates.pem' \
-        PIP_USE_DEPRECATED=legacy-certs PIP_COMPILE=0 ${https_proxy:+"https_proxy=$https_proxy"} wine "${@:2}" </dev/null
+        PIP_USE_DEPRECATED=legacy-certs PIP_COMPILE=0 ${https_proxy:+"https_proxy=$https_proxy"} \
+        wine "${@:2}" </dev/null
 }
 wine() { wine_in "$home" "$@"; }
 in_source() { wine_in "$drive/source" cmd /c "$@"; }
