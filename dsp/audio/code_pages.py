@@ -62,7 +62,8 @@ def _code_page(content: bytes) -> str:
 
 def _well_formed(text: str) -> float:
     """From 0 to 1. In a few words, letter frequencies tell less than what no script allows."""
-    faults = len(_MALFORMED.findall("".join(map(_kind, text))))
+    kinds = text.translate({ord(character): _kind(character) for character in set(text)})
+    faults = len(_MALFORMED.findall(kinds))
     return float(_EACH_MALFORMATION ** (faults / max(1, len(text) / _PHRASE_LENGTH)))
 
 
