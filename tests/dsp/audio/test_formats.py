@@ -69,7 +69,8 @@ def test_lossless_formats_are_exact_under_any_name(tmp_path, format, subtype, ra
     ],
 )
 def test_lossy_sound_is_in_place_to_the_sample(tmp_path, container, codec, picture):
-    path = write_media(tmp_path / "音楽 #1%d.wav", SWEEP, container, codec, picture=picture)
+    name = "音楽 #1%d.wav" if os.name == "nt" else "音楽 #1%d?.wav"  # Windows forbids ? in a name
+    path = write_media(tmp_path / name, SWEEP, container, codec, picture=picture)
     with Recording(path) as recording:
         assert (recording.has_video, recording.notes) == (picture, [])
         assert recording.tags["title"] == "Dvořák"
