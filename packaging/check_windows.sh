@@ -119,7 +119,7 @@ if [[ ${1:-} == --inside ]]; then
     start_display
     install_wine
     step "Testing"
-    tested=0 # the tests take a quarter of an hour, so a failure must not cost the other steps
+    tested=0 # the tests take nearly half an hour, so a failure must not cost the other steps
     in_source run.cmd test "${tests[@]}" >"$results/tests.log" 2>&1 || tested=$?
     tail -n 1 "$results/tests.log"
     build_installer
