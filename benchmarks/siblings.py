@@ -14,8 +14,8 @@ import soxr
 from benchmarks.data import DATA
 from benchmarks.material import read
 from dsp import ArrayAudio
-from dsp.compare.similar import find_similar
-from dsp.compare.similarity import DISTANCE, FEATURE
+from dsp.compare.similarity.measures import DISTANCE, FEATURE
+from dsp.compare.similarity.search import find_similar
 
 RATE = 32000
 PIECES = ("strings.ogg", "celesta.ogg", "song.ogg", "jazz.ogg", "piano.wav")

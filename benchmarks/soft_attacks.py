@@ -12,10 +12,10 @@ import numpy as np
 from benchmarks.material import read
 from benchmarks.scorers import measures
 from dsp import ArrayAudio, align, find_onsets
-from dsp.compare.alignment import Alignment
-from dsp.compare.beat_tracking import guess_beats
-from dsp.compare.onset_cues import RATE
-from dsp.compare.stretch import stretch_onto
+from dsp.compare.alignment.path import Alignment
+from dsp.compare.alignment.stretch import stretch_onto
+from dsp.compare.beats.tracking import guess_beats
+from dsp.compare.onsets.onset_features import RATE
 from training.folders import MADE
 from training.material.library import Library
 from training.onsets import studio

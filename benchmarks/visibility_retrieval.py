@@ -11,7 +11,7 @@ from benchmarks.data import DATA
 from benchmarks.material import read
 from benchmarks.rendering import Note, render_takes
 from dsp import ArrayAudio
-from dsp.compare.similarity import DISTANCE, FEATURE, describe, distances
+from dsp.compare.similarity.measures import DISTANCE, FEATURE, describe, distances
 from dsp.transforms.stft import Stft
 
 RATE = 44100

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 from gui import workers
 from gui.app import make_application
 from gui.audio_output import AHEAD_S
-from gui.views.repair.reviewing import AFTER_S
+from gui.views.repair.review.reviewing import AFTER_S
 from gui.views.window.main_window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton

@@ -22,8 +22,8 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.material import read
 from dsp import ArrayAudio
-from dsp.compare.alignment import Alignment
-from dsp.compare.stretch import stretch_onto
+from dsp.compare.alignment.path import Alignment
+from dsp.compare.alignment.stretch import stretch_onto
 from gui import theme, workers
 from gui.app import make_application
 from gui.views.compare.workspace import CompareWorkspace

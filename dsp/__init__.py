@@ -20,17 +20,17 @@ from dsp.stages.chain import apply_stages
 from dsp.stages.settings import StageSettings
 
 if TYPE_CHECKING:
-    from dsp.compare.align import align
-    from dsp.compare.onsets import find_onsets
-    from dsp.compare.similar import find_similar
+    from dsp.compare.alignment.align import align
+    from dsp.compare.onsets.peaks import find_onsets
+    from dsp.compare.similarity.search import find_similar
     from dsp.morph.morph import morph_notes
     from dsp.separate.separate import separate_stems
 
 # These bring in numba, which would slow every launch.
 _ON_FIRST_USE = {
-    "align": "dsp.compare.align",
-    "find_onsets": "dsp.compare.onsets",
-    "find_similar": "dsp.compare.similar",
+    "align": "dsp.compare.alignment.align",
+    "find_onsets": "dsp.compare.onsets.peaks",
+    "find_similar": "dsp.compare.similarity.search",
     "morph_notes": "dsp.morph.morph",
     "separate_stems": "dsp.separate.separate",
 }

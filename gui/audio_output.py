@@ -27,7 +27,7 @@ _STALLED_S = 1.5
 DEVICE_FAILED = "The audio device is not responding. Press Play to try again."
 
 
-class Heard(NamedTuple):
+class PlaybackState(NamedTuple):
     """The state of playback at the sound that is now leaving the queue."""
 
     run: int
@@ -71,7 +71,7 @@ class Output(QObject):
         self._ahead_s = AHEAD_S
         self._run = 0
         self._written = 0
-        self._queued: deque[tuple[int, Heard]] = deque()
+        self._queued: deque[tuple[int, PlaybackState]] = deque()
         self._last_write = self._last_sound = 0.0
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
@@ -161,7 +161,7 @@ class Output(QObject):
         pipe.write((block if self._floats else np.rint(block * 32767).astype(np.int16)).tobytes())
         self._written += frames
         self._queued.append(
-            (self._written, Heard(self._run, mixer.position_s, mixer.playing, peaks))
+            (self._written, PlaybackState(self._run, mixer.position_s, mixer.playing, peaks))
         )
 
     def _report(self, played: int) -> None:

@@ -24,7 +24,7 @@ from dsp.audio.spans import TimeSpan
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QAudioDevice, QMediaDevices
 
-    from gui.audio_output import Heard, Output
+    from gui.audio_output import Output, PlaybackState
 
 NO_DEVICE = "No audio device found. Everything but listening still works."
 NO_LIBRARY = "A system sound library is missing. Everything but listening still works."
@@ -261,7 +261,7 @@ class Player(QObject):
             self.problem_changed.emit(problem)
 
     @Slot(object)
-    def _on_heard(self, heard: "Heard") -> None:
+    def _on_heard(self, heard: "PlaybackState") -> None:
         if heard.run != self._run or not self.playing:
             return
         if not heard.playing:

@@ -36,7 +36,7 @@ def use_project(path):
         for region in track.regions:
             hash(region)
             assert region.to_label().start_s >= 0
-        for each, now in track.review.standings(track.numbered_regions).items():
+        for each, now in track.review.statuses(track.numbered_regions).items():
             hash(each.region(now.span, track.review.match_settings))
     save_project(path, project)
 

@@ -15,8 +15,8 @@ from benchmarks.data import DATA
 from benchmarks.material import concert, read
 from benchmarks.speed.row import Cost, Row, against, in_own_environment, measured
 from dsp import ArrayAudio, Label, Region, Settings, align, find_noises, repair_regions
-from dsp.compare.dtw import dtw
-from dsp.compare.novelty import phase_novelty
+from dsp.compare.alignment.dtw import dtw
+from dsp.compare.onsets.novelty import phase_novelty
 from dsp.graphs.visibility import spectral_degrees
 from dsp.kam.medians import cross_median, kernel_median
 from dsp.kam.repetition import neighbour_rows

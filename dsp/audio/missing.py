@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from dsp.audio.fingerprint import Fingerprint, assume_fingerprint
-from dsp.audio.reading.decoder import Facts
+from dsp.audio.reading.decoder import StreamInfo
 from dsp.audio.recording import Recording
 
 _ASSUMED_RATE = 48000
@@ -20,7 +20,7 @@ class MissingRecording(Recording):
         self.length = stored.length if stored else round(at_least_s * self.rate)
         self.format, self.subtype = "WAV", "FLOAT"
         self.tags, self.notes, self.has_video = {}, [], False
-        self.facts = Facts(self.rate, self.channels, self.length, self.format, self.subtype)
+        self.facts = StreamInfo(self.rate, self.channels, self.length, self.format, self.subtype)
         self.later_notes = []
 
     def read(self, start: int, stop: int, dtype: type = np.float32) -> np.ndarray:
@@ -29,4 +29,4 @@ class MissingRecording(Recording):
     def close(self) -> None:
         """There is no file to close."""
 
-    let_go = close
+    release_file = close

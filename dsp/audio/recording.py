@@ -14,8 +14,8 @@ from dsp.audio.backups import is_backup, original_of
 from dsp.audio.reading.decoder import Undecodable
 from dsp.audio.reading.decoding import Decoded, decode
 from dsp.audio.reading.libsndfile import Sndfile
-from dsp.audio.reading.parts import Fault, Part
-from dsp.audio.reading.survey import survey
+from dsp.audio.reading.scan import scan_file
+from dsp.audio.reading.segments import DecodeWarning, StreamSegment
 from dsp.audio.source import overlap
 from dsp.errors import StillroomError
 from dsp.file_kinds import AUDIO_SUFFIXES
@@ -86,15 +86,15 @@ class Recording:
             self.original_stamp: tuple[int, int] | None = self._stamp
             if is_backup(self.path) or self.path.is_symlink():
                 self.original_stamp = stamp(original_of(self.path.resolve()))
-            self._parts = survey(self.path)
-            self._hold(self._open_in_place() or decode(self.path, self._parts, progress))
+            self._segments = scan_file(self.path)
+            self._hold(self._open_in_place() or decode(self.path, self._segments, progress))
         except OSError as error:
             raise StillroomError(f"Cannot open {self.path}: {reason(error)}.") from error
         self.facts = facts = self._reader.facts
         self.rate, self.channels, self.length = facts.rate, facts.channels, facts.length
         self.format, self.subtype, self.tags = facts.format, facts.subtype, facts.tags
         self.has_video = facts.has_video
-        self.notes = [self._note(fault) for fault in Fault if fault in facts.faults]
+        self.notes = [self._note(fault) for fault in DecodeWarning if fault in facts.faults]
         if facts.tracks > 1:
             name = self.path.name
             self.notes.append(f"{name} has {facts.tracks} sound tracks. The first was opened.")
@@ -135,7 +135,7 @@ class Recording:
         with self._no_reads():
             self._release()
 
-    def let_go(self) -> None:
+    def release_file(self) -> None:
         """Hold the file only during a read from now on, so that Windows lets it be moved."""
         with self._no_reads():
             if isinstance(self._reader, Sndfile):
@@ -155,7 +155,7 @@ class Recording:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _note(self, fault: Fault) -> str:
+    def _note(self, fault: DecodeWarning) -> str:
         return f"{self.path.name} {fault.value.format(self.length / self.rate)}"
 
     def _hold(self, reader: Sndfile | Decoded) -> None:
@@ -164,11 +164,11 @@ class Recording:
         self._release.atexit = False  # a worker may still be reading
 
     def _open_in_place(self) -> Sndfile | None:
-        part = self._parts[0]
-        if self._parts[1:] or part.needs_ffmpeg or part.demuxer in ("mp3", "ogg"):
+        segment = self._segments[0]
+        if self._segments[1:] or segment.needs_ffmpeg or segment.demuxer in ("mp3", "ogg"):
             return None
         with suppress(Undecodable):
-            if (file := Sndfile(self.path, part)).reads_in_place():
+            if (file := Sndfile(self.path, segment)).reads_in_place():
                 return file
             file.close()
             if not file.facts.length and file.facts.subtype.startswith(("PCM_", "FLOAT")):
@@ -203,7 +203,7 @@ class Recording:
         if not self._can_open_again():
             return False
         try:
-            with closing(Sndfile(self.path, self._parts[0])) as file:
+            with closing(Sndfile(self.path, self._segments[0])) as file:
                 return self._can_open_again() and file.fill(out, start)
         except (OSError, StillroomError, Undecodable):
             return False
@@ -223,16 +223,16 @@ class Recording:
         """Go on with FFmpeg's decoding of a damaged FLAC, which has silence for each bad frame."""
         if self.format == "FLAC" and stamp(self.path) == self._stamp:
             with suppress(OSError, StillroomError):
-                decoded = decode(self.path, [Part((), "flac", True)], no_progress)
+                decoded = decode(self.path, [StreamSegment((), "flac", True)], no_progress)
                 if self._swap_for(decoded):
-                    self.later_notes.append(self._note(Fault.GAPS))
+                    self.later_notes.append(self._note(DecodeWarning.GAPS))
                     return True
         return False
 
     def _reopen(self) -> None:
         with suppress(OSError, StillroomError, Undecodable):
             _check_file(self.path)
-            self._swap_for(Sndfile(self.path, self._parts[0]))
+            self._swap_for(Sndfile(self.path, self._segments[0]))
 
     def _swap_for(self, reader: Sndfile | Decoded) -> bool:
         if (reader.facts.length, reader.facts.channels) != (self.length, self.channels):

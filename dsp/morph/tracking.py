@@ -21,7 +21,7 @@ _HARMONIC_SPREAD, _INHARMONIC_SPREAD = 0.15, 0.02
 
 
 @dataclass
-class Track:
+class PartialTrack:
     """A chain of peaks. Frequencies are ratios to the pitch of their frame."""
 
     frames: list[int] = field(default_factory=list)
@@ -44,20 +44,20 @@ def pitch_contour(frames: list[Peaks], pitch_hz: float) -> np.ndarray:
     return _smooth(sums, weights, 1.0, pitch_hz, 1e-5)
 
 
-def track_peaks(frames: list[Peaks], contour_hz: np.ndarray) -> list[Track]:
+def track_peaks(frames: list[Peaks], contour_hz: np.ndarray) -> list[PartialTrack]:
     """Each track takes the nearest peak, unless another is nearer to it; other peaks start one.
 
     A track that finds no peak sleeps for a few frames, then dies.
     """
-    tracks: list[Track] = []
-    alive: list[Track] = []
+    tracks: list[PartialTrack] = []
+    alive: list[PartialTrack] = []
     for index, peaks in enumerate(frames):
         alive = [track for track in alive if index - track.frames[-1] <= _SLEEP_FRAMES + 1]
         ratios = peaks.freqs_hz / contour_hz[index]
         distances = np.abs(np.array([track.ratios[-1] for track in alive])[:, None] - ratios)
         rows, columns = np.nonzero(distances < _MATCHING_INTERVAL)
         order = np.argsort(distances[rows, columns])
-        owners: dict[int, Track] = {}
+        owners: dict[int, PartialTrack] = {}
         taken = set()
         for row, column in zip(rows[order].tolist(), columns[order].tolist(), strict=True):
             if row not in taken and column not in owners:
@@ -67,7 +67,7 @@ def track_peaks(frames: list[Peaks], contour_hz: np.ndarray) -> list[Track]:
         for column, (ratio, amplitude) in enumerate(found):
             track = owners.get(column)
             if track is None:
-                track = Track()
+                track = PartialTrack()
                 tracks.append(track)
                 alive.append(track)
             track.frames.append(index)
@@ -76,7 +76,7 @@ def track_peaks(frames: list[Peaks], contour_hz: np.ndarray) -> list[Track]:
     return tracks
 
 
-def join_tracks(tracks: list[Track], contour_hz: np.ndarray) -> list[np.ndarray]:
+def join_tracks(tracks: list[PartialTrack], contour_hz: np.ndarray) -> list[np.ndarray]:
     """One frequency curve over the whole note for each partial, the strongest first.
 
     Tracks at one ratio to the pitch are pieces of one partial. Those that wander are noise.

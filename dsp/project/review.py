@@ -66,7 +66,7 @@ class State(StrEnum):
     REJECTED = "Rejected"
 
 
-class Standing(NamedTuple):
+class SuggestionStatus(NamedTuple):
     """A suggestion as things stand."""
 
     state: State
@@ -94,7 +94,7 @@ class Review:
         )
         return replace(self, decisions={each: made for each, made in unlinked if any(made)})
 
-    def standings(self, regions: Mapping[int, Region]) -> dict[Suggestion, Standing]:
+    def statuses(self, regions: Mapping[int, Region]) -> dict[Suggestion, SuggestionStatus]:
         """Findings in the order to offer them, then matches. Decisions outlast any search."""
         fresh = [*self.findings, *self.matches]
         decisions = {
@@ -104,10 +104,10 @@ class Review:
         }
         decisions |= dict.fromkeys(_unknown(fresh, list(decisions)), Decision())
         painted = np.array([region.bounds for region in regions.values()]).reshape(-1, 4).T
-        standings = {each: _standing(each, made, painted) for each, made in decisions.items()}
-        matches = sorted((s for s in standings if s.like), key=lambda s: -s.finding.certainty)
-        findings = _taught({each: now for each, now in standings.items() if not each.like})
-        return findings | {each: standings[each] for each in matches}
+        statuses = {each: _status(each, made, painted) for each, made in decisions.items()}
+        matches = sorted((s for s in statuses if s.like), key=lambda s: -s.finding.certainty)
+        findings = _taught({each: now for each, now in statuses.items() if not each.like})
+        return findings | {each: statuses[each] for each in matches}
 
 
 def _unknown(fresh: Sequence[Suggestion], known: Sequence[Suggestion]) -> list[Suggestion]:
@@ -120,7 +120,7 @@ def _unknown(fresh: Sequence[Suggestion], known: Sequence[Suggestion]) -> list[S
     return [each for each in fresh if not is_known(each)]
 
 
-def _standing(suggestion: Suggestion, decision: Decision, painted: np.ndarray) -> Standing:
+def _status(suggestion: Suggestion, decision: Decision, painted: np.ndarray) -> SuggestionStatus:
     start_s, end_s = span = decision.span or suggestion.span
     low_hz, high_hz = suggestion.like.bounds[2:] if suggestion.like else (0.0, ALL_HZ)
     starts_s, ends_s, lows_hz, highs_hz = painted
@@ -132,17 +132,17 @@ def _standing(suggestion: Suggestion, decision: Decision, painted: np.ndarray) -
         state = State.PAINTED
     else:
         state = State.REJECTED if decision.rejected else State.OPEN
-    return Standing(state, span, suggestion.finding.certainty, decision.region)
+    return SuggestionStatus(state, span, suggestion.finding.certainty, decision.region)
 
 
-def _taught(standings: Mapping[Suggestion, Standing]) -> dict[Suggestion, Standing]:
+def _taught(statuses: Mapping[Suggestion, SuggestionStatus]) -> dict[Suggestion, SuggestionStatus]:
     """Ranked, with the certainty of the open ones moved by the decisions on the others."""
 
     def having(*states: State) -> list[Finding]:
-        return [each.finding for each, now in standings.items() if now.state in states]
+        return [each.finding for each, now in statuses.items() if now.state in states]
 
     real, false = having(State.ACCEPTED, State.PAINTED), having(State.REJECTED)
     order = ranked([*ranked(having(State.OPEN), real, false), *real, *false])
-    by_span = {each.span: each for each in standings}
+    by_span = {each.span: each for each in statuses}
     pairs = ((by_span[found.start_s, found.end_s], found.certainty) for found in order)
-    return {each: standings[each]._replace(certainty=certainty) for each, certainty in pairs}
+    return {each: statuses[each]._replace(certainty=certainty) for each, certainty in pairs}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.networks import run_network
-from dsp.restoration import click_cues
+from dsp.restoration import click_features
 from dsp.restoration.autoregression import interpolate
 from dsp.restoration.ceilings import find_clipped
 from dsp.restoration.dropouts import find_dropouts, runs_of, zeroed_samples
@@ -28,13 +28,13 @@ SURE_ODDS, AUDIBLE = 2.0, 0.2  # the latter of the sound's level
 class Suspects(NamedTuple):
     runs: np.ndarray  # suspects × (start, stop)
     bridged: np.ndarray  # the samples without any of them
-    cues: np.ndarray
+    features: np.ndarray
 
     def odds(self) -> np.ndarray:
         """The log odds that each is a click, and no part of the music."""
         if not len(self.runs):
             return np.zeros(0)
-        return run_network(click_cues.NETWORK, click_cues.VERSION, cues=self.cues)[0]
+        return run_network(click_features.NETWORK, click_features.VERSION, cues=self.features)[0]
 
 
 def margin(rate: int) -> int:
@@ -82,8 +82,10 @@ def find_suspects(samples: np.ndarray, rate: int) -> Suspects:
         wider = gap // 2 if found[0].mean() > DENSE / 2 else 0
         bridged = sweep(samples, bridged, window, gap + wider, found)
     runs = runs_of(found[0] > 0)
-    cues = click_cues.cues(samples, bridged, found, runs, scale) if len(runs) else np.zeros(0)
-    return Suspects(runs, bridged, cues)
+    features = (
+        click_features.features(samples, bridged, found, runs, scale) if len(runs) else np.zeros(0)
+    )
+    return Suspects(runs, bridged, features)
 
 
 def mend(samples: np.ndarray, suspects: Suspects, chosen: np.ndarray, rate: int) -> np.ndarray:

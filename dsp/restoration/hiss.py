@@ -49,7 +49,7 @@ def denoised(audio: Audio, start: int, stop: int, prints: np.ndarray, floor: flo
         if noise.any():
             heard = covariances(pair, edges)
             axis = main_axis(heard, noise)
-            seen = cues(ratios(heard, noise, axis), edges)
+            seen = features(ratios(heard, noise, axis), edges)
             main, side = floor + (1 - floor) * run_network(NETWORK, VERSION, cues=seen)[0]
             mean, half = (main + side) / 2, (main - side) / 2
             tilt, real, imag = half * axis[:, None]
@@ -83,7 +83,7 @@ def ratios(heard: np.ndarray, noise: np.ndarray, axis: np.ndarray) -> np.ndarray
     return along(heard, axis) / noise_along(noise, axis)
 
 
-def cues(ratios: np.ndarray, edges: np.ndarray) -> np.ndarray:
+def features(ratios: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """8 × frames × bands."""
     out = np.empty((8, *ratios.shape[1:]), np.float32)
     out[:2] = np.log(np.minimum(ratios, 1e7) + np.float32(0.3)) / 3

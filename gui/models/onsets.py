@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from dsp.compare.onsets import Onsets, find_onsets
+from dsp.compare.onsets.peaks import Onsets, find_onsets
 from gui.models.session import Session
 from gui.models.track.track import Track
 from gui.workers import Job, run_job

@@ -197,7 +197,7 @@ class Session(QObject):
 
     def _let_go(self, audio: Recording) -> None:
         """It closes with its last reference, which may be long after: a worker may still read."""
-        run_job(lambda _: audio.let_go(), owner=self, on_done=bool, pool=Pool.FILES)
+        run_job(lambda _: audio.release_file(), owner=self, on_done=bool, pool=Pool.FILES)
 
     def _views(self) -> dict[str, SavedView]:
         return {f"track {n}": track for n, track in enumerate(self.tracks)} | self.views

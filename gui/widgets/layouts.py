@@ -4,25 +4,25 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QVBoxLayout, QWidget
 
-Part = QWidget | QLayout | int | None  # a number is a gap in pixels, None one that stretches
+LayoutItem = QWidget | QLayout | int | None  # a number is a gap in pixels, None one that stretches
 Box = TypeVar("Box", bound=QBoxLayout)
 
 
 def row(
-    *parts: Part, wide: Part = None, spacing: int = 6, on: QWidget | None = None
+    *parts: LayoutItem, wide: LayoutItem = None, spacing: int = 6, on: QWidget | None = None
 ) -> QHBoxLayout:
     """`wide` takes the spare room. With `on`, it becomes the layout of that widget."""
     return _fill(QHBoxLayout(on) if on else QHBoxLayout(), parts, wide, spacing)
 
 
 def column(
-    *parts: Part, tall: Part = None, spacing: int = 6, on: QWidget | None = None
+    *parts: LayoutItem, tall: LayoutItem = None, spacing: int = 6, on: QWidget | None = None
 ) -> QVBoxLayout:
     """`tall` takes the spare room. With `on`, it becomes the layout of that widget."""
     return _fill(QVBoxLayout(on) if on else QVBoxLayout(), parts, tall, spacing)
 
 
-def _fill(box: Box, parts: tuple[Part, ...], stretched: Part, spacing: int) -> Box:
+def _fill(box: Box, parts: tuple[LayoutItem, ...], stretched: LayoutItem, spacing: int) -> Box:
     box.setContentsMargins(0, 0, 0, 0)
     box.setSpacing(spacing)
     for part in parts:

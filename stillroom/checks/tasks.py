@@ -51,19 +51,19 @@ def keywords(folder: Path) -> str:
 
 def networks(folder: Path) -> str:
     """The checks that follow run them."""
-    from dsp.compare import onset_cues, onset_network
+    from dsp.compare.onsets import onset_features, onset_network
     from dsp.detection import analysis
     from dsp.detection import cues as detection_cues
     from dsp.repair.methods.auto import cues, envelope, partials
-    from dsp.restoration import click_cues, hiss
+    from dsp.restoration import click_features, hiss
 
     versions = {
         partials.NETWORK: cues.VERSION,
         envelope.NETWORK: cues.VERSION,
         analysis.NETWORK: detection_cues.VERSION,
-        click_cues.NETWORK: click_cues.VERSION,
+        click_features.NETWORK: click_features.VERSION,
         hiss.NETWORK: hiss.VERSION,
-        onset_network.NETWORK: onset_cues.VERSION,
+        onset_network.NETWORK: onset_features.VERSION,
     }
     for name, version in versions.items():
         load_network(name, version)
@@ -120,7 +120,7 @@ def onsets(folder: Path) -> str:
 
 
 def beats(folder: Path) -> str:
-    from dsp.compare.beat_tracking import guess_beats
+    from dsp.compare.beats.tracking import guess_beats
 
     found = guess_beats(demo().clean)
     expect(len(found) >= 8, "the demo's beat was not found")

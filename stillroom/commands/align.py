@@ -8,14 +8,19 @@ from pathlib import Path
 from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.writing.export import check_export
-from dsp.compare.align import METHOD, align
-from dsp.compare.alignment import Alignment, write_path
-from dsp.compare.beat_tracking import guess_beats
-from dsp.compare.beats import PER_BAR, Beats, read_beats
-from dsp.compare.carry import carry_labels
-from dsp.compare.comp import CROSSFADE, Use, make_comp
-from dsp.compare.performances import Entrant, measure_performances, write_beats, write_summary
-from dsp.compare.stretch import stretch_onto
+from dsp.compare.alignment.align import METHOD, align
+from dsp.compare.alignment.carry import carry_labels
+from dsp.compare.alignment.path import Alignment, write_path
+from dsp.compare.alignment.stretch import stretch_onto
+from dsp.compare.beats.grid import PER_BAR, Beats, read_beats
+from dsp.compare.beats.tracking import guess_beats
+from dsp.compare.comping.comp import CROSSFADE, CompSegment, make_comp
+from dsp.compare.differences.performances import (
+    AlignedTake,
+    measure_performances,
+    write_beats,
+    write_summary,
+)
 from dsp.errors import StillroomError
 from dsp.file_kinds import ALIGNMENT, BEATS, LABELS, RECORDING, SUMMARY
 from stillroom.console import progress_line, say
@@ -95,7 +100,10 @@ def run(options: argparse.Namespace) -> None:
         if options.labels:
             _carry(labels, alignment, options.labels_out)
         same = Alignment.identity(duration_s(a))
-        takes = Entrant(1, a.path.name, a, same, "a"), Entrant(2, b.path.name, b, alignment, "b")
+        takes = (
+            AlignedTake(1, a.path.name, a, same, "a"),
+            AlignedTake(2, b.path.name, b, alignment, "b"),
+        )
         if beats is not None:
             _measure(takes, beats, options)
         if options.comp:
@@ -142,7 +150,7 @@ def _beats(a: Audio, options: argparse.Namespace) -> Beats:
     return beats
 
 
-def _measure(takes: Sequence[Entrant], beats: Beats, options: argparse.Namespace) -> None:
+def _measure(takes: Sequence[AlignedTake], beats: Beats, options: argparse.Namespace) -> None:
     with progress_line("Measuring") as progress:
         performances = measure_performances(takes, beats, progress)
     for name, each in zip("AB", performances, strict=True):
@@ -157,11 +165,11 @@ def _measure(takes: Sequence[Entrant], beats: Beats, options: argparse.Namespace
         say(f"Wrote the summary: {options.summary_out}")
 
 
-def _comp(takes: Sequence[Entrant], options: argparse.Namespace) -> None:
+def _comp(takes: Sequence[AlignedTake], options: argparse.Namespace) -> None:
     with progress_line("Joining") as progress:
         comp = make_comp(
             takes,
-            [Use(start_s, end_s, 1) for start_s, end_s in options.use],
+            [CompSegment(start_s, end_s, 1) for start_s, end_s in options.use],
             crossfade_ms=options.crossfade_ms,
             match_level=not options.keep_levels,
             progress=progress,

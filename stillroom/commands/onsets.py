@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from dsp.audio.labels.files import write_labels
-from dsp.compare.onsets import METHOD, find_onsets
+from dsp.compare.onsets.peaks import METHOD, find_onsets
 from dsp.file_kinds import LABELS
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, check_output

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from dsp.audio.labels.files import write_labels
-from dsp.compare.similar import COUNT, find_similar
-from dsp.compare.similarity import DISTANCE, FEATURE
+from dsp.compare.similarity.measures import DISTANCE, FEATURE
+from dsp.compare.similarity.search import COUNT, find_similar
 from dsp.file_kinds import LABELS
 from stillroom.console import progress_line, say
 from stillroom.flags import add_flags, check_output

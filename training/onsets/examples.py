@@ -7,7 +7,7 @@ import numpy as np
 import soxr
 
 from dsp.audio.source import ArrayAudio
-from dsp.compare.onset_cues import FRAME_RATE, LOWEST, PITCHES, RATE, cue_blocks
+from dsp.compare.onsets.onset_features import FRAME_RATE, LOWEST, PITCHES, RATE, feature_blocks
 from dsp.progress import no_progress
 from training.material.library import Library
 from training.onsets import studio
@@ -50,7 +50,7 @@ def example(
     speed = 2 ** (shift / 12)
     audio = ArrayAudio(soxr.resample(sound, RATE * speed, RATE), RATE)
     mistuning = rng.uniform(-0.5, 0.5) if rng.random() < 0.15 else rng.normal(0, 0.08)
-    cues = np.concatenate(list(cue_blocks(audio, mistuning, no_progress)))
+    cues = np.concatenate(list(feature_blocks(audio, mistuning, no_progress)))
     times = np.arange(2 * len(cues)) / (2 * FRAME_RATE) * speed
     onsets = _bump(np.abs(times[:, None] - onsets_of(parts)).min(axis=1), 0.012).reshape(-1, 2)
     pitches = np.zeros((len(cues), PITCHES, 2))

@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch.nn.functional import binary_cross_entropy_with_logits as surprise
 
-from dsp.compare import onset_cues
+from dsp.compare.onsets import onset_features
 from training.export import write_network
 from training.onsets.examples import CUE_STEPS
 from training.onsets.network import OnsetNetwork
@@ -40,6 +40,6 @@ def fit(examples: dict[str, np.ndarray]) -> OnsetNetwork:
 
 
 def export(network: OnsetNetwork) -> None:
-    example = (torch.zeros(1, 64, onset_cues.PITCHES, onset_cues.CUES),)
+    example = (torch.zeros(1, 64, onset_features.PITCHES, onset_features.FEATURES),)
     sizes = {"cues": {1: "frames"}}
-    write_network(network, "onsets", onset_cues.VERSION, example, sizes, ["onsets", "pitches"])
+    write_network(network, "onsets", onset_features.VERSION, example, sizes, ["onsets", "pitches"])

@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import pad, relu
 
-from dsp.compare.onset_cues import CUES, PITCHES
+from dsp.compare.onsets.onset_features import FEATURES, PITCHES
 
 WIDTH, NARROW, POOLED = 32, 16, 48
 PARTIALS = (-12, 0, 12, 19, 24, 28)  # semitones from a note
@@ -17,7 +17,7 @@ def _in_time(inputs: int, outputs: int, reach: int, step: int) -> nn.Conv2d:
 class OnsetNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.stem = nn.Conv2d(2 * CUES, WIDTH, 3, padding=1)
+        self.stem = nn.Conv2d(2 * FEATURES, WIDTH, 3, padding=1)
         self.register = nn.Parameter(torch.zeros(WIDTH, 1, PITCHES))
         self.narrow = nn.Conv2d(WIDTH, NARROW, 1)
         self.partials = nn.Conv2d(NARROW * len(PARTIALS), WIDTH, 1)

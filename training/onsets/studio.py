@@ -11,7 +11,7 @@ import scipy
 import soundfile
 import soxr
 
-from dsp.compare.onset_cues import RATE
+from dsp.compare.onsets.onset_features import RATE
 from training.folders import WORK
 from training.material import effects
 from training.material.library import Library, pick, read

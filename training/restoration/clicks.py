@@ -5,7 +5,7 @@ import scipy
 import torch
 from torch import nn
 
-from dsp.restoration import click_cues
+from dsp.restoration import click_features
 from dsp.restoration.clicks import find_suspects, mend
 from training.material.effects import decibels
 from training.restoration.common import excerpt, export, pieces
@@ -75,7 +75,7 @@ def examples(held_out: bool, count: int) -> tuple[torch.Tensor, torch.Tensor]:
         gain = (damaged - clean) ** 2 - (mended - clean) ** 2
         worth = np.add.reduceat(gain, suspects.runs.ravel())[::2]
         kept = rng.permutation(len(worth))[:MOST_SUSPECTS]
-        cues.append(suspects.cues[kept])
+        cues.append(suspects.features[kept])
         worths.append(np.sign(worth[kept]) * np.minimum(np.abs(worth[kept]), 300) ** 0.3)
     return tuple(torch.tensor(np.concatenate(part), dtype=torch.float32) for part in (cues, worths))
 
@@ -111,7 +111,7 @@ def main() -> None:
     cues, worths = examples(True, EXCERPTS // 10)
     for name, weights in (("good", worths.clamp(min=0)), ("harm", worths.clamp(max=0))):
         print(f"Held out: does {weights[judge(cues) > 0].sum() / weights.sum():.1%} of the {name}")
-    export(judge, click_cues.NETWORK, click_cues.VERSION, cues[None, :4], [1])
+    export(judge, click_features.NETWORK, click_features.VERSION, cues[None, :4], [1])
 
 
 if __name__ == "__main__":

@@ -53,7 +53,7 @@ def example(paths: list, rng: np.random.Generator) -> np.ndarray:
     )
     axis = hiss.main_axis(parts[0], known)
     powers = [hiss.along(part, axis) * np.diff(edges) for part in parts]
-    seen = hiss.cues(hiss.ratios(parts[0], known, axis), edges)
+    seen = hiss.features(hiss.ratios(parts[0], known, axis), edges)
     return np.concatenate([seen, *powers], dtype=np.float32)[..., :BANDS]
 
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from dsp.audio.reading.parts import Fault
+from dsp.audio.reading.segments import DecodeWarning
 from dsp.audio.speakers import Layout
 
 Blocks = Iterator[tuple[int, np.ndarray]]  # each one's first sample, and samples × channels
@@ -15,7 +15,7 @@ _NEEDS_DOUBLES = ("ALAC_32", "PCM_32", "DOUBLE")
 
 
 @dataclass
-class Facts:
+class StreamInfo:
     rate: int
     channels: int
     length: int  # until it is decoded, what the file states, or 0
@@ -23,7 +23,7 @@ class Facts:
     subtype: str
     tags: dict[str, str] = field(default_factory=dict)
     layout: Layout = field(default_factory=Layout)
-    faults: set[Fault] = field(default_factory=set)
+    faults: set[DecodeWarning] = field(default_factory=set)
     demuxer: str | None = None  # if FFmpeg reads it
     has_video: bool = False
     tracks: int = 1
@@ -38,7 +38,7 @@ class Facts:
 class Decoder(Protocol):
     """Holds the file open only while it decodes. That may add to the facts."""
 
-    facts: Facts
+    facts: StreamInfo
 
     def blocks(self) -> Blocks:
         """With the channels in WAV's order. What is lost leaves a gap between blocks."""

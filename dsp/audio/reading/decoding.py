@@ -11,8 +11,8 @@ from dsp.audio.reading.decoder import Decoder, ShapeGrew, Undecodable
 from dsp.audio.reading.joined import Joined
 from dsp.audio.reading.libsndfile import Sndfile
 from dsp.audio.reading.media import MediaSound
-from dsp.audio.reading.parts import Fault, Part
-from dsp.audio.reading.survey import survey_mp3
+from dsp.audio.reading.scan import scan_mp3
+from dsp.audio.reading.segments import DecodeWarning, StreamSegment
 from dsp.errors import StillroomError
 from dsp.files import reason
 from dsp.limits import check_recording
@@ -67,33 +67,33 @@ class Decoded:
         return True
 
 
-def decode(path: Path, parts: Sequence[Part], progress: Progress) -> Decoded:
+def decode(path: Path, segments: Sequence[StreamSegment], progress: Progress) -> Decoded:
     """By libsndfile where it can, and else by FFmpeg. Raises StillroomError."""
     for ffmpeg_only in (False, True):
         with suppress(Undecodable):
-            decoder = _decoder(path, parts, ffmpeg_only)
-            if decoder.facts.format == "MP3" and parts[0].demuxer is None:
-                return decode(path, survey_mp3(path), progress)
+            decoder = _decoder(path, segments, ffmpeg_only)
+            if decoder.facts.format == "MP3" and segments[0].demuxer is None:
+                return decode(path, scan_mp3(path), progress)
             return Decoded(path, decoder, progress)
-    if parts[0].demuxer in ("mov", "matroska", "aac"):
+    if segments[0].demuxer in ("mov", "matroska", "aac"):
         cause = "this M4A, AAC or video file is damaged or was never finished"
     else:
         cause = "it is damaged, or not audio that Stillroom reads"
     raise StillroomError(f"Cannot open {path}: {cause}.")
 
 
-def _decoder(path: Path, parts: Sequence[Part], ffmpeg_only: bool) -> Decoder:
+def _decoder(path: Path, segments: Sequence[StreamSegment], ffmpeg_only: bool) -> Decoder:
     decoders: list[Decoder] = []
-    for part in parts:
+    for segment in segments:
         with suppress(Undecodable):
-            if not (ffmpeg_only or part.needs_ffmpeg):
-                decoders.append(sndfile := Sndfile(path, part))
+            if not (ffmpeg_only or segment.needs_ffmpeg):
+                decoders.append(sndfile := Sndfile(path, segment))
                 sndfile.close()
                 continue
         with suppress(Undecodable):
-            decoders.append(MediaSound(path, part))
+            decoders.append(MediaSound(path, segment))
     if not decoders:
         raise Undecodable
-    if len(decoders) < len(parts):
-        decoders[0].facts.faults.add(Fault.SKIPPED)
+    if len(decoders) < len(segments):
+        decoders[0].facts.faults.add(DecodeWarning.SKIPPED)
     return Joined(decoders) if decoders[1:] else decoders[0]

@@ -8,21 +8,21 @@ from itertools import islice, pairwise
 from typing import BinaryIO
 
 from dsp.audio.chunks import MOST_CHUNKS, flac_places
-from dsp.audio.reading.parts import Part, read_at, search
+from dsp.audio.reading.segments import StreamSegment, read_at, search
 
 _STREAM = re.compile(rb"fLaC[\0\x80]\0\0\x22")
 _FRAME = re.compile(rb"\xff[\xf8\xf9]")
 _SPOTS = 8
 
 
-def find_parts(file: BinaryIO, start: int, end: int) -> list[Part]:
+def find_segments(file: BinaryIO, start: int, end: int) -> list[StreamSegment]:
     as_stated, reaches_the_end = _sample_frames(file, start, end)
     starts = [start, end] if as_stated and reaches_the_end else [start]
     while starts[-1] < end:
         starts.append(search(file, _STREAM, starts[-1] + 1, end))
     if as_stated and not starts[2:]:
-        return [Part(demuxer="flac")]
-    return [Part((range(*span),), "flac", needs_ffmpeg=True) for span in pairwise(starts)]
+        return [StreamSegment(demuxer="flac")]
+    return [StreamSegment((range(*span),), "flac", needs_ffmpeg=True) for span in pairwise(starts)]
 
 
 def _sample_frames(file: BinaryIO, start: int, end: int) -> tuple[bool, bool]:

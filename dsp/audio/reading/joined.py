@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsp.audio.reading.decoder import Blocks, Decoder, Facts, ShapeGrew
-from dsp.audio.reading.parts import Fault
+from dsp.audio.reading.decoder import Blocks, Decoder, ShapeGrew, StreamInfo
+from dsp.audio.reading.segments import DecodeWarning
 from dsp.audio.speakers import find_columns, usual_speakers
 
 _DEPTHS = ("PCM_U8", "PCM_S8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE")
@@ -30,24 +30,29 @@ class Joined:
             self.facts.faults |= decoder.facts.faults
             start = end
 
-    def _combine(self) -> Facts:
-        parts = [decoder.facts for decoder in self._decoders]
-        rate, widest = max(p.rate for p in parts), max(parts, key=lambda part: part.channels)
-        mixed = any((part.rate, part.channels) != (rate, widest.channels) for part in parts)
-        subtypes = [part.subtype for part in parts]
+    def _combine(self) -> StreamInfo:
+        segments = [decoder.facts for decoder in self._decoders]
+        rate, widest = (
+            max(p.rate for p in segments),
+            max(segments, key=lambda segment: segment.channels),
+        )
+        mixed = any(
+            (segment.rate, segment.channels) != (rate, widest.channels) for segment in segments
+        )
+        subtypes = [segment.subtype for segment in segments]
         return replace(
-            parts[0],
+            segments[0],
             rate=rate,
             channels=widest.channels,
-            length=sum(part.length * rate // part.rate for part in parts),
+            length=sum(segment.length * rate // segment.rate for segment in segments),
             subtype=max(subtypes, key=lambda s: _DEPTHS.index(s) if s in _DEPTHS else len(_DEPTHS)),
             later_tags=any(
-                name != "software" and text != parts[0].tags.get(name)
-                for part in parts
-                for name, text in part.tags.items()
+                name != "software" and text != segments[0].tags.get(name)
+                for segment in segments
+                for name, text in segment.tags.items()
             ),
             layout=widest.layout,
-            faults={Fault.MIXED} if mixed else set(),
+            faults={DecodeWarning.MIXED} if mixed else set(),
         )
 
     def _resampled(self, decoder: Decoder) -> Blocks:
@@ -67,7 +72,7 @@ class Joined:
                 taken, given = taken + len(chunk), given + len(converted)
         yield given, stream.resample_chunk(np.zeros((0, own.channels)), last=True)
 
-    def _spread(self, block: np.ndarray, own: Facts) -> np.ndarray:
+    def _spread(self, block: np.ndarray, own: StreamInfo) -> np.ndarray:
         """Each channel goes to its own speaker, and mono to both sides of stereo."""
         channels = self.facts.channels
         if own.channels == channels:

@@ -10,9 +10,9 @@ import numpy as np
 import soundfile
 
 from dsp.audio.reading import media
-from dsp.audio.reading.decoder import Blocks, Facts, Undecodable
+from dsp.audio.reading.decoder import Blocks, StreamInfo, Undecodable
 from dsp.audio.reading.mp3 import ID3V1_BYTES
-from dsp.audio.reading.parts import Part, SplicedFile
+from dsp.audio.reading.segments import SplicedFile, StreamSegment
 from dsp.audio.speakers import Layout
 from dsp.limits import check_recording
 
@@ -48,19 +48,19 @@ class _OverstatedFile(SplicedFile):
 class Sndfile:
     """An open part of a file. Raises Undecodable."""
 
-    def __init__(self, path: Path, part: Part) -> None:
-        self._path, self._part = path, part
+    def __init__(self, path: Path, segment: StreamSegment) -> None:
+        self._path, self._segment = path, segment
         self._opened = ExitStack()
         try:
             self._file = file = self._open()
             length = file.frames if file.frames < _UNKNOWN_LENGTH else 0
-            length = max(part.least_length, 0) if part.open_ended else length
+            length = max(segment.least_length, 0) if segment.open_ended else length
             check_recording(path, file.samplerate, file.channels, length)
-            self.facts = Facts(
+            self.facts = StreamInfo(
                 *(file.samplerate, file.channels, length, file.format, file.subtype),
                 tags=file.copy_metadata(),
                 layout=self._layout(),
-                faults=set(part.faults),
+                faults=set(segment.faults),
             )
         except BaseException:
             self.close()
@@ -100,17 +100,17 @@ class Sndfile:
                     position += len(block)
             except soundfile.SoundFileError as error:
                 raise Undecodable from error
-        promised = self._part.least_length if self.facts.format == "MP3" else self.facts.length
+        promised = self._segment.least_length if self.facts.format == "MP3" else self.facts.length
         if position < promised - self.facts.rate // 4 or not position:
             raise Undecodable
 
     def _open(self) -> _SoundFile:
-        part = self._part
+        segment = self._segment
         source: str | bytes | SplicedFile = native_name(self._path)
         # To soundfile, the name ".raw" means that there is no header.
-        if part.pieces or part.open_ended or self._path.suffix.lower() == ".raw":
-            kind = _OverstatedFile if part.open_ended else SplicedFile
-            source = self._opened.enter_context(kind(self._path, part.pieces))
+        if segment.pieces or segment.open_ended or self._path.suffix.lower() == ".raw":
+            kind = _OverstatedFile if segment.open_ended else SplicedFile
+            source = self._opened.enter_context(kind(self._path, segment.pieces))
         try:
             file = self._opened.enter_context(_SoundFile(source, "r"))
         except soundfile.SoundFileError as error:
@@ -121,8 +121,8 @@ class Sndfile:
 
     def _layout(self) -> Layout:
         if self._file.channels > 2 and self._file.format in ("AIFF", "CAF"):
-            return media.stated_layout(self._path, self._part, self._file.format.lower())
-        return Layout.stored_as(self._part.speakers)
+            return media.stated_layout(self._path, self._segment, self._file.format.lower())
+        return Layout.stored_as(self._segment.speakers)
 
 
 def native_name(path: Path) -> str | bytes:

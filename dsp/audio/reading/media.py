@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from dsp.audio.code_pages import decode_text
-from dsp.audio.reading.decoder import Blocks, Facts, ShapeGrew, Undecodable
-from dsp.audio.reading.parts import Fault, Part, Piece, SplicedFile
+from dsp.audio.reading.decoder import Blocks, ShapeGrew, StreamInfo, Undecodable
+from dsp.audio.reading.segments import DecodeWarning, Piece, SplicedFile, StreamSegment
 from dsp.audio.speakers import Layout
 from dsp.errors import StillroomError
 from dsp.limits import check_recording
@@ -71,12 +71,12 @@ def _decode_tags(tags: dict[str, str]) -> None:
     tags.update((decode_text(name), decode_text(text)) for name, text in stored)
 
 
-def stated_layout(path: Path, part: Part, demuxer: str | None) -> Layout:
+def stated_layout(path: Path, segment: StreamSegment, demuxer: str | None) -> Layout:
     """From the header alone. FFmpeg knows Apple's long list of layouts."""
     import av
 
     try:
-        with open_container(path, demuxer, part.pieces) as container:
+        with open_container(path, demuxer, segment.pieces) as container:
             return _layout(container.streams.audio[0].codec_context.layout)
     except (av.FFmpegError, AttributeError, IndexError):
         return Layout()
@@ -85,8 +85,8 @@ def stated_layout(path: Path, part: Part, demuxer: str | None) -> Layout:
 class MediaSound:
     """The first sound track, without the encoder's delay and padding where the file states them."""
 
-    def __init__(self, path: Path, part: Part) -> None:
-        self._path, self._part, self._skipped = path, part, False
+    def __init__(self, path: Path, segment: StreamSegment) -> None:
+        self._path, self._segment, self._skipped = path, segment, False
         with self._opened() as container:
             self._read_header(container)
 
@@ -105,14 +105,16 @@ class MediaSound:
         if not end:
             raise Undecodable
         if self._promised - end > facts.rate // 2:
-            facts.faults.add(Fault.CUT_SHORT)
+            facts.faults.add(DecodeWarning.CUT_SHORT)
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:
         import av
 
         try:
-            with open_container(self._path, self._part.demuxer, self._part.pieces) as container:
+            with open_container(
+                self._path, self._segment.demuxer, self._segment.pieces
+            ) as container:
                 yield container
         except av.FFmpegError as error:
             raise Undecodable from error
@@ -124,7 +126,7 @@ class MediaSound:
         demuxer = container.format.name.partition(",")[0]
         cover = av.stream.Disposition.attached_pic
         has_video = any(not video.disposition & cover for video in container.streams.video)
-        if not tracks and (self._part.demuxer or (has_video and container.duration)):
+        if not tracks and (self._segment.demuxer or (has_video and container.duration)):
             raise StillroomError(f"Cannot open {path}: it has no sound track.")
         if tracks and tracks[0].codec_context is None:
             raise StillroomError(f"Cannot open {path}: Stillroom cannot decode its kind of sound.")
@@ -141,12 +143,12 @@ class MediaSound:
         trusted = demuxer in _STATE_THEIR_LENGTH and not has_video
         self._promised = stated if trusted else self._exact_length
         guess = 0 if demuxer == "aac" else (container.duration or 0) * rate // av.time_base
-        self.facts = Facts(
+        self.facts = StreamInfo(
             *(rate, codec.layout.nb_channels, max(self._promised or guess, 0)),
             *(_FORMATS.get(demuxer, demuxer.upper()), _subtype(codec)),
             tags={ours: found[name] for name, ours in _TAGS.items() if name in found},
             layout=_layout(codec.layout),
-            faults=set(self._part.faults),
+            faults=set(self._segment.faults),
             demuxer=demuxer,
             has_video=has_video,
             tracks=len(tracks),
@@ -174,12 +176,12 @@ class MediaSound:
                         position += late
                         # Without an edit list, a muxer delays the sound by a long first packet.
                         if count > 1:
-                            facts.faults.add(Fault.GAPS)
+                            facts.faults.add(DecodeWarning.GAPS)
                 deep = deep or (self._depth_unknown and bool((block * 2**23 % 1).any()))
                 yield position, block
                 position += len(block)
-        if self._skipped and Fault.GAPS not in facts.faults:
-            facts.faults.add(Fault.SKIPPED)
+        if self._skipped and DecodeWarning.GAPS not in facts.faults:
+            facts.faults.add(DecodeWarning.SKIPPED)
         if self._depth_unknown and not deep:
             facts.subtype = "PCM_24"
 
@@ -202,7 +204,7 @@ class MediaSound:
                 yield from ((None, block) for block in convert(None))
                 converter = av.AudioResampler(packed, self._layout, facts.rate)
             # A bare stream has no clock, and FFmpeg's count goes wrong where the rate changes.
-            time_s = None if Fault.MIXED in facts.faults else frame.time
+            time_s = None if DecodeWarning.MIXED in facts.faults else frame.time
             for block in convert(frame):
                 yield time_s, block
                 time_s = None
@@ -212,7 +214,7 @@ class MediaSound:
         facts, channels = self.facts, frame.layout.nb_channels
         if (frame.sample_rate, channels) == (facts.rate, facts.channels):
             return
-        facts.faults.add(Fault.MIXED)
+        facts.faults.add(DecodeWarning.MIXED)
         if frame.sample_rate > facts.rate or channels > facts.channels:
             if channels > facts.channels:
                 self._layout, facts.layout = frame.layout, _layout(frame.layout)
@@ -257,7 +259,7 @@ class MediaSound:
         except av.FFmpegError:
             failed = True
         if failed or torn:
-            self.facts.faults.add(Fault.CUT_SHORT)
+            self.facts.faults.add(DecodeWarning.CUT_SHORT)
 
     def _end_with(self, packet: Any) -> None:
         """The stated length is often rounded. A shortened last packet has the exact end."""

@@ -10,7 +10,7 @@ from functools import cache
 from typing import BinaryIO, NamedTuple
 
 from dsp.audio.chunks import after_id3
-from dsp.audio.reading.parts import Fault, Part, Piece, read_at, search
+from dsp.audio.reading.segments import DecodeWarning, Piece, StreamSegment, read_at, search
 
 _KBITS = {  # by whether it is MPEG-1, and the layer
     (True, 1): (32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448),
@@ -45,7 +45,7 @@ class _Stream:
     tag: range  # the ID3 tag before it
     runs: list[range] = field(default_factory=list)
     frames: int = 0
-    faults: set[Fault] = field(default_factory=set)
+    faults: set[DecodeWarning] = field(default_factory=set)
 
     def add(self, at: int, size: int) -> None:
         start = self.runs.pop().start if self.runs and self.runs[-1].stop == at else at
@@ -57,23 +57,23 @@ def starts_with_frames(file: BinaryIO, end: int) -> bool:
     return _trusted(file, after_id3(file), end)
 
 
-def find_parts(file: BinaryIO, end: int) -> list[Part]:
+def find_segments(file: BinaryIO, end: int) -> list[StreamSegment]:
     streams, start = _walk(file, end), after_id3(file)
     if not streams:  # in the free format, frames do not state their size
-        return [Part(demuxer="mp3", open_ended=True)]
+        return [StreamSegment(demuxer="mp3", open_ended=True)]
     tail = read_at(file, max(end - ID3V1_BYTES, 0), ID3V1_BYTES)
-    parts: list[Part] = []
+    segments: list[StreamSegment] = []
     for stream in streams:
         pieces: list[Piece] = list(stream.runs)
         surplus = stream.frames - 1 - stream.stated if stream.stated else 0
         if surplus < -_MISCOUNT and not stream.faults:
-            stream.faults.add(Fault.CUT_SHORT)
+            stream.faults.add(DecodeWarning.CUT_SHORT)
         if abs(surplus) > _MISCOUNT:
             pieces[:1] = _recounted(file, stream)
-        pieces = [stream.tag, *pieces, tail if not parts and tail.startswith(b"TAG") else b""]
+        pieces = [stream.tag, *pieces, tail if not segments and tail.startswith(b"TAG") else b""]
         plain = stream.runs == [range(start, end)]
-        parts.append(
-            Part(
+        segments.append(
+            StreamSegment(
                 () if plain and stream.stated and not surplus else tuple(pieces),
                 "mp3",
                 faults=frozenset(stream.faults),
@@ -81,7 +81,7 @@ def find_parts(file: BinaryIO, end: int) -> list[Part]:
                 open_ended=not stream.stated,
             )
         )
-    return parts
+    return segments
 
 
 def _recounted(file: BinaryIO, stream: _Stream) -> list[Piece]:
@@ -107,12 +107,12 @@ def _walk(file: BinaryIO, end: int) -> list[_Stream]:
             else:
                 tagged |= bool(_OLDER_TAGS.match(head))
                 if last and in_a_header:
-                    last.faults.add(Fault.CUT_SHORT)
+                    last.faults.add(DecodeWarning.CUT_SHORT)
                 at, lost = search(file, _FRAME_OR_TAG, at + 1, end), True
             continue
         if cut_at := _interruption(file, at, header, end):
             if last:
-                last.faults.add(Fault.CUT_SHORT)
+                last.faults.add(DecodeWarning.CUT_SHORT)
             at, in_step, tagged = cut_at, False, True
             continue
         stated = _stated_frames(head, header)
@@ -120,7 +120,7 @@ def _walk(file: BinaryIO, end: int) -> list[_Stream]:
             streams.append(last := _Stream(header, stated or 0, tag))
             tag = range(0)
         elif lost and not tagged:
-            last.faults.add(Fault.SKIPPED)
+            last.faults.add(DecodeWarning.SKIPPED)
         last.add(at, header.size)
         at, in_step, lost, tagged = at + header.size, True, False, False
     return [stream for stream in streams if stream.frames > 1 + _MISCOUNT] or streams

@@ -6,7 +6,7 @@ import zlib
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
-from dsp.audio.reading.parts import Fault, Part, read_at, search
+from dsp.audio.reading.segments import DecodeWarning, StreamSegment, read_at, search
 from dsp.audio.speakers import VORBIS_ORDER, Speakers
 
 _PAGE = re.compile(rb"OggS\0")
@@ -23,10 +23,10 @@ class _Link:
     pages: dict[int, int] = field(default_factory=dict)  # the last page number of each stream
     begun: bool = False
     finished: bool = False
-    faults: set[Fault] = field(default_factory=set)
+    faults: set[DecodeWarning] = field(default_factory=set)
 
 
-def find_parts(file: BinaryIO, end: int) -> list[Part]:
+def find_segments(file: BinaryIO, end: int) -> list[StreamSegment]:
     links: list[_Link] = []
     at = 0
     while at < end:
@@ -38,25 +38,27 @@ def find_parts(file: BinaryIO, end: int) -> list[Part]:
             links.append(_Link(at, page[_HEADER.size + segments :]))
         link = links[-1]
         if at > link.stop > 0 and number != link.pages.get(stream, -1) + 1:
-            link.faults.add(Fault.GAPS)
+            link.faults.add(DecodeWarning.GAPS)
         link.pages[stream], link.stop = number, at + len(page)
         link.begun |= not flags & _FIRST
         link.finished, at = bool(flags & _LAST), link.stop
-    parts = []
+    segments = []
     for link, following in zip(links, [*(link.start for link in links[1:]), end], strict=False):
         if not link.finished:
-            link.faults.add(Fault.CUT_SHORT if link.stop < following else Fault.UNFINISHED)
+            link.faults.add(
+                DecodeWarning.CUT_SHORT if link.stop < following else DecodeWarning.UNFINISHED
+            )
         known = link.identity.startswith((b"\1vorbis", b"OpusHead")) and len(link.pages) == 1
-        parts.append(
-            Part(
+        segments.append(
+            StreamSegment(
                 () if (link.start, link.stop) == (0, end) else (range(link.start, link.stop),),
                 "ogg",
-                needs_ffmpeg=not known or Fault.GAPS in link.faults,
+                needs_ffmpeg=not known or DecodeWarning.GAPS in link.faults,
                 faults=frozenset(link.faults),
                 speakers=_speakers(link.identity.ljust(19, b"\0")),
             )
         )
-    return parts or [Part(demuxer="ogg")]
+    return segments or [StreamSegment(demuxer="ogg")]
 
 
 def _speakers(identity: bytes) -> Speakers:

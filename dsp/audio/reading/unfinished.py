@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from dsp.audio.chunks import pack
 from dsp.audio.reading.mp3 import ID3V1_BYTES
-from dsp.audio.reading.parts import Fault, Part, read_at
+from dsp.audio.reading.segments import DecodeWarning, StreamSegment, read_at
 
 _UNKNOWN = 0xFFFFFFFF
 _MOST_CHUNKS = 1000
@@ -21,7 +21,7 @@ _USUAL_CHUNK = re.compile(rb"LIST|iXML|bext|cue |id3 |ID3 |axml|smpl|JUNK|junk|_
 _APPENDED_TAG = re.compile(rb"ID3[\2-\4]\0|APETAGEX")
 
 
-def find_part(file: BinaryIO) -> Part:
+def find_segment(file: BinaryIO) -> StreamSegment:
     """A WAV, RF64 or BW64: as it is, or with a header that libsndfile takes and that is true."""
     magic = read_at(file, 0, 12)[:4]
     kept: dict[bytes, bytes] = {}
@@ -34,21 +34,21 @@ def find_part(file: BinaryIO) -> Part:
         file.seek(position + 8 + stated + stated % 2)
     frame_bytes = int.from_bytes(kept.get(b"fmt ", b"")[12:14], "little")
     if name != b"data" or not frame_bytes:
-        return Part()
+        return StreamSegment()
     if (sizes := kept.pop(b"ds64", None)) and magic != b"RIFF":
         stated = int.from_bytes(sizes[8:16], "little")
     start, end = file.tell(), file.seek(0, io.SEEK_END)
     if start + stated <= end and not _sound_follows(file, start + stated, end, stated):
         if magic != b"BW64":
-            return Part()
+            return StreamSegment()
         size, faults = stated, []
     else:
         size = _start_of_last_chunks(file, start, end) - start
         cut_short = size < stated and stated not in (_UNKNOWN, _UNKNOWN >> 1, (1 << 64) - 1)
-        faults = [Fault.CUT_SHORT if cut_short else Fault.UNFINISHED]
+        faults = [DecodeWarning.CUT_SHORT if cut_short else DecodeWarning.UNFINISHED]
     size -= size % frame_bytes
     pieces = _header(kept, size, frame_bytes), range(start, start + size)
-    return Part(pieces, faults=frozenset(faults))
+    return StreamSegment(pieces, faults=frozenset(faults))
 
 
 def _chunk_at(file: BinaryIO, position: int) -> tuple[bytes, int]:

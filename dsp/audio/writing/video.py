@@ -9,9 +9,9 @@ from typing import Any
 
 from dsp.audio.metadata.covers import read_covers
 from dsp.audio.metadata.model import Picture
-from dsp.audio.reading.decoder import Facts
+from dsp.audio.reading.decoder import StreamInfo
 from dsp.audio.reading.media import open_container, read_chapters, stated_layout
-from dsp.audio.reading.parts import Part
+from dsp.audio.reading.segments import StreamSegment
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
 from dsp.audio.speakers import find_columns
@@ -92,7 +92,7 @@ class _Remux:
         self.warnings: list[str] = []
         self.display_sizes: list[tuple[int, int]] = []  # for `matroska`
 
-    def add_streams(self, facts: Facts, covers: dict[int, Picture]) -> None:
+    def add_streams(self, facts: StreamInfo, covers: dict[int, Picture]) -> None:
         source, old = self._source, self._source.streams.audio[0]
         self._target.metadata.update(true_tags(source.metadata))
         if chapters := read_chapters(source):
@@ -192,9 +192,9 @@ def _is_picture(stream: Any) -> bool:
     return stream.type == "video" and not stream.disposition & stream.disposition.attached_pic
 
 
-def _keeps_layout(facts: Facts, path: Path) -> bool:
+def _keeps_layout(facts: StreamInfo, path: Path) -> bool:
     had = facts.layout.speakers
-    return not had or bool(find_columns(stated_layout(path, Part(), None).speakers, had))
+    return not had or bool(find_columns(stated_layout(path, StreamSegment(), None).speakers, had))
 
 
 def _due_s(packet: Any) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dsp.audio.reading.decoder import Facts
+from dsp.audio.reading.decoder import StreamInfo
 from dsp.audio.source import Audio
 from dsp.audio.speakers import Speakers, find_columns
 from dsp.progress import Progress
@@ -22,7 +22,7 @@ _BLOCK = 1 << 13
 
 
 class SoundTrack:
-    def __init__(self, target: Any, old: Any, facts: Facts, suffix: str) -> None:
+    def __init__(self, target: Any, old: Any, facts: StreamInfo, suffix: str) -> None:
         codec, speakers = _choose(old.codec_context, facts, suffix)
         self._columns = find_columns(facts.layout.speakers, speakers)
         few = {1: "mono", 2: "stereo"}.get(facts.channels, f"{facts.channels} channels")
@@ -64,7 +64,7 @@ class SoundTrack:
             self.warnings.append(f"Samples above full scale were clipped: {clipped:,}.")
 
 
-def _choose(was: Any, facts: Facts, suffix: str) -> tuple[str, Speakers]:
+def _choose(was: Any, facts: StreamInfo, suffix: str) -> tuple[str, Speakers]:
     """The codec, and the speakers in the order in which it is to get them."""
     speakers, channels = facts.layout.speakers, facts.channels
     floats = was.name.startswith("pcm_f")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dsp.errors import StillroomError
-from dsp.graphs.visibility import sight
+from dsp.graphs.visibility import algorithms
 from dsp.graphs.visibility.series import checked_series
 from dsp.graphs.visibility.tree import VisibilityTree
 
@@ -45,7 +45,7 @@ def visibility_graph(
         tree = VisibilityTree(series, times)
         return VisibilityGraph(len(tree), tree.edges(horizontal=horizontal))
     moments, values = checked_series(series, times)
-    find = sight.naive if algorithm == "naive" else sight.divide_and_conquer
+    find = algorithms.naive if algorithm == "naive" else algorithms.divide_and_conquer
     return VisibilityGraph(len(values), find(moments, values, horizontal))
 
 

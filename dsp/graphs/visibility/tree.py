@@ -8,8 +8,8 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from dsp.errors import StillroomError
+from dsp.graphs.visibility.algorithms import NONE, decode_horizontal, decode_natural
 from dsp.graphs.visibility.series import checked_series
-from dsp.graphs.visibility.sight import NONE, decode_horizontal, decode_natural
 
 
 class VisibilityTree:

@@ -11,7 +11,7 @@ import soxr
 from dsp.audio.mono import mono_weights
 from dsp.audio.source import ArrayAudio, Audio, duration_s, overlap
 from dsp.audio.spans import Span, touches, without
-from dsp.compare.clock import Reclocked
+from dsp.compare.alignment.clock import Reclocked
 from dsp.graphs.neighbours import unit_rows
 from dsp.progress import Progress
 from dsp.repair.engine.second_copy import own_damage
@@ -20,7 +20,7 @@ from dsp.transforms.bands import band_edges
 from dsp.transforms.stft import Stft
 
 if TYPE_CHECKING:
-    from dsp.compare.alignment import Alignment
+    from dsp.compare.alignment.path import Alignment
 
 AROUND_S = 2.0  # each side of the moment: slack for the alignment, and sound to match colour on
 SILENCE_S = 5.0  # between the recording and what is lent to it, so that no window spans both
@@ -53,7 +53,9 @@ class OtherTake:
         self._lock = threading.Lock()
 
     def alignment(self, reference: Reference, progress: Progress) -> "Alignment":
-        from dsp.compare.align import align  # slow to load, and most repairs never need it
+        from dsp.compare.alignment.align import (
+            align,  # slow to load, and most repairs never need it
+        )
 
         key = replace(reference, painted=())
         with self._lock:

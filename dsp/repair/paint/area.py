@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from dsp.errors import StillroomError
-from dsp.repair.paint.shapes import Bounds, Shape, Stretch, height, hertz
+from dsp.repair.paint.shapes import Bounds, Shape, ShapeTransform, height, hertz
 
 
 @dataclass(frozen=True)
@@ -66,5 +66,5 @@ class Area:
                 return edges.get(hz, hz)
             return hertz(low + (height(hz, log) - old_low) * height_scale, log)
 
-        by = Stretch(lambda s: bounds.start_s + (s - old.start_s) * time_scale, frequency)
+        by = ShapeTransform(lambda s: bounds.start_s + (s - old.start_s) * time_scale, frequency)
         return replace(self, shapes=tuple(shape.stretched(by) for shape in self.shapes))

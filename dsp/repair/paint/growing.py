@@ -12,7 +12,7 @@ from dsp.nmf.exemplars import smooth_atoms, split_frames
 from dsp.progress import Progress, no_progress
 from dsp.repair.paint.area import Area
 from dsp.repair.paint.confinement import Paint
-from dsp.repair.paint.shapes import Box, Shape, Stretch, Stroke
+from dsp.repair.paint.shapes import Box, Shape, ShapeTransform, Stroke
 from dsp.threads import single_threaded_blas
 from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed, gaussian_smoothed
@@ -152,7 +152,7 @@ def _between(power: np.ndarray, at: np.ndarray, spacing: np.ndarray) -> np.ndarr
 
 
 def _at_multiple(shape: Shape, multiple: int) -> Shape:
-    moved = shape.stretched(Stretch(lambda s: s, lambda hz: hz * multiple))
+    moved = shape.stretched(ShapeTransform(lambda s: s, lambda hz: hz * multiple))
     if isinstance(moved, Stroke) and isinstance(shape, Stroke):
         # The brush keeps its width in hertz, or the upper harmonics would merge into one band.
         return replace(moved, radius_f=shape.radius_f / (multiple if shape.log else 1))

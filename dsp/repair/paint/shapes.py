@@ -34,7 +34,7 @@ def hertz(position: float, log: bool) -> float:
 
 
 @dataclass(frozen=True)
-class Stretch:
+class ShapeTransform:
     """A move or resize: one map for time and one for frequency."""
 
     time: Callable[[float], float]
@@ -67,7 +67,7 @@ class Box:
         during = (times_s >= self.start_s) & (times_s <= self.end_s)
         return ((freqs_hz >= self.low_hz) & (freqs_hz <= self.high_hz))[:, None] & during
 
-    def stretched(self, by: Stretch) -> Self:
+    def stretched(self, by: ShapeTransform) -> Self:
         low = by.frequency(self.low_hz)
         high = by.frequency(self.high_hz)
         start, end = by.time(self.start_s), by.time(self.end_s)
@@ -101,7 +101,7 @@ class Lasso:
                 inside[:, under] ^= rows < y0 + (y1 - y0) * (times_s[under] - x0) / (x1 - x0)
         return inside
 
-    def stretched(self, by: Stretch) -> Self:
+    def stretched(self, by: ShapeTransform) -> Self:
         return replace(self, points=by.points(self.points))
 
 
@@ -147,7 +147,7 @@ class Stroke:
             inside[near_y, near_x] |= (x - along * dx) ** 2 + (y - along * dy) ** 2 <= 1
         return inside
 
-    def stretched(self, by: Stretch) -> Self:
+    def stretched(self, by: ShapeTransform) -> Self:
         start_s, end_s, low_hz, high_hz = self.bounds
         before = np.diff(height(np.array([low_hz, high_hz]), self.log))[0]
         edges = np.array([by.frequency(low_hz), by.frequency(high_hz)])

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, Signal
 
 from dsp.audio.source import Audio
-from dsp.compare.alignment import Alignment
-from dsp.compare.comp import Comp
-from dsp.compare.performances import Entrant
+from dsp.compare.alignment.path import Alignment
+from dsp.compare.comping.comp import Comp
+from dsp.compare.differences.performances import AlignedTake
 from dsp.progress import Progress, part
 from gui.models.alignment_settings import Pin
 from gui.models.problems import describe
@@ -96,10 +96,10 @@ class AlignedTakes(QObject):
         """The take last chosen, other than the reference."""
         return next((t for t in self.takes[1:] if t.track is self._inspected), self.takes[1])
 
-    def entrants(self) -> tuple[Entrant, ...]:
+    def aligned_takes(self) -> tuple[AlignedTake, ...]:
         """The takes that are lined up."""
         return tuple(
-            Entrant(t.number, t.name, t.audio, t.alignment) for t in self.takes if t.alignment
+            AlignedTake(t.number, t.name, t.audio, t.alignment) for t in self.takes if t.alignment
         )
 
     def hear(self, take: Take) -> None:
@@ -222,8 +222,8 @@ def _align(
     a: Audio, b: Audio, request: tuple[str, tuple[Pin, ...]], progress: Progress
 ) -> _Outcome:
     # Loaded late, to keep the launch quick.
-    from dsp.compare.align import align
-    from dsp.compare.curves import loudness_gain
+    from dsp.compare.alignment.align import align
+    from dsp.compare.alignment.curves import loudness_gain
 
     alignment = align(a, b, method=request[0], pins=request[1], progress=part(progress, 0, 0.9))
     gain = loudness_gain(a, b, alignment, progress=part(progress, 0.9, 1))

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from dsp.compare.beats import Beats
+from dsp.compare.beats.grid import Beats
 from dsp.errors import StillroomError
 from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.edits import Edit

@@ -7,7 +7,14 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from dsp.compare.comp import CROSSFADE, Comp, Use, check_use, make_comp, overlaid
+from dsp.compare.comping.comp import (
+    CROSSFADE,
+    Comp,
+    CompSegment,
+    check_segment,
+    make_comp,
+    overlaid,
+)
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 from gui.models.compare.aligned_takes import AlignedTakes, Take
@@ -57,15 +64,19 @@ class Comping(QObject):
 
     def use(self, take: Take, start_s: float, end_s: float) -> None:
         """Raises StillroomError if `take` does not play that passage of the reference."""
-        check_use(
-            start_s, end_s, next(e for e in self._aligned.entrants() if e.number == take.number)
+        check_segment(
+            start_s,
+            end_s,
+            next(e for e in self._aligned.aligned_takes() if e.number == take.number),
         )
         reference, passages = (
             self._aligned.takes[0].track,
             (*self.plan.passages, (start_s, end_s, take.track)),
         )
         tracks = list(dict.fromkeys([reference, *(track for *_, track in passages)]))
-        uses = overlaid((Use(a, b, tracks.index(t)) for a, b, t in passages), reference.duration_s)
+        uses = overlaid(
+            (CompSegment(a, b, tracks.index(t)) for a, b, t in passages), reference.duration_s
+        )
         kept = tuple((a, b, tracks[index]) for a, b, index in uses if index)
         self.change("Use take", passages=kept)
 
@@ -77,12 +88,14 @@ class Comping(QObject):
     def final(self) -> Callable[[Progress], Comp]:
         """A job that gives the comp as it will be once all pending repairs are done."""
         takes = [take for take in self._aligned.takes if take.alignment]
-        entrants, make = self._aligned.entrants(), self._maker()
+        aligned_takes, make = self._aligned.aligned_takes(), self._maker()
         sounds = [take.track.final_sound() for take in takes]
 
         def render(progress: Progress) -> Comp:
             repaired = [sound(part(progress, 0, 0.5)).repaired for sound in sounds]
-            done = [replace(e, audio=audio) for e, audio in zip(entrants, repaired, strict=True)]
+            done = [
+                replace(e, audio=audio) for e, audio in zip(aligned_takes, repaired, strict=True)
+            ]
             return make(done, progress=part(progress, 0.5, 1))
 
         return render
@@ -116,9 +129,9 @@ class Comping(QObject):
             )
             self._store({**self._plans, reference: plan})
 
-    def _uses(self) -> list[Use]:
+    def _uses(self) -> list[CompSegment]:
         tracks = [take.track for take in self._aligned.takes if take.alignment]
-        return [Use(a, b, tracks.index(t)) for a, b, t in self.plan.passages if t in tracks]
+        return [CompSegment(a, b, tracks.index(t)) for a, b, t in self.plan.passages if t in tracks]
 
     def _maker(self) -> Callable[..., Comp]:
         plan = self.plan
@@ -135,8 +148,8 @@ class Comping(QObject):
         self.edited.emit()
 
     def _remake(self) -> None:
-        entrants = self._aligned.entrants()
-        if (request := (entrants, self.plan)) == self._request:
+        aligned_takes = self._aligned.aligned_takes()
+        if (request := (aligned_takes, self.plan)) == self._request:
             return
         self._request, make = request, self._maker()
         self._job.cancel()
@@ -144,7 +157,7 @@ class Comping(QObject):
             self._receive(None)
             return
         self._job.start(
-            lambda progress: make(entrants, progress=progress),
+            lambda progress: make(aligned_takes, progress=progress),
             on_done=self._receive,
             on_error=lambda error: self._receive(None, describe(error)),
         )

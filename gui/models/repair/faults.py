@@ -11,7 +11,7 @@ from gui.models.track.track import Track
 from gui.workers import LatestJob, Pool
 
 
-class Faults(QObject):
+class DetectedDefects(QObject):
     """Surveys the track in view, once. Nobody waits for it, so a failure only leaves it empty."""
 
     found = Signal(object)  # the track

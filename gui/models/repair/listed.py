@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from dsp.audio.spans import TimeSpan
-from dsp.project.review import Standing, State, Suggestion
+from dsp.project.review import State, Suggestion, SuggestionStatus
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
 from gui.models.track.track import Track
@@ -15,21 +15,21 @@ class Listed(NamedTuple):
     suggestion: Suggestion
 
     @property
-    def standing(self) -> Standing:
+    def status(self) -> SuggestionStatus:
         return self.track.suggestions.listed[self.suggestion]
 
     @property
     def state(self) -> State:
-        return self.standing.state
+        return self.status.state
 
     @property
     def region(self) -> Region | None:
         """The one that accepting it made."""
-        return self.track.regions.get(self.standing.region or 0)
+        return self.track.regions.get(self.status.region or 0)
 
     @property
     def span(self) -> TimeSpan:
-        start_s, end_s = self.region.bounds[:2] if self.region else self.standing.span
+        start_s, end_s = self.region.bounds[:2] if self.region else self.status.span
         return max(start_s, 0.0), end_s
 
     @property
@@ -49,7 +49,7 @@ class Listed(NamedTuple):
 
     def proposed(self, for_findings: Settings) -> Region:
         """What accepting it would paint."""
-        region = self.suggestion.region(self.standing.span, self.settings(for_findings))
+        region = self.suggestion.region(self.status.span, self.settings(for_findings))
         return self.track.on_channels(region)
 
 
@@ -64,7 +64,7 @@ FILTERS: dict[str, Callable[[Listed], bool]] = {
 }
 # Each is given a row and its track's place. Rows that tie stay in the order of their rank.
 ORDERS: dict[str, Callable[[Listed, int], Any]] = {
-    BEST_FIRST: lambda row, track: (row.is_match, -row.standing.certainty if row.is_match else 0),
+    BEST_FIRST: lambda row, track: (row.is_match, -row.status.certainty if row.is_match else 0),
     "Time": lambda row, track: (track, row.span),
     "Name": lambda row, track: row.title.casefold(),
     "State": lambda row, track: list(State).index(row.state),

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from dsp.compare.similar import find_similar
+from dsp.compare.similarity.search import find_similar
 from dsp.detection import Finding
 from dsp.progress import Progress
 from dsp.project.review import Suggestion

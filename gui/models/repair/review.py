@@ -93,7 +93,7 @@ class ReviewList(QObject):
             self._place = row = rows[-1]
             with self._acting():
                 self._session.set_current(row.track)
-                own = (each.standing.region for each in rows if each.track is row.track)
+                own = (each.status.region for each in rows if each.track is row.track)
                 row.track.select(*(own if row.region else ()))
             if row not in self.shown:
                 self.set_filter(EVERYTHING, "")
@@ -118,7 +118,7 @@ class ReviewList(QObject):
         with self._deciding("Reject", wanted) as groups:
             for track, here in groups:
                 found = track.suggestions
-                track.change({key: None for row in here if (key := row.standing.region)}, "")
+                track.change({key: None for row in here if (key := row.status.region)}, "")
                 made = {
                     row.suggestion: found.decision_on(row.suggestion)._replace(
                         rejected=True, region=None
@@ -207,12 +207,12 @@ class ReviewList(QObject):
             for row in filter(wanted, self.every)
             if all(word in self._searchable(row) for word in words)
         ]
-        best = max((row.standing.certainty for row in places if row.is_match), default=0.0)
+        best = max((row.status.certainty for row in places if row.is_match), default=0.0)
         self._close = [
             row
             for row in self.every
             if row.state == State.OPEN
-            and (not row.is_match or row.standing.certainty >= CLOSE_SHARE * best)
+            and (not row.is_match or row.status.certainty >= CLOSE_SHARE * best)
         ]
         if not self.acting:
             self.changed.emit()
@@ -233,7 +233,7 @@ class ReviewList(QObject):
 
     def _follow_selection(self) -> None:
         if (row := self.current) and not self.acting:
-            own = {each.standing.region for each in self.chosen}
+            own = {each.status.region for each in self.chosen}
             if row.track is not self._session.current or not set(row.track.selection) <= own:
                 self.choose([])
 

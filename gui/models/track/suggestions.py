@@ -9,7 +9,7 @@ from PySide6.QtGui import QUndoStack
 
 from dsp.detection import Evidence, Finding, analyse
 from dsp.progress import Progress
-from dsp.project.review import Decision, Review, Standing, Suggestion
+from dsp.project.review import Decision, Review, Suggestion, SuggestionStatus
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
 from gui.models.edits import Edit
@@ -19,7 +19,7 @@ from gui.workers import LatestJob, Pool
 
 SHOW_EVERY_S = 1.0  # while searching
 
-Sifted = tuple[Evidence, float, list[Finding]]  # with the sensitivity that gave them
+SearchResult = tuple[Evidence, float, list[Finding]]  # with the sensitivity that gave them
 
 
 class Suggestions(QObject):
@@ -33,7 +33,7 @@ class Suggestions(QObject):
     def __init__(self, repairs: RepairScheduler, undo: QUndoStack, parent: QObject) -> None:
         super().__init__(parent)
         self.review = Review()
-        self.listed: dict[Suggestion, Standing] = {}
+        self.listed: dict[Suggestion, SuggestionStatus] = {}
         self.problem = ""
         self.stopped_early = False
         self._repairs, self._undo = repairs, undo
@@ -52,10 +52,12 @@ class Suggestions(QObject):
 
     def search(self, keywords: Sequence[str]) -> None:
         audio, words, self.problem = self._repairs.sound.staged, tuple(keywords), ""
-        news: list[Sifted] = []  # left by the worker, and fetched with its next progress report
+        news: list[
+            SearchResult
+        ] = []  # left by the worker, and fetched with its next progress report
         shown_at = time.monotonic()
 
-        def sift(evidence: Evidence) -> Sifted:
+        def sift(evidence: Evidence) -> SearchResult:
             sensitivity = self.review.sensitivity
             return evidence, sensitivity, evidence.findings(sensitivity)
 
@@ -65,7 +67,7 @@ class Suggestions(QObject):
                 news[:] = [sift(evidence)]
                 shown_at = time.monotonic()
 
-        def work(progress: Progress) -> Sifted:
+        def work(progress: Progress) -> SearchResult:
             return sift(analyse(audio, keywords=words, progress=progress, on_partial=note))
 
         def show(fraction: float) -> None:
@@ -73,8 +75,8 @@ class Suggestions(QObject):
                 self._take(words, news.pop(), whole=False)
             self.progressed.emit(fraction)
 
-        def done(sifted: Sifted) -> None:
-            self._take(words, sifted, whole=True)
+        def done(result: SearchResult) -> None:
+            self._take(words, result, whole=True)
             self.search_ended.emit()
 
         self._search.start(work, on_done=done, on_error=self._failed, on_progress=show)
@@ -108,7 +110,7 @@ class Suggestions(QObject):
         self.set_review(replace(self.review, matches=tuple(matches), match_settings=settings))
 
     def set_review(self, review: Review) -> None:
-        self.review, self.listed = review, review.standings(self._regions)
+        self.review, self.listed = review, review.statuses(self._regions)
         self.changed.emit()
 
     def set_regions(self, regions: Mapping[int, Region]) -> None:
@@ -130,9 +132,9 @@ class Suggestions(QObject):
         self.set_review(replace(self.review, decisions=decisions))
         self.decided.emit(touched)
 
-    def _take(self, keywords: tuple[str, ...], sifted: Sifted, whole: bool) -> None:
+    def _take(self, keywords: tuple[str, ...], result: SearchResult, whole: bool) -> None:
         self._sifting.cancel()
-        self._evidence, sensitivity, findings = sifted
+        self._evidence, sensitivity, findings = result
         self.review, self.stopped_early = replace(self.review, keywords=keywords), not whole
         self._set_findings(findings)
         if sensitivity != self.review.sensitivity:

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QSpinBox, QToolButton, QWidget
 
-from dsp.compare.beats import PER_BAR
+from dsp.compare.beats.grid import PER_BAR
 from gui import theme
 from gui.views.compare.beat_editing import BeatEditing
 from gui.views.shell.actions import Action, allow, plain_label, tool_button

@@ -8,8 +8,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from dsp.audio.labels.files import write_labels
-from dsp.compare.beats import Beats, read_beats
-from dsp.compare.performances import measure_performances, write_beats, write_summary
+from dsp.compare.beats.grid import Beats, read_beats
+from dsp.compare.differences.performances import measure_performances, write_beats, write_summary
 from dsp.progress import Progress
 from gui.models.compare.aligned_takes import AlignedTakes, Take
 from gui.models.compare.bars import Bars
@@ -127,7 +127,7 @@ class BeatEditing(QObject):
         reference = self._aligned.takes[0]
 
         def guess(progress: Progress) -> Beats:
-            from dsp.compare.beat_tracking import guess_beats
+            from dsp.compare.beats.tracking import guess_beats
 
             return guess_beats(reference.audio, progress=progress)
 
@@ -150,20 +150,20 @@ class BeatEditing(QObject):
             self.bars.give(track, beats, text)
 
     def _export_table(self) -> None:
-        entrants, beats = self._aligned.entrants(), self.bars.beats
+        aligned_takes, beats = self._aligned.aligned_takes(), self.bars.beats
 
         def write(path: Path) -> None:
-            write_beats(path, beats, measure_performances(entrants, beats))
+            write_beats(path, beats, measure_performances(aligned_takes, beats))
 
         choose_and_write(
             self._shell, self._aligned.takes[0].track.path, "beats.csv", "CSV table", write
         )
 
     def _export_summary(self) -> None:
-        entrants, beats = self._aligned.entrants(), self.bars.beats
+        aligned_takes, beats = self._aligned.aligned_takes(), self.bars.beats
 
         def write(path: Path) -> None:
-            write_summary(path, measure_performances(entrants, beats))
+            write_summary(path, measure_performances(aligned_takes, beats))
 
         choose_and_write(
             self._shell, self._aligned.takes[0].track.path, "takes.csv", "CSV table", write

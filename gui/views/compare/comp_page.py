@@ -11,7 +11,7 @@ from dsp.audio.labels.files import write_labels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.writing.export import export_audio
-from dsp.compare.comp import CROSSFADE, Comp
+from dsp.compare.comping.comp import CROSSFADE, Comp
 from dsp.errors import StillroomError
 from dsp.progress import Progress, no_progress, part
 from dsp.project.document import Marker

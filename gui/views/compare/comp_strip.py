@@ -3,7 +3,7 @@
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 
-from dsp.compare.comp import Part
+from dsp.compare.comping.comp import PlacedSegment
 from gui import theme
 from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.compare.comping import Comping
@@ -50,7 +50,7 @@ class CompStrip(TimeWidget):
                 painter.drawText(box.adjusted(5, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
             self.paint_marks(painter)
 
-    def _parts(self) -> tuple[Part, ...]:
+    def _parts(self) -> tuple[PlacedSegment, ...]:
         return self._comping.comp.parts if self._comping.comp else ()
 
     def _refresh(self) -> None:

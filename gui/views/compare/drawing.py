@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from dsp.compare.beats import Beats
-from dsp.compare.comp import Comp
+from dsp.compare.beats.grid import Beats
+from dsp.compare.comping.comp import Comp
 from gui import theme
 from gui.viewport import Viewport
 from gui.views.compare.colours import take_colour

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QWidget
 from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.source import Audio
-from dsp.compare.alignment import Alignment, write_path
-from dsp.compare.carry import carry_labels
+from dsp.compare.alignment.carry import carry_labels
+from dsp.compare.alignment.path import Alignment, write_path
 from dsp.errors import StillroomError
 from dsp.files import atomic_path
 from dsp.progress import Progress, part
@@ -77,7 +77,7 @@ class Exports(QObject):
             return [Export(track.path, "repaired", lambda p: sound(p).repaired)]
 
         def stretch(progress: Progress) -> Audio:
-            from dsp.compare.stretch import stretch_onto
+            from dsp.compare.alignment.stretch import stretch_onto
 
             repaired = sound(part(progress, 0, 0.2)).repaired
             return stretch_onto(repaired, alignment, onto, progress=part(progress, 0.2, 1))

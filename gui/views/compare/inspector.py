@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
-from dsp.compare.charts import Pair
+from dsp.compare.differences.charts import Pair
 from gui.models.problems import describe
 from gui.timeline import Timeline
 from gui.views.compare.summary import Summary

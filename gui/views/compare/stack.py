@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 
-from dsp.compare.comp import Comp
+from dsp.compare.comping.comp import Comp
 from dsp.transforms.picture import FrequencyScale
 from gui import theme
 from gui.models.alignment_settings import Pin

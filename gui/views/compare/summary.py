@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView
 
 from dsp.audio.spans import clock
-from dsp.compare.performances import Performance
+from dsp.compare.differences.performances import Performance
 from gui.models.rows import Cell, Rows
 from gui.views.compare.colours import take_colour
 from gui.views.shell.lists import RowList
@@ -46,7 +46,7 @@ def _cells(each: Performance) -> list[Cell]:
     def figure(value: float, text: str) -> str:
         return text.replace("-", "−") if math.isfinite(value) else "–"
 
-    entrant, (slowest, fastest), steps = each.entrant, each.range_bpm, each.transposition
+    aligned_take, (slowest, fastest), steps = each.aligned_take, each.range_bpm, each.transposition
     moved = f", {steps:+} semitone{'s' * (abs(steps) > 1)}" if steps else ""
     texts = (
         clock(each.length_s, 1),
@@ -56,6 +56,6 @@ def _cells(each: Performance) -> list[Cell]:
         figure(each.tuning_hz, f"A = {each.tuning_hz:.1f} Hz{moved}"),
     )
     return [
-        Cell(f"{entrant.number}  {entrant.name}", take_colour(entrant.number)),
+        Cell(f"{aligned_take.number}  {aligned_take.name}", take_colour(aligned_take.number)),
         *map(Cell, texts),
     ]

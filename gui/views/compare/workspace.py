@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dsp.compare.charts import Pair
+from dsp.compare.differences.charts import Pair
 from gui import theme
 from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.compare.bars import Bars
@@ -196,7 +196,7 @@ class CompareWorkspace(Workspace):
             return
         self.times.setVisible(not self.aligned.before_and_after)
         take = self.aligned.inspected
-        everyone = self.aligned.entrants(), self.bars.beats
+        everyone = self.aligned.aligned_takes(), self.bars.beats
         path = take.alignment
         pair = Pair(takes[0].audio, take.audio, path, *everyone) if path else None
         if (shown := (pair, self.stack.timeline, take.pins)) != self._inspected:

@@ -14,8 +14,8 @@ from dsp.repair.labelled import regions_from_labels
 from dsp.repair.paint.shapes import Box
 from gui import theme
 from gui.models.track.track import regions_word
-from gui.views.repair.editor import Editor
-from gui.views.repair.growing import extend_to_harmonics
+from gui.views.repair.paint.editor import Editor
+from gui.views.repair.paint.growing import extend_to_harmonics
 from gui.views.repair.reporting import export_report
 from gui.views.shell import dialogs
 from gui.views.shell.actions import Action, fill_menu

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from gui.views.repair.review_panel import ReviewPanel
+from gui.views.repair.review.review_panel import ReviewPanel
 from gui.views.shell.actions import Action
 from gui.widgets.layouts import column
 from gui.widgets.segmented import SegmentedSwitch

@@ -13,30 +13,30 @@ from gui.models.repair.listed import Listed
 from gui.models.repair.references import ReferenceKeeper
 from gui.models.track.track import Track
 from gui.views.keywords import KeywordField, keyword_actions
-from gui.views.repair.audition import Audition
-from gui.views.repair.channel_choice import ChannelChoice
-from gui.views.repair.editor import Editor
-from gui.views.repair.find_panel import FindPanel
-from gui.views.repair.finding import FindActions
-from gui.views.repair.hints import Hints
-from gui.views.repair.marks import Marks
-from gui.views.repair.matching import MatchActions
-from gui.views.repair.outcome import Outcome
-from gui.views.repair.overlay import draw_suggestions
-from gui.views.repair.pictures import Pictures
-from gui.views.repair.rack import Rack
-from gui.views.repair.rack_pages import RackPages
-from gui.views.repair.reference_box import ReferenceBox
+from gui.views.repair.paint.editor import Editor
+from gui.views.repair.paint.hints import Hints
+from gui.views.repair.paint.tool_bar import ToolBar
+from gui.views.repair.picture.audition import Audition
+from gui.views.repair.picture.channel_choice import ChannelChoice
+from gui.views.repair.picture.marks import Marks
+from gui.views.repair.picture.overlay import draw_suggestions
+from gui.views.repair.picture.pictures import Pictures
+from gui.views.repair.picture.surface import Surface
 from gui.views.repair.region_actions import RegionActions
 from gui.views.repair.region_list import RegionList
-from gui.views.repair.review_panel import ReviewPanel
-from gui.views.repair.reviewing import NO_SUGGESTIONS, ReviewActions
-from gui.views.repair.search_panel import SearchTabs
+from gui.views.repair.review.find_panel import FindPanel
+from gui.views.repair.review.finding import FindActions
+from gui.views.repair.review.matching import MatchActions
+from gui.views.repair.review.review_panel import ReviewPanel
+from gui.views.repair.review.reviewing import NO_SUGGESTIONS, ReviewActions
+from gui.views.repair.review.search_panel import SearchTabs
+from gui.views.repair.review.similar_panel import SimilarPanel
+from gui.views.repair.settings.outcome import Outcome
+from gui.views.repair.settings.rack import Rack
+from gui.views.repair.settings.rack_pages import RackPages
+from gui.views.repair.settings.reference_box import ReferenceBox
+from gui.views.repair.settings.stage_rack import StageRack
 from gui.views.repair.side_lists import REGIONS, REVIEW, SideLists
-from gui.views.repair.similar_panel import SimilarPanel
-from gui.views.repair.stage_rack import StageRack
-from gui.views.repair.surface import Surface
-from gui.views.repair.tool_bar import ToolBar
 from gui.views.shell.actions import Action, tool_button
 from gui.views.shell.exporting import save_chart
 from gui.views.shell.onsets import onset_actions

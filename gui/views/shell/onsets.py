@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QObject, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPen, QPolygonF
 
-from dsp.compare.onsets import Onsets
+from dsp.compare.onsets.peaks import Onsets
 from gui import theme
 from gui.models.onsets import OnsetsModel, onsets_model
 from gui.views.shell.actions import Action

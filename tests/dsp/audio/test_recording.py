@@ -164,7 +164,7 @@ def test_after_letting_go_it_still_reads_but_never_another_file(tmp_path, suffix
     soundfile.write(path := tmp_path / f"take.{suffix}", SOUND, RATE, "PCM_24")
     soundfile.write(other := tmp_path / f"other.{suffix}", -SOUND, RATE, "PCM_16")
     with Recording(path) as recording:
-        recording.let_go()
+        recording.release_file()
         np.testing.assert_allclose(recording.read(5000, 6000), SOUND[5000:6000], atol=1e-6)
         other.replace(path)
         for _ in range(2):

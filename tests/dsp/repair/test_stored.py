@@ -42,8 +42,8 @@ def test_the_version_2_project_opens_whole():
     assert project.view["track 0"]["seconds"] == [0.5, 4.0]
     review = track.review
     assert (review.keywords, review.sensitivity) == (("cough",), 65)
-    standings = review.standings(track.numbered_regions)
-    assert [(each.title, now.state, now.span) for each, now in standings.items()] == [
+    statuses = review.statuses(track.numbered_regions)
+    assert [(each.title, now.state, now.span) for each, now in statuses.items()] == [
         ("Cough", "Accepted", (1.0, 1.5)),
         ("Door", "Rejected", (3.9, 4.4)),
         ("Like Squeak", "To review", (0.2, 0.5)),

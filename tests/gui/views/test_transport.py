@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 
 from dsp.audio.listening.mixer import Mixer
 from dsp.audio.source import ArrayAudio
-from gui.audio_output import Heard
+from gui.audio_output import PlaybackState
 from gui.playback import NO_DEVICE, Player
 from gui.views.shell.transport import TransportBar, clock
 
@@ -30,7 +30,7 @@ class DeskPlayer(Player):
 
     def listen(self, seconds):
         level = self.mixer.render(round(seconds * RATE))[-1, 0]
-        self._on_heard(Heard(self._run, self.mixer.position_s, self.mixer.playing, [level]))
+        self._on_heard(PlaybackState(self._run, self.mixer.position_s, self.mixer.playing, [level]))
         return level
 
 

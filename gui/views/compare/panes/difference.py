@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtGui import QColor
 
 from dsp.audio.source import Audio
-from dsp.compare.charts import Pair
-from dsp.compare.difference import Difference
+from dsp.compare.differences.charts import Pair
+from dsp.compare.differences.spectral import Difference
 from dsp.transforms.picture import DRAFT_STRIDE, window_size
 from gui import theme
 from gui.timeline import Timeline

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from dsp.audio.spans import clock
-from dsp.compare.charts import Pair, loudness_side_by_side
-from dsp.compare.performances import Performance, measure_performances
+from dsp.compare.differences.charts import Pair, loudness_side_by_side
+from dsp.compare.differences.performances import Performance, measure_performances
 from dsp.progress import Progress
 from gui.views.compare.panes.pane import Measure
 from gui.views.compare.panes.takes import TakesPane
@@ -36,7 +36,9 @@ class LoudnessPane(TakesPane):
         rows, self.performances = result
         self._times, self._levels = rows[0], dict(zip(pair.everyone, rows[1:], strict=True))
         self.draw(self._times, self._levels)
-        columns = {f"{entrant.key}_db": levels for entrant, levels in self._levels.items()}
+        columns = {
+            f"{aligned_take.key}_db": levels for aligned_take, levels in self._levels.items()
+        }
         self.chart.table = {"reference_s": self._times, **columns}
         known = [row for row in rows[1:] if np.isfinite(row).any()]
         high = max(map(np.nanmax, known)) + 3

@@ -4,8 +4,14 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from dsp.audio.spans import clock
-from dsp.compare.charts import Pair
-from dsp.compare.note_difference import FRAME_RATE, LOWEST, PITCHES, NoteDifference, note_difference
+from dsp.compare.differences.charts import Pair
+from dsp.compare.differences.notes import (
+    FRAME_RATE,
+    LOWEST,
+    PITCHES,
+    NoteDifference,
+    note_difference,
+)
 from dsp.transforms.pitch import note_name
 from gui import theme
 from gui.views.compare.panes.pane import NO_MATCH, ChartPane, Measure

@@ -9,8 +9,8 @@ from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from dsp.compare.charts import Likeness, Pair
-from dsp.compare.performances import Performance
+from dsp.compare.differences.charts import Likeness, Pair
+from dsp.compare.differences.performances import Performance
 from dsp.progress import Progress
 from gui import theme
 from gui.timeline import Timeline
@@ -72,7 +72,7 @@ class ChartPane(Pane):
         self.chart.box.setMouseEnabled(x=False)
         self.chart.save_requested.connect(self.save_requested)
         self.chart.refit_requested.connect(self.fit)
-        self.glass = _Glass(self)
+        self.glass = _TimelineOverlay(self)
         assert self.chart.button is not None
         self.chart.button.raise_()
         self.setMinimumHeight(60)
@@ -147,7 +147,7 @@ class MatrixPane(ChartPane):
         return 0.0, max(self.likeness.upward_s, 0.01)
 
 
-class _Glass(TimeWidget):
+class _TimelineOverlay(TimeWidget):
     """Lies over the plot, which so gets the timeline's marks and gestures."""
 
     def __init__(self, pane: ChartPane) -> None:

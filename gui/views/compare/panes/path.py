@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dsp.compare.charts import Likeness, Pair, path_likeness
+from dsp.compare.differences.charts import Likeness, Pair, path_likeness
 from gui import theme
 from gui.views.compare.panes.pane import ALIKE, NO_MATCH, UNLIKE, MatrixPane, Measure
 from gui.widgets.axes import clock

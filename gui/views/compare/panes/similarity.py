@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QWidget
 
-from dsp.compare.charts import Pair, likeness
+from dsp.compare.differences.charts import Pair, likeness
 from gui.views.compare.panes.pane import ALIKE, NO_MATCH, UNLIKE, MatrixPane, Measure
 from gui.widgets.axes import clock
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dsp.compare.charts import Pair
-from dsp.compare.performances import Entrant
+from dsp.compare.differences.charts import Pair
+from dsp.compare.differences.performances import AlignedTake
 from gui.views.compare.colours import take_colour
 from gui.views.compare.panes.pane import ChartPane
 from gui.widgets.plotting import pg
@@ -22,13 +22,13 @@ class TakesPane(ChartPane):
         return pair
 
     def unmatched(self, pair: Pair) -> Sequence[tuple[float, float]]:
-        return () if pair.entrants[2:] else super().unmatched(pair)
+        return () if pair.aligned_takes[2:] else super().unmatched(pair)
 
-    def draw(self, times_s: np.ndarray, curves: dict[Entrant, np.ndarray]) -> None:
+    def draw(self, times_s: np.ndarray, curves: dict[AlignedTake, np.ndarray]) -> None:
         for line in self._lines.values():
             line.clear()
-        for entrant, values in curves.items():
-            if entrant.number not in self._lines:
-                self._lines[entrant.number] = self.curve(take_colour(entrant.number))
+        for aligned_take, values in curves.items():
+            if aligned_take.number not in self._lines:
+                self._lines[aligned_take.number] = self.curve(take_colour(aligned_take.number))
             if np.isfinite(values).any():
-                self._lines[entrant.number].setData(times_s, values)
+                self._lines[aligned_take.number].setData(times_s, values)

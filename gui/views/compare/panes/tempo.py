@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from dsp.audio.spans import clock
-from dsp.compare.charts import Pair
-from dsp.compare.curves import Curve, tempo_curve
-from dsp.compare.performances import Performance, beat_columns, measure_performances
+from dsp.compare.alignment.curves import Curve, tempo_curve
+from dsp.compare.differences.charts import Pair
+from dsp.compare.differences.performances import Performance, beat_columns, measure_performances
 from dsp.progress import Progress
 from gui.views.compare.panes.pane import NO_MATCH, Measure
 from gui.views.compare.panes.takes import TakesPane
@@ -50,7 +50,7 @@ class TempoPane(TakesPane):
 
     def plot(self, pair: Pair, result: Result) -> None:
         self._ratio, self.performances = result
-        self._own = {each.entrant: each.smooth_bpm for each in self.performances}
+        self._own = {each.aligned_take: each.smooth_bpm for each in self.performances}
         known = np.concatenate(list(self._own.values()))
         known, was_own = known[np.isfinite(known)], self.chart.upward.ticks is _bpm_ticks
         self.chart.upward.ticks = _bpm_ticks if len(known) else _ticks
@@ -78,7 +78,7 @@ class TempoPane(TakesPane):
     def read_out(self, pair: Pair, time_s: float) -> str:
         if self._own:
             beat = pair.beats.index_at(time_s)
-            tempi = {entrant.number: bpm[beat] for entrant, bpm in self._own.items()}
+            tempi = {aligned_take.number: bpm[beat] for aligned_take, bpm in self._own.items()}
             words = [f"{n}: {bpm:.0f} BPM" for n, bpm in tempi.items() if not math.isnan(bpm)]
             return "  ·  ".join([f"Bar {pair.beats.name(beat)}", *words])
         change = float(np.interp(time_s, *self._ratio)) - 1

@@ -17,7 +17,7 @@ from dsp.audio.metadata.source import read_metadata
 from dsp.audio.origin import Origin
 from dsp.audio.writing.export import EXPORT_FORMATS
 from dsp.audio.writing.overwrite import overwrite_original
-from dsp.compare.stretch import stretch_onto
+from dsp.compare.alignment.stretch import stretch_onto
 from tests import material
 from tests.media import RATE, encode, tones
 

@@ -7,8 +7,8 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from dsp.audio.source import ArrayAudio
-from dsp.compare.alignment import Alignment
-from dsp.compare.charts import Pair
+from dsp.compare.alignment.path import Alignment
+from dsp.compare.differences.charts import Pair
 from gui import theme
 from gui.timeline import Timeline
 from gui.views.compare.inspector import Inspector
@@ -128,7 +128,7 @@ def test_similarity_finds_a_note_in_the_other_take_and_its_repeat(qtbot, pane):
 
 
 def test_similarity_offers_every_feature_and_distance():
-    from dsp.compare.similar import DISTANCE, FEATURE
+    from dsp.compare.similarity.search import DISTANCE, FEATURE
     from gui.views.compare.panes.similarity import DISTANCES, FEATURES
 
     assert (set(FEATURES), set(DISTANCES)) == (set(FEATURE.options), set(DISTANCE.options))

@@ -1,0 +1,102 @@
+"""The stretches of a file that a decoder can take whole, and what is wrong with them."""
+
+import io
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from itertools import accumulate
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from dsp.audio.speakers import Speakers
+
+Piece = range | bytes  # of the file, or in the place of something that it states wrongly
+
+_SEARCH_BYTES = 1 << 16
+_LONGEST_PATTERN = 64
+
+
+class DecodeWarning(Enum):
+    """Each ends a sentence that starts with the file's name."""
+
+    CUT_SHORT = "is cut short. The {:.1f} s of sound that it holds were opened."
+    UNFINISHED = "was never finished by its recorder. The {:.1f} s that it holds were opened."
+    GAPS = "has gaps or damage in its sound, which are read as silence."
+    SKIPPED = (
+        "has damaged stretches, which were skipped. What follows them comes that much earlier."
+    )
+    MIXED = "changes its rate or channels on the way. All of it was converted to the highest."
+
+
+@dataclass(frozen=True)
+class StreamSegment:
+    pieces: tuple[Piece, ...] = ()  # none for the file as it is
+    demuxer: str | None = None  # FFmpeg's name for the container, where it is known
+    needs_ffmpeg: bool = False  # libsndfile would refuse it, or lose something without a word
+    faults: frozenset[DecodeWarning] = frozenset()
+    speakers: Speakers = ()  # in the order that libsndfile gives them
+    least_length: int = 0  # a decoder that gives less has stopped early
+    open_ended: bool = False  # it does not state its length, which libsndfile would then guess
+
+
+class SplicedFile(io.RawIOBase):
+    """`pieces`, end to end, as a file without a name. The file itself is left as it is."""
+
+    def __init__(self, path: Path, pieces: Sequence[Piece]) -> None:
+        self._file, self._position = path.open("rb"), 0
+        self._pieces = pieces or [range(self._file.seek(0, io.SEEK_END))]
+        self._starts = [0, *accumulate(map(len, self._pieces))]
+        self.size = self._starts[-1]
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        self._position = max(offset + (0, self._position, self.size)[whence], 0)
+        return self._position
+
+    def readinto(self, buffer: Any, /) -> int:
+        filled = 0
+        while filled < len(buffer) and (content := self._next(len(buffer) - filled)):
+            buffer[filled : filled + len(content)] = content
+            filled += len(content)
+            self._position += len(content)
+        return filled
+
+    def close(self) -> None:
+        if hasattr(self, "_file"):
+            self._file.close()
+        super().close()
+
+    def _next(self, most: int) -> bytes:
+        index = bisect_right(self._starts, self._position) - 1
+        if index == len(self._pieces):
+            return b""
+        piece = self._pieces[index][self._position - self._starts[index] :]
+        if isinstance(piece, bytes):
+            return piece[:most]
+        try:
+            self._file.seek(piece.start)
+            return self._file.read(min(len(piece), most))
+        except OSError:  # cannot pass through a decoder, which reports a short read instead
+            return b""
+
+
+def read_at(file: BinaryIO, at: int, count: int) -> bytes:
+    file.seek(at)
+    return file.read(count)
+
+
+def search(file: BinaryIO, pattern: re.Pattern[bytes], start: int, stop: int) -> int:
+    """Where `pattern` next begins, or else `stop`."""
+    size = 4 * _LONGEST_PATTERN  # it is often near
+    while start < stop:
+        if found := pattern.search(read_at(file, start, size + _LONGEST_PATTERN)):
+            return min(start + found.start(), stop)
+        start, size = start + size, min(4 * size, _SEARCH_BYTES)
+    return stop

@@ -1,0 +1,181 @@
+"""What the default alignment listens to: harmony, and the starts of notes at each pitch."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from dsp.audio.source import Audio
+from dsp.compare.onsets import onset_features
+from dsp.compare.onsets.onset_network import hear
+from dsp.compare.tuning import tuning_offset
+from dsp.progress import Progress
+from dsp.transforms.chroma import bin_pitches, frame_blocks, frame_count, magnitudes
+
+# A shorter hop places the path more finely, for more time and memory. Longer windows tell low notes
+# apart, and blur their starts.
+RATE, HOP = 12800, 256
+FRAME_RATE = RATE // HOP
+LONG, SHORT = 2048, 1024  # windows for harmony and for attacks
+LOWEST, PITCHES = 36, 72  # six octaves from C2
+
+# Of log(1 + gain × level / the level nearby). More hears inner voices, and noise and reverb.
+HARMONY_GAIN, ATTACK_GAIN = 15.0, 10.0
+# Shorter and lower even out the dynamics more, and turn up the noise in pauses.
+NEARBY_S, QUIETEST = 2.0, 0.01
+# Chroma with less contrast counts as silence or noise. Higher loses faint music; lower matches
+# hiss.
+TONAL = 0.1
+SHARED_SILENCE = 0.65  # the similarity of two silences: enough to bridge a rest, and no more
+# An attack's tail: longer guides the path from further, less sharply.
+DECAY = np.sqrt(np.linspace(1, 0.1, 8))
+# Weaker attacks and starts hardly count. Lower uses soft notes, and chance flickers.
+WEAK_ATTACK, WEAK_START, FAINTEST_START = 0.25, 0.4, 0.02
+# Harmony, attacks, starts. More harmony is safer between unlike instruments, and less exact.
+SHARES, SHARES_WITH_STARTS = (0.3, 0.7), (0.25, 0.3, 0.45)
+# The spectrum's, and that of the notes that the network hears. More of the latter ignores timbre
+# better, and inherits the network's mistakes.
+HEARD_CHROMA = 0.7, 0.4
+# So few of a piano's frames hold so much of its rises in level. A higher `CRISP` asks the onset
+# network more often: better for soft attacks, and slower.
+STEEPEST, CRISP = 0.15, 0.915
+
+
+@dataclass(frozen=True)
+class Features:
+    """FRAME_RATE frames a second, on the recording's own tuning."""
+
+    tuning: float
+    chroma: np.ndarray  # frames × 12, less each frame's mean
+    attacks: np.ndarray  # frames × PITCHES
+    starts: np.ndarray | None = None  # the same as bytes, where the onset network was asked
+
+    @cached_property
+    def is_crisp(self) -> bool:
+        """Whether its notes begin so clearly that rises in level are enough to place them."""
+        rises = np.maximum(np.diff(self.attacks, axis=0), 0)
+        sizes = np.sort(np.einsum("fp,fp->f", rises, rises))
+        return bool(sizes[int((1 - STEEPEST) * len(sizes)) :].sum() >= CRISP * sizes.sum())
+
+
+_known: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
+_heard: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
+
+
+def features_of(audio: Audio, progress: Progress) -> Features:
+    """The recording is read once, a block at a time."""
+    if audio not in _known:
+        _known[audio] = _extract(audio, progress)
+    return _known[audio]
+
+
+def with_notes(audio: Audio, progress: Progress) -> Features:
+    """`features_of`, with what the onset network hears. It takes ten times as long."""
+    if audio not in _heard:
+        plain, first = features_of(audio, progress), LOWEST - onset_features.LOWEST
+        starts, notes = [], []
+        for heard in hear(audio, progress):
+            likely = np.sqrt(heard.starts[:, first : first + PITCHES]) - FAINTEST_START**0.5
+            starts.append((255 * np.maximum(likely, 0)).astype(np.uint8))
+            octaves = heard.sounding[:, :84].reshape(-1, 7, 12).sum(axis=1)
+            notes.append(np.roll(octaves, -first, axis=1))
+        count = len(plain.chroma)
+        chroma = _contrast(np.concatenate(notes)[:count])
+        chroma = HEARD_CHROMA[0] * plain.chroma + HEARD_CHROMA[1] * chroma
+        _heard[audio] = replace(plain, chroma=chroma, starts=np.concatenate(starts)[:count])
+    return _heard[audio]
+
+
+def _contrast(chroma: np.ndarray) -> np.ndarray:
+    chroma = chroma / (np.linalg.norm(chroma, axis=1, keepdims=True) + 0.3)
+    return chroma - chroma.mean(axis=1, keepdims=True)
+
+
+def _extract(audio: Audio, progress: Progress) -> Features:
+    tuning = tuning_offset(audio)
+    count = frame_count(audio, RATE, HOP)
+    long, short = (np.empty((count, PITCHES), np.float32) for _ in range(2))
+    long_bands, short_bands = _bands(LONG, tuning), _bands(SHORT, tuning)
+    at, middle = 0, slice((LONG - SHORT) // 2, (LONG + SHORT) // 2)
+    for frames in frame_blocks(audio, RATE, LONG, HOP, progress):
+        long[at : at + len(frames)] = np.sqrt(magnitudes(frames) ** 2 @ long_bands)
+        short[at : at + len(frames)] = np.sqrt(magnitudes(frames[:, middle]) ** 2 @ short_bands)
+        at += len(frames)
+    level = _nearby(long.max(axis=1), QUIETEST)
+    for bands, gain in ((long, HARMONY_GAIN), (short, ATTACK_GAIN)):
+        bands *= gain / level
+        np.log1p(bands, out=bands)
+    chroma = long.reshape(count, -1, 12).sum(axis=1)
+    del long
+    return Features(tuning, _contrast(chroma), _attacks(short))
+
+
+def harmony(chroma: np.ndarray, pooled: int = 1) -> np.ndarray:
+    """Means of `pooled` frames, scaled so that a dot product is a correlation.
+
+    A thirteenth column grows as the harmony fades, so that silence resembles only silence.
+    """
+    if pooled > 1:
+        smooth = uniform_filter1d(chroma, pooled * 3 // 2, axis=0, mode="nearest")
+        chroma = smooth[
+            np.minimum(np.arange(0, len(chroma), pooled) + pooled // 2, len(chroma) - 1)
+        ]
+    return _unit(chroma, TONAL, SHARED_SILENCE)
+
+
+def detail(features: Features, frames: slice, shift: int = 0) -> np.ndarray:
+    """Harmony and attacks side by side, brought down by `shift` semitones."""
+    measures = [
+        harmony(np.roll(features.chroma[frames], -shift, axis=1)),
+        _unit(np.roll(features.attacks[frames], -shift, axis=1), WEAK_ATTACK, 1.0),
+    ]
+    if features.starts is not None:
+        starts = np.roll(features.starts[frames], -shift, axis=1) / np.float32(255)
+        measures.append(_unit(_with_tails(starts, np.empty_like(starts)), WEAK_START, 1.0))
+    for measure, share in zip(
+        measures, SHARES_WITH_STARTS if measures[2:] else SHARES, strict=True
+    ):
+        measure *= share**0.5
+    return np.hstack(measures)
+
+
+def _bands(size: int, tuning: float) -> np.ndarray:
+    """Bins × pitches: triangles a semitone apart, and never narrower than a bin."""
+    pitches = bin_pitches(size, RATE)[:, None] - tuning
+    widths = np.clip(np.gradient(pitches, axis=0), 1, 3)
+    distances = np.abs(pitches - (LOWEST + np.arange(PITCHES))) / widths
+    return (np.maximum(0, 1 - distances) / widths).astype(np.float32)
+
+
+def _nearby(level: np.ndarray, floor: float) -> np.ndarray:
+    """A column with the greatest level around each frame, at least `floor` of a loud one."""
+    span = round(NEARBY_S * FRAME_RATE)
+    around = uniform_filter1d(maximum_filter1d(level, span), span)
+    return np.maximum(around, max(floor * float(np.percentile(around, 90)), 1e-7))[:, None]
+
+
+def _attacks(levels: np.ndarray) -> np.ndarray:
+    """Rises in level, relative to those nearby, each with a tail that shows which side is after."""
+    rises = levels.copy()
+    rises[1:] -= levels[:-1]
+    np.maximum(rises, 0, out=rises)
+    rises /= _nearby(np.linalg.norm(rises, axis=1), 0.3)
+    return _with_tails(rises, levels)
+
+
+def _with_tails(rises: np.ndarray, out: np.ndarray) -> np.ndarray:
+    out[:] = rises
+    for delay in range(1, len(DECAY)):
+        later = out[delay:]
+        np.maximum(later, rises[:-delay] * float(DECAY[delay]), out=later)
+    return out
+
+
+def _unit(rows: np.ndarray, weak: float, agreement: float) -> np.ndarray:
+    """Rows of about unit length, with one more column that takes over in those below `weak`."""
+    out = np.empty((len(rows), rows.shape[1] + 1), np.float32)
+    out[:, :-1], out[:, -1] = rows, weak * agreement**0.5
+    out /= np.sqrt(np.einsum("fk,fk->f", rows, rows) + weak**2)[:, None]
+    return out

@@ -1,0 +1,49 @@
+"""Tells the same music from a chance resemblance, which warping finds in any two pieces."""
+
+import numpy as np
+
+from dsp.compare.alignment.features import FRAME_RATE, Features
+
+# Unrelated music reaches an agreement of about FLOOR + LUCK / √seconds.
+# Lowering any of the four keeps shorter and less alike stretches, and more chance ones.
+FLOOR, LUCK, CERTAIN = 0.76, 1.0, 1.3
+AMONG_OTHERS = 1.0  # enough for a short stretch once another shows that the piece is the same
+MOST_FRAMES = 20_000  # judged in one stretch: more is hardly surer, and takes memory
+
+
+def beyond_chance(
+    a: Features, b: Features, shift: int, runs: list[np.ndarray], pinned: list[np.ndarray]
+) -> list[np.ndarray]:
+    """Those runs of (frame, frame) that agree better than unrelated music, or end at a pin."""
+    agreements = [_agreement(a, b, shift, run) for run in runs]
+    sure = [agreement > _needed(run) for agreement, run in zip(agreements, runs, strict=True)]
+    return [
+        run
+        for run, agreement, certain in zip(runs, agreements, sure, strict=True)
+        if certain
+        or (any(sure) and agreement > AMONG_OTHERS)
+        or any((run[[0, -1]] == pin).all(axis=1).any() for pin in pinned)
+    ]
+
+
+def _needed(run: np.ndarray) -> float:
+    seconds = (np.ptp(run, axis=0).min() + 1) / FRAME_RATE
+    return min(CERTAIN, FLOOR + LUCK / seconds**0.5)
+
+
+def _agreement(a: Features, b: Features, shift: int, run: np.ndarray) -> float:
+    """The correlation of the harmony, plus that of the attacks."""
+    rows, columns = run[:: len(run) // MOST_FRAMES + 1].T
+    notes = _cosine(a.chroma[rows], np.roll(b.chroma[columns], -shift, axis=1))
+    attacks = _cosine(_centred(a.attacks[rows]), _centred(np.roll(b.attacks[columns], -shift, 1)))
+    return notes + attacks
+
+
+def _centred(attacks: np.ndarray) -> np.ndarray:
+    """Without what any two recordings share: a usual register, and a thump at every pitch."""
+    attacks = attacks - attacks.mean(axis=0)
+    return attacks - attacks.mean(axis=1, keepdims=True)
+
+
+def _cosine(x: np.ndarray, y: np.ndarray) -> float:
+    return float(np.vdot(x, y) / (np.linalg.norm(x) * np.linalg.norm(y) + 1e-9))

@@ -1,0 +1,146 @@
+"""Coarse to fine: harmony finds what matches, then attacks place it to within a frame.
+
+Only the coarsest level looks at every pair of frames, and its size is bounded. Each finer one
+searches a band around the path before it, so time and memory grow with the length.
+"""
+
+import numpy as np
+
+from dsp.compare.alignment.features import FRAME_RATE, Features, detail, harmony
+from dsp.compare.alignment.match_significance import beyond_chance
+from dsp.compare.alignment.unmatched import Band, Warp, warp
+from dsp.progress import Progress
+
+# Frames in one step of the level that decides what matches. More is quicker and forgives more
+# ornament, but loses short stretches.
+POOLED = 10
+MOST_CELLS = 3_000_000  # more starts long takes at a finer level, for more time and memory
+# In frames of the level searched. Wider recovers from a worse guide, and costs in proportion.
+COARSE_RADIUS, FINE_RADIUS = 40, 60
+# A higher threshold leaves unlike playing unmatched, and a lower one matches other music. A dearer
+# bend steadies the path, but resists rubato. A dearer switch bridges coughs, and short cuts too.
+THRESHOLD, BEND, SWITCH_S = 0.6, 0.35, 0.8
+# The same for the fine path; the last is its bend where the onset network was asked.
+FINE_THRESHOLD, FINE_BEND, SOFT_BEND = 0.55, 0.15, 0.2
+LASTING = FRAME_RATE // POOLED
+# Faint harmony counts only where both have the very same sound. Looser joins applause to applause;
+# stricter trims a quiet opening.
+CLEAR, IDENTICAL = 1.5, 0.01
+# A disagreement shorter than this in both recordings is no gap. Longer hides real cuts.
+BRIDGED_S = 3.0
+
+Held = tuple[bool, bool]
+
+
+def transposition(a: np.ndarray, b: np.ndarray, progress: Progress) -> int:
+    """The semitones, -5 to 6, by which chroma `b` lies above `a`: those that match best."""
+    pooled = _coarsest(len(a), len(b), MOST_CELLS // 6)
+    x, y = harmony(a, pooled), harmony(b, pooled)
+    scores: dict[int, float] = {}
+    for shift in sorted(range(-5, 7), key=abs):  # the smallest wins a tie
+        progress(len(scores) / 12)
+        moved = y[:, [*np.roll(np.arange(12), -shift), 12]]
+        scores[shift] = _coarse(x, moved, None, pooled, (False, False)).score
+    return max(scores, key=scores.__getitem__)
+
+
+def matched_runs(
+    a: Features,
+    b: Features,
+    shift: int,
+    rows: slice,
+    columns: slice,
+    held: Held,
+    progress: Progress,
+) -> list[np.ndarray]:
+    """The matching stretches of some frames of `a` and `b`, each as rows of (frame, frame).
+
+    `held` says whether the first and the last frames are pinned together.
+    """
+    chroma_a, chroma_b = a.chroma[rows], np.roll(b.chroma[columns], -shift, axis=1)
+    origin, size = np.array([rows.start, columns.start]), np.array([len(chroma_a), len(chroma_b)])
+    guides = [
+        np.minimum(run * POOLED + POOLED // 2, size - 1)
+        for run in _coarse_runs(chroma_a, chroma_b, held, progress)
+    ]
+    runs: list[np.ndarray] = []
+    for index, guide in enumerate(guides):
+        progress(0.5 + 0.5 * guide[0, 0] / size[0])
+        # The ends of a run are found again, with some room to move outwards.
+        floor = runs[-1][-1] - origin if runs else 0
+        ceiling = guides[index + 1][0] if index + 1 < len(guides) else size - 1
+        first = np.maximum(guide[0] - FINE_RADIUS, floor)
+        last = np.maximum(np.minimum(guide[-1] + FINE_RADIUS, ceiling), first)
+        start, stop = origin + first, origin + last + 1
+        x, y = detail(a, slice(start[0], stop[0])), detail(b, slice(start[1], stop[1]), shift)
+        switch = np.full(len(x), np.inf)
+        switch[: 2 * FINE_RADIUS] = switch[-2 * FINE_RADIUS :] = 2.0
+        fine = warp(
+            x,
+            y,
+            _band(guide - first, len(x), len(y), FINE_RADIUS),
+            threshold=FINE_THRESHOLD,
+            bend=FINE_BEND if a.starts is None else SOFT_BEND,
+            switch=switch,
+            held=(held[0] and not first.any(), held[1] and bool((last == size - 1).all())),
+        )
+        if fine.matched.any():
+            runs.append(fine.cells[fine.matched] + start)
+    pinned = [corner for corner, on in zip((origin, origin + size - 1), held, strict=True) if on]
+    return beyond_chance(a, b, shift, runs, pinned)
+
+
+def _coarse_runs(a: np.ndarray, b: np.ndarray, held: Held, progress: Progress) -> list[np.ndarray]:
+    pooled, guide = _coarsest(len(a), len(b), MOST_CELLS), None
+    while True:
+        progress(0.5 * POOLED / pooled)
+        x, y = harmony(a, pooled), harmony(b, pooled)
+        band = None if guide is None else _band(guide, len(x), len(y), COARSE_RADIUS)
+        path = _coarse(x, y, band, pooled, held)
+        if pooled == POOLED:
+            break
+        pooled, guide = pooled // 2, path.cells[path.matched] * 2
+    runs: list[np.ndarray] = []
+    for run in path.runs():
+        if runs and (run[0] - runs[-1][-1]).max() * POOLED < BRIDGED_S * FRAME_RATE:
+            run = np.concatenate([runs.pop(), run])
+        runs.append(run)
+    if runs and not held[0]:
+        runs[0] = runs[0][_lead_in(x, y, runs[0]) :]
+    if runs and not held[1]:
+        runs[-1] = runs[-1][: len(runs[-1]) - _lead_in(x, y, runs[-1][::-1])]
+    return runs
+
+
+def _lead_in(x: np.ndarray, y: np.ndarray, run: np.ndarray) -> int:
+    """How many cells at the start of a run only join one noise, such as applause, to another."""
+    x, y = x[run[:, 0], :12], y[run[:, 1], :12]
+    power = np.sum(x * x + y * y, axis=1)
+    shared = np.sum((x - y) ** 2, axis=1) <= np.where(power > CLEAR, 1, IDENTICAL) * power
+    # Noises agree now and then; music does for a second on end.
+    lasting = np.convolve(shared, np.ones(LASTING), "full")[LASTING - 1 :] == LASTING
+    return int(np.argmax(lasting))
+
+
+def _coarse(x: np.ndarray, y: np.ndarray, band: Band | None, pooled: int, held: Held) -> Warp:
+    switch = min(2 * SWITCH_S * FRAME_RATE / pooled, 0.15 * min(len(x), len(y)))
+    return warp(x, y, band, threshold=THRESHOLD, bend=BEND, switch=switch, held=held)
+
+
+def _coarsest(rows: int, columns: int, most_cells: int) -> int:
+    pooled = POOLED
+    # A short excerpt keeps enough frames to be recognised; that too grows only with the length.
+    while rows * columns > most_cells * pooled**2 and min(rows, columns) > 200 * pooled:
+        pooled *= 2
+    return pooled
+
+
+def _band(guide: np.ndarray, rows: int, columns: int, radius: int) -> Band:
+    """The cells within `radius` of the line from corner to corner through `guide`."""
+    corner = np.array([rows - 1, columns - 1])
+    i, j = np.vstack([[0, 0], np.clip(guide, 0, corner), corner]).T
+    frames = np.arange(rows)
+    low = np.interp(frames - radius, i, j, left=0) - radius
+    high = np.interp(frames + radius, i, j, right=columns) + radius
+    low[: radius + 1] = 0
+    return Band(np.maximum(low, 0).astype(np.int64), np.minimum(high, columns).astype(np.int64))

@@ -1,0 +1,1 @@
+"""One performance made of several takes."""

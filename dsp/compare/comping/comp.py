@@ -1,0 +1,232 @@
+"""One performance made of several takes, each part at its own tempo and unstretched."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.audio.labels.files import Label
+from dsp.audio.mono import Mono
+from dsp.audio.origin import remade_from
+from dsp.audio.source import duration_s, overlap
+from dsp.audio.spans import clock
+from dsp.compare.alignment.clock import Clock, Reclocked
+from dsp.compare.alignment.curves import loudness_curve, loudness_gain, playing
+from dsp.compare.alignment.path import Alignment
+from dsp.compare.comping.joins import Join, find_join
+from dsp.compare.differences.performances import AlignedTake
+from dsp.errors import StillroomError
+from dsp.parameters import Parameter
+from dsp.progress import Progress, no_progress, part
+
+CROSSFADE = Parameter(
+    "crossfade_ms", "Crossfade", 5, 500, 40, "ms",
+    "how long two takes overlap before the note at a join; less where the notes come faster",
+    whole=True, logarithmic=True,
+)  # fmt: skip
+SHORTEST_S = 0.2
+AT_THE_END_S = 0.3  # a passage that comes this near to an end of the reference goes all the way
+LEVEL_REACH_S, FEWEST_LEVELS = 3.0, 5
+OUT_OF_TUNE_SEMITONES = 0.15
+
+
+class CompSegment(NamedTuple):
+    """A passage of the reference, to be played by the aligned take that has this index."""
+
+    start_s: float
+    end_s: float
+    take: int
+
+
+@dataclass(frozen=True)
+class PlacedSegment:
+    take: AlignedTake
+    reference_s: tuple[float, float]
+    own_s: tuple[float, float]
+    start: int  # samples of the comp; the fade-in lies just before
+    stop: int
+    gain: float
+    join: Join | None  # that leads into it
+
+
+class Comp:
+    """Read by range, at the reference's rate, with the most channels that a part has."""
+
+    def __init__(self, reference: AlignedTake, parts: Sequence[PlacedSegment]) -> None:
+        self.parts, self._end_s = tuple(parts), duration_s(reference.audio)
+        self.rate, self.length = reference.audio.rate, parts[-1].stop
+        self.channels = max(each.take.audio.channels for each in parts)
+        same = self.channels == reference.audio.channels
+        self.origin = remade_from(reference.audio, retimed=True) if same else None
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        out = np.zeros((stop - start, self.channels), np.float32)
+        for each, following in zip(self.parts, (*self.parts[1:], None), strict=True):
+            first = each.start - self._fade_length(each)
+            into, _ = overlap(start, stop, max(first, 0), each.stop)
+            if into.stop > into.start:
+                places = np.arange(start + into.start, start + into.stop)
+                gains = each.gain * self._fade(each, places)[1]
+                gains = gains * self._fade(following, places)[0]
+                out[into] += self._samples(each, int(places[0]), len(places)) * gains[:, None]
+        return out
+
+    @property
+    def alignment(self) -> Alignment:
+        """From the reference to the comp."""
+        points = [np.zeros((1, 2))]
+        for each in self.parts:
+            path, (first, last) = each.take.alignment, each.reference_s
+            times = np.r_[first, path.times_a[(path.times_a > first) & (path.times_a < last)], last]
+            own = np.clip(path.to_b(times), *each.own_s) - each.own_s[0]
+            points.append(np.c_[times, each.start / self.rate + own])
+        points.append(np.array([[self._end_s, duration_s(self)]]))
+        times_a, times_b = np.maximum.accumulate(np.concatenate(points)).T.copy()
+        return Alignment(times_a, times_b, np.ones(len(times_a), bool))
+
+    @property
+    def warnings(self) -> list[str]:
+        takes = {each.take.name: each.take.alignment.semitones for each in self.parts}
+        tunings = [
+            f"{name} is {abs(shift) * 100:.0f} cents {'higher' if shift > 0 else 'lower'} than "
+            "the reference, and stays so."
+            for name, shift in takes.items()
+            if abs(shift) >= OUT_OF_TUNE_SEMITONES
+        ]
+        return tunings + [
+            f"No note begins in both takes near {clock(each.reference_s[0])}: listen to that join."
+            for each in self.parts
+            if each.join and not each.join.at_note
+        ]
+
+    def edit_list(self) -> list[Label]:
+        """For each part, on the comp's time: its take, where in it, and its gain."""
+        return [
+            Label(
+                each.start / self.rate,
+                each.stop / self.rate,
+                f"{each.take.name}, {clock(each.own_s[0], 3)} to {clock(each.own_s[1], 3)}, "
+                f"{20 * np.log10(each.gain):+.1f} dB",
+            )
+            for each in self.parts
+        ]
+
+    def _samples(self, each: PlacedSegment, start: int, count: int) -> np.ndarray:
+        audio, drift = each.take.audio, each.take.alignment.clock or Clock(0.0)
+        offset_s = each.own_s[0] - drift.ratio * each.start / self.rate
+        if not each.take.alignment.clock:  # on a whole sample, so that its samples stay as they are
+            offset_s = round(offset_s * audio.rate) / audio.rate
+        audio = audio if audio.channels == self.channels else Mono(audio)
+        timed = Reclocked(audio, Clock(offset_s, drift.ratio, drift.polarity), self.rate, each.stop)
+        return timed.read(start, start + count)
+
+    def _fade_length(self, each: PlacedSegment) -> int:
+        return round(each.join.fade_s * self.rate) if each.join else 0
+
+    def _fade(self, each: PlacedSegment | None, places: np.ndarray) -> np.ndarray:
+        """The gains of what goes before `each`, and of `each`. The level stays even."""
+        if each is None or each.join is None:
+            return np.ones((2, len(places)), np.float32)
+        way = np.clip(1 + (places - each.start) / self._fade_length(each), 0, 1)
+        rising = np.sin(np.pi / 2 * way) ** 2
+        gains = np.array([1 - rising, rising])
+        power = (gains**2).sum(axis=0) + 2 * max(each.join.likeness, 0) * gains.prod(axis=0)
+        return (gains / np.sqrt(power)).astype(np.float32)
+
+
+def overlaid(uses: Iterable[CompSegment], end_s: float) -> list[CompSegment]:
+    """Passages that fill the reference's time. Later uses lie over earlier ones, and the
+    reference plays the rest. A sliver goes to the passage before it."""
+    uses = list(uses)
+    edges = np.unique(np.clip([0, end_s, *(s for use in uses for s in use[:2])], 0, end_s)).tolist()
+    passages: list[CompSegment] = []
+    for start, end in pairwise(edges):
+        take = next((u.take for u in reversed(uses) if u.start_s <= start and end <= u.end_s), 0)
+        if passages and passages[-1].take == take:
+            start = passages.pop().start_s
+        passages.append(CompSegment(start, end, take))
+    kept: list[CompSegment] = []
+    for use in passages:
+        if kept and (use.end_s - use.start_s < SHORTEST_S or kept[-1].take == use.take):
+            kept[-1] = kept[-1]._replace(end_s=use.end_s)
+        elif kept and kept[-1].end_s < SHORTEST_S:
+            kept[-1] = use._replace(start_s=0.0)
+        else:
+            kept.append(use)
+    return kept
+
+
+def check_segment(start_s: float, end_s: float, take: AlignedTake) -> None:
+    """Raise StillroomError unless `take` can stand in for this passage of the reference."""
+    path, which = take.alignment, f"The passage from {start_s:g} to {end_s:g} s"
+    if not 0 <= start_s <= end_s - SHORTEST_S or start_s >= path.times_a[-1]:
+        raise StillroomError(f"{which} must lie in the reference, and last {SHORTEST_S:g} s.")
+    if not path.is_matched_a(np.linspace(start_s, end_s, 50)).any():
+        raise StillroomError(f"{take.name} does not play the passage at {clock(start_s)}.")
+
+
+def make_comp(
+    takes: Sequence[AlignedTake],
+    uses: Iterable[CompSegment],
+    *,
+    crossfade_ms: float = CROSSFADE.default,
+    match_level: bool = True,
+    progress: Progress = no_progress,
+) -> Comp:
+    """`takes[0]`, the reference, with `uses` played by the others.
+
+    Raises StillroomError for a passage that its take does not play.
+    """
+    fade_s, reference = CROSSFADE.check(crossfade_ms) / 1000, takes[0]
+    uses, end_s = list(uses), duration_s(reference.audio)
+    for use in uses:
+        check_segment(use.start_s, use.end_s, takes[use.take])
+    passages = overlaid([_played(use, takes[use.take], end_s) for use in uses], end_s)
+    joins: list[Join | None] = [None]
+    for old, new in pairwise(passages):
+        progress(0.5 * len(joins) / len(passages))
+        limits_s = (old.start_s + old.end_s) / 2, (new.start_s + new.end_s) / 2
+        joins.append(find_join(takes[old.take], takes[new.take], new.start_s, limits_s, fade_s))
+    parts: list[PlacedSegment] = []
+    for use, opening, closing in zip(passages, joins, [*joins[1:], None], strict=True):
+        take, start = takes[use.take], parts[-1].stop if parts else 0
+        span_s = opening.reference_s if opening else 0.0, closing.reference_s if closing else end_s
+        own_s = (
+            opening.in_s if opening else 0.0,
+            closing.out_s if closing else duration_s(take.audio),
+        )
+        ratio = take.alignment.clock.ratio if take.alignment.clock else 1
+        length = max(0, round((own_s[1] - own_s[0]) / ratio * reference.audio.rate))
+        gain, at_s = 1.0, [join.reference_s for join in (opening, closing) if join]
+        if match_level and use.take:
+            gain = _gain(reference, take, at_s, part(progress, 0.5, 1))
+        parts.append(PlacedSegment(take, span_s, own_s, start, start + length, gain, opening))
+    return Comp(reference, parts)
+
+
+def _played(use: CompSegment, take: AlignedTake, end_s: float) -> CompSegment:
+    """`use` with its ends on music that the take plays, or at the very start or end."""
+    start, end = use.start_s, min(use.end_s, end_s)
+    for first, last in take.alignment.unmatched_a:
+        start = last if first <= start < last and start > AT_THE_END_S else start
+        end = first if first < end <= last and end < end_s - AT_THE_END_S else end
+    start, end = (
+        0.0 if start <= AT_THE_END_S else start,
+        end_s if end >= end_s - AT_THE_END_S else end,
+    )
+    return CompSegment(start, end, use.take)
+
+
+def _gain(
+    reference: AlignedTake, take: AlignedTake, joins_s: list[float], progress: Progress
+) -> float:
+    """One gain for the part, which evens out its joins and leaves its dynamics alone."""
+    overall = loudness_gain(reference.audio, take.audio, take.alignment, progress=progress)
+    (times, ours), theirs = loudness_curve(reference.audio), loudness_curve(take.audio)
+    beside = np.interp(take.alignment.to_b(times), *theirs)
+    both = take.alignment.is_matched_a(times) & playing(ours) & playing(beside)
+    near = [both & (np.abs(times - join_s) < LEVEL_REACH_S) for join_s in joins_s]
+    steps_db = [np.median((ours - beside)[at]) for at in near if at.sum() >= FEWEST_LEVELS]
+    return float(10 ** (np.mean(steps_db) / 20)) if steps_db else overall

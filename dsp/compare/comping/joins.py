@@ -1,0 +1,97 @@
+"""Where to cut from one take to another: just before a note that both begin together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.audio.mono import Mono
+from dsp.audio.source import ArrayAudio, duration_s
+from dsp.compare.alignment.clock import Clock, Reclocked
+from dsp.compare.differences.performances import AlignedTake
+from dsp.compare.onsets.peaks import find_onsets
+
+REACH_S, CONTEXT_S = 0.75, 2.0
+SAME_NOTE_S = 0.07  # between an onset and where the path expects it
+LEAD_S = 0.02  # the crossfade ends so long before the note, whose first stirrings come early
+AFTER_ATTACK_S, SHORTEST_FADE_S = 0.04, 0.005
+RATE, NUDGE_S = 16000, 0.006
+
+
+@dataclass(frozen=True)
+class Join:
+    """The crossfade ends at these moments of the reference and of the two takes."""
+
+    reference_s: float
+    out_s: float
+    in_s: float
+    fade_s: float
+    likeness: float  # the correlation of the two while they overlap
+    at_note: bool
+
+
+def find_join(
+    old: AlignedTake,
+    new: AlignedTake,
+    wanted_s: float,
+    limits_s: tuple[float, float],
+    fade_s: float,
+) -> Join:
+    """The best join near `wanted_s` of the reference, within `limits_s`."""
+    near_s = [float(take.alignment.to_b(wanted_s)) for take in (old, new)]
+    outs, ins = (_onsets_near(take, at) for take, at in zip((old, new), near_s, strict=True))
+    notes_s, others_s = old.alignment.to_a(outs), new.alignment.to_a(ins)
+    best: tuple[float, float, float, float, float] | None = None
+    for index, note_s in enumerate(notes_s.tolist() if len(ins) else []):
+        other = int(np.abs(others_s - note_s).argmin())
+        astray_s, away_s = abs(others_s[other] - note_s), abs(note_s - wanted_s)
+        if astray_s > SAME_NOTE_S or away_s > REACH_S or not limits_s[0] < note_s < limits_s[1]:
+            continue
+        # The note before must have begun in both, or the crossfade would play its attack twice.
+        rests_s = np.diff(outs, prepend=-np.inf)[index], np.diff(ins, prepend=-np.inf)[other]
+        room_s = min(rests_s) - LEAD_S - AFTER_ATTACK_S
+        cost = away_s + 5 * astray_s + 4 * max(0.0, min(fade_s, 0.1) + 0.08 - room_s)
+        if best is None or cost < best[0]:
+            best = cost, note_s, outs[index], ins[other], room_s
+    reference_s, out_s, in_s = wanted_s, *near_s
+    if best:
+        reference_s, out_s, in_s = (float(time_s) - LEAD_S for time_s in best[1:4])
+        fade_s = min(fade_s, best[4])
+    fade_s = max(SHORTEST_FADE_S, min(fade_s, out_s, in_s, reference_s - limits_s[0]))
+    out_s = round(out_s * old.audio.rate) / old.audio.rate
+    if one_event(old, new):
+        in_s = float(new.alignment.to_b(old.alignment.to_a(out_s)))
+    nudge_s, likeness = _in_phase(old, new, out_s, in_s, fade_s)
+    return Join(reference_s, out_s, in_s + nudge_s, fade_s, likeness, best is not None)
+
+
+def one_event(*takes: AlignedTake) -> bool:
+    """Whether the paths of all are exact to the sample, as the reference's own is."""
+    paths = [take.alignment for take in takes]
+    return all(path.clock or path.times_a is path.times_b for path in paths)
+
+
+def _onsets_near(take: AlignedTake, time_s: float) -> np.ndarray:
+    audio, first_s = take.audio, max(0.0, time_s - REACH_S - CONTEXT_S)
+    last_s = min(duration_s(audio), time_s + REACH_S + CONTEXT_S)
+    start, stop = round(first_s * audio.rate), round(last_s * audio.rate)
+    return start / audio.rate + find_onsets(ArrayAudio(audio.read(start, stop), audio.rate)).times_s
+
+
+def _in_phase(
+    old: AlignedTake, new: AlignedTake, out_s: float, in_s: float, fade_s: float
+) -> tuple[float, float]:
+    """A shift of the new take, too small to hear, under which the two do not cancel."""
+    size, reach = round(fade_s * RATE), 0 if one_event(old, new) else round(NUDGE_S * RATE)
+    x, y = (
+        Reclocked(Mono(take.audio), _from(take, end_s - fade_s - slack / RATE), RATE, 1 << 30)
+        .read(0, size + 2 * slack)[:, 0]
+        .astype(float)
+        for take, end_s, slack in ((old, out_s, 0), (new, in_s, reach))
+    )
+    energies = np.convolve(y * y, np.ones(size), "valid") * (x @ x)
+    likeness = np.correlate(y, x) / np.sqrt(energies + 1e-20)
+    return float(likeness.argmax() - reach) / RATE, float(likeness.max())
+
+
+def _from(take: AlignedTake, start_s: float) -> Clock:
+    return Clock(start_s, 1.0, take.alignment.clock.polarity if take.alignment.clock else 1)

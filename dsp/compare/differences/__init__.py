@@ -1,0 +1,1 @@
+"""How aligned takes differ in tempo, loudness, spectrum and notes."""

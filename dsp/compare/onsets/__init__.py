@@ -1,0 +1,1 @@
+"""Finding the moments at which notes begin."""

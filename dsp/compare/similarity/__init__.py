@@ -1,0 +1,1 @@
+"""How alike sounds are, and the search for similar ones."""

@@ -1,0 +1,1 @@
+"""Painting regions on the spectrogram."""

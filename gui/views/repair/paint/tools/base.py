@@ -1,0 +1,77 @@
+"""What all paint tools have in common."""
+
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
+
+from dsp.repair.paint.shapes import Point
+from gui import theme
+from gui.views.repair.paint.tools.snapping import Snapper
+from gui.views.repair.picture.surface import Surface
+
+CLICK_PX = 3.0  # a shorter drag is a click
+SHORTEST_S = 0.001
+
+
+class Tool:
+    """Records a drag. The track changes only in `finish`, so one gesture is one undo step."""
+
+    name = label = key = hint = ""
+    sized = False  # whether the brush size applies
+
+    def __init__(self, surface: Surface) -> None:
+        self.surface = surface
+        self.points: list[Point] = []  # not pixels: the picture may scroll during a drag
+        self.shift = False
+        self.snapper = Snapper(surface)
+
+    @property
+    def pixels(self) -> list[QPointF]:
+        return [self.surface.outlines.point(*point) for point in self.points]
+
+    def press(self, pixel: QPointF, shift: bool) -> None:
+        self.points, self.shift = [self.surface.locate(pixel)], shift
+
+    def drag(self, pixel: QPointF) -> None:
+        last = self.surface.outlines.point(*self.points[-1])
+        if QLineF(last, pixel).length() >= self.spacing_px():
+            self.points.append(self.surface.locate(pixel))
+
+    def release(self, pixel: QPointF) -> None:
+        self.drag(pixel)
+        try:
+            if self.is_click():
+                self.click(pixel)
+            else:
+                self.finish()
+        finally:
+            self.cancel()
+
+    def click(self, pixel: QPointF) -> None:
+        self.surface.click(pixel)
+
+    def cancel(self) -> None:
+        self.points = []
+
+    def spacing_px(self) -> float:
+        """How far the mouse moves before another point is kept."""
+        return 2.0
+
+    def is_click(self) -> bool:
+        pixels = self.pixels
+        return all(QLineF(pixels[0], pixel).length() < CLICK_PX for pixel in pixels)
+
+    def finish(self) -> None:
+        raise NotImplementedError
+
+    def preview(self) -> QPainterPath:
+        """The drag so far, in pixels."""
+        raise NotImplementedError
+
+    def cursor(self, pixel: QPointF) -> Qt.CursorShape:
+        return Qt.CursorShape.CrossCursor
+
+    def paint(self, painter: QPainter, pointer: QPointF | None) -> None:
+        if self.points:
+            painter.setPen(QPen(QColor(theme.ACCENT), 1.5))
+            painter.setBrush(theme.translucent(theme.ACCENT, 0.3))
+            painter.drawPath(self.preview())

@@ -1,0 +1,1 @@
+"""The waveform and spectrogram, with the regions drawn over them."""

@@ -1,0 +1,132 @@
+"""Regions drawn as outlines, so that the repaired picture shows through."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from dsp.audio.channels import share_a_channel
+from dsp.project.review import State
+from dsp.repair.paint.shapes import Box
+from dsp.repair.region import Region
+from gui import theme
+from gui.models.onsets import onsets_model
+from gui.views.repair.picture.outline import Outlines, is_box
+from gui.views.repair.picture.pictures import ChannelLane
+from gui.views.repair.picture.surface import Surface
+from gui.views.shell.onsets import paint_onsets
+from gui.widgets.tags import draw_tag
+
+SUGGESTION_ROW_PX = 50  # under a region's tag, so that neither covers the other
+NARROWEST_PX = 5  # from further out, frames would bury the picture, and ticks stand for them
+SUGGESTED = "#8ab8ff"  # like the accent, a hue that the spectrogram never has
+MATCHED = "#a6e86b"
+
+
+def draw_onsets(painter: QPainter, surface: Surface) -> None:
+    model, canvas = onsets_model(surface.shell.session), QRectF(surface.view.canvas.rect())
+    if model.shown and (onsets := model.of(surface.track)):
+        start_s, end_s = surface.view.time_range()
+
+        def x_of(times_s: np.ndarray) -> np.ndarray:
+            return (times_s - start_s) / (end_s - start_s) * canvas.width()
+
+        paint_onsets(painter, onsets, x_of, canvas, (start_s, end_s))
+    elif (fraction := model.progress_of(surface.track)) is not None:
+        corner = canvas.bottomLeft() + QPointF(6, -6)
+        draw_tag(painter, f"Finding onsets… {fraction:.0%}", corner, theme.WARNING, canvas)
+    if model.snapping:
+        corner = canvas.topRight() + QPointF(0, 6)
+        draw_tag(painter, "Snapping to onsets", corner, theme.WARNING, canvas)
+
+
+def draw_suggestions(painter: QPainter, surface: Surface, outcome: str) -> None:
+    """Dashed, to tell them from regions. `outcome` is that of the one on trial."""
+    review, canvas = surface.review, QRectF(surface.view.canvas.rect())
+    (left_s, right_s), on_trial = surface.view.time_range(), review.on_trial
+    for row in review.marked_in(surface.shell.session.current):
+        (start_s, end_s), like = row.span, row.suggestion.like
+        if end_s < left_s or start_s > right_s:
+            continue
+        bounds = Box(start_s, end_s, *(like.bounds[2:] if like else ())).bounds
+        frame = surface.outlines.frame(bounds).intersected(canvas.adjusted(-9, -9, 9, 9))
+        colour = theme.MUTED if row.state == State.REJECTED else MATCHED if like else SUGGESTED
+        frame = QRectF(frame.toAlignedRect())
+        if frame.width() < NARROWEST_PX and row not in review.chosen:
+            painter.fillRect(QRectF(frame.center().x() - 1, 0, 2, 10), QColor(colour))
+            continue
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for pen in _dashes(colour, 2 if row in review.chosen else 1):
+            painter.setPen(pen)
+            painter.drawRect(frame)
+        if row == on_trial:
+            for x in (frame.left(), frame.right()):
+                painter.fillRect(QRectF(x - 3, frame.center().y() - 11, 6, 22), QColor(colour))
+            sure = f"{row.title}? {row.status.certainty:.0%}"
+            text = "  ·  ".join(
+                filter(None, [sure, "Rejected" * (row.state != State.OPEN), outcome])
+            )
+            corner = QPointF(frame.left() + 6, max(frame.top() - 6, SUGGESTION_ROW_PX))
+            draw_tag(painter, text, corner, colour, canvas)
+
+
+def _dashes(colour: str, width: int) -> tuple[QPen, QPen]:
+    band = QPen(theme.translucent(theme.BACKGROUND, 0.7), width + 2)
+    return band, QPen(QColor(colour), width, Qt.PenStyle.DashLine)
+
+
+def draw_regions(painter: QPainter, surface: Surface) -> None:
+    track, canvas = surface.track, QRectF(surface.view.canvas.rect())
+    visible = surface.visible()
+    failed = [key for key in visible if key in track.repairs.errors]
+    # One reason at a time: they are long, and would cover each other.
+    explained = track.selected if track.selected in failed else next(iter(failed), None)
+    for key, region in visible.items():
+        selected, doubtful = key in track.selection, track.repairs.advice_on(key)
+        pending, error = key in track.repairs.pending, track.repairs.errors.get(key)
+        colour = theme.DANGER if error else theme.WARNING if doubtful else theme.ACCENT
+        colour = colour if region.enabled else theme.MUTED
+        draw_region(painter, surface.outlines, region, colour, selected, bool(pending or error))
+        if key in (track.selected, explained):
+            words = track.name_of(key), track.repairs.summary_of(key)
+            text = error or "  ·  ".join(filter(None, words))
+            corner = surface.outlines.frame(region.bounds).topLeft() + QPointF(6, -6)
+            draw_tag(painter, text, corner, colour, canvas)
+
+
+def shade_regions(surface: Surface, lane: ChannelLane, painter: QPainter) -> None:
+    """Their times, on the waveform."""
+    track, canvas = surface.shell.session.current, lane.wave.canvas
+    view, wash = canvas.view, theme.translucent(theme.ACCENT, 0.16)
+    for region in track.regions.values() if track else ():
+        start_s, end_s = region.bounds[:2]
+        shown = region.enabled and start_s <= view.end_s and view.start_s <= end_s
+        if shown and share_a_channel(region.channels, lane.channels):
+            painter.fillRect(canvas.box_of((start_s, end_s)), wash)
+
+
+def draw_region(
+    painter: QPainter, outlines: Outlines, region: Region, colour: str, bold: bool, filled: bool
+) -> None:
+    """A line on a dark band, so that it shows on loud and quiet sound alike."""
+    width = 2 if bold else 1
+    line, band, inside = (
+        QColor(colour),
+        theme.translucent(theme.BACKGROUND, 0.55),
+        theme.translucent(colour, 0.25),
+    )
+    if is_box(region):
+        box = outlines.box(region.bounds).toAlignedRect()
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        if filled:
+            painter.fillRect(box, inside)
+        for out, ink in enumerate([*[line] * width, band]):
+            painter.setPen(ink)
+            painter.drawRect(box.adjusted(-out - 1, -out - 1, out, out))
+        painter.restore()
+    elif mask := outlines.mask(region):
+        if filled:
+            mask.draw(painter, mask.painted, inside)
+        mask.draw(painter, mask.rims[width], band)
+        mask.draw(painter, mask.rims[width - 1], line)

@@ -1,0 +1,1 @@
+"""Searching for noises, and going through what was found."""

@@ -1,0 +1,1 @@
+"""The rack, which holds the settings of repairs and whole-track stages."""
