@@ -60,7 +60,7 @@ def commands(path: Path) -> dict[str, list[object]]:
     out = path.parent.with_name("out")
     out.mkdir(exist_ok=True)
     start_s = float(path.with_suffix(".txt").read_text().split()[0])
-    labels = ["-o", out / "labels.txt"]
+    labels = ["-o", out / "labels.txt", "--force"]
     return {
         "repair": [path, "-o", out / "out.wav", "--regions", path.with_suffix(".txt")],
         "detect": [path, *labels],

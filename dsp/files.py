@@ -9,7 +9,7 @@ import secrets
 import shutil
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,13 @@ STALE_AFTER_S = 24 * 3600
 # A virus scanner or a backup program holds a file for a moment; a DAW or Excel holds it for good.
 LOCKED_WAITS_S = (0.05, 0.1, 0.2, 0.4, 0.8)
 _SCRATCH_NAME = re.compile(r"\.stillroom-([0-9a-f]{8})-([0-9]{1,9})-[0-9a-f]{12}\.part")
+# The number of a folder's entries that one write may spend on looking for stale scratch files.
+_ENTRIES_PER_WRITE = 32
+
+# The files that `written_together` holds back, each with its finished scratch file once it has one.
+_held_back: dict[Path, Path | None] = {}
+# For each large folder, how many more writes go by before it is searched for stale scratch files.
+_writes_until_search: dict[Path, int] = {}
 
 
 def user_folder() -> Path:
@@ -49,6 +56,14 @@ def stamp(path: Path) -> tuple[int, int] | None:
     return status.st_size, status.st_mtime_ns
 
 
+def is_read_only(path: Path) -> bool:
+    """Whether an existing file is protected from writing. This binds an administrator too."""
+    try:
+        return not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+    except OSError:
+        return False
+
+
 def check_writable(path: Path, kind: str | None = None) -> None:
     """Raise StillroomError now if a file of `kind` could not be written after a long job."""
     with _writing(path):
@@ -70,7 +85,8 @@ def atomic_path(path: Path, kind: str | None = None, *, any_kind: bool = False) 
     It replaces only a file of its own kind: `kind`, from `dsp.file_kinds`, or what it looks like.
     """
     with _writing(path):
-        scratch = _scratch_beside(path)
+        scratch, target = _scratch_beside(path), path.resolve()
+        leftover: Path | None = scratch
         try:
             yield scratch
             if not any_kind and (kind := kind or kind_of(scratch)):
@@ -79,16 +95,51 @@ def atomic_path(path: Path, kind: str | None = None, *, any_kind: bool = False) 
                 os.fsync(written.fileno())
             with suppress(OSError):
                 shutil.copymode(path, scratch)
-            _replace(path.resolve(), scratch)
+            if target in _held_back:
+                leftover, _held_back[target] = _held_back[target], scratch
+            else:
+                _replace(target, scratch)
         finally:
+            if leftover:
+                leftover.unlink(missing_ok=True)
+
+
+@contextmanager
+def written_together(paths: Iterable[Path]) -> Iterator[None]:
+    """Hold back what `atomic_path` writes to `paths`, until the block has ended well.
+
+    The files cannot be read back inside the block. If it fails, none of them appears.
+    """
+    targets = [each for each in dict.fromkeys(map(Path.resolve, paths)) if each not in _held_back]
+    _held_back.update(dict.fromkeys(targets))
+    created = []
+    try:
+        yield
+        for target in targets:
+            if scratch := _held_back[target]:
+                is_new = not target.exists()
+                with _writing(target):
+                    _replace(target, scratch)
+                created += [target] * is_new
+        created = []
+    finally:
+        for leftover in filter(None, [*created, *map(_held_back.pop, targets)]):
             with suppress(OSError):
-                scratch.chmod(0o600)  # Windows cannot delete a read-only file
-            scratch.unlink(missing_ok=True)
+                leftover.unlink()
 
 
 def clear_stale_scratch(folder: Path) -> None:
-    """Delete the scratch files that a killed Stillroom left in `folder`."""
-    with suppress(OSError), os.scandir(folder) as entries:
+    """Delete the scratch files that a killed Stillroom left in `folder`.
+
+    A large folder is searched only now and then, so that filling it takes linear time.
+    """
+    if (waiting := _writes_until_search.pop(folder, 0)) > 0:
+        _writes_until_search[folder] = waiting - 1
+        return
+    with suppress(OSError), os.scandir(folder) as listing:
+        entries = list(listing)
+        if len(entries) >= _ENTRIES_PER_WRITE:
+            _writes_until_search[folder] = len(entries) // _ENTRIES_PER_WRITE
         for entry in entries:
             if match := _SCRATCH_NAME.fullmatch(entry.name):
                 with suppress(OSError):
@@ -197,6 +248,8 @@ def _scratch_beside(path: Path) -> Path:
     target = path.resolve()
     if target.exists() and not target.is_file():
         raise StillroomError(f"Cannot write {path}: it is a folder or a device, not a file.")
+    if is_read_only(target):
+        raise StillroomError(f"Cannot write {path}: it is read-only. Choose another name.")
     if not target.parent.is_dir():
         raise StillroomError(f"Cannot write {path}: the folder {path.parent} does not exist.")
     clear_stale_scratch(target.parent)

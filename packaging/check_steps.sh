@@ -127,10 +127,11 @@ check_commands() {
     grep -q '^ok  *Window' "$results/doctor.log" || fail "the doctor showed no window"
 
     step "Comparing the command's repair with the source install's"
-    logged commands "$@" demo -o .
-    logged commands "$@" repair demo-before.wav -o packaged.wav --regions demo-noises.txt
+    logged commands "$@" demo -o . --force
+    logged commands "$@" repair demo-before.wav -o packaged.wav --regions demo-noises.txt --force
     logged commands env STILLROOM_HOME="$root/tmp/source-home" "$python" -m stillroom \
-        repair "$home/demo-before.wav" -o "$results/source.wav" --regions "$home/demo-noises.txt"
+        repair "$home/demo-before.wav" -o "$results/source.wav" --force \
+        --regions "$home/demo-noises.txt"
     judge same "$home/packaged.wav" "$results/source.wav"
 }
 
@@ -181,5 +182,5 @@ check_window() {
 # The arguments start the installed command line.
 teach_a_keyword() {
     install -D -o "$(stat -c %u "$home")" "$home/demo-before.wav" "$home/clips/clip.wav"
-    logged commands "$@" train mine --from clips
+    logged commands "$@" train mine --from clips --force
 }

@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from itertools import chain, count, filterfalse
 from pathlib import Path
 from typing import NoReturn
 
@@ -17,7 +18,7 @@ from stillroom.console import say, tolerate_any_text
 from stillroom.display import WINDOW_TRIAL, has_display
 
 INTERRUPTED = 130
-DEMO_FOLDER = Path("stillroom-demo")
+DEMO_FOLDER = "stillroom-demo"
 
 
 class Parser(argparse.ArgumentParser):
@@ -84,4 +85,5 @@ def _open_window(arguments: list[str]) -> int:
     if paths:
         raise StillroomError("There is no display for the window. Use `stillroom repair` instead.")
     say("There is no display for the window, so Stillroom repairs its demo to files.")
-    return _run_command(["demo", "-o", str(DEMO_FOLDER)])
+    folders = chain([DEMO_FOLDER], (f"{DEMO_FOLDER}-{number}" for number in count(2)))
+    return _run_command(["demo", "-o", next(filterfalse(os.path.lexists, folders))])

@@ -1,11 +1,8 @@
-"""Flags made from the same declarations as the knobs, and checks on an output path."""
+"""Flags made from the same declarations as the knobs."""
 
 import argparse
 from collections.abc import Iterable
-from pathlib import Path
 
-from dsp.errors import StillroomError
-from dsp.files import check_writable, same_file
 from dsp.parameters import Choice, Declaration, Value, Words
 
 
@@ -40,12 +37,3 @@ def add_flags(
 def given_values(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Value]:
     """The values of those flags that the user gave."""
     return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
-
-
-def check_output(output: Path, *inputs: Path | None, kind: str | None = None) -> None:
-    """Refuse, before any work, an output that cannot be written or is one of the inputs."""
-    if any(path and same_file(output, path) for path in inputs):
-        raise StillroomError(
-            f"{output} is an input, which is never overwritten. Choose a new name."
-        )
-    check_writable(output, kind)

@@ -50,7 +50,7 @@ class Command:
 
     def run(self, *arguments: object) -> str:
         """What the command said. Raises CommandFailed."""
-        done = self.call(*arguments)
+        done = self.call(*arguments, "--force")  # The scorers use one output name many times.
         if done.returncode:
             said = done.stderr.strip()[-300:]
             raise CommandFailed(f"{arguments[0]} exited {done.returncode}: {said}")

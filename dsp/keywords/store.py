@@ -66,6 +66,11 @@ def resolve_keyword(word: str) -> str | None:
     return stored.dictionary.name if stored else None
 
 
+def is_own_keyword(name: str) -> bool:
+    """Whether saving a keyword as `name` would replace one of the user's."""
+    return folded(name) in _own()[0]
+
+
 def complete_keyword(prefix: str) -> list[str]:
     """The names that `prefix` may be the start of, likeliest first."""
     start, meant = folded(prefix), resolve_keyword(prefix)

@@ -24,7 +24,8 @@ from dsp.compare.differences.performances import (
 from dsp.errors import StillroomError
 from dsp.file_kinds import ALIGNMENT, BEATS, LABELS, RECORDING, SUMMARY
 from stillroom.console import progress_line, say
-from stillroom.flags import add_flags, check_output
+from stillroom.flags import add_flags
+from stillroom.outputs import add_output, new_outputs
 from stillroom.steps import open_recording, warn, write_audio
 
 HELP = "line up two recordings of the same music and write the path as CSV"
@@ -34,10 +35,7 @@ NOTABLE_SEMITONES, NOTABLE_S = 0.1, 0.5
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("a", type=Path, metavar="A", help="the reference; never changed")
     parser.add_argument("b", type=Path, metavar="B", help="the other take; never changed")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="PATH.csv",
-        help="a header line, then seconds in A and seconds in B",
-    )  # fmt: skip
+    add_output(parser, "PATH.csv", "a header line, then seconds in A and seconds in B")
     parser.add_argument(
         "--pin", nargs=2, type=float, action="append", default=[], metavar=("IN_A", "IN_B"),
         help="two moments, in seconds, that belong together (may be repeated)",
@@ -83,8 +81,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    _check_flags(options)
+    outputs = {
+        "the path": (options.output, ALIGNMENT),
+        "the labels on B's time": (options.labels_out, LABELS),
+        "the beats": (options.beats_out, BEATS),
+        "the summary": (options.summary_out, SUMMARY),
+        "the comp": (options.comp, RECORDING),
+        "its edit list": (options.edits_out, LABELS),
+        "B on A's time": (options.stretched, RECORDING),
+    }
+    inputs = options.a, options.b, options.labels, options.beats
+    with new_outputs(options, outputs.values(), inputs):
+        _align(options)
+    for what, (path, _) in outputs.items():
+        if path:
+            say(f"Wrote {what}: {path}")
+
+
+def _align(options: argparse.Namespace) -> None:
     method = METHOD.check(options.method)
-    _check_outputs(options)
     labels = read_labels(options.labels) if options.labels else []
     with open_recording(options.a) as a, open_recording(options.b) as b:
         if options.stretched:
@@ -96,7 +112,6 @@ def run(options: argparse.Namespace) -> None:
             alignment = align(a, b, method=method, pins=options.pin, progress=progress)
         write_path(options.output, alignment)
         _describe(alignment)
-        say(f"Wrote the path: {options.output}")
         if options.labels:
             _carry(labels, alignment, options.labels_out)
         same = Alignment.identity(duration_s(a))
@@ -112,10 +127,9 @@ def run(options: argparse.Namespace) -> None:
             with progress_line("Stretching") as progress:
                 stretched = stretch_onto(b, alignment, a, progress=progress)
             write_audio(stretched, options.stretched)
-            say(f"Wrote B on A's time: {options.stretched}")
 
 
-def _check_outputs(options: argparse.Namespace) -> None:
+def _check_flags(options: argparse.Namespace) -> None:
     if bool(options.labels) != bool(options.labels_out):
         raise StillroomError("--labels and --labels-out go together: give both.")
     if (options.beats or options.beats_per_bar) and not (options.beats_out or options.summary_out):
@@ -123,20 +137,6 @@ def _check_outputs(options: argparse.Namespace) -> None:
     CROSSFADE.check(options.crossfade_ms)
     if bool(options.comp) != bool(options.use) or (options.edits_out and not options.comp):
         raise StillroomError("A comp needs both --comp and --use.")
-    named = (
-        (options.comp, RECORDING),
-        (options.edits_out, LABELS),
-        (options.beats_out, BEATS),
-        (options.summary_out, SUMMARY),
-        (options.output, ALIGNMENT),
-        (options.stretched, RECORDING),
-        (options.labels_out, LABELS),
-    )
-    outputs = [(path, kind) for path, kind in named if path]
-    if len({path.resolve() for path, _ in outputs}) < len(outputs):
-        raise StillroomError("Two outputs have the same name. Give each its own.")
-    for path, kind in outputs:
-        check_output(path, options.a, options.b, options.labels, options.beats, kind=kind)
 
 
 def _beats(a: Audio, options: argparse.Namespace) -> Beats:
@@ -159,10 +159,8 @@ def _measure(takes: Sequence[AlignedTake], beats: Beats, options: argparse.Names
             say(f"{name}: {each.mean_bpm:.1f} BPM ({span}), tuned to {each.tuning_hz:.1f} Hz.")
     if options.beats_out:
         write_beats(options.beats_out, beats, performances)
-        say(f"Wrote the beats: {options.beats_out}")
     if options.summary_out:
         write_summary(options.summary_out, performances)
-        say(f"Wrote the summary: {options.summary_out}")
 
 
 def _comp(takes: Sequence[AlignedTake], options: argparse.Namespace) -> None:
@@ -176,10 +174,8 @@ def _comp(takes: Sequence[AlignedTake], options: argparse.Namespace) -> None:
         )
     warn(comp.warnings)
     write_audio(comp, options.comp)
-    say(f"Wrote the comp: {options.comp}")
     if options.edits_out:
         write_labels(options.edits_out, comp.edit_list())
-        say(f"Wrote its edit list: {options.edits_out}")
 
 
 def _carry(labels: list[Label], alignment: Alignment, path: Path) -> None:
@@ -187,7 +183,7 @@ def _carry(labels: list[Label], alignment: Alignment, path: Path) -> None:
     write_labels(path, carried)
     for label in dropped:
         say(f"Warning: the label at {label.start_s:.1f} s is left out, as B does not play it.")
-    say(f"Wrote {len(carried)} of {len(labels)} labels on B's time: {path}")
+    say(f"Carried {len(carried)} of {len(labels)} labels to B.")
 
 
 def _describe(alignment: Alignment) -> None:

@@ -8,7 +8,8 @@ from dsp.detection import SENSITIVITY, find_noises
 from dsp.file_kinds import LABELS
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.console import counted, progress_line, say
-from stillroom.flags import add_flags, check_output
+from stillroom.flags import add_flags
+from stillroom.outputs import add_output, new_outputs
 from stillroom.steps import known_keywords, open_recording
 
 HELP = "find the noises in a recording and write them as labels"
@@ -16,22 +17,19 @@ HELP = "find the noises in a recording and write them as labels"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="IN", help="the recording; never changed")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="LABELS.txt",
-        help="an Audacity label file",
-    )  # fmt: skip
+    add_output(parser, "LABELS.txt", "an Audacity label file")
     add_flags(parser, [KEYWORDS, SENSITIVITY])
     parser.set_defaults(sensitivity=SENSITIVITY.default)
 
 
 def run(options: argparse.Namespace) -> None:
     sensitivity = SENSITIVITY.check(options.sensitivity)
-    check_output(options.output, options.input, kind=LABELS)
-    keywords = known_keywords(options.keywords)
-    with open_recording(options.input) as recording, progress_line("Finding") as progress:
-        found = find_noises(
-            recording, keywords=keywords, sensitivity=sensitivity, progress=progress
-        )
-    found.sort(key=lambda finding: finding.start_s)
-    write_labels(options.output, [finding.to_label() for finding in found])
+    with new_outputs(options, [(options.output, LABELS)], [options.input]):
+        keywords = known_keywords(options.keywords)
+        with open_recording(options.input) as recording, progress_line("Finding") as progress:
+            found = find_noises(
+                recording, keywords=keywords, sensitivity=sensitivity, progress=progress
+            )
+        found.sort(key=lambda finding: finding.start_s)
+        write_labels(options.output, [finding.to_label() for finding in found])
     say(f"Found {counted(len(found), 'noise')}: {options.output}")

@@ -29,7 +29,8 @@ from dsp.stages import STAGES
 from dsp.stages.chain import apply_stages
 from dsp.stages.settings import Stages, StageSettings, in_order
 from stillroom.console import counted, progress_line, say
-from stillroom.flags import add_flags, check_output, given_values
+from stillroom.flags import add_flags, given_values
+from stillroom.outputs import add_force, new_outputs
 from stillroom.steps import known_keywords, open_recording, warn, write_audio
 
 HELP = "remove the noises that you mark or that it finds, and hum, hiss, clipping or clicks"
@@ -47,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=Path, metavar="OUT",
         help="a .wav, .flac, .aiff, .ogg or .mp3 file; for a video also .mp4, .mov or .mkv",
     )  # fmt: skip
+    add_force(parser)
     parser.add_argument(
         "--bit-depth", choices=BIT_DEPTHS,
         help="of OUT; the recording's by default. A lower one is dithered; float never clips",
@@ -125,6 +127,14 @@ def settings_from(options: argparse.Namespace) -> Settings:
 
 
 def run(options: argparse.Namespace) -> None:
+    inputs = options.input, options.regions, options.reference
+    with new_outputs(options, [(options.output, None)], inputs):
+        summary = _repair(options)
+    say(summary)
+
+
+def _repair(options: argparse.Namespace) -> str:
+    """Do the work, and return the line that says what was done."""
     stages = stages_from(options)
     if not (options.regions or options.detect or stages):
         raise StillroomError(
@@ -135,11 +145,9 @@ def run(options: argparse.Namespace) -> None:
         raise StillroomError("--sensitivity only has an effect with --detect.")
     settings = settings_from(options)
     sensitivity = None if options.sensitivity is None else SENSITIVITY.check(options.sensitivity)
-    if options.output:
-        check_output(options.output, options.input, options.regions, options.reference)
-    elif options.bit_depth:
+    if options.overwrite_original and options.bit_depth:
         raise StillroomError("--overwrite-original keeps the file's own bit depth.")
-    elif options.lower_level:
+    if options.overwrite_original and options.lower_level:
         raise StillroomError("--overwrite-original keeps the file's own level.")
     labels = read_labels(options.regions) if options.regions else []
     channels = () if options.channels is None else parse_channels(options.channels)
@@ -179,7 +187,7 @@ def run(options: argparse.Namespace) -> None:
             written = f"{options.input} is left as it was"
     treated = [STAGES[each.stage].label.lower() for each in stages]
     treated += [counted(len(regions), "region")] if regions or not stages else []
-    say(f"Repaired {', '.join(treated)}: {written}")
+    return f"Repaired {', '.join(treated)}: {written}"
 
 
 def _lowered(sound: Audio, options: argparse.Namespace) -> Audio:

@@ -14,7 +14,8 @@ from dsp.report.contents import RepairedTrack
 from dsp.report.write import check_report, write_report
 from stillroom.commands.repair import PARAMETERS, add_settings, preset_from, settings_from
 from stillroom.console import counted, progress_line, say
-from stillroom.flags import check_output, given_values
+from stillroom.flags import given_values
+from stillroom.outputs import add_output, new_outputs
 from stillroom.steps import known_keywords, open_recording, warn
 
 HELP = "list the repairs for a client, as a table or as a page with pictures and sound"
@@ -24,33 +25,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "input", type=Path, metavar="IN", help="a project, or with --regions a recording"
     )
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT", help="an .html or .csv file"
-    )
+    add_output(parser, "OUT", "an .html or .csv file")
     parser.add_argument("--regions", type=Path, metavar="LABELS.txt", help="a label or marker file")
     add_settings(parser)
     parser.set_defaults(detect=False)
 
 
 def run(options: argparse.Namespace) -> None:
-    check_output(options.output, options.input, options.regions)
-    is_project = options.input.suffix.lower() == PROJECT_SUFFIX
-    project = _saved(options) if is_project else _labelled(options)
-    count = sum(region.enabled for track in project.tracks for region in track.regions)
-    check_report(options.output, count)
-    with ExitStack() as opened:
-        if is_project:
-            project, recordings = _find_recordings(project, options.input, opened)
-        else:
-            recordings = [opened.enter_context(open_recording(options.input))]
-        with progress_line("Repairing") as progress:
-            sounds = repaired_sounds(project, recordings, progress)
-        tracks = [
-            RepairedTrack(track.source.name, sound, track.numbered_regions, track.stages)
-            for track, sound in zip(project.tracks, sounds, strict=True)
-        ]
-        with progress_line("Writing") as progress:
-            write_report(options.output, tracks, progress)
+    with new_outputs(options, [(options.output, None)], [options.input, options.regions]):
+        is_project = options.input.suffix.lower() == PROJECT_SUFFIX
+        project = _saved(options) if is_project else _labelled(options)
+        count = sum(region.enabled for track in project.tracks for region in track.regions)
+        check_report(options.output, count)
+        with ExitStack() as opened:
+            if is_project:
+                project, recordings = _find_recordings(project, options.input, opened)
+            else:
+                recordings = [opened.enter_context(open_recording(options.input))]
+            with progress_line("Repairing") as progress:
+                sounds = repaired_sounds(project, recordings, progress)
+            tracks = [
+                RepairedTrack(track.source.name, sound, track.numbered_regions, track.stages)
+                for track, sound in zip(project.tracks, sounds, strict=True)
+            ]
+            with progress_line("Writing") as progress:
+                write_report(options.output, tracks, progress)
     say(f"Reported {counted(count, 'repair')}: {options.output}")
 
 

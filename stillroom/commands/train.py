@@ -5,16 +5,18 @@ from pathlib import Path
 
 from dsp import Region, StillroomError, read_labels
 from dsp.keywords.dictionary import check_name
-from dsp.keywords.store import teach_from_folder
+from dsp.keywords.store import is_own_keyword, teach_from_folder
 from dsp.repair.teaching import teach_from_regions
 from stillroom.console import progress_line, say
+from stillroom.outputs import add_force
 from stillroom.steps import open_recording, warn
 
 HELP = "teach a keyword from examples of a noise"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("keyword", metavar="KEYWORD", help="replaces a keyword of this name")
+    parser.add_argument("keyword", metavar="KEYWORD", help="the name to give it")
+    add_force(parser, "replace a keyword of this name that you taught before")
     parser.add_argument(
         "--from", dest="source", type=Path, required=True, metavar="FOLDER",
         help="clips of the noise alone; with --regions, a recording",
@@ -26,6 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     name, warnings = check_name(options.keyword), []
+    if is_own_keyword(name) and not options.force:
+        raise StillroomError(
+            f"You already have a keyword {name!r}. Choose another name, "
+            "or add --force to replace it."
+        )
     with progress_line("Learning") as progress:
         if options.regions:
             regions = [Region.from_label(label) for label in read_labels(options.regions)]

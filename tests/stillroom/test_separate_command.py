@@ -44,7 +44,7 @@ def test_a_failed_second_stem_leaves_no_first(loud, monkeypatch):
 
     monkeypatch.setattr("stillroom.commands.separate.export_audio", export_once)
     assert separate(loud, loud.parent / "out")
-    assert written and not list((loud.parent / "out").iterdir())
+    assert written and not (loud.parent / "out").exists()
 
 
 def test_an_input_named_like_a_stem_is_kept(loud):
