@@ -11,7 +11,7 @@ from mir_eval.separation import bss_eval_sources
 from benchmarks.data import DATA
 from benchmarks.scorers.mixtures import sung
 from dsp import ArrayAudio
-from dsp.separate.separate import automatic_k, separate
+from dsp.separate.separate import automatic_k, separate_stems
 from dsp.separate.sources import PRESETS
 
 EXCERPT_S = 30
@@ -25,7 +25,7 @@ def sdrs(truth: np.ndarray, mixture: ArrayAudio, **values: float) -> np.ndarray:
         return bss_eval(truth, np.repeat(mixture.samples.T, 2, axis=0))
     recipe = PRESETS["one-pass"].recipe
     voice, backing = recipe.sources
-    stems = separate(mixture, recipe.replace(sources=(voice, backing.replace(**values))))
+    stems = separate_stems(mixture, recipe.replace(sources=(voice, backing.replace(**values))))
     found = np.stack([stem.read(0, mixture.length)[:, 0] for stem in stems.values()])
     return bss_eval(truth, found)
 

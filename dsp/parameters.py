@@ -21,7 +21,8 @@ class Parameter:
     help: str
     whole: bool = False
     logarithmic: bool = False  # a knob turns through ratios, not differences
-    advanced: bool = False
+    advanced: bool = False  # It is shown under the Advanced fold.
+    per_recording: bool = False  # It describes one recording, so presets and batches reset it.
     low_means: str = ""  # a word for the lowest value, such as "auto"
 
     def check(self, value: object) -> float:

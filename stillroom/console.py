@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from dsp.progress import Progress
 
-TERMINAL_EVERY_S, LOG_EVERY_S = 0.1, 5.0
+LOG_EVERY_S = 5.0  # The time between two lines of progress in a log.
 
 
 def tolerate_any_text() -> None:
@@ -27,17 +27,24 @@ def counted(count: int, noun: str) -> str:
 
 @contextmanager
 def progress_line(label: str) -> Iterator[Progress]:
-    """A percentage that rewrites itself in a terminal, and is a line now and then in a log."""
-    terminal, shown_at = sys.stderr.isatty(), time.monotonic()
+    """A bar that rewrites itself in a terminal, and is a line now and then in a log."""
+    if not sys.stderr.isatty():
+        yield _logged(label)
+        return
+    from tqdm import tqdm  # It is imported late to keep the launch quick.
+
+    layout = "{desc} {percentage:3.0f}% |{bar:30}| {remaining} left"
+    with tqdm(desc=label, total=1, bar_format=layout, leave=False, delay=0.1, miniters=0) as bar:
+        yield lambda fraction: bar.update(min(fraction, 1) - bar.n)
+
+
+def _logged(label: str) -> Progress:
+    shown_at = time.monotonic()
 
     def show(fraction: float) -> None:
         nonlocal shown_at
-        if time.monotonic() - shown_at >= (TERMINAL_EVERY_S if terminal else LOG_EVERY_S):
+        if time.monotonic() - shown_at >= LOG_EVERY_S:
             shown_at = time.monotonic()
-            print(f"{label} {fraction:4.0%}", end="\r" if terminal else "\n", file=sys.stderr)
+            say(f"{label} {fraction:4.0%}")
 
-    try:
-        yield show
-    finally:
-        if terminal:
-            print(" " * (len(label) + 5), end="\r", file=sys.stderr)
+    return show

@@ -29,7 +29,7 @@ WORKERS = min(CORES, 2)  # each holds a chunk
 Stems = dict[str, np.ndarray]
 
 
-def separate(
+def separate_stems(
     audio: Audio,
     recipe: str | Recipe = "voice",
     *,
@@ -95,10 +95,6 @@ def separate(
             stems[name].append(samples[max(start - first, 0) : max(min(stop, finished) - first, 0)])
     progress(1.0)
     return dict(stems)
-
-
-# The public name, because `dsp.separate` is this package.
-separate_stems = separate
 
 
 def automatic_k(audio: Audio, radius_s: float = RADIUS.default) -> int:

@@ -21,11 +21,11 @@ THRESHOLD = Parameter(
 )  # fmt: skip
 START = Parameter(
     "noise_start_s", "Start of the noise print", 0, LONGEST_S, 0, "s",
-    "Where a stretch with the noise alone starts.", advanced=True,
+    "Where a stretch with the noise alone starts.", per_recording=True,
 )  # fmt: skip
 END = Parameter(
     "noise_end_s", "End of the noise print", 0, LONGEST_S, 0, "s",
-    "Where it ends. Without one, the quietest stretches are used.", advanced=True,
+    "Where it ends. Without one, the quietest stretches are used.", per_recording=True,
 )  # fmt: skip
 # A longer recording's pauses are sought without the earlier stages. Higher finds pauses that hum or
 # crackle hid, and is slower to start.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dsp.errors import StillroomError
-from dsp.parameters import Value
+from dsp.parameters import Parameter, Value
 from dsp.stages import STAGES
 
 
@@ -64,8 +64,8 @@ class StageSettings:
 
     def for_any_recording(self) -> "StageSettings":
         """Without what belongs to one recording, such as the place of its noise print."""
-        parameters = STAGES[self.stage].parameters
-        return self.replace(**{each.name: each.default for each in parameters if each.advanced})
+        numbers = (each for each in STAGES[self.stage].parameters if isinstance(each, Parameter))
+        return self.replace(**{each.name: each.default for each in numbers if each.per_recording})
 
     def to_dict(self) -> dict[str, Any]:
         """The arguments that make these settings again."""

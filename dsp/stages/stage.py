@@ -28,7 +28,7 @@ class Stage:
     help: str
     # Does what needs the whole recording, such as taking a noise print.
     prepare: Callable[[Audio, Mapping[str, Any], Progress], Process]
-    parameters: tuple[Declaration, ...] = ()  # the advanced ones belong to one recording
+    parameters: tuple[Declaration, ...] = ()
     revision: int = 1  # raised whenever it would give other samples, to void stored results
     # Names the fault in a few words if a recording clearly has it, and is empty otherwise.
     survey: Callable[[Audio, Progress], str] = lambda audio, progress: ""

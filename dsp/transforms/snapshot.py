@@ -1,8 +1,6 @@
 """Small finished spectrograms of one passage, and the colours that every spectrogram has."""
 
 import math
-import struct
-import zlib
 from collections.abc import Sequence
 from functools import cache
 
@@ -57,14 +55,12 @@ def _levels_db(audio: Audio, span: TimeSpan, width: int, height: int) -> np.ndar
 
 
 def _png(shades: np.ndarray) -> bytes:
-    height, width = shades.shape
-    chunks = {
-        b"IHDR": struct.pack(">IIBBBBB", width, height, 8, 3, 0, 0, 0),  # a byte into a palette
-        b"PLTE": (colour_map()[:, None] >> [16, 8, 0]).astype(np.uint8).tobytes(),
-        b"IDAT": zlib.compress(np.pad(shades, ((0, 0), (1, 0))).tobytes()),  # rows unfiltered
-        b"IEND": b"",
-    }
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(data)) + name + data + struct.pack(">I", zlib.crc32(name + data))
-        for name, data in chunks.items()
-    )
+    import av  # It is imported late to keep the launch quick.
+
+    palette = colour_map().astype(">u4").view(np.uint8).reshape(256, 4)
+    encoder = av.CodecContext.create("png", "w")
+    assert isinstance(encoder, av.VideoCodecContext)
+    encoder.pix_fmt, (encoder.height, encoder.width) = "pal8", shades.shape
+    planes = np.ascontiguousarray(shades), palette
+    frame = av.VideoFrame.from_ndarray(planes, "pal8")  # type: ignore[arg-type]
+    return b"".join(map(bytes, [*encoder.encode(frame), *encoder.encode()]))

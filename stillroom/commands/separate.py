@@ -26,14 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from dsp.separate.separate import separate
+    from dsp.separate.separate import separate_stems
 
     recipe = _recipe(options)
     paths = {name: options.output / f"{name}.wav" for name in recipe.stem_names}
     outputs, warnings = [(path, RECORDING) for path in paths.values()], []
     with new_outputs(options, outputs, [options.input], folder=options.output):
         with open_recording(options.input) as recording, progress_line("Separating") as progress:
-            stems = separate(recording, recipe, progress=progress)
+            stems = separate_stems(recording, recipe, progress=progress)
         with progress_line("Writing") as progress:
             for number, (name, stem) in enumerate(stems.items()):
                 step = part(progress, number / len(stems), (number + 1) / len(stems))

@@ -1,6 +1,5 @@
 """Reading the label files and marker lists of many programs, and writing Audacity's."""
 
-import codecs
 import csv
 import math
 import re
@@ -8,24 +7,18 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
-from dsp.audio.code_pages import decode_text
 from dsp.audio.labels.lines import Labels, Lines, NoLabels
 from dsp.audio.labels.markers import has_heading, read_table
 from dsp.audio.labels.plain import read_plain
 from dsp.audio.labels.programs import find_reader
 from dsp.audio.labels.values import Label
+from dsp.audio.text import decode_text
 from dsp.errors import StillroomError
 from dsp.file_kinds import LABELS
 from dsp.files import read_bytes, write_text
 
 __all__ = ["Label", "read_labels", "write_labels"]
 
-_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _UNSET = -1.0  # Audacity's value for an open frequency bound
 
 
@@ -120,13 +113,7 @@ def _check_numbers(label: Label, path: Path) -> None:
 
 
 def _decode(content: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and content.count(0) > len(content) // 4:  # UTF-16 without its mark
-        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = decode_text(content)
+    text = decode_text(content)
     if "\0" in text.rstrip("\0"):
         raise StillroomError(f"{path} is not a label file: it does not hold text.")
     return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text).rstrip("\0\x1a"))

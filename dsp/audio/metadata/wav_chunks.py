@@ -4,8 +4,8 @@ import struct
 from collections.abc import Iterator, Sequence
 
 from dsp.audio.chunks import MOST_CHUNKS, Chunk, pack, unpack
-from dsp.audio.code_pages import decode_text
 from dsp.audio.metadata.model import Marker, Metadata, Tags, usual_name
+from dsp.audio.text import decode_text
 
 _INFO_NAMES = {
     **{b"INAM": "TITLE", b"IART": "ARTIST", b"IPRD": "ALBUM", b"ICRD": "DATE", b"IGNR": "GENRE"},
@@ -120,9 +120,7 @@ def _markers(found: Metadata, rate: int) -> Iterator[Marker]:
     cues = found.first(b"cue ")
     count = min(int.from_bytes(cues[:4], "little"), (len(cues) - 4) // 24, MOST_CHUNKS)
     points = [struct.unpack_from("<4s16xI", cues, 4 + 24 * index) for index in range(count)]
-    # Together, the names tell more about their code page.
-    names = (details.get((b"labl", number), b"").partition(b"\0")[0] for number, _ in points)
-    titles = decode_text(b"\0".join(names)).split("\0")
-    for (number, sample), title in zip(points, titles, strict=False):
+    for number, sample in points:
+        title = text_of(details.get((b"labl", number), b""))
         length = int.from_bytes(details.get((b"ltxt", number), b"")[:4], "little")
         yield Marker(sample / rate, title, (sample + length) / rate if length else None)

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from dsp.audio.code_pages import decode_text
 from dsp.audio.reading.decoder import Blocks, ShapeGrew, StreamInfo, Undecodable
 from dsp.audio.reading.segments import DecodeWarning, Piece, SplicedFile, StreamSegment
 from dsp.audio.speakers import Layout
+from dsp.audio.text import decode_text
 from dsp.errors import StillroomError
 from dsp.limits import check_recording
 

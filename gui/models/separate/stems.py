@@ -107,11 +107,11 @@ class Stems(QObject):
         def run(progress: Progress) -> Result:
             if isinstance(audio, MissingRecording):
                 raise StillroomError(f"{audio.path.name} is missing, so it cannot be separated.")
-            from dsp.separate.separate import separate  # it loads numba
+            from dsp.separate.separate import separate_stems  # it loads numba
 
             sound = finish(part(progress, 0, REPAIR_SHARE))
             step = part(progress, REPAIR_SHARE, 1)
-            stems = separate(sound.repaired, recipe, span_s=span, progress=step)
+            stems = separate_stems(sound.repaired, recipe, span_s=span, progress=step)
             return Result(track, recipe, sound, span, stems)
 
         return run

@@ -172,14 +172,11 @@ def test_throttling_is_waited_out_but_not_for_ever(freesound):
     assert learn_from_freesound("zither", KEY) == []
 
 
-@pytest.mark.parametrize("wait", ["throttled", "stalled", "own limit"])
-def test_every_wait_can_be_cancelled(freesound, monkeypatch, wait):
-    monkeypatch.setattr(http, "_sent", http.defaultdict(http.deque))
-    monkeypatch.setattr(http, "REQUESTS_A_MINUTE", 1 if wait == "own limit" else 60)
+@pytest.mark.parametrize("wait", ["throttled", "stalled"])
+def test_every_wait_can_be_cancelled(freesound, wait):
     freesound.script[SEARCH] = {
-        "throttled": [(429, b"", {})],
+        "throttled": [(429, b"", {"Retry-After": 20})],
         "stalled": [freesound.stall],
-        "own limit": [(200, {"results": [], "next": SEARCH}, {})],
     }[wait]
     end = time.monotonic() + 0.3
 

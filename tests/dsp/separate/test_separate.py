@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dsp import ArrayAudio, Cancelled, StillroomError
-from dsp.separate.separate import automatic_k, separate
+from dsp.separate.separate import automatic_k, separate_stems
 from dsp.separate.sources import KERNELS, PRESETS, Recipe, Source, kernel_picture
 
 RATE = 8000
@@ -22,7 +22,7 @@ def song(seconds):
 
 
 def stems_of(samples, *args, **options):
-    stems = separate(ArrayAudio(samples, RATE), *args, **options)
+    stems = separate_stems(ArrayAudio(samples, RATE), *args, **options)
     return {name: stem.read(0, len(samples)) for name, stem in stems.items()}
 
 

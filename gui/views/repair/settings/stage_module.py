@@ -35,7 +35,7 @@ class StageModule(QFrame):
         self.status = paragraph("")
         self.knobs: dict[str, Knob] = {}
         for parameter in stage.parameters:
-            if isinstance(parameter, Parameter) and not parameter.advanced:
+            if isinstance(parameter, Parameter) and not parameter.per_recording:
                 knob = self.knobs[parameter.name] = Knob(parameter, scale=KNOB_SCALE)
                 knob.setFixedWidth(KNOB_WIDTH)
                 knob.setAccessibleName(f"{stage.label} {parameter.label.lower()}")

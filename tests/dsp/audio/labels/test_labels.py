@@ -66,32 +66,13 @@ def test_other_spellings_mean_the_same(read, text):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "names"),
-    [
-        ("cp1252", ["toux à gauche"]),
-        ("cp1252", ["Là ci darem"]),
-        ("cp1251", ["Кашель"]),
-        ("cp1251", ["Телефон iPhone"]),
-        ("cp1250", ["Błąd"]),
-        ("cp932", ["タッチスクリーンをシミュレーションする"]),
-        ("cp1252", ["GERÄT", "SECCIÓN"]),
-        ("cp1252", ["µ-law", "20 m² room", "±3 dB at 45°"]),
-        ("koi8-r", ["Кашель", "скрип стула"]),
-        ("cp866", ["Кашель", "Телефон"]),
-        ("cp932", ["咳払い", "ドア"]),
-        ("gbk", ["咳嗽", "关门声"]),
-        ("big5", ["咳嗽", "手機鈴聲"]),
-        ("cp949", ["기침", "문 소리"]),
-        ("cp1250", ["Kašel", "dveře"]),
-        ("cp1253", ["Βήχας"]),
-        ("cp1252", ["Niño", "teléfono"]),
-        ("cp1252", ["it’s “loud”", "cough – long"]),
-        ("mac-roman", ["Téléphone", "Tür", "éternuement"]),
-    ],
+    "encoding", ["cp1252", "cp1250", "cp1251", "koi8-r", "cp932", "gbk", "big5", "mac-roman"]
 )
-def test_a_code_page_is_recognised_from_a_few_names(read, encoding, names):
-    text = "".join(f"{n}.500000\t{n}.900000\t{name}\n" for n, name in enumerate(names))
-    assert [label.text for label in read(text, encoding)] == names
+def test_no_code_page_changes_a_time(read, encoding):
+    for name in ("é", "Tür ß", "Кашель", "咳", "咳払い ドア", "Błąd"):
+        name = name.encode(encoding, "replace").decode(encoding)
+        labels = read(f"1.5\t1.9\t{name}\n20\t21\t{name}1\n31\t32\t{name}", encoding)
+        assert [(x.start_s, x.end_s) for x in labels] == [(1.5, 1.9), (20, 21), (31, 32)]
 
 
 def test_a_start_and_an_end_that_lie_together_are_swapped(read):

@@ -186,7 +186,7 @@ def broadcast_wav(path, samples=SOUND, rate=RATE, format="WAV"):
     bext = b"Act one".ljust(338, b"\0") + struct.pack("<Q", 123456) + bytes(256)
     cue = struct.pack("<III4s8xI", 1, 1, 480, b"data", 480)
     region = [(b"labl", b"\1\0\0\0Cough\0"), (b"ltxt", struct.pack("<II4s8x", 1, 960, b"rgn "))]
-    info = b"INFO" + pack([(b"INAM", "Концерт для скрипки".encode("cp1251") + b"\0")])
+    info = b"INFO" + pack([(b"INAM", "Концерт для скрипки".encode() + b"\0")])
     chunks = [(b"bext", bext), (b"cue ", cue), (b"LIST", b"adtl" + pack(region)), (b"LIST", info)]
     content = path.read_bytes() + pack(chunks)
     path.write_bytes(b"RIFF" + struct.pack("<I", len(content) - 8) + content[8:])
