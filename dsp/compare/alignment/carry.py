@@ -17,7 +17,7 @@ def carry_labels(labels: Iterable[Label], alignment: Alignment) -> tuple[list[La
 
     A label that is partly matched shrinks to that part.
     """
-    runs, pitch = matched_runs(alignment), 2 ** (alignment.semitones / 12)
+    runs = matched_runs(alignment)
     carried, dropped = [], []
     for label in labels:
         spans = [
@@ -30,6 +30,7 @@ def carry_labels(labels: Iterable[Label], alignment: Alignment) -> tuple[list[La
             continue
         start_s = float(spans[0][0])
         end_s = float(spans[-1][1]) if label.end_s > label.start_s else start_s
+        pitch = alignment.pitch_ratio(label.start_s)
         low, high = (None if hz is None else hz * pitch for hz in (label.low_hz, label.high_hz))
         carried.append(replace(label, start_s=start_s, end_s=end_s, low_hz=low, high_hz=high))
     return carried, dropped

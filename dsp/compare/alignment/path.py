@@ -59,6 +59,10 @@ class Alignment:
         """Where moments of B are in A; clamped at the ends."""
         return np.interp(np.asarray(times_s, float), self.times_b, self.times_a)
 
+    def pitch_ratio(self, time_s: float) -> float:
+        """The factor from a frequency in A to the same note in B, at this moment of A."""
+        return 1 / self.clock.ratio if self.clock else 2 ** (self.semitones / 12)
+
     def is_matched_a(self, times_s: ArrayLike) -> np.ndarray:
         """Whether moments of A have a counterpart in B."""
         times = np.clip(np.asarray(times_s, float), self.times_a[0], self.times_a[-1])

@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.audio.labels.files import Label
-from dsp.audio.mono import Mono
 from dsp.audio.origin import remade_from
 from dsp.audio.source import duration_s, overlap
 from dsp.audio.spans import clock
 from dsp.compare.alignment.clock import Clock, Reclocked
-from dsp.compare.alignment.curves import loudness_curve, loudness_gain, playing
 from dsp.compare.alignment.path import Alignment
+from dsp.compare.comping.coverage import playable
 from dsp.compare.comping.joins import Join, find_join
+from dsp.compare.comping.levels import matching_gains
 from dsp.compare.differences.performances import AlignedTake
 from dsp.errors import StillroomError
 from dsp.parameters import Parameter
-from dsp.progress import Progress, no_progress, part
+from dsp.progress import Progress, no_progress
 
 CROSSFADE = Parameter(
     "crossfade_ms", "Crossfade", 5, 500, 40, "ms",
@@ -27,8 +27,6 @@ CROSSFADE = Parameter(
     whole=True, logarithmic=True,
 )  # fmt: skip
 SHORTEST_S = 0.2
-AT_THE_END_S = 0.3  # a passage that comes this near to an end of the reference goes all the way
-LEVEL_REACH_S, FEWEST_LEVELS = 3.0, 5
 OUT_OF_TUNE_SEMITONES = 0.15
 
 
@@ -95,11 +93,19 @@ class Comp:
             for name, shift in takes.items()
             if abs(shift) >= OUT_OF_TUNE_SEMITONES
         ]
-        return tunings + [
+        counts = {each.take.name: each.take.audio.channels for each in self.parts}
+        narrow = [
+            f"{name} has {count} of the comp's {self.channels} channels, so the others are silent "
+            "while it plays."
+            for name, count in counts.items()
+            if 1 < count < self.channels
+        ]
+        blind = [
             f"No note begins in both takes near {clock(each.reference_s[0])}: listen to that join."
             for each in self.parts
             if each.join and not each.join.at_note
         ]
+        return tunings + narrow + blind
 
     def edit_list(self) -> list[Label]:
         """For each part, on the comp's time: its take, where in it, and its gain."""
@@ -118,9 +124,10 @@ class Comp:
         offset_s = each.own_s[0] - drift.ratio * each.start / self.rate
         if not each.take.alignment.clock:  # on a whole sample, so that its samples stay as they are
             offset_s = round(offset_s * audio.rate) / audio.rate
-        audio = audio if audio.channels == self.channels else Mono(audio)
         timed = Reclocked(audio, Clock(offset_s, drift.ratio, drift.polarity), self.rate, each.stop)
-        return timed.read(start, start + count)
+        # Mono goes to every channel. Others keep their own channels, and leave the rest silent.
+        spare = self.channels - audio.channels if audio.channels > 1 else 0
+        return np.pad(timed.read(start, start + count), ((0, 0), (0, spare)))
 
     def _fade_length(self, each: PlacedSegment) -> int:
         return round(each.join.fade_s * self.rate) if each.join else 0
@@ -183,14 +190,25 @@ def make_comp(
     uses, end_s = list(uses), duration_s(reference.audio)
     for use in uses:
         check_segment(use.start_s, use.end_s, takes[use.take])
-    passages = overlaid([_played(use, takes[use.take], end_s) for use in uses], end_s)
+    played = [
+        CompSegment(*span, use.take)
+        for use in uses
+        for span in playable(reference.audio, takes[use.take].alignment, use.start_s, use.end_s)
+    ]
+    if uses and not played:
+        raise StillroomError("The chosen take plays too little of that passage to be joined.")
+    passages = overlaid(played, end_s)
     joins: list[Join | None] = [None]
     for old, new in pairwise(passages):
         progress(0.5 * len(joins) / len(passages))
         limits_s = (old.start_s + old.end_s) / 2, (new.start_s + new.end_s) / 2
         joins.append(find_join(takes[old.take], takes[new.take], new.start_s, limits_s, fade_s))
     parts: list[PlacedSegment] = []
-    for use, opening, closing in zip(passages, joins, [*joins[1:], None], strict=True):
+    gains = [1.0] * len(passages)
+    if match_level:
+        joins_s = [join.reference_s for join in joins if join]
+        gains = matching_gains([takes[use.take] for use in passages], joins_s, reference)
+    for use, gain, opening, closing in zip(passages, gains, joins, [*joins[1:], None], strict=True):
         take, start = takes[use.take], parts[-1].stop if parts else 0
         span_s = opening.reference_s if opening else 0.0, closing.reference_s if closing else end_s
         own_s = (
@@ -199,34 +217,5 @@ def make_comp(
         )
         ratio = take.alignment.clock.ratio if take.alignment.clock else 1
         length = max(0, round((own_s[1] - own_s[0]) / ratio * reference.audio.rate))
-        gain, at_s = 1.0, [join.reference_s for join in (opening, closing) if join]
-        if match_level and use.take:
-            gain = _gain(reference, take, at_s, part(progress, 0.5, 1))
         parts.append(PlacedSegment(take, span_s, own_s, start, start + length, gain, opening))
     return Comp(reference, parts)
-
-
-def _played(use: CompSegment, take: AlignedTake, end_s: float) -> CompSegment:
-    """`use` with its ends on music that the take plays, or at the very start or end."""
-    start, end = use.start_s, min(use.end_s, end_s)
-    for first, last in take.alignment.unmatched_a:
-        start = last if first <= start < last and start > AT_THE_END_S else start
-        end = first if first < end <= last and end < end_s - AT_THE_END_S else end
-    start, end = (
-        0.0 if start <= AT_THE_END_S else start,
-        end_s if end >= end_s - AT_THE_END_S else end,
-    )
-    return CompSegment(start, end, use.take)
-
-
-def _gain(
-    reference: AlignedTake, take: AlignedTake, joins_s: list[float], progress: Progress
-) -> float:
-    """One gain for the part, which evens out its joins and leaves its dynamics alone."""
-    overall = loudness_gain(reference.audio, take.audio, take.alignment, progress=progress)
-    (times, ours), theirs = loudness_curve(reference.audio), loudness_curve(take.audio)
-    beside = np.interp(take.alignment.to_b(times), *theirs)
-    both = take.alignment.is_matched_a(times) & playing(ours) & playing(beside)
-    near = [both & (np.abs(times - join_s) < LEVEL_REACH_S) for join_s in joins_s]
-    steps_db = [np.median((ours - beside)[at]) for at in near if at.sum() >= FEWEST_LEVELS]
-    return float(10 ** (np.mean(steps_db) / 20)) if steps_db else overall

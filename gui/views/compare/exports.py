@@ -15,6 +15,7 @@ from dsp.compare.alignment.path import Alignment, write_path
 from dsp.errors import StillroomError
 from dsp.files import atomic_path
 from dsp.progress import Progress, part
+from dsp.repair.carried import carry_regions, missing_from
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.region import Region
 from gui import theme
@@ -167,20 +168,20 @@ class Exports(QObject):
     def _carry_regions(self) -> None:
         reference, take, alignment = self._pair()
         regions = [region for region in reference.track.regions.values() if region.enabled]
-        carried = [
-            Region.from_label(label, region.settings)
-            for region in regions
-            for label in carry_labels([region.to_label()], alignment)[0]
-        ]
+        carried = carry_regions(regions, alignment, take.audio.channels)
         self._add(take, carried, len(regions) - len(carried))
 
     def _add(self, take: Take, regions: list[Region], dropped: int) -> None:
         if take.track in self._shell.session.tracks:
-            take.track.add(regions, "Carry regions")
-            count = "1 region" if len(regions) == 1 else f"{len(regions)} regions"
-            text = f"Added {count} to {take.name}, to be seen in Repair.{_left_out(dropped)}"
+            fresh = missing_from(take.track.regions.values(), regions)
+            take.track.add(fresh, "Carry regions")
+            count = "1 region" if len(fresh) == 1 else f"{len(fresh)} regions"
+            text = f"Added {count} to {take.name}, to be seen in Repair."
+            if len(fresh) < len(regions):
+                text += f" It already had {len(regions) - len(fresh)}."
+            text += _left_out(dropped)
             self._shell.notices.tell(text, theme.WARNING if dropped else theme.ACCENT)
 
 
 def _left_out(count: int) -> str:
-    return f" Left out {count} on music that the take does not play." if count else ""
+    return f" Left out {count} on music or channels that the take lacks." if count else ""

@@ -118,3 +118,31 @@ def test_the_command_writes_the_comp_and_its_edit_list(tmp_path, monkeypatch, ca
     assert [label.text[:5] for label in edits] == ["a.wav", "b.wav", "a.wav"]
     assert [label.start_s + 0.02 for label in edits[1:]] == approx(ticks(sound)[[10, 20]], abs=0.02)
     assert main(command) and "--comp" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "kept_s", [[(4, 9)], [(0.9, 11.2)], [(0, 9)], [(4, 14)], [(0, 4.2), (8.2, 14)]]
+)
+def test_the_reference_plays_whatever_the_chosen_take_lacks(kept_s):
+    slower = play(IN_A * 1.05)
+    pieces = [slower[round(a * 1.05 * RATE) : round(b * 1.05 * RATE)] for a, b in kept_s]
+    takes = aligned_takes(A, ArrayAudio(np.concatenate(pieces), RATE))
+    comp = make_comp(takes, [CompSegment(0, 99, 1)])
+    assert len(ticks(comp.read(0, comp.length))) == 30
+    assert any(each.take is takes[1] for each in comp.parts)
+
+
+def test_two_takes_cut_from_one_performance_meet_at_one_gain():
+    performance = play(IN_B)
+    performance *= np.geomspace(0.3, 1.5, len(performance))[:, None]  # a crescendo of 14 dB
+    early, late = (ArrayAudio(x, RATE) for x in (performance[: 12 * RATE], performance[6 * RATE :]))
+    takes = [*aligned_takes(A, early), AlignedTake(3, "c", late, align(A, late))]
+    comp = make_comp(takes, [CompSegment(2, 6, 1), CompSegment(6, 10, 2)])
+    assert 20 * np.log10(comp.parts[1].gain / comp.parts[2].gain) == approx(0, abs=0.2)
+
+
+def test_a_stereo_reference_stays_stereo_beside_a_take_with_more_channels():
+    a, b = ArrayAudio(A.samples * [1, 0.2], RATE), ArrayAudio(play(IN_B) * np.ones(4), RATE)
+    comp = make_comp(aligned_takes(a, b), [CompSegment(4.2, 8.4, 1)])
+    assert np.array_equal(comp.read(0, RATE), np.pad(a.samples[:RATE], ((0, 0), (0, 2))))
+    assert "2 of the comp's 4 channels" in comp.warnings[0]
