@@ -74,10 +74,12 @@ def echo_stage(monkeypatch):
     """A whole-track stage whose result is known: it adds the sound of 100 samples before."""
     from dsp.parameters import Parameter
     from dsp.stages import STAGES
-    from dsp.stages.stage import Stage
+    from dsp.stages.stage import Stage, Treated
 
     def prepare(audio, values, progress):
-        return lambda a, b: audio.read(a, b) + values["level"] * audio.read(a - 100, b - 100)
+        return lambda a, b: Treated(
+            audio.read(a, b) + values["level"] * audio.read(a - 100, b - 100), []
+        )
 
     level = Parameter("level", "Level", 0, 1, 0.5, "", "")
     monkeypatch.setitem(STAGES, "echo", Stage("echo", "Echo", "", prepare, (level,)))

@@ -9,8 +9,8 @@ from dsp.progress import Progress
 from dsp.repair.engine.report import Report, removed_db
 from dsp.repair.methods import METHODS
 from dsp.repair.region import Region, region_name
-from dsp.stages import STAGES
 from dsp.stages.chain import Chain
+from dsp.stages.outcome import stage_outcomes
 from dsp.stages.settings import Stages
 
 
@@ -35,8 +35,8 @@ class RepairedTrack:
 
     @property
     def treatments(self) -> list[str]:
-        """What was done to the whole recording."""
-        return [STAGES[each.stage].label for each in self.stages]
+        """What each stage found in the whole recording, and did to it."""
+        return [str(outcome) for outcome in stage_outcomes(self.sound.staged)]
 
     def entries(self, progress: Progress) -> list[Entry]:
         """In order of time."""

@@ -12,13 +12,14 @@ from dsp.files import atomic_path, check_writable
 from dsp.progress import Progress, no_progress, part
 from dsp.report.contents import Entry, RepairedTrack
 from dsp.report.page import page
+from dsp.stages.outcome import stage_outcomes
 from dsp.tables import spreadsheet
 
 REPORT_FORMATS = {".html": "Web page with pictures and sound", ".csv": "CSV table"}
 MOST_ON_A_PAGE = 500  # some 100 MB, and as many players as a browser will make
 COLUMNS = (
     *("recording", "repair", "name", "time", "start_s", "end_s"),
-    *("method", "channels", "removed_db"),
+    *("method", "channels", "removed_db", "result"),
 )
 
 
@@ -49,6 +50,10 @@ def write_report(
         if isinstance(track.sound.original, MissingRecording):
             raise StillroomError(f"Cannot report on {track.name}: the recording is missing.")
     check_report(path, sum(len(track.sound.patches) for track in tracks))
+    if staged := [track.sound.staged for track in tracks if track.stages]:
+        for n, sound in enumerate(staged):  # The stages count as they work, which takes a while.
+            stage_outcomes(sound, part(progress, n / len(staged) / 2, (n + 1) / len(staged) / 2))
+        progress = part(progress, 0.5, 1)
     step = 0.1 / len(tracks)
     listed = [
         (track, track.entries(part(progress, n * step, (n + 1) * step)))
@@ -67,9 +72,18 @@ def write_report(
 def _rows(listed: Sequence[tuple[RepairedTrack, list[Entry]]]) -> Iterator[Sequence[object]]:
     for track, entries in listed:
         whole = clock(0, 3), 0, round(duration_s(track.sound.original), 3)
-        for treatment in track.treatments:
-            yield track.name, "", "Whole recording", *whole, treatment, "All", ""
+        for outcome in stage_outcomes(track.sound.staged):
+            yield (
+                track.name,
+                "",
+                "Whole recording",
+                *whole,
+                outcome.label,
+                "All",
+                "",
+                outcome.summary,
+            )
         for number, entry in enumerate(entries, 1):
             times = clock(entry.start_s, 3), round(entry.start_s, 3), round(entry.end_s, 3)
             how = entry.method, entry.channels or "All", round(entry.report.removed_db, 1)
-            yield track.name, number, entry.name, *times, *how
+            yield track.name, number, entry.name, *times, *how, entry.report.summary

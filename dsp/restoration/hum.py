@@ -64,13 +64,13 @@ class Hum:
 
     def read(self, start: int, stop: int) -> np.ndarray:
         out = np.zeros((stop - start, self._audio.channels), np.float32)
-        join, context = (round(seconds * self._audio.rate) for seconds in (JOIN_S, CONTEXT_S))
+        join = round(JOIN_S * self._audio.rate)
         for number, (first, last) in enumerate(self._segments):
             if first - join >= stop or last + join <= start:
                 continue
-            heard = max(first - context, self._span[0]), min(last + context, self._span[1])
+            heard = self._heard(number)
             with single_threaded_blas():
-                for tone in self._tones_in(number, heard):
+                for tone in self._tones_in(number):
                     samples = tone.read(start - heard[0], stop - heard[0])
                     if number and start < first + join:
                         samples *= _rising(start - first, stop - first, join)
@@ -79,10 +79,20 @@ class Hum:
                     out += samples
         return out
 
-    def _tones_in(self, number: int, span: Span) -> "list[Tone]":
+    def fundamentals_hz(self, sample: int) -> list[float]:
+        """The frequency of each tone in the segment that holds `sample`."""
+        number = sum(last <= sample for _, last in self._segments[:-1])
+        return [tone.turn * self._audio.rate / (2 * np.pi) for tone in self._tones_in(number)]
+
+    def _heard(self, number: int) -> Span:
+        """A segment with its context."""
+        (first, last), context = self._segments[number], round(CONTEXT_S * self._audio.rate)
+        return max(first - context, self._span[0]), min(last + context, self._span[1])
+
+    def _tones_in(self, number: int) -> "list[Tone]":
         with self._locks[number]:
             if (tones := self._tones.get(number)) is None:
-                tones = self._follow(self._audio.read(*span))
+                tones = self._follow(self._audio.read(*self._heard(number)))
                 self._tones.put(number, tones, 99 + sum(tone.amplitudes.nbytes for tone in tones))
             return tones
 

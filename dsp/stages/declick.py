@@ -9,7 +9,8 @@ from dsp.audio.source import Audio
 from dsp.parameters import Parameter
 from dsp.progress import Progress
 from dsp.restoration.clicks import count_clicks, declicked, margin
-from dsp.stages.stage import BLOCK, Process, Stage
+from dsp.restoration.dropouts import runs_of
+from dsp.stages.stage import Process, Stage, Treated, block_length
 
 SENSITIVITY = Parameter(
     "click_sensitivity", "Sensitivity", 0, 100, 50, "%",
@@ -24,23 +25,26 @@ MOST_SURVEYED, FEWEST_CLICKS, LEAST_SHARE, CRACKLE_PER_S = 24, 8, 0.3, 10
 def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:
     edge, least_odds = margin(audio.rate), (50 - values[SENSITIVITY.name]) / PERCENT_PER_ODDS
 
-    def process(start: int, stop: int) -> np.ndarray:
-        rows = [declicked(row, audio.rate, least_odds) for row in _rows(audio, start, stop)]
-        return np.stack(rows, axis=1)[edge : edge + stop - start]
+    def process(start: int, stop: int) -> Treated:
+        heard = _rows(audio, start, stop)
+        rows = np.stack([declicked(row, audio.rate, least_odds) for row in heard])
+        places = runs_of((rows != heard).any(axis=0))[:, 0] + start - edge
+        return Treated(rows.T[edge:-edge], [("click", sample) for sample in places.tolist()])
 
     return process
 
 
 def survey(audio: Audio, progress: Progress) -> str:
-    starts, counts = range(0, audio.length, BLOCK), []
+    size = block_length(audio.rate)
+    starts, counts = range(0, audio.length, size), []
     starts = starts[:: len(starts) // MOST_SURVEYED + 1]
     for done, start in enumerate(starts):
         progress(done / len(starts))
-        rows = _rows(audio, start, start + BLOCK)
+        rows = _rows(audio, start, start + size)
         counts.append(max(count_clicks(row, audio.rate) for row in rows))
     if sum(counts) < FEWEST_CLICKS or np.count_nonzero(counts) < LEAST_SHARE * len(counts):
         return ""
-    per_s = sum(counts) * audio.rate / min(len(counts) * BLOCK, audio.length)
+    per_s = sum(counts) * audio.rate / min(len(counts) * size, audio.length)
     return "Crackle" if per_s >= CRACKLE_PER_S else f"About {60 * per_s:.0f} clicks a minute"
 
 
@@ -57,4 +61,6 @@ STAGE = Stage(
     (SENSITIVITY,),
     survey=survey,
     offer="Remove clicks",
+    defect="clicks",
+    describe=lambda tally: f"Mended {tally.counts}",
 )

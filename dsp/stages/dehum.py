@@ -10,7 +10,8 @@ from dsp.parameters import Parameter
 from dsp.progress import Progress, part
 from dsp.restoration.hum import Hum, confirmed
 from dsp.restoration.tones import Comb, find_mains, find_steady, long_spectra
-from dsp.stages.stage import BLOCK, Process, Stage, once_per_sound
+from dsp.stages.stage import BLOCK_S, Process, Stage, Tally, Treated, once_per_sound
+from dsp.wording import listed
 
 AMOUNT = Parameter("hum_amount", "Amount", 0, 100, 100, "%", "How much of the tones is taken out.")
 FREQUENCY = Parameter(
@@ -20,6 +21,7 @@ FREQUENCY = Parameter(
 )  # fmt: skip
 # Of the sound's power: lower offers to remove hum that nobody hears. The second only picks a word.
 FAINTEST_SHARE, WHISTLE_HZ = 10**-4.2, 500
+MOST_NAMED = 3  # how many tones the outcome lists
 
 
 def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:
@@ -30,9 +32,10 @@ def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Proc
     else:
         hum = Hum(plain, [], values[FREQUENCY.name])
 
-    def process(start: int, stop: int) -> np.ndarray:
+    def process(start: int, stop: int) -> Treated:
         samples = audio.read(start, stop)
-        return samples - share * hum.read(start, stop)
+        found = [(_named(hertz), start) for hertz in hum.fundamentals_hz(start)]
+        return Treated(samples - share * hum.read(start, stop), found)
 
     return process
 
@@ -48,6 +51,18 @@ def survey(audio: Audio, progress: Progress) -> str:
     return ""
 
 
+def describe(tally: Tally) -> str:
+    tones = [name for name, _ in tally.found.most_common()]
+    if len(tones) > MOST_NAMED:
+        tones[MOST_NAMED:] = ["others"]
+    return f"Removed {'tones' if tones[1:] else 'a tone'} at {listed(tones)}, {tally.level}"
+
+
+def _named(hertz: float) -> str:
+    """Three digits at most, so that a tone keeps its name while it drifts."""
+    return f"{float(f'{hertz:.3g}'):,.0f} Hz"
+
+
 @once_per_sound
 def _steady_tones(audio: Audio, progress: Progress) -> list[Comb]:
     return confirmed(audio, find_steady(long_spectra(audio, progress)))
@@ -61,5 +76,7 @@ STAGE = Stage(
     (AMOUNT, FREQUENCY),
     survey=survey,
     offer="Remove hum",
-    block=BLOCK // 2,
+    block_s=BLOCK_S / 2,
+    defect="hum",
+    describe=describe,
 )

@@ -9,7 +9,7 @@ from dsp.parameters import Parameter
 from dsp.progress import Progress
 from dsp.restoration.hiss import denoised
 from dsp.restoration.noise_print import NoisePrint, find_print, selected_print
-from dsp.stages.stage import BLOCK, Process, Stage, once_per_sound
+from dsp.stages.stage import BLOCK_S, Process, Stage, Treated, once_per_sound
 
 REDUCTION = Parameter(
     "hiss_reduction_db", "Reduction", 0, 48, 24, "dB",
@@ -37,10 +37,14 @@ def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Proc
     start, stop = (round(values[edge.name] * audio.rate) for edge in (START, END))
     noise = selected_print(audio, (start, stop)) if start or stop else _found(audio, progress)
     if noise is None or not values[REDUCTION.name]:
-        return audio.read
+        return lambda start, stop: Treated(
+            audio.read(start, stop), [("noise", start)] * bool(noise)
+        )
     covariances = noise.covariances * 10 ** (values[THRESHOLD.name] / 10)
     floor = 10 ** (-values[REDUCTION.name] / 20)
-    return lambda start, stop: denoised(audio, start, stop, covariances, floor)
+    return lambda start, stop: Treated(
+        denoised(audio, start, stop, covariances, floor), [("noise", start)]
+    )
 
 
 def survey(audio: Audio, progress: Progress) -> str:
@@ -64,7 +68,8 @@ STAGE = Stage(
     (REDUCTION, THRESHOLD, START, END),
     survey=survey,
     offer="Lower hiss",
-    block=BLOCK
-    * 27
-    // 16,  # with its context, it then needs at most three blocks of a stage before
+    # With its context, a block then needs at most three blocks of the stage before.
+    block_s=BLOCK_S * 27 / 16,
+    defect="steady noise",
+    describe=lambda tally: f"Removed steady noise, {tally.level}",
 )

@@ -10,7 +10,7 @@ from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
 from dsp.files import stamp
 from dsp.stages import STAGES
-from dsp.stages.chain import Staged
+from dsp.stages.staged import Staged
 
 
 class Identity(NamedTuple):

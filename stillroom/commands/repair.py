@@ -27,6 +27,7 @@ from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.presets import Preset, list_presets
 from dsp.stages import STAGES
 from dsp.stages.chain import apply_stages
+from dsp.stages.outcome import stage_outcomes
 from dsp.stages.settings import Stages, StageSettings, in_order
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, given_values
@@ -185,9 +186,12 @@ def _repair(options: argparse.Namespace) -> str:
             written = f"{done.path} (what it held is kept as {done.backup.name})"
         else:
             written = f"{options.input} is left as it was"
-    treated = [STAGES[each.stage].label.lower() for each in stages]
+        outcomes = stage_outcomes(staged)
+    for outcome in outcomes:
+        say(str(outcome))
+    treated = [outcome.label.lower() for outcome in outcomes if outcome.changed]
     treated += [counted(len(regions), "region")] if regions or not stages else []
-    return f"Repaired {', '.join(treated)}: {written}"
+    return f"Repaired {', '.join(treated)}: {written}" if treated else f"Changed nothing: {written}"
 
 
 def _lowered(sound: Audio, options: argparse.Namespace) -> Audio:

@@ -27,6 +27,15 @@ def test_a_stage_needs_no_regions_and_keeps_to_the_chosen_channels():
     assert np.array_equal(result[:, 0], HUMMING[:, 0].astype(np.float32))
 
 
+def test_each_stage_says_what_it_did_or_that_it_found_nothing(capsys):
+    repair("--dehum", "--declick")
+    clicks, hum, last = capsys.readouterr().err.splitlines()[-3:]
+    assert clicks == "Clicks: No clicks found" and hum.startswith("Hum: Removed a tone at 50 Hz")
+    assert last == "Repaired hum: out.wav"
+    repair("--declip", "--force")
+    assert capsys.readouterr().err.endswith("No clipping found\nChanged nothing: out.wav\n")
+
+
 def test_a_flag_changes_a_stage_of_a_preset():
     result = repair("--preset", "tape transfer", "--hum-amount", "50", "--hiss-reduction-db", "0")
     assert gain_db(CLEAN, HUMMING, result) == pytest.approx(6, abs=0.5)

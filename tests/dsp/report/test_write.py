@@ -16,7 +16,7 @@ from dsp.audio.patch import Patch
 from dsp.report import write
 from dsp.report.contents import RepairedTrack
 from dsp.report.write import write_report
-from dsp.stages.chain import Chain
+from dsp.stages.chain import Chain, apply_stages
 from dsp.stages.settings import StageSettings
 from tests.material import span
 
@@ -69,14 +69,17 @@ def amplitude(mp3, hz, start_s, end_s):
 
 
 def test_the_table_lists_what_is_switched_on_in_order_of_time(tmp_path, echo_stage):
-    echoed = replace(track(name="=1+1;x"), stages=(StageSettings("echo"),))
+    plain, stages = track(name="=1+1;x"), (StageSettings("echo"),)
+    sound = replace(plain.sound, staged=apply_stages(plain.sound.original, stages))
+    echoed = replace(plain, sound=sound, stages=stages)
     write_report(tmp_path / "r.csv", [echoed])
     with (tmp_path / "r.csv").open(encoding="utf-8-sig", newline="") as file:
         _, whole, first, second = csv.reader(file)
     assert whole[2:7] == ["Whole recording", "0:00.000", "0", "8.0", "Echo"]
     assert first[1:7] == ["1", "Region 7", "0:00.000", "0.0", "0.25", "Attenuate"]
     assert second[:6] == ["'=take <b>.wav", "2", "'=1+1;x", "0:03.000", "3.0", "3.5"]
-    assert float(first[-1]) == 0 and float(second[-1]) > 40
+    assert whole[-1] == "Removed a part 6 dB below the sound"
+    assert float(first[-2]) == 0 and float(second[-2]) > 5
 
 
 def test_names_stay_text_and_the_page_needs_nothing_else(tmp_path):

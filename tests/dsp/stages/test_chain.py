@@ -10,8 +10,9 @@ from dsp.project.document import Project, ProjectTrack, load_project, save_proje
 from dsp.stages.chain import Chain, apply_stages
 from dsp.stages.identity import identify
 from dsp.stages.settings import StageSettings
-from dsp.stages.stage import BLOCK
+from dsp.stages.stage import block_length
 
+BLOCK = block_length(8000)
 SAMPLES = np.random.default_rng(0).normal(0, 0.1, (2 * BLOCK + 99, 2)).astype(np.float32)
 pytestmark = pytest.mark.usefixtures("echo_stage")
 

@@ -11,6 +11,7 @@ from dsp.stages import STAGES, denoise
 from dsp.stages.settings import Stages, StageSettings
 from gui import theme
 from gui.models.repair.faults import DetectedDefects
+from gui.models.repair.stage_outcomes import StageOutcomes
 from gui.models.track.track import Track
 from gui.views.repair.settings.preset_bar import PresetBar
 from gui.views.repair.settings.stage_module import StageModule
@@ -40,6 +41,7 @@ class StageRack(QFrame):
         self._session = shell.session
         self.track: Track | None = None
         self.faults = DetectedDefects(shell.session, self)
+        self.outcomes = StageOutcomes(self)
         self.presets = StagePresets()
         self.presets.combo.setAccessibleName("Whole-track preset")
         self.presets.chosen.connect(self._set_all)
@@ -51,10 +53,13 @@ class StageRack(QFrame):
         self.forget = button("Automatic", partial(self._take_print, 0.0, 0.0))
         for each in (self.learn, self.forget):
             each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.print_place = plain_label("", "muted")
+        self._hiss.column.addWidget(self.print_place)
         self._hiss.column.addLayout(row(self.learn, self.forget, wide=self.learn))
         self.problem = paragraph("", "danger")
         self._lay_out()
         self.faults.found.connect(self._refresh)
+        self.outcomes.counted.connect(self._refresh)
         shell.session.current_changed.connect(self._show_track)
         self._refresh()
 
@@ -86,16 +91,25 @@ class StageRack(QFrame):
         track, faults = self.track, self.faults.of(self.track)
         stages = track.repairs.stages if track else ()
         on = {each.stage: each for each in stages}
+        ready = track and stages and not (track.repairs.staging or track.repairs.stage_problem)
+        outcomes = self.outcomes.of(track.repairs.sound.staged if track and ready else None)
         for name, module in self.modules.items():
             module.show_settings(on.get(name))
-            if track and name in on and track.repairs.staging:
+            if track and name in on and outcomes is None and not track.repairs.stage_problem:
                 module.show_status("Listening…")
-            elif module is self._hiss and (span := self._print_span()):
-                module.show_status(f"Print from {clock(span[0], 1)} to {clock(span[1], 1)}")
+            elif outcomes and (outcome := outcomes.get(name)):
+                module.show_status(
+                    outcome.summary, theme.ACCENT if outcome.changed else theme.MUTED
+                )
             elif faults and name in faults:
                 module.show_status(faults[name], theme.ACCENT if name in on else theme.WARNING)
             else:
                 module.show_status("Looking…" if faults is None else "None stands out")
+        span = self._print_span()
+        self.print_place.setText(
+            f"Print from {clock(span[0], 1)} to {clock(span[1], 1)}" if span else ""
+        )
+        self.print_place.setVisible(bool(span))
         self.presets.set_settings(tuple(each.for_any_recording() for each in stages))
         self.presets.saving.allow(bool(stages), "Switch a stage on first")
         selected = bool(track and track.timeline.selection)

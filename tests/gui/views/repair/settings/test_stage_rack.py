@@ -36,6 +36,7 @@ def test_hum_is_noticed_and_one_click_removes_it(newcomer):
     module = user.repair.stages.modules["dehum"]
     assert module.isVisible() and module.switch.isChecked() and not user.shell.notices.text
     assert gain_db(CLEAN, humming, user.heard()) > 15
+    user.qtbot.waitUntil(lambda: "Removed a tone at 50 Hz" in module.status.text(), timeout=60_000)
     user.press("Ctrl+Z")
     user.wait()
     assert not module.switch.isChecked() and np.allclose(user.heard(), humming)

@@ -1,0 +1,95 @@
+"""A sound that passes through one stage, a block at a time, and a count of what was done to it."""
+
+from collections import Counter
+
+import numpy as np
+
+from dsp.audio.channels import Channels, columns
+from dsp.audio.source import Audio, Edited, overlap
+from dsp.cache import Cache
+from dsp.progress import Progress
+from dsp.stages import STAGES
+from dsp.stages.settings import StageSettings
+from dsp.stages.stage import Tally, block_length
+from dsp.threads import single_threaded_blas
+
+# The samples over which one block gives way to the next. Fewer may click.
+JOIN = 256
+# Defects of one kind that lie closer than this, in seconds, count as one, on whatever channels.
+SAME_PLACE_S = 0.001
+
+
+class Staged(Edited):
+    """`source` through one stage.
+
+    Blocks lie on a grid that is fixed to the recording, so playback, picture and export get the
+    same samples, whatever ranges they ask for.
+    """
+
+    def __init__(self, source: Audio, settings: StageSettings, progress: Progress) -> None:
+        super().__init__(source)
+        self.settings, stage = settings, STAGES[settings.stage]
+        self._process = stage.prepare(source, dict(settings.values), progress)
+        self._size = block_length(source.rate, stage.block_s)
+        self._blocks: Cache[np.ndarray] = Cache()
+        self._tallies: dict[int, Tally] = {}
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        out, size = np.zeros((stop - start, self.channels), np.float32), self._size
+        for first in range(max(start, 0) // size * size, min(stop, self.length), size):
+            block = self._block(first)
+            into, taken = overlap(start, stop, first, min(first + size, self.length))
+            out[into] = block[taken]
+            into, taken = overlap(start, stop, first, min(first + JOIN, self.length))
+            if first and taken.stop:
+                fading = np.linspace(1, 0, JOIN, dtype=np.float32)[taken, None]
+                out[into] += fading * (self._block(first - size)[size:][taken] - block[taken])
+        return out
+
+    def tally(self, progress: Progress) -> Tally:
+        """What the stage does to the whole sound. Blocks that were ever read cost nothing."""
+        found: Counter[str] = Counter()
+        sound = removed = 0.0
+        for first in range(0, self.length, self._size):
+            progress(first / self.length)
+            if first not in self._tallies:
+                self._block(first)
+            own = self._tallies[first]
+            found.update(own.found)
+            sound, removed = sound + own.sound_energy, removed + own.removed_energy
+        return Tally(found, sound, removed)
+
+    def _block(self, first: int) -> np.ndarray:
+        if (block := self._blocks.get(first)) is None:
+            with single_threaded_blas():
+                treated = self._process(first, min(first + self._size + JOIN, self.length))
+                block = np.array(treated.samples, np.float32, order="C")
+                if first not in self._tallies:
+                    self._tallies[first] = self._counted(first, block, treated.found)
+            self._blocks.put(first, block, block.nbytes)
+        return block
+
+    def _counted(self, first: int, block: np.ndarray, found: list[tuple[str, int]]) -> Tally:
+        last = min(first + self._size, self.length)
+        before = self.source.read(first, last).ravel()
+        removed = before - block[: last - first].ravel()
+        counts: Counter[str] = Counter()
+        latest: dict[str, float] = {}
+        for kind, sample in sorted(found):
+            if first <= sample < last:
+                counts[kind] += sample - latest.get(kind, -np.inf) > SAME_PLACE_S * self.rate
+                latest[kind] = sample
+        return Tally(counts, float(before @ before), float(removed @ removed))
+
+
+class OnChannels(Edited):
+    """`source` with its chosen channels replaced by `staged`, which has only those."""
+
+    def __init__(self, source: Audio, staged: Audio, channels: Channels) -> None:
+        super().__init__(source)
+        self.staged, self._columns = staged, columns(channels, source)
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        out = self.source.read(start, stop)
+        out[:, self._columns] = self.staged.read(start, stop)
+        return out
