@@ -7,6 +7,7 @@ import numpy as np
 from dsp.audio.mono import Mono
 from dsp.audio.source import ArrayAudio, duration_s
 from dsp.compare.alignment.clock import Clock, Reclocked
+from dsp.compare.comping.coverage import HANDLE_S
 from dsp.compare.differences.performances import AlignedTake
 from dsp.compare.onsets.peaks import find_onsets
 
@@ -50,6 +51,8 @@ def find_join(
         rests_s = np.diff(outs, prepend=-np.inf)[index], np.diff(ins, prepend=-np.inf)[other]
         room_s = min(rests_s) - LEAD_S - AFTER_ATTACK_S
         cost = away_s + 5 * astray_s + 4 * max(0.0, min(fade_s, 0.1) + 0.08 - room_s)
+        around_s = note_s - HANDLE_S / 2, note_s + HANDLE_S / 2
+        cost += sum(not take.alignment.is_matched_a(around_s).all() for take in (old, new))
         if best is None or cost < best[0]:
             best = cost, note_s, outs[index], ins[other], room_s
     reference_s, out_s, in_s = wanted_s, *near_s
