@@ -12,7 +12,7 @@ from dsp.audio.source import ArrayAudio
 from dsp.audio.writing.export import export_audio
 from dsp.batch.folder import repair_folder
 from dsp.detection import find_noises
-from dsp.errors import Cancelled, StillroomError
+from dsp.errors import Cancelled, DamageWarning, StillroomError
 from dsp.repair.engine.repairer import repair_regions
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
@@ -38,6 +38,7 @@ _ON_FIRST_USE = {
 __all__ = [
     "ArrayAudio",
     "Cancelled",
+    "DamageWarning",
     "Label",
     "Recording",
     "Region",

@@ -1,4 +1,4 @@
-"""The two ways in which a job ends early."""
+"""The two ways in which a job ends early, and the warning that sound is missing from a file."""
 
 
 class StillroomError(Exception):
@@ -30,4 +30,22 @@ class Cancelled(Exception):
     ... except dsp.Cancelled:
     ...     print("stopped")
     stopped
+    """
+
+
+class DamageWarning(UserWarning):
+    """A file is damaged, cut short or unfinished. The message names it and says what was done.
+
+    It is issued on opening a `Recording`, or by whichever function first reads the damaged place.
+
+    Examples
+    --------
+    >>> import os, tempfile, warnings, numpy as np, soundfile, dsp
+    >>> with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as seen:
+    ...     warnings.simplefilter("always", dsp.DamageWarning)
+    ...     soundfile.write(f"{folder}/take.wav", np.zeros(16000), 8000)
+    ...     os.truncate(f"{folder}/take.wav", 16044)
+    ...     dsp.Recording(f"{folder}/take.wav").close()
+    >>> print(seen[0].message)
+    take.wav is cut short. The 1.0 s of sound that it holds were opened.
     """

@@ -13,8 +13,8 @@ MOST_CHANNELS = 64
 LOWEST_RATE = 1000
 HIGHEST_RATE = 768_000
 MOST_REGIONS = 20_000  # in one recording
-# 96 dB above full scale: room for 32-bit float recorders, and for floats scaled like 16-bit
-# integers. A larger sample is damage, and its square would soon overflow.
+# The largest float sample that is taken for sound, 96 dB above full scale, which leaves room for
+# 32-bit float recorders. A larger sample is damage, and its square would soon overflow.
 LOUDEST_SAMPLE = 65536.0
 
 

@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
+from dsp.audio.damage import damage_told_to
 from dsp.bundled import VERSION
 from gui import theme, workers
 from gui.diagnostics import start_log
@@ -70,8 +71,9 @@ def run(paths: list[Path]) -> int:
     if sys.platform == "darwin":
         app.installEventFilter(FinderFiles(window, paths))
     show_to_fit(window)
-    window.recovery.offer(then_open=paths)
     try:
-        return app.exec()
+        with damage_told_to(window.shell.notices.damage_met.emit):
+            window.recovery.offer(then_open=paths)
+            return app.exec()
     finally:
         workers.shut_down()

@@ -48,6 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run_command(arguments: list[str]) -> int:
+    from stillroom.steps import warning_of_damage  # the window starts without these steps
+
     parser = Parser(
         prog="stillroom",
         usage="stillroom [FILE | PROJECT]...\n       stillroom COMMAND ...",
@@ -64,7 +66,8 @@ def _run_command(arguments: list[str]) -> int:
     # Ending as on Ctrl+C lets a half-written file be cleared away.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return options.run(options) or 0
+        with warning_of_damage():
+            return options.run(options) or 0
     finally:
         signal.signal(signal.SIGTERM, previous)
 

@@ -1,18 +1,32 @@
 """Steps that several commands take, each with its progress line and warnings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from dsp import Recording, export_audio
+from dsp.audio.damage import damage_told_to
 from dsp.audio.source import Audio
 from dsp.keywords.freesound import ensure_keywords
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.console import progress_line, say
 
+_warned: set[str] = set()  # what the running command has said already
+
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        say(f"Warning: {warning}")
+        if warning not in _warned:
+            _warned.add(warning)
+            say(f"Warning: {warning}")
+
+
+@contextmanager
+def warning_of_damage() -> Iterator[None]:
+    """Around a command, so that damage in any file that it reads is mentioned, and only once."""
+    _warned.clear()
+    with damage_told_to(lambda note: warn([note])):
+        yield
 
 
 def open_recording(path: Path) -> Recording:

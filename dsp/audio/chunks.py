@@ -109,6 +109,7 @@ def _wave64_places(file: BinaryIO, end: int) -> Places:
     while at + 24 <= end:
         file.seek(at)
         name, guid, size = struct.unpack("<4s12sQ", file.read(24).ljust(24, b"\0"))
+        size = max(size, 24) if name == b"data" else size  # a recorder may have left it at 0
         if size < 24:
             return
         if name + guid == WAVE64_LIST:
@@ -123,7 +124,8 @@ def _caf_places(file: BinaryIO, end: int) -> Places:
     while at + 12 <= end:
         file.seek(at)
         name, size = struct.unpack(">4sq", file.read(12).ljust(12, b"\0"))
-        if size < 0 or not _NAME.match(name):  # -1 is sound that runs to the end
+        size = end - at - 12 if (name, size) == (b"data", -1) else size  # it runs to the end
+        if size < 0 or not _NAME.match(name):
             return
         yield name, at + 12, size
         at += 12 + size

@@ -83,5 +83,5 @@ def _digest(recording: Recording, columns: list[int] | None = None) -> str:
     for start, stop in spans:
         with suppress(StillroomError):  # a damaged spot is reported when it is needed
             samples = recording.read(start, stop)[:, columns or slice(None)]
-            digest.update(np.asarray(samples, "<f4").tobytes())
+            digest.update(np.asarray(samples * recording.facts.full_scale, "<f4").tobytes())
     return digest.hexdigest()[:32]

@@ -21,7 +21,7 @@ class MissingRecording(Recording):
         self.format, self.subtype = "WAV", "FLOAT"
         self.tags, self.notes, self.has_video = {}, [], False
         self.facts = StreamInfo(self.rate, self.channels, self.length, self.format, self.subtype)
-        self.later_notes = []
+        self.later_notes, self.damage, self.sound_track = [], [], 0
 
     def read(self, start: int, stop: int, dtype: type = np.float32) -> np.ndarray:
         return np.zeros((stop - start, self.channels), dtype)

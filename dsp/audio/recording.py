@@ -2,22 +2,25 @@
 
 import stat
 import threading
+import warnings
 import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from dsp.audio.backups import is_backup, original_of
-from dsp.audio.reading.decoder import Undecodable
+from dsp.audio.reading.decoder import Undecodable, no_such_track
 from dsp.audio.reading.decoding import Decoded, decode
+from dsp.audio.reading.float_scale import find_full_scale
 from dsp.audio.reading.libsndfile import Sndfile
 from dsp.audio.reading.scan import scan_file
 from dsp.audio.reading.segments import DecodeWarning, StreamSegment
 from dsp.audio.source import overlap
-from dsp.errors import StillroomError
+from dsp.errors import DamageWarning, StillroomError
 from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.files import reason, stamp
 from dsp.limits import LOUDEST_SAMPLE
@@ -33,7 +36,8 @@ class Recording:
 
     PCM and FLAC are read in place. Other encodings seek slowly or inexactly, so they are
     decoded once into an unnamed temporary file. Samples that are not finite, or absurd, are read
-    as silence. Surround channels come in WAV's order. Use it in a `with` block, or `close` it.
+    as silence, and floats that are scaled like integers are brought to ±1. Surround channels come
+    in WAV's order. Use it in a `with` block, or `close` it.
 
     Parameters
     ----------
@@ -42,6 +46,8 @@ class Recording:
     progress : callable, optional
         Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
         Only decoding calls it.
+    sound_track : int
+        Which of a video's sound tracks to read, counted from 0.
 
     Attributes
     ----------
@@ -59,6 +65,8 @@ class Recording:
         Sentences that the user should see, such as that the file was cut short.
     later_notes : list of str
         The same for damage that was only met while reading.
+    damage : list of str
+        Those of both lists that tell of missing sound. Each is also a `DamageWarning`.
 
     Raises
     ------
@@ -76,8 +84,10 @@ class Recording:
     FLAC 1.0 (100, 2)
     """
 
-    def __init__(self, path: str | Path, progress: Progress = no_progress) -> None:
-        self.path = Path(path).absolute()
+    def __init__(
+        self, path: str | Path, progress: Progress = no_progress, *, sound_track: int = 0
+    ) -> None:
+        self.path, self.sound_track = Path(path).absolute(), sound_track
         self._lock = threading.Lock()
         self._lanes = [threading.Lock() for _ in range(LANES)]
         try:
@@ -86,7 +96,7 @@ class Recording:
             self.original_stamp: tuple[int, int] | None = self._stamp
             if is_backup(self.path) or self.path.is_symlink():
                 self.original_stamp = stamp(original_of(self.path.resolve()))
-            self._segments = scan_file(self.path)
+            self._segments = [replace(s, sound_track=sound_track) for s in scan_file(self.path)]
             self._hold(self._open_in_place() or decode(self.path, self._segments, progress))
         except OSError as error:
             raise StillroomError(f"Cannot open {self.path}: {reason(error)}.") from error
@@ -94,11 +104,20 @@ class Recording:
         self.rate, self.channels, self.length = facts.rate, facts.channels, facts.length
         self.format, self.subtype, self.tags = facts.format, facts.subtype, facts.tags
         self.has_video = facts.has_video
-        self.notes = [self._note(fault) for fault in DecodeWarning if fault in facts.faults]
+        if sound_track >= facts.tracks:
+            self.close()
+            raise no_such_track(self.path, sound_track, facts.tracks)
+        self.notes: list[str] = []
+        self.later_notes: list[str] = []
+        self.damage: list[str] = []
+        for fault in DecodeWarning:
+            if fault in facts.faults:
+                self._report(fault, self.notes)
         if facts.tracks > 1:
             name = self.path.name
             self.notes.append(f"{name} has {facts.tracks} sound tracks. The first was opened.")
-        self.later_notes: list[str] = []  # on damage that was only met while reading
+        if self.subtype in ("FLOAT", "DOUBLE"):
+            facts.full_scale = find_full_scale(self._reader.fill, self.length, self.channels)
 
     def read(self, start: int, stop: int, dtype: type = np.float32) -> np.ndarray:
         """Read a range of samples, which is silent where it lies outside the sound.
@@ -126,8 +145,12 @@ class Recording:
             if not (self._lock.locked() and self._overtake(out[into], taken.start)):
                 with self._lock:
                     self._fill(out[into], taken.start)
-            if not self.subtype.startswith("PCM_"):
-                out[~(np.abs(out) <= LOUDEST_SAMPLE)] = 0
+            if self.facts.full_scale != 1:
+                out /= self.facts.full_scale
+            is_integer = self.subtype.startswith("PCM_")
+            if not is_integer and not (sane := np.abs(out) <= LOUDEST_SAMPLE).all():
+                out[~sane] = 0
+                self._report(DecodeWarning.NOT_NUMBERS, self.later_notes)
         return out
 
     def close(self) -> None:
@@ -155,8 +178,13 @@ class Recording:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _note(self, fault: DecodeWarning) -> str:
-        return f"{self.path.name} {fault.value.format(self.length / self.rate)}"
+    def _report(self, fault: DecodeWarning, notes: list[str]) -> None:
+        note = f"{self.path.name} {fault.value.format(self.length / self.rate)}"
+        if note not in notes:
+            notes.append(note)
+            if fault.is_damage:
+                self.damage.append(note)
+                warnings.warn(DamageWarning(note), stacklevel=3)
 
     def _hold(self, reader: Sndfile | Decoded) -> None:
         self._reader, self._is_held = reader, True
@@ -225,7 +253,7 @@ class Recording:
             with suppress(OSError, StillroomError):
                 decoded = decode(self.path, [StreamSegment((), "flac", True)], no_progress)
                 if self._swap_for(decoded):
-                    self.later_notes.append(self._note(DecodeWarning.GAPS))
+                    self._report(DecodeWarning.GAPS, self.later_notes)
                     return True
         return False
 

@@ -24,6 +24,7 @@ from dsp.audio.metadata.model import (
 )
 from dsp.audio.metadata.wav_chunks import interpret_wav
 from dsp.audio.origin import Origin
+from dsp.audio.reading.segments import DecodeWarning
 from dsp.audio.recording import Recording
 
 FLAC_COMMENTS, FLAC_PICTURE = b"\x04", b"\x06"
@@ -64,7 +65,7 @@ def read_metadata(origin: Origin | None) -> Metadata:
         return Metadata()
     recording, found = origin.recording, Metadata()
     with _guarded(found), recording.path.open("rb") as file:
-        _read_chunks(file, found)
+        _read_chunks(file, found, DecodeWarning.UNFINISHED in recording.facts.faults)
         _read_tags(file, found, recording)
     _settle_layout(found, recording)
     for text in found.tags.values(TIME_FIELD):
@@ -91,14 +92,15 @@ def _guarded(found: Metadata) -> Iterator[None]:
         found.warnings.append(_DAMAGED)
 
 
-def _read_chunks(file: BinaryIO, found: Metadata) -> None:
+def _read_chunks(file: BinaryIO, found: Metadata, unfinished: bool) -> None:
     end, room = file.seek(0, 2), LARGEST_METADATA_BYTES
     found.container, places = find_chunks(file)
     for name, at, size in islice(places, MOST_CHUNKS):
         if name in SOUND_CHUNKS:
             continue
         if size > min(room, end - at):
-            found.warnings.append(_DAMAGED)
+            if not unfinished:  # there, it is sound that looks like a chunk
+                found.warnings.append(_DAMAGED)
             continue
         room -= size
         file.seek(at)

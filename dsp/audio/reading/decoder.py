@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
 from dsp.audio.reading.segments import DecodeWarning
 from dsp.audio.speakers import Layout
+from dsp.errors import StillroomError
 
 Blocks = Iterator[tuple[int, np.ndarray]]  # each one's first sample, and samples × channels
 
@@ -28,6 +30,8 @@ class StreamInfo:
     has_video: bool = False
     tracks: int = 1
     later_tags: bool = False  # it is joined from parts whose tags differ
+    full_scale: float = 1.0  # the stored value that stands for 1; above it in some float files
+    start_s: float = 0.0  # when the first sample is heard, on the clock of the video
 
     @property
     def dtype(self) -> np.dtype:
@@ -47,6 +51,11 @@ class Decoder(Protocol):
 
 class Undecodable(Exception):
     """This decoder cannot read the part, or not all of it. Another may."""
+
+
+def no_such_track(path: Path, sound_track: int, tracks: int) -> StillroomError:
+    count = "one sound track" if tracks == 1 else f"{tracks} sound tracks"
+    return StillroomError(f"Cannot open sound track {sound_track + 1} of {path}: it has {count}.")
 
 
 class ShapeGrew(Exception):

@@ -8,32 +8,33 @@ from itertools import islice, pairwise
 from typing import BinaryIO
 
 from dsp.audio.chunks import MOST_CHUNKS, flac_places
-from dsp.audio.reading.segments import StreamSegment, read_at, search
+from dsp.audio.reading.segments import StreamSegment, read_at
 
-_STREAM = re.compile(rb"fLaC[\0\x80]\0\0\x22")
 _FRAME = re.compile(rb"\xff[\xf8\xf9]")
 _SPOTS = 8
 
 
-def find_segments(file: BinaryIO, start: int, end: int) -> list[StreamSegment]:
-    as_stated, reaches_the_end = _sample_frames(file, start, end)
-    starts = [start, end] if as_stated and reaches_the_end else [start]
-    while starts[-1] < end:
-        starts.append(search(file, _STREAM, starts[-1] + 1, end))
-    if as_stated and not starts[2:]:
-        return [StreamSegment(demuxer="flac")]
-    return [StreamSegment((range(*span),), "flac", needs_ffmpeg=True) for span in pairwise(starts)]
+def find_segment(file: BinaryIO, start: int, end: int) -> StreamSegment:
+    as_stated, _ = _sample_frames(file, start, end)
+    if as_stated:
+        return StreamSegment(demuxer="flac")
+    return StreamSegment((range(start, end),), "flac", needs_ffmpeg=True)
 
 
-def _sample_frames(file: BinaryIO, start: int, end: int) -> tuple[bool, bool]:
-    """Whether the frames count upwards within the stated length; and whether they end the file."""
+def known_until(file: BinaryIO, start: int, end: int) -> int:
+    """The position up to which the FLAC at `start` surely reaches. Another file may follow."""
+    return _sample_frames(file, start, end)[1]
+
+
+def _sample_frames(file: BinaryIO, start: int, end: int) -> tuple[bool, int]:
+    """Whether the frames count upwards within the stated length, and how far they are known."""
     info = read_at(file, start + 8, 18)
     block, length = int.from_bytes(info[2:4]), int.from_bytes(info[13:18]) % (1 << 36)
     blocks = islice(flac_places(file, start), MOST_CHUNKS)
     first = max((at + size for _, at, size in blocks), default=end)
     opening = read_at(file, first, 4)
     if len(opening) < 4:
-        return False, False
+        return False, first
     reach = min(max(2 * int.from_bytes(info[7:10]), 1 << 15), 1 << 18)  # two of its largest frames
     tail = max(end - reach, first)
     spots = {first + (end - first) * n // _SPOTS for n in range(_SPOTS)} | {tail}
@@ -46,7 +47,7 @@ def _sample_frames(file: BinaryIO, start: int, end: int) -> tuple[bool, bool]:
                 found[spot + match.start()] = number * (1 if head[1] & 1 else block)
     samples = [found[at] for at in sorted(found)]
     in_order = all(one < other for one, other in pairwise([*samples, length]))
-    return in_order, max(found, default=0) >= tail and search(file, _STREAM, tail, end) == end
+    return in_order, tail if in_order and max(found, default=0) >= tail else first
 
 
 def _frame_number(head: bytes, opening: bytes) -> int | None:

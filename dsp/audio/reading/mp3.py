@@ -53,8 +53,9 @@ class _Stream:
         self.frames += 1
 
 
-def starts_with_frames(file: BinaryIO, end: int) -> bool:
-    return _trusted(file, after_id3(file), end)
+def frame_bytes(head: bytes) -> int:
+    """The size of the frame that starts with `head`, or 0 if it is none."""
+    return header.size if (header := _header(head)) else 0
 
 
 def find_segments(file: BinaryIO, end: int) -> list[StreamSegment]:
@@ -101,7 +102,7 @@ def _walk(file: BinaryIO, end: int) -> list[_Stream]:
         header, last = _header(head[:4]), streams[-1] if streams else None
         in_a_header = in_step and len(head) < 4 and head[0] == 0xFF
         in_step = in_step and bool(header and last and header.shape == last.header.shape)
-        if not header or not (in_step or _trusted(file, at, end)):
+        if not header or not (in_step or has_frames_at(file, at, end)):
             if (tag_end := after_id3(file, at)) > at:
                 at, tagged, tag = tag_end, True, range(at, tag_end)
             else:
@@ -142,12 +143,13 @@ def _interruption(file: BinaryIO, at: int, header: _Header, end: int) -> int:
         return end
     if stop < end and not _header(read_at(file, stop, 4)):
         while (at := search(file, _FRAME_OR_TAG, at + 1, stop)) < stop:
-            if _trusted(file, after_id3(file, at), end):
+            if has_frames_at(file, after_id3(file, at), end):
                 return at
     return 0
 
 
-def _trusted(file: BinaryIO, at: int, end: int) -> bool:
+def has_frames_at(file: BinaryIO, at: int, end: int) -> bool:
+    """Whether enough frames of one shape follow one another for this to be an MP3."""
     shapes = set()
     for count in range(_FRAMES_TO_TRUST):
         head = read_at(file, at, 4)

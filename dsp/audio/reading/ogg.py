@@ -61,6 +61,13 @@ def find_segments(file: BinaryIO, end: int) -> list[StreamSegment]:
     return segments or [StreamSegment(demuxer="ogg")]
 
 
+def after_pages(file: BinaryIO, at: int) -> int:
+    """Where the run of whole pages ends that starts at `at`."""
+    while page := _page_at(file, at):
+        at += len(page)
+    return at
+
+
 def _speakers(identity: bytes) -> Speakers:
     if identity.startswith(b"OpusHead"):  # only mapping family 1 is for loudspeakers
         return VORBIS_ORDER.get(identity[9], ()) if identity[18] == 1 else ()

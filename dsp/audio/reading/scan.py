@@ -1,17 +1,19 @@
 """A first look at a file, by its content: its parts, and whether it is all there."""
 
+import io
 import struct
-from itertools import islice, pairwise
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 from dsp.audio.atoms import find_atoms
 from dsp.audio.chunks import MOST_CHUNKS, SOUND_CHUNKS, after_id3, find_chunks
 from dsp.audio.reading import flac, mp3, ogg, unfinished
-from dsp.audio.reading.segments import DecodeWarning, StreamSegment, read_at
+from dsp.audio.reading.joins import find_files, matroska_end
+from dsp.audio.reading.segments import DecodeWarning, SplicedFile, StreamSegment, read_at
 
 _FIRST_ATOMS = (b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip")
-_MATROSKA, _SEGMENT = b"\x1a\x45\xdf\xa3", b"\x18\x53\x80\x67"
+_MATROSKA = b"\x1a\x45\xdf\xa3"
 _ASF, _ASF_PROPERTIES = b"\x30\x26\xb2\x75", bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 _TRANSPORT_PACKETS = {188: 0, 192: 4}  # their size, and where each has the letter G
 _OPENING_BYTES = 1 << 16
@@ -20,24 +22,33 @@ _LARGEST_FILE = 1 << 56
 
 
 def scan_file(path: Path) -> list[StreamSegment]:
+    """The segments of `path`, in order. A file that is joined from several has several."""
     with path.open("rb") as file:
-        start = after_id3(file)
-        head, end = read_at(file, start, 12), file.seek(0, 2)
-        if head[:4] in (b"RIFF", b"FORM") and len(joins := _joins(file, head, start, end)) > 1:
-            return [StreamSegment((range(*span),)) for span in pairwise([*joins, end])]
-        if head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:] == b"WAVE":
-            return [unfinished.find_segment(file)]
-        if head[:4] == b"fLaC":
-            return flac.find_segments(file, start, end)
-        if head[:4] == b"OggS":
-            return ogg.find_segments(file, end)
-        if mp3.starts_with_frames(file, end):
-            return mp3.find_segments(file, end)
-        demuxer = _demuxer(head)
-        faults = (
-            [DecodeWarning.CUT_SHORT] if end < _stated_end(file, head, end) < _LARGEST_FILE else []
-        )
-        return [StreamSegment((), demuxer, bool(demuxer), frozenset(faults))]
+        if len(joined := find_files(file)) == 1:
+            return _scan(file)
+    segments = []
+    for span in joined:
+        with io.BufferedReader(SplicedFile(path, [span])) as file:
+            segments += [segment.within(span) for segment in _scan(file)]
+    return segments
+
+
+def _scan(file: BinaryIO) -> list[StreamSegment]:
+    start = after_id3(file)
+    head, end = read_at(file, start, 12), file.seek(0, 2)
+    if head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:] == b"WAVE":
+        return [unfinished.find_wav_segment(file)]
+    if head[:4] == b"fLaC":
+        return [flac.find_segment(file, start, end)]
+    if head[:4] == b"OggS":
+        return ogg.find_segments(file, end)
+    if mp3.has_frames_at(file, start, end):
+        return mp3.find_segments(file, end)
+    if segment := unfinished.find_other_segment(file):
+        return [segment]
+    demuxer, cut_short = _demuxer(head), end < _stated_end(file, head, end) < _LARGEST_FILE
+    faults = frozenset([DecodeWarning.CUT_SHORT] * cut_short)
+    return [StreamSegment((), demuxer, bool(demuxer), faults)]
 
 
 def scan_mp3(path: Path) -> list[StreamSegment]:
@@ -54,32 +65,13 @@ def _demuxer(head: bytes) -> str | None:
     return "aac" if len(head) > 1 and head[0] == 0xFF and head[1] & 0xF6 == 0xF0 else None
 
 
-def _joins(file: BinaryIO, head: bytes, at: int, end: int) -> list[int]:
-    """Where each of the WAV or AIFF files starts that were put end to end."""
-    starts: list[int] = []
-    while at < end and head[8:] != b"AVI ":
-        near = read_at(file, at, 13)
-        if near[1:5] == head[:4]:  # after a byte of padding
-            near, at = near[1:], at + 1
-        if (near[:4], near[8:11]) != (head[:4], head[8:11]):
-            break
-        starts.append(at)
-        at += 8 + int.from_bytes(near[4:8], "little" if head[:4] == b"RIFF" else "big")
-    return starts
-
-
 def _stated_end(file: BinaryIO, head: bytes, end: int) -> float:
     """Where the container says that its sound ends, or 0 if it does not say."""
     if head[4:8] in _FIRST_ATOMS:
         atoms = find_atoms(file, 0, end)
         return max((atom.stop for atom in atoms if atom.name in (b"mdat", b"moof")), default=0)
     if head.startswith(_MATROSKA):
-        opening = read_at(file, 0, 256)
-        size = opening.partition(_SEGMENT)[2].ljust(8, b"\1")
-        width = 9 - size[0].bit_length()
-        stated = int.from_bytes(size[:width]) % (1 << 7 * width)
-        known = _SEGMENT in opening and stated != (1 << 7 * width) - 1
-        return opening.index(_SEGMENT) + 4 + width + stated if known else 0
+        return matroska_end(file, 0)
     if head.startswith(_ASF):
         properties = read_at(file, 0, _OPENING_BYTES).partition(_ASF_PROPERTIES)[2]
         return int.from_bytes(properties[24:32], "little")

@@ -4,7 +4,7 @@ import io
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import accumulate
 from pathlib import Path
@@ -28,6 +28,13 @@ class DecodeWarning(Enum):
         "has damaged stretches, which were skipped. What follows them comes that much earlier."
     )
     MIXED = "changes its rate or channels on the way. All of it was converted to the highest."
+    NOT_NUMBERS = "has samples that are damaged or absurdly large, which are read as silence."
+    DRIFT = "has a sound clock that drifts from the picture's. The sound was resampled to fit."
+
+    @property
+    def is_damage(self) -> bool:
+        """Whether sound is missing, or may be."""
+        return self not in (DecodeWarning.MIXED, DecodeWarning.DRIFT)
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,12 @@ class StreamSegment:
     speakers: Speakers = ()  # in the order that libsndfile gives them
     least_length: int = 0  # a decoder that gives less has stopped early
     open_ended: bool = False  # it does not state its length, which libsndfile would then guess
+    sound_track: int = 0  # which of a video's sound tracks to decode
+
+    def within(self, span: range) -> "StreamSegment":
+        """This segment of a file, where that file lies at `span` in a larger one."""
+        pieces = [p if isinstance(p, bytes) else span[p.start : p.stop] for p in self.pieces]
+        return replace(self, pieces=tuple(pieces) or (span,))
 
 
 class SplicedFile(io.RawIOBase):

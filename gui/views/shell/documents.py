@@ -169,7 +169,12 @@ class Documents:
 
 
 def _notes(outcomes: Sequence[Recording | StillroomError]) -> list[str]:
-    notes = [note for item in outcomes if isinstance(item, Recording) for note in item.notes]
+    notes = [
+        note
+        for item in outcomes
+        if isinstance(item, Recording)
+        for note in item.notes + item.later_notes
+    ]
     return notes[:3] + ([f"There are {len(notes) - 3} more such warnings."] if notes[3:] else [])
 
 

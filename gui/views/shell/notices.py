@@ -20,12 +20,14 @@ class Notices(QWidget):
     """One message at a time, and a row with progress and Cancel for each running job."""
 
     busy_changed = Signal()
+    damage_met = Signal(str)  # any thread may emit it, with the sentence to show
 
     def __init__(self) -> None:
         super().__init__()
         self.tasks: list[Task] = []
         self.message: _Row | None = None
         self._rows = column(spacing=0, on=self)
+        self.damage_met.connect(self._add_warning)
 
     @property
     def text(self) -> str:
@@ -77,6 +79,10 @@ class Notices(QWidget):
         self.fit()
         self.busy_changed.emit()
         return task
+
+    def _add_warning(self, text: str) -> None:
+        if text not in self.text:
+            self.tell(text, theme.WARNING)
 
     def _accept(self, offer: Offer) -> None:
         self.dismiss()

@@ -12,7 +12,7 @@ import pytest
 import soundfile
 
 from dsp import Recording, export_audio
-from dsp.errors import StillroomError
+from dsp.errors import DamageWarning, StillroomError
 
 RATE = 48000
 NOISE = np.random.default_rng(0).integers(-(1 << 21), 1 << 21, (30_011, 16)) / (1 << 23)
@@ -231,3 +231,20 @@ def test_random_damage_gives_sound_or_one_line(tmp_path, container, codec):
             assert np.isfinite(Recording(path).read(0, 6000)).all()
         except StillroomError as error:
             assert "\n" not in str(error)
+
+
+@pytest.mark.parametrize("bits", [16, 24, 32])
+def test_floats_at_integer_scale_are_read_at_the_usual_scale(tmp_path, bits):
+    sound = SWEEP.astype(np.float32)
+    soundfile.write(tmp_path / "a.wav", sound * 2 ** (bits - 1), RATE, "FLOAT")
+    np.testing.assert_array_equal(whole(tmp_path / "a.wav"), sound)
+
+
+def test_garbage_among_floats_is_damage_and_no_integer_scale(tmp_path):
+    sound = SWEEP.astype(np.float32)
+    sound[9000:] = np.frombuffer(np.random.default_rng(0).bytes(sound[9000:].nbytes), "f4").reshape(
+        -1, 2
+    )
+    soundfile.write(tmp_path / "a.wav", sound, RATE, "FLOAT")
+    with pytest.warns(DamageWarning, match="a.wav has samples that are damaged"):
+        np.testing.assert_array_equal(whole(tmp_path / "a.wav")[:9000], sound[:9000])

@@ -68,6 +68,52 @@ def test_joined_files_sound_like_one_after_the_other(path, kind):
     assert [pitches_of(part) for part in np.split(heard, np.cumsum(lengths)[:-1])] == pitches
 
 
+MIXABLE = [*JOINABLE, "caf", "mka", "fragments"]
+
+
+@pytest.mark.parametrize("first", MIXABLE)
+def test_files_of_different_formats_open_whole_when_joined(path, first):
+    one = make(path, first, tones([300, 500]))
+    opening, _ = read(path, one)
+    for second in MIXABLE:
+        other = make(path, second, tones([700, 900]))
+        middle, _ = read(path, other)
+        heard, notes = read(path, one + other + one)
+        assert notes == "", second
+        if first == second and first in ("aac", "bare mp3"):  # one decoder runs through all
+            continue
+        expected = np.concatenate([opening, middle, opening])
+        np.testing.assert_allclose(heard, expected, atol=1e-4, err_msg=second)
+
+
+@pytest.mark.parametrize("kind", ["aiff", "caf", "au", "w64"])
+@pytest.mark.parametrize("stated_share", [0, 0.25])
+def test_a_file_that_was_never_closed_gives_all_its_sound(path, kind, stated_share):
+    content = bytearray(make(path, kind, NOISE, title="Vespers"))
+    size = round(4 * len(NOISE) * stated_share)
+    if kind == "aiff":
+        struct.pack_into(">I", content, 4, content.index(b"SSND") + 8 + size)
+        struct.pack_into(">I", content, content.index(b"SSND") + 4, size and size + 8)
+        struct.pack_into(">I", content, content.index(b"COMM") + 10, size // 4)
+    elif kind == "caf":
+        struct.pack_into(">q", content, content.index(b"data") + 4, size + 4)
+    elif kind == "au":
+        struct.pack_into(">I", content, 8, size)
+    else:
+        struct.pack_into("<Q", content, content.index(b"data") + 16, size and size + 24)
+    heard, notes = read(path, content)
+    assert "never finished" in notes
+    np.testing.assert_array_equal(heard, NOISE)
+    told = export_audio(Recording(path), path.with_suffix(".wav"))
+    assert not any("metadata" in note for note in told)
+
+
+def test_a_caf_whose_sound_runs_to_the_end_is_whole(path):
+    content = bytearray(make(path, "caf", NOISE))
+    struct.pack_into(">q", content, content.index(b"data") + 4, -1)
+    np.testing.assert_array_equal(read(path, content)[0], NOISE)
+
+
 @pytest.mark.parametrize("between", [b"", b"TAG" + b"x" * 125, bytes(3000), b"ID3\3\0\0\0\0\0\0"])
 @pytest.mark.parametrize("kinds", [("mp3", "mp3"), ("mp3", "bare mp3"), ("bare mp3", "mp3")])
 def test_each_mp3_of_a_join_loses_its_own_delay_and_no_more(path, kinds, between):
