@@ -54,3 +54,7 @@ def split_cells(line: str, separator: str) -> list[str]:
         return [cell.strip() for cell in line.split(separator)]
     row = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     return [cell.strip() for cell in row]
+
+
+def find_separator(line: str) -> str:
+    return next((mark for mark in "\t;|" if mark in line), ",")

@@ -6,19 +6,25 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from dsp.audio.labels.lines import COMMENT, Labels, Lines
-from dsp.audio.labels.values import between, is_time, seconds
+from dsp.audio.labels.values import between, is_time, seconds, with_band
 
 ADVICE = "set the editor's time display to minutes and seconds, and export again"
 _BEATS = re.compile(r"\d+[.:]\d+\.\d+")
 _FRAMES = re.compile(r"\d+:\d+:\d+[:;]\d+")
 _SAMPLE_RATE = re.compile(r"([1-9]\d{3,5}) ?hz")
 _COLUMNS = {
-    **dict.fromkeys(("start", "time", "start time", "onset", "position"), "start"),
+    **dict.fromkeys(("start", "time", "start time", "onset", "position", "begin time"), "start"),
     **dict.fromkeys(("end", "end time"), "end"),
-    **dict.fromkeys(("name", "label"), "name"),
+    **dict.fromkeys(("name", "label", "annotation"), "name"),
+    **dict.fromkeys(
+        ("extent start", "low freq", "low frequency", "min freq", "min frequency"), "low"
+    ),
+    **dict.fromkeys(
+        ("extent end", "high freq", "high frequency", "max freq", "max frequency"), "high"
+    ),
 }
 _BESIDE_A_START = {"name", "end", "duration", "length", "value", "pitch"}
-_IN_SECONDS = re.compile(r"[ _]*[(\[_](s|sec|secs|seconds)[)\]]?$")
+_UNIT = re.compile(r"[ _]*[(\[_](s|sec|secs|seconds|hz)[)\]]?$| hz$")
 _MOST_TITLE_LINES = 200
 
 
@@ -40,6 +46,7 @@ def read_table(lines: Lines, labels: Labels) -> None:
         elif table and not (COMMENT.match(line) and table.columns[0] != "name"):
             cells = table.cells(line, lines)
             label = between(*table.span(cells), cells.get("name", ""))
+            label = with_band(label, cells.get("low", ""), cells.get("high", ""))
             if table.may_count_samples(cells) and len(unitless) == len(labels):
                 unitless.append(lines.number)
                 with suppress(ValueError):  # too late a time is one more sign of samples
@@ -62,10 +69,11 @@ class MarkerTable:
     def from_heading(cls, line: str) -> "MarkerTable | None":
         for separator in "\t,;|":
             cells = [cell.strip(" \t\"'").lower() for cell in line.split(separator)]
-            cells = [_IN_SECONDS.sub("", cell).replace("_", " ") for cell in cells]
+            cells = [_UNIT.sub("", cell).replace("_", " ") for cell in cells]
             # Of two columns that could serve, the one with the usual name does.
             names = tuple(c if _COLUMNS.get(c) in cells else _COLUMNS.get(c, c) for c in cells)
             in_audacitys_order = [*filter(None, names)][:2] == ["start", "end"]
+            in_audacitys_order &= not {"low", "high"} & set(names)
             if "start" in names and _BESIDE_A_START & set(names) and not in_audacitys_order:
                 return cls(separator, names)
         return None

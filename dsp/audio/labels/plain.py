@@ -5,13 +5,14 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from dsp.audio.labels.lines import COMMENT, Labels, Lines, NoLabels, is_blank
-from dsp.audio.labels.values import Label, between, hertz, is_time, seconds
+from dsp.audio.labels.lines import COMMENT, Labels, Lines, NoLabels, is_blank, split_cells
+from dsp.audio.labels.values import NANOSECONDS, NUMBER, Label, between, is_time, seconds, with_band
 
 _STARTS_AS_DATA = re.compile(r"""[\s"',;|]*(\\|[+\-−]?[.,]?\d|(nan|inf)\b)""", re.IGNORECASE)
 _OTHER_COLUMNS = re.compile(r"\b(duration|length|ms|milliseconds|samples|frames?)\b", re.IGNORECASE)
 _NAMES_THE_END = re.compile(r"[^\t;,|]*[\t;,|]\W*(end|stop|to\b|out\b)", re.IGNORECASE)
 _AS_AUDACITY = re.compile(r"-?\d+[.,]\d{6}")
+_LOWEST_BOX_TOP_HZ = 101  # above a percentage, which another program might put in that column
 _ADVICE = "name the columns in a first line, such as “Start, End, Label” or “Time, Duration, Label”"
 
 
@@ -28,7 +29,11 @@ def read_plain(lines: Lines, labels: Labels) -> None:
         if first == "\\":
             labels[-1] = _with_band(labels[-1] if labels else None, second, text)
             continue
-        labels.add(label := _label(first, second, text))
+        label = _label(first, second, text)
+        if box := _box(line, label):
+            labels.add(box)
+            continue
+        labels.add(label)
         if label.start_s < label.end_s and not named and not _AS_AUDACITY.fullmatch(second):
             _check_third_cell(line, first, second)
             if seconds(second) < seconds(first):
@@ -131,7 +136,22 @@ def _label(first: str, second: str, text: str) -> Label:
 def _with_band(label: Label | None, one: str, other: str) -> Label:
     if label is None or (label.low_hz, label.high_hz) != (None, None):
         raise ValueError("a frequency range must follow the label that it belongs to")
-    low, high = hertz(one), hertz(other)
-    if low is not None and high is not None and low > high:
-        low, high = high, low
-    return replace(label, low_hz=low, high_hz=high)
+    if not (one and other):
+        raise ValueError("expected a frequency in hertz, but found nothing")
+    return with_band(label, one, other)
+
+
+def _box(line: str, label: Label) -> Label | None:
+    """A row of Sonic Visualiser's Boxes layer: start, end, low and high frequency, and a name."""
+    separator = "\t" if "\t" in line else _separator(line)
+    cells = split_cells(line.strip(" "), separator)
+    if len(cells) < 4 or not all(map(NUMBER.fullmatch, cells[:4])):
+        return None
+    low, high = (float(cell.replace(",", ".")) for cell in cells[2:4])
+    # A spreadsheet drops the nine decimals, and then the numbers must look like a band.
+    is_length = abs(label.end_s - label.start_s - low) < 0.002
+    like_a_band = separator != " " and 0 <= low < high >= _LOWEST_BOX_TOP_HZ and not is_length
+    if not (all(map(NANOSECONDS.fullmatch, cells[:2])) or like_a_band):
+        return None
+    text = (" " if separator == " " else ", ").join(filter(None, cells[4:]))
+    return with_band(replace(label, text=text), str(low), str(high))

@@ -1,13 +1,14 @@
-"""The files of iZotope RX, Pro Tools and Sonic Visualiser, and subtitles, known by their look."""
+"""Knowing a program's file by its look, and reading RX's, Sonic Visualiser's and subtitles."""
 
 import html
 import re
 from collections.abc import Callable
 from itertools import dropwhile, islice, takewhile
 
-from dsp.audio.labels.lines import COMMENT, Labels, Lines, NoLabels, is_blank, split_cells
+from dsp.audio.labels import pro_tools
+from dsp.audio.labels.lines import COMMENT, Labels, Lines, find_separator, is_blank, split_cells
 from dsp.audio.labels.markers import ADVICE, has_heading, marker_time
-from dsp.audio.labels.values import NUMBER, Label, between, is_time, seconds
+from dsp.audio.labels.values import NANOSECONDS, NUMBER, between, is_time, seconds
 
 Reader = Callable[[Lines, Labels], None]
 
@@ -15,9 +16,6 @@ _CUE = re.compile(r"\s*(\d[\d:.,]*)\s*-->\s*(\S*)")
 _RX_SETTING = re.compile(r"\W*(marker file version|time format|frame rate): *([^\t;\"]*)", re.I)
 _RX_ROW = re.compile(r"[^\t:]*\t\d\d:\d\d:\d\d[.,]\d{8}(\t|$)")
 _TIMECODE = re.compile(r"(\d+:\d\d:\d\d):(\d\d(?:[.,]\d+)?)")
-_PRO_TOOLS = re.compile(r"\W*(SESSION NAME:|M A R K E R S|#\W+LOCATION\W+TIME REFERENCE)", re.I)
-_SESSION_RATE = re.compile(r"\W*SAMPLE RATE:\W*([1-9]\d{3,5})\b", re.IGNORECASE)
-_NANOSECONDS = re.compile(r"-?\d+[.,]\d{9}")  # how Sonic Visualiser writes a time, and only a time
 _SONIC_ROW = re.compile(r'\s*"?(-?\d+\.\d{9}|-?\d+,\d{9}(?!,))"?(?: *([\t,;|])|( )|$)')
 _OPENING_LINES = 40
 
@@ -28,8 +26,8 @@ def find_reader(lines: list[str]) -> Reader | None:
         return _read_subtitles
     if any(map(_RX_SETTING.match, opening[:5])) or (opening and all(map(_is_rx_row, opening))):
         return _read_rx
-    if any(map(_PRO_TOOLS.match, opening)):
-        return _read_pro_tools
+    if any(map(pro_tools.OPENING.match, opening)):
+        return pro_tools.read_pro_tools
     return _read_sonic_visualiser if _is_sonic_visualiser(opening) else None
 
 
@@ -63,7 +61,7 @@ def _read_rx(lines: Lines, labels: Labels) -> None:
         if setting := _RX_SETTING.match(line):
             settings[setting[1].lower()], titled = setting[2].strip(" ,").lower(), False
         elif not titled and not (COMMENT.match(line) and not re.search(r"\d:\d\d", line)):
-            name, start, end = [*split_cells(line, _separator(line)), "", ""][:3]
+            name, start, end = [*split_cells(line, find_separator(line)), "", ""][:3]
             labels.add(between(_rx_time(start, settings), _rx_time(end or start, settings), name))
 
 
@@ -81,43 +79,10 @@ def _rx_time(field: str, settings: dict[str, str]) -> float:
     return marker_time(field, {"time": "", "timecode": "frames"}.get(unit, unit))
 
 
-def _read_pro_tools(lines: Lines, labels: Labels) -> None:
-    """The marker listing of Session Info as Text. Its samples count from the session's start."""
-    rate, columns, separator = 0, [], "\t"
-    for line in lines:
-        if stated := _SESSION_RATE.match(line):
-            rate = int(stated[1])
-        elif re.match(r"\W*#\W+LOCATION\b", line, re.IGNORECASE):
-            separator = _separator(line)
-            columns = [name.lower() for name in split_cells(line, separator)]
-        elif re.match(r'"?([A-Z] ){4}', line):  # the title of another listing
-            columns = []
-        elif columns:
-            cells = dict(zip(columns, split_cells(line, separator), strict=False))
-            if cells.get("#", "").isdecimal() and "location" in cells:  # or a comment goes on
-                time_s = _pro_tools_time(cells, rate)
-                labels.add(Label(time_s, time_s, cells.get("name", "")))
-    if not labels and not columns:
-        raise NoLabels("this Pro Tools session was exported without its markers")
-
-
-def _pro_tools_time(cells: dict[str, str], rate: int) -> float:
-    samples, location = cells.get("time reference", ""), cells["location"]
-    if rate and cells.get("units", "").lower() == "samples":
-        return marker_time(samples, f"{rate} hz")
-    if location.isdecimal():
-        if not rate:
-            raise ValueError(
-                f"its times are in samples, and it does not state their rate; {ADVICE}"
-            )
-        return marker_time(location, f"{rate} hz")
-    return marker_time(location, "bars" if "|" in location else "frames" if "+" in location else "")
-
-
 def _is_sonic_visualiser(lines: list[str]) -> bool:
     """Whether the rows start with one time in its manner, and not with two."""
     rows = [_sonic_cells(line) for line in dropwhile(_is_title, lines) if not COMMENT.match(line)]
-    fitting = [row for row in rows if row and not _NANOSECONDS.fullmatch("".join(row[1:2]))]
+    fitting = [row for row in rows if row and not NANOSECONDS.fullmatch("".join(row[1:2]))]
     if 2 * len(fitting) <= len(rows) or has_heading(lines):
         return False
     rows = fitting
@@ -156,8 +121,4 @@ def _sonic_cells(line: str) -> list[str]:
 
 
 def _has_duration(row: list[str]) -> bool:
-    return bool(row[2:] and _NANOSECONDS.fullmatch(row[2]))
-
-
-def _separator(line: str) -> str:
-    return next((mark for mark in "\t;|" if mark in line), ",")
+    return bool(row[2:] and NANOSECONDS.fullmatch(row[2]))

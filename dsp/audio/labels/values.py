@@ -2,9 +2,10 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+NANOSECONDS = re.compile(r"-?\d+[.,]\d{9}")  # how Sonic Visualiser writes a time, and only a time
 CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d*)?)")
 
 
@@ -69,3 +70,11 @@ def _number(digits: str, field: str, expected: str) -> float:
         return value
     found = f"“{field[:40]}”" if field else "nothing"
     raise ValueError(f"expected {expected}, but found {found}")
+
+
+def with_band(label: Label, one: str, other: str) -> Label:
+    """`label` between two frequencies, in either order. An empty or negative one is no bound."""
+    low, high = (hertz(field) if field else None for field in (one, other))
+    if low is not None and high is not None and low > high:
+        low, high = high, low
+    return replace(label, low_hz=low, high_hz=high)

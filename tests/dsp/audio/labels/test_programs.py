@@ -93,3 +93,35 @@ def test_a_start_and_an_end_with_nine_decimals_are_still_a_span(read):
 def test_what_cannot_be_known_names_line_and_cause(read, text, cause):
     with pytest.raises(StillroomError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2.000000000,2.500000000,2000,4000.5,phone\n",
+        "2.000000000\t2.500000000\t2000\t4000.5\tphone\n",
+        "2.000000000 2.500000000 2000 4000.5 phone\n",
+        "2;2,5;2000;4000,5;phone\n",
+        "START,END,EXTENT_START,EXTENT_END,LABEL\n2.000000000,2.500000000,2000,4000.5,phone\n",
+        "Label;Start;End;Low (Hz);High (Hz)\nphone;2;2,5;2000;4000,5\n",
+    ],
+)
+def test_a_box_keeps_its_band(read, text):
+    assert read(text) == [Label(2.0, 2.5, "phone", 2000, 4000.5)]
+
+
+@pytest.mark.parametrize(
+    ("frames", "first", "second", "span_s"),
+    [
+        ("25 Frame", "01:00:50:00", "01:01:06:10", (66.4, 66.4)),
+        ("23.976 Frame", "01:00:49:22.80", "01:01:06:12.50", (66.58735, 66.58735)),
+        ("29.97 Drop Frame", "01:00:49;28", "01:01:00;02", (60.06, 60.06)),
+        ("25 Frame", "75+00", "99+09.60", (66.4, 66.4)),
+        ("25 Frame", "0:50", "1:06", (66, 67)),
+    ],
+)
+def test_a_pro_tools_marker_on_bars_is_placed_by_its_location(read, frames, first, second, span_s):
+    rows = f"1\t{first}\t2400000\tSamples\ta\t\n2\t{second}\t34|1\tTicks\tb\t\n"
+    exact, on_bars = read(f"TIMECODE FORMAT:\t{frames}\n" + SESSION + LISTING + rows)
+    assert exact == Label(50, 50, "a")
+    assert (on_bars.start_s, on_bars.end_s) == pytest.approx(span_s, abs=1e-4)
