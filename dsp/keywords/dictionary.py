@@ -86,11 +86,11 @@ def loud_frames(magnitudes: np.ndarray, freqs_hz: np.ndarray) -> np.ndarray:
     return frames / max(frames.sum(), 1e-30) * np.float32(len(frames) ** 0.5)
 
 
-def learn_atoms(examples: Sequence[np.ndarray], progress: Progress = no_progress) -> np.ndarray:
+def learn_atoms(examples: Iterable[np.ndarray], progress: Progress = no_progress) -> np.ndarray:
     """The atoms of what `loud_frames` gave for each example."""
-    if not any(len(example) for example in examples):
+    frames = _even_sample(examples)
+    if not len(frames):
         raise StillroomError("There is nothing to learn from: the examples are silent.")
-    frames = _thinned(np.concatenate(examples), MOST_FRAMES)
     frames /= frames.mean()
     atoms = random_atoms(frames, min(RANK, len(frames)))
     with single_threaded_blas():
@@ -127,6 +127,18 @@ def read_dictionary(path: Path) -> Dictionary:
         steps = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1)
         atoms = unit_sums(10 ** (steps * (-STEP_DB / 20)))
         return Dictionary(check_name(document["name"]), atoms, tuple(credits), origin)
+
+
+def _even_sample(examples: Iterable[np.ndarray]) -> np.ndarray:
+    """Up to MOST_FRAMES frames, spread evenly over any number of examples, in bounded memory."""
+    kept: list[np.ndarray] = []
+    stride, seen = 1, 0
+    for example in examples:
+        kept += [frame.copy() for frame in example[-seen % stride :: stride]]
+        seen += len(example)
+        if len(kept) > 4 * MOST_FRAMES:
+            kept, stride = kept[::2], 2 * stride
+    return _thinned(np.array(kept), MOST_FRAMES)
 
 
 def _thinned(rows: np.ndarray, most: int) -> np.ndarray:

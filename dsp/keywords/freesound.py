@@ -14,7 +14,7 @@ from dsp.audio.source import ArrayAudio, Audio
 from dsp.errors import StillroomError
 from dsp.keywords.dictionary import check_name, learn_dictionary
 from dsp.keywords.freesound_key import KEY_VARIABLE, find_key
-from dsp.keywords.store import list_keywords, resolve_keyword, save_keyword
+from dsp.keywords.store import list_keywords, near_keyword, resolve_keyword, save_keyword
 from dsp.progress import Progress, no_progress, part
 
 if TYPE_CHECKING:
@@ -42,11 +42,18 @@ class _Sound:
 def ensure_keywords(words: Iterable[str], *, progress: Progress = no_progress) -> list[str]:
     """Learn those of `words` that are unknown from Freesound, and return notes for the user.
 
-    Raises StillroomError, before any request, if a word is unknown and there is no API key.
+    Raises StillroomError, before any request, if an unknown word looks like a slip for a known
+    one, or there is no API key.
     """
     unknown = [word for word in words if resolve_keyword(word) is None]
     if not unknown:
         return []
+    for word in unknown:
+        if meant := near_keyword(word):
+            raise StillroomError(
+                f"Unknown keyword {word!r}. Did you mean {meant!r}? If not, teach it with "
+                "`stillroom train`, from a folder or with --freesound."
+            )
     key = find_key()
     if not key:
         known = ", ".join(keyword.name for keyword in list_keywords())

@@ -3,8 +3,9 @@
 A user's keyword hides a built-in one of the same name until it is renamed or deleted.
 """
 
+import difflib
 import hashlib
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
@@ -33,6 +34,8 @@ COMMON = (
     "baby-cry", "cough", "dog-bark", "door-slam", "drawer", "knock", "laughter", "object-drop",
     "page-turn", "phone", "sneeze", "throat-clearing", "typing",
 )  # fmt: skip
+# The share of letters that a slip has in common with the word that was meant.
+_LEAST_LIKENESS = 0.75
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,16 @@ def resolve_keyword(word: str) -> str | None:
     """The name of the keyword that `word` means ("Coughing", "door"), or None."""
     stored = _find(word)
     return stored.dictionary.name if stored else None
+
+
+def near_keyword(word: str) -> str | None:
+    """The keyword that an unknown `word` is probably a slip for ("couhg"), or None."""
+    names = {key: stored.dictionary.name for key, stored in _known().items()}
+    names = {other: name for name, others in SYNONYMS.items() for other in others} | names
+    typed = folded(word)
+    near = [key for key in names if sorted(key) == sorted(typed)]
+    near += difflib.get_close_matches(typed, names, 1, _LEAST_LIKENESS)
+    return names[near[0]] if near else None
 
 
 def is_own_keyword(name: str) -> bool:
@@ -140,23 +153,25 @@ def teach_from_folder(
 ) -> list[str]:
     """Learn and save `name` from the clips in `folder` and below. Returns what was skipped."""
     name, folder = check_name(name), Path(folder)
-    paths, examples, warnings = _clips_in(folder), [], []
-    for done, path in enumerate(paths):
-        step = part(progress, 0.7 * done / len(paths), 0.7 * (done + 1) / len(paths))
-        step(0.0)
-        try:
-            with Recording(path, step) as clip:
-                frames = clip_frames(clip)
-        except StillroomError as error:
-            warnings.append(f"Skipped {path.name}: {error}")
-            continue
-        if len(frames):
-            examples.append(frames)
-        else:
-            warnings.append(f"Skipped {path.name}: it is silent.")
-    if not examples:
-        raise StillroomError(f"No clip in {folder} could be used. {warnings[0]}")
-    save_keyword(Dictionary(name, learn_atoms(examples, part(progress, 0.7, 1))))
+    paths, warnings = _clips_in(folder), []
+
+    def examples() -> Iterator[np.ndarray]:
+        for done, path in enumerate(paths):
+            step = part(progress, 0.7 * done / len(paths), 0.7 * (done + 1) / len(paths))
+            step(0.0)
+            try:
+                with Recording(path, step) as clip:
+                    frames = clip_frames(clip)
+            except StillroomError as error:
+                warnings.append(f"Skipped {path.name}: {error}")
+                continue
+            if not len(frames):
+                warnings.append(f"Skipped {path.name}: it is silent.")
+            yield frames
+        if len(warnings) == len(paths):
+            raise StillroomError(f"No clip in {folder} could be used. {warnings[0]}")
+
+    save_keyword(Dictionary(name, learn_atoms(examples(), part(progress, 0.7, 1))))
     return warnings
 
 

@@ -27,12 +27,21 @@ def list_presets() -> dict[str, Preset]:
     return _built_in() | _own()
 
 
+def find_preset(name: str) -> Preset:
+    """The preset of exactly this name, or else the first that differs only in case."""
+    presets = list_presets()
+    alike = (preset for preset in presets.values() if preset.name.casefold() == name.casefold())
+    if found := presets.get(name) or next(alike, None):
+        return found
+    raise StillroomError(f"There is no preset {name!r}. Choose from {', '.join(presets)}.")
+
+
 def save_preset(name: str, settings: Settings, stages: Stages = ()) -> None:
     """Store `settings` and `stages` as the user's preset `name`, replacing an earlier one."""
     name = " ".join(name.split())
     if not 0 < len(name) <= LONGEST_NAME:
         raise StillroomError(f"A preset needs a name of 1 to {LONGEST_NAME} characters.")
-    if name in _built_in():
+    if name.casefold() in map(str.casefold, _built_in()):
         raise StillroomError(f"“{name}” is a built-in preset. Choose another name.")
     kept = in_order(stage.for_any_recording() for stage in stages)
     _store(_own() | {name: Preset(name, settings, stages=kept)})

@@ -153,7 +153,7 @@ def _is_fine(event: QKeyEvent | QMouseEvent | QWheelEvent) -> bool:
 
 def _starts_number(event: QKeyEvent) -> bool:
     command = event.modifiers() & Qt.KeyboardModifier.ControlModifier
-    return not command and event.text() in tuple("0123456789.,")
+    return not command and event.text() in tuple("0123456789.,+-−–")
 
 
 class _Dial(QDial):
@@ -303,7 +303,7 @@ class _Field(QLineEdit):
             return
         typed = self.text().strip().lower().removesuffix(parameter.unit.lower())
         try:
-            value = float(typed.replace(",", ".").replace("−", "-"))
+            value = float(typed.replace(",", ".").replace("−", "-").replace("–", "-"))
         except ValueError:
             value = parameter.low if typed and typed == parameter.low_means.lower() else math.nan
         knob.enter(value if math.isfinite(value) else knob.value)

@@ -24,7 +24,7 @@ from dsp.repair.engine.report import place
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.method import KEYWORDS
-from dsp.repair.presets import Preset, list_presets
+from dsp.repair.presets import Preset, find_preset
 from dsp.stages import STAGES
 from dsp.stages.chain import apply_stages
 from dsp.stages.outcome import stage_outcomes
@@ -98,13 +98,7 @@ def add_stages(parser: argparse.ArgumentParser) -> None:
 
 
 def preset_from(options: argparse.Namespace) -> Preset:
-    if options.preset is None:
-        return Preset("", Settings())
-    presets = {name.casefold(): preset for name, preset in list_presets().items()}
-    if options.preset.casefold() not in presets:
-        names = ", ".join(preset.name for preset in presets.values())
-        raise StillroomError(f"There is no preset {options.preset!r}. Choose from {names}.")
-    return presets[options.preset.casefold()]
+    return Preset("", Settings()) if options.preset is None else find_preset(options.preset)
 
 
 def stages_from(options: argparse.Namespace) -> Stages:

@@ -87,7 +87,7 @@ def test_flagging_everything_finds_everything_at_a_price(scored):
 
 def test_extra_arguments_reach_the_command_and_its_refusal_ends_the_scorer(scored):
     with pytest.raises(SystemExit, match="repair exited 1: similar"):
-        scored("repair", "import sys; sys.exit(sys.argv[-1])", "--", "--method", "similar")
+        scored("repair", "import sys; sys.exit(sys.argv[-2])", "--", "--method", "similar")
 
 
 def test_missing_recordings_say_how_to_get_them(scored):

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter, QGridLayout, QSizePolicy, QWidget
 
-from dsp.keywords.store import complete_keyword, list_keywords, resolve_keyword
+from dsp.keywords.store import complete_keyword, list_keywords, near_keyword, resolve_keyword
 from gui import theme
 from gui.models.keywords import notifier
 from gui.views.keywords.actions import manage_action, teaching_actions
@@ -157,7 +157,8 @@ class KeywordField(QWidget):
         if unknown:
             word = unknown[0][:_LONGEST_SHOWN] + "…" * (len(unknown[0]) > _LONGEST_SHOWN)
             rest = f"and {len(unknown) - 1} more are" if unknown[1:] else "is"
-            self.warning.setText(f"“{word}” {rest} not known yet.")
+            guess = f" Did you mean “{meant}”?" if (meant := near_keyword(unknown[0])) else ""
+            self.warning.setText(f"“{word}” {rest} not known yet.{guess}")
         self.warning.setVisible(bool(unknown))
         self.learn_button.setVisible(bool(unknown))
 

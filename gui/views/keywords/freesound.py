@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 from dsp.errors import StillroomError
 from dsp.keywords.freesound import learn_from_freesound
 from dsp.keywords.freesound_key import KEY_PAGE, KEY_VARIABLE, forget_key, store_key, stored_key
+from dsp.keywords.store import near_keyword
 from dsp.progress import Progress
 from gui.views.keywords.teaching import Lesson, TeachingDialog
 from gui.views.shell.actions import button, paragraph
@@ -52,6 +53,10 @@ class FreesoundDialog(TeachingDialog):
 
     def obstacle(self) -> str:
         return "" if self.key.text().strip() else "Paste your Freesound API key first"
+
+    def doubt(self, name: str) -> str:
+        meant = near_keyword(name)
+        return f"Stillroom already knows “{meant}”. Send “{name}” to Freesound?" if meant else ""
 
     def lesson(self, name: str) -> Lesson:
         key, remember = self.key.text(), self.remember.isChecked()

@@ -73,6 +73,10 @@ class TeachingDialog(JobDialog):
     def lesson(self, name: str) -> Lesson:
         raise NotImplementedError
 
+    def doubt(self, name: str) -> str:
+        """A question to ask before a new name is learned, or nothing."""
+        return ""
+
     def refresh(self) -> None:
         if self.job.running:
             allow(self.start_button, "Learning is under way")
@@ -92,9 +96,11 @@ class TeachingDialog(JobDialog):
                 if same
                 else f"“{name}” now means “{known}”. Learn it as a keyword of its own?"
             )
-            yes, no = dialogs.Button.Yes, dialogs.Button.No
-            if dialogs.ask(self, question, yes | no, no) != yes:
-                return
+        else:
+            question = self.doubt(name)
+        yes, no = dialogs.Button.Yes, dialogs.Button.No
+        if question and dialogs.ask(self, question, yes | no, no) != yes:
+            return
         self.run(f"Learning “{name}”…", self.lesson(name), lambda notes: self._done(name, notes))
 
     def _done(self, name: str, warnings: list[str] | None) -> None:

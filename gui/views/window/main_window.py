@@ -33,6 +33,7 @@ from gui.views.shell.notices import Notices
 from gui.views.shell.transport import TransportBar
 from gui.views.shell.workspace import Menus, Shell, Workspace
 from gui.views.window.analyser import Analyser
+from gui.views.window.focus_keys import FocusKeys
 from gui.views.window.hints import HintBar
 from gui.views.window.markers import MarkerList
 from gui.views.window.menus import Commands
@@ -89,6 +90,7 @@ class MainWindow(QMainWindow):
         self.hints = HintBar(self.shell.preferences)
         self._strip = StatusStrip(self.shell, self.hints, self.analyser.action)
         self._lay_out()
+        FocusKeys(self)
         self.setAcceptDrops(True)
         self.resize(1280, 720)
         self.session.views["window"] = self

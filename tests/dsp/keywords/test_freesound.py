@@ -15,6 +15,7 @@ from dsp.keywords import freesound_http as http
 from dsp.keywords.freesound import ensure_keywords, learn_from_freesound
 from dsp.keywords.freesound_key import find_key, forget_key, key_path, store_key
 from dsp.keywords.store import load_keyword, resolve_keyword
+from stillroom.cli import main
 from tests.freesound_server import KEY, SEARCH, SQUEAK_HZ, Server, squeak
 
 SIGNED = f"Token {KEY}"
@@ -206,3 +207,12 @@ def test_the_saved_example_is_read_and_a_new_key_is_private(monkeypatch):
 def test_no_network_code_loads_until_it_is_needed():
     code = "import sys, dsp.keywords.freesound; sys.exit('http.client' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_slip_is_not_sent_unless_it_is_asked_for(freesound, monkeypatch):
+    monkeypatch.setenv("FREESOUND_API_KEY", KEY)
+    with pytest.raises(StillroomError, match="Did you mean 'cough'"):
+        ensure_keywords(["zither", "couch"])
+    assert freesound.requests == [] and resolve_keyword("couch") is None
+    assert main(["train", "couch", "--freesound"]) == 0
+    assert load_keyword("couch").origin == "freesound"

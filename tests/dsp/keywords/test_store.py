@@ -1,3 +1,4 @@
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 import soundfile
 
 from dsp import ArrayAudio, StillroomError
+from dsp.keywords import dictionary as dictionaries
 from dsp.keywords import store as keywords
 from dsp.keywords.dictionary import learn_dictionary, read_dictionary
 from stillroom.cli import main
@@ -92,3 +94,22 @@ def test_the_commands(tmp_path, capsys):
     assert "pager\ttaught" in listed and "beep\ttaught" not in listed
     assert main(["keywords", "--delete", "pager"]) == 0
     assert keywords.resolve_keyword("pager") is None
+
+
+def test_thousands_of_examples_are_sampled_evenly_in_bounded_memory(monkeypatch):
+    monkeypatch.setattr(dictionaries, "MOST_FRAMES", 100)
+    examples = (np.full((30, 500), number, np.float32) for number in range(2000))
+    tracemalloc.start()
+    sample = dictionaries._even_sample(examples)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    np.testing.assert_allclose(sample[:, 0], np.linspace(0, 1999, 100), atol=20)
+    assert peak < 2000 * 30 * 500 * 4 / 20
+
+
+@pytest.mark.parametrize(
+    ("word", "meant"),
+    [("couhg", "cough"), ("Dgo", "dog-bark"), ("aplause", "clapping"), ("zither", None)],
+)
+def test_a_slip_is_traced_to_its_keyword(word, meant):
+    assert keywords.near_keyword(word) == meant

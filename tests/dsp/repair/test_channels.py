@@ -49,10 +49,10 @@ def test_the_command_leaves_other_channels_bit_identical(tmp_path, capsys):
     soundfile.write(source, noisy(16), RATE, "PCM_16")
     labels.write_text("1.95\t2.25\n")
     command = ["repair", str(source), "-o", str(out), "--regions", str(labels), "--channels"]
-    assert main([*command, "1,15-16"]) == 0
+    assert main([*command, "1,15-16", "--force"]) == 0
     before, after = (soundfile.read(path, dtype="int16")[0] for path in (source, out))
     assert np.flatnonzero((before != after).any(axis=0)).tolist() == [0, 14, 15]
-    assert main([*command, "17"]) != 0
+    assert main([*command, "17", "--force"]) != 0
     assert "no channel 17" in capsys.readouterr().err
 
 

@@ -9,7 +9,7 @@ import pytest
 from dsp import Region, Settings, StillroomError
 from dsp.project.document import Project, ProjectTrack, load_project, save_project
 from dsp.repair.paint.shapes import Box, Lasso, Stroke
-from dsp.repair.presets import delete_preset, list_presets, save_preset
+from dsp.repair.presets import delete_preset, find_preset, list_presets, save_preset
 from dsp.stages.settings import StageSettings
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -139,3 +139,12 @@ def test_the_version_2_presets_open_and_a_saved_one_forgets_its_noise_print(priv
     )
     save_preset("Mine", Settings(), (stages[3].replace(noise_end_s=2), *stages[:3]))
     assert list_presets()["Mine"].stages == stages
+
+
+def test_a_preset_never_hides_one_that_differs_in_case(private_home):
+    with pytest.raises(StillroomError, match="built-in"):
+        save_preset("gentle", Settings())
+    stored = (EXAMPLES / "presets-v1.json").read_text().replace("Church", "gentle")
+    (private_home / "presets.json").write_text(stored)
+    built_in = [find_preset(name).built_in for name in ("Gentle", "gentle", "GENTLE")]
+    assert built_in == [True, False, True]

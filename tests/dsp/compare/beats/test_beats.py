@@ -129,7 +129,7 @@ def test_the_command_gives_each_take_its_own_tempo(tmp_path, capsys, monkeypatch
     np.savetxt("in.txt", in_a, "%.3f")
     command = ["align", "a.wav", "=b.wav", "-o", "path.csv", "--beats", "in.txt"]
     outputs = ["--beats-out", "beats.csv", "--summary-out", "takes.csv", "--beats-per-bar", "3"]
-    assert main([*command, *outputs]) == 0 == main([*command, *outputs])
+    assert main([*command, *outputs]) == 0 == main([*command, *outputs, "--force"])
     table = np.genfromtxt("beats.csv", delimiter=",", names=True)
     assert table["b_s"] == approx(in_b, abs=0.04) and table["beat"][:4].tolist() == [1, 2, 3, 1]
     assert table["a_bpm"][:-1] == approx(120)
