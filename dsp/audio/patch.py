@@ -1,23 +1,25 @@
 """Short changes laid over a sound that is itself never modified."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from dsp.audio.scratch import StoredSamples
 from dsp.audio.source import Audio, Derived, overlap
+from dsp.audio.spans import SpanIndex
 
 
-@dataclass(frozen=True, eq=False)
 class Patch:
     """Samples (float32, samples × channels) to subtract, from sample `start` on."""
 
-    start: int
-    removed: np.ndarray
+    def __init__(self, start: int, removed: np.ndarray) -> None:
+        self.start, self.stop = start, start + len(removed)
+        self.stored = StoredSamples(removed)
 
     @property
-    def stop(self) -> int:
-        return self.start + len(self.removed)
+    def removed(self) -> np.ndarray:
+        return self.stored.read(0, self.stored.length)
 
 
 class Removed(Derived):
@@ -27,11 +29,15 @@ class Removed(Derived):
         super().__init__(source)
         self.patches = tuple(patches)
 
+    @cached_property
+    def _index(self) -> SpanIndex:
+        return SpanIndex((patch.start, patch.stop) for patch in self.patches)
+
     def read(self, start: int, stop: int) -> np.ndarray:
         out = np.zeros((stop - start, self.channels), np.float32)
-        for patch in self.patches:
+        for patch in (self.patches[place] for place in self._index.places(start, stop)):
             into, taken = overlap(start, stop, patch.start, patch.stop)
-            out[into] += patch.removed[taken]
+            out[into] += patch.stored.read(taken.start, taken.stop)
         return out
 
 

@@ -1,6 +1,8 @@
 """Sets of time, as sorted lists of (start, stop) that do not overlap."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 
 Span = tuple[int, int]  # samples
 TimeSpan = tuple[float, float]  # seconds
@@ -32,6 +34,28 @@ def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
 def touches(span: Span, spans: Sequence[Span]) -> bool:
     """Whether `span` shares a sample with any of `spans`."""
     return any(start < span[1] and stop > span[0] for start, stop in spans)
+
+
+class SpanIndex:
+    """Spans in any order, which may overlap. A search does not look at the distant ones."""
+
+    def __init__(self, spans: Iterable[Span] = ()) -> None:
+        self.spans = list(spans)
+        self._order = sorted(range(len(self.spans)), key=self.spans.__getitem__)
+        self._starts = [self.spans[place][0] for place in self._order]
+        self._latest_stops = list(accumulate((self.spans[place][1] for place in self._order), max))
+
+    def places(self, start: int, stop: int) -> list[int]:
+        """The places in `spans` of those that share a sample with this range, in order."""
+        near = slice(bisect_right(self._latest_stops, start), bisect_left(self._starts, stop))
+        return sorted(place for place in self._order[near] if self.spans[place][1] > start)
+
+    def touching(self, ranges: Iterable[Span]) -> frozenset[Span]:
+        return frozenset(self.spans[place] for each in ranges for place in self.places(*each))
+
+    def gaps(self, span: Span) -> list[Span]:
+        """What is left of `span` outside all the spans."""
+        return without([span], self.touching([span]))
 
 
 def clock(time_s: float, decimals: int = 1) -> str:

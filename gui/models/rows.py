@@ -1,8 +1,9 @@
 """The one item model: it shows any list of ours to Qt's views."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
@@ -36,6 +37,7 @@ class Rows(QAbstractTableModel):
     ) -> None:
         super().__init__()
         self.items: list[Any] = []
+        self.places: dict[Hashable, int] = {}  # The row of each item, as of the last refresh.
         self._list, self._describe, self._headings = items, cells, headings
         self._tip, self._tick, self._rename = tip, tick, rename
         self._cells: dict[Hashable, Sequence[Cell]] = {}
@@ -44,22 +46,22 @@ class Rows(QAbstractTableModel):
     def refresh(self) -> None:
         """Announce just what has changed, so that scrolling and half-typed text stay."""
         wanted = list(self._list())
-        self._gone = set(self.items).difference(wanted)
-        for row in reversed(range(len(self.items)) if self._gone else ()):
-            if self.items[row] in self._gone:
-                self._remove(row)
-        present = set(self.items)
-        for row, item in enumerate(wanted):
-            if self.items[row : row + 1] != [item]:
-                if item in present:
-                    self._remove(self.items.index(item))
-                self.beginInsertRows(ROOT, row, row)
-                self.items.insert(row, item)
+        if wanted != self.items:
+            self._gone = set(self.items).difference(wanted)
+            self._remove_gone()
+            present = set(self.items)
+            self._reorder([item for item in wanted if item in present])
+            for first, last in _runs(item not in present for item in wanted):
+                self.beginInsertRows(ROOT, first, last)
+                self.items[first:first] = wanted[first : last + 1]
                 self.endInsertRows()
-            elif old := self._cells.get(item):
-                self._cells[item] = new = self._describe(item)
-                for index in (self.index(row, c) for c in range(len(old)) if old[c] != new[c]):
-                    self.dataChanged.emit(index, index)
+            self.places = {item: row for row, item in enumerate(wanted)}
+            self._gone = set()
+        for item, old in list(self._cells.items()):
+            self._cells[item] = new = self._describe(item)
+            for column in (column for column in range(len(old)) if old[column] != new[column]):
+                index = self.index(self.places[item], column)
+                self.dataChanged.emit(index, index)
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.items)
@@ -95,10 +97,29 @@ class Rows(QAbstractTableModel):
             self._rename(self.items[index.row()], value.strip())
         return True
 
-    def _remove(self, row: int) -> None:
-        self.beginRemoveRows(ROOT, row, row)
-        self._cells.pop(self.items.pop(row), None)
-        self.endRemoveRows()
+    def _remove_gone(self) -> None:
+        for first, last in reversed(_runs(item in self._gone for item in self.items)):
+            self.beginRemoveRows(ROOT, first, last)
+            for item in self.items[first : last + 1]:
+                self._cells.pop(item, None)
+            del self.items[first : last + 1]
+            self.endRemoveRows()
+
+    def _reorder(self, ordered: list[Any]) -> None:
+        """Move all rows in one step. The selection and any open editor move with their items."""
+        if ordered != self.items:
+            self.layoutAboutToBeChanged.emit()
+            rows, held = {item: row for row, item in enumerate(ordered)}, self.persistentIndexList()
+            moved = [self.index(rows[self.items[each.row()]], each.column()) for each in held]
+            self.items[:] = ordered
+            self.changePersistentIndexList(held, moved)
+            self.layoutChanged.emit()
+
+
+def _runs(flags: Iterable[bool]) -> list[tuple[int, int]]:
+    """The first and the last place of each run of true flags."""
+    edges = np.flatnonzero(np.diff([False, *flags, False])).tolist()
+    return [(first, after - 1) for first, after in zip(edges[::2], edges[1::2], strict=True)]
 
 
 _PLAIN = Flag.ItemIsEnabled | Flag.ItemIsSelectable | Flag.ItemIsUserCheckable

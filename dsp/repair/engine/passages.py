@@ -1,12 +1,11 @@
 """Chooses the clean sound that a repair draws on, so that its cost does not grow with length."""
 
 import threading
-from collections.abc import Sequence
 
 import numpy as np
 
 from dsp.audio.source import Audio
-from dsp.audio.spans import Span, merged, without
+from dsp.audio.spans import Span, SpanIndex, merged
 from dsp.graphs.neighbours import shared_nearest, unit_rows
 from dsp.progress import Progress
 from dsp.transforms.bands import band_edges
@@ -53,23 +52,23 @@ class PassageFinder:
                     self._fingerprint = np.concatenate(self._blocks)
                     self._blocks = [self._fingerprint[:0]] * len(self._blocks)
 
-    def find(self, span: Span, painted: Sequence[Span]) -> tuple[list[Span], list[Span]]:
+    def find(self, span: Span, painted: SpanIndex) -> tuple[list[Span], list[Span]]:
         """Clean passages for `span`, and the time in which other paint would change that choice."""
         rate, whole = self.audio.rate, (0, self.audio.length)
         if self._fingerprint is None:  # a short recording, or a draft from what is close by
             reach = round((CLEAN_S / 4 if self._searches else CLEAN_S) * rate)
             close = [(max(span[0] - reach, 0), min(span[1] + reach, whole[1]))]
-            return without(close, painted), close
+            return painted.gaps(close[0]), close
         nearby, half = round(NEARBY_S * rate), round(PASSAGE_S * rate / 2)
         consulted = [(max(span[0] - nearby, 0), min(span[1] + nearby, whole[1]))]
-        clean = without(consulted, painted)
+        clean = painted.gaps(consulted[0])
         for centre in self._similar_moments(self._fingerprint, span):
             if sum(stop - start for start, stop in clean) >= CLEAN_S * rate:
                 break
             passage = (max(centre - half, 0), min(centre + half, whole[1]))
             consulted.append(passage)
             if not any(start <= passage[0] and stop >= passage[1] for start, stop in clean):
-                clean = merged([*clean, *without([passage], painted)])
+                clean = merged([*clean, *painted.gaps(passage)])
         return clean, merged(consulted)
 
     def _similar_moments(self, fingerprint: np.ndarray, span: Span) -> list[int]:

@@ -7,16 +7,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from dsp.audio.channels import Channels, check_channels, columns, only_channels, share_a_channel
+from dsp.audio.channels import Channels, check_channels, columns, only_channels
 from dsp.audio.patch import Patch
 from dsp.audio.source import Audio, duration_s, overlap
-from dsp.audio.spans import Span, merged, touches
+from dsp.audio.spans import Span, SpanIndex, merged
 from dsp.cache import Cache
 from dsp.errors import StillroomError
 from dsp.graphs.hubness import HubnessCurve
 from dsp.keywords.store import keyword_stamp
 from dsp.limits import MOST_REGIONS
 from dsp.progress import Progress, no_progress, part
+from dsp.repair.engine.layout import RegionLayout
 from dsp.repair.engine.other_take import OtherTake, Reference
 from dsp.repair.engine.passages import PassageFinder
 from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, Reported, place, removed_db
@@ -33,7 +34,7 @@ from dsp.repair.scenes.scene import Scene
 from dsp.threads import single_threaded_blas
 
 LONGEST_REGION_S = 120.0  # higher lets one slip of the hand start a very long job
-LONGEST_TONE_S = 600.0  # a patch is held in memory
+LONGEST_TONE_S = 600.0  # a patch is in memory while it is made
 # A long region is repaired in pieces, each with its own clean moments. Longer pieces need fewer
 # searches, but the same number of moments must then stand in for more notes.
 SCENE_S = 3.0
@@ -60,8 +61,13 @@ class Noise:
     report: Report
     is_draft: bool  # made without searching the whole recording
 
-    def holds_for(self, region: Region, painted: list[Span], reference: Reference | None) -> bool:
-        now = _touching(painted, self.consulted), keyword_state(region), reference
+    @property
+    def size_bytes(self) -> int:
+        """What it counts for in a cache. Samples that wait on disk count too, to bound that."""
+        return 4 * self.patch.stored.length * self.patch.stored.channels
+
+    def holds_for(self, region: Region, painted: SpanIndex, reference: Reference | None) -> bool:
+        now = painted.touching(self.consulted), keyword_state(region), reference
         return (self.avoided, self.keywords, self.reference) == now
 
 
@@ -99,6 +105,7 @@ class Repairer:
         self._other_take = OtherTake(audio)
         self._finder = PassageFinder(audio)
         self._cache = noises or Cache[Noise]()
+        self._layout = RegionLayout((), audio.rate)
 
     def prepare(self, progress: Progress = no_progress) -> None:
         """Do ahead of time the analysis that the first repair would wait for."""
@@ -124,7 +131,7 @@ class Repairer:
         seconds = range(max(int(start_s), 0), int(min(end_s, duration_s(self.audio))))
         likeliest = sorted(seconds, key=lambda s: abs(s + 0.5 - middle_s))[:SOURCES_AHEAD_S]
         for done, second in enumerate(likeliest):
-            for passage in self._finder.find((second * rate, (second + 1) * rate), [])[0]:
+            for passage in self._finder.find((second * rate, (second + 1) * rate), SpanIndex())[0]:
                 progress(done / len(likeliest))
                 hybrid.prepare(self._analysis, passage, no_progress)
 
@@ -141,7 +148,8 @@ class Repairer:
         one wins, and no region, switched on or off, is ever used as clean sound on its channels.
         If `hurried`, a long recording gets a draft from nearby sound until `prepare` is done.
         """
-        region, painted = regions[index], self._painted(regions, index)
+        region, layout = regions[index], self._layout_of(regions)
+        painted = layout.painted(region.channels)
         check_region(region, self.audio)
         key = _essence(region, wet=100)
         noise = self._cache.get(key)
@@ -151,51 +159,44 @@ class Repairer:
         if noise is None or not self._holds(noise, region, painted):
             with single_threaded_blas():
                 noise = self._estimate(region, painted, progress)
-            self._cache.put(key, noise, noise.patch.removed.nbytes)
-        start, removed = noise.patch.start, noise.patch.removed
-        covered_by = self._covered_by(regions, index)
+            self._cache.put(key, noise, noise.size_bytes)
+        covered_by = layout.covering(index, JOIN_S)
+        if not covered_by and region.settings["wet"] == 100:
+            return Repair(noise.patch, noise, region, covered_by, noise.report)
+        start, removed = noise.patch.start, noise.patch.removed.copy()
         for later in covered_by:
-            taken_over = Paint(later, self.audio.rate).confine(removed, start)
             shared = columns(later.channels, self.audio)
-            removed = removed.copy()
-            removed[:, shared] -= taken_over[:, shared]
-        if region.settings["wet"] != 100:
-            removed = removed * np.float32(region.settings["wet"] / 100)
-        patch, report = Patch(start, removed), noise.report
-        if removed is not noise.patch.removed:  # a small figure is then the user's own doing
-            report = replace(report, removed_db=removed_db(self.audio, patch))
+            removed[:, shared] -= Paint(later, self.audio.rate).confine(removed, start)[:, shared]
+        patch = Patch(start, removed * np.float32(region.settings["wet"] / 100))
+        # A small figure is now the user's own doing, so it brings no new advice.
+        report = replace(noise.report, removed_db=removed_db(self.audio, patch))
         return Repair(patch, noise, region, covered_by, report)
 
     def is_current(self, repair: Repair, regions: Sequence[Region], index: int) -> bool:
         """Whether repairing `regions[index]` again would give `repair`."""
-        old, new = repair.region, regions[index]
+        old, new, layout = repair.region, regions[index], self._layout_of(regions)
         return (
             (old.shapes, old.settings, old.channels) == (new.shapes, new.settings, new.channels)
             and [(r.shapes, r.channels) for r in repair.covered_by]
-            == [(r.shapes, r.channels) for r in self._covered_by(regions, index)]
-            and self._holds(repair.noise, new, self._painted(regions, index))
+            == [(r.shapes, r.channels) for r in layout.covering(index, JOIN_S)]
+            and self._holds(repair.noise, new, layout.painted(new.channels))
         )
 
-    def _holds(self, noise: Noise, region: Region, painted: list[Span]) -> bool:
+    def _holds(self, noise: Noise, region: Region, painted: SpanIndex) -> bool:
         outgrown = noise.is_draft and self._finder.ready
         return not outgrown and noise.holds_for(region, painted, self.reference)
 
-    def _painted(self, regions: Sequence[Region], index: int) -> list[Span]:
-        own, rate = regions[index].channels, self.audio.rate
-        return [painted_span(r, rate) for r in regions if share_a_channel(own, r.channels)]
+    def _layout_of(self, regions: Sequence[Region]) -> RegionLayout:
+        """The latest layout, if it is still that of `regions`. A tuple is recognised at once."""
+        layout = self._layout
+        if regions is not layout.regions:
+            if (listed := tuple(regions)) == layout.regions:
+                layout.regions = listed
+            else:
+                layout = self._layout = RegionLayout(listed, self.audio.rate)
+        return layout
 
-    def _covered_by(self, regions: Sequence[Region], index: int) -> tuple[Region, ...]:
-        start_s, end_s = regions[index].bounds[:2]
-        return tuple(
-            later
-            for later in regions[index + 1 :]
-            if later.enabled
-            and later.bounds.start_s < end_s + JOIN_S
-            and later.bounds.end_s > start_s - JOIN_S
-            and share_a_channel(later.channels, regions[index].channels)
-        )
-
-    def _estimate(self, region: Region, painted: list[Span], progress: Progress) -> Noise:
+    def _estimate(self, region: Region, painted: SpanIndex, progress: Progress) -> Noise:
         audio, rate, reference = self.audio, self.audio.rate, self.reference
         is_draft = not self._finder.ready
         paint, settings, keywords = Paint(region, rate), region.settings, keyword_state(region)
@@ -221,8 +222,9 @@ class Repairer:
                 damage = from_unpainted_channels(scene, list(chosen))
             scene = self._narrowed(scene, region.channels)
             if damage is None and reference and settings.method in FROM_A_COPY:
-                damage = self._other_take.own_damage(scene, reference, painted, step)
                 consulted.append(surroundings(scene))
+                near = sorted(painted.touching(consulted[-1:]))
+                damage = self._other_take.own_damage(scene, reference, near, step)
             if damage is None:
                 estimate = METHODS[settings.method].estimate(scene, values, step)
             else:
@@ -247,7 +249,7 @@ class Repairer:
             patch,
             tuple((first / rate, last / rate) for first, last in marks),
             tuple(consulted),
-            _touching(painted, consulted),
+            painted.touching(consulted),
             keywords,
             reference,
             hubness,
@@ -331,6 +333,7 @@ def repair_regions(
     True []
     """
     check_region_count(len(regions))
+    regions = tuple(regions)
     wanted = [index for index, region in enumerate(regions) if region.enabled]
     for index in wanted:
         check_region(regions[index], audio)
@@ -388,7 +391,3 @@ def _essence(region: Region, wet: float) -> Region:
 
 def keyword_state(region: Region) -> Hashable:
     return keyword_stamp(region.settings.to_dict().get("keywords", ()))
-
-
-def _touching(painted: Sequence[Span], consulted: Sequence[Span]) -> frozenset[Span]:
-    return frozenset(span for span in painted if touches(span, consulted))

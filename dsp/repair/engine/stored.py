@@ -33,7 +33,7 @@ class StoredNoises(Cache[Noise]):
             arrays = disk_cache.recall(name)
             if arrays:
                 noise = _unpacked(arrays, keywords)
-                super().put(key, noise, noise.patch.removed.nbytes)
+                super().put(key, noise, noise.size_bytes)
         return noise
 
     def put(self, key: Hashable, value: Noise, size_bytes: int) -> None:

@@ -43,7 +43,7 @@ class RowList(QTreeView):
         self._following = True
         wanted = self.chosen if chosen is None else chosen
         self.rows.refresh()
-        places = {item: row for row, item in enumerate(self.rows.items)}
+        places = self.rows.places
         wanted = [item for item in wanted if item in places]
         if set(wanted) != set(self.chosen):
             selection = QItemSelection()
