@@ -7,7 +7,7 @@ from mutagen import apev2, mp4
 
 from dsp.audio.metadata.covers import read_covers
 from dsp.audio.metadata.model import Picture, Tags, as_chapters, usual_name
-from dsp.audio.reading.media import open_container, read_chapters
+from dsp.audio.reading.container import open_container, read_chapters
 from dsp.audio.recording import Recording
 
 _MP4_NAMES = {

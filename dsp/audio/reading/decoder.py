@@ -7,8 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
+from dsp.audio.reading.restarts import Shifts
 from dsp.audio.reading.segments import DecodeWarning
 from dsp.audio.speakers import Layout
+from dsp.audio.timecode import Timecode
 from dsp.errors import StillroomError
 
 Blocks = Iterator[tuple[int, np.ndarray]]  # each one's first sample, and samples × channels
@@ -32,6 +34,11 @@ class StreamInfo:
     later_tags: bool = False  # it is joined from parts whose tags differ
     full_scale: float = 1.0  # the stored value that stands for 1; above it in some float files
     start_s: float = 0.0  # when the first sample is heard, on the clock of the video
+    picture_start_s: float = 0.0  # when the first frame is seen, on the same clock
+    shifts: Shifts = field(default_factory=dict)  # what makes that clock steady, if it restarts
+    timecode: Timecode | None = None
+    track_name: str = ""
+    plays_by_default: bool = False
 
     @property
     def dtype(self) -> np.dtype:
@@ -58,5 +65,5 @@ def no_such_track(path: Path, sound_track: int, tracks: int) -> StillroomError:
     return StillroomError(f"Cannot open sound track {sound_track + 1} of {path}: it has {count}.")
 
 
-class ShapeGrew(Exception):
-    """The sound has gone on at a higher rate or with more channels. The facts now say so."""
+class DecodeAgain(Exception):
+    """The decoder must start again, as the rate, channels or clock are not what it thought."""

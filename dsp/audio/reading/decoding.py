@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dsp.audio.reading.decoder import Decoder, ShapeGrew, Undecodable
+from dsp.audio.reading.decoder import DecodeAgain, Decoder, Undecodable
 from dsp.audio.reading.joined import Joined
 from dsp.audio.reading.libsndfile import Sndfile
 from dsp.audio.reading.media import MediaSound
@@ -60,7 +60,7 @@ class Decoded:
                 self._file.write(block.astype(self._dtype, copy=False).tobytes())
                 length = position + len(block)
                 progress(min(length / facts.length, 1.0) if facts.length else 0.0)
-        except ShapeGrew:
+        except DecodeAgain:
             return False
         self._file.flush()
         facts.length = length

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsp.audio.reading.decoder import Blocks, Decoder, ShapeGrew, StreamInfo
+from dsp.audio.reading.decoder import Blocks, DecodeAgain, Decoder, StreamInfo
 from dsp.audio.reading.segments import DecodeWarning
+from dsp.audio.reading.sound_clock import resampled
 from dsp.audio.speakers import find_columns, usual_speakers
 
 _DEPTHS = ("PCM_U8", "PCM_S8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE")
@@ -24,7 +25,7 @@ class Joined:
                 for position, block in self._resampled(decoder):
                     end = start + position + len(block)
                     yield start + position, self._spread(block, decoder.facts)
-            except ShapeGrew:
+            except DecodeAgain:
                 self.facts = self._combine()
                 raise
             self.facts.faults |= decoder.facts.faults
@@ -58,20 +59,8 @@ class Joined:
 
     def _resampled(self, decoder: Decoder) -> Blocks:
         own = decoder.facts
-        if own.rate == self.facts.rate:
-            yield from decoder.blocks()
-            return
-        import soxr
-
-        stream = soxr.ResampleStream(own.rate, self.facts.rate, own.channels, dtype="float64")
-        taken = given = 0
-        for position, block in decoder.blocks():
-            while taken < position + len(block):
-                gap = np.zeros((min(position - taken, own.rate), own.channels))
-                chunk = gap if len(gap) else np.ascontiguousarray(block, np.float64)
-                yield given, (converted := stream.resample_chunk(chunk))
-                taken, given = taken + len(chunk), given + len(converted)
-        yield given, stream.resample_chunk(np.zeros((0, own.channels)), last=True)
+        blocks, rate = decoder.blocks(), self.facts.rate
+        return blocks if own.rate == rate else resampled(blocks, own.rate, rate, own.channels)
 
     def _spread(self, block: np.ndarray, own: StreamInfo) -> np.ndarray:
         """Each channel goes to its own speaker, and mono to both sides of stereo."""

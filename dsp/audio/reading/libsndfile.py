@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from dsp.audio.reading import media
+from dsp.audio.reading.container import stated_layout
 from dsp.audio.reading.decoder import Blocks, StreamInfo, Undecodable
 from dsp.audio.reading.mp3 import ID3V1_BYTES
 from dsp.audio.reading.segments import SplicedFile, StreamSegment
@@ -121,7 +121,7 @@ class Sndfile:
 
     def _layout(self) -> Layout:
         if self._file.channels > 2 and self._file.format in ("AIFF", "CAF"):
-            return media.stated_layout(self._path, self._segment, self._file.format.lower())
+            return stated_layout(self._path, self._segment, self._file.format.lower())
         return Layout.stored_as(self._segment.speakers)
 
 

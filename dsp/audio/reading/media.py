@@ -1,8 +1,4 @@
-"""The sound of M4A, video, and whatever else libsndfile does not read, decoded by FFmpeg.
-
-PyAV is imported on first use. It gets an open file and may open nothing itself, so that no file
-can lead it to another file or to the network.
-"""
+"""The sound of M4A, video, and whatever else libsndfile does not read, decoded by FFmpeg."""
 
 import re
 from collections.abc import Iterator
@@ -12,18 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from dsp.audio.reading.decoder import Blocks, ShapeGrew, StreamInfo, Undecodable
-from dsp.audio.reading.segments import DecodeWarning, Piece, SplicedFile, StreamSegment
-from dsp.audio.speakers import Layout
-from dsp.audio.text import decode_text
+from dsp.audio.reading import restarts
+from dsp.audio.reading.container import (
+    first_picture,
+    layout_of,
+    open_container,
+    read_timecode,
+    start_of,
+)
+from dsp.audio.reading.decoder import Blocks, DecodeAgain, StreamInfo, Undecodable, no_such_track
+from dsp.audio.reading.segments import DecodeWarning, StreamSegment
+from dsp.audio.reading.sound_clock import SoundClock, fit_clock
 from dsp.errors import StillroomError
 from dsp.limits import check_recording
 
 _FORMATS = {"mov": "MP4", "matroska": "MKV"}
-_PLAYLISTS = {"concat", "dash", "hls", "imf", "lavfi", "rtp", "rtsp", "sap", "sbg", "sdp", "vobsub"}
 _STATE_THEIR_LENGTH = ("ape", "asf", "dsf", "flac", "matroska", "tak", "tta", "wv")  # others guess
 _EVEN_FRAMES = ("ac3", "eac3")  # within two bytes; the decoder hides a torn one
-_RESET_THEIR_CLOCK = ("mpeg", "mpegts")
+# Codecs that save bits by sending nothing, or a mere hint of the noise, while nobody speaks.
+_SILENT_IN_PAUSES = ("amr_nb", "amr_wb", "evrc", "g723_1", "g729", "ilbc", "opus", "qcelp", "speex")
+_LARGEST_AMR_HINT, _AMR_FRAME_S = 7, 0.02  # in bytes, and in seconds
 _TAGS = {
     **{name: name for name in ("title", "artist", "album", "date", "genre", "comment")},
     **{"copyright": "copyright", "track": "tracknumber"},
@@ -32,61 +36,14 @@ _ROUNDING_S = 1 / 600  # the coarsest clock in common use in MP4 and MOV
 _SHORTEST_GAP_S = 0.015  # less than a lost packet, and more than the rounding of time stamps
 _SHORTEST_LOOSE_GAP_S = 0.2  # where time stamps are only roughly right
 _LOOSE_CLOCKS = ("asf", "avi", "flv", "rm")
-_LONGEST_GAP_S = 10.0  # in a format whose clock may be reset
-
-
-@contextmanager
-def open_container(
-    path: Path, demuxer: str | None, pieces: tuple[Piece, ...] = ()
-) -> Iterator[Any]:
-    """PyAV's input container for a local file. Without a `demuxer`, the content chooses one."""
-    import av
-
-    options = {"protocol_whitelist": "none"}
-    if demuxer is None:
-        options["format_whitelist"] = ",".join(av.formats_available - _PLAYLISTS)
-    # PyAV 19 always keeps the bytes that are not UTF-8, and no longer takes the argument.
-    is_older = int(av.__version__.partition(".")[0]) < 19
-    keep_bytes: dict[str, Any] = {"metadata_errors": "surrogateescape"} if is_older else {}
-    with (
-        SplicedFile(path, pieces) as file,
-        av.open(file, "r", demuxer, container_options=options, **keep_bytes) as opened,
-    ):
-        for tags in (opened.metadata, *(stream.metadata for stream in opened.streams)):
-            _decode_tags(tags)
-        yield opened
-
-
-def read_chapters(container: Any) -> list[Any]:
-    chapters: list[Any] = container.chapters()
-    for chapter in chapters:
-        _decode_tags(chapter["metadata"])
-    return chapters
-
-
-def _decode_tags(tags: dict[str, str]) -> None:
-    """In place. Older programs wrote tags in their own code page."""
-    stored = [[text.encode("utf-8", "surrogateescape") for text in tag] for tag in tags.items()]
-    tags.clear()
-    tags.update((decode_text(name), decode_text(text)) for name, text in stored)
-
-
-def stated_layout(path: Path, segment: StreamSegment, demuxer: str | None) -> Layout:
-    """From the header alone. FFmpeg knows Apple's long list of layouts."""
-    import av
-
-    try:
-        with open_container(path, demuxer, segment.pieces) as container:
-            return _layout(container.streams.audio[0].codec_context.layout)
-    except (av.FFmpegError, AttributeError, IndexError):
-        return Layout()
 
 
 class MediaSound:
-    """The first sound track, without the encoder's delay and padding where the file states them."""
+    """One sound track, without the encoder's delay and padding where the file states them."""
 
     def __init__(self, path: Path, segment: StreamSegment) -> None:
         self._path, self._segment, self._skipped = path, segment, False
+        self._clock: SoundClock | None = None  # known once the sound has been decoded
         with self._opened() as container:
             self._read_header(container)
 
@@ -124,19 +81,23 @@ class MediaSound:
 
         path, tracks = self._path, container.streams.audio
         demuxer = container.format.name.partition(",")[0]
-        cover = av.stream.Disposition.attached_pic
-        has_video = any(not video.disposition & cover for video in container.streams.video)
+        picture, number = first_picture(container), self._segment.sound_track
+        has_video = picture is not None
         if not tracks and (self._segment.demuxer or (has_video and container.duration)):
             raise StillroomError(f"Cannot open {path}: it has no sound track.")
-        if tracks and tracks[0].codec_context is None:
+        if not tracks:
+            raise Undecodable
+        if number >= len(tracks):
+            raise no_such_track(path, number, len(tracks))
+        if (codec := (track := tracks[number]).codec_context) is None:
             raise StillroomError(f"Cannot open {path}: Stillroom cannot decode its kind of sound.")
-        if not tracks or not (codec := tracks[0].codec_context).sample_rate or not codec.format:
+        if not codec.sample_rate or not codec.format:
             raise Undecodable
         found = {name.lower(): text for name, text in container.metadata.items()}
         if demuxer == "ogg":
-            found = {name.lower(): text for name, text in tracks[0].metadata.items()}
+            found = {name.lower(): text for name, text in track.metadata.items()}
         rate, self._layout = codec.sample_rate, codec.layout
-        stated = round((tracks[0].duration or 0) * tracks[0].time_base * rate)
+        stated = round((track.duration or 0) * track.time_base * rate)
         self._exact_length = _gapless(stated, found, rate) if demuxer == "mov" else 0
         if demuxer == "matroska" and len(container.streams) == 1 and container.duration:
             stated = (container.duration - (container.start_time or 0)) * rate // av.time_base
@@ -147,43 +108,67 @@ class MediaSound:
             *(rate, codec.layout.nb_channels, max(self._promised or guess, 0)),
             *(_FORMATS.get(demuxer, demuxer.upper()), _subtype(codec)),
             tags={ours: found[name] for name, ours in _TAGS.items() if name in found},
-            layout=_layout(codec.layout),
+            layout=layout_of(codec.layout),
             faults=set(self._segment.faults),
             demuxer=demuxer,
             has_video=has_video,
             tracks=len(tracks),
+            track_name=track.metadata.get("title") or track.metadata.get("name", ""),
+            plays_by_default=bool(track.disposition & av.stream.Disposition.default),
+            picture_start_s=start_of(picture) if picture else 0.0,
         )
         check_recording(path, rate, self.facts.channels, self.facts.length)
+        self._codec = codec.codec.canonical_name
         self._depth_unknown = self.facts.subtype == "PCM_32" and codec.name[:4] not in (
             "pcm_",
             "flac",
         )
 
     def _padded_blocks(self) -> Blocks:
-        facts = self.facts
-        loose = facts.demuxer in _LOOSE_CLOCKS
-        shortest = (_SHORTEST_LOOSE_GAP_S if loose else _SHORTEST_GAP_S) * facts.rate
-        position, origin_s, deep = 0, None, False
+        """At first samples follow one another. If the time stamps disagree, it starts anew."""
+        facts, stamps = self.facts, list[tuple[int, float]]()
+        yield from (self._clock or SoundClock()).place(
+            self._counted(stamps), facts.rate, facts.channels
+        )
+        if self._clock is None and self._follow(stamps):
+            raise DecodeAgain
+        if self._skipped and DecodeWarning.GAPS not in facts.faults:
+            facts.faults.add(DecodeWarning.SKIPPED)
+
+    def _counted(self, stamps: list[tuple[int, float]]) -> Blocks:
+        """Blocks without gaps. The position and time of those that have a time go to `stamps`."""
+        facts, position, deep = self.facts, 0, False
         with self._opened() as container:
-            for count, (time_s, block) in enumerate(self._converted(container)):
+            for time_s, block in self._converted(container):
                 if time_s is not None:
-                    origin_s = time_s if origin_s is None else origin_s
-                    late = round((time_s - origin_s) * facts.rate) - position
-                    reset = not -facts.rate < late < _LONGEST_GAP_S * facts.rate
-                    if reset and facts.demuxer in _RESET_THEIR_CLOCK:
-                        origin_s = time_s - position / facts.rate
-                    elif late > shortest:
-                        position += late
-                        # Without an edit list, a muxer delays the sound by a long first packet.
-                        if count > 1:
-                            facts.faults.add(DecodeWarning.GAPS)
+                    stamps.append((position, time_s))
                 deep = deep or (self._depth_unknown and bool((block * 2**23 % 1).any()))
                 yield position, block
                 position += len(block)
-        if self._skipped and DecodeWarning.GAPS not in facts.faults:
-            facts.faults.add(DecodeWarning.SKIPPED)
+            facts.start_s = stamps[0][1] if stamps else 0.0
+            facts.timecode = read_timecode(container, facts.start_s)
         if self._depth_unknown and not deep:
-            facts.subtype = "PCM_24"
+            facts.subtype, self._depth_unknown = "PCM_24", False
+
+    def _follow(self, stamps: list[tuple[int, float]]) -> bool:
+        """Learn from the time stamps where the samples belong, and say whether any must move."""
+        facts = self.facts
+        if facts.demuxer in restarts.MAY_RESTART and not facts.shifts:
+            jumps_s = np.diff([time_s for _, time_s in stamps]).tolist()
+            if any(map(restarts.is_restart, jumps_s)):
+                with self._opened() as container:
+                    facts.shifts = restarts.find_shifts(container)
+                return bool(facts.shifts)
+        tolerance_s = _SHORTEST_LOOSE_GAP_S if facts.demuxer in _LOOSE_CLOCKS else _SHORTEST_GAP_S
+        self._clock = clock = fit_clock(stamps, facts.rate, tolerance_s, facts.has_video)
+        # Without an edit list, a muxer delays the sound by a long first packet.
+        gaps = sum(size > 0 and at > stamps[1][0] for at, size in clock.steps.items())
+        joins = max(map(len, facts.shifts.values()), default=1) - 1
+        if gaps and (self._skipped or (gaps > joins and self._codec not in _SILENT_IN_PAUSES)):
+            facts.faults.add(DecodeWarning.GAPS)
+        if clock.stretch != 1:
+            facts.faults.add(DecodeWarning.DRIFT)
+        return bool(clock)
 
     def _converted(self, container: Any) -> Iterator[tuple[float | None, np.ndarray]]:
         """Samples as the facts describe them, with their time where the file's clock gives it."""
@@ -204,7 +189,8 @@ class MediaSound:
                 yield from ((None, block) for block in convert(None))
                 converter = av.AudioResampler(packed, self._layout, facts.rate)
             # A bare stream has no clock, and FFmpeg's count goes wrong where the rate changes.
-            time_s = None if DecodeWarning.MIXED in facts.faults else frame.time
+            is_bare = DecodeWarning.MIXED in facts.faults and not facts.has_video
+            time_s = None if is_bare else frame.time
             for block in convert(frame):
                 yield time_s, block
                 time_s = None
@@ -217,19 +203,19 @@ class MediaSound:
         facts.faults.add(DecodeWarning.MIXED)
         if frame.sample_rate > facts.rate or channels > facts.channels:
             if channels > facts.channels:
-                self._layout, facts.layout = frame.layout, _layout(frame.layout)
+                self._layout, facts.layout = frame.layout, layout_of(frame.layout)
             if frame.sample_rate > facts.rate:
                 self._exact_length = self._promised = 0
             facts.rate, facts.channels = (
                 max(frame.sample_rate, facts.rate),
                 max(channels, facts.channels),
             )
-            raise ShapeGrew
+            raise DecodeAgain
 
     def _frames(self, container: Any) -> Iterator[Any]:
         import av
 
-        stream, usual = container.streams.audio[0], 0
+        stream, usual = container.streams.audio[self._segment.sound_track], 0
         begun = failed = torn = False
         if stream.codec_context.name == "flac":  # or a damaged frame comes out as loud noise
             stream.codec_context.options = {"err_detect": "crccheck+explode"}
@@ -238,7 +224,7 @@ class MediaSound:
         even, size = self.facts.demuxer in _EVEN_FRAMES, 0
         streams = list(container.streams) if unsized else [stream]
         try:
-            for packet in container.demux(streams):
+            for packet in restarts.steady(container.demux(streams), self.facts.shifts):
                 if packet.size:
                     torn = (unsized and packet.is_corrupt) or (even and packet.size < size - 2)
                     size = packet.size
@@ -248,7 +234,7 @@ class MediaSound:
                     self._end_with(packet)
                 usual = packet.duration or 0
                 try:
-                    frames = packet.decode()
+                    frames = self._decode(packet)
                 except av.FFmpegError:
                     failed = begun  # a broadcast may well start in the middle of a frame
                     continue
@@ -260,6 +246,18 @@ class MediaSound:
             failed = True
         if failed or torn:
             self.facts.faults.add(DecodeWarning.CUT_SHORT)
+
+    def _decode(self, packet: Any) -> list[Any]:
+        """FFmpeg takes the packets that mark a pause in AMR for errors, so they become silence."""
+        import av
+
+        if not (self._codec.startswith("amr") and 0 < packet.size <= _LARGEST_AMR_HINT):
+            return list(packet.decode())
+        rate, layout = packet.stream.codec_context.sample_rate, self._layout
+        silence = np.zeros((layout.nb_channels, round(_AMR_FRAME_S * rate)), np.float32)
+        frame = av.AudioFrame.from_ndarray(silence, "fltp", layout.name)
+        frame.sample_rate, frame.pts, frame.time_base = rate, packet.pts, packet.time_base
+        return [frame]
 
     def _end_with(self, packet: Any) -> None:
         """The stated length is often rounded. A shortened last packet has the exact end."""
@@ -276,10 +274,6 @@ def _gapless(length: int, tags: dict[str, str], rate: int) -> int:
         if 0 <= length - tagged < rate // 2:  # else left over from before an edit
             return tagged
     return max(length, 0)
-
-
-def _layout(layout: Any) -> Layout:
-    return Layout.stored_as([channel.name for channel in layout.channels])
 
 
 def _subtype(codec: Any) -> str:

@@ -9,8 +9,8 @@ from typing import Any
 
 from dsp.audio.metadata.covers import read_covers
 from dsp.audio.metadata.model import Picture
+from dsp.audio.reading.container import open_container, read_chapters, stated_layout
 from dsp.audio.reading.decoder import StreamInfo
-from dsp.audio.reading.media import open_container, read_chapters, stated_layout
 from dsp.audio.reading.segments import StreamSegment
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from dsp.audio.metadata.model import STALE_FIELDS, usual_name
-from dsp.audio.reading.media import open_container
+from dsp.audio.reading.container import open_container
 from dsp.audio.recording import Recording
 from dsp.audio.writing.quicktime import add_keyed_tags, copy_tag_atoms
 
