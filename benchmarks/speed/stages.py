@@ -79,7 +79,7 @@ def denoise() -> Row:
     return _row("denoise", 96)
 
 
-class _Looped:
+class _Looped(Audio):
     """Three hours, made of one stretch again and again."""
 
     def __init__(self, samples: np.ndarray) -> None:

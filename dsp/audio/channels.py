@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from dsp.audio.cache_key import CacheKey
 from dsp.audio.source import Audio, Derived
 from dsp.errors import StillroomError
 from dsp.limits import MOST_CHANNELS
@@ -19,6 +20,12 @@ class ChosenChannels(Derived):
 
     def read(self, start: int, stop: int) -> np.ndarray:
         return self.source.read(start, stop).take(self.columns, axis=1)
+
+    def read_exact(self, start: int, stop: int) -> np.ndarray:
+        return self.source.read_exact(start, stop).take(self.columns, axis=1)
+
+    def cache_key(self) -> CacheKey:
+        return self.source.cache_key().in_place("channels", *self.columns)
 
 
 def only_channels(audio: Audio, channels: Channels) -> Audio:

@@ -3,12 +3,13 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
+from pathlib import Path
 
 import numpy as np
 
 from dsp.audio.backups import backups_of
-from dsp.audio.recording import Recording
+from dsp.audio.reading.decoder import StreamInfo
+from dsp.audio.source import Audio
 from dsp.errors import StillroomError
 
 # These three define the stored digest, so they cannot change.
@@ -34,47 +35,29 @@ class Fingerprint:
         return self.digest == other.digest
 
 
-_taken: WeakKeyDictionary[Recording, Fingerprint | None] = WeakKeyDictionary()
-
-
-def fingerprint(recording: Recording) -> Fingerprint:
-    """Taken once for each open recording: a short one whole, a long one in excerpts."""
-    if known := known_fingerprint(recording):
-        return known
-    shape, digest = (recording.rate, recording.channels, recording.length), _digest(recording)
+def take_fingerprint(audio: Audio, path: Path, facts: StreamInfo) -> Fingerprint:
+    """The fingerprint of the file `path`, whose sound is read whole if short, or in excerpts."""
+    shape, digest = (audio.rate, audio.channels, audio.length), _digest(audio, facts)
     modified_s = 0
     with suppress(OSError):
-        modified_s = int(recording.path.stat().st_mtime)
-    last_backup = max(backups_of(recording.path.resolve()), default=0)
-    taken = Fingerprint(*shape, digest, modified_s, last_backup)
-    _taken.setdefault(recording, taken)
-    return taken
+        modified_s = int(path.stat().st_mtime)
+    return Fingerprint(*shape, digest, modified_s, max(backups_of(path.resolve()), default=0))
 
 
-def known_fingerprint(recording: Recording) -> Fingerprint | None:
-    """The fingerprint if it has been taken. This reads nothing."""
-    return _taken.get(recording)
-
-
-def assume_fingerprint(stand_in: Recording, stored: Fingerprint | None) -> None:
-    """Have a stand-in pass for the recording that `stored` was taken of, or for none."""
-    _taken[stand_in] = stored
-
-
-def renumbered_channels(recording: Recording, stored: Fingerprint) -> dict[int, int]:
+def renumbered_channels(audio: Audio, facts: StreamInfo, stored: Fingerprint) -> dict[int, int]:
     """Each channel's number now, if `stored` was taken with them in the file's order.
 
-    Older projects hold such fingerprints of surround files. Empty for any other.
+    Older projects hold such fingerprints of surround files. The result is empty for any other.
     """
-    places = recording.facts.layout.columns
+    places = facts.layout.columns
     as_stored = [places.index(place) for place in range(len(places))]
-    if not places or _digest(recording, as_stored) != stored.digest:
+    if not places or _digest(audio, facts, as_stored) != stored.digest:
         return {}
     return {place + 1: now + 1 for now, place in enumerate(places)}
 
 
-def _digest(recording: Recording, columns: list[int] | None = None) -> str:
-    rate, channels, length = recording.rate, recording.channels, recording.length
+def _digest(audio: Audio, facts: StreamInfo, columns: list[int] | None = None) -> str:
+    rate, channels, length = audio.rate, audio.channels, audio.length
     spans = [(0, length)]
     if length * channels > _WHOLE_UP_TO:
         starts = (i * (length - _EXCERPT_LENGTH) // (_EXCERPTS - 1) for i in range(_EXCERPTS))
@@ -82,6 +65,6 @@ def _digest(recording: Recording, columns: list[int] | None = None) -> str:
     digest = hashlib.sha256(f"{rate} {channels} {length}".encode())
     for start, stop in spans:
         with suppress(StillroomError):  # a damaged spot is reported when it is needed
-            samples = recording.read(start, stop)[:, columns or slice(None)]
-            digest.update(np.asarray(samples * recording.facts.full_scale, "<f4").tobytes())
+            samples = audio.read(start, stop)[:, columns or slice(None)]
+            digest.update(np.asarray(samples * facts.full_scale, "<f4").tobytes())
     return digest.hexdigest()[:32]

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dsp.audio.fingerprint import Fingerprint, assume_fingerprint
+from dsp.audio.cache_key import CacheKey
+from dsp.audio.fingerprint import Fingerprint
 from dsp.audio.reading.decoder import StreamInfo
 from dsp.audio.recording import Recording
 
@@ -14,7 +15,7 @@ _ASSUMED_RATE = 48000
 class MissingRecording(Recording):
     def __init__(self, path: Path, stored: Fingerprint | None, at_least_s: float) -> None:
         self.path = path
-        assume_fingerprint(self, stored)
+        self.known_fingerprint = stored
         self.rate = stored.rate if stored else _ASSUMED_RATE
         self.channels = stored.channels if stored else 1
         self.length = stored.length if stored else round(at_least_s * self.rate)
@@ -25,6 +26,9 @@ class MissingRecording(Recording):
 
     def read(self, start: int, stop: int, dtype: type = np.float32) -> np.ndarray:
         return np.zeros((stop - start, self.channels), dtype)
+
+    def cache_key(self) -> CacheKey:
+        return CacheKey(("silence", self.rate, self.channels, self.length), lasting=False)
 
     def close(self) -> None:
         """There is no file to close."""

@@ -4,11 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from dsp.audio.origin import remade_from
-from dsp.audio.source import Audio
+from dsp.audio.source import Audio, remade_from
 
 
-class Mixdown:
+class Mixdown(Audio):
     """The sum of `parts`, each a sound and its gain, with the rate, length and channels of `like`.
 
     It never changes: to move a level, hand the player a new one, and it crossfades.

@@ -1,15 +1,13 @@
 """One channel for analysis, in which a channel that was wired backwards does not cancel."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
+from dsp.audio.analyses import once_per_sound
+from dsp.audio.cache_key import CacheKey
 from dsp.audio.source import Audio, Derived
 
 EXCERPTS, EXCERPT_S = 48, 0.1  # more judge the polarity more surely, and read more of the file
 OPPOSED = -0.3  # spaced microphones correlate about zero, either way, and are left as they are
-
-_known: WeakKeyDictionary[Audio, np.ndarray] = WeakKeyDictionary()
 
 
 class Mono(Derived):
@@ -18,13 +16,14 @@ class Mono(Derived):
     def __init__(self, source: Audio) -> None:
         super().__init__(source)
         self.channels = 1
-        if source not in _known:
-            _known[source] = mono_weights(_excerpts(source))
-        self._weights = _known[source]
+        self._weights = _weights_of(source)
 
     def read(self, start: int, stop: int) -> np.ndarray:
         mix = np.einsum("fc,c->f", self.source.read(start, stop), self._weights)
         return np.nan_to_num(mix, copy=False, posinf=0, neginf=0)[:, None]
+
+    def cache_key(self) -> CacheKey:
+        return CacheKey.made_of([self.source.cache_key()], "mono")
 
 
 def mono_weights(samples: np.ndarray) -> np.ndarray:
@@ -37,6 +36,11 @@ def mono_weights(samples: np.ndarray) -> np.ndarray:
         scale = np.sqrt(max(signs @ products @ signs * products[channel, channel], 0))
         signs[channel] = -1 if products[channel] @ signs < OPPOSED * scale else 1
     return (signs * signs[0] / count).astype(np.float32)
+
+
+@once_per_sound
+def _weights_of(audio: Audio) -> np.ndarray:
+    return mono_weights(_excerpts(audio))
 
 
 def _excerpts(audio: Audio) -> np.ndarray:

@@ -1,26 +1,34 @@
-"""Which recording a computed sound comes from, so that its export can carry the metadata."""
+"""Which recording a sound comes from, so that its export can carry the depth and the metadata."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
-from dsp.audio.recording import Recording
-from dsp.audio.source import Audio, Derived
+from dsp.audio.markers import Marker
+from dsp.audio.time_map import TimeMap
 
 
 @dataclass(frozen=True)
 class Origin:
-    recording: Recording
-    remade: bool = False  # its samples are all new, so it has no bit depth or picture of its own
-    retimed: bool = False  # the recording's time stamp and markers do not fit it
+    # The `Recording` whose metadata the sound carries. That class is itself a sound with an
+    # origin, so it cannot be named here.
+    recording: Any
+    # Whether all the samples are new, so that the recording's bit depth and picture do not apply.
+    remade: bool = False
+    # The map from the recording's time to the sound's, or None if the two are the same.
+    time_map: TimeMap | None = None
+    # The markers to write, on the sound's own time, or None for those in the recording's file.
+    markers: tuple[Marker, ...] | None = None
+    # Any further recordings that the sound is made of, in the order of its clips.
+    others: tuple[Any, ...] = ()
 
+    @property
+    def recordings(self) -> tuple[Any, ...]:
+        return self.recording, *self.others
 
-def origin_of(audio: Audio) -> Origin | None:
-    """A sound that is neither a recording nor a repair of one may state its `origin`."""
-    while isinstance(audio, Derived):
-        audio = audio.source
-    return Origin(audio) if isinstance(audio, Recording) else getattr(audio, "origin", None)
-
-
-def remade_from(audio: Audio, *, retimed: bool = False) -> Origin | None:
-    """The `origin` of a stem, a mix or a stretched take of `audio`."""
-    origin = origin_of(audio)
-    return origin and replace(origin, remade=True, retimed=retimed or origin.retimed)
+    def through(self, time_map: TimeMap) -> "Origin":
+        """The origin of a sound that `time_map` makes from the one that has this origin."""
+        return replace(
+            self,
+            time_map=self.time_map.then(time_map) if self.time_map else time_map,
+            markers=self.markers and time_map.carry(self.markers),
+        )

@@ -1,13 +1,18 @@
 """Short changes laid over a sound that is itself never modified."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
+from dsp.audio.cache_key import CacheKey, PatchKey
 from dsp.audio.scratch import StoredSamples
 from dsp.audio.source import Audio, Derived, overlap
 from dsp.audio.spans import SpanIndex
+
+_serials = count()
 
 
 class Patch:
@@ -16,6 +21,7 @@ class Patch:
     def __init__(self, start: int, removed: np.ndarray) -> None:
         self.start, self.stop = start, start + len(removed)
         self.stored = StoredSamples(removed)
+        self.serial = next(_serials)  # This number names the patch in cache keys.
 
     @property
     def removed(self) -> np.ndarray:
@@ -46,3 +52,11 @@ class Repaired(Removed):
 
     def read(self, start: int, stop: int) -> np.ndarray:
         return self.source.read(start, stop) - super().read(start, stop)
+
+    def read_exact(self, start: int, stop: int) -> np.ndarray:
+        return self.source.read_exact(start, stop) - super().read(start, stop)
+
+    def cache_key(self) -> CacheKey:
+        key, rate = self.source.cache_key(), self.rate
+        own = (PatchKey(each.serial, each.start / rate, each.stop / rate) for each in self.patches)
+        return replace(key, patches=(*key.patches, *own))

@@ -13,13 +13,16 @@ from typing import Self
 import numpy as np
 
 from dsp.audio.backups import is_backup, original_of
+from dsp.audio.cache_key import CacheKey
+from dsp.audio.fingerprint import Fingerprint, take_fingerprint
+from dsp.audio.origin import Origin
 from dsp.audio.reading.decoder import Undecodable, no_such_track
 from dsp.audio.reading.decoding import Decoded, decode
 from dsp.audio.reading.float_scale import find_full_scale
 from dsp.audio.reading.libsndfile import Sndfile
 from dsp.audio.reading.scan import scan_file
 from dsp.audio.reading.segments import DecodeWarning, StreamSegment
-from dsp.audio.source import overlap
+from dsp.audio.source import Audio, overlap
 from dsp.errors import DamageWarning, StillroomError
 from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.files import reason, stamp
@@ -31,7 +34,7 @@ __all__ = ["AUDIO_SUFFIXES", "Recording"]
 LANES = 8  # reads that may pass a slow one at once; each holds the file open, and any more wait
 
 
-class Recording:
+class Recording(Audio):
     """A sound file, or the sound of a video, read by range and never modified.
 
     PCM and FLAC are read in place. Other encodings seek slowly or inexactly, so they are
@@ -83,6 +86,9 @@ class Recording:
     ...         print(take.format, take.length / take.rate, take.read(0, 100).shape)
     FLAC 1.0 (100, 2)
     """
+
+    # The fingerprint once it has been taken. It may be all that is left of a missing recording.
+    known_fingerprint: Fingerprint | None = None
 
     def __init__(
         self, path: str | Path, progress: Progress = no_progress, *, sound_track: int = 0
@@ -152,6 +158,26 @@ class Recording:
                 out[~sane] = 0
                 self._report(DecodeWarning.NOT_NUMBERS, self.later_notes)
         return out
+
+    def read_exact(self, start: int, stop: int) -> np.ndarray:
+        return self.read(start, stop, np.float64)
+
+    @property
+    def origin(self) -> Origin:  # type: ignore[override]
+        # It is not stored, because a recording that referred to itself would close late.
+        return Origin(self)
+
+    def fingerprint(self) -> Fingerprint:
+        """What recognises this sound again. The first call reads some of the file."""
+        if self.known_fingerprint is None:
+            self.known_fingerprint = take_fingerprint(self, self.path, self.facts)
+        return self.known_fingerprint
+
+    def cache_key(self) -> CacheKey:
+        if (written := stamp(self.path)) is None:
+            return super().cache_key()
+        # A long recording's digest covers excerpts only, so the file must be untouched too.
+        return CacheKey((self.fingerprint().digest, self.fingerprint().modified_s, written))
 
     def close(self) -> None:
         """Let go of the file. Reading afterwards raises StillroomError."""

@@ -1,26 +1,41 @@
 """Sound that is read by range, so that nothing assumes it fits in memory."""
 
-from typing import Protocol
+from dataclasses import replace
 
 import numpy as np
 
+from dsp.audio.cache_key import CacheKey
+from dsp.audio.origin import Origin
 from dsp.errors import StillroomError
 from dsp.limits import MOST_CHANNELS
 
 
-class Audio(Protocol):
-    """Anything that gives samples by range. `read` is safe from any thread."""
+class Audio:
+    """The base of every sound. All its methods are safe from any thread.
+
+    A new kind of sound only has to `read`. It may also state its `origin`, its exact samples
+    and its cache key, each of which has a default that is safe for any sound.
+    """
 
     rate: int
     length: int  # samples per channel
     channels: int
+    origin: Origin | None = None  # It tells an export which depth and metadata to keep.
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """A new float32 array, (stop - start) × channels, silent outside the sound."""
-        ...
+        raise NotImplementedError
+
+    def read_exact(self, start: int, stop: int) -> np.ndarray:
+        """The same samples as float64, keeping the last bits of a file that float32 would round."""
+        return self.read(start, stop).astype(np.float64)
+
+    def cache_key(self) -> CacheKey:
+        """The key to results about this sound. It may read samples, so ask for it in a worker."""
+        return vars(self).setdefault("_unique_key", CacheKey.unique())
 
 
-class ArrayAudio:
+class ArrayAudio(Audio):
     """Sound held in memory.
 
     Parameters
@@ -100,19 +115,26 @@ def overlap(start: int, stop: int, other_start: int, other_stop: int) -> tuple[s
     return slice(first - start, last - start), slice(first - other_start, last - other_start)
 
 
-class Derived:
+class Derived(Audio):
     """The base of a sound that is computed from `source`, and keeps its tags on export."""
 
     def __init__(self, source: Audio) -> None:
         self.source = source
         self.rate, self.length, self.channels = source.rate, source.length, source.channels
-
-    def read(self, start: int, stop: int) -> np.ndarray:
-        raise NotImplementedError
+        self.origin = source.origin
 
 
 class Edited(Derived):
     """The base of a sound that is `source` with some or all of its samples changed."""
+
+    def read_exact(self, start: int, stop: int) -> np.ndarray:
+        samples, exact = self.read(start, stop), self.source.read_exact(start, stop)
+        return np.where(samples == exact.astype(np.float32), exact, samples)
+
+
+def remade_from(audio: Audio) -> Origin | None:
+    """The `origin` of a sound whose samples are all new, such as a stem or a mix of `audio`."""
+    return audio.origin and replace(audio.origin, remade=True)
 
 
 def unedited(audio: Audio) -> Audio:

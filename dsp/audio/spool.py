@@ -6,16 +6,14 @@ import weakref
 
 import numpy as np
 
-from dsp.audio.origin import Origin
-from dsp.audio.source import overlap
+from dsp.audio.source import Audio, overlap
 
 
-class Spool:
+class Spool(Audio):
     """Sound kept in an unnamed temporary file, once it outgrows `in_memory_bytes`."""
 
     def __init__(self, rate: int, channels: int, in_memory_bytes: int = 0) -> None:
         self.rate, self.channels, self.length = rate, channels, 0
-        self.origin: Origin | None = None
         self._file = tempfile.SpooledTemporaryFile(in_memory_bytes)  # noqa: SIM115
         if not in_memory_bytes:  # to SpooledTemporaryFile, zero means no limit
             self._file.rollover()

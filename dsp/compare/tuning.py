@@ -1,10 +1,9 @@
 """How far a recording is from concert pitch."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 import scipy
 
+from dsp.audio.analyses import once_per_sound
 from dsp.audio.mono import Mono
 from dsp.audio.source import Audio
 from dsp.transforms.chroma import magnitudes
@@ -14,20 +13,13 @@ WINDOW_S, MOST_FRAMES = 0.3, 200
 # Lower peaks are too coarse, and higher ones are stretched partials.
 LOW_HZ, HIGH_HZ = 130.0, 2000.0
 
-_known: WeakKeyDictionary[Audio, float] = WeakKeyDictionary()
 
-
+@once_per_sound
 def tuning_offset(audio: Audio) -> float:
     """Semitones above the nearest scale with A at 440 Hz, from -0.5 to 0.5.
 
     It is the circular mean of the pitches of spectral peaks, in frames spread over the sound.
     """
-    if audio not in _known:
-        _known[audio] = _measure(audio)
-    return _known[audio]
-
-
-def _measure(audio: Audio) -> float:
     size = scipy.fft.next_fast_len(max(16, round(WINDOW_S * audio.rate)), real=True)
     count = min(MOST_FRAMES, audio.length // size + 1)
     low, high = (round(hz * size / audio.rate) for hz in (LOW_HZ, HIGH_HZ))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from dsp.audio.backups import backups_of, original_of
 from dsp.audio.channels import tidy_channels
-from dsp.audio.fingerprint import Fingerprint, fingerprint, renumbered_channels
+from dsp.audio.fingerprint import Fingerprint, renumbered_channels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.errors import Cancelled, StillroomError
@@ -75,11 +75,11 @@ def open_source(track: ProjectTrack, path: Path, progress: Progress = no_progres
         raise
     except StillroomError as error:
         return _stand_in(track, str(error) if os.path.lexists(path) else f"{path} is not there.")
-    now = fingerprint(recording)
+    now = recording.fingerprint()
     if stored is None:
         return Found(recording)
     if not now.sounds_like(stored):
-        if channels := renumbered_channels(recording, stored):
+        if channels := renumbered_channels(recording, recording.facts, stored):
             return Found(recording, channels=channels)
         older = [backup for backup in reversed(backups.values()) if backup not in since]
         return _matching(older, stored, progress) or Found(recording, _changed(path, stored, now))
@@ -94,7 +94,7 @@ def _is_it(found: Found, track: ProjectTrack) -> bool:
     stored = track.fingerprint
     if found.missing:
         return False
-    return not stored or bool(found.channels) or fingerprint(found.recording).sounds_like(stored)
+    return not stored or bool(found.channels) or found.recording.fingerprint().sounds_like(stored)
 
 
 def _matching(backups: list[Path], stored: Fingerprint, progress: Progress) -> Found | None:
@@ -106,8 +106,8 @@ def _matching(backups: list[Path], stored: Fingerprint, progress: Progress) -> F
             raise
         except StillroomError:
             continue
-        same = fingerprint(recording).sounds_like(stored)
-        channels = {} if same else renumbered_channels(recording, stored)
+        same = recording.fingerprint().sounds_like(stored)
+        channels = {} if same else renumbered_channels(recording, recording.facts, stored)
         if same or channels:
             note = f"{original_of(path).name} was overwritten, so its regions apply to {path.name}."
             return Found(recording, note, channels)

@@ -4,8 +4,7 @@ import tempfile
 
 import numpy as np
 
-from dsp.audio.origin import remade_from
-from dsp.audio.source import Audio
+from dsp.audio.source import Audio, remade_from
 from dsp.audio.spool import Spool
 from dsp.errors import StillroomError
 from dsp.files import reason
@@ -13,7 +12,7 @@ from dsp.files import reason
 IN_MEMORY_BYTES = 8 << 20
 
 
-class Stem:
+class Stem(Audio):
     """Sound on the time line of `like`, written from sample `start` on, else silent."""
 
     def __init__(self, like: Audio, start: int) -> None:

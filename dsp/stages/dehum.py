@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio, unedited
 from dsp.parameters import Parameter
 from dsp.progress import Progress, part
 from dsp.restoration.hum import Hum, confirmed
 from dsp.restoration.tones import Comb, find_mains, find_steady, long_spectra
-from dsp.stages.stage import BLOCK_S, Process, Stage, Tally, Treated, once_per_sound
+from dsp.stages.stage import BLOCK_S, Process, Stage, Tally, Treated
 from dsp.wording import listed
 
 AMOUNT = Parameter("hum_amount", "Amount", 0, 100, 100, "%", "How much of the tones is taken out.")

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio, duration_s, unedited
 from dsp.limits import LONGEST_S
 from dsp.parameters import Parameter
 from dsp.progress import Progress
 from dsp.restoration.hiss import denoised
 from dsp.restoration.noise_print import NoisePrint, find_print, selected_print
-from dsp.stages.stage import BLOCK_S, Process, Stage, Treated, once_per_sound
+from dsp.stages.stage import BLOCK_S, Process, Stage, Treated
 
 REDUCTION = Parameter(
     "hiss_reduction_db", "Reduction", 0, 48, 24, "dB",

@@ -3,9 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import wraps
-from typing import Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +15,6 @@ from dsp.wording import counted, listed
 # The usual length of a block, in seconds. Longer blocks spend less on context, and make playback
 # wait longer after a jump.
 BLOCK_S = 4 / 3
-Result = TypeVar("Result")
 
 
 class Treated(NamedTuple):
@@ -73,18 +70,3 @@ class Stage:
 def block_length(rate: int, block_s: float = BLOCK_S) -> int:
     """The samples in a block. Rates within an octave, such as 44.1 and 48 kHz, get the same."""
     return round(block_s / BLOCK_S * 2 ** max(round(np.log2(rate * BLOCK_S)), 16))
-
-
-def once_per_sound(
-    look: Callable[[Audio, Progress], Result],
-) -> Callable[[Audio, Progress], Result]:
-    """Turning a knob then repeats no analysis. The result must not refer to the sound."""
-    known: WeakKeyDictionary[Audio, Result] = WeakKeyDictionary()
-
-    @wraps(look)
-    def remembered(audio: Audio, progress: Progress) -> Result:
-        if audio not in known:
-            known[audio] = look(audio, progress)
-        return known[audio]
-
-    return remembered

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from dsp.audio.cache_key import CacheKey
 from dsp.audio.channels import Channels, columns
 from dsp.audio.source import Audio, Edited, overlap
 from dsp.cache import Cache
@@ -59,6 +60,10 @@ class Staged(Edited):
             sound, removed = sound + own.sound_energy, removed + own.removed_energy
         return Tally(found, sound, removed)
 
+    def cache_key(self) -> CacheKey:
+        revision = STAGES[self.settings.stage].revision
+        return CacheKey.made_of([self.source.cache_key()], self.settings, revision)
+
     def _block(self, first: int) -> np.ndarray:
         if (block := self._blocks.get(first)) is None:
             with single_threaded_blas():
@@ -93,3 +98,7 @@ class OnChannels(Edited):
         out = self.source.read(start, stop)
         out[:, self._columns] = self.staged.read(start, stop)
         return out
+
+    def cache_key(self) -> CacheKey:
+        sources = self.source.cache_key(), self.staged.cache_key()
+        return CacheKey.made_of(sources, "on channels", *self._columns)

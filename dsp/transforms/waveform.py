@@ -1,9 +1,8 @@
 """Waveforms at a screen's resolution, in the columns of `dsp.transforms.picture`."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
+from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio, Derived
 from dsp.transforms.picture import DRAFT_STRIDE, finite, glimpses
 
@@ -11,8 +10,6 @@ DRAFT_SAMPLES = 2048
 PEAK_GLIMPSES = 256
 LONGEST_FITTED = 1 << 23  # samples, of all channels together
 HEADROOM = 1.2  # for the peaks that fall between the glimpses
-
-_peaks: WeakKeyDictionary[Audio, float] = WeakKeyDictionary()
 
 
 def envelope(audio: Audio, columns: range, *, hop: int, draft: bool = False) -> np.ndarray:
@@ -36,11 +33,14 @@ def usual_peak(audio: Audio) -> float:
     """The level that fills a waveform. All versions of one recording share it."""
     while isinstance(audio, Derived):
         audio = audio.source
-    if audio not in _peaks:
-        columns = range(PEAK_GLIMPSES * DRAFT_STRIDE)
-        levels = envelope(audio, columns, hop=-(-audio.length // len(columns)), draft=True)
-        _peaks[audio] = HEADROOM * max(float(np.abs(levels).max()), 1e-4)
-    return _peaks[audio]
+    return _peak_with_headroom(audio)
+
+
+@once_per_sound
+def _peak_with_headroom(audio: Audio) -> float:
+    columns = range(PEAK_GLIMPSES * DRAFT_STRIDE)
+    levels = envelope(audio, columns, hop=-(-audio.length // len(columns)), draft=True)
+    return HEADROOM * max(float(np.abs(levels).max()), 1e-4)
 
 
 def room_to_double(audio: Audio, start_s: float, end_s: float) -> int:

@@ -9,7 +9,6 @@ from PySide6.QtCore import QObject, Signal, SignalInstance
 from PySide6.QtGui import QUndoStack
 
 from dsp.audio.backups import original_of
-from dsp.audio.fingerprint import fingerprint, known_fingerprint
 from dsp.audio.recording import Recording
 from dsp.errors import StillroomError
 from dsp.files import parsing, same_file
@@ -77,7 +76,7 @@ class Session(QObject):
                 track.path,
                 tuple(track.regions.values()),
                 indices.get(track.reference),
-                known_fingerprint(track.audio),
+                track.audio.known_fingerprint,
                 stages=track.repairs.stages,
                 markers=track.timeline.markers,
                 numbers=tuple(track.regions),
@@ -155,8 +154,8 @@ class Session(QObject):
         track.edited.connect(lambda: self._show_edit(track))
         track.reference_changed.connect(self.saved_state_changed)
         track.markers_changed.connect(self.saved_state_changed)
-        if known_fingerprint(audio) is None and audio.path.exists():
-            run_job(lambda _: fingerprint(audio), owner=track, on_done=bool, pool=Pool.FILES)
+        if audio.known_fingerprint is None and audio.path.exists():
+            run_job(lambda _: audio.fingerprint(), owner=track, on_done=bool, pool=Pool.FILES)
         self._opened.append(track)
         self._insert(len(self.tracks), track)
         return track

@@ -4,7 +4,8 @@ import struct
 from collections.abc import Iterator, Sequence
 
 from dsp.audio.chunks import Chunk
-from dsp.audio.metadata.model import Marker, Metadata, Tags, usual_name
+from dsp.audio.markers import Marker
+from dsp.audio.metadata.model import Metadata, Tags, usual_name
 from dsp.audio.metadata.wav_chunks import LONGEST_PLAIN_TEXT, sample_of, text_of
 
 TEXT_NAMES = {b"NAME": "TITLE", b"AUTH": "ARTIST", b"(c) ": "COPYRIGHT", b"ANNO": "COMMENT"}
@@ -37,7 +38,7 @@ def text_chunks(tags: Tags) -> list[Chunk]:
 def marker_chunks(markers: Sequence[Marker], rate: int) -> list[Chunk]:
     entries = []
     for number, marker in enumerate(markers[:MOST_MARKERS], 1):
-        name = marker.title.encode()[:LONGEST_NAME].decode(errors="ignore").encode()
+        name = marker.name.encode()[:LONGEST_NAME].decode(errors="ignore").encode()
         head = struct.pack(">HIB", number, sample_of(marker.start_s, rate), len(name))
         entries.append(head + name + bytes(1 - len(name) % 2))
     return [(b"MARK", struct.pack(">H", len(entries)) + b"".join(entries))] if entries else []

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from mutagen import flac
 
-from dsp.audio.metadata.model import CHAPTER_FIELD, Marker, Picture, Tags
+from dsp.audio.markers import Marker
+from dsp.audio.metadata.model import CHAPTER_FIELD, Picture, Tags
 
 PICTURE_FIELD = "METADATA_BLOCK_PICTURE"
 LARGEST_FLAC_BLOCK = (1 << 24) - 1024  # with room for the vendor's name
@@ -43,9 +44,9 @@ def write_comments(
         for number, chapter in enumerate(chapters[:_MOST_CHAPTERS], 1):
             minutes, ms = divmod(max(round(1000 * chapter.start_s), 0), 60_000)
             clock = f"{minutes // 60:02}:{minutes % 60:02}:{ms / 1000:06.3f}"
-            fields += [(f"CHAPTER{number:03}", clock), (f"CHAPTER{number:03}NAME", chapter.title)]
+            fields += [(f"CHAPTER{number:03}", clock), (f"CHAPTER{number:03}NAME", chapter.name)]
         lost += [f"markers beyond the first {_MOST_CHAPTERS}"] * bool(chapters[_MOST_CHAPTERS:])
-        lost += ["the ends of regions"] * any(chapter.end_s for chapter in chapters)
+        lost += ["the ends of regions"] * any(chapter.length_s for chapter in chapters)
     for name, text in fields:
         size = 5 + len(name) + len(text.encode())
         if _NAME.fullmatch(name) and size <= room:

@@ -6,10 +6,10 @@ from typing import Any, BinaryIO
 
 from mutagen import id3
 
+from dsp.audio.markers import Marker
 from dsp.audio.metadata.model import (
     STALE_FIELDS,
     TIME_FIELD,
-    Marker,
     Picture,
     Tags,
     as_chapters,
@@ -169,9 +169,12 @@ def _chapter_frames(chapters: Sequence[Marker], length_s: float) -> Iterator[Any
     names = [f"ch{number}" for number in range(len(chapters))]
     following = [*(chapter.start_s for chapter in chapters[1:]), length_s]
     for name, chapter, next_s in zip(names, chapters, following, strict=False):
-        times_s = (chapter.start_s, max(chapter.end_s or next_s, chapter.start_s))
+        times_s = (
+            chapter.start_s,
+            chapter.end_s if chapter.length_s else max(next_s, chapter.start_s),
+        )
         start, end = (min(max(round(1000 * time_s), 0), _NO_OFFSET) for time_s in times_s)
-        yield id3.CHAP(name, start, end, sub_frames=[id3.TIT2(3, chapter.title)])
+        yield id3.CHAP(name, start, end, sub_frames=[id3.TIT2(3, chapter.name)])
     while len(names) > _MOST_ENTRIES:
         groups = [names[at : at + _MOST_ENTRIES] for at in range(0, len(names), _MOST_ENTRIES)]
         names = [f"from-{group[0]}" for group in groups]

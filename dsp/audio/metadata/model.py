@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dsp.audio.chunks import Chunk
+from dsp.audio.markers import Marker
 from dsp.audio.speakers import Speakers, speakers_of
 
 LARGEST_METADATA_BYTES = 64 << 20
@@ -26,14 +27,6 @@ _OTHER_NAMES = {
     **{"TRACK": "TRACKNUMBER", "DISC": "DISCNUMBER", "YEAR": "DATE"},
 }
 _SAME_MOMENT_S = 0.0011  # chapters count milliseconds
-
-
-class Marker(NamedTuple):
-    """A cue point, a region or a chapter. Without an end, a chapter lasts until the next."""
-
-    start_s: float
-    title: str
-    end_s: float | None = None
 
 
 class Picture(NamedTuple):
@@ -91,6 +84,7 @@ class Metadata:
     channel_mask: int | None = None
     subformat_tail: bytes = b""  # tells Ambisonics from loudspeaker channels
     stored_columns: tuple[int, ...] = ()  # where the channels are, as `chunks` describe them
+    tags_changed: bool = False  # whether `tags` now differ from what the chunks hold of them
     only_in_chunks: list[str] = field(default_factory=list)  # what those hold beyond the above
     warnings: list[str] = field(default_factory=list)  # whatever the format
 
@@ -106,11 +100,11 @@ class Metadata:
         """With the chapters, but once where a file holds the same one both ways."""
         starts: dict[str, list[float]] = {}
         for chapter in self.tags.chapters:
-            starts.setdefault(chapter.title, []).append(chapter.start_s)
+            starts.setdefault(chapter.name, []).append(chapter.start_s)
         own = [
             marker
             for marker in self.markers
-            if all(abs(marker.start_s - s) > _SAME_MOMENT_S for s in starts.get(marker.title, ()))
+            if all(abs(marker.start_s - s) > _SAME_MOMENT_S for s in starts.get(marker.name, ()))
         ]
         return sorted([*own, *self.tags.chapters], key=lambda marker: marker.start_s)
 
@@ -120,6 +114,8 @@ def as_chapters(spans: Iterable[tuple[float, float, str]], length_s: float) -> l
     spans = sorted(spans)
     following = [*(start_s for start_s, _, _ in spans[1:]), length_s - 0.1]  # padding varies
     return [
-        Marker(start_s, title, end_s if start_s < end_s < next_s - _SAME_MOMENT_S else None)
+        Marker(
+            start_s, title, end_s - start_s if start_s < end_s < next_s - _SAME_MOMENT_S else 0.0
+        )
         for (start_s, end_s, title), next_s in zip(spans, following, strict=False)
     ]

@@ -22,10 +22,11 @@ from dsp.audio.metadata.model import (
     Metadata,
     usual_name,
 )
+from dsp.audio.metadata.timing import replace_markers, retime
 from dsp.audio.metadata.wav_chunks import interpret_wav
-from dsp.audio.origin import Origin
 from dsp.audio.reading.segments import DecodeWarning
 from dsp.audio.recording import Recording
+from dsp.audio.source import Audio
 
 FLAC_COMMENTS, FLAC_PICTURE = b"\x04", b"\x06"
 ID3_CHUNKS = (b"id3 ", b"ID3 ")
@@ -41,6 +42,7 @@ _TRANSLATED = {
     *(b"bext", b"iXML", b"cue ", b"LISTINFO", b"LISTadtl", b"MARK", b"COMT", b"CHAN", b"chan"),
     *(b"info", FLAC_COMMENTS, FLAC_PICTURE, *ID3_CHUNKS, *TEXT_NAMES),
 }
+_ABOUT_CHANNELS = (b"iXML", b"CHAN", b"chan", b"axml", b"chna")
 _DESCRIPTIONS = {
     **dict.fromkeys((b"smpl", b"inst", b"INST"), "loops and sampler settings"),
     **dict.fromkeys((b"acid", b"basc"), "tempo and key"),
@@ -59,11 +61,23 @@ _OGG = [
 FLAC_MASKS = {3: 0x7, 4: 0x33, 5: 0x607, 6: 0x60F, 7: 0x70F, 8: 0x63F}
 
 
-def read_metadata(origin: Origin | None) -> Metadata:
-    """All that is still true of a sound from `origin`."""
-    if origin is None:
+def read_metadata(audio: Audio) -> Metadata:
+    """All the metadata of its recording that is still true of `audio`."""
+    if (origin := audio.origin) is None:
         return Metadata()
-    recording, found = origin.recording, Metadata()
+    found = _read_file(recording := origin.recording)
+    if audio.channels != recording.channels:  # The speakers and the track names no longer fit.
+        found.channel_mask, found.stored_columns, found.subformat_tail = None, (), b""
+        found.chunks = [chunk for chunk in found.chunks if chunk[0] not in _ABOUT_CHANNELS]
+    if origin.time_map:
+        retime(found, origin.time_map, recording.rate, audio.rate)
+    if origin.markers is not None and set(origin.markers) != set(found.all_markers()):
+        replace_markers(found, origin.markers, audio.rate)
+    return found
+
+
+def _read_file(recording: Recording) -> Metadata:
+    found = Metadata()
     with _guarded(found), recording.path.open("rb") as file:
         _read_chunks(file, found, DecodeWarning.UNFINISHED in recording.facts.faults)
         _read_tags(file, found, recording)
@@ -80,7 +94,7 @@ def read_metadata(origin: Origin | None) -> Metadata:
             found.only_in_chunks.append(_DESCRIPTIONS.get(name, shown))
     if recording.facts.later_tags:
         found.warnings.append("The recording is joined from parts. The tags are the first part's.")
-    return _without_times(found) if origin.retimed else found
+    return found
 
 
 @contextmanager
@@ -104,7 +118,8 @@ def _read_chunks(file: BinaryIO, found: Metadata, unfinished: bool) -> None:
             continue
         room -= size
         file.seek(at)
-        found.chunks.append((name, file.read(size)))
+        # Zoom's recorders write their list of marker names in lower case.
+        found.chunks.append((b"LIST" if name == b"list" else name, file.read(size)))
     if next(places, None):
         found.warnings.append(_DAMAGED)
 
@@ -155,23 +170,3 @@ def _settle_layout(found: Metadata, recording: Recording) -> None:
                 found.channel_mask = int(text, 16)
     if recording.subtype.startswith("ALAC"):  # it describes the channels before decoding
         found.chunks = [chunk for chunk in found.chunks if chunk[0] != b"chan"]
-
-
-def _without_times(found: Metadata) -> Metadata:
-    """For a sound on another time line: the tags and the speakers, but nothing that has a time."""
-    timed = {
-        "time stamp": found.time_reference or found.tags.values("TIMECODE"),
-        "iXML": found.first(b"iXML"),
-        "markers": found.all_markers(),
-    }
-    tags = found.tags
-    lost = [name for name, held in timed.items() if held] + found.only_in_chunks + tags.only_in_id3
-    tags.fields = [
-        (name, text)
-        for name, text in tags.fields
-        if not name.upper().startswith(("CHAPTER", "CUESHEET", "TIMECODE"))
-    ]
-    tags.chapters, tags.id3, tags.only_in_id3 = [], b"", []
-    if lost:
-        found.warnings.append(f"Left out, as the timing is new: {', '.join(dict.fromkeys(lost))}.")
-    return Metadata(tags=tags, channel_mask=found.channel_mask, warnings=found.warnings)

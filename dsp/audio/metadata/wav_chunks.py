@@ -4,7 +4,8 @@ import struct
 from collections.abc import Iterator, Sequence
 
 from dsp.audio.chunks import MOST_CHUNKS, Chunk, pack, unpack
-from dsp.audio.metadata.model import Marker, Metadata, Tags, usual_name
+from dsp.audio.markers import Marker
+from dsp.audio.metadata.model import Metadata, Tags, usual_name
 from dsp.audio.text import decode_text
 
 _INFO_NAMES = {
@@ -90,13 +91,21 @@ def bext_chunk(tags: Tags, time_reference: int) -> Chunk:
     return b"bext", bytes(bext)
 
 
+def with_time_reference(bext: bytes, time_reference: int) -> bytes:
+    """The broadcast extension of a part of the sound: a new time stamp, and no loudness figures."""
+    changed = bytearray(bext.ljust(_BEXT_BYTES, b"\0"))
+    changed[_BEXT_TIME] = time_reference.to_bytes(8, "little")
+    changed[_BEXT_LOUDNESS] = bytes(len(changed[_BEXT_LOUDNESS]))
+    return bytes(changed)
+
+
 def cue_chunks(markers: Sequence[Marker], rate: int) -> list[Chunk]:
     points, details = [], []
     for number, marker in enumerate(markers, 1):
         sample = sample_of(marker.start_s, rate)
         points.append(struct.pack("<II4s8xI", number, sample, b"data", sample))
-        details.append((b"labl", struct.pack("<I", number) + marker.title.encode() + b"\0"))
-        if marker.end_s:
+        details.append((b"labl", struct.pack("<I", number) + marker.name.encode() + b"\0"))
+        if marker.length_s:
             length = max(sample_of(marker.end_s, rate) - sample, 0)
             details.append((b"ltxt", struct.pack("<II4s8x", number, length, b"rgn ")))
     cue = struct.pack("<I", len(points)) + b"".join(points)
@@ -123,4 +132,4 @@ def _markers(found: Metadata, rate: int) -> Iterator[Marker]:
     for number, sample in points:
         title = text_of(details.get((b"labl", number), b""))
         length = int.from_bytes(details.get((b"ltxt", number), b"")[:4], "little")
-        yield Marker(sample / rate, title, (sample + length) / rate if length else None)
+        yield Marker(sample / rate, title, length / rate)

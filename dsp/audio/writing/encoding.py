@@ -41,7 +41,6 @@ class Encoding:
     rate: int
     compression: float | None = None  # of a lossy format: 0 is the best sound
     warning: str = ""
-    lowered: bool = False  # coarser steps than the source has
 
     @property
     def container(self) -> str:
@@ -92,7 +91,7 @@ def choose_encoding(
     if suffix == ".flac" and not bit_depth and stored in _TOO_DEEP_FOR_FLAC:
         warning = f"The {_TOO_DEEP_FOR_FLAC[stored]} samples were dithered to 24 bits for FLAC."
         encoding = replace(encoding, warning=f"{warning} WAV keeps them exactly.")
-    return replace(encoding, lowered=encoding.bits < _BITS[own])
+    return encoding
 
 
 def _lossless(audio: Audio, path: Path, suffix: str, subtype: str) -> Encoding:

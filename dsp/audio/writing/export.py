@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from dsp.audio.clips import at_rate
 from dsp.audio.missing import MissingRecording
-from dsp.audio.origin import origin_of
-from dsp.audio.patch import Removed, Repaired
+from dsp.audio.patch import Repaired
 from dsp.audio.reading.libsndfile import native_name
 from dsp.audio.recording import Recording
-from dsp.audio.source import Audio, Edited
+from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import EXPORT_FORMATS, Encoding, choose_encoding
 from dsp.audio.writing.quantising import above_full_scale, quantise
 from dsp.audio.writing.surround import arrange
@@ -54,7 +54,7 @@ def check_export(audio: Audio, path: Path, bit_depth: str | None = None) -> None
     from dsp.audio.metadata.source import read_metadata
 
     if _plan(audio, path, bit_depth).format == "OGG":
-        arrange(read_metadata(origin_of(audio)), "OGG", audio.channels, path)
+        arrange(read_metadata(audio), "OGG", audio.channels, path)
     check_writable(path, RECORDING)
 
 
@@ -75,11 +75,11 @@ def find_clipping(
         spans = ((max(p.start, 0), min(p.stop, audio.length)) for p in audio.patches)
         blocks = {n for a, b in spans for n in range(a // _READ_BLOCK, -(-b // _READ_BLOCK))}
         for done, start in enumerate(sorted(n * _READ_BLOCK for n in blocks), 1):
-            block, _ = _read_exactly(audio, start, min(start + _READ_BLOCK, audio.length))
+            block = audio.read_exact(start, min(start + _READ_BLOCK, audio.length))
             clipping.add(block, start, encoding)
             progress(done / len(blocks))
     else:
-        for start, block, _ in _blocks(audio, encoding.rate, progress):
+        for start, block in _blocks(audio, encoding.rate, progress):
             clipping.add(block, start, encoding)
     return clipping
 
@@ -148,13 +148,12 @@ def export_like(
 
 
 def _write(audio: Audio, path: Path, encoding: Encoding, progress: Progress) -> list[str]:
-    origin = origin_of(audio)
     if encoding.format in VIDEO_FORMATS:
         video = check_video(_original(audio), path, None)
         warnings = write_video(audio, video, path, encoding.format, progress)
     else:
         warnings = _write_sound(audio, path, encoding, progress)
-    return warnings + (origin.recording.later_notes if origin else [])
+    return warnings + ([note for each in _recordings(audio) for note in each.later_notes])
 
 
 def _write_sound(audio: Audio, path: Path, encoding: Encoding, progress: Progress) -> list[str]:
@@ -163,14 +162,14 @@ def _write_sound(audio: Audio, path: Path, encoding: Encoding, progress: Progres
     from dsp.audio.writing.metadata import add_metadata, describe_losses
     from dsp.audio.writing.wav import write_wav
 
-    metadata, container = read_metadata(origin_of(audio)), encoding.container
+    metadata, container = read_metadata(audio), encoding.container
     columns, warnings = arrange(metadata, container, audio.channels, path)
     clipping, lost = Clipping(), []
 
     def samples() -> Iterator[np.ndarray]:
-        for start, block, changed in _blocks(audio, encoding.rate, progress):
+        for start, block in _blocks(audio, encoding.rate, progress):
             clipping.add(block, start, encoding)
-            steps = quantise(block, changed, start, encoding)
+            steps = quantise(block, start, encoding)
             yield steps.take(columns, axis=1) if columns else steps
 
     with atomic_path(path, RECORDING) as scratch:
@@ -193,24 +192,34 @@ def _write_sound(audio: Audio, path: Path, encoding: Encoding, progress: Progres
 
 
 def _plan(audio: Audio, path: Path, bit_depth: str | None = None) -> Encoding:
-    origin, original = origin_of(audio), _original(audio)
-    if origin and same_file(origin.recording.path, path):
+    original = _original(audio)
+    if any(same_file(recording.path, path) for recording in _recordings(audio)):
         raise StillroomError(
             f"Cannot write {path}: it is the original recording. Choose another name."
         )
     if audio.length == 0:
         raise StillroomError(f"Cannot write {path}: there is no sound to export.")
-    if isinstance(original, MissingRecording):
-        raise StillroomError(f"Cannot write {path}: {original.path} is missing.")
+    for recording in _recordings(audio):
+        if isinstance(recording, MissingRecording):
+            raise StillroomError(f"Cannot write {path}: {recording.path} is missing.")
     if path.suffix.lower() in VIDEO_FORMATS:
-        check_video(original, path, bit_depth)
+        check_video(None if _is_retimed(audio) else original, path, bit_depth)
         return Encoding(path.suffix.lower(), "PCM_24", audio.rate)
     return choose_encoding(audio, original, path, bit_depth)
 
 
+def _recordings(audio: Audio) -> tuple[Recording, ...]:
+    return audio.origin.recordings if audio.origin else ()
+
+
+def _is_retimed(audio: Audio) -> bool:
+    """Whether the sound was cut or moved, so that its recording's picture no longer fits it."""
+    return bool(audio.origin and audio.origin.time_map)
+
+
 def _original(audio: Audio) -> Recording | None:
-    """The recording that `audio` is, but for its repairs."""
-    origin = origin_of(audio)
+    """The recording whose samples `audio` keeps, apart from its repairs and cuts."""
+    origin = audio.origin
     return origin.recording if origin and not origin.remade else None
 
 
@@ -238,38 +247,12 @@ def _check_room(path: Path) -> None:
         file.truncate(size)
 
 
-def _blocks(
-    audio: Audio, rate: int, progress: Progress
-) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-    """Each block's first sample at `rate`, its samples, and which of them differ from the file."""
-    resampler = None
-    if rate != audio.rate:
-        import soxr
-
-        resampler = soxr.ResampleStream(audio.rate, rate, audio.channels, dtype="float64")
+def _blocks(audio: Audio, rate: int, progress: Progress) -> Iterator[tuple[int, np.ndarray]]:
+    """The first sample of each block at `rate`, and its exact samples."""
+    audio = at_rate(audio, rate)
     for start in range(0, audio.length, _READ_BLOCK):
         stop = min(start + _READ_BLOCK, audio.length)
-        block, changed = _read_exactly(audio, start, stop)
+        block = audio.read_exact(start, stop)
         block[~np.isfinite(block)] = 0
-        if resampler:
-            block = resampler.resample_chunk(block, last=stop == audio.length)
-            changed = block != 0
-        yield start * rate // audio.rate, block, changed
+        yield start, block
         progress(stop / audio.length)
-
-
-def _read_exactly(audio: Audio, start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
-    """Samples as float64, because float32 would round deep sources, and which ones are new."""
-    if isinstance(audio, Repaired):
-        removed = Removed(audio.source, audio.patches).read(start, stop)
-        block, changed = _read_exactly(audio.source, start, stop)
-        return block - removed, changed | (removed != 0)
-    if isinstance(audio, Recording):
-        block = audio.read(start, stop, np.float64)
-        return block, np.zeros(block.shape, bool)
-    block = audio.read(start, stop).astype(np.float64)
-    if isinstance(audio, Edited):
-        exact, changed = _read_exactly(audio.source, start, stop)
-        new = block != exact.astype(np.float32)
-        return np.where(new, block, exact), changed | new
-    return block, block != 0

@@ -34,14 +34,17 @@ def describe_losses(metadata: Metadata, container: str, lost: list[str]) -> list
 
 def chunks_for_wav(metadata: Metadata, audio: Audio, bits: int) -> list[Chunk]:
     """All chunks of a WAV but its format and its sound. It holds all that can be translated."""
+    tags, chunks = metadata.tags, metadata.chunks
     if metadata.container == "WAV":
-        return _at_depth(metadata.chunks, bits)
-    tags = metadata.tags
-    chunks = _ixml(metadata) + wav_chunks.cue_chunks(metadata.all_markers(), audio.rate)
-    if metadata.time_reference is not None:
-        chunks.insert(0, wav_chunks.bext_chunk(tags, metadata.time_reference))
-    chunks += wav_chunks.info_chunks(tags)
-    if tags.id3 or tags.pictures or not wav_chunks.fits_info(tags):
+        needs_id3 = metadata.tags_changed and any(name in ID3_CHUNKS for name, _ in chunks)
+        chunks = [chunk for chunk in chunks if not (needs_id3 and chunk[0] in ID3_CHUNKS)]
+    else:
+        chunks = _ixml(metadata) + wav_chunks.cue_chunks(metadata.all_markers(), audio.rate)
+        if metadata.time_reference is not None:
+            chunks.insert(0, wav_chunks.bext_chunk(tags, metadata.time_reference))
+        chunks += wav_chunks.info_chunks(tags)
+        needs_id3 = bool(tags.id3 or tags.pictures) or not wav_chunks.fits_info(tags)
+    if needs_id3:
         # The cue markers stand for chapters, and some programs would show both.
         chapters = tags.chapters if id3.CHAPTER_EXTRAS in tags.only_in_id3 else []
         if tag := id3.write_id3(tags, chapters, duration_s(audio)):
@@ -67,24 +70,26 @@ def add_metadata(
     except MutagenError as error:
         cause = error.args[0] if error.args else None
         raise cause if isinstance(cause, OSError) else OSError(str(error)) from error
-    return ["tags"] * bool(metadata.tags.fields)
+    return ["tags"] * bool(metadata.tags.fields) + ["markers"] * bool(metadata.markers)
 
 
 def _add_to_aiff(path: Path, metadata: Metadata, audio: Audio, bits: int) -> list[str]:
     chunks, lost = metadata.chunks, []
-    if metadata.container != "AIFF":
+    if metadata.container != "AIFF" or metadata.tags_changed:
         tags, markers = metadata.tags, metadata.all_markers()
         # Only ID3's chapters can hold an end, a long name, or so many.
         plain = len(markers) <= aiff_chunks.MOST_MARKERS and not any(
-            marker.end_s or len(marker.title.encode()) > aiff_chunks.LONGEST_NAME
+            marker.length_s or len(marker.name.encode()) > aiff_chunks.LONGEST_NAME
             for marker in markers
         )
         tag = id3.write_id3(tags, tags.chapters if plain else markers, duration_s(audio))
-        chunks = aiff_chunks.text_chunks(tags) + aiff_chunks.marker_chunks(markers, audio.rate)
-        chunks += _layout(b"CHAN", metadata, audio) + _ixml(metadata) + [(b"ID3 ", tag)] * bool(tag)
-        lost = _lacking(
-            metadata, stamp=False, ixml=True, layout=bool(metadata.speakers(audio.channels))
-        )
+        if metadata.container != "AIFF":
+            chunks = aiff_chunks.text_chunks(tags) + aiff_chunks.marker_chunks(markers, audio.rate)
+            chunks += _layout(b"CHAN", metadata, audio) + _ixml(metadata)
+            layout = bool(metadata.speakers(audio.channels))
+            lost = _lacking(metadata, stamp=False, ixml=True, layout=layout)
+        chunks = [chunk for chunk in chunks if chunk[0] not in ID3_CHUNKS]
+        chunks += [(b"ID3 ", tag)] * bool(tag)
     chunks = [(b"ID3 " if name in ID3_CHUNKS else name, content) for name, content in chunks]
     with path.open("rb+") as file:
         file.write(bytes(file.seek(0, 2) % 2) + pack(_at_depth(chunks, bits), ">"))
@@ -104,7 +109,7 @@ def _add_to_caf(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
         file.truncate(file.seek(end))  # libsndfile pads; CAF does not
         for name, content in chunks:
             file.write(name + struct.pack(">q", len(content)) + content)
-    return []
+    return ["markers"] * bool(metadata.markers)
 
 
 def _add_to_flac(path: Path, metadata: Metadata, audio: Audio) -> list[str]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsp.audio.backups import make_backup, original_of
-from dsp.audio.fingerprint import fingerprint
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
@@ -62,7 +61,7 @@ def overwrite_original(
     check_overwrite(recording)
     target = overwrite_target(recording)
     readers = {each: each.path for each in (recording, *also_open) if same_file(each.path, target)}
-    fingerprint(recording)  # taken now, it records which backups there were before this one
+    recording.fingerprint()  # taken now, it records which backups there were before this one
     backup, replacing = None, False
     try:
         with atomic_path(target, any_kind=True) as scratch:

@@ -16,11 +16,12 @@ def above_full_scale(block: np.ndarray, encoding: Encoding) -> np.ndarray:
     return abs(block) > 1 + 2.0**-encoding.integer_bits  # half a step is only rounding
 
 
-def quantise(block: np.ndarray, changed: np.ndarray, start: int, encoding: Encoding) -> np.ndarray:
+def quantise(block: np.ndarray, start: int, encoding: Encoding) -> np.ndarray:
     """Floats, or whole numbers in the top bits of an int32, for the block at sample `start`.
 
-    Triangular dither of ±1 step goes on the `changed` samples, or on all if the depth is lowered.
-    It depends on `start` alone, so an export can be repeated exactly.
+    Triangular dither of ±1 step goes on the samples that lie between steps, so a sample that the
+    file can hold is never changed. The dither depends on `start` alone, so an export can be
+    repeated exactly.
     """
     if encoding.lossy:
         return np.clip(block, -1, 1).astype(np.float32)
@@ -30,8 +31,8 @@ def quantise(block: np.ndarray, changed: np.ndarray, start: int, encoding: Encod
     # libsndfile's own conversion does not invert its reading, so it is given whole numbers.
     full_scale = 2.0 ** (bits - 1)
     steps = block * full_scale
-    if encoding.lowered or changed.any():
+    if (between := steps != np.rint(steps)).any():
         random = np.random.default_rng([_DITHER_SEED, start])
         dither = random.random(block.shape) - random.random(block.shape)
-        steps += dither if encoding.lowered else dither * changed
+        steps += dither * between
     return np.clip(np.rint(steps), -full_scale, full_scale - 1).astype(np.int32) << (32 - bits)

@@ -1,10 +1,9 @@
 """How fast and how loud a take is, moment by moment, beside its reference."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 import scipy
 
+from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio
 from dsp.compare.alignment.path import Alignment
 from dsp.progress import Progress, no_progress, part
@@ -22,8 +21,6 @@ _K_FILTERS = (
 )
 
 Curve = tuple[np.ndarray, np.ndarray]
-
-_loudness: WeakKeyDictionary[Audio, Curve] = WeakKeyDictionary()
 
 
 def tempo_curve(alignment: Alignment) -> Curve:
@@ -55,10 +52,9 @@ def loudness_curve(audio: Audio, *, progress: Progress = no_progress) -> Curve:
 
     Channels are averaged, as mono plays on both speakers: for stereo, the level is in LUFS.
     """
-    if audio not in _loudness:
-        _loudness[audio] = _measure(audio, progress)
+    curve = _measure(audio, progress)
     progress(1.0)
-    return _loudness[audio]
+    return curve
 
 
 def loudness_gain(
@@ -87,6 +83,7 @@ def playing(levels_db: np.ndarray) -> np.ndarray:
     return levels_db > max(QUIETEST_MUSIC_DB, np.percentile(levels_db, 95) - GATE_DB)
 
 
+@once_per_sound
 def _measure(audio: Audio, progress: Progress) -> Curve:
     step = max(1, round(STEP_S * audio.rate))
     count = audio.length // step + 1

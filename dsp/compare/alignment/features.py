@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio
 from dsp.compare.onsets import onset_features
 from dsp.compare.onsets.onset_network import hear
@@ -60,32 +60,20 @@ class Features:
         return bool(sizes[int((1 - STEEPEST) * len(sizes)) :].sum() >= CRISP * sizes.sum())
 
 
-_known: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
-_heard: WeakKeyDictionary[Audio, Features] = WeakKeyDictionary()
-
-
-def features_of(audio: Audio, progress: Progress) -> Features:
-    """The recording is read once, a block at a time."""
-    if audio not in _known:
-        _known[audio] = _extract(audio, progress)
-    return _known[audio]
-
-
+@once_per_sound
 def with_notes(audio: Audio, progress: Progress) -> Features:
     """`features_of`, with what the onset network hears. It takes ten times as long."""
-    if audio not in _heard:
-        plain, first = features_of(audio, progress), LOWEST - onset_features.LOWEST
-        starts, notes = [], []
-        for heard in hear(audio, progress):
-            likely = np.sqrt(heard.starts[:, first : first + PITCHES]) - FAINTEST_START**0.5
-            starts.append((255 * np.maximum(likely, 0)).astype(np.uint8))
-            octaves = heard.sounding[:, :84].reshape(-1, 7, 12).sum(axis=1)
-            notes.append(np.roll(octaves, -first, axis=1))
-        count = len(plain.chroma)
-        chroma = _contrast(np.concatenate(notes)[:count])
-        chroma = HEARD_CHROMA[0] * plain.chroma + HEARD_CHROMA[1] * chroma
-        _heard[audio] = replace(plain, chroma=chroma, starts=np.concatenate(starts)[:count])
-    return _heard[audio]
+    plain, first = features_of(audio, progress), LOWEST - onset_features.LOWEST
+    starts, notes = [], []
+    for heard in hear(audio, progress):
+        likely = np.sqrt(heard.starts[:, first : first + PITCHES]) - FAINTEST_START**0.5
+        starts.append((255 * np.maximum(likely, 0)).astype(np.uint8))
+        octaves = heard.sounding[:, :84].reshape(-1, 7, 12).sum(axis=1)
+        notes.append(np.roll(octaves, -first, axis=1))
+    count = len(plain.chroma)
+    chroma = _contrast(np.concatenate(notes)[:count])
+    chroma = HEARD_CHROMA[0] * plain.chroma + HEARD_CHROMA[1] * chroma
+    return replace(plain, chroma=chroma, starts=np.concatenate(starts)[:count])
 
 
 def _contrast(chroma: np.ndarray) -> np.ndarray:
@@ -93,7 +81,9 @@ def _contrast(chroma: np.ndarray) -> np.ndarray:
     return chroma - chroma.mean(axis=1, keepdims=True)
 
 
-def _extract(audio: Audio, progress: Progress) -> Features:
+@once_per_sound
+def features_of(audio: Audio, progress: Progress) -> Features:
+    """The recording is read once, a block at a time."""
     tuning = tuning_offset(audio)
     count = frame_count(audio, RATE, HOP)
     long, short = (np.empty((count, PITCHES), np.float32) for _ in range(2))

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dsp.compare.alignment.clock import Clock
+from dsp.audio.clock import Clock
 from dsp.files import write_text
 
 NO_TIME_S = 1e-6

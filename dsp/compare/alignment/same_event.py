@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from dsp.audio.clips import on_clock
+from dsp.audio.clock import Clock
 from dsp.audio.mono import Mono
 from dsp.audio.source import Audio, duration_s
-from dsp.compare.alignment.clock import Clock, Reclocked
 from dsp.compare.alignment.features import FRAME_RATE, Features
 from dsp.progress import Progress, part
 
@@ -95,7 +96,7 @@ def _probe(
         return None
     rate, size = search.rate, int(probe_s * search.rate)
     length = round(duration_s(a) * rate)
-    sides = Reclocked(a, Clock(0.0), rate, length), Reclocked(b, clock, rate, length)
+    sides = on_clock(a, Clock(0.0), rate, length), on_clock(b, clock, rate, length)
     starts = np.linspace(first_s * rate, last_s * rate - size, count).astype(int)
     found: list[tuple[float, ...]] = []
     for start in starts.tolist():

@@ -10,10 +10,10 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from dsp.audio.origin import remade_from
-from dsp.audio.source import Audio, duration_s, overlap
+from dsp.audio.clips import on_clock
+from dsp.audio.source import Audio, duration_s, overlap, remade_from
 from dsp.audio.spool import Spool
-from dsp.compare.alignment.clock import Reclocked
+from dsp.audio.time_map import MappedRange, TimeMap
 from dsp.compare.alignment.curves import Curve, matched_runs
 from dsp.compare.alignment.excerpts import read_excerpts
 from dsp.compare.alignment.path import Alignment
@@ -44,7 +44,7 @@ def stretch_onto(
     """
     runs, length = matched_runs(alignment), round(duration_s(reference) * take.rate)
     if alignment.clock:
-        return Reclocked(take, alignment.clock, take.rate, length)
+        return on_clock(take, alignment.clock, take.rate, length)
     if not runs:
         raise StillroomError("Cannot stretch the take: it shares no music with the reference.")
     attacks = find_onsets(take, method="flux", progress=part(progress, 0, 0.3)).times_s
@@ -65,8 +65,21 @@ def stretch_onto(
         raise StillroomError(
             f"Cannot stretch the take into the temporary folder: {reason(error)}."
         ) from error
-    result.origin = remade_from(take, retimed=True)
+    origin = remade_from(take)
+    result.origin = origin and origin.through(_time_map(runs))
     return result
+
+
+def _time_map(runs: list[Curve]) -> TimeMap:
+    """The map from the take to the reference, with a range for each `KNOT_S` that both play."""
+    ranges: list[MappedRange] = []
+    for times_s, take_s in runs:
+        knots_s = np.linspace(times_s[0], times_s[-1], 2 + int(np.ptp(times_s) / KNOT_S))
+        own_s = np.interp(knots_s, times_s, take_s)
+        ranges += map(
+            MappedRange._make, np.c_[own_s[:-1], own_s[1:], knots_s[:-1], knots_s[1:]].tolist()
+        )
+    return TimeMap.of(ranges)
 
 
 def _source_times(

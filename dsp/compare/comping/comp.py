@@ -1,17 +1,17 @@
 """One performance made of several takes, each part at its own tempo and unstretched."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from dsp.audio.clips import Clip, ClipList, Fade
+from dsp.audio.clock import Clock
 from dsp.audio.labels.files import Label
-from dsp.audio.origin import remade_from
-from dsp.audio.source import duration_s, overlap
+from dsp.audio.source import duration_s, remade_from
 from dsp.audio.spans import clock
-from dsp.compare.alignment.clock import Clock, Reclocked
 from dsp.compare.alignment.path import Alignment
 from dsp.compare.comping.coverage import playable
 from dsp.compare.comping.joins import Join, find_join
@@ -49,27 +49,16 @@ class PlacedSegment:
     join: Join | None  # that leads into it
 
 
-class Comp:
-    """Read by range, at the reference's rate, with the most channels that a part has."""
+class Comp(ClipList):
+    """One clip for each segment, at the reference's rate, with the most channels that one has."""
 
     def __init__(self, reference: AlignedTake, parts: Sequence[PlacedSegment]) -> None:
         self.parts, self._end_s = tuple(parts), duration_s(reference.audio)
-        self.rate, self.length = reference.audio.rate, parts[-1].stop
-        self.channels = max(each.take.audio.channels for each in parts)
-        same = self.channels == reference.audio.channels
-        self.origin = remade_from(reference.audio, retimed=True) if same else None
-
-    def read(self, start: int, stop: int) -> np.ndarray:
-        out = np.zeros((stop - start, self.channels), np.float32)
-        for each, following in zip(self.parts, (*self.parts[1:], None), strict=True):
-            first = each.start - self._fade_length(each)
-            into, _ = overlap(start, stop, max(first, 0), each.stop)
-            if into.stop > into.start:
-                places = np.arange(start + into.start, start + into.stop)
-                gains = each.gain * self._fade(each, places)[1]
-                gains = gains * self._fade(following, places)[0]
-                out[into] += self._samples(each, int(places[0]), len(places)) * gains[:, None]
-        return out
+        rate, channels = reference.audio.rate, max(each.take.audio.channels for each in parts)
+        closing = [*(each.join for each in parts[1:]), None]
+        clips = (_clip(*pair, rate) for pair in zip(parts, closing, strict=True))
+        super().__init__(clips, rate, parts[-1].stop, channels)
+        self.origin = remade_from(self)  # A take that is turned up may need more bits.
 
     @property
     def alignment(self) -> Alignment:
@@ -119,28 +108,27 @@ class Comp:
             for each in self.parts
         ]
 
-    def _samples(self, each: PlacedSegment, start: int, count: int) -> np.ndarray:
-        audio, drift = each.take.audio, each.take.alignment.clock or Clock(0.0)
-        offset_s = each.own_s[0] - drift.ratio * each.start / self.rate
-        if not each.take.alignment.clock:  # on a whole sample, so that its samples stay as they are
-            offset_s = round(offset_s * audio.rate) / audio.rate
-        timed = Reclocked(audio, Clock(offset_s, drift.ratio, drift.polarity), self.rate, each.stop)
-        # Mono goes to every channel. Others keep their own channels, and leave the rest silent.
-        spare = self.channels - audio.channels if audio.channels > 1 else 0
-        return np.pad(timed.read(start, start + count), ((0, 0), (0, spare)))
 
-    def _fade_length(self, each: PlacedSegment) -> int:
-        return round(each.join.fade_s * self.rate) if each.join else 0
-
-    def _fade(self, each: PlacedSegment | None, places: np.ndarray) -> np.ndarray:
-        """The gains of what goes before `each`, and of `each`. The level stays even."""
-        if each is None or each.join is None:
-            return np.ones((2, len(places)), np.float32)
-        way = np.clip(1 + (places - each.start) / self._fade_length(each), 0, 1)
-        rising = np.sin(np.pi / 2 * way) ** 2
-        gains = np.array([1 - rising, rising])
-        power = (gains**2).sum(axis=0) + 2 * max(each.join.likeness, 0) * gains.prod(axis=0)
-        return (gains / np.sqrt(power)).astype(np.float32)
+def _clip(segment: PlacedSegment, closing: Join | None, rate: int) -> Clip:
+    """The clip begins with the crossfade that leads into `segment`, and ends with `closing`."""
+    fade_in, fade_out = (
+        Fade(round(join.fade_s * rate), max(join.likeness, 0)) if join else Fade()
+        for join in (segment.join, closing)
+    )
+    audio, drift = segment.take.audio, segment.take.alignment.clock or Clock(0.0)
+    offset_s = segment.own_s[0] - drift.ratio * fade_in.length / rate
+    if not segment.take.alignment.clock:  # Starting on a whole sample keeps its samples exact.
+        offset_s = round(offset_s * audio.rate) / audio.rate
+    position = segment.start - fade_in.length
+    return Clip(
+        audio,
+        segment.stop - position,
+        position,
+        replace(drift, offset_s=offset_s),
+        gain=segment.gain,
+        fade_in=fade_in,
+        fade_out=fade_out,
+    )
 
 
 def overlaid(uses: Iterable[CompSegment], end_s: float) -> list[CompSegment]:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.audio.clips import on_clock
+from dsp.audio.clock import Clock
 from dsp.audio.mono import Mono
 from dsp.audio.source import ArrayAudio, duration_s
-from dsp.compare.alignment.clock import Clock, Reclocked
 from dsp.compare.comping.coverage import HANDLE_S
 from dsp.compare.differences.performances import AlignedTake
 from dsp.compare.onsets.peaks import find_onsets
@@ -86,7 +87,7 @@ def _in_phase(
     """A shift of the new take, too small to hear, under which the two do not cancel."""
     size, reach = round(fade_s * RATE), 0 if one_event(old, new) else round(NUDGE_S * RATE)
     x, y = (
-        Reclocked(Mono(take.audio), _from(take, end_s - fade_s - slack / RATE), RATE, 1 << 30)
+        on_clock(Mono(take.audio), _from(take, end_s - fade_s - slack / RATE), RATE, 1 << 30)
         .read(0, size + 2 * slack)[:, 0]
         .astype(float)
         for take, end_s, slack in ((old, out_s, 0), (new, in_s, reach))

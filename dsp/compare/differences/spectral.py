@@ -18,7 +18,7 @@ NARROWEST_SEMITONES = 1.0  # two performances never agree on finer detail
 _SAMPLES_AT_ONCE = 2**19
 
 
-class Difference:
+class Difference(Audio):
     """A take against its reference (A of the alignment), on the reference's time and pitch.
 
     It reads as the reference does, so that whatever draws an `Audio` can draw it.

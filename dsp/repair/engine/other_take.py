@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import soxr
 
+from dsp.audio.clips import on_clock
 from dsp.audio.mono import mono_weights
 from dsp.audio.source import ArrayAudio, Audio, duration_s, overlap
 from dsp.audio.spans import Span, touches, without
-from dsp.compare.alignment.clock import Reclocked
 from dsp.graphs.neighbours import unit_rows
 from dsp.progress import Progress
 from dsp.repair.engine.second_copy import own_damage
@@ -75,7 +75,7 @@ class OtherTake:
         if touches(scene.painted_span, theirs):
             return None
         first_s, last_s = clock.shared(duration_s(self.audio), duration_s(reference.audio))
-        copy = Reclocked(reference.audio, clock, rate, self.audio.length)
+        copy = on_clock(reference.audio, clock, rate, self.audio.length)
         usable = round(first_s * rate), round(last_s * rate)
         return own_damage(scene, copy, usable, [*painted, *theirs])
 
@@ -115,7 +115,7 @@ class OtherTake:
         return replace(scene, audio=joined, passages=(*scene.passages, *passages))
 
 
-class _Joined:
+class _Joined(Audio):
     """A recording, a silence, and then what was lent to it."""
 
     def __init__(self, audio: Audio, lent: Audio) -> None:

@@ -106,7 +106,7 @@ class Paint:
         return (np.sin(np.pi / 2 * rising) ** 2).astype(np.float32)
 
 
-class PaintedArea:
+class PaintedArea(Audio):
     """The sound of a region alone, silent everywhere else."""
 
     def __init__(self, audio: Audio, region: Area) -> None:

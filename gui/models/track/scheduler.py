@@ -14,7 +14,6 @@ from dsp.repair.engine.repairer import LOOK_AHEAD_S, Repair, Repairer
 from dsp.repair.engine.stored import StoredNoises
 from dsp.repair.region import Region
 from dsp.stages.chain import Chain, apply_stages
-from dsp.stages.identity import exact_key
 from dsp.stages.settings import Stages
 from gui.models.problems import describe
 from gui.workers import LatestJob, Pool
@@ -259,7 +258,7 @@ class RepairScheduler(QObject):
 
 
 def _repairer_for(audio: Audio, reference: Reference | None) -> Repairer:
-    return Repairer(audio, reference, StoredNoises(partial(exact_key, audio)))
+    return Repairer(audio, reference, StoredNoises(lambda: audio.cache_key().on_disk))
 
 
 def _ignore(outcome: object) -> None:

@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QSizePolicy, QSpinBox, QWidget
 
-from dsp.audio.fingerprint import fingerprint
 from dsp.audio.labels.files import write_labels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
@@ -140,7 +139,7 @@ class CompPage(QWidget):
         def write(progress: Progress) -> tuple[Comp, Recording]:
             comp = render(part(progress, 0, 0.2))
             export_audio(comp, path, bit_depth="float", progress=part(progress, 0.2, 1))
-            fingerprint(recording := Recording(path))
+            (recording := Recording(path)).fingerprint()
             return comp, recording
 
         shell.notices.run(f"Writing {path.name}…", write, lambda made: self._open(*made))

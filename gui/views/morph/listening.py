@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject
 
+from dsp.audio.clips import excerpt
 from dsp.audio.source import Audio
-from dsp.morph.excerpt import Excerpt
 from gui.models.morph.renderer import MorphRenderer
 from gui.models.morph.settings import Pick
 from gui.views.shell.workspace import Shell
@@ -46,4 +46,4 @@ class Listening(QObject):
 
 
 def _original(pick: Pick, audio: Audio) -> Audio:
-    return Excerpt(audio, pick.span_s) if pick.span_s else audio
+    return excerpt(audio, pick.span_s) if pick.span_s else audio

@@ -4,8 +4,8 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
+from dsp.audio.clips import excerpt
 from dsp.audio.source import Audio, duration_s
-from dsp.morph.excerpt import Excerpt
 from gui import theme
 from gui.views.shell.workspace import Shell
 from gui.widgets.axes import TimeRuler, under_ruler
@@ -32,7 +32,7 @@ class ResultPicture(QWidget):
         if (heard := sources.get(self._player.selected)) is not self._shown:
             self._shown = heard
             longest_s = max(map(duration_s, sources.values()), default=0.0)
-            self.view.set_audio(heard and Excerpt(heard, (0.0, longest_s)), keep_view=True)
+            self.view.set_audio(heard and excerpt(heard, (0.0, longest_s)), keep_view=True)
 
     def _caption(self, painter: QPainter) -> None:
         if self._shown:

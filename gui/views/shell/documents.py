@@ -6,7 +6,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from dsp.audio.fingerprint import fingerprint
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
@@ -192,7 +191,7 @@ def _read_each(paths: Sequence[Path], progress: Progress) -> list[Recording | St
         step = part(progress, index / len(paths), (index + 1) / len(paths))
         try:
             recording = Recording(path, progress=step)
-            fingerprint(recording)
+            recording.fingerprint()
             outcomes.append(recording)
         except StillroomError as error:
             outcomes.append(error)

@@ -10,7 +10,6 @@ import pytest
 import soundfile
 
 from dsp import Recording, Region, StillroomError
-from dsp.audio.fingerprint import fingerprint
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.writing.overwrite import overwrite_original
 from dsp.limits import MOST_REGIONS
@@ -27,7 +26,7 @@ def record(path, seed=0, length=8000):
 
 def save(project, source):
     project.parent.mkdir(exist_ok=True)
-    track = ProjectTrack(source, (Region((Box(0.1, 0.2),)),), None, fingerprint(Recording(source)))
+    track = ProjectTrack(source, (Region((Box(0.1, 0.2),)),), None, Recording(source).fingerprint())
     save_project(project, Project((track,)))
     return project
 
@@ -54,7 +53,7 @@ def test_regions_saved_with_an_oggs_own_channel_order_stay_on_their_speakers(tmp
     as_stored, recording = soundfile.read(source, dtype="float32")[0], Recording(source)
     digest = hashlib.sha256(b"48000 6 8000" + as_stored.tobytes()).hexdigest()[:32]
     regions = tuple(Region((Box(0.1, 0.2),), channels=numbers) for numbers in [(2,), (6,), ()])
-    track = ProjectTrack(source, regions, None, replace(fingerprint(recording), digest=digest))
+    track = ProjectTrack(source, regions, None, replace(recording.fingerprint(), digest=digest))
     found = find_source(track, tmp_path)
     assert found.note == ""
     assert [region.channels for region in found.fit(track).regions] == [(3,), (4,), ()]

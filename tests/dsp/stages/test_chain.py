@@ -8,7 +8,6 @@ from dsp import ArrayAudio, Recording
 from dsp.audio.patch import Patch
 from dsp.project.document import Project, ProjectTrack, load_project, save_project
 from dsp.stages.chain import Chain, apply_stages
-from dsp.stages.identity import identify
 from dsp.stages.settings import StageSettings
 from dsp.stages.stage import block_length
 
@@ -35,5 +34,5 @@ def test_a_stage_is_saved_and_is_part_of_a_sounds_identity(tmp_path):
     save_project(tmp_path / "p", Project((ProjectTrack(path, stages=stages),)))
     assert load_project(tmp_path / "p").tracks[0].stages == stages
     choices = (stages, stages, (), [StageSettings("echo")])
-    keys = [repr(identify(apply_stages(Recording(path), each))) for each in choices]
+    keys = [repr(apply_stages(Recording(path), each).cache_key().on_disk) for each in choices]
     assert keys[0] == keys[1] and len(set(keys)) == 3

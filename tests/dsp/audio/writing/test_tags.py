@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mutagen import apev2, flac, id3, mp4
 
-from dsp import Recording, align, export_audio, separate_stems
+from dsp import ArrayAudio, Recording, export_audio, separate_stems
 from dsp.audio.chunks import pack
 from dsp.audio.metadata.source import read_metadata
-from dsp.audio.origin import Origin
 from dsp.audio.writing.export import EXPORT_FORMATS
 from dsp.audio.writing.overwrite import overwrite_original
+from dsp.compare.alignment.path import Alignment
 from dsp.compare.alignment.stretch import stretch_onto
 from tests import material
 from tests.media import RATE, encode, tones
@@ -213,20 +213,23 @@ def test_hundreds_of_chapters_fit_an_mp3(tmp_path):
     assert len(probe(export(path, ".mp3")[0])[1]) == 300
 
 
-def test_stems_keep_tags_and_time_stamp_and_a_stretched_take_its_tags(tmp_path):
+def test_stems_keep_tags_and_time_stamp_and_a_stretched_take_its_markers(tmp_path):
     take = Recording(broadcast_wav(tmp_path / "in.wav", material.melody(2), material.RATE))
     stem = next(iter(separate_stems(take, "harmonic-percussive").values()))
     out = tmp_path / "stem.wav"
     assert export_audio(stem, out) == []
     assert soundfile.info(out).subtype == "FLOAT"
-    kept = read_metadata(Origin(Recording(out)))
+    kept = read_metadata(Recording(out))
     assert (kept.time_reference, kept.tags.values("TITLE")) == (123456, ["Концерт для скрипки"])
 
-    stretched = stretch_onto(take, align(take, take), take)
-    (warning,) = export_audio(stretched, out := tmp_path / "stretched.flac")
+    slower = Alignment(np.array([0.0, 3.0]), np.array([0.0, 2.0]), np.ones(2, bool))
+    stretched = stretch_onto(take, slower, ArrayAudio(np.zeros(3 * take.rate), take.rate))
+    warning = export_audio(stretched, out := tmp_path / "stretched.flac")[-1]
     tags, chapters, _ = probe(out)
-    assert (tags["title"], chapters) == ("Концерт для скрипки", []) and "time_reference" not in tags
-    assert "timing is new: time stamp, markers" in warning
+    assert tags["title"] == "Концерт для скрипки" and "time_reference" not in tags
+    assert "timing is new: time stamp" in warning
+    moved = [marker.start_s for marker in read_metadata(Recording(out)).all_markers()]
+    assert chapters and moved == pytest.approx([1.5 * m.start_s for m in kept.markers], abs=1e-3)
 
 
 @pytest.mark.parametrize(("container", "codec"), [("caf", "pcm_s24be"), ("w64", "pcm_s24le")])

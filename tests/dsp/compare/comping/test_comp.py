@@ -4,7 +4,7 @@ import soundfile
 from pytest import approx
 
 from dsp import ArrayAudio, StillroomError, align, read_labels
-from dsp.compare.alignment.clock import Clock
+from dsp.audio.clock import Clock
 from dsp.compare.alignment.path import Alignment
 from dsp.compare.comping.comp import CompSegment, make_comp, overlaid
 from dsp.compare.differences.performances import AlignedTake
