@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from dsp.audio.spans import TimeSpan
 from gui import theme
 from gui.viewport import Viewport
+from gui.widgets.stripes import fill_stripes, span_array
 from gui.widgets.time_widget import GRIP_PX
 from gui.widgets.waveform import ANY_SCALE, Waveform
 
@@ -71,16 +72,13 @@ class Overview(Waveform):
         )
         painter.fillRect(QRectF(0, 0, frame.left(), height), shade)
         painter.fillRect(QRectF(frame.right(), 0, self.width(), height), shade)
-        pixels_per_s = self.width() / self.view.duration_s
+        whole, width = (0.0, self.view.duration_s), self.width()
         for spans, colour, quiet in self._marks.values():
-            ink, wash = QColor(colour), theme.translucent(colour, 0.2)
-            for start_s, end_s in spans:
-                left, width = start_s * pixels_per_s, max(2.0, (end_s - start_s) * pixels_per_s)
-                painter.fillRect(
-                    QRectF(left, 0, width, 6 if quiet else height), ink if quiet else wash
-                )
-                if not quiet:
-                    painter.fillRect(QRectF(left, height - 4, width, 4), ink)
+            edge = QRectF(0, 0, width, 6) if quiet else QRectF(0, height - 4, width, 4)
+            if not quiet:
+                wash = theme.translucent(colour, 0.2)
+                fill_stripes(painter, span_array(spans), whole, QRectF(self.rect()), wash)
+            fill_stripes(painter, span_array(spans), whole, edge, QColor(colour))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QColor(theme.LINE if frame.width() >= self.width() else theme.MUTED))
         painter.drawRoundedRect(frame.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
