@@ -36,9 +36,9 @@ def open_recording(path: Path) -> Recording:
     return recording
 
 
-def write_audio(audio: Audio, path: Path, bit_depth: str | None = None) -> None:
+def write_audio(audio: Audio, path: Path, bit_depth: str | None = None, **choices: bool) -> None:
     with progress_line("Writing") as progress:
-        warnings = export_audio(audio, path, bit_depth=bit_depth, progress=progress)
+        warnings = export_audio(audio, path, bit_depth=bit_depth, progress=progress, **choices)
     warn(warnings)
 
 

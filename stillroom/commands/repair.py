@@ -13,10 +13,8 @@ from dsp import (
     repair_regions,
 )
 from dsp.audio.channels import parse_channels
-from dsp.audio.level import Lowered
-from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import BIT_DEPTHS
-from dsp.audio.writing.export import check_export, find_clipping
+from dsp.audio.writing.export import check_export
 from dsp.audio.writing.overwrite import check_overwrite, overwrite_original
 from dsp.detection import SENSITIVITY
 from dsp.detection.unattended import find_unattended
@@ -52,11 +50,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_force(parser)
     parser.add_argument(
         "--bit-depth", choices=BIT_DEPTHS,
-        help="of OUT; the recording's by default. A lower one is dithered; float never clips",
+        help="of OUT; the recording's by default. A lower one is dithered",
     )  # fmt: skip
     parser.add_argument(
         "--lower-level", action="store_true",
-        help="turn OUT down if it would clip, as it may after --declip",
+        help="if peaks pass full scale, as after --declip, turn OUT down instead of writing floats",
+    )  # fmt: skip
+    parser.add_argument(
+        "--keep-location", action="store_true",
+        help="keep the place where a phone recorded it in a sound file; a video always keeps it",
     )  # fmt: skip
     parser.add_argument("--regions", type=Path, metavar="LABELS.txt", help="a label or marker file")
     parser.add_argument("--channels", metavar="1,2", help="repair only these (default: all)")
@@ -170,8 +172,8 @@ def _repair(options: argparse.Namespace) -> str:
             say(f"{place(region)}: {report.summary}")
         warn(repaired.warnings)
         if options.output:
-            sound = _lowered(repaired, options) if options.lower_level else repaired
-            write_audio(sound, options.output, options.bit_depth)
+            choices = {"lower_level": options.lower_level, "keep_location": options.keep_location}
+            write_audio(repaired, options.output, options.bit_depth, **choices)
             written = str(options.output)
         elif regions or stages:
             with progress_line("Writing") as progress:
@@ -186,15 +188,3 @@ def _repair(options: argparse.Namespace) -> str:
     treated = [outcome.label.lower() for outcome in outcomes if outcome.changed]
     treated += [counted(len(regions), "region")] if regions or not stages else []
     return f"Repaired {', '.join(treated)}: {written}" if treated else f"Changed nothing: {written}"
-
-
-def _lowered(sound: Audio, options: argparse.Namespace) -> Audio:
-    with progress_line("Measuring") as progress:
-        clipping = find_clipping(
-            sound, options.output, bit_depth=options.bit_depth, progress=progress
-        )
-    if not clipping:
-        return sound
-    lowered = Lowered(sound, clipping.peak)
-    say(f"Lowered the level by {lowered.by_db:.1f} dB.")
-    return lowered

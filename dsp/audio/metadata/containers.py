@@ -70,7 +70,11 @@ def add_from_ffmpeg(tags: Tags, recording: Recording) -> None:
     with open_container(recording.path, demuxer) as container:
         # The two libraries name some tags differently, so a known text counts as a known tag.
         known = {text for _, text in tags.fields}
-        tags.add_missing(pair for pair in _ffmpeg_fields(container) if pair[1] not in known)
+        tags.add_missing(
+            pair
+            for pair in _ffmpeg_fields(container, recording.sound_track)
+            if pair[1] not in known
+        )
         spans = (
             (float(c["start"] * clock), float(c["end"] * clock), c["metadata"].get("title", ""))
             for c in read_chapters(container)
@@ -83,9 +87,9 @@ def add_from_ffmpeg(tags: Tags, recording: Recording) -> None:
         )
 
 
-def _ffmpeg_fields(container: Any) -> Iterator[tuple[str, str]]:
+def _ffmpeg_fields(container: Any, sound_track: int) -> Iterator[tuple[str, str]]:
     found = {usual_name(name): text for name, text in container.metadata.items()}
-    for name, text in container.streams.audio[0].metadata.items():
+    for name, text in container.streams.audio[sound_track].metadata.items():
         if not name.upper().startswith(_TRACK_DETAILS):
             found.setdefault(usual_name(name), text)
     for stream in container.streams:

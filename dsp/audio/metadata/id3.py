@@ -1,7 +1,7 @@
 """ID3 tags, as MP3, AIFF and WAV hold them."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, BinaryIO
 
 from mutagen import id3
@@ -85,6 +85,7 @@ def write_id3(tags: Tags, chapters: Sequence[Marker], length_s: float) -> bytes:
         described = usual_name(getattr(frame, "desc", ""))
         if frame.FrameID in _STALE_FRAMES or described in (*STALE_FIELDS, TIME_FIELD):
             del frames[key]
+    had.fields = [pair for pair in had.fields if usual_name(pair[0]) != TIME_FIELD]
     held = {usual_name(name) for name, _ in had.fields}
     for name, texts in tags.by_name().items():
         if usual_name(name) not in held and texts != had.by_name().get(name):
@@ -103,6 +104,15 @@ def write_id3(tags: Tags, chapters: Sequence[Marker], length_s: float) -> bytes:
     for frame in frames.getall("CHAP"):
         frame.start_offset = frame.end_offset = _NO_OFFSET  # bytes of the old file
     return _pack(frames) if frames or frames.unknown_frames else b""
+
+
+def without_fields(file: BinaryIO, is_unwanted: Callable[[str, str], object]) -> bytes:
+    """The tag in `file` without the frames that hold an unwanted field, by usual name and text."""
+    frames = id3.ID3(file, translate=False, load_v1=False)
+    for key, frame in list(frames.items()):
+        if any(is_unwanted(usual_name(name), text) for name, text in _fields(frame) or ()):
+            del frames[key]
+    return _pack(frames)
 
 
 def put_before(file: BinaryIO, tag: bytes) -> None:

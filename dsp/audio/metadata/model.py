@@ -11,6 +11,7 @@ from dsp.audio.speakers import Speakers, speakers_of
 
 LARGEST_METADATA_BYTES = 64 << 20
 FRONT_COVER = 3
+PLACE_LEFT_OUT = "The place where it was recorded was left out."
 CHAPTER_FIELD = re.compile(r"CHAPTER(\d+)(NAME)?", re.IGNORECASE)
 
 # They describe the old encoding, or are kept in `Metadata` under a name of their own.
@@ -19,6 +20,8 @@ STALE_FIELDS = {
     *("MAJOR_BRAND", "MINOR_VERSION", "COMPATIBLE_BRANDS", "GAPLESS_PLAYBACK", "DURATION"),
     *("MP3GAIN_MINMAX", "MP3GAIN_ALBUM_MINMAX", "MP3GAIN_UNDO"),
 }
+LOUDNESS_FIELD = re.compile(r"REPLAYGAIN_|R128_|ITUNNORM")  # matches the start of a name
+IXML_FIELD = "IXML"  # holds a recorder's iXML in FLAC, which has no chunk for it
 TIME_FIELD, MASK_FIELD = "TIME_REFERENCE", "WAVEFORMATEXTENSIBLE_CHANNEL_MASK"
 _OTHER_NAMES = {
     **dict.fromkeys(("ALBUM_ARTIST", "ALBUM ARTIST"), "ALBUMARTIST"),

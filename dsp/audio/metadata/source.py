@@ -15,6 +15,7 @@ from dsp.audio.metadata.comments import read_comments, read_picture
 from dsp.audio.metadata.containers import add_ape, add_from_ffmpeg, read_mp4
 from dsp.audio.metadata.id3 import read_id3
 from dsp.audio.metadata.model import (
+    IXML_FIELD,
     LARGEST_METADATA_BYTES,
     MASK_FIELD,
     STALE_FIELDS,
@@ -85,7 +86,10 @@ def _read_file(recording: Recording) -> Metadata:
     for text in found.tags.values(TIME_FIELD):
         if found.time_reference is None and text.isdecimal() and len(text) < 20:
             found.time_reference = int(text)
-    spent = (*STALE_FIELDS, TIME_FIELD, MASK_FIELD)
+    if found.time_reference is None and (timecode := recording.facts.timecode):
+        found.time_reference = max(round(timecode.start_s * recording.rate), 0)
+    found.chunks += [(b"iXML", text.encode()) for text in found.tags.values(IXML_FIELD)[:1]]
+    spent = (*STALE_FIELDS, TIME_FIELD, MASK_FIELD, IXML_FIELD)
     found.tags.fields = [pair for pair in found.tags.fields if usual_name(pair[0]) not in spent]
     found.chunks = [chunk for chunk in found.chunks if chunk[0] not in _STALE]
     for name, content in found.chunks:

@@ -19,8 +19,6 @@ _TIMELESS = {
 }
 _MARKER_CHUNKS = {b"cue ", b"plst", b"LISTadtl", b"MARK"}
 _TIMED_FIELDS = ("CUESHEET", "TIMECODE")
-# These tags give the loudness of the whole recording, which a part of it does not share.
-_LEVEL_FIELDS = ("REPLAYGAIN_", "R128_", "ITUNNORM")
 
 
 def replace_markers(found: Metadata, markers: Sequence[Marker], rate: int) -> None:
@@ -37,7 +35,11 @@ def replace_markers(found: Metadata, markers: Sequence[Marker], rate: int) -> No
 def retime(found: Metadata, time_map: TimeMap, old_rate: int, rate: int) -> None:
     """Move the time stamp and the markers by `time_map`, and leave out what cannot be moved."""
     tags, start_s, stamp = found.tags, time_map.source_start_s, found.time_reference
-    lost = ["time code"] * bool(tags.values("TIMECODE")) + found.only_in_chunks + tags.only_in_id3
+    lost = (
+        ["time code"] * bool(stamp is None and tags.values("TIMECODE"))
+        + found.only_in_chunks
+        + tags.only_in_id3
+    )
     if start_s is None:
         lost += ["time stamp"] * bool(stamp) + ["iXML"] * bool(found.first(b"iXML"))
         found.time_reference = None
@@ -45,8 +47,7 @@ def retime(found: Metadata, time_map: TimeMap, old_rate: int, rate: int) -> None
         found.time_reference = round((stamp / old_rate + start_s) * rate)
         if found.time_reference < 0:  # The sound now starts before midnight.
             found.time_reference += _DAY_S * rate
-    stale = _TIMED_FIELDS + _LEVEL_FIELDS
-    tags.fields = [pair for pair in tags.fields if not pair[0].upper().startswith(stale)]
+    tags.fields = [pair for pair in tags.fields if not pair[0].upper().startswith(_TIMED_FIELDS)]
     tags.id3, tags.only_in_id3, found.only_in_chunks = b"", [], []
     found.chunks = [
         _restamped(chunk, found.time_reference or 0, rate)

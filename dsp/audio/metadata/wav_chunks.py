@@ -1,7 +1,7 @@
 """What WAV's own chunks hold: INFO texts, the broadcast extension, and cue markers."""
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from dsp.audio.chunks import MOST_CHUNKS, Chunk, pack, unpack
 from dsp.audio.markers import Marker
@@ -95,8 +95,30 @@ def with_time_reference(bext: bytes, time_reference: int) -> bytes:
     """The broadcast extension of a part of the sound: a new time stamp, and no loudness figures."""
     changed = bytearray(bext.ljust(_BEXT_BYTES, b"\0"))
     changed[_BEXT_TIME] = time_reference.to_bytes(8, "little")
-    changed[_BEXT_LOUDNESS] = bytes(len(changed[_BEXT_LOUDNESS]))
-    return bytes(changed)
+    return without_loudness(bytes(changed))
+
+
+def without_loudness(bext: bytes) -> bytes:
+    """Version 1 of the broadcast extension has no loudness figures, where 2 would say 0 LUFS."""
+    if not any(bext[_BEXT_LOUDNESS]):
+        return bext
+    return _filled(_filled(bext, _BEXT_LOUDNESS, b""), _BEXT_VERSION, b"\1")
+
+
+def without_umid(bext: bytes) -> bytes:
+    return _filled(bext, _BEXT_UMID, b"")
+
+
+def without_texts(chunk: Chunk, texts: Container[str]) -> Chunk:
+    """An INFO list without the entries that hold one of `texts`, or any other chunk as it is."""
+    name, content = chunk
+    if name != b"LIST" or not content.startswith(b"INFO"):
+        return chunk
+    return name, b"INFO" + pack([each for each in unpack(content) if text_of(each[1]) not in texts])
+
+
+def _filled(bext: bytes, place: slice, content: bytes) -> bytes:
+    return bext[: place.start] + content.ljust(len(bext[place]), b"\0") + bext[place.stop :]
 
 
 def cue_chunks(markers: Sequence[Marker], rate: int) -> list[Chunk]:

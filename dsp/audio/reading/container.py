@@ -4,6 +4,7 @@ PyAV is imported on first use. It gets an open file and may open nothing itself,
 can lead it to another file or to the network.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -17,6 +18,7 @@ from dsp.audio.text import decode_text
 from dsp.audio.timecode import Timecode
 
 _PLAYLISTS = {"concat", "dash", "hls", "imf", "lavfi", "rtp", "rtsp", "sap", "sbg", "sdp", "vobsub"}
+_STOCK_NAME = re.compile(r"handle|media|^(audio|sound)$|gopro|produced by", re.IGNORECASE)
 _HIGHEST_FRAME_RATE = 240  # a higher guess is the grid of a variable rate, not a rate
 
 
@@ -95,6 +97,13 @@ def find_tag(container: Any, name: str) -> str:
     """A tag such as the timecode, which a file may keep with any stream or with none."""
     places = [*(stream.metadata for stream in container.streams), container.metadata]
     return next((text for tags in places for key, text in tags.items() if key.lower() == name), "")
+
+
+def track_name(stream: Any) -> str:
+    """The name that someone gave a sound track. Its handler's is often only the program's own."""
+    tags = {name.lower(): text.strip() for name, text in stream.metadata.items()}
+    handler = tags.get("handler_name", "")
+    return str(tags.get("title") or tags.get("name") or handler * (not _STOCK_NAME.search(handler)))
 
 
 def read_timecode(container: Any, start_s: float) -> Timecode | None:

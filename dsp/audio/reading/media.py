@@ -15,6 +15,7 @@ from dsp.audio.reading.container import (
     open_container,
     read_timecode,
     start_of,
+    track_name,
 )
 from dsp.audio.reading.decoder import Blocks, DecodeAgain, StreamInfo, Undecodable, no_such_track
 from dsp.audio.reading.segments import DecodeWarning, StreamSegment
@@ -113,7 +114,7 @@ class MediaSound:
             demuxer=demuxer,
             has_video=has_video,
             tracks=len(tracks),
-            track_name=track.metadata.get("title") or track.metadata.get("name", ""),
+            track_name=track_name(track),
             plays_by_default=bool(track.disposition & av.stream.Disposition.default),
             picture_start_s=start_of(picture) if picture else 0.0,
         )

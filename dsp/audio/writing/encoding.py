@@ -19,7 +19,6 @@ BIT_DEPTHS = {"16": "PCM_16", "24": "PCM_24", "float": "FLOAT"}
 _OTHER_SPELLINGS = {".aif": ".aiff", ".wave": ".wav", ".oga": ".ogg"}
 _MOST_CHANNELS = {".flac": 8, ".ogg": 255, ".mp3": 2}
 _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
-_HIGHEST_FLAC_RATE = 655350
 _LARGEST_RIFF_BYTES = (1 << 32) - 2 * LARGEST_METADATA_BYTES  # sizes have 32 bits
 
 _INTEGER_BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
@@ -41,6 +40,7 @@ class Encoding:
     rate: int
     compression: float | None = None  # of a lossy format: 0 is the best sound
     warning: str = ""
+    full_scale: float = 1.0  # the stored value that stands for 1, in a float file at integer scale
 
     @property
     def container(self) -> str:
@@ -83,9 +83,14 @@ def choose_encoding(
             raise _cannot_hold(path, suffix, "no chosen bit depth")
         return _lossy(suffix, audio.rate)
 
-    stored = _PLAIN.get(original.subtype, original.subtype) if original else ""
-    own = stored if stored in _BITS else "FLOAT"
-    encoding = _lossless(audio, path, suffix, BIT_DEPTHS[bit_depth] if bit_depth else own)
+    stored = plain_subtype(original) if original else ""
+    if not bit_depth and suffix == ".flac" and original and original.format == "FLAC":
+        return Encoding("FLAC", stored or "PCM_24", audio.rate)  # only such a file gets 32 bits
+    encoding = _lossless(
+        audio, path, suffix, BIT_DEPTHS[bit_depth] if bit_depth else stored or "FLOAT"
+    )
+    if original and not bit_depth and encoding.integer_bits is None:
+        encoding = replace(encoding, full_scale=original.facts.full_scale)
     if bit_depth == "float" and suffix == ".flac":
         raise _cannot_hold(path, suffix, "no float samples")
     if suffix == ".flac" and not bit_depth and stored in _TOO_DEEP_FOR_FLAC:
@@ -94,12 +99,33 @@ def choose_encoding(
     return encoding
 
 
+def plain_subtype(recording: Recording) -> str:
+    """The uncompressed encoding that holds its samples exactly, or an empty text if it is lossy."""
+    stored = _PLAIN.get(recording.subtype, recording.subtype)
+    return stored if stored in _BITS else ""
+
+
+def as_floats(audio: Audio, encoding: Encoding) -> Encoding | None:
+    """The same format with float samples that lose nothing, or None if it has none."""
+    floats = replace(
+        encoding, subtype="DOUBLE" if encoding.subtype == "PCM_32" else "FLOAT", warning=""
+    )
+    huge = audio.length * audio.channels * floats.bits // 8 > _LARGEST_RIFF_BYTES
+    if (
+        encoding.lossy
+        or encoding.format in ("FLAC", ".mp4")
+        or (huge and encoding.format in ("AIFF", "AU"))
+    ):
+        return None
+    if encoding.format == ".mkv" and audio.channels > 2:  # its floats could not name their speakers
+        return None
+    return replace(floats, format="RF64") if huge and encoding.format == "WAV" else floats
+
+
 def _lossless(audio: Audio, path: Path, suffix: str, subtype: str) -> Encoding:
     if _BITS[subtype] == 8:
         subtype = "PCM_U8" if suffix == ".wav" else "PCM_S8"
     if suffix == ".flac":
-        if audio.rate > _HIGHEST_FLAC_RATE:
-            raise _cannot_hold(path, suffix, f"rates up to {_HIGHEST_FLAC_RATE} Hz")
         return Encoding("FLAC", "PCM_24" if _BITS[subtype] > 24 else subtype, audio.rate)
 
     huge = audio.length * audio.channels * _BITS[subtype] // 8 > _LARGEST_RIFF_BYTES

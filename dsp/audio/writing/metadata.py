@@ -13,7 +13,7 @@ from mutagen import MutagenError, flac, oggvorbis
 
 from dsp.audio.chunks import Chunk, find_chunks, pack
 from dsp.audio.metadata import aiff_chunks, comments, id3, wav_chunks
-from dsp.audio.metadata.model import MASK_FIELD, TIME_FIELD, Metadata
+from dsp.audio.metadata.model import IXML_FIELD, MASK_FIELD, TIME_FIELD, Metadata
 from dsp.audio.metadata.source import FLAC_COMMENTS, FLAC_MASKS, FLAC_PICTURE, ID3_CHUNKS
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.speakers import Layout
@@ -56,6 +56,12 @@ def add_metadata(
     path: Path, container: str, metadata: Metadata, audio: Audio, bits: int
 ) -> list[str]:
     """To a file that libsndfile has finished. Raises OSError."""
+    if metadata.time_reference or (container, metadata.time_reference) == ("FLAC", 0):
+        metadata.tags.fields.append((TIME_FIELD, str(metadata.time_reference)))
+    if container == "FLAC" and (ixml := metadata.first(b"iXML")):
+        metadata.tags.fields.append(
+            (IXML_FIELD, wav_chunks.text_of(_at_depth([(b"iXML", ixml)], bits)[0][1]))
+        )
     try:
         if container == "AIFF":
             return _add_to_aiff(path, metadata, audio, bits)
@@ -87,7 +93,7 @@ def _add_to_aiff(path: Path, metadata: Metadata, audio: Audio, bits: int) -> lis
             chunks = aiff_chunks.text_chunks(tags) + aiff_chunks.marker_chunks(markers, audio.rate)
             chunks += _layout(b"CHAN", metadata, audio) + _ixml(metadata)
             layout = bool(metadata.speakers(audio.channels))
-            lost = _lacking(metadata, stamp=False, ixml=True, layout=layout)
+            lost = _lacking(metadata, ixml=True, layout=layout)
         chunks = [chunk for chunk in chunks if chunk[0] not in ID3_CHUNKS]
         chunks += [(b"ID3 ", tag)] * bool(tag)
     chunks = [(b"ID3 " if name in ID3_CHUNKS else name, content) for name, content in chunks]
@@ -114,8 +120,6 @@ def _add_to_caf(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
 
 def _add_to_flac(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
     fields, lost = comments.write_comments(metadata.tags, metadata.all_markers())
-    if metadata.time_reference is not None:
-        fields.append((TIME_FIELD, str(metadata.time_reference)))
     if metadata.channel_mask not in (None, FLAC_MASKS.get(audio.channels)):
         fields.append((MASK_FIELD, f"0x{metadata.channel_mask:04X}"))
     blocks = [block for block in metadata.chunks if block[0] != FLAC_COMMENTS]
@@ -138,7 +142,7 @@ def _add_to_flac(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
                 tagged.metadata_blocks.append(block)
             file.seek(0)
             tagged.save(file)
-    return lost + _lacking(metadata, stamp=True, ixml=False, layout=True)
+    return lost + _lacking(metadata, ixml=True, layout=True)
 
 
 def _add_to_ogg(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
@@ -153,20 +157,19 @@ def _add_to_ogg(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
             file.seek(0)
             tagged.save(file)
     layout = has_vorbis_layout(metadata.speakers(audio.channels))
-    return lost + _lacking(metadata, stamp=False, ixml=False, layout=layout)
+    return lost + _lacking(metadata, ixml=False, layout=layout)
 
 
 def _add_to_mp3(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
     if tag := id3.write_id3(metadata.tags, metadata.all_markers(), duration_s(audio)):
         with path.open("rb+") as file:
             id3.put_before(file, tag)
-    return _lacking(metadata, stamp=False, ixml=False, layout=False)
+    return _lacking(metadata, ixml=False, layout=False)
 
 
-def _lacking(metadata: Metadata, *, stamp: bool, ixml: bool, layout: bool) -> list[str]:
+def _lacking(metadata: Metadata, *, ixml: bool, layout: bool) -> list[str]:
     """What the source has, of the things that the format is said not to hold."""
     at_risk = {
-        "time stamp": metadata.time_reference and not stamp,
         "iXML": metadata.first(b"iXML") and not ixml,
         "speaker layout": _is_unusual(metadata) and not layout,
     }
@@ -187,8 +190,9 @@ def _ixml(metadata: Metadata) -> list[Chunk]:
 
 
 def _at_depth(chunks: list[Chunk], bits: int) -> list[Chunk]:
-    stated = re.compile(rb"(?<=<AUDIO_BIT_DEPTH>)\d+(?=<)")
+    """With the true depth where iXML and ADM state one."""
+    stated = re.compile(rb"""(<AUDIO_BIT_DEPTH>|\bbitDepth=["'])\d+""")
     return [
-        (name, stated.sub(b"%d" % bits, content) if name == b"iXML" else content)
+        (name, stated.sub(rb"\g<1>%d" % bits, content) if name in (b"iXML", b"axml") else content)
         for name, content in chunks
     ]

@@ -1,19 +1,33 @@
-"""From exact samples to those a file can hold: dither, rounding and clipping."""
+"""From exact samples to those a file can hold: dither and rounding, but never clipping."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from dsp.audio.level import exact_blocks
+from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import Encoding
+from dsp.progress import Progress
 
 _DITHER_SEED = 0
 
 
-def above_full_scale(block: np.ndarray, encoding: Encoding) -> np.ndarray:
-    """Which samples `encoding` has to clip."""
-    if encoding.lossy:
-        return abs(block) > 1
-    if encoding.integer_bits is None:
-        return np.zeros(block.shape, bool)
-    return abs(block) > 1 + 2.0**-encoding.integer_bits  # half a step is only rounding
+class Overshoot(Exception):
+    """The sound goes above full scale, where the encoding would clip it."""
+
+
+def quantised_blocks(
+    audio: Audio, encoding: Encoding, columns: list[int] | None, progress: Progress
+) -> Iterator[np.ndarray]:
+    """All of `audio`, with its channels in the order of `columns`. Raises Overshoot."""
+    bits = encoding.integer_bits
+    # Half a step above full scale is only rounding.
+    ceiling = 1 + 2.0**-bits if bits else 1 if encoding.lossy else np.inf
+    for start, block in exact_blocks(audio, progress):
+        if abs(block).max() > ceiling:
+            raise Overshoot
+        steps = quantise(block, start, encoding)
+        yield steps.take(columns, axis=1) if columns else steps
 
 
 def quantise(block: np.ndarray, start: int, encoding: Encoding) -> np.ndarray:
@@ -24,10 +38,10 @@ def quantise(block: np.ndarray, start: int, encoding: Encoding) -> np.ndarray:
     repeated exactly.
     """
     if encoding.lossy:
-        return np.clip(block, -1, 1).astype(np.float32)
+        return block.astype(np.float32)
     bits = encoding.integer_bits
     if bits is None:
-        return block
+        return block * encoding.full_scale
     # libsndfile's own conversion does not invert its reading, so it is given whole numbers.
     full_scale = 2.0 ** (bits - 1)
     steps = block * full_scale

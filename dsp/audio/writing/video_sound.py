@@ -6,10 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from dsp.audio.reading.decoder import StreamInfo
+from dsp.audio.level import exact_blocks
+from dsp.audio.reading.container import layout_of
+from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
 from dsp.audio.speakers import Speakers, find_columns
-from dsp.progress import Progress
+from dsp.audio.writing.encoding import Encoding, plain_subtype
+from dsp.audio.writing.quantising import quantised_blocks
+from dsp.progress import Progress, no_progress
 
 _AAC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000)
 _AAC_BITS_PER_SAMPLE = 3.5  # 336 kbit/s for 48 kHz stereo
@@ -18,70 +22,92 @@ _FRONT, _BACK = ("FL", "FR", "FC"), ("BL", "BR")
 _NUMBERED = (_FRONT, (*_FRONT, "BC"), (*_FRONT, *_BACK), (*_FRONT, "LFE", *_BACK))
 _AAC_SEVEN_ONE = (*_FRONT, "LFE", *_BACK, "SL", "SR")
 _MOST_FLAC_CHANNELS = 8
-_BLOCK = 1 << 13
+_PLAIN_CODECS = {
+    **{"PCM_16": "pcm_s16le", "PCM_24": "pcm_s24le", "PCM_32": "pcm_s32le"},
+    **{"FLOAT": "pcm_f32le", "DOUBLE": "pcm_f64le"},
+}
+_FRAME_FORMATS = {"int32": "s32", "float32": "flt", "float64": "dbl"}
+_FRAME_LENGTH = 1 << 13  # in samples; longer frames would keep sound and picture far apart
 
 
 class SoundTrack:
-    def __init__(self, target: Any, old: Any, facts: StreamInfo, suffix: str) -> None:
-        codec, speakers = _choose(old.codec_context, facts, suffix)
-        self._columns = find_columns(facts.layout.speakers, speakers)
-        few = {1: "mono", 2: "stereo"}.get(facts.channels, f"{facts.channels} channels")
-        named = speakers and self._columns
-        self.stream = target.add_stream(
-            codec, rate=facts.rate, layout="+".join(speakers) if named else few
-        )
-        encoder = self._encoder = self.stream.codec_context
-        self.stream.time_base = encoder.time_base = Fraction(1, facts.rate)
-        self.warnings: list[str] = []
-        if codec == "aac":
-            encoder.bit_rate = round(_AAC_BITS_PER_SAMPLE * facts.rate * facts.channels)
-            self.warnings.append(
-                "The sound was encoded as AAC again. MOV and MKV keep it without loss."
-            )
-        elif codec in ("alac", "flac"):
-            encoder.format = "s32p" if codec == "alac" else "s32"
+    """`sound`, encoded to take the place of the video's track that `old` reads."""
 
-    def encode(self, audio: Audio, start_s: Fraction, progress: Progress) -> Iterator[Any]:
+    def __init__(self, old: Recording, sound: Audio, suffix: str, as_float: bool) -> None:
+        self._old, self._sound = old, sound
+        stored = plain_subtype(old)
+        subtype = "PCM_16" if stored.endswith("8") else stored or "PCM_24"
+        if as_float:
+            subtype = "DOUBLE" if subtype in ("PCM_32", "DOUBLE") else "FLOAT"
+        self._codec, self._speakers = _choose(old, subtype, suffix)
+        self._encoding = Encoding(suffix, subtype, old.rate, full_scale=old.facts.full_scale)
+        self.warning = ""
+        if self._codec == "aac":
+            self._encoding = Encoding(suffix, "AAC", old.rate, compression=0.0)
+            self.warning = "The sound was encoded as AAC again. MOV and MKV keep it without loss."
+
+    def add_to(self, target: Any) -> Any:
+        rate, channels = self._old.rate, self._old.channels
+        self._columns = find_columns(self._old.facts.layout.speakers, self._speakers)
+        few = {1: "mono", 2: "stereo"}.get(channels, f"{channels} channels")
+        layout = "+".join(self._speakers) if self._columns else few
+        self._stream = stream = target.add_stream(self._codec, rate=rate, layout=layout)
+        self._number, encoder = len(target.streams.audio) - 1, stream.codec_context
+        stream.time_base = encoder.time_base = Fraction(1, rate)
+        if self._codec == "aac":
+            encoder.bit_rate = round(_AAC_BITS_PER_SAMPLE * rate * channels)
+        elif self._codec in ("alac", "flac"):
+            width = "s16" if self._encoding.bits == 16 else "s32"
+            encoder.format = width + "p" * (self._codec == "alac")
+        return stream
+
+    def packets(self, origin_s: float) -> Iterator[Any]:
         import av
 
-        sound, layout, clipped = self.stream, self._encoder.layout.name, 0
-        for start in range(0, audio.length, _BLOCK):
-            block = audio.read(start, min(start + _BLOCK, audio.length))
-            block = block.take(self._columns, axis=1) if self._columns else block
-            if self._encoder.format.name.startswith("s"):
-                clipped += int(np.count_nonzero(abs(block) > 1))
-                steps = np.rint(block.astype(np.float64) * 2**23).clip(-(2**23), 2**23 - 1)
-                samples, kind = steps.astype(np.int32) << 8, "s32"
-            else:
-                samples, kind = block, "flt"
-            frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), kind, layout)
-            frame.sample_rate, frame.time_base = audio.rate, Fraction(1, audio.rate)
-            frame.pts = round(start_s * audio.rate) + start
-            yield from sound.encode(frame)
-            progress((start + len(block)) / audio.length)
-        yield from sound.encode(None)
-        if clipped:
-            self.warnings.append(f"Samples above full scale were clipped: {clipped:,}.")
+        stream, rate = self._stream, self._old.rate
+        position = round((self._old.facts.start_s - origin_s) * rate)
+        for block in quantised_blocks(self._sound, self._encoding, self._columns, no_progress):
+            for start in range(0, len(block), _FRAME_LENGTH):
+                samples = block[start : start + _FRAME_LENGTH]
+                kind, layout = _FRAME_FORMATS[block.dtype.name], stream.codec_context.layout.name
+                frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), kind, layout)
+                frame.sample_rate, frame.time_base = rate, Fraction(1, rate)
+                frame.pts, position = position, position + len(samples)
+                yield from stream.encode(frame)
+        yield from stream.encode(None)
+
+    def keeps_layout(self, result: Any) -> bool:
+        """Whether the finished container `result` names the speakers that the old track had."""
+        had = self._old.facts.layout.speakers
+        has = layout_of(result.streams.audio[self._number].codec_context.layout).speakers
+        return not had or bool(find_columns(has, had))
 
 
-def _choose(was: Any, facts: StreamInfo, suffix: str) -> tuple[str, Speakers]:
+def is_worth_copying(old: Recording, sound: Audio, progress: Progress) -> bool:
+    """Whether `old` is a lossy track in good order, of which `sound` has changed nothing."""
+    if plain_subtype(old) or old.facts.faults:
+        return False
+    blocks = exact_blocks(sound, lambda _: progress(0.0))
+    return all(np.array_equal(new, old.read_exact(at, at + len(new))) for at, new in blocks)
+
+
+def _choose(old: Recording, subtype: str, suffix: str) -> tuple[str, Speakers]:
     """The codec, and the speakers in the order in which it is to get them."""
-    speakers, channels = facts.layout.speakers, facts.channels
-    floats = was.name.startswith("pcm_f")
-    plain = "pcm_f32le" if floats else "pcm_s24le"
+    layout, channels, plain = old.facts.layout, old.channels, _PLAIN_CODECS[subtype]
+    speakers = layout.speakers
+    fits_flac = subtype in ("PCM_16", "PCM_24") and channels <= _MOST_FLAC_CHANNELS
     if suffix == ".mov":  # an editor knows the channels by their numbers in the file
-        moved = facts.layout.columns or range(len(speakers))
+        moved = layout.columns or range(len(speakers))
         return plain, tuple(name for _, name in sorted(zip(moved, speakers, strict=True)))
     if suffix == ".mkv":  # plain samples have no layout there
-        use_flac = speakers and channels <= _MOST_FLAC_CHANNELS and not floats
-        return "flac" if use_flac else plain, speakers
-    lossy = not was.codec.lossless and facts.rate in _AAC_RATES
+        return "flac" if speakers and fits_flac else plain, speakers
+    if not fits_flac:
+        return plain, speakers
+    lossy = not plain_subtype(old) and old.rate in _AAC_RATES
     codec = "aac" if lossy else "alac"
     if channels <= 2:
         return codec, ()
-    for layout in (*_NUMBERED, *[_AAC_SEVEN_ONE] * lossy):
-        if len(layout) == channels and find_columns(speakers, layout):
-            return codec, layout
-    if lossy and speakers and was.codec.canonical_name == "aac":
-        return codec, speakers
-    return "flac" if channels <= _MOST_FLAC_CHANNELS else plain, speakers
+    for numbered in (*_NUMBERED, *[_AAC_SEVEN_ONE] * lossy):
+        if len(numbered) == channels and find_columns(speakers, numbered):
+            return codec, numbered
+    return "aac" if lossy and speakers and old.subtype == "AAC" else "flac", speakers

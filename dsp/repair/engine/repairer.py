@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from dsp.audio.channels import Channels, check_channels, columns, only_channels
+from dsp.audio.level import eased
 from dsp.audio.patch import Patch
 from dsp.audio.source import Audio, duration_s, overlap
 from dsp.audio.spans import Span, SpanIndex, merged
@@ -44,7 +45,7 @@ SOURCE_MARK_S = 0.1  # only how wide a source is drawn
 LOOK_AHEAD_S = 60.0  # more spares more repairs their wait, and takes more time and cache
 SOURCES_AHEAD_S = 12  # more would push what is in view out of the cache
 FROM_A_COPY = ("auto", "rebuild")  # these take a second recorder's samples where that is a cure
-RESULTS_REVISION = 5  # raised whenever a region would give other samples, to void stored results
+RESULTS_REVISION = 6  # raised whenever a region would give other samples, to void stored results
 
 
 @dataclass(frozen=True, eq=False)
@@ -243,7 +244,7 @@ class Repairer:
         consulted = merged(consulted)
         removed = np.zeros((stop - start, audio.channels), np.float32)
         removed[:, chosen] = paint.confine(noise, start)
-        patch = Patch(start, removed)
+        patch = Patch(start, eased(audio, start, removed))
         fall_db = removed_db(audio, patch)
         return Noise(
             patch,

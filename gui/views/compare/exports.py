@@ -75,7 +75,7 @@ class Exports(QObject):
         track, onto = take.track, reference.audio
         sound = track.final_sound()
         if aligned.before_and_after:
-            return [Export(track.path, "repaired", lambda p: sound(p).repaired)]
+            return [Export(track.path, "repaired", lambda p: sound(p).repaired, fits_picture=True)]
 
         def stretch(progress: Progress) -> Audio:
             from dsp.compare.alignment.stretch import stretch_onto

@@ -155,7 +155,7 @@ class RepairWorkspace(Workspace):
             return []
         sound = track.final_sound()
         return [
-            Export(track.path, "repaired", lambda progress: sound(progress).repaired),
+            Export(track.path, "repaired", lambda progress: sound(progress).repaired, True),
             Export(track.path, "removed noise", lambda progress: sound(progress).removed),
         ]
 

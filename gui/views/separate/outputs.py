@@ -48,7 +48,7 @@ class Outputs(QObject):
             return []
 
         def export(word: str, audio: Audio) -> Export:
-            return Export(result.track.path, _file_word(word), lambda _: audio)
+            return Export(result.track.path, _file_word(word), lambda _: audio, fits_picture=True)
 
         return [export("mix", mix), *(export(*stem) for stem in result.stems.items())]
 

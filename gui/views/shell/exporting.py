@@ -1,35 +1,31 @@
 """Writing a workspace's result to a file."""
 
-import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from dsp.audio.backups import original_of
-from dsp.audio.level import Lowered
-from dsp.audio.source import Audio
-from dsp.audio.writing.export import EXPORT_FORMATS, Clipping, export_audio, find_clipping
-from dsp.audio.writing.video import VIDEO_FORMATS
+from dsp.audio.metadata.model import PLACE_LEFT_OUT
+from dsp.audio.video.remux import VIDEO_FORMATS
+from dsp.audio.writing.export import EXPORT_FORMATS, export_audio
 from dsp.errors import StillroomError
 from dsp.files import check_writable, write_text
 from dsp.progress import Progress, part
 from dsp.tables import write_table
 from gui import theme
 from gui.views.shell import dialogs
+from gui.views.shell.notices import Offer
 from gui.views.shell.workspace import Export, Shell
-from gui.widgets.axes import clock
 
 if TYPE_CHECKING:
     from gui.widgets.chart import Chart
 
 RENDER_SHARE = 0.2  # of the progress bar
-CHECK_SHARE = 0.3  # the same, with the search for clipping
 # The file types of the save dialog. Each has a suffix and a bit depth.
 KINDS: dict[str, tuple[str, str | None]] = {
     "WAV, same depth": (".wav", None),
@@ -50,12 +46,12 @@ KINDS: dict[str, tuple[str, str | None]] = {
 def choose_and_export(shell: Shell, window: QWidget, export: Export) -> None:
     source = original_of(export.source)
     track = shell.session.find(export.source)
-    with_picture = track and track.audio.has_video and export.word == "repaired"
-    videos = VIDEO_FORMATS if with_picture else {}
+    suitable = track.audio.video_formats if track and export.fits_picture else ()
+    videos = {suffix: VIDEO_FORMATS[suffix] for suffix in suitable}
     suffix = source.suffix.lower()
     # A lossy source is offered as WAV: encoding it again would cost quality everywhere.
     if suffix not in EXPORT_FORMATS | videos or suffix in (".mp3", ".ogg"):
-        suffix = ".wav"
+        suffix = next((each for each in (".mov", ".mkv") if each in videos), ".wav")
     suggestion = source.with_name(f"{source.stem} {export.word}{suffix}")
     kinds = {label: ending for label, (ending, _) in KINDS.items()}
     kinds |= {label: ending for ending, label in videos.items()}
@@ -65,7 +61,11 @@ def choose_and_export(shell: Shell, window: QWidget, export: Export) -> None:
 
 
 def export_to(
-    shell: Shell, export: Export, path: Path, bit_depth: str | None = None, may_clip: bool = False
+    shell: Shell,
+    export: Export,
+    path: Path,
+    bit_depth: str | None = None,
+    keep_location: bool = False,
 ) -> None:
     try:
         shell.session.protect_originals(path)
@@ -73,34 +73,24 @@ def export_to(
         shell.notices.fail(error)
         return
 
-    def write(progress: Progress) -> list[str] | tuple[Audio, Clipping]:
+    def write(progress: Progress) -> list[str]:
         check_writable(path)
         audio = export.render(part(progress, 0, RENDER_SHARE))
-        checking = part(progress, RENDER_SHARE, CHECK_SHARE)
-        if not may_clip and (
-            clipping := find_clipping(audio, path, bit_depth=bit_depth, progress=checking)
-        ):
-            return audio, clipping
-        writing = part(progress, CHECK_SHARE, 1)
-        return export_audio(audio, path, bit_depth=bit_depth, progress=writing)
-
-    def finish(outcome: list[str] | tuple[Audio, Clipping]) -> None:
-        if isinstance(outcome, list):
-            report(outcome)
-        else:
-            audio, clipping = outcome
-            _ask_about_clipping(shell, export, audio, path, bit_depth, clipping)
+        writing = part(progress, RENDER_SHARE, 1)
+        return export_audio(
+            audio, path, bit_depth=bit_depth, progress=writing, keep_location=keep_location
+        )
 
     def report(warnings: list[str]) -> None:
         folder = QUrl.fromLocalFile(str(path.parent))
-        shell.notices.tell(
-            " ".join([f"Exported {path.name}.", *warnings]),
-            theme.WARNING if warnings else theme.ACCENT,
-            ("Show folder", lambda: QDesktopServices.openUrl(folder)),
-        )
+        offer: Offer = "Show folder", lambda: QDesktopServices.openUrl(folder)
+        if PLACE_LEFT_OUT in warnings:
+            offer = "Export with the place", lambda: export_to(shell, export, path, bit_depth, True)
+        colour = theme.WARNING if warnings else theme.ACCENT
+        shell.notices.tell(" ".join([f"Exported {path.name}.", *warnings]), colour, offer)
 
     shell.notices.dismiss()
-    shell.notices.run(f"Exporting {path.name}…", write, finish)
+    shell.notices.run(f"Exporting {path.name}…", write, report)
 
 
 def choose_and_write(
@@ -151,50 +141,3 @@ def save_chart(shell: Shell, chart: "Chart", suffix: str) -> None:
             choose_and_write(
                 shell, track.path, ending, "SVG drawing", lambda p: write_text(p, text)
             )
-
-
-def _ask_about_clipping(
-    shell: Shell,
-    export: Export,
-    audio: Audio,
-    path: Path,
-    bit_depth: str | None,
-    clipping: Clipping,
-) -> None:
-    window, lowered = shell.notices.window(), Lowered(audio, clipping.peak)
-    export = replace(export, render=lambda _: audio)
-
-    def export_float() -> None:
-        target: Path | None = path.with_suffix(".wav")
-        if target != path:  # another name, which the user has not yet agreed to
-            formats = {".wav": "WAV, 32-bit float"}
-            target = dialogs.choose_target(window, "Export", path.with_suffix(".wav"), formats)
-        if target:
-            export_to(shell, export, target, "float")
-
-    count = "1 sample is" if clipping.samples == 1 else f"{clipping.samples:,} samples are"
-    excess_db = max(20 * math.log10(clipping.peak), 0.1)
-    text = (
-        f"{path.name} would clip. {count} up to {excess_db:.1f} dB above full scale, "
-        f"the first at {clock(clipping.first_s, 1)}.\n\n"
-        "A 32-bit float WAV holds them unharmed, and so does a lower level. "
-        "Nothing has been written yet."
-    )
-    box = QMessageBox(QMessageBox.Icon.NoIcon, "Stillroom", text, dialogs.Button.Cancel, window)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    as_float = box.addButton("Export as float WAV", QMessageBox.ButtonRole.AcceptRole)
-    lower = box.addButton(f"Lower by {lowered.by_db:.1f} dB", QMessageBox.ButtonRole.AcceptRole)
-    anyway = box.addButton("Clip and export", QMessageBox.ButtonRole.DestructiveRole)
-    box.setDefaultButton(as_float)
-
-    def answered() -> None:
-        box.deleteLater()
-        if box.clickedButton() is as_float:
-            export_float()
-        elif box.clickedButton() is lower:
-            export_to(shell, replace(export, render=lambda _: lowered), path, bit_depth, True)
-        elif box.clickedButton() is anyway:
-            export_to(shell, export, path, bit_depth, may_clip=True)
-
-    box.finished.connect(answered)
-    box.open()

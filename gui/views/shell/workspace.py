@@ -39,6 +39,7 @@ class Export:
     source: Path  # the suggested file is beside this one, in its format
     word: str  # added to the suggested name: "repaired"
     render: Callable[[Progress], Audio]  # runs in a worker, so it must not touch a model
+    fits_picture: bool = False  # whether it can go back into the video that `source` may be
 
 
 class Workspace(QWidget):

@@ -4,7 +4,6 @@ import soundfile
 
 from dsp import Recording, StillroomError, export_audio
 from dsp.audio.patch import Patch, Repaired
-from dsp.audio.writing.export import find_clipping
 
 STEP = 2.0**-15
 
@@ -65,15 +64,3 @@ def test_dither_at_full_scale_neither_wraps_nor_warns(tmp_path):
 def test_an_impossible_depth_is_refused(tmp_path, name, depth):
     with pytest.raises(StillroomError, match=r"float|bit depth"):
         export_audio(recording(tmp_path, np.zeros(9), "FLOAT"), tmp_path / name, bit_depth=depth)
-
-
-@pytest.mark.parametrize("subtype", ["PCM_16", "FLOAT"])
-def test_clipping_is_foreseen(tmp_path, subtype):
-    source = recording(tmp_path, np.full(200_000, 0.5), subtype)
-    patches = [Patch(at, np.full((100, 1), -0.75, np.float32)) for at in (131_000, 65_500)]
-    loud = Repaired(source, patches)
-    found = find_clipping(loud, tmp_path / "a.flac")
-    assert (found.samples, found.peak, found.first_s) == (200, 1.25, 65_500 / 8000)
-    assert not find_clipping(loud, tmp_path / "a.wav", bit_depth="float")
-    assert list(tmp_path.iterdir()) == [source.path]
-    assert export_audio(loud, tmp_path / "a.flac")[-1].startswith("200 samples")

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 import soundfile
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox
+from PySide6.QtWidgets import QFileDialog
 
 import dsp
 from stillroom.cli import main
@@ -36,30 +35,15 @@ def loud(tmp_path):
     return tmp_path / "loud.wav"
 
 
-@pytest.mark.parametrize(
-    ("answer", "name", "peak"),
-    [("Export as float WAV", "out.wav", 2), ("Clip and export", "out.flac", 1), ("Cancel", "", 0)],
-)
-def test_clipping_is_asked_about_first(newcomer, loud, tmp_path, answer, name, peak):
-    (out := tmp_path / "out.flac").write_text("earlier")
+def test_the_window_lowers_what_would_clip_and_says_so(newcomer, loud, tmp_path):
     newcomer.open(loud)
-    newcomer.export(out)
-    box = newcomer.window.findChild(QMessageBox)
-    assert "3 samples are up to 6.0 dB" in box.text()
-    assert out.read_text() == "earlier"
-
-    newcomer.will_choose(tmp_path / "out.wav")
-    (button,) = (button for button in box.buttons() if button.text().replace("&", "") == answer)
-    newcomer.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
-    newcomer.wait()
-    assert (out.read_bytes() == b"earlier") == (name != "out.flac")
-    assert (tmp_path / "out.wav").exists() == (name == "out.wav")
-    if name:
-        assert soundfile.read(tmp_path / name)[0].max() == pytest.approx(peak, abs=1e-6)
+    newcomer.export(out := tmp_path / "out.flac")
+    assert soundfile.read(out)[0].max() == pytest.approx(0.98, abs=0.01)
+    assert "lowered by 6.2 dB" in newcomer.window.shell.notices.text
 
 
-def test_the_command_warns_of_clipping(loud, tmp_path, capsys):
+def test_the_command_lowers_what_would_clip_and_says_so(loud, tmp_path, capsys):
     dsp.write_labels(labels := tmp_path / "labels.txt", [dsp.Label(0.1, 0.2)])
     command = ["repair", str(loud), "-o", str(tmp_path / "o.wav"), "--regions", str(labels)]
     assert main([*command, "--bit-depth", "24"]) == 0
-    assert "3 samples were above full scale" in "".join(capsys.readouterr())
+    assert "lowered by 6.2 dB" in "".join(capsys.readouterr())

@@ -58,17 +58,6 @@ def test_an_odd_number_of_bytes_keeps_its_length(tmp_path, subtype, suffix):
     assert soundfile.read(tmp_path / f"out{suffix}")[0].tolist() == [0.5] * 1001
 
 
-def test_overs_are_clipped_not_wrapped_and_counted(tmp_path):
-    soundfile.write(tmp_path / "in.wav", [0.9, -0.9, 0.5], 8000, "PCM_32")
-    patch = Patch(0, np.float32([[-0.5], [0.5]]))
-    warnings = export_audio(Repaired(Recording(tmp_path / "in.wav"), [patch]), tmp_path / "o.wav")
-    assert soundfile.read(tmp_path / "o.wav", dtype="int32")[0][:2].tolist() == [
-        2**31 - 1,
-        -(2**31),
-    ]
-    assert warnings == ["2 samples were above full scale and clipped."]
-
-
 @pytest.mark.parametrize("suffix", [".ogg", ".mp3"])
 def test_lossy_formats_keep_length_and_timing(tmp_path, suffix):
     audio = tone(44100)

@@ -106,7 +106,7 @@ def test_wave64_keeps_its_time_stamp(tmp_path):
 
 def test_markers_go_to_aiff_stay_there_and_come_back(tmp_path):
     aiff, (warning,) = export(broadcast_wav(tmp_path / "in.wav"), "a.aiff")
-    assert "format: time stamp, the “odd” chunk." in warning
+    assert "format: the “odd” chunk." in warning
     marks = b"\0\2" + b"\0\1\0\0\0\x64\7Allegro" + b"\0\2\0\0\3\x84\x08" + LABELS[1][1] + b"\0"
     assert dict(parse(aiff))[b"MARK"] == marks
     tagged = AIFF(aiff)
@@ -136,10 +136,11 @@ def test_flac_keeps_comments_and_cover_art(tmp_path, cover_bytes):
 
 def test_the_time_stamp_and_layout_survive_flac(tmp_path):
     flac, (warning,) = export(broadcast_wav(tmp_path / "in.wav"), "a.flac")
-    assert "format: iXML, the “odd” chunk." in warning
+    assert "format: the “odd” chunk." in warning
     assert FLAC(flac)["WAVEFORMATEXTENSIBLE_CHANNEL_MASK"] == ["0x0603"]
     back, _ = export(flac, "b.wav")
     assert dict(parse(back))[b"fmt "] == FORMAT
+    assert dict(parse(back))[b"iXML"] == dict(parse(tmp_path / "in.wav"))[b"iXML"]
     with av.open(str(back)) as peer:
         assert (peer.metadata["time_reference"], peer.metadata["title"]) == (str(STAMP), "Largo")
 

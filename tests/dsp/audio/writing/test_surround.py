@@ -3,12 +3,10 @@
 import struct
 
 import av
-import numpy as np
 import pytest
 import soundfile
 
-from dsp import Recording, StillroomError, export_audio
-from dsp.audio.writing.export import check_export
+from dsp import Recording, export_audio
 from dsp.audio.writing.overwrite import overwrite_original
 from tests.media import PITCHES, RATE, decode, encode, pitches_of, tones
 
@@ -80,10 +78,10 @@ def test_a_caf_in_film_order_is_read_by_speaker_and_overwritten_as_it_was(tmp_pa
     assert heard(path) == expected and pitches_of(soundfile.read(path)[0]) == film
 
 
-def test_no_full_channel_is_filtered_as_bass_without_a_word(tmp_path):
-    for attempt in (check_export, export_audio):
-        with pytest.raises(StillroomError, match="no LFE"):
-            attempt(Recording(make(tmp_path, "wav", "6.0")), tmp_path / "out.ogg")
-    soundfile.write(tmp_path / "microphones.wav", np.zeros((999, 6)), RATE)
-    (warning,) = export_audio(Recording(tmp_path / "microphones.wav"), tmp_path / "out.ogg")
-    assert "only the bass of channel 4" in warning
+@pytest.mark.parametrize("rate", [32000, 44100, 48000, 64000, 96000])
+def test_six_microphones_all_keep_their_treble_in_ogg(tmp_path, rate):
+    pitches = [3000, 3500, 4000, 4500, 5000, 5500]
+    soundfile.write(tmp_path / "six.wav", sound := tones(pitches, rate=rate), rate)
+    assert export_audio(Recording(tmp_path / "six.wav"), out := tmp_path / "out.ogg") == []
+    assert (soundfile.info(out).samplerate, soundfile.info(out).frames) == (rate, len(sound))
+    assert pitches_of(decode(out)[1], rate) == pitches

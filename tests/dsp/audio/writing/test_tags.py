@@ -195,13 +195,14 @@ def broadcast_wav(path, samples=SOUND, rate=RATE, format="WAV"):
 
 @pytest.mark.parametrize(
     ("suffix", "lost"),
-    [(".flac", "the ends of regions"), (".mp3", "time stamp"), (".aiff", "time stamp")],
+    [(".flac", ["Left out in this format: the ends of regions"]), (".mp3", []), (".aiff", [])],
 )
 def test_a_broadcast_wavs_texts_and_regions_are_translated(tmp_path, suffix, lost):
-    out, (warning,) = export(broadcast_wav(tmp_path / "in.wav"), suffix)
+    out, warnings = export(broadcast_wav(tmp_path / "in.wav"), suffix)
     tags, chapters, _ = probe(out)
     assert (tags["title"], tags["bwf_description"]) == ("Концерт для скрипки", "Act one")
-    assert chapters == [(0.01, "Cough")] and f"format: {lost}." in warning
+    assert chapters == [(0.01, "Cough")] and [w.partition(".")[0] for w in warnings] == lost
+    assert probe(export(out, ".wav")[0])[0]["time_reference"] == "123456"
 
 
 def test_hundreds_of_chapters_fit_an_mp3(tmp_path):

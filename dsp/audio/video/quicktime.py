@@ -9,8 +9,11 @@ from dsp.audio.atoms import find_atoms, pack_atom
 from dsp.audio.metadata.model import LARGEST_METADATA_BYTES
 
 _OWN = (b"chpl", b"\xa9swr")  # FFmpeg's chapters, and its name
-# The old encoder's delay would put the new sound out of step.
-_OLD_DELAY = re.compile(rb"----(?=.{4}mean.{4}com\.apple\.iTunes.{4}name.{4}iTunSMPB)", re.DOTALL)
+# The old encoder's delay would put the new sound out of step, and its loudness may have changed.
+_STALE_ITEM = re.compile(
+    rb"----(?=.{4}mean.{4}com\.apple\.iTunes.{4}name.{4}(?i:iTunSMPB|iTunNORM|replaygain_))",
+    re.DOTALL,
+)
 _UTF_8 = (1).to_bytes(4) + bytes(4)  # the type of a value, and its language
 
 Atoms = list[tuple[bytes, bytes]]
@@ -18,9 +21,9 @@ Atoms = list[tuple[bytes, bytes]]
 
 def copy_tag_atoms(source: BinaryIO, target: BinaryIO) -> None:
     """The movie's user data and metadata as they stand, in place of FFmpeg's of the same name."""
-    theirs, ours = _movie(source, b"udta", b"meta", b"uuid"), _movie(target)
+    theirs, ours = read_movie(source, b"udta", b"meta", b"uuid"), read_movie(target)
     user_data = [
-        (name, _OLD_DELAY.sub(b"free", content))
+        (name, _STALE_ITEM.sub(b"free", content))
         for name, content in _user_data(theirs)
         if name not in _OWN
     ]
@@ -28,12 +31,12 @@ def copy_tag_atoms(source: BinaryIO, target: BinaryIO) -> None:
     user_data += [atom for atom in _user_data(ours) if atom[0] not in names]
     kept = [atom for atom in ours if atom[0] != b"udta"]
     added = [atom for atom in theirs if atom[0] != b"udta"]
-    _rewrite(target, [*kept, (b"udta", _packed(user_data)), *added])
+    rewrite_movie(target, [*kept, (b"udta", pack_atoms(user_data)), *added])
 
 
 def add_keyed_tags(target: BinaryIO, tags: Mapping[str, str]) -> None:
     """As QuickTime metadata, which takes any name."""
-    keys = _packed([(b"mdta", name.encode()) for name in tags])
+    keys = pack_atoms([(b"mdta", name.encode()) for name in tags])
     values = [
         (number.to_bytes(4), pack_atom(b"data", _UTF_8 + text.encode()))
         for number, text in enumerate(tags.values(), 1)
@@ -41,12 +44,12 @@ def add_keyed_tags(target: BinaryIO, tags: Mapping[str, str]) -> None:
     meta = [
         (b"hdlr", bytes(8) + b"mdta" + bytes(14)),
         (b"keys", bytes(4) + len(tags).to_bytes(4) + keys),
-        (b"ilst", _packed(values)),
+        (b"ilst", pack_atoms(values)),
     ]
-    _rewrite(target, [*_movie(target), (b"meta", _packed(meta))])
+    rewrite_movie(target, [*read_movie(target), (b"meta", pack_atoms(meta))])
 
 
-def _movie(file: BinaryIO, *only: bytes) -> Atoms:
+def read_movie(file: BinaryIO, *only: bytes) -> Atoms:
     """The atoms within the movie atom: all, or those named that are whole."""
     end, found = file.seek(0, 2), []
     movie = next((atom for atom in find_atoms(file, 0, end) if atom.name == b"moov"), None)
@@ -69,12 +72,12 @@ def _user_data(movie: Atoms) -> Atoms:
     ]
 
 
-def _rewrite(file: BinaryIO, movie: Atoms) -> None:
+def rewrite_movie(file: BinaryIO, movie: Atoms) -> None:
     """FFmpeg puts the movie atom last, so it can grow without moving a sample."""
     atoms = find_atoms(file, 0, file.seek(0, 2))
     file.truncate(file.seek(next(atom.start for atom in atoms if atom.name == b"moov")))
-    file.write(pack_atom(b"moov", _packed(movie)))
+    file.write(pack_atom(b"moov", pack_atoms(movie)))
 
 
-def _packed(atoms: Atoms) -> bytes:
+def pack_atoms(atoms: Atoms) -> bytes:
     return b"".join(pack_atom(*atom) for atom in atoms)
