@@ -10,7 +10,6 @@ from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.audio.recording import Recording
 from dsp.audio.source import ArrayAudio
 from dsp.audio.writing.export import export_audio
-from dsp.batch.folder import repair_folder
 from dsp.detection import find_noises
 from dsp.errors import Cancelled, DamageWarning, StillroomError
 from dsp.repair.engine.repairer import repair_regions
@@ -20,18 +19,20 @@ from dsp.stages.chain import apply_stages
 from dsp.stages.settings import StageSettings
 
 if TYPE_CHECKING:
+    from dsp.batch.folder import repair_folder
     from dsp.compare.alignment.align import align
     from dsp.compare.onsets.peaks import find_onsets
     from dsp.compare.similarity.search import find_similar
     from dsp.morph.morph import morph_notes
     from dsp.separate.separate import separate_stems
 
-# These bring in numba, which would slow every launch.
+# These are slow to load, so they are imported when they are first used.
 _ON_FIRST_USE = {
     "align": "dsp.compare.alignment.align",
     "find_onsets": "dsp.compare.onsets.peaks",
     "find_similar": "dsp.compare.similarity.search",
     "morph_notes": "dsp.morph.morph",
+    "repair_folder": "dsp.batch.folder",
     "separate_stems": "dsp.separate.separate",
 }
 

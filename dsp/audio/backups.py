@@ -3,7 +3,9 @@
 import os
 import re
 import shutil
+import time
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from dsp.files import atomic_path
@@ -11,6 +13,8 @@ from dsp.progress import Progress
 
 _BACKUP_NAME = re.compile(r"(.*) \(Stillroom backup ([0-9]+)\)(\.[^.]*)?", re.DOTALL)
 _COPY_BYTES = 4 << 20
+# The step of the coarsest file dates, FAT's, in nanoseconds. A newer change may not show in them.
+_COARSEST_DATE_NS = 2_000_000_000
 
 
 def original_of(path: Path) -> Path:
@@ -25,13 +29,23 @@ def is_backup(path: Path) -> bool:
 
 def backups_of(path: Path) -> dict[int, Path]:
     """The backups of `path` by number, oldest first."""
-    found = {}
-    with suppress(OSError):
-        for name in os.listdir(path.parent):  # noqa: PTH208
-            match = _BACKUP_NAME.fullmatch(name)
-            if match and match[1] + (match[3] or "") == path.name:
-                found[int(match[2])] = path.with_name(name)
-    return dict(sorted(found.items()))
+    try:
+        changed_ns = path.parent.stat().st_mtime_ns
+        is_settled = time.time_ns() - changed_ns > _COARSEST_DATE_NS
+        listed = (_backups_in if is_settled else _backups_in.__wrapped__)(path.parent, changed_ns)
+    except OSError:
+        return {}
+    return dict(sorted(listed.get(path.name, {}).items()))
+
+
+@lru_cache(maxsize=16)
+def _backups_in(folder: Path, changed_ns: int) -> dict[str, dict[int, Path]]:
+    """A folder's backups by their original's name. A batch asks for this once for every file."""
+    found: dict[str, dict[int, Path]] = {}
+    for name in os.listdir(folder):  # noqa: PTH208
+        if "(Stillroom backup" in name and (match := _BACKUP_NAME.fullmatch(name)):
+            found.setdefault(match[1] + (match[3] or ""), {})[int(match[2])] = folder / name
+    return found
 
 
 def next_backup(path: Path) -> Path:

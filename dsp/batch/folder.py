@@ -1,57 +1,54 @@
 """Finds and repairs the noises of a whole folder tree, and resumes where it stopped."""
 
 import os
-import threading
-import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
-from dsp.batch.job import DONE, FAILED, BatchSettings, Job, Outcome, labels_of
-from dsp.batch.plan import check_folders, find_recordings, name_outputs
-from dsp.batch.runners import connect, run_locally, run_on_cluster
-from dsp.batch.state import (
-    REPORT_NAME,
-    STATE_NAME,
-    Entry,
-    read_state,
-    write_last_report,
-    write_report,
-    write_state,
-)
+from dsp.audio.writing.video import VIDEO_FORMATS
+from dsp.batch.checksums import glance_at, identify
+from dsp.batch.job import Job, run_job
+from dsp.batch.ledger import Ledger, open_ledger
+from dsp.batch.plan import Listing, Names, check_folders, find_recordings, wanted_name
+from dsp.batch.recipe import Recipe
+from dsp.batch.rerun import plan_rerun, refuse_edited, refuse_foreign
+from dsp.batch.review import review_from_labels, reviewed_source
+from dsp.batch.runners import TlsFiles, connect, run_locally, run_on_cluster
+from dsp.batch.state import DAMAGED, DONE, FAILED, REVIEW_FOLDER, STATE_NAME, Entry, Outcome
 from dsp.detection import SENSITIVITY
 from dsp.errors import StillroomError
-from dsp.files import check_writable, make_folder, reason
 from dsp.progress import Progress, no_progress
 from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.settings import Settings
 from dsp.stages.settings import StageSettings, in_order
-
-SAVE_EVERY_S = 1.0
-
-_turns: dict[Path, threading.Lock] = {}
+from dsp.wording import counted
 
 
 @dataclass(frozen=True)
 class BatchResult:
-    outcomes: dict[str, Outcome]  # by the file's path within the folder
-    kept: int  # how many were already done
+    entries: dict[str, Entry]  # By the file's path within the folder.
+    kept: int  # How many were already done.
     report: Path
-    warning: str = ""  # about the report
+    page: Path
+    notes: tuple[str, ...] = ()
+
+    @property
+    def outcomes(self) -> dict[str, Outcome]:
+        return {name: entry.outcome for name, entry in self.entries.items()}
 
     @property
     def failed(self) -> list[str]:
-        return [name for name, outcome in self.outcomes.items() if outcome.status == FAILED]
+        return [name for name, each in self.outcomes.items() if each.status in (FAILED, DAMAGED)]
 
     @property
     def summary(self) -> str:
-        failed = len(self.failed)
-        counts = {"done": len(self.outcomes) - self.kept - failed}
-        counts |= {"already done": self.kept, "failed": failed}
+        statuses = Counter(entry.outcome.status for entry in self.entries.values())
+        counts = {DONE: statuses[DONE] - self.kept, "already done": self.kept}
+        counts |= {status: statuses[status] for status in (DAMAGED, FAILED)}
         parts = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
-        files = f"{len(self.outcomes)} file{'s' * (len(self.outcomes) != 1)}"
-        return f"{files}: {parts}. {self.warning}".rstrip()
+        return " ".join([f"{counted(len(self.entries), 'file')}: {parts}.", *self.notes])
 
 
 def repair_folder(
@@ -65,19 +62,26 @@ def repair_folder(
     progress: Progress = no_progress,
     on_file: Callable[[str, Outcome], object] = lambda name, outcome: None,
     stages: Iterable[StageSettings] = (),
+    detect: bool = True,
+    format: str | None = None,
+    bit_depth: str | None = None,
+    keep_video: bool = False,
+    force: bool = False,
+    tls: TlsFiles | None = None,
 ) -> BatchResult:
     """Find and repair the noises of every recording in a folder and below it.
 
-    What an earlier run finished is kept, unless its source or the settings changed. A file that
-    cannot be repaired becomes a failed outcome, and the others go on.
+    What an earlier run finished is kept, unless the settings changed. Corrected labels and reviews
+    are followed, and an edited result is kept. Another recording of the same name gets a numbered
+    result. A file that cannot be repaired becomes a failed outcome, and the others go on.
 
     Parameters
     ----------
     folder : str or Path
         The originals, which are never written to.
     output : str or Path
-        Gets each result in the same place, its label file, and a CSV report. It is made if need
-        be. WAV, FLAC and AIFF keep their format, and the rest become WAV.
+        Gets each result in the same place, its label file, a project to review it in, and two
+        reports. It is made if need be.
     settings : Settings, optional
         For every noise. The default is "auto".
     keywords : iterable of str
@@ -94,14 +98,28 @@ def repair_folder(
         Called with the name and the outcome of each file that this run finishes or fails.
     stages : iterable of StageSettings
         Whole-track stages, which come before the search.
+    detect : bool
+        Whether to search for noises. Without the search, only the stages apply.
+    format : {"wav", "flac", "aiff", "ogg", "mp3"}, optional
+        By default WAV, FLAC and AIFF keep their format, and the rest become WAV.
+    bit_depth : {"16", "24", "float"}, optional
+        As in `export_audio`.
+    keep_video : bool
+        Whether a video comes back as a video, and not as its sound alone.
+    force : bool
+        Whether to replace corrections, edited results and files that no batch made.
+    tls : tuple of three str or Path, optional
+        For a tls:// scheduler: the authority's certificate, your certificate and your key.
 
     Returns
     -------
     BatchResult
-        - `outcomes`: by each file's path within `folder`, its `status` ("done" or "failed"), the
-          number of `noises`, `repaired_s` and `duration_s` in seconds, and a `message`.
-        - `failed`: the names of those that failed; and `kept`: how many were already done.
-        - `report`: the path of the CSV file; and `summary`: a sentence.
+        - `outcomes`: by each file's path within `folder`, its `status` ("done", "damaged" or
+          "failed"), the number of `noises`, `repaired_s` and `duration_s` in seconds, what the
+          `stages` did, and a `message`.
+        - `failed`: the names of those that failed or are damaged; and `kept`: how many were
+          already done.
+        - `report` and `page`: the paths of the CSV and the HTML report; and `summary`: a sentence.
 
     Raises
     ------
@@ -122,137 +140,148 @@ def repair_folder(
     1 file: 1 already done.
     """
     source, target = Path(os.path.realpath(folder)), Path(os.path.realpath(output))
-    recipe = replace(
-        _recipe(settings or Settings(), keywords, sensitivity), stages=in_order(stages)
-    )
+    values = (settings := settings or Settings()).to_dict()
+    given = keywords if isinstance(keywords, str) else tuple(keywords)
+    words = KEYWORDS.check(given or (values.get(KEYWORDS.name, ()) if detect else ()))
+    recipe = Recipe(
+        settings.replace(keywords=words) if KEYWORDS.name in values else settings,
+        words,
+        None if sensitivity is None else SENSITIVITY.check(sensitivity),
+        in_order(stages), detect, format, bit_depth, keep_video,
+    )  # fmt: skip
     digest = recipe.digest()
     check_folders(source, target, progress)
-    names, unreadable = find_recordings(source, target, progress)
-    if not names:
-        raise StillroomError(unreadable.get(".", f"There are no recordings in {folder}."))
+    listing = find_recordings(source, target, progress)
+    if not listing.recordings:
+        nothing = " ".join([f"There are no recordings in {folder}.", *_passed_over(listing)])
+        raise StillroomError(listing.unreadable.get(".", nothing))
     with (
-        _turn_at(target, progress),
-        nullcontext() if scheduler is None else connect(scheduler) as client,
+        nullcontext() if scheduler is None else connect(scheduler, tls) as client,
+        open_ledger(target, source, on_file, progress) as ledger,
     ):
-        make_folder(target)
-        check_writable(target / STATE_NAME)
-        ledger = _Ledger(target, on_file)
-        outputs = name_outputs(names, {name: e.output for name, e in ledger.stored.items()})
-        originals = {os.path.realpath(source / name) for name in names}
-        for name, message in unreadable.items():
-            ledger.refuse(name, message)
-        jobs = []
-        for name in names:
-            progress(0.0)
-            job = Job(name, source / name, target / outputs[name], recipe, digest)
-            try:
-                _check_place(job, target, originals, ours=name in ledger.stored)
-                if ledger.enter(job, Entry(outputs[name], _stamp(job.source), digest)):
-                    jobs.append(job)
-            except StillroomError as error:
-                ledger.refuse(name, str(error))
-        ledger.save()  # before any result exists, so that each is known as ours after a crash
-        try:
-            if client is None:
-                run_locally(jobs, ledger.finish, progress)
-            else:
-                run_on_cluster(client, jobs, ledger.finish, progress)
-        finally:
-            report, warning = ledger.close()
+        for name, message in listing.unreadable.items():
+            ledger.finish(Entry(name).failed(message))
+        jobs = _Planner(source, listing, ledger, recipe, digest, force, progress).jobs()
+        kept = sum(entry.outcome.status == DONE for entry in ledger.current.values())
+        ledger.save()  # Before any result exists, so that each is known as ours after a crash.
+        if client is None:
+            run_locally(jobs, ledger.finish, progress)
+        else:
+            run_on_cluster(client, jobs, ledger.finish, progress)
     progress(1.0)
-    outcomes = {name: entry.outcome for name, entry in sorted(ledger.current.items())}
-    return BatchResult(outcomes, ledger.kept, report, warning)
+    entries, reports = dict(sorted(ledger.current.items())), ledger.reports
+    edited = sum(entry.result_changed for entry in entries.values())
+    notes = [f"Kept {counted(edited, 'result')} that had been edited."] * bool(edited)
+    notes += [*_passed_over(listing), *reports.warnings]
+    return BatchResult(entries, kept, reports.table, reports.page, tuple(notes))
 
 
-class _Ledger:
-    """`stored` is every result that a batch has claimed in the folder; `current` is this run."""
+def batch_of(project: Path) -> Path | None:
+    """The output folder of the batch whose recording `project` reviews, if it is such a project."""
+    folders = (each.parent for each in project.parents if each.name == REVIEW_FOLDER)
+    return next((folder for folder in folders if os.path.lexists(folder / STATE_NAME)), None)
 
-    def __init__(self, folder: Path, on_file: Callable[[str, Outcome], object]) -> None:
-        self._folder, self._on_file = folder, on_file
-        state = folder / STATE_NAME
-        self.stored = read_state(state) if os.path.lexists(state) else {}
-        self.current: dict[str, Entry] = {}
-        self.kept = 0
-        self._next_save = 0.0
-        self._report_is_held = False
 
-    def enter(self, job: Job, entry: Entry) -> bool:
-        """Note `job`, and say whether it has to run."""
-        old = self.stored.get(job.name, entry)
-        if (
-            old.outcome.status == DONE
-            and replace(old, outcome=entry.outcome) == entry
-            and all(map(os.path.isfile, (job.output, labels_of(job.output))))
-        ):
-            self.current[job.name] = old
-            self.kept += 1
-            return False
-        self.current[job.name] = self.stored[job.name] = entry
-        return True
+def update_result(project: Path, progress: Progress = no_progress) -> Entry | None:
+    """Make a batch's result, labels and reports follow its review, which was saved as `project`.
 
-    def refuse(self, name: str, message: str) -> None:
-        self.current[name] = Entry("", "", "", Outcome(FAILED, message=message))
-        self._on_file(name, self.current[name].outcome)
+    Returns None if no result belongs to `project`. Raises StillroomError if it cannot be updated.
+    """
+    if (folder := batch_of(project)) is None:
+        return None
+    source = reviewed_source(project)
+    with open_ledger(folder, source.parent, lambda name, outcome: None, progress) as ledger:
+        reviewed = (e for e in ledger.stored.values() if e.paths(folder)["review"] == project)
+        if (old := next(reviewed, None)) is None:
+            return None
+        if not (old.source and old.source.matches(source, progress)):
+            raise StillroomError(f"{source} is not the recording that {old.output} was made from.")
+        entry, must_run = plan_rerun(old, old.digest, folder, ledger.saved_ns, False, progress)
+        if must_run and entry.corrected[-1:] == ("review",):
+            refuse_edited(entry)
+            job = Job.planned(entry, source, folder, Recipe(Settings()))
+            _check_place(entry, folder, {os.path.realpath(source)})
+            if (entry := run_job(job, progress)).outcome.status == FAILED:
+                raise StillroomError(entry.outcome.message)
+            ledger.finish(entry)
+    return entry
 
-    def finish(self, job: Job, outcome: Outcome) -> None:
-        entry = replace(self.current[job.name], outcome=outcome)
-        self.current[job.name] = self.stored[job.name] = entry
-        if time.monotonic() >= self._next_save:
-            with suppress(StillroomError):  # the last save says so, if it is still refused
-                self.save()
-            self._next_save = time.monotonic() + SAVE_EVERY_S
-        self._on_file(job.name, outcome)
 
-    def save(self) -> None:
-        write_state(self._folder / STATE_NAME, self.stored)
-        if not self._report_is_held:  # each try would wait for the file
+@dataclass
+class _Planner:
+    """Gives each recording its entry, and lists those that have to be repaired."""
+
+    source: Path
+    listing: Listing
+    ledger: Ledger
+    recipe: Recipe
+    digest: str
+    force: bool
+    progress: Progress
+
+    def jobs(self) -> list[Job]:
+        recordings, ledger, jobs = self.listing.recordings, self.ledger, []
+        originals = {os.path.realpath(self.source / name) for name in recordings}
+        names, namesakes = Names(recordings, ledger.stored), defaultdict(list)
+        for entry in ledger.stored.values():
+            namesakes[entry.file].append(entry)
+        for name in recordings:
+            self.progress(0.0)
+            path, entry = self.source / name, Entry(name)
             try:
-                write_report(self._folder / REPORT_NAME, self.current)
-            except StillroomError:
-                self._report_is_held = True
+                entry, must_run = self._entry(name, namesakes[name], names)
+                _check_place(entry, ledger.folder, originals)
+                if must_run:
+                    refuse_edited(entry)
+                    jobs.append(self._job(entry, path))
+                    ledger.start(jobs[-1])
+                else:
+                    ledger.keep(self._completed(entry, path))
+            except StillroomError as error:
+                ledger.finish(entry.failed(str(error)))
+        return jobs
 
-    def close(self) -> tuple[Path, str]:
-        """Save for the last time. Gives the report, and a warning if it is not the usual one."""
-        write_state(self._folder / STATE_NAME, self.stored)
-        return write_last_report(self._folder, self.current)
+    def _entry(self, name: str, namesakes: list[Entry], names: Names) -> tuple[Entry, bool]:
+        """The entry of this very recording, or else a new one: a namesake keeps its result."""
+        path, folder = self.source / name, self.ledger.folder
+        wanted = wanted_name(name, path, self.recipe)
+        alike = [e for e in namesakes if PurePosixPath(e.output).suffix == wanted.suffix]
+        own = (e for e in alike if e.source and e.source.matches(path, self.progress))
+        if old := next(own, None):
+            saved_ns = self.ledger.saved_ns
+            return plan_rerun(old, self.digest, folder, saved_ns, self.force, self.progress)
+        entry = Entry(name, names.claim(wanted))
+        if not self.force:
+            refuse_foreign(entry, folder)
+        return entry, True
+
+    def _job(self, entry: Entry, path: Path) -> Job:
+        is_video = PurePosixPath(entry.output).suffix.lower() in VIDEO_FORMATS
+        bit_depth = None if is_video else self.recipe.bit_depth
+        entry = replace(entry, source=glance_at(path), digest=self.digest, bit_depth=bit_depth)
+        return Job.planned(entry, path, self.ledger.folder, self.recipe)
+
+    def _completed(self, entry: Entry, path: Path) -> Entry:
+        """`entry`, with the checksum, settings and review that version 1 of the state lacked."""
+        if entry.source and entry.source.sha256:
+            return entry
+        paths, written = entry.paths(self.ledger.folder), dict(entry.written)
+        if not os.path.lexists(paths["review"]):
+            with suppress(StillroomError):
+                review_from_labels(path, self.recipe, paths)
+                written["review"] = identify(paths["review"])
+        source = identify(path, self.progress)
+        return replace(entry, source=source, written=written, settings=self.recipe.describe())
 
 
-@contextmanager
-def _turn_at(folder: Path, progress: Progress) -> Iterator[None]:
-    """A cancelled batch takes a moment to stop, and must have saved before the next one reads."""
-    lock = _turns.setdefault(folder, threading.Lock())
-    while not lock.acquire(timeout=0.1):
-        progress(0.0)
-    try:
-        yield
-    finally:
-        lock.release()
+def _passed_over(listing: Listing) -> list[str]:
+    notes = [f"Passed over {counted(listing.results, 'result')} of other batches."]
+    links = f"Links to folders are not followed: {', '.join(listing.links[:5])}."
+    return notes * bool(listing.results) + [links] * bool(listing.links)
 
 
-def _recipe(
-    settings: Settings, keywords: Iterable[str], sensitivity: float | None
-) -> BatchSettings:
-    values = settings.to_dict()
-    given = keywords if isinstance(keywords, str) else tuple(keywords)
-    words = KEYWORDS.check(given or values.get(KEYWORDS.name, ()))
-    if KEYWORDS.name in values:
-        settings = settings.replace(keywords=words)
-    turn = None if sensitivity is None else SENSITIVITY.check(sensitivity)
-    return BatchSettings(settings, words, turn)
-
-
-def _stamp(path: Path) -> str:
-    try:
-        status = path.stat()
-    except OSError as error:
-        raise StillroomError(f"Cannot read {path}: {reason(error)}.") from error
-    return f"{status.st_size}:{status.st_mtime_ns}"
-
-
-def _check_place(job: Job, folder: Path, originals: set[str], ours: bool) -> None:
-    for path in (job.output, labels_of(job.output)):
+def _check_place(entry: Entry, folder: Path, originals: set[str]) -> None:
+    for path in entry.paths(folder).values():
         real = os.path.realpath(path)
-        if real in originals or not Path(real).is_relative_to(folder):
+        if real in originals or not Path(real).is_relative_to(os.path.realpath(folder)):
             raise StillroomError(f"{path} leads to an original, or out of the output folder.")
-        if not ours and os.path.lexists(path):
-            raise StillroomError(f"{path} was not made by this batch, so it is not replaced.")

@@ -1,106 +1,106 @@
 """One file of a batch. The same job runs on a local thread or on a cluster's worker."""
 
-import hashlib
-import json
 import logging
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dsp.audio.labels.files import write_labels
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
 from dsp.audio.writing.export import check_export, export_audio
-from dsp.detection.unattended import find_unattended
+from dsp.batch.checksums import identify
+from dsp.batch.recipe import Recipe
+from dsp.batch.review import treat
+from dsp.batch.state import DAMAGED, DONE, Entry, Outcome, Role
 from dsp.errors import Cancelled, StillroomError
-from dsp.files import make_folder
-from dsp.keywords.store import load_keyword
+from dsp.files import make_folder, stamp, written_together
 from dsp.progress import Progress, no_progress, part
-from dsp.repair.engine.repairer import repair_regions
-from dsp.repair.region import Region
-from dsp.repair.settings import Settings
-from dsp.stages.chain import apply_stages
-from dsp.stages.settings import Stages
-
-WAITING, DONE, FAILED = "waiting", "done", "failed"
-
-
-@dataclass(frozen=True)
-class BatchSettings:
-    settings: Settings
-    keywords: tuple[str, ...]
-    sensitivity: float | None  # without one, only what is nearly certain is repaired
-    stages: Stages = ()
-
-    def digest(self) -> str:
-        """Changes with any setting, and when one of the keywords is taught anew."""
-        sensitivity = None if self.sensitivity is None else float(self.sensitivity)
-        values = [self.settings.to_dict(), self.keywords, sensitivity]
-        values += [stage.to_dict() for stage in self.stages]
-        digest = hashlib.sha256(json.dumps(values, sort_keys=True).encode())
-        for word in self.keywords:
-            digest.update(load_keyword(word).atoms.round(6).tobytes())
-        return digest.hexdigest()[:16]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    status: str = WAITING
-    noises: int = 0
-    repaired_s: float = 0.0
-    duration_s: float = 0.0
-    message: str = ""  # why it failed, or warnings
+from dsp.stages.outcome import stage_outcomes
 
 
 @dataclass(frozen=True)
 class Job:
-    name: str  # the source's path within its folder, with forward slashes
+    entry: Entry
     source: Path
-    output: Path
-    recipe: BatchSettings
-    digest: str
+    folder: Path  # The output folder.
+    recipe: Recipe
+    # The size and date of the entry's files when the job was planned.
+    stamps: dict[Role, tuple[int, int] | None]
+
+    @classmethod
+    def planned(cls, entry: Entry, source: Path, folder: Path, recipe: Recipe) -> "Job":
+        return cls(entry, source, folder, recipe, _stamps(entry, folder))
 
 
-def labels_of(output: Path) -> Path:
-    return output.with_name(output.name + ".txt")
-
-
-def run_job(job: Job, progress: Progress = no_progress) -> Outcome:
-    """Find, repair and write. Only `Cancelled` is raised: any failure is an outcome."""
+def run_job(job: Job, progress: Progress = no_progress) -> Entry:
+    """Find, repair and write. Only `Cancelled` is raised: any failure is the entry's outcome."""
     try:
         return _repair(job, progress)
     except Cancelled:
         raise
     except StillroomError as error:
-        message = str(error).replace(str(job.source), job.source.name)
+        return job.entry.failed(str(error))
     except MemoryError:
-        message = "There is not enough memory for this file."
+        return job.entry.failed("There is not enough memory for this file.")
     except Exception as error:
-        logging.getLogger(__name__).exception("Unexpected failure on %s", job.name)
-        message = f"Stillroom ran into a fault of its own ({type(error).__name__}: {error})."
-    return Outcome(FAILED, message=" ".join(message.splitlines()))
+        logging.getLogger(__name__).exception("Unexpected failure on %s", job.entry.file)
+        name = type(error).__name__
+        return job.entry.failed(f"Stillroom ran into a fault of its own ({name}: {error}).")
 
 
-def _repair(job: Job, progress: Progress) -> Outcome:
-    recipe = job.recipe
+def _repair(job: Job, progress: Progress) -> Entry:
+    entry, paths = job.entry, job.entry.paths(job.folder)
+    correction = entry.corrected[-1] if entry.corrected else None
+    ours = {role: path for role, path in paths.items() if role not in entry.corrected}
     progress(0.0)
-    if recipe.digest() != job.digest:
+    if correction != "review" and job.recipe.digest() != entry.digest:
         raise StillroomError("The keywords here differ from those that the batch started with.")
-    with Recording(job.source, part(progress, 0, 0.05)) as recording:
-        make_folder(job.output.parent)
-        check_export(recording, job.output)
-        staged = apply_stages(recording, recipe.stages, progress=part(progress, 0.05, 0.07))
-        found = find_unattended(
-            staged, recipe.keywords, recipe.sensitivity, part(progress, 0.07, 0.3)
-        )
-        labels = [finding.to_label() for finding in found.taken]
-        regions = [Region.from_label(label, recipe.settings) for label in labels]
-        repaired = repair_regions(staged, regions, progress=part(progress, 0.3, 0.9))
-        warnings = export_audio(repaired, job.output, progress=part(progress, 0.9, 1))
-        write_labels(labels_of(job.output), sorted(labels, key=lambda label: label.start_s))
-        return Outcome(
-            DONE,
-            len(labels),
-            round(float(sum(label.end_s - label.start_s for label in labels)), 2),
-            round(duration_s(recording), 2),
-            " ".join([*recording.notes, *warnings, *repaired.warnings, found.note]).strip(),
-        )
+    source = identify(job.source, part(progress, 0, 0.01))
+    with ExitStack() as opened:
+        recording = opened.enter_context(Recording(job.source, part(progress, 0.01, 0.05)))
+        for path in ours.values():
+            make_folder(path.parent)
+        check_export(recording, paths["result"], entry.bit_depth)
+        done = treat(recording, job.recipe, correction, paths, opened, part(progress, 0.05, 0.9))
+        with written_together(ours.values()):
+            warnings = export_audio(
+                done.sound, paths["result"], bit_depth=entry.bit_depth,
+                progress=part(progress, 0.9, 1),
+            )  # fmt: skip
+            stages = stage_outcomes(done.sound)
+            if "labels" in ours:
+                write_labels(paths["labels"], done.labels)
+            if "review" in ours:
+                done.save(paths["review"])
+            if _was_edited(job) or not source.matches(job.source):
+                raise StillroomError("Its files were changed while it waited. Run the batch again.")
+    notes = [*recording.notes, *recording.damage, *warnings, *done.notes]
+    outcome = Outcome(
+        DAMAGED if recording.damage else DONE,
+        len(done.labels),
+        round(float(sum(label.end_s - label.start_s for label in done.labels)), 2),
+        round(duration_s(recording), 2),
+        " ".join(dict.fromkeys(filter(None, notes))),
+        done.uncertain,
+        tuple(map(str, stages)),
+        any(stage.changed for stage in stages),
+    )
+    written = {role: identify(path) for role, path in paths.items() if path.exists()}
+    return replace(
+        entry, source=source, settings=done.settings, outcome=outcome, written=written,
+        result_changed=False, unrecorded=False,
+    )  # fmt: skip
+
+
+def _was_edited(job: Job) -> bool:
+    """Whether somebody has changed one of the job's files since it was planned."""
+    now = _stamps(job.entry, job.folder)
+    changed = {role for role in now if now[role] != job.stamps[role]}
+    # A result and its companions change together if a lost worker had already run this job.
+    is_retry = "result" in changed and len(changed) > 1 and changed.isdisjoint(job.entry.corrected)
+    return bool(changed) and not is_retry
+
+
+def _stamps(entry: Entry, folder: Path) -> dict[Role, tuple[int, int] | None]:
+    return {role: stamp(path) for role, path in entry.paths(folder).items()}

@@ -2,17 +2,34 @@
 
 import os
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from dsp.audio.backups import is_backup
-from dsp.batch.state import STATE_NAME
+from dsp.audio.reading.media import open_container
+from dsp.batch.recipe import Recipe
+from dsp.batch.state import STATE_NAME, read_state
 from dsp.errors import StillroomError
 from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.files import reason, same_file
 from dsp.progress import Progress
 
-KEPT_SUFFIXES = (".wav", ".wave", ".flac", ".aif", ".aiff")  # the rest become WAV
+# The endings of the lossless formats that a result keeps by default, with each format's name.
+_LOSSLESS = {".wav": "wav", ".wave": "wav", ".flac": "flac", ".aif": "aiff", ".aiff": "aiff"}
+# The endings that a video's result keeps. Any other video becomes Matroska, which holds the most.
+_VIDEOS = (".mp4", ".mov", ".mkv")
+
+
+@dataclass
+class Listing:
+    """What a folder tree holds. Names are relative to it, with forward slashes."""
+
+    recordings: list[str] = field(default_factory=list)
+    unreadable: dict[str, str] = field(default_factory=dict)  # Each folder, with the cause.
+    results: int = 0  # The number of other batches' results, which are passed over.
+    links: list[str] = field(default_factory=list)  # Links to folders, which are not followed.
 
 
 def check_folders(source: Path, output: Path, progress: Progress) -> None:
@@ -23,70 +40,84 @@ def check_folders(source: Path, output: Path, progress: Progress) -> None:
         raise StillroomError(
             f"{output} holds the originals, which are never written to. Choose another folder."
         )
-    foreign = _within(output, source) and not _holds_batch(output)
-    if foreign and find_recordings(output, None, progress)[0]:
+    foreign = _within(output, source) and not os.path.lexists(output / STATE_NAME)
+    if foreign and find_recordings(output, output, progress).recordings:
         raise StillroomError(f"{output} already holds recordings. Choose a new or empty folder.")
 
 
-def find_recordings(
-    folder: Path, output: Path | None, progress: Progress
-) -> tuple[list[str], dict[str, str]]:
-    """The recordings under `folder`, and the subfolders that cannot be read, with the cause.
+def find_recordings(folder: Path, output: Path, progress: Progress) -> Listing:
+    """The recordings under `folder`, without hidden files, backups and the results of any batch."""
+    listing, results = Listing(), {}
 
-    Hidden files, backups, links to folders and the results of any batch are passed over.
-    """
-    names: list[str] = []
-    errors: list[OSError] = []
-    for parent, folders, files in os.walk(folder, onerror=errors.append):
+    def name_of(path: str | Path) -> str:
+        return Path(path).relative_to(folder).as_posix()
+
+    def note(error: OSError) -> None:
+        message = f"Cannot read {error.filename}: {reason(error)}."
+        listing.unreadable[name_of(error.filename)] = message
+
+    for parent, folders, files in os.walk(folder, onerror=note):
         progress(0.0)
         here = Path(parent)
-        folders[:] = [
-            name
-            for name in folders
-            if not name.startswith(".")
-            and not _holds_batch(here / name)
-            and not (output and same_file(here / name, output))
-        ]
-        names += [
-            (here / name).relative_to(folder).as_posix()
-            for name in files
-            if not name.startswith(".")
-            and name.lower().endswith(AUDIO_SUFFIXES)
-            and not is_backup(here / name)
-        ]
-    return sorted(names), {
-        Path(e.filename).relative_to(folder).as_posix(): f"Cannot read {e.filename}: {reason(e)}."
-        for e in errors
-    }
+        if STATE_NAME in files and here != folder:
+            try:
+                made = (_folded(name_of(here / each.output)) for each in read_state(here).files)
+                results |= dict.fromkeys(made, not same_file(here, output))
+            except (StillroomError, ValueError) as error:
+                listing.unreadable[name_of(here)] = str(error)
+                folders[:] = files = []
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        listing.links += [name_of(here / name) for name in folders if (here / name).is_symlink()]
+        for file in files:
+            if file[0] != "." and file.lower().endswith(AUDIO_SUFFIXES):
+                if _folded(name := name_of(here / file)) in results:
+                    listing.results += results[_folded(name)]
+                elif not is_backup(here / file):
+                    listing.recordings.append(name)
+    # A file that can keep its name comes first, so that a converted one never takes that name.
+    listing.recordings.sort(key=lambda name: (Path(name).suffix.lower() not in _LOSSLESS, name))
+    return listing
 
 
-def name_outputs(names: Sequence[str], earlier: Mapping[str, str]) -> dict[str, str]:
-    """A name of its own for each result, also on a disk that ignores case.
+def wanted_name(name: str, source: Path, recipe: Recipe) -> PurePosixPath:
+    """Where the result of the recording `name` goes, unless another is there."""
+    path = PurePosixPath(name)
+    suffix = path.suffix.lower()
+    if recipe.keep_video and suffix not in _LOSSLESS and _has_picture(source):
+        return path if suffix in _VIDEOS else PurePosixPath(f"{name}.mkv")
+    if not recipe.format:
+        return path if suffix in _LOSSLESS else PurePosixPath(f"{name}.wav")
+    is_right = _LOSSLESS.get(suffix, suffix[1:]) == recipe.format
+    return path if is_right else path.with_suffix(f".{recipe.format}")
 
-    A source keeps the name that it had in an earlier run.
-    """
-    outputs = dict(earlier)
-    taken = {_folded(name) for name in outputs.values()}
-    taken |= {_folded(str(parent)) for name in names for parent in PurePosixPath(name).parents}
-    for name in sorted(names, key=lambda name: not name.lower().endswith(KEPT_SUFFIXES)):
-        if name in outputs:
-            continue
-        wanted = PurePosixPath(name if name.lower().endswith(KEPT_SUFFIXES) else name + ".wav")
+
+class Names:
+    """Gives each result a name of its own, also on a disk that ignores case."""
+
+    def __init__(self, sources: Iterable[str], earlier: Iterable[str]) -> None:
+        self._taken = {_folded(name) for name in earlier}
+        self._taken |= {_folded(str(up)) for name in sources for up in PurePosixPath(name).parents}
+
+    def claim(self, wanted: PurePosixPath) -> str:
         choice, number = str(wanted), 1
-        while _folded(choice) in taken:
+        while _folded(choice) in self._taken:
             number += 1
             choice = str(wanted.with_stem(f"{wanted.stem} ({number})"))
-        taken.add(_folded(choice))
-        outputs[name] = choice
-    return outputs
+        self._taken.add(_folded(choice))
+        return choice
+
+
+def _has_picture(path: Path) -> bool:
+    import av
+
+    with suppress(av.FFmpegError, OSError), open_container(path, None) as container:
+        cover = av.stream.Disposition.attached_pic
+        return any(not stream.disposition & cover for stream in container.streams.video)
+    return False
 
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
-
-
-def _holds_batch(folder: Path) -> bool:
-    return os.path.lexists(folder / STATE_NAME)
 
 
 def _within(path: Path, folder: Path) -> bool:

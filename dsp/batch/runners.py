@@ -4,12 +4,15 @@ import secrets
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import partial
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
-from dsp.batch.job import FAILED, Job, Outcome, run_job
+from dsp.batch.job import Job, run_job
+from dsp.batch.state import Entry
 from dsp.errors import Cancelled, StillroomError
 from dsp.progress import Progress
 from dsp.threads import CORES, single_threaded_blas
@@ -20,48 +23,66 @@ CONNECT_S = 10.0
 WORKERS_WAIT_S = 120.0
 STOP_CHECK_S = 1.0
 
-Finished = Callable[[Job, Outcome], None]
+Finished = Callable[[Entry], None]
+# The files with which Dask secures a connection: the authority's certificate, ours and our key.
+TlsFiles = tuple[str | Path, str | Path, str | Path]
 
 
 def run_locally(jobs: Sequence[Job], finished: Finished, progress: Progress) -> None:
-    """Both callbacks come on the calling thread."""
-    stop, fractions = threading.Event(), [0.0] * len(jobs)
+    """Run the jobs on a few threads. Both callbacks come on the calling thread."""
+    stop, threads = threading.Event(), min(CORES, MOST_THREADS)
+    unbegun, done = enumerate(jobs), 0
+    running: dict[Future[Entry], int] = {}
+    fractions = [0.0] * len(jobs)
 
     def report(index: int, fraction: float) -> None:
         if stop.is_set():
             raise Cancelled
         fractions[index] = max(fractions[index], fraction)
 
-    with single_threaded_blas(), ThreadPoolExecutor(min(CORES, MOST_THREADS)) as pool:
-        waiting = {pool.submit(run_job, job, partial(report, n)): n for n, job in enumerate(jobs)}
+    with single_threaded_blas(), ThreadPoolExecutor(threads) as pool:
         try:
-            while waiting:
-                for future in wait(waiting, POLL_S, FIRST_COMPLETED).done:
-                    index = waiting.pop(future)
-                    fractions[index] = 1.0
-                    finished(jobs[index], future.result())
-                progress(sum(fractions) / len(jobs))
+            while done < len(jobs):
+                # Only a few jobs are handed over at a time, since waiting looks at each of them.
+                for index, job in islice(unbegun, 2 * threads - len(running)):
+                    running[pool.submit(run_job, job, partial(report, index))] = index
+                for future in wait(running, POLL_S, FIRST_COMPLETED).done:
+                    del running[future]
+                    done += 1
+                    finished(future.result())
+                progress((done + sum(fractions[index] for index in running.values())) / len(jobs))
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
-            for future, index in waiting.items():
+            for future in running:
                 if not future.cancelled() and not future.exception():
-                    finished(jobs[index], future.result())
+                    finished(future.result())
 
 
-def connect(address: str) -> Any:
+def connect(address: str, tls: TlsFiles | None) -> Any:
     """A client of the Dask scheduler at `address`, to be closed by the caller."""
     try:
-        from distributed import Client
+        from distributed import Client, Security
     except ImportError as error:
         raise StillroomError(
             "A scheduler needs Dask, which is not part of the app. In a checkout of Stillroom, "
             'run: pip install ".[cluster]"'
         ) from error
     if not address.strip():  # Dask would start a cluster of its own
-        raise StillroomError("The scheduler's address is empty. It looks like tcp://HOST:8786.")
+        raise StillroomError("The scheduler's address is empty. It looks like tls://HOST:8786.")
+    security = None
+    if tls:
+        if not address.startswith("tls://"):
+            raise StillroomError("With certificates, the address must begin with tls://.")
+        if missing := [path for path in tls if not Path(path).is_file()]:
+            raise StillroomError(f"There is no certificate or key at {missing[0]}.")
+        authority, certificate, key = map(str, tls)
+        security = Security(
+            tls_ca_file=authority, tls_client_cert=certificate, tls_client_key=key,
+            require_encryption=True,
+        )  # fmt: skip
     try:
-        return Client(address, timeout=CONNECT_S, set_as_default=False)
+        return Client(address, timeout=CONNECT_S, security=security, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise StillroomError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
 
@@ -83,10 +104,11 @@ def run_on_cluster(
                 if future.cancelled():
                     raise ConnectionError("it dropped the jobs")
                 try:
-                    outcome = future.result()
+                    entry = future.result()
                 except Exception as error:
-                    outcome = Outcome(FAILED, message=f"The cluster could not run it: {error!r}")
-                finished(waiting.pop(future), outcome)
+                    entry = waiting[future].entry.failed(f"The cluster could not run it: {error!r}")
+                del waiting[future]
+                finished(entry)
             progress(1 - len(waiting) / len(jobs))
             if client.status != "running":
                 raise ConnectionError("the connection closed")
@@ -104,7 +126,7 @@ def run_on_cluster(
                 Event(run, client).set()  # Dask itself never stops a job that has begun
 
 
-def _run_on_worker(job: Job, run: str) -> Outcome:
+def _run_on_worker(job: Job, run: str) -> Entry:
     from distributed import Event, get_client
 
     stop, checked_at = Event(run, get_client()), time.monotonic()

@@ -1,81 +1,107 @@
-"""What a batch remembers in its output folder, and the report made from it."""
+"""What a batch remembers in its output folder about each result. It names no other folder."""
 
 import os
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field
-from itertools import count
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any, Literal
 
-from dsp.batch.job import DONE, Outcome
-from dsp.errors import StillroomError
-from dsp.files import parsing, read_document, write_document, write_text
-from dsp.tables import spreadsheet
+from dsp.batch.checksums import FileIdentity
+from dsp.files import parsing, read_document, write_document
+from dsp.wording import counted
 
-VERSION = 1
-STATE_NAME, REPORT_NAME = "stillroom-batch.json", "stillroom-report.csv"
-COLUMNS = ("file", "status", "noises", "repaired_s", "duration_s", "output", "labels", "message")
+VERSION = 2
+STATE_NAME, REVIEW_FOLDER = "stillroom-batch.json", "stillroom-review"
+WAITING, DONE, FAILED = "waiting", "done", "failed"
+DAMAGED = "damaged"  # There is a result, but some of the original's sound was missing.
+CHANGED = "changed"  # The result has been edited since the batch made it.
+
+# The three files that a batch writes for each recording.
+Role = Literal["result", "labels", "review"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str = WAITING
+    noises: int = 0
+    repaired_s: float = 0.0
+    duration_s: float = 0.0
+    message: str = ""  # Why it failed, or warnings.
+    uncertain: int = 0  # The number of findings that were left alone and await a review.
+    stages: tuple[str, ...] = ()  # What each whole-track stage found and did.
+    stages_changed: bool = False
+
+    @property
+    def summary(self) -> str:
+        """What was done to the sound, in sentences."""
+        if self.status in (WAITING, FAILED):
+            return ""
+        sentences = [f"Repaired {counted(self.noises, 'noise')}"] * bool(self.noises)
+        if not (self.noises or self.stages_changed):
+            sentences.append("Nothing repaired")
+        return " ".join(f"{sentence}." for sentence in (*sentences, *self.stages))
 
 
 @dataclass(frozen=True)
 class Entry:
-    output: str  # within the output folder
-    source_stamp: str  # size and time of change
-    digest: str  # of the settings
+    file: str  # The source's path within its folder, with forward slashes.
+    output: str = ""  # The result's path within the output folder.
+    source: FileIdentity | None = None
+    digest: str = ""  # Of the settings.
+    settings: str = ""
+    bit_depth: str | None = None
     outcome: Outcome = field(default_factory=Outcome)
+    written: dict[Role, FileIdentity] = field(default_factory=dict)
+    corrected: tuple[Role, ...] = ()  # The files that the user has edited, the latest last.
+    result_changed: bool = False
+    # Whether files may have been written that `written` does not know, as after a crash.
+    unrecorded: bool = False
 
-
-def read_state(path: Path) -> dict[str, Entry]:
-    """The entries by the name of their source."""
-    document = read_document(path, "batch", VERSION)
-    with parsing(path):
+    def paths(self, folder: Path) -> dict[Role, Path]:
         return {
-            str(item["file"]): Entry(
-                str(item["output"]),
-                str(item["source_stamp"]),
-                str(item["digest"]),
-                Outcome(
-                    str(item["status"]),
-                    int(item["noises"]),
-                    round(1000 * item["repaired_s"]) / 1000,
-                    round(1000 * item["duration_s"]) / 1000,
-                    str(item["message"]),
-                ),
-            )
-            for item in document["files"]
+            "result": folder / self.output,
+            "labels": folder / f"{self.output}.txt",
+            "review": folder / REVIEW_FOLDER / f"{self.output}.stillroom",
         }
 
+    def failed(self, message: str) -> "Entry":
+        return replace(self, outcome=Outcome(FAILED, message=" ".join(message.splitlines())))
 
-def write_state(path: Path, entries: dict[str, Entry]) -> None:
-    files = [
-        {"file": name, "output": e.output, "source_stamp": e.source_stamp, "digest": e.digest}
-        | asdict(e.outcome)
-        for name, e in entries.items()
-    ]
-    write_document(path, "batch", VERSION, {"files": files})
-
-
-def write_report(path: Path, entries: dict[str, Entry]) -> None:
-    rows: list[Sequence[object]] = [COLUMNS]
-    for name, entry in sorted(entries.items()):
-        result = entry.outcome
-        made = (result.noises, result.repaired_s, result.duration_s)
-        files = (entry.output, entry.output + ".txt")
-        middle = (*made, *files) if result.status == DONE else ("",) * 5
-        rows.append((name, result.status, *middle, result.message))
-    write_text(path, spreadsheet(rows))
+    @property
+    def status(self) -> str:
+        return (
+            CHANGED if self.result_changed and self.outcome.status == DONE else self.outcome.status
+        )
 
 
-def write_last_report(folder: Path, entries: dict[str, Entry]) -> tuple[Path, str]:
-    """The report, under a new name if a spreadsheet holds the usual one, and a warning if so."""
-    usual = folder / REPORT_NAME
-    with suppress(StillroomError):
-        write_report(usual, entries)
-        return usual, ""
-    numbered = (usual.with_stem(f"{usual.stem} ({number})") for number in count(2))
-    spare = next(path for path in numbered if not os.path.lexists(path))
-    try:
-        write_report(spare, entries)
-    except StillroomError as error:
-        return usual, f"The report is out of date. {error}"
-    return spare, f"{usual.name} is open or protected, so this report is {spare.name}."
+@dataclass(frozen=True)
+class State:
+    files: tuple[Entry, ...] = ()
+    reports: dict[str, str] = field(default_factory=dict)  # The checksum of each, by its name.
+
+
+def read_state(folder: Path) -> State:
+    """The state of the batches in `folder`, which is empty if there were none."""
+    import msgspec
+
+    if not os.path.lexists(path := folder / STATE_NAME):
+        return State()
+    document = read_document(path, "batch", VERSION)
+    with parsing(path):
+        if document["version"] < 2:
+            document = {"files": [_from_version_1(item) for item in document["files"]]}
+        try:
+            return msgspec.convert(document, State)
+        except msgspec.ValidationError as error:
+            raise ValueError(error) from error
+
+
+def write_state(folder: Path, state: State) -> None:
+    write_document(folder / STATE_NAME, "batch", VERSION, asdict(state))
+
+
+def _from_version_1(item: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 knew a source by its size and date, and did not record what it had written."""
+    size, modified_ns = map(int, item["source_stamp"].split(":"))
+    outcome = item if item["status"] == DONE else {}
+    source = {"size": size, "modified_ns": modified_ns}
+    return item | {"source": source, "outcome": outcome, "unrecorded": True}

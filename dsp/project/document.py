@@ -53,15 +53,15 @@ class Project:
     view: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
-def save_project(path: Path, project: Project) -> None:
-    """Write `project` atomically."""
+def save_project(path: Path, project: Project, *, relative: bool = False) -> None:
+    """Write `project` atomically. With `relative`, it holds no recording's full path."""
     if any(same_file(path, track.source) for track in project.tracks):
         raise StillroomError(f"{path} is one of the project's recordings. Choose another name.")
     _check_counts(f"Cannot save {path}", [len(track.regions) for track in project.tracks])
     folder = path.resolve().parent
     tracks = [
         {
-            "source": str(track.source.resolve()),
+            "source": track.source.name if relative else str(track.source.resolve()),
             "relative_source": _relative(track.source.resolve(), folder),
             "fingerprint": asdict(track.fingerprint) if track.fingerprint else None,
             "regions": [region_to_dict(region) for region in track.regions],
@@ -114,7 +114,7 @@ def _track(entry: dict[str, Any], folder: Path) -> ProjectTrack:
         tuple(map(region_from_dict, entry["regions"])),
         entry.get("reference"),
         _fingerprint(entry["fingerprint"], source) if entry.get("fingerprint") else None,
-        former if former != source else None,
+        former if former != source and former.name != str(former) else None,
         entry["relative_source"].startswith("../"),
         in_order(StageSettings(**stage) for stage in entry.get("stages", ())),
         tuple(sorted(set(map(_marker, entry.get("markers", ()))))),

@@ -4,7 +4,7 @@ import io
 import itertools
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import soundfile
@@ -33,21 +33,28 @@ class _Illustration(NamedTuple):
     frequencies: dict[str, float]
 
 
-def page(listed: Sequence[tuple[RepairedTrack, list[Entry]]], progress: Progress) -> Iterator[str]:
-    """The page, a repair at a time, so that memory does not grow with their number."""
+def templates() -> Any:
+    """The Jinja environment of the pages in `resources`."""
     import jinja2  # It is imported late to keep the launch quick.
 
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(RESOURCES), autoescape=True, trim_blocks=True
+    )
+    environment.filters.update(
+        base64=lambda data: b64encode(data).decode(), percent="{:.1%}".format
+    )
+    return environment
+
+
+def page(listed: Sequence[tuple[RepairedTrack, list[Entry]]], progress: Progress) -> Iterator[str]:
+    """The page, a repair at a time, so that memory does not grow with their number."""
     total, done = sum(len(entries) for _, entries in listed), itertools.count()
 
     def illustrate(track: RepairedTrack, entry: Entry) -> _Illustration:
         progress(next(done) / total)
         return _illustration(track, entry)
 
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(RESOURCES), autoescape=True, trim_blocks=True
-    )
-    templates.filters.update(base64=lambda data: b64encode(data).decode(), percent="{:.1%}".format)
-    return templates.get_template("report.html").generate(
+    return templates().get_template("report.html").generate(
         listed=listed, version=VERSION, size=PICTURE_PX,
         illustrate=illustrate, clock=clock, duration_s=duration_s,
     )  # fmt: skip

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
@@ -20,8 +21,12 @@ from gui.views.shell.workspace import Shell
 AUDIO_PATTERNS = " ".join(f"*{suffix}" for suffix in sorted(AUDIO_SUFFIXES))
 
 
-class Documents:
+class Documents(QObject):
+    opened = Signal(object)  # The path of a project that has been opened.
+    saved = Signal(object)  # The path of a project that has been saved.
+
     def __init__(self, shell: Shell, window: QWidget) -> None:
+        super().__init__(window)
         self._window = window
         self._session, self._notices = shell.session, shell.notices
         self._preferences = shell.preferences
@@ -146,6 +151,7 @@ class Documents:
             offer = ("Look again", lambda: self.open([self._session.project_path or path]))
         if lines:
             self._notices.tell("\n".join(lines), theme.WARNING, offer)
+        self.opened.emit(path)
 
     def _locate(self, missing: Found, project: Path) -> Path | None:
         name = missing.recording.path.name
@@ -164,6 +170,7 @@ class Documents:
             self._notices.fail(error)
             return False
         self._preferences.remember(path)
+        self.saved.emit(path)
         return True
 
 

@@ -1,14 +1,17 @@
 """The dialog that repairs a whole folder tree."""
 
+from collections.abc import Iterable
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import QTimer, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtCore import QObject, QTimer, QUrl
+from PySide6.QtGui import QDesktopServices, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QFormLayout, QLineEdit, QWidget
 
-from dsp.batch.folder import BatchResult, repair_folder
-from dsp.batch.job import FAILED, Outcome
+from dsp.audio.writing.encoding import EXPORT_FORMATS
+from dsp.batch.folder import BatchResult, batch_of, repair_folder, update_result
+from dsp.batch.state import DONE, FAILED, Entry, Outcome, State, read_state
 from dsp.detection import SENSITIVITY
 from dsp.errors import StillroomError
 from dsp.repair.presets import Preset, list_presets
@@ -20,6 +23,7 @@ from gui.models.rows import Cell, Rows
 from gui.views.keywords.field import KeywordField
 from gui.views.keywords.job_dialog import JobDialog
 from gui.views.shell.actions import allow, button, paragraph, plain_label, plain_tip
+from gui.views.shell.documents import Documents
 from gui.views.shell.lists import RowList, option_box
 from gui.views.shell.workspace import Shell
 from gui.widgets.knob import Knob
@@ -27,19 +31,29 @@ from gui.widgets.layouts import row
 from gui.workers import LatestJob, Pool
 
 ABOUT = (
-    "Finds and repairs the noises in every recording of a folder and its subfolders. Each result "
-    "comes with its labels, for you to review. Your originals are never changed."
+    "Repairs every recording of a folder and its subfolders. Afterwards, open any row to review "
+    "and correct it. Your originals are never changed."
 )
+# Each choice of format, with the format and the bit depth that it stands for.
+FORMATS: dict[str, tuple[str | None, str | None]] = {
+    "As the original, or else WAV": (None, None),
+    **{label: (suffix.lstrip("."), None) for suffix, label in EXPORT_FORMATS.items()},
+    "WAV, 16 bits": ("wav", "16"),
+    "WAV, 24 bits": ("wav", "24"),
+    "WAV, float": ("wav", "float"),
+    "FLAC, 16 bits": ("flac", "16"),
+}
 CAREFUL_ADVICE = "Clear the box to repair all that is found, at a sensitivity of your choice."
 SENSITIVITY_ADVICE = "More finds fainter noises, and mistakes more music for them."
 
 
 class BatchDialog(JobDialog):
-    def __init__(self, shell: Shell, parent: QWidget) -> None:
+    def __init__(self, shell: Shell, documents: Documents, parent: QWidget) -> None:
         super().__init__(shell, parent, "Batch repair")
+        self._documents, self._reading = documents, LatestJob(self, Pool.FILES)
         self.job = LatestJob(self, Pool.WORK)
-        self._finished: dict[str, Outcome] = {}  # filled by the worker
-        self._report: Path | None = None
+        self._rows: dict[tuple[str, str], Entry] = {}  # The worker adds to them.
+        self._page: Path | None = None
         self._suggested = ""
         self._form = QFormLayout(self.body)
         self._form.setContentsMargins(0, 0, 0, 0)
@@ -50,27 +64,34 @@ class BatchDialog(JobDialog):
         self.output = self._add_folder("Results", "A new folder, or an earlier batch's to resume")
         self.source.textChanged.connect(self._suggest_output)
         self._add_settings()
-        rows = Rows(lambda: list(self._finished), self._cells, ("File", "Result"), tip=self._tip)
+        rows = Rows(lambda: list(self._rows), self._cells, ("File", "Result"), tip=self._tip)
         self.files = RowList("Finished files", rows, stretched=1)
         self.files.setHeaderHidden(False)
         self.files.setColumnWidth(0, 260)
+        self.files.activated.connect(self._review)
+        self.files.picked.connect(lambda: self.refresh())
+        self.output.textChanged.connect(self._list_results)
         self.column.setStretch(0, 0)
         self.column.insertWidget(1, self.files, 1)
-        self.show_button = button("Show results", self._show_results)
+        self.review_button = button("Review", self._review)
+        self.report_button = button("Show report", lambda: _show(self._page))
+        self.show_button = button("Show results", lambda: _show(self._folder))
         self.start_button = button("Start", self._start)
         self.start_button.setProperty("primary", True)
-        self.buttons.insertWidget(2, self.show_button)
+        buttons = (self.review_button, self.report_button, self.show_button)
+        for place, each in enumerate(buttons, 2):
+            self.buttons.insertWidget(place, each)
         self.buttons.addWidget(self.start_button)
         self.start_button.setDefault(True)
         self._timer = QTimer(self, interval=200)
         self._timer.timeout.connect(self.files.refresh)
         self._timer.start()
-        self.resize(680, 560)
-        buttons = (self.show_button, self.close_button, self.start_button)
-        for pair in pairwise((self.preset, *self.stages.values(), self.keywords.line)):
-            self.setTabOrder(*pair)
-        for pair in pairwise((self.careful, self.sensitivity, self.files, *buttons)):
-            self.setTabOrder(*pair)
+        self.resize(760, 640)
+        above = self.format, self.keep_video, self.preset, *self.stages.values(), self.detect
+        below = self.careful, self.sensitivity, self.files, *buttons, self.close_button
+        for widgets in ((*above, self.keywords.line), (*below, self.start_button)):
+            for pair in pairwise(widgets):
+                self.setTabOrder(*pair)
         self.source.setFocus()
         self.refresh()
 
@@ -84,8 +105,17 @@ class BatchDialog(JobDialog):
         else:
             obstacle = ""
         allow(self.start_button, obstacle, "Files that are already done are kept")
-        tip = "Open the folder with the results and the report"
-        allow(self.show_button, "" if self._report else "No batch has finished yet", tip)
+        unfinished = "" if self._page else "No batch has finished yet"
+        allow(self.show_button, unfinished, "Open the folder with the results")
+        allow(self.report_button, unfinished, "Open the page for the client")
+        unchosen = "" if self._chosen_review() else "Select a file that has a result first"
+        tip = "Open it with its repairs and uncertain findings. Saving updates the result."
+        allow(self.review_button, "The batch is under way" if self.job.running else unchosen, tip)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._page:
+            self._list_results()  # A review may have changed a row.
 
     def reject(self) -> None:
         stopping = self.job.running
@@ -117,6 +147,11 @@ class BatchDialog(JobDialog):
         self.keywords = KeywordField(self.shell)
         self.keywords.line.setPlaceholderText("Any noise, or name some: cough, door…")
         self.sensitivity = Knob(SENSITIVITY)
+        self.format = option_box("Format", {label: (label, "") for label in FORMATS})
+        self.keep_video = QCheckBox("Give videos back as videos", checked=True)
+        self.keep_video.setToolTip("The picture is copied as it is. Untick to get only the sound.")
+        formats = row(self.format, self.keep_video, wide=self.format, spacing=14)
+        self._form.addRow(plain_label("Format", "muted"), formats)
         self._form.addRow(plain_label("Preset", "muted"), self.preset)
         self.stages = {name: QCheckBox(stage.label) for name, stage in STAGES.items()}
         for name, box in self.stages.items():
@@ -125,7 +160,11 @@ class BatchDialog(JobDialog):
         self._form.addRow(
             plain_label("Whole track", "muted"), row(*self.stages.values(), None, spacing=14)
         )
-        self._form.addRow(plain_label("Noises", "muted"), self.keywords)
+        self.detect = QCheckBox("Find and repair", checked=True)
+        self.detect.setToolTip("Untick to apply only the whole-track stages")
+        self.detect.toggled.connect(self._show_care)
+        noises = row(self.detect, self.keywords, wide=self.keywords, spacing=14)
+        self._form.addRow(plain_label("Noises", "muted"), noises)
         self.careful = QCheckBox("Repair only what is nearly certain, and list the rest")
         self.advice = advice = paragraph("")
         self.careful.toggled.connect(self._show_care)
@@ -133,8 +172,11 @@ class BatchDialog(JobDialog):
         self._form.addRow(plain_label(), self.careful)
         self._form.addRow(plain_label(), row(self.sensitivity, advice, wide=advice))
 
-    def _show_care(self, careful: bool) -> None:
-        self.sensitivity.setDisabled(careful)
+    def _show_care(self) -> None:
+        detect, careful = self.detect.isChecked(), self.careful.isChecked()
+        for widget in (self.keywords, self.careful, self.advice):
+            widget.setEnabled(detect)
+        self.sensitivity.setEnabled(detect and not careful)
         self.advice.setText(CAREFUL_ADVICE if careful else SENSITIVITY_ADVICE)
 
     def _preset_stages(self) -> dict[str, StageSettings]:
@@ -150,56 +192,129 @@ class BatchDialog(JobDialog):
             self._suggested = name and f"{name} repaired"
             self.output.setText(self._suggested)
 
+    @property
+    def _folder(self) -> Path:
+        return Path(self.output.text()).expanduser().absolute()
+
     def _start(self) -> None:
         self.keywords.commit()
-        if unknown := self.keywords.unknown_words():
+        detect = self.detect.isChecked()
+        if detect and (unknown := self.keywords.unknown_words()):
             self.tell(f"“{unknown[0]}” is not a keyword yet. Learn it, or take it out.", "danger")
             return
-        source, output = self.source.text(), self.output.text()
-        settings = self._presets[self.preset.currentText()].settings
-        keywords, preset = self.keywords.words(), self._preset_stages()
         ticked = [name for name, box in self.stages.items() if box.isChecked()]
-        stages = [preset.get(name, StageSettings(name)) for name in ticked]
-        sensitivity = None if self.careful.isChecked() else self.sensitivity.value
-        finished = self._finished = {}
+        format, bit_depth = FORMATS[self.format.currentText()]
+        rows = self._rows = {}
+
+        def add_row(name: str, outcome: Outcome) -> None:
+            rows[name, ""] = Entry(name, outcome=outcome)
+
+        work = partial(
+            repair_folder,
+            Path(self.source.text()).expanduser(),
+            self._folder,
+            self._presets[self.preset.currentText()].settings,
+            keywords=self.keywords.words() if detect else (),
+            sensitivity=self.sensitivity.value if self.sensitivity.isEnabled() else None,
+            on_file=add_row,
+            stages=[self._preset_stages().get(name, StageSettings(name)) for name in ticked],
+            detect=detect,
+            format=format,
+            bit_depth=bit_depth,
+            keep_video=self.keep_video.isChecked(),
+        )
+        self._reading.cancel()
         self.files.refresh()
         self.run(
-            "Repairing… You can cancel, and resume later.",
-            lambda progress: repair_folder(
-                Path(source).expanduser(),
-                Path(output).expanduser(),
-                settings,
-                keywords=keywords,
-                sensitivity=sensitivity,
-                progress=progress,
-                on_file=finished.__setitem__,
-                stages=stages,
-            ),
-            self._done,
+            "Repairing… You can cancel, and resume later.", lambda p: work(progress=p), self._done
         )
 
     def _done(self, result: BatchResult) -> None:
-        self._report = result.report
-        failed_first = sorted(result.outcomes.items(), key=lambda item: item[1].status != FAILED)
-        self._finished = dict(failed_first)
+        self._show_rows(result.entries.values(), result.page)
+        self.tell(result.summary, "warning" if result.failed else "")
+
+    def _list_results(self) -> None:
+        """List what earlier batches have left in the results folder, so that it can be reviewed."""
+        folder = self._folder
+
+        def show(state: State) -> None:
+            pages = [folder / name for name in state.reports if name.endswith(".html")]
+            self._show_rows(state.files, pages[-1] if pages else None)
+
+        self._reading.start(lambda _: read_state(folder), on_done=show, on_error=self.fail)
+
+    def _show_rows(self, entries: Iterable[Entry], page: Path | None) -> None:
+        troubled_first = sorted(entries, key=lambda each: (each.outcome.status == DONE, each.file))
+        self._rows, self._page = {(e.file, e.output): e for e in troubled_first}, page
         self.files.refresh()
-        text = f"{result.summary} The report is {result.report.name}, with the results."
-        self.tell(text, "warning" if result.failed else "")
         self.refresh()
 
-    def _cells(self, name: str) -> list[Cell]:
-        outcome = self._finished[name]
+    def _cells(self, key: tuple[str, str]) -> list[Cell]:
+        entry = self._rows.get(key, Entry(key[0]))
+        outcome = entry.outcome
         if outcome.status == FAILED:
-            return [Cell(name), Cell(outcome.message, theme.DANGER)]
-        count = outcome.noises
-        done = f"Repaired {count} noise{'s' * (count != 1)}" if count else "Nothing repaired"
-        if outcome.message:
-            return [Cell(name), Cell(f"{done}. {outcome.message}", theme.WARNING)]
-        return [Cell(name), Cell(done if count else "No noise found")]
+            return [Cell(entry.file), Cell(outcome.message, theme.DANGER)]
+        parts = [
+            "" if entry.status == DONE else f"{entry.status.capitalize()}.",
+            f"{outcome.uncertain} to review." if outcome.uncertain else "",
+            "Corrected." if entry.corrected else "",
+            outcome.summary,
+            outcome.message,
+        ]
+        text = " ".join(filter(None, parts))
+        is_plain = entry.status == DONE and not outcome.message and not outcome.uncertain
+        return [Cell(entry.file), Cell(text) if is_plain else Cell(text, theme.WARNING)]
 
-    def _tip(self, name: str) -> str:
-        return plain_tip("\n".join(cell.text for cell in self._cells(name)))
+    def _tip(self, key: tuple[str, str]) -> str:
+        return plain_tip("\n".join(cell.text for cell in self._cells(key)))
 
-    def _show_results(self) -> None:
-        if self._report:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(self._report.parent))
+    def _chosen_review(self) -> Path | None:
+        entry = self._rows.get(self.files.chosen[-1]) if self.files.chosen else None
+        return entry.paths(self._folder)["review"] if entry and entry.written else None
+
+    def _review(self) -> None:
+        if (project := self._chosen_review()) and not self.job.running:
+            self.hide()  # It is not closed, so it comes back with its settings and its place.
+            self._documents.open([project])
+
+
+class Batches(QObject):
+    """Shows the dialog, and has a batch's result follow its review whenever that is saved."""
+
+    def __init__(self, shell: Shell, documents: Documents, window: QWidget) -> None:
+        super().__init__(window)
+        self._shell, self._documents, self._window = shell, documents, window
+        self._back = "Back to the batch", self.show
+        documents.opened.connect(self._explain)
+        documents.saved.connect(self._update)
+
+    def show(self) -> None:
+        dialog = self._window.findChild(BatchDialog)
+        dialog = dialog or BatchDialog(self._shell, self._documents, self._window)
+        project = self._shell.session.project_path
+        if not dialog.output.text() and project and (folder := batch_of(project)):
+            dialog.output.setText(str(folder))
+        dialog.open()
+
+    def _explain(self, project: Path) -> None:
+        if batch_of(project) and not self._shell.notices.text:
+            text = f"Correct what you like. Saving the project updates the batch's {project.stem}."
+            self._shell.notices.tell(text, offer=self._back)
+
+    def _update(self, project: Path) -> None:
+        def report(entry: Entry | None) -> None:
+            if entry:
+                outcome = entry.outcome
+                text = (
+                    f"Updated {entry.output} and the reports. {outcome.summary} {outcome.message}"
+                )
+                notices.tell(text, theme.WARNING if outcome.message else theme.ACCENT, self._back)
+
+        notices = self._shell.notices
+        if batch_of(project):
+            notices.run(f"Updating {project.stem}…", partial(update_result, project), report)
+
+
+def _show(path: Path | None) -> None:
+    if path:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(path))

@@ -13,7 +13,7 @@ from gui.views.shell.documents import Documents
 from gui.views.shell.exporting import choose_and_export
 from gui.views.shell.workspace import Menus, Shell, Workspace
 from gui.views.window.about import AboutBox, copy_diagnostics
-from gui.views.window.batch import BatchDialog
+from gui.views.window.batch import Batches
 from gui.views.window.demo import open_demo
 from gui.views.window.overwriting import confirm_and_overwrite
 from gui.views.window.shortcuts import ShortcutSheet
@@ -39,7 +39,8 @@ class Commands(QObject):
         self.open = Action(self, "&Open…", documents.choose_and_open, [Key.Open], icon_name="open")
         self.add_track = Action(self, "Add a recording", documents.choose_and_open, icon_name="add")
         self.demo = Action(self, "Open the &demo", lambda: open_demo(shell))
-        self.batch = Action(self, "&Batch repair…", lambda: BatchDialog(shell, window).open())
+        self._batches = Batches(shell, documents, window)
+        self.batch = Action(self, "&Batch repair…", self._batches.show)
         self.save = Action(self, "&Save project", documents.save, [Key.Save], icon_name="save")
         self.save_as = Action(self, "Save project &as…", documents.save_as, ["Ctrl+Shift+S"])
         self.export = Action(self, "&Export…", self._export, ["Ctrl+E"], icon_name="export")

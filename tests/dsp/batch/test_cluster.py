@@ -1,10 +1,15 @@
 """A real scheduler and workers, each in a process of its own and on 127.0.0.1 only."""
 
+import re
+import shlex
+import shutil
 import socket
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 import soundfile
@@ -87,10 +92,42 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(archive, start_no
         assert len(watcher.nthreads()) == 1
     assert batch(archive, "local") == 1
     local, cluster = (
-        {path.name: path.read_bytes() for path in (tmp_path / name).glob("[!.]*")}
+        {path.name: path.read_bytes() for path in (tmp_path / name).glob("*.wav*")}
         for name in ("local", "cluster")
     )
-    assert len(local) == 14 and local == cluster
+    assert len(local) == 12 and local == cluster
+    local, cluster = (tmp_path / name / "stillroom-report.csv" for name in ("local", "cluster"))
+    assert local.read_bytes() == cluster.read_bytes()
+
+
+def test_the_manuals_commands_run_a_cluster_that_admits_only_its_own(archive, monkeypatch, capsys):
+    pytest.importorskip("distributed", reason="needs the cluster extra")
+    if not shutil.which("openssl"):
+        pytest.skip("needs openssl")
+    monkeypatch.chdir(archive.parent)
+    monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(archive.parent))
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = str(probe.getsockname()[1])
+    manual = (Path(__file__).parents[3] / "docs/batch.md").read_text("utf-8")
+    script = manual.partition("## On a cluster")[2].split("```")[1].removeprefix("sh\n")
+    script = re.sub(r"10\.0\.0\.\d", "127.0.0.1", script).replace("8786", port)
+    lines = script.replace("\\\n", "").replace("Concerts", "in").splitlines()
+    certify, *nodes, client = filter(None, (shlex.split(line, comments=True) for line in lines))
+    subprocess.run(certify, check=True, capture_output=True)
+    with ExitStack() as running:
+        for words in nodes:
+            extra = ["--no-nanny", "--nthreads", "1"] * ("worker" in words)
+            node = running.enter_context(subprocess.Popen([sys.executable, "-m", *words, *extra]))
+            running.callback(node.kill)
+        monkeypatch.setattr(batch_runners, "CONNECT_S", 60)
+        assert main(client[1:]) == 1
+        assert "6 done, 1 failed" in capsys.readouterr().err
+        subprocess.run(certify, check=True, capture_output=True)  # A stranger's certificate.
+        monkeypatch.setattr(batch_runners, "CONNECT_S", 1)
+        for stranger in (client[1:], [*client[1:5], "--scheduler", f"tcp://127.0.0.1:{port}"]):
+            assert main(stranger) == 1
+            assert "Cannot reach" in capsys.readouterr().err
 
 
 def test_a_scheduler_without_workers_is_given_up(archive, start_node, monkeypatch, capsys):

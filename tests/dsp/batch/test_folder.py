@@ -6,10 +6,9 @@ import pytest
 import soundfile
 
 from dsp import Cancelled, Settings, StillroomError, read_labels, repair_folder
-from dsp.batch import job as batch_job
 from dsp.batch import runners as batch_runners
-from dsp.batch.plan import name_outputs
-from dsp.batch.state import REPORT_NAME, STATE_NAME, read_state, write_state
+from dsp.batch.reports import TABLE_NAME as REPORT_NAME
+from dsp.batch.state import STATE_NAME, read_state, write_state
 from dsp.detection.kinds import NAMES
 from stillroom.cli import main
 from tests.material import RATE, gain_db, melody, with_burst
@@ -78,6 +77,7 @@ def test_a_rerun_redoes_only_what_it_must(archive):
     assert redone(archive, out, sensitivity=30) == both
     assert redone(archive, out, Settings(wet=50), sensitivity=30) == both
     assert redone(archive, archive / "second") == both
+    assert "Passed over 3 results" in repair_folder(archive, archive / "second").summary
 
 
 def test_cancelling_keeps_what_is_finished(archive, tmp_path, monkeypatch):
@@ -127,17 +127,23 @@ def test_links_neither_loop_nor_lead_a_result_onto_an_original(archive, tmp_path
 
 
 def test_a_fault_in_one_file_is_an_outcome(archive, tmp_path, monkeypatch):
-    monkeypatch.setattr(batch_job, "find_unattended", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("dsp.batch.review.find_unattended", lambda *_, **__: 1 / 0)
     assert len(repair_folder(archive, tmp_path / "out").failed) == 2
     assert "ZeroDivisionError" in report(tmp_path / "out")["a.wav"]["message"]
 
 
-def test_names_never_meet_and_stay_as_they_were():
-    names = ["A.wav", "a.wav", "a.mp3", "a.mp3.wav", "b.ogg", "b.ogg.wav/c.wav"]
-    outputs = name_outputs(names, {})
-    assert len({name.casefold() for name in outputs.values()}) == len(names)
-    assert outputs["a.mp3.wav"] == "a.mp3.wav" and outputs["b.ogg"] == "b.ogg (2).wav"
-    assert name_outputs(names, {"a.mp3": "a.mp3.wav"})["a.mp3.wav"] == "a.mp3 (2).wav"
+def test_names_never_meet_and_stay_as_they_were(tmp_path):
+    def outputs(*names):
+        for name in names:
+            (tmp_path / "in" / name).parent.mkdir(parents=True, exist_ok=True)
+            soundfile.write(tmp_path / "in" / name, [0.0] * 100, RATE, format="WAV")
+        result = repair_folder(tmp_path / "in", tmp_path / "out")
+        return [result.entries[name].output for name in names]
+
+    assert outputs("a.mp3.wav", "a.mp3", "b.ogg", "b.ogg.wav/c.wav", "d.mp3") == [
+        *("a.mp3.wav", "a.mp3 (2).wav", "b.ogg (2).wav", "b.ogg.wav/c.wav", "d.mp3.wav")
+    ]
+    assert outputs("D.mp3.wav") == ["D.mp3 (2).wav"]
 
 
 def test_no_name_becomes_a_formula(tmp_path):
@@ -150,16 +156,18 @@ def test_no_name_becomes_a_formula(tmp_path):
     assert cells == {(f"'{name}", f"'{name}", f"'{name}.txt") for name in names}
 
 
-def test_the_saved_example_is_read_and_a_newer_state_is_refused(archive, tmp_path):
-    example = Path(__file__).parents[2] / "examples/batch-v1.json"
-    entries, state = read_state(example), tmp_path / "out" / STATE_NAME
-    assert entries["1998/encore.mp3"].outcome.noises == 4
-    state.parent.mkdir()
-    write_state(state, entries)
-    assert state.read_text() == example.read_text()
-    state.write_text(example.read_text().replace('"version": 1', '"version": 2'))
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_saved_examples_are_read_and_a_newer_state_is_refused(archive, tmp_path, version):
+    example = (Path(__file__).parents[2] / f"examples/batch-v{version}.json").read_text()
+    (out := tmp_path / "out").mkdir()
+    (out / STATE_NAME).write_text(example)
+    state = read_state(out)
+    assert (state.files[0].file, state.files[0].outcome.noises) == ("1998/encore.mp3", 4)
+    write_state(out, state)
+    assert read_state(out) == state
+    (out / STATE_NAME).write_text(example.replace(f'"version": {version}', '"version": 3'))
     with pytest.raises(StillroomError, match="newer"):
-        repair_folder(archive, state.parent)
+        repair_folder(archive, out)
 
 
 def test_backups_are_passed_over(archive, tmp_path):

@@ -1,5 +1,7 @@
 import shutil
 
+import numpy as np
+import soundfile
 from PySide6.QtCore import Qt
 
 from dsp import repair_folder
@@ -56,3 +58,30 @@ def test_only_the_nearly_certain_is_repaired_until_the_box_is_cleared(
         qtbot.keyClick(dialog.careful, Qt.Key_Space)
     assert asked == [None, dialog.sensitivity.value]
     dialog.close()
+
+
+def test_a_row_opens_for_review_and_saving_updates_the_result(newcomer, qtbot, tmp_path):
+    user, out = newcomer, tmp_path / "out"
+    (archive := tmp_path / "archive").mkdir()
+    shutil.copy(user.path, archive)
+    repair_folder(archive, out, sensitivity=50)
+    repaired = soundfile.read(out / "take.wav", dtype="float32")[0]
+    user.window.commands.batch.trigger()
+    dialog = user.window.findChild(BatchDialog)
+    dialog.output.setText(str(out))
+    qtbot.waitUntil(dialog.report_button.isEnabled)
+    dialog.files.setCurrentIndex(dialog.files.model().index(0, 0))
+    dialog.review_button.click()
+    user.wait()
+    assert user.track.path == archive / "take.wav" and user.track.suggestions.listed
+    assert np.allclose(user.heard(), repaired, atol=1e-6) and not user.session.modified
+    assert not np.array_equal(repaired, user.noisy)
+    user.track.switch(list(user.track.regions), False)
+    user.window.documents.save()
+    user.wait()
+    assert np.array_equal(soundfile.read(out / "take.wav", dtype="float32")[0], user.noisy)
+    assert (out / "take.wav.txt").read_text() == ""
+    user.shell.notices.message.button.click()
+    qtbot.waitUntil(lambda: "Corrected" in dialog.files.model().index(0, 1).data())
+    dialog.close()
+    assert repair_folder(archive, out, sensitivity=90).kept == 1

@@ -1,0 +1,123 @@
+"""A recording's repairs as a project, which the window opens for review and a batch follows."""
+
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from dsp.audio.labels.files import Label, read_labels
+from dsp.audio.recording import Recording
+from dsp.audio.source import Audio
+from dsp.batch.recipe import Recipe, describe_method, describe_stages
+from dsp.batch.state import Role
+from dsp.detection import SENSITIVITY
+from dsp.detection.unattended import find_unattended
+from dsp.errors import StillroomError
+from dsp.files import make_folder
+from dsp.progress import Progress, part
+from dsp.project.document import Project, ProjectTrack, load_project, save_project
+from dsp.project.review import Decision, Review, State, Suggestion
+from dsp.project.sounds import repaired_sounds
+from dsp.project.sources import find_source
+from dsp.repair.engine.repairer import repair_regions
+from dsp.repair.labelled import regions_from_labels
+from dsp.repair.region import Region
+from dsp.stages.chain import apply_stages
+
+
+@dataclass(frozen=True)
+class Treated:
+    """A recording with its repairs, ready to be written."""
+
+    track: ProjectTrack
+    sound: Audio
+    settings: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> list[Label]:
+        labels = (region.to_label() for region in self.track.regions if region.enabled)
+        return sorted(labels, key=lambda label: label.start_s)
+
+    @property
+    def uncertain(self) -> int:
+        statuses = self.track.review.statuses(self.track.numbered_regions)
+        return sum(status.state == State.OPEN for status in statuses.values())
+
+    def save(self, path: Path) -> None:
+        save_project(path, Project((self.track,)), relative=True)
+
+
+def treat(
+    recording: Recording,
+    recipe: Recipe,
+    correction: Role | None,
+    paths: dict[Role, Path],
+    opened: ExitStack,
+    progress: Progress,
+) -> Treated:
+    """Repair what the user's `correction` says, or else what the search finds."""
+    if correction == "review":
+        return _as_reviewed(recording, paths["review"], opened, progress)
+    staged = apply_stages(recording, recipe.stages, progress=part(progress, 0, 0.03))
+    regions, review, note = [], Review(), ""
+    if correction:
+        regions = regions_from_labels(read_labels(paths["labels"]), recipe.settings)
+        with suppress(StillroomError):
+            review = _load(paths["review"]).tracks[0].review
+        # A finding that still has its label is listed as painted, whatever the decision says.
+        review = replace(review, decisions=dict.fromkeys(review.decisions, Decision(rejected=True)))
+    elif recipe.detect:
+        step = part(progress, 0.03, 0.3)
+        found = find_unattended(staged, recipe.keywords, recipe.sensitivity, step)
+        regions = [Region.from_label(each.to_label(), recipe.settings) for each in found.taken]
+        review, note = Review(
+            {Suggestion(each): Decision(region=n) for n, each in enumerate(found.taken, 1)},
+            tuple(map(Suggestion, (*found.taken, *found.left))),
+            recipe.keywords,
+            SENSITIVITY.default if recipe.sensitivity is None else recipe.sensitivity,
+        ), found.note  # fmt: skip
+    repaired = repair_regions(staged, regions, progress=part(progress, 0.3, 1))
+    track = ProjectTrack(
+        recording.path, tuple(regions), fingerprint=recording.fingerprint(),
+        stages=recipe.stages, review=review,
+    )  # fmt: skip
+    settings = _chosen_by_hand(track) if correction else recipe.describe()
+    return Treated(track, repaired, settings, (*repaired.warnings, note))
+
+
+def review_from_labels(source: Path, recipe: Recipe, paths: dict[Role, Path]) -> None:
+    """Write the project that a batch of an earlier release did not."""
+    regions = regions_from_labels(read_labels(paths["labels"]), recipe.settings)
+    track = ProjectTrack(source, tuple(regions), stages=recipe.stages)
+    make_folder(paths["review"].parent)
+    save_project(paths["review"], Project((track,)), relative=True)
+
+
+def reviewed_source(path: Path) -> Path:
+    """The recording that the project at `path` reviews."""
+    return _load(path).tracks[0].source
+
+
+def _load(path: Path) -> Project:
+    if not (project := load_project(path)).tracks:
+        raise StillroomError(f"{path} no longer has a track.")
+    return project
+
+
+def _as_reviewed(recording: Recording, path: Path, opened: ExitStack, step: Progress) -> Treated:
+    project, recordings = _load(path), [recording]
+    track = project.tracks[0]
+    if track.fingerprint and not track.fingerprint.sounds_like(recording.fingerprint()):
+        raise StillroomError(f"The first track of {path} is not {recording.path.name}.")
+    for number, other in enumerate(project.tracks[1:], 1):
+        found = find_source(other, path.parent)
+        recordings.append(opened.enter_context(found.recording))
+        if found.missing and number == track.reference:
+            raise StillroomError(found.note)
+    sounds = repaired_sounds(project, recordings, step)
+    return Treated(track, sounds[0].repaired, _chosen_by_hand(track))
+
+
+def _chosen_by_hand(track: ProjectTrack) -> str:
+    methods = dict.fromkeys(describe_method(r.settings) for r in track.regions if r.enabled)
+    return " ".join([*describe_stages(track.stages), "Noises: as reviewed.", *methods])
