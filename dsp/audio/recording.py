@@ -7,7 +7,6 @@ import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -24,7 +23,6 @@ from dsp.audio.reading.libsndfile import Sndfile
 from dsp.audio.reading.scan import scan_file
 from dsp.audio.reading.segments import DecodeWarning, StreamSegment
 from dsp.audio.source import Audio, overlap
-from dsp.audio.video.remux import VIDEO_FORMATS, objection
 from dsp.errors import DamageWarning, StillroomError
 from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.files import reason, stamp
@@ -126,12 +124,6 @@ class Recording(Audio):
                 f"{self.path.name} has {facts.tracks} sound tracks. "
                 f"Number {sound_track + 1} was opened."
             )
-        # MP4, MOV and MKV can always hold their own pictures, so trying them can wait.
-        if facts.has_video and self.format not in ("MP4", "MKV") and not self.video_formats:
-            self.notes.append(
-                f"Only the sound of {self.path.name} can be exported, because MP4, MOV and MKV "
-                "cannot hold its kind of picture."
-            )
         if self.subtype in ("FLOAT", "DOUBLE"):
             facts.full_scale = find_full_scale(self._reader.fill, self.length, self.channels)
 
@@ -139,12 +131,6 @@ class Recording(Audio):
     def holds_integers(self) -> bool:
         """Whether the file cannot hold a sample above full scale."""
         return self.subtype.startswith(("PCM_", "ALAC_"))
-
-    @cached_property
-    def video_formats(self) -> tuple[str, ...]:
-        """The endings under which it can be exported with its picture."""
-        suffixes = VIDEO_FORMATS if self.has_video else ()
-        return tuple(suffix for suffix in suffixes if not objection(self.path, self.facts, suffix))
 
     def read(self, start: int, stop: int, dtype: type = np.float32) -> np.ndarray:
         """Read a range of samples, which is silent where it lies outside the sound.

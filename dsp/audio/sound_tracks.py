@@ -12,6 +12,7 @@ from dsp.audio.clock import Clock
 from dsp.audio.mixdown import Mixdown
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio, Edited, duration_s
+from dsp.audio.video.remux import video_formats
 from dsp.errors import StillroomError
 from dsp.limits import MOST_CHANNELS
 from dsp.progress import Progress, no_progress, part
@@ -37,6 +38,13 @@ def open_sound_tracks(path: Path, progress: Progress = no_progress) -> list[Reco
                 track.close()
             first.notes.append(
                 f"Sound track {number + 1} of {path.name} cannot be opened, so it is not repaired."
+            )
+        # MP4, MOV and MKV can always hold their own pictures.
+        is_foreign = first.has_video and first.format not in ("MP4", "MKV")
+        if is_foreign and not video_formats(first.path, first.facts):
+            first.notes.append(
+                f"Only the sound of {path.name} can be exported, because MP4, MOV and MKV cannot "
+                "hold its kind of picture."
             )
         opened.pop_all()
     return tracks

@@ -21,7 +21,7 @@ from dsp.audio.reading.decoder import Blocks, DecodeAgain, StreamInfo, Undecodab
 from dsp.audio.reading.segments import DecodeWarning, StreamSegment
 from dsp.audio.reading.sound_clock import SoundClock, fit_clock
 from dsp.errors import StillroomError
-from dsp.limits import check_recording
+from dsp.limits import LONGEST_S, check_recording
 
 _FORMATS = {"mov": "MP4", "matroska": "MKV"}
 _STATE_THEIR_LENGTH = ("ape", "asf", "dsf", "flac", "matroska", "tak", "tta", "wv")  # others guess
@@ -104,7 +104,9 @@ class MediaSound:
             stated = (container.duration - (container.start_time or 0)) * rate // av.time_base
         trusted = demuxer in _STATE_THEIR_LENGTH and not has_video
         self._promised = stated if trusted else self._exact_length
-        guess = 0 if demuxer == "aac" else (container.duration or 0) * rate // av.time_base
+        guess = (container.duration or 0) * rate // av.time_base
+        if demuxer == "aac" or (demuxer in restarts.MAY_RESTART and guess > LONGEST_S * rate):
+            guess = 0  # the one states no length, and the other's clock has restarted
         self.facts = StreamInfo(
             *(rate, codec.layout.nb_channels, max(self._promised or guess, 0)),
             *(_FORMATS.get(demuxer, demuxer.upper()), _subtype(codec)),

@@ -68,10 +68,11 @@ def graft_tracks(file: BinaryIO, grafts: Sequence[Graft | None], old_timescale: 
 
 def _grafted(content: bytes, graft: Graft, scale: int) -> bytes:
     ours, theirs = _track(content), graft.track
-    if missing := [mark for mark in theirs.marks if mark[0] not in dict(ours.marks)]:
+    if theirs.marks:  # FFmpeg's own may say the same in another way, and readers refuse both
         descriptions = _find(content, *_DESCRIPTIONS)
         (codec, entry), *_ = _children(descriptions[_ENTRIES_AT:])
-        entry = entry[:_PICTURE_FIELDS] + pack_atoms(_children(entry[_PICTURE_FIELDS:]) + missing)
+        others = [atom for atom in _children(entry[_PICTURE_FIELDS:]) if atom[0] not in _MARKS]
+        entry = entry[:_PICTURE_FIELDS] + pack_atoms(others + theirs.marks)
         descriptions = descriptions[:_ENTRIES_AT] + pack_atoms([(codec, entry)])
         content = _replaced(content, _DESCRIPTIONS, descriptions)
     if graft.first_s is None or not theirs.edits:

@@ -63,6 +63,12 @@ class Unsuitable(ValueError):
     """The format cannot hold the video. The message goes on from the format's name."""
 
 
+def video_formats(path: Path, facts: StreamInfo) -> dict[str, str]:
+    """The endings and names of the formats that can hold this file's picture, if it has one."""
+    formats = VIDEO_FORMATS.items() if facts.has_video else ()
+    return {suffix: name for suffix, name in formats if not objection(path, facts, suffix)}
+
+
 def objection(path: Path, facts: StreamInfo, suffix: str) -> str:
     """Why the format cannot hold this picture, found by trying its start; or an empty text."""
     import av

@@ -8,7 +8,7 @@ from dsp.audio.reading.container import open_container
 from dsp.audio.recording import Recording
 from dsp.audio.sound_tracks import split_sound_tracks
 from dsp.audio.source import Audio, duration_s
-from dsp.audio.video.remux import MUXERS, VIDEO_FORMATS, objection, remuxing
+from dsp.audio.video.remux import MUXERS, VIDEO_FORMATS, objection, remuxing, video_formats
 from dsp.audio.video.tags import complete_tags
 from dsp.audio.writing.video_sound import SoundTrack, is_worth_copying
 from dsp.errors import StillroomError
@@ -27,11 +27,10 @@ def check_video(audio: Audio, path: Path) -> None:
     video = next(iter(tracks))
     if not video.path.is_file():
         raise StillroomError(f"Cannot read {video.path}: it is no longer there.")
-    if suffix not in video.video_formats:
-        cause = f"{VIDEO_FORMATS[suffix]} {objection(video.path, video.facts, suffix)}"
-        others = " or ".join(other[1:].upper() for other in video.video_formats)
+    if cause := objection(video.path, video.facts, suffix):
+        others = " or ".join(each[1:].upper() for each in video_formats(video.path, video.facts))
         advice = f"Export to {others} instead" if others else "Only its sound can be exported"
-        raise StillroomError(f"Cannot write {path}: {cause}. {advice}.")
+        raise StillroomError(f"Cannot write {path}: {VIDEO_FORMATS[suffix]} {cause}. {advice}.")
 
 
 def write_video(

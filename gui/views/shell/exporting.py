@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from dsp.audio.backups import original_of
 from dsp.audio.metadata.model import PLACE_LEFT_OUT
-from dsp.audio.video.remux import VIDEO_FORMATS
+from dsp.audio.video.remux import video_formats
 from dsp.audio.writing.export import EXPORT_FORMATS, export_audio
 from dsp.errors import StillroomError
 from dsp.files import check_writable, write_text
@@ -46,8 +46,7 @@ KINDS: dict[str, tuple[str, str | None]] = {
 def choose_and_export(shell: Shell, window: QWidget, export: Export) -> None:
     source = original_of(export.source)
     track = shell.session.find(export.source)
-    suitable = track.audio.video_formats if track and export.fits_picture else ()
-    videos = {suffix: VIDEO_FORMATS[suffix] for suffix in suitable}
+    videos = video_formats(track.path, track.audio.facts) if track and export.fits_picture else {}
     suffix = source.suffix.lower()
     # A lossy source is offered as WAV: encoding it again would cost quality everywhere.
     if suffix not in EXPORT_FORMATS | videos or suffix in (".mp3", ".ogg"):
