@@ -24,10 +24,18 @@ if TYPE_CHECKING:
     from dsp.compare.onsets.peaks import find_onsets
     from dsp.compare.similarity.search import find_similar
     from dsp.morph.morph import morph_notes
+    from dsp.project.document import Project, ProjectTrack
+    from dsp.project.opening import OpenProject
+    from dsp.project.storage import load_project, save_project
     from dsp.separate.separate import separate_stems
 
 # These are slow to load, so they are imported when they are first used.
 _ON_FIRST_USE = {
+    "OpenProject": "dsp.project.opening",
+    "Project": "dsp.project.document",
+    "ProjectTrack": "dsp.project.document",
+    "load_project": "dsp.project.storage",
+    "save_project": "dsp.project.storage",
     "align": "dsp.compare.alignment.align",
     "find_onsets": "dsp.compare.onsets.peaks",
     "find_similar": "dsp.compare.similarity.search",
@@ -41,6 +49,9 @@ __all__ = [
     "Cancelled",
     "DamageWarning",
     "Label",
+    "OpenProject",
+    "Project",
+    "ProjectTrack",
     "Recording",
     "Region",
     "Settings",
@@ -52,10 +63,12 @@ __all__ = [
     "find_noises",
     "find_onsets",
     "find_similar",
+    "load_project",
     "morph_notes",
     "read_labels",
     "repair_folder",
     "repair_regions",
+    "save_project",
     "separate_stems",
     "write_labels",
 ]

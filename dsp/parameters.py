@@ -1,7 +1,9 @@
 """One declaration for each setting. Knobs, flags, presets and validation all come from it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import FrozenInstanceError, dataclass
+from typing import Any, Self
 
 from dsp.errors import StillroomError
 
@@ -78,3 +80,32 @@ class Words:
 
 
 Declaration = Parameter | Choice | Words
+
+
+class CheckedValues:
+    """The base of settings that are checked when they are made, and cannot be changed.
+
+    A subclass sets its attributes with `vars(self).update`. It is no dataclass, so that a project
+    file holds it as `to_dict` describes it, and is read through its checks.
+    """
+
+    def to_dict(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """The settings that `to_dict` described."""
+        return cls(**data)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={value!r}" for name, value in vars(self).items())
+        return f"{type(self).__name__}({shown})"

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from dsp.audio.markers import Marker
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import TimeSpan
-from dsp.project.document import Marker
 from gui.viewport import Viewport
 
 WIDEST_JUMP = 40  # a span is shown in a view at most this many times its length

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import dsp
 from dsp import Recording, export_audio
 from dsp.audio.damage import damage_told_to
 from dsp.audio.source import Audio
@@ -34,6 +35,13 @@ def open_recording(path: Path) -> Recording:
         recording = Recording(path, progress)
     warn(recording.notes)
     return recording
+
+
+def open_project(project: "Path | dsp.Project") -> "dsp.OpenProject":
+    with progress_line("Reading") as progress:
+        opened = dsp.OpenProject(project, progress)
+    warn(opened.notes)
+    return opened
 
 
 def write_audio(audio: Audio, path: Path, bit_depth: str | None = None, **choices: bool) -> None:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from dsp import StillroomError, read_labels
 from dsp.keywords.dictionary import read_dictionary
 from dsp.limits import LONGEST_S
-from dsp.project.document import load_project, save_project
+from dsp.project.storage import load_project, save_project
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.presets import list_presets
 from gui.models.preferences import Preferences
@@ -51,6 +51,7 @@ PARSERS = {
     "labels.txt": use_labels,
     "project-v1.stillroom": use_project,
     "project-v2.stillroom": use_project,
+    "project-v2-full.stillroom": use_project,
     "presets-v1.json": lambda path: list_presets(),
     "presets-v2.json": lambda path: list_presets(),
     "preferences-v1.json": use_preferences,

@@ -25,6 +25,9 @@ class Origin:
     def recordings(self) -> tuple[Any, ...]:
         return self.recording, *self.others
 
+    def marked(self, markers: tuple[Marker, ...]) -> "Origin":
+        return replace(self, markers=markers)
+
     def through(self, time_map: TimeMap) -> "Origin":
         """The origin of a sound that `time_map` makes from the one that has this origin."""
         return replace(

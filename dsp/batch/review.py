@@ -14,14 +14,13 @@ from dsp.detection.unattended import find_unattended
 from dsp.errors import StillroomError
 from dsp.files import make_folder
 from dsp.progress import Progress, part
-from dsp.project.document import Project, ProjectTrack, load_project, save_project
+from dsp.project.document import Project, ProjectTrack, SourceClip
+from dsp.project.render import Workings, render_alone, render_track, source_sound, staged_sound
 from dsp.project.review import Decision, Review, State, Suggestion
-from dsp.project.sounds import repaired_sounds
 from dsp.project.sources import find_source
-from dsp.repair.engine.repairer import repair_regions
+from dsp.project.storage import load_project, save_project
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.region import Region
-from dsp.stages.chain import apply_stages
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,9 @@ def treat(
     """Repair what the user's `correction` says, or else what the search finds."""
     if correction == "review":
         return _as_reviewed(recording, paths["review"], opened, progress)
-    staged = apply_stages(recording, recipe.stages, progress=part(progress, 0, 0.03))
+    source = SourceClip(recording.path, recording.fingerprint(), recording.sound_track)
+    track = ProjectTrack((source,), stages=recipe.stages)
+    staged = staged_sound(track, recording, part(progress, 0, 0.03))
     regions, review, note = [], Review(), ""
     if correction:
         regions = regions_from_labels(read_labels(paths["labels"]), recipe.settings)
@@ -76,11 +77,8 @@ def treat(
             recipe.keywords,
             SENSITIVITY.default if recipe.sensitivity is None else recipe.sensitivity,
         ), found.note  # fmt: skip
-    repaired = repair_regions(staged, regions, progress=part(progress, 0.3, 1))
-    track = ProjectTrack(
-        recording.path, tuple(regions), fingerprint=recording.fingerprint(),
-        stages=recipe.stages, review=review,
-    )  # fmt: skip
+    track = replace(track, regions=tuple(regions), review=review)
+    repaired = render_alone(track, Workings(recording, staged), part(progress, 0.3, 1)).repaired
     settings = _chosen_by_hand(track) if correction else recipe.describe()
     return Treated(track, repaired, settings, (*repaired.warnings, note))
 
@@ -88,14 +86,14 @@ def treat(
 def review_from_labels(source: Path, recipe: Recipe, paths: dict[Role, Path]) -> None:
     """Write the project that a batch of an earlier release did not."""
     regions = regions_from_labels(read_labels(paths["labels"]), recipe.settings)
-    track = ProjectTrack(source, tuple(regions), stages=recipe.stages)
+    track = ProjectTrack((SourceClip(source),), tuple(regions), recipe.stages)
     make_folder(paths["review"].parent)
     save_project(paths["review"], Project((track,)), relative=True)
 
 
 def reviewed_source(path: Path) -> Path:
     """The recording that the project at `path` reviews."""
-    return _load(path).tracks[0].source
+    return _load(path).sources[0].path
 
 
 def _load(path: Path) -> Project:
@@ -105,17 +103,21 @@ def _load(path: Path) -> Project:
 
 
 def _as_reviewed(recording: Recording, path: Path, opened: ExitStack, step: Progress) -> Treated:
-    project, recordings = _load(path), [recording]
-    track = project.tracks[0]
-    if track.fingerprint and not track.fingerprint.sounds_like(recording.fingerprint()):
+    project = _load(path)
+    track, known = project.tracks[0], {project.tracks[0].id: Workings(recording)}
+    if (stored := track.sources[0].fingerprint) and not stored.sounds_like(recording.fingerprint()):
         raise StillroomError(f"The first track of {path} is not {recording.path.name}.")
-    for number, other in enumerate(project.tracks[1:], 1):
-        found = find_source(other, path.parent)
-        recordings.append(opened.enter_context(found.recording))
-        if found.missing and number == track.reference:
-            raise StillroomError(found.note)
-    sounds = repaired_sounds(project, recordings, step)
-    return Treated(track, sounds[0].repaired, _chosen_by_hand(track))
+    if track.reference:
+        take, recordings = project.track(track.reference), []
+        for source in take.sources:
+            found = find_source(source, path.parent)
+            recordings.append(opened.enter_context(found.recording))
+            if found.missing:
+                raise StillroomError(found.note)
+        known[take.id] = Workings(source_sound(take, recordings))
+    return Treated(
+        track, render_track(project, track, known, step).repaired, _chosen_by_hand(track)
+    )
 
 
 def _chosen_by_hand(track: ProjectTrack) -> str:

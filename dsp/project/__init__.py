@@ -1,1 +1,1 @@
-"""Project files, and finding the recordings that they refer to."""
+"""The project: its types, its file, finding its recordings, and rendering its tracks."""

@@ -1,161 +1,217 @@
-"""Project files: recordings by path, each with its regions. They hold no audio."""
+"""The project: recordings by path, and all the work on them. It holds no audio.
 
-import os
-from dataclasses import asdict, dataclass, field
-from itertools import count
+A field that is added here with a default is saved, read and checked with no further code.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from itertools import chain, count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Self
 
+from dsp.audio.channels import Channels, tidy_channels
 from dsp.audio.fingerprint import Fingerprint
+from dsp.audio.markers import Marker
 from dsp.errors import StillroomError
-from dsp.files import parsing, read_document, same_file, write_document
-from dsp.limits import LONGEST_S, MOST_REGIONS, check_recording
-from dsp.project.regions import region_from_dict, region_to_dict
+from dsp.limits import check_recording
+from dsp.project.compare import Comparison, CompPlan, Pins, TrackBeats
+from dsp.project.morph import MorphChoices
 from dsp.project.review import Review
-from dsp.project.stored_review import review_from_dict, review_to_dict
+from dsp.project.separate import Separation
+from dsp.project.work import Durations, TrackId, Work
 from dsp.repair.region import Region
-from dsp.stages.settings import Stages, StageSettings, in_order
+from dsp.stages.settings import Stages, in_order
 
 PROJECT_SUFFIX = ".stillroom"
-VERSION = 2  # 1 had no stages, markers, region numbers, review or view
-MOST_TRACKS = 500
 
 
-class Marker(NamedTuple):
-    time_s: float
-    name: str
+@dataclass(frozen=True)
+class SourceClip:
+    """One file of a track."""
+
+    path: Path
+    fingerprint: Fingerprint | None = field(default=None, compare=False)
+    sound_track: int = 0  # A video may have several, which are numbered from 0.
+    # The next two are not saved. They guide the search for a file that is not at `path`.
+    former_path: Path | None = field(default=None, compare=False)  # It was there when saved.
+    outside: bool = field(default=False, compare=False)  # It was not in the project's folder.
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "path", Path(self.path))
+        if stored := self.fingerprint:
+            check_recording(self.path, stored.rate, stored.channels, stored.length)
+            if stored.length < 1:
+                raise StillroomError(f"The fingerprint of {self.path.name} is not valid.")
 
 
 @dataclass(frozen=True)
 class ProjectTrack:
-    source: Path
+    """A recording with its repairs. It cannot be changed: `dataclasses.replace` makes a copy.
+
+    Parameters
+    ----------
+    sources : str or Path, or tuple
+        The recording. A track that was loaded has a tuple, with one entry for each of its files.
+    regions : sequence of Region
+        In the order in which they apply.
+    stages : sequence of StageSettings
+        The whole-track stages, which apply before the regions.
+
+    Attributes
+    ----------
+    sources : tuple
+        Each entry has the `path` of one file.
+    regions, stages : tuple
+        As given.
+    id : int
+        The track's number in its project, which never changes.
+    name : str
+        The name of its first file.
+
+    Examples
+    --------
+    >>> import dsp
+    >>> cough = dsp.Region.from_label(dsp.Label(12.3, 13.1))
+    >>> track = dsp.ProjectTrack("live.wav", [cough], [dsp.StageSettings("dehum")])
+    >>> track.name, len(track.regions)
+    ('live.wav', 1)
+    """
+
+    sources: tuple[SourceClip, ...]
     regions: tuple[Region, ...] = ()
-    reference: int | None = None  # the index of the take that its repairs draw on
-    fingerprint: Fingerprint | None = field(default=None, compare=False)
-    former_source: Path | None = field(default=None, compare=False)  # if it moved since saving
-    outside: bool = field(default=False, compare=False)  # it was not within the project's folder
     stages: Stages = ()
-    markers: tuple[Marker, ...] = ()
-    numbers: tuple[int, ...] = ()  # of the regions, which name those without a name; or 1, 2, 3…
+    _: KW_ONLY
+    id: TrackId = 0  # A project gives a free id to a track that has none.
+    numbers: tuple[int, ...] = ()  # These name the regions. Without them they are 1, 2, 3 and on.
+    stage_channels: Channels = ()  # The stages treat these channels, or all if there are none.
+    reference: TrackId | None = None  # The repairs may draw on this other take.
+    markers: tuple[Marker, ...] = ()  # These are the user's own, beside the cues in the files.
+    hidden_cues: tuple[Marker, ...] = ()  # The user has deleted or changed these cues of the files.
     review: Review = field(default_factory=Review)
+
+    def __post_init__(self) -> None:
+        sources: Any = self.sources
+        tidied = {
+            "sources": (SourceClip(Path(sources)),) if isinstance(sources, str | Path) else sources,
+            "regions": self.regions,
+            "stages": in_order(self.stages),
+            "stage_channels": tidy_channels(self.stage_channels),
+            "markers": sorted(set(self.markers)),
+        }
+        for name, values in tidied.items():
+            object.__setattr__(self, name, tuple(values))
+        if not self.sources:
+            raise StillroomError("A track needs a recording.")
+        if len(self.numbers) != len({number for number in self.numbers if number > 0}):
+            raise StillroomError("Each region needs a number of its own.")
+        for marker in self.markers:
+            marker.check()
+
+    @property
+    def name(self) -> str:
+        return self.sources[0].path.name
 
     @property
     def numbered_regions(self) -> dict[int, Region]:
-        return dict(zip(self.numbers or count(1), self.regions, strict=False))
+        """The regions by their numbers. Those that a script has added get the next free ones."""
+        numbers = chain(self.numbers, count(max(self.numbers, default=0) + 1))
+        return dict(zip(numbers, self.regions, strict=False))
+
+    def all_markers(self, cues: Iterable[Marker]) -> tuple[Marker, ...]:
+        """The markers to show and to export, given the `cues` that are in the track's files."""
+        return tuple(sorted((set(cues) - set(self.hidden_cues)) | set(self.markers)))
 
 
 @dataclass(frozen=True)
 class Project:
-    tracks: tuple[ProjectTrack, ...]
-    # What each workspace keeps, by its name: plain JSON data that refers to tracks by index.
-    workspaces: dict[str, dict[str, Any]] = field(default_factory=dict)
-    # What was in sight. It is no work, so it takes no part in deciding whether to save.
-    view: dict[str, Any] = field(default_factory=dict, compare=False)
+    """Tracks, and all the work on them. It cannot be changed: `dataclasses.replace` makes a copy.
 
+    Parameters
+    ----------
+    tracks : sequence of ProjectTrack
+        In the order of the window's list.
 
-def save_project(path: Path, project: Project, *, relative: bool = False) -> None:
-    """Write `project` atomically. With `relative`, it holds no recording's full path."""
-    if any(same_file(path, track.source) for track in project.tracks):
-        raise StillroomError(f"{path} is one of the project's recordings. Choose another name.")
-    _check_counts(f"Cannot save {path}", [len(track.regions) for track in project.tracks])
-    folder = path.resolve().parent
-    tracks = [
-        {
-            "source": track.source.name if relative else str(track.source.resolve()),
-            "relative_source": _relative(track.source.resolve(), folder),
-            "fingerprint": asdict(track.fingerprint) if track.fingerprint else None,
-            "regions": [region_to_dict(region) for region in track.regions],
-            "reference": track.reference,
-            "stages": [stage.to_dict() for stage in track.stages],
-            "markers": [marker._asdict() for marker in track.markers],
-            "region_numbers": list(track.numbers),
-            "review": review_to_dict(track.review),
-        }
-        for track in project.tracks
-    ]
-    content = {"tracks": tracks, "workspaces": project.workspaces, "view": project.view}
-    write_document(path, "project", VERSION, content)
+    Attributes
+    ----------
+    tracks : tuple of ProjectTrack
+        As given, each with an `id` of its own.
+    problems : tuple of str
+        A sentence for each damaged piece of work that was left out when the project was loaded.
 
+    Examples
+    --------
+    >>> import dsp
+    >>> project = dsp.Project([dsp.ProjectTrack("concert.wav"), dsp.ProjectTrack("encore.wav")])
+    >>> [track.id for track in project.tracks]
+    [1, 2]
+    """
 
-def load_project(path: Path) -> Project:
-    """Read a project. Recordings are looked for relative to it first, then where they were."""
-    document, folder = read_document(path, "project", VERSION), path.resolve().parent
-    with parsing(path):
-        counts = [len(track["regions"]) for track in document["tracks"]]
-    _check_counts(f"Cannot open {path}", counts)
-    with parsing(path):
-        tracks = tuple(_track(track, folder) for track in document["tracks"])
-        for index, track in enumerate(tracks):
-            other, others = track.reference, set(range(len(tracks))) - {index}
-            if other is not None and (type(other) is not int or other not in others):
-                raise ValueError(f"track {index + 1} draws on a take that is not in the project.")
-        states = document.get("workspaces", {})
-        view = document["view"] if isinstance(document.get("view"), dict) else {}
-        return Project(tracks, {name: dict(state) for name, state in states.items()}, view)
+    tracks: tuple[ProjectTrack, ...] = ()
+    _: KW_ONLY
+    # Each of the next fields is a `Work`, or a tuple of them.
+    comparison: Comparison = field(default_factory=Comparison)
+    pins: tuple[Pins, ...] = ()
+    bars: tuple[TrackBeats, ...] = ()
+    comps: tuple[CompPlan, ...] = ()
+    separations: tuple[Separation, ...] = ()
+    morph: MorphChoices = field(default_factory=MorphChoices)
+    # The rest is no work, so it takes no part in deciding whether to save.
+    view: dict[str, Any] = field(default_factory=dict, compare=False)  # This was in sight.
+    # In a copy that is kept against a crash, this is the project file that the work belongs to.
+    copy_of: str | None = field(default=None, compare=False)
+    problems: tuple[str, ...] = field(default=(), compare=False)
 
+    def __post_init__(self) -> None:
+        free = count(max((track.id for track in self.tracks), default=0) + 1)
+        tracks = tuple(each if each.id else replace(each, id=next(free)) for each in self.tracks)
+        object.__setattr__(self, "tracks", tracks)
+        ids = {track.id for track in tracks if track.id > 0}
+        if len(ids) != len(tracks):
+            raise StillroomError("Each track needs an id of its own.")
+        for track in tracks:
+            if track.reference == track.id or track.reference not in (None, *ids):
+                raise StillroomError(f"{track.name} draws on a take that is not in the project.")
 
-def _check_counts(refusal: str, regions: list[int]) -> None:
-    if len(regions) > MOST_TRACKS:
-        raise StillroomError(
-            f"{refusal}: it has {len(regions):,} tracks, and Stillroom takes {MOST_TRACKS}."
-        )
-    if (most := max(regions, default=0)) > MOST_REGIONS:
-        raise StillroomError(
-            f"{refusal}: a track has {most:,} regions, and Stillroom takes {MOST_REGIONS:,}."
-        )
+    @property
+    def sources(self) -> list[SourceClip]:
+        """The files of all the tracks, in order."""
+        return [source for track in self.tracks for source in track.sources]
 
+    def track(self, track_id: TrackId) -> ProjectTrack:
+        return next(track for track in self.tracks if track.id == track_id)
 
-def _track(entry: dict[str, Any], folder: Path) -> ProjectTrack:
-    source, former = _source(entry, folder), Path(entry["source"])
-    numbers = _numbers(entry)
-    known = set(numbers or range(1, len(entry["regions"]) + 1))
-    return ProjectTrack(
-        source,
-        tuple(map(region_from_dict, entry["regions"])),
-        entry.get("reference"),
-        _fingerprint(entry["fingerprint"], source) if entry.get("fingerprint") else None,
-        former if former != source and former.name != str(former) else None,
-        entry["relative_source"].startswith("../"),
-        in_order(StageSettings(**stage) for stage in entry.get("stages", ())),
-        tuple(sorted(set(map(_marker, entry.get("markers", ()))))),
-        numbers,
-        review_from_dict(entry["review"], known) if "review" in entry else Review(),
-    )
+    def work(self) -> Iterator[Work]:
+        """All the work that is kept beside the tracks."""
+        for each in fields(self):
+            value = getattr(self, each.name)
+            entries = value if isinstance(value, tuple) else (value,)
+            yield from (entry for entry in entries if isinstance(entry, Work))
 
+    def pruned(self) -> Self:
+        """The project without the work on any track that it does not have."""
+        ids = {track.id for track in self.tracks}
+        return self._with_work(lambda work: work.within(ids))
 
-def _marker(entry: dict[str, Any]) -> Marker:
-    if not 0 <= (time_s := float(entry["time_s"])) <= LONGEST_S:
-        raise ValueError(f"a marker cannot be at {time_s:g} s.")
-    return Marker(time_s, str(entry["name"]))
+    def fitted(self, durations_s: Durations) -> Self:
+        """The project without work that lies outside its tracks, which `problems` then names."""
+        problems = list(self.problems)
 
+        def keep(work: Work) -> Work | None:
+            try:
+                work.check(durations_s)
+            except StillroomError as error:
+                problems.append(f"{error} That part of the work is left out.")
+                return None
+            return work
 
-def _numbers(entry: dict[str, Any]) -> tuple[int, ...]:
-    numbers = tuple(entry.get("region_numbers", ()))
-    valid = {number for number in numbers if type(number) is int and number > 0}
-    if numbers and not len(valid) == len(numbers) == len(entry["regions"]):
-        raise ValueError("each region needs a number of its own.")
-    return numbers
+        return replace(self._with_work(keep), problems=tuple(dict.fromkeys(problems)))
 
-
-def _fingerprint(entry: dict[str, Any], source: Path) -> Fingerprint:
-    stored = Fingerprint(**entry)
-    numbers = (stored.rate, stored.channels, stored.length, stored.modified_s, stored.last_backup)
-    if any(type(number) is not int for number in numbers) or stored.length < 1:
-        raise ValueError(f"the fingerprint of {source.name} is not valid.")
-    check_recording(source, stored.rate, stored.channels, stored.length)
-    return stored
-
-
-def _relative(source: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(source, folder)).as_posix()
-    except ValueError:  # another Windows drive
-        return source.name
-
-
-def _source(track: dict[str, Any], folder: Path) -> Path:
-    moved_along = (folder / track["relative_source"]).resolve()
-    former = Path(track["source"])
-    # A path from another system is no path here, and its name would be the whole of it.
-    stayed = former.is_absolute() and not os.path.isfile(moved_along)  # noqa: PTH113
-    return former if stayed else moved_along
+    def _with_work(self, change: Callable[[Work], Work | None]) -> Self:
+        changed: dict[str, Any] = {}
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if isinstance(value, Work):
+                changed[each.name] = change(value) or type(value)()
+            elif isinstance(value, tuple) and value and isinstance(value[0], Work):
+                changed[each.name] = tuple(filter(None, map(change, value)))
+        return replace(self, **changed)

@@ -1,22 +1,21 @@
 """Finding the very audio that a project's regions were painted on."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
 from dsp.audio.backups import backups_of, original_of
-from dsp.audio.channels import tidy_channels
 from dsp.audio.fingerprint import Fingerprint, renumbered_channels
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.errors import Cancelled, StillroomError
 from dsp.files import same_file
 from dsp.limits import LONGEST_S
-from dsp.progress import Progress, no_progress
-from dsp.project.document import ProjectTrack
+from dsp.progress import Progress, no_progress, part
+from dsp.project.document import Project, SourceClip
 
 _MOST_FOLDERS = 500
 _MOST_RENAMED = 30  # files beside the project that are tried under another name
@@ -32,49 +31,70 @@ class Found:
     def missing(self) -> bool:
         return isinstance(self.recording, MissingRecording)
 
-    def fit(self, track: ProjectTrack) -> ProjectTrack:
-        """`track`, with each region still on the speakers that it was painted on."""
-        if not self.channels:
-            return track
-        regions = (
-            replace(
-                region, channels=tidy_channels(self.channels.get(n, n) for n in region.channels)
+
+def find_sources(
+    project: Project, folder: Path | None, progress: Progress = no_progress
+) -> list[Found]:
+    """Open each of `project.sources`. `folder` holds the project's file, if it has one."""
+    found: list[Found] = []
+    count = len(project.sources)
+    for track in project.tracks:
+        end_s = max((region.bounds.end_s for region in track.regions), default=0.0)
+        for source in track.sources:
+            step = part(progress, len(found) / count, (len(found) + 1) / count)
+            found.append(find_source(source, folder or source.path.parent, step))
+            if found[-1].missing and not source.fingerprint:  # It has to hold all its regions.
+                found[-1] = _stand_in(source, found[-1].note, min(max(end_s, 0) + 1, LONGEST_S))
+    return found
+
+
+def fit_project(project: Project, found: Sequence[Found]) -> Project:
+    """`project`, with each region still on the speakers that it was painted on."""
+    renumbered = {
+        source: each.channels for source, each in zip(project.sources, found, strict=True)
+    }
+    tracks = []
+    for track in project.tracks:
+        regions = track.regions
+        if numbers := renumbered[track.sources[0]]:  # Only tracks of one file are that old.
+            regions = tuple(
+                replace(each, channels=tuple(numbers.get(n, n) for n in each.channels))
+                for each in regions
             )
-            for region in track.regions
-        )
-        return replace(track, regions=tuple(regions))
+        tracks.append(replace(track, regions=regions))
+    return replace(project, tracks=tuple(tracks))
 
 
-def find_source(track: ProjectTrack, folder: Path, progress: Progress = no_progress) -> Found:
-    """Open the recording of `track`, whose project is in `folder`."""
-    found = [open_source(track, track.source, progress)]
-    if _is_it(found[0], track):
+def find_source(source: SourceClip, folder: Path, progress: Progress = no_progress) -> Found:
+    """Open the recording of `source`, whose project is in `folder`."""
+    found = [open_source(source, source.path, progress)]
+    if _is_it(found[0], source):
         return found[0]
     # With other audio in its place, a namesake elsewhere is more likely an old copy than a move.
-    for path in _elsewhere(track, folder) if found[0].missing else ():
+    for path in _elsewhere(source, folder) if found[0].missing else ():
         progress(0.0)
-        other = open_source(track, path, progress)
-        named = path.name == track.source.name and path.parent == folder
-        if _is_it(other, track) and (track.fingerprint or named or path == track.former_source):
-            return replace(other, note=other.note or f"{track.source.name} was found at {path}.")
-        if not other.missing and (named or path == track.former_source):
+        other = open_source(source, path, progress)
+        named = path.name == source.path.name and path.parent == folder
+        if _is_it(other, source) and (source.fingerprint or named or path == source.former_path):
+            return replace(other, note=other.note or f"{source.path.name} was found at {path}.")
+        if not other.missing and (named or path == source.former_path):
             found.append(other)
     return next((each for each in found if not each.missing), found[0])
 
 
-def open_source(track: ProjectTrack, path: Path, progress: Progress = no_progress) -> Found:
-    """Open `path` for `track`, or the backup that holds what `path` was before an overwrite."""
-    stored, backups = track.fingerprint, backups_of(path)
+def open_source(source: SourceClip, path: Path, progress: Progress = no_progress) -> Found:
+    """Open `path` for `source`, or the backup that holds what `path` was before an overwrite."""
+    stored, backups = source.fingerprint, backups_of(path)
     # Excerpts can miss a short repair, so a backup made since comes before the file itself.
     since = [b for number, b in backups.items() if stored and number > stored.last_backup]
-    if stored and (found := _matching(since, stored, progress)):
+    if stored and (found := _matching(source, since, stored, progress)):
         return found
     try:
-        recording = Recording(path, progress)
+        recording = Recording(path, progress, sound_track=source.sound_track)
     except Cancelled:
         raise
     except StillroomError as error:
-        return _stand_in(track, str(error) if os.path.lexists(path) else f"{path} is not there.")
+        return _stand_in(source, str(error) if os.path.lexists(path) else f"{path} is not there.")
     now = recording.fingerprint()
     if stored is None:
         return Found(recording)
@@ -82,26 +102,30 @@ def open_source(track: ProjectTrack, path: Path, progress: Progress = no_progres
         if channels := renumbered_channels(recording, recording.facts, stored):
             return Found(recording, channels=channels)
         older = [backup for backup in reversed(backups.values()) if backup not in since]
-        return _matching(older, stored, progress) or Found(recording, _changed(path, stored, now))
-    in_place = track.former_source is None and same_file(path, track.source)
+        return _matching(source, older, stored, progress) or Found(
+            recording, _changed(path, stored, now)
+        )
+    in_place = source.former_path is None and same_file(path, source.path)
     if in_place and not now.covers_all and abs(now.modified_s - stored.modified_s) > 2:
         note = f"{path.name} has a new date, so it may have been edited. Check its regions."
         return Found(recording, note)
     return Found(recording)
 
 
-def _is_it(found: Found, track: ProjectTrack) -> bool:
-    stored = track.fingerprint
+def _is_it(found: Found, source: SourceClip) -> bool:
+    stored = source.fingerprint
     if found.missing:
         return False
     return not stored or bool(found.channels) or found.recording.fingerprint().sounds_like(stored)
 
 
-def _matching(backups: list[Path], stored: Fingerprint, progress: Progress) -> Found | None:
+def _matching(
+    source: SourceClip, backups: list[Path], stored: Fingerprint, progress: Progress
+) -> Found | None:
     for path in backups:
         progress(0.0)
         try:
-            recording = Recording(path, progress)
+            recording = Recording(path, progress, sound_track=source.sound_track)
         except Cancelled:
             raise
         except StillroomError:
@@ -125,31 +149,31 @@ def _changed(path: Path, stored: Fingerprint, now: Fingerprint) -> str:
     )
 
 
-def _stand_in(track: ProjectTrack, cause: str) -> Found:
-    end_s = max((region.bounds.end_s for region in track.regions), default=0.0)
-    at_least_s = min(max(end_s, 0.0) + 1, LONGEST_S)
-    return Found(MissingRecording(track.source, track.fingerprint, at_least_s), cause)
+def _stand_in(source: SourceClip, cause: str, at_least_s: float = 1.0) -> Found:
+    missing = MissingRecording(source.path, source.fingerprint, at_least_s)
+    missing.sound_track = source.sound_track
+    return Found(missing, cause)
 
 
-def _elsewhere(track: ProjectTrack, folder: Path) -> Iterator[Path]:
+def _elsewhere(source: SourceClip, folder: Path) -> Iterator[Path]:
     """Likely places, nearest first. Each still has to match the fingerprint."""
-    name = track.source.name
-    if track.former_source:
-        yield track.former_source
+    name = source.path.name
+    if source.former_path:
+        yield source.former_path
     yield folder / name
-    if track.fingerprint is None:
+    if source.fingerprint is None:
         return
-    for other in islice(_folders_around(track, folder), _MOST_FOLDERS):
+    for other in islice(_folders_around(source, folder), _MOST_FOLDERS):
         if os.path.lexists(other / name):
             yield other / name
     with suppress(OSError):
-        alike = (path for path in sorted(folder.iterdir()) if path.suffix == track.source.suffix)
+        alike = (path for path in sorted(folder.iterdir()) if path.suffix == source.path.suffix)
         yield from islice(alike, _MOST_RENAMED)
 
 
-def _folders_around(track: ProjectTrack, folder: Path) -> Iterator[Path]:
+def _folders_around(source: SourceClip, folder: Path) -> Iterator[Path]:
     """Within the project's folder, and beyond it only for a recording that was beyond it."""
-    beyond = dict.fromkeys((track.source.parent.parent, folder.parent)) if track.outside else {}
+    beyond = dict.fromkeys((source.path.parent.parent, folder.parent)) if source.outside else {}
     for root, depth in ((folder, 3), *((root, 2) for root in beyond)):
         yield root
         level = [root]

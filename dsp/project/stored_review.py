@@ -1,13 +1,13 @@
 """A review as a project file holds it."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from dsp.audio.spans import TimeSpan
 from dsp.detection import SENSITIVITY, Finding
+from dsp.errors import StillroomError
 from dsp.limits import LONGEST_S, MOST_REGIONS
-from dsp.project.regions import region_from_dict, region_to_dict
 from dsp.project.review import Decision, Review, Suggestion
 from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.region import Region
@@ -16,66 +16,90 @@ from dsp.repair.settings import Settings
 TRAIT_DIGITS = 4
 
 
-def review_to_dict(review: Review) -> dict[str, Any]:
-    # A hundred matches share one brush stroke, which is stored once.
-    every = (*review.matches, *review.decisions)
-    searched = {id(each.like): each.like for each in every if each.like}
+@dataclass(frozen=True)
+class StoredSuggestion:
+    finding: Finding
+    like: int | None = None  # For a match, this is the place of its region in `searched_with`.
 
-    def stored(suggestion: Suggestion) -> dict[str, Any]:
-        traits = [round(float(trait), TRAIT_DIGITS) for trait in suggestion.finding.traits]
-        like = list(searched).index(id(suggestion.like)) if suggestion.like else None
-        return asdict(suggestion.finding) | {"traits": traits, "like": like}
-
-    return {
-        "keywords": list(review.keywords),
-        "sensitivity": review.sensitivity,
-        "searched_with": [region_to_dict(region) for region in searched.values()],
-        "match_settings": review.match_settings.to_dict(),
-        "suggestions": [stored(each) for each in (*review.findings, *review.matches)],
-        "decisions": [stored(each) | made._asdict() for each, made in review.decisions.items()],
-    }
+    def __post_init__(self) -> None:
+        found = self.finding
+        _check_span((found.start_s, found.end_s))
+        if not 0 <= found.certainty <= 1:
+            raise StillroomError(f"a suggestion cannot have a certainty of {found.certainty:g}.")
+        if not all(abs(trait) < 1e6 for trait in (*found.traits, found.fit)):
+            raise StillroomError("a suggestion's traits are out of range.")
 
 
-def review_from_dict(entry: dict[str, Any], region_numbers: Collection[int]) -> Review:
-    """Raises what `dsp.files.parsing` turns into a message."""
-    if max(len(entry["suggestions"]), len(entry["decisions"])) > MOST_REGIONS:
-        raise ValueError(f"a track can have {MOST_REGIONS:,} suggestions.")
-    searched = [region_from_dict(region) for region in entry["searched_with"]]
-    suggestions = [_suggestion(each, searched) for each in entry["suggestions"]]
-    return Review(
-        {_suggestion(d, searched): _decision(d, region_numbers) for d in entry["decisions"]},
-        tuple(each for each in suggestions if not each.like),
-        KEYWORDS.check(entry["keywords"]),
-        SENSITIVITY.check(entry["sensitivity"]),
-        tuple(each for each in suggestions if each.like),
-        Settings(**entry["match_settings"]),
-    )
+@dataclass(frozen=True)
+class StoredDecision(StoredSuggestion):
+    rejected: bool = False
+    region: int | None = None
+    span: TimeSpan | None = None
 
 
-def _suggestion(entry: dict[str, Any], searched: Sequence[Region]) -> Suggestion:
-    certainty, traits = float(entry["certainty"]), tuple(map(float, entry["traits"]))
-    if not 0 <= certainty <= 1:
-        raise ValueError(f"a suggestion cannot have a certainty of {certainty:g}.")
-    fit = float(entry.get("fit", 1))
-    if not all(abs(trait) < 1e6 for trait in (*traits, fit)):
-        raise ValueError("a suggestion's traits are out of range.")
-    if (like := entry["like"]) is not None and like not in range(len(searched)):
-        raise ValueError("a suggestion is like a region that is not in the project.")
-    span, names = _span(entry["start_s"], entry["end_s"]), (entry["keyword"], entry["kind"])
-    finding = Finding(*span, certainty, str(names[0]), str(names[1]), traits, fit)
-    return Suggestion(finding, None if like is None else searched[like])
+@dataclass(frozen=True)
+class StoredReview:
+    """A hundred matches may share one brush stroke, which `searched_with` holds only once."""
+
+    keywords: tuple[str, ...] = ()
+    sensitivity: float = SENSITIVITY.default
+    searched_with: tuple[Region, ...] = ()
+    match_settings: Settings = field(default_factory=Settings)
+    suggestions: tuple[StoredSuggestion, ...] = ()
+    decisions: tuple[StoredDecision, ...] = ()
+
+    @classmethod
+    def of(cls, review: Review) -> Self:
+        every = (*review.matches, *review.decisions)
+        searched = {id(each.like): each.like for each in every if each.like}
+        places = {key: place for place, key in enumerate(searched)}
+
+        def stored(suggestion: Suggestion) -> tuple[Finding, int | None]:
+            traits = tuple(round(float(each), TRAIT_DIGITS) for each in suggestion.finding.traits)
+            return replace(suggestion.finding, traits=traits), places.get(id(suggestion.like))
+
+        return cls(
+            review.keywords,
+            review.sensitivity,
+            tuple(searched.values()),
+            review.match_settings,
+            tuple(StoredSuggestion(*stored(each)) for each in (*review.findings, *review.matches)),
+            tuple(
+                StoredDecision(*stored(each), **made._asdict())
+                for each, made in review.decisions.items()
+            ),
+        )
+
+    def review(self, region_numbers: Collection[int]) -> Review:
+        """Raises StillroomError if it refers to what is not in its track."""
+        if max(len(self.suggestions), len(self.decisions)) > MOST_REGIONS:
+            raise StillroomError(f"a track can have {MOST_REGIONS:,} suggestions.")
+        suggestions = list(map(self._suggestion, self.suggestions))
+        return Review(
+            {self._suggestion(each): _decision(each, region_numbers) for each in self.decisions},
+            tuple(each for each in suggestions if not each.like),
+            KEYWORDS.check(self.keywords),
+            SENSITIVITY.check(self.sensitivity),
+            tuple(each for each in suggestions if each.like),
+            self.match_settings,
+        )
+
+    def _suggestion(self, stored: StoredSuggestion) -> Suggestion:
+        if stored.like is None:
+            return Suggestion(stored.finding)
+        if stored.like not in range(len(self.searched_with)):
+            raise StillroomError("a suggestion is like a region that is not in the project.")
+        return Suggestion(stored.finding, self.searched_with[stored.like])
 
 
-def _decision(entry: dict[str, Any], region_numbers: Collection[int]) -> Decision:
-    rejected, number, span = entry["rejected"], entry["region"], entry["span"]
-    if not isinstance(rejected, bool):
-        raise ValueError("a suggestion's rejected must be true or false.")
-    if number is not None and (type(number) is not int or number not in region_numbers):
-        raise ValueError("a suggestion was accepted as a region that is not in the project.")
-    return Decision(rejected, number, None if span is None else _span(*span))
+def _decision(stored: StoredDecision, region_numbers: Collection[int]) -> Decision:
+    if stored.region is not None and stored.region not in region_numbers:
+        raise StillroomError("a suggestion was accepted as a region that is not in the project.")
+    if stored.span:
+        _check_span(stored.span)
+    return Decision(stored.rejected, stored.region, stored.span)
 
 
-def _span(start_s: float, end_s: float) -> TimeSpan:
-    if not 0 <= float(start_s) < float(end_s) <= LONGEST_S:
-        raise ValueError(f"a suggestion cannot last from {start_s} s to {end_s} s.")
-    return float(start_s), float(end_s)
+def _check_span(span: TimeSpan) -> None:
+    if not 0 <= span[0] < span[1] <= LONGEST_S:
+        raise StillroomError(f"a suggestion cannot last from {span[0]} s to {span[1]} s.")

@@ -1,15 +1,13 @@
 """A method with the values of its parameters."""
 
-from dataclasses import dataclass
 from typing import Any, Self
 
 from dsp.errors import StillroomError
-from dsp.parameters import Value
+from dsp.parameters import CheckedValues, Value
 from dsp.repair.methods import METHODS
 
 
-@dataclass(frozen=True, init=False)
-class Settings:
+class Settings(CheckedValues):
     """A repair method with a checked value for each of its settings. It cannot be changed.
 
     Parameters
@@ -57,8 +55,7 @@ class Settings:
         for name in values.keys() - parameters.keys():
             raise StillroomError(f"The {method} method has no setting called {name}.")
         checked = ((n, p.check(values.get(n, p.default))) for n, p in parameters.items())
-        object.__setattr__(self, "method", method)
-        object.__setattr__(self, "values", tuple(checked))
+        vars(self).update(method=method, values=tuple(checked))
 
     def __getitem__(self, name: str) -> Any:
         return dict(self.values)[name]

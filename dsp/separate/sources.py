@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dsp.errors import StillroomError
-from dsp.parameters import Choice, Declaration, Parameter
+from dsp.parameters import CheckedValues, Choice, Declaration, Parameter
 
 MOST_SOURCES = 8
 Values = tuple[tuple[str, Any], ...]
@@ -133,16 +133,14 @@ class Source:
         return Source(self.name if name is None else name, kernel, kept | values)
 
 
-@dataclass(frozen=True, init=False)
-class Recipe:
+class Recipe(CheckedValues):
     """The sources of a mixture, and how they are fitted."""
 
     sources: tuple[Source, ...]
     values: Values
 
     def __init__(self, sources: Iterable[Source], values: Mapping[str, Any] | Values = ()) -> None:
-        object.__setattr__(self, "sources", tuple(sources))
-        object.__setattr__(self, "values", _checked(RECIPE_PARAMETERS, values))
+        vars(self).update(sources=tuple(sources), values=_checked(RECIPE_PARAMETERS, values))
         if not 2 <= len(self.sources) <= MOST_SOURCES:
             raise StillroomError(f"Separation needs 2 to {MOST_SOURCES} sources.")
 

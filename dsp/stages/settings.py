@@ -1,16 +1,14 @@
 """A stage that is switched on, with the values of its parameters."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 from dsp.errors import StillroomError
-from dsp.parameters import Parameter, Value
+from dsp.parameters import CheckedValues, Parameter, Value
 from dsp.stages import STAGES
 
 
-@dataclass(frozen=True, init=False)
-class StageSettings:
+class StageSettings(CheckedValues):
     """A whole-track stage with a checked value for each of its settings. It cannot be changed.
 
     Parameters
@@ -56,8 +54,7 @@ class StageSettings:
         for name in values.keys() - parameters.keys():
             raise StillroomError(f"The {stage} stage has no setting called {name}.")
         checked = ((n, p.check(values.get(n, p.default))) for n, p in parameters.items())
-        object.__setattr__(self, "stage", stage)
-        object.__setattr__(self, "values", tuple(checked))
+        vars(self).update(stage=stage, values=tuple(checked))
 
     def replace(self, **values: Value) -> "StageSettings":
         return StageSettings(self.stage, **dict(self.values) | values)

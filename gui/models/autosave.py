@@ -12,13 +12,13 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from dsp.errors import StillroomError
 from dsp.files import clear_stale_scratch, make_folder, user_folder
-from dsp.project.document import PROJECT_SUFFIX, Project, save_project
+from dsp.project.document import PROJECT_SUFFIX, Project
+from dsp.project.storage import save_project
 from gui.models.session import Session
 from gui.workers import LatestJob, Pool
 
 DELAY_MS = 1000
 RETRY_MS = 15_000
-NOTE = "autosave"  # kept beside the workspaces' states: the project file that the work belongs to
 
 log = logging.getLogger(__name__)
 
@@ -29,8 +29,7 @@ def recovery_folder() -> Path:
 
 def origin_of(copy: Project) -> Path | None:
     """The project file that `copy` holds changes to, if it had been saved before."""
-    origin = copy.workspaces.get(NOTE, {}).get("project")
-    return Path(origin) if isinstance(origin, str) else None
+    return Path(copy.copy_of) if copy.copy_of else None
 
 
 class Copy:
@@ -128,9 +127,8 @@ class Autosave(QObject):
         session = self._session
         if not (session.tracks and session.modified):
             return None
-        project, origin = session.project(), session.project_path
-        note = {NOTE: {"project": str(origin)}} if origin else {}
-        return replace(project, workspaces={**project.workspaces, **note})
+        origin = session.project_path
+        return replace(session.project(), copy_of=str(origin) if origin else None)
 
     def _stored(self, _: None) -> None:
         self._failing = False

@@ -1,39 +1,27 @@
 """Everything that is open: the tracks, their shared undo history and the project file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from PySide6.QtCore import QObject, Signal, SignalInstance
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
 from dsp.audio.backups import original_of
 from dsp.audio.recording import Recording
 from dsp.errors import StillroomError
 from dsp.files import parsing, same_file
-from dsp.project.document import Project, ProjectTrack, save_project
-from dsp.repair.region import Region
-from gui.models.alignment_settings import AlignmentSettings
+from dsp.progress import Progress
+from dsp.project.document import Project, ProjectTrack, SourceClip
+from dsp.project.render import Rendered, render_track
+from dsp.project.storage import save_project
+from dsp.project.work import TrackId
 from gui.models.edits import Edit
 from gui.models.track.track import Track
 from gui.workers import Pool, run_job
-
-
-class SavedState(Protocol):
-    """What a workspace keeps in the project. See `Session.keep`."""
-
-    def save(self, tracks: Sequence[Track]) -> dict[str, Any]:
-        """JSON data (lists, not tuples) that refers to `tracks` by index; empty if untouched."""
-        ...
-
-    def restore(self, state: dict[str, Any], tracks: Sequence[Track]) -> None:
-        """Start afresh from what `save` gave. It may raise on data that is damaged."""
-        ...
-
-    def has_work(self, tracks: Sequence[Track]) -> bool:
-        """Whether it is worth asking the user to save, where there is no project yet."""
-        ...
 
 
 class SavedView(Protocol):
@@ -47,9 +35,12 @@ class SavedView(Protocol):
 
 
 class Session(QObject):
+    """The open project. Each `Track` holds its own part, and `work` holds all the rest."""
+
     tracks_changed = Signal()
     current_changed = Signal()
     saved_state_changed = Signal()  # `modified` or `project_path` may differ
+    _work_changed = Signal(object)  # It carries the names of the fields of `work` that differ.
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -57,70 +48,68 @@ class Session(QObject):
         self.tracks: list[Track] = []
         self.current: Track | None = None
         self.project_path: Path | None = None
-        self._states: dict[str, SavedState] = {}
+        # This project has no tracks. It keeps the work on closed ones, which undo can bring back.
+        self.work = Project()
         self.views: dict[str, SavedView] = {}  # restored in this order, after the tracks'
-        self.alignment_settings = AlignmentSettings(self.undo, self)
-        self.keep("compare", self.alignment_settings, self.alignment_settings.changed)
         self._saved = self.project()
         self._opened: list[Track] = []  # closed ones too, since undo can bring them back
 
-    def keep(self, name: str, state: SavedState, changed: SignalInstance) -> None:
-        """Save `state` with the project, and restore it when one is opened or closed."""
-        self._states[name] = state
-        changed.connect(self.saved_state_changed)
+    def change(self, text: str, gesture: Hashable = None, **values: Any) -> None:
+        """Give new values to fields of `work`, as one undo step. Edits of one `gesture` merge."""
+        before = {name: getattr(self.work, name) for name in values}
+        if values != before:
+            self.undo.push(
+                Edit(text, self._set_work, before, values, gesture and (gesture, *values))
+            )
+
+    def watch(self, name: str, callback: Callable[[], object]) -> None:
+        """Call `callback` whenever the field `name` of `work` changes, by undo or opening too."""
+        self._work_changed.connect(lambda names: name in names and callback())
+
+    def track_with(self, track_id: TrackId | None) -> Track | None:
+        """The open track that has this id."""
+        return next((track for track in self.tracks if track.id == track_id), None)
 
     def project(self) -> Project:
-        indices: dict[Track | None, int] = {track: i for i, track in enumerate(self.tracks)}
-        tracks = tuple(
-            ProjectTrack(
-                track.path,
-                tuple(track.regions.values()),
-                indices.get(track.reference),
-                track.audio.known_fingerprint,
-                stages=track.repairs.stages,
-                markers=track.timeline.markers,
-                numbers=tuple(track.regions),
-                review=track.suggestions.review.within(track.regions),
-            )
-            for track in self.tracks
-        )
-        states = {name: state.save(self.tracks) for name, state in self._states.items()}
+        tracks = tuple(track.to_project(self.tracks) for track in self.tracks)
         view = {name: part.save_view() for name, part in self._views().items()}
-        return Project(tracks, {name: state for name, state in states.items() if state}, view)
+        return replace(self.work, tracks=tracks, view=view).pruned()
+
+    def renderer(self, track: Track) -> Callable[[Progress], Rendered]:
+        """A job that gives the sound of `track` as things are now, pending work included."""
+        tracks = list(dict.fromkeys([track, *self.tracks]))
+        project = replace(self.work, tracks=tuple(each.to_project(tracks) for each in tracks))
+        known = {each.id: each.repairs.workings() for each in tracks}
+        return partial(render_track, project, project.tracks[0], known)
 
     def restore(self, path: Path, project: Project, recordings: Sequence[Recording]) -> list[str]:
-        """Replace what is open by `project`, read from `path`. Returns what was damaged."""
+        """Replace what is open by `project`, read from `path`. Returns what was damaged.
+
+        There is one of `recordings` for each of `project.sources`.
+        """
         self.clear()
         for audio, stored in zip(recordings, project.tracks, strict=True):
-            track = self.add(audio, stored.regions, stored.numbers)
-            track.repairs.set_stages(stored.stages)
-            track.timeline.set_markers(stored.markers)
-            track.suggestions.set_review(stored.review)
+            self.add(audio, stored)
         for track, stored in zip(self.tracks, project.tracks, strict=True):
-            if stored.reference is not None:
-                track.use_reference(self.tracks[stored.reference])
-        problems = []
-        for name, state in self._states.items():
-            try:
-                with parsing(path):
-                    state.restore(project.workspaces.get(name, {}), self.tracks)
-            except StillroomError as error:
-                problems.append(f"{error} Part of the work in {name.capitalize()} is left out.")
+            track.use_reference(self.track_with(stored.reference))
+        fitted = project.fitted({track.id: track.duration_s for track in self.tracks})
+        self._install(fitted)
         self.set_current(next(iter(self.tracks), None))
         for name, part in self._views().items():
             with suppress(StillroomError), parsing(path):  # no work is lost with a view
                 part.restore_view(project.view[name])
-        moved = [track.path for track in self.tracks] != [track.source for track in project.tracks]
+        moved = self.project().sources != project.sources
         self.mark_saved(path, project if moved else self.project())
-        return problems
+        return list(fitted.problems)
 
     @property
     def modified(self) -> bool:
         """Whether closing now would lose work. Merely listening to a recording is not work."""
-        if self.project_path is None:
-            painted = any(track.has_work for track in self.tracks)
-            return painted or any(state.has_work(self.tracks) for state in self._states.values())
-        return self.project() != self._saved
+        if self.project_path is not None:
+            return self.project() != self._saved
+        if any(track.has_work for track in self.tracks):
+            return True
+        return bool(self.tracks) and any(work.is_worth_saving for work in self.project().work())
 
     def find(self, path: Path) -> Track | None:
         return next((track for track in self.tracks if same_file(track.path, path)), None)
@@ -147,10 +136,13 @@ class Session(QObject):
                 "Choose another name."
             )
 
-    def add(
-        self, audio: Recording, regions: Sequence[Region] = (), numbers: Sequence[int] = ()
-    ) -> Track:
-        track = Track(audio, self.undo, regions, numbers)
+    def add(self, audio: Recording, stored: ProjectTrack | None = None) -> Track:
+        """Open a track, with the work in `stored` if it comes from a project."""
+        source = SourceClip(audio.path, sound_track=audio.sound_track)
+        free_id = max((track.id for track in self._opened), default=0) + 1
+        track = Track(
+            audio, self.undo, stored or ProjectTrack((source,), id=free_id), self.renderer
+        )
         track.edited.connect(lambda: self._show_edit(track))
         track.reference_changed.connect(self.saved_state_changed)
         track.markers_changed.connect(self.saved_state_changed)
@@ -189,17 +181,25 @@ class Session(QObject):
             track.close()
             self._let_go(track.audio)
         self._opened = []
-        for state in self._states.values():
-            state.restore({}, [])
+        self._install(Project())
         self.tracks_changed.emit()
         self.mark_saved(None, self.project())
+
+    def _install(self, project: Project) -> None:
+        work = (each.name for each in fields(project) if each.compare and each.name != "tracks")
+        self._set_work({name: getattr(project, name) for name in work})
+
+    def _set_work(self, values: dict[str, Any]) -> None:
+        self.work = replace(self.work, **values)
+        self._work_changed.emit(set(values))
+        self.saved_state_changed.emit()
 
     def _let_go(self, audio: Recording) -> None:
         """It closes with its last reference, which may be long after: a worker may still read."""
         run_job(lambda _: audio.release_file(), owner=self, on_done=bool, pool=Pool.FILES)
 
     def _views(self) -> dict[str, SavedView]:
-        return {f"track {n}": track for n, track in enumerate(self.tracks)} | self.views
+        return {f"track {track.id}": track for track in self.tracks} | self.views
 
     def _show_edit(self, track: Track) -> None:
         self.set_current(track)  # an undo must never happen out of sight

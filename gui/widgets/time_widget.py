@@ -75,8 +75,8 @@ class TimeWidget(QWidget):
     def markers_in_view(self) -> list[tuple[int, str]]:
         """Places and names: one for each pixel at most."""
         view, width = self.view, self.width()
-        shown = (marker for marker in self.timeline.markers if view.holds(marker.time_s))
-        return list({round(view.across(time_s) * width): name for time_s, name in shown}.items())
+        shown = (marker for marker in self.timeline.markers if view.holds(marker.start_s))
+        return list({round(view.across(m.start_s) * width): m.name for m in shown}.items())
 
     def paint_marks(self, painter: QPainter) -> None:
         if span := self.timeline.dragged or self.timeline.selection:

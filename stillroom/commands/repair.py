@@ -10,7 +10,6 @@ from dsp import (
     Settings,
     StillroomError,
     read_labels,
-    repair_regions,
 )
 from dsp.audio.channels import parse_channels
 from dsp.audio.writing.encoding import BIT_DEPTHS
@@ -18,13 +17,14 @@ from dsp.audio.writing.export import check_export
 from dsp.audio.writing.overwrite import check_overwrite, overwrite_original
 from dsp.detection import SENSITIVITY
 from dsp.detection.unattended import find_unattended
+from dsp.project.document import ProjectTrack, SourceClip
+from dsp.project.render import Workings, render_alone, staged_sound
 from dsp.repair.engine.report import place
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.presets import Preset, find_preset
 from dsp.stages import STAGES
-from dsp.stages.chain import apply_stages
 from dsp.stages.outcome import stage_outcomes
 from dsp.stages.settings import Stages, StageSettings, in_order
 from stillroom.console import counted, progress_line, say
@@ -150,6 +150,7 @@ def _repair(options: argparse.Namespace) -> str:
     channels = () if options.channels is None else parse_channels(options.channels)
     regions = regions_from_labels(labels, settings, channels)
     keywords = known_keywords(options.keywords or settings.to_dict().get(KEYWORDS.name, ()))
+    track = ProjectTrack((SourceClip(options.input),), stages=stages, stage_channels=channels)
     other_take = open_recording(options.reference) if options.reference else nullcontext()
     with other_take as reference, open_recording(options.input) as recording:
         if options.output:
@@ -157,7 +158,7 @@ def _repair(options: argparse.Namespace) -> str:
         else:
             check_overwrite(recording)
         with progress_line("Listening") as progress:
-            staged = apply_stages(recording, stages, channels=channels, progress=progress)
+            staged = staged_sound(track, recording, progress)
         if options.detect:
             with progress_line("Finding") as progress:
                 found = find_unattended(staged, keywords, sensitivity, progress)
@@ -167,7 +168,8 @@ def _repair(options: argparse.Namespace) -> str:
             detected = (Region.from_label(finding.to_label(), settings) for finding in found.taken)
             regions = [replace(region, channels=channels) for region in detected] + regions
         with progress_line("Repairing") as progress:
-            repaired = repair_regions(staged, regions, reference=reference, progress=progress)
+            track, own = replace(track, regions=tuple(regions)), Workings(recording, staged)
+            repaired = render_alone(track, own, progress, reference).repaired
         for region, report in repaired.reports:
             say(f"{place(region)}: {report.summary}")
         warn(repaired.warnings)

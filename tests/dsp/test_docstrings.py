@@ -18,7 +18,12 @@ CLASSES = {
 }
 METHODS = {
     each.__qualname__: each
-    for each in (dsp.ArrayAudio.read, dsp.Recording.read, dsp.Region.from_label)
+    for each in (
+        dsp.ArrayAudio.read,
+        dsp.Recording.read,
+        dsp.Region.from_label,
+        dsp.OpenProject.sound,
+    )
 }
 CALLABLES = FUNCTIONS | CLASSES | METHODS
 
@@ -45,6 +50,8 @@ def test_a_class_has_the_attributes_that_it_lists(name: str, tmp_path: Path) -> 
     dsp.export_audio(audio, tmp_path / "take.wav")
     with dsp.Recording(tmp_path / "take.wav") as take:
         settings = dsp.Settings(), dsp.StageSettings("dehum")
+        project = dsp.Project([dsp.ProjectTrack(take.path)])
+        settings += project, project.tracks[0], dsp.OpenProject(project)
         made = audio, label, take, dsp.Region.from_label(label), *settings
         [one] = [each for each in made if type(each) is CLASSES[name]]
         listed = entries(sections(CLASSES[name])["Attributes"])
@@ -54,7 +61,9 @@ def test_a_class_has_the_attributes_that_it_lists(name: str, tmp_path: Path) -> 
 @pytest.mark.parametrize("name", CALLABLES)
 def test_exactly_the_parameters_are_documented_in_order(name: str) -> None:
     parameters = [each for each in inspect.signature(CALLABLES[name]).parameters if each != "self"]
-    assert entries(sections(CALLABLES[name])["Parameters"]) == parameters
+    if name in ("Project", "ProjectTrack"):  # Their keyword-only fields are the window's own.
+        parameters = CALLABLES[name].__match_args__
+    assert entries(sections(CALLABLES[name])["Parameters"]) == list(parameters)
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -8,7 +8,8 @@ import soundfile
 
 from dsp import ArrayAudio, Label, StillroomError, export_audio, write_labels
 from dsp.files import atomic_path, write_text
-from dsp.project.document import Project, save_project
+from dsp.project.document import Project
+from dsp.project.storage import save_project
 from stillroom.cli import main
 from tests.material import RATE, melody
 

@@ -14,7 +14,8 @@ from dsp import Recording
 from dsp.audio.writing.export import EXPORT_FORMATS, export_audio
 from dsp.errors import StillroomError
 from dsp.files import STALE_AFTER_S, atomic_path, write_text
-from dsp.project.document import Project, ProjectTrack, load_project, save_project
+from dsp.project.document import Project, ProjectTrack
+from dsp.project.storage import load_project, save_project
 
 # Stops for good at one step of the writing, and says so.
 WRITER = """
@@ -22,7 +23,8 @@ import os, sys, time
 from pathlib import Path
 from dsp import Recording
 from dsp.audio.writing.export import export_audio
-from dsp.project.document import Project, ProjectTrack, save_project
+from dsp.project.document import Project, ProjectTrack
+from dsp.project.storage import save_project
 
 source, target, moment = Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3]
 
@@ -82,7 +84,7 @@ def test_a_killed_writer_leaves_a_whole_file(source, tmp_path, name, moment):
     elif name == "out.wav":
         assert np.array_equal(soundfile.read(target)[0], soundfile.read(source)[0])
     else:
-        assert load_project(target).tracks[0].source == source
+        assert load_project(target).sources[0].path == source
     write_text(tmp_path / "other.txt", "The next write tidies up.")
     assert os.name != "posix" or not scratch_in(tmp_path)
 

@@ -3,7 +3,8 @@ import csv
 import pytest
 import soundfile
 
-from dsp.project.document import Project, ProjectTrack, save_project
+from dsp.project.document import Project, ProjectTrack
+from dsp.project.storage import save_project
 from stillroom.cli import main
 from tests.material import RATE, melody, span, with_burst
 

@@ -93,6 +93,12 @@ class Repair:
         return self.noise.hubness
 
 
+class RegionError(StillroomError):
+    """A region could not be repaired. `index` is its place among the regions."""
+
+    index = 0
+
+
 class Repairer:
     """Repairs the regions of one recording. Safe from any thread."""
 
@@ -172,6 +178,38 @@ class Repairer:
         # A small figure is now the user's own doing, so it brings no new advice.
         report = replace(noise.report, removed_db=removed_db(self.audio, patch))
         return Repair(patch, noise, region, covered_by, report)
+
+    def repair_all(
+        self, regions: Sequence[Region], progress: Progress, earlier: Sequence[Repair | None] = ()
+    ) -> Reported:
+        """The sound with every enabled region repaired. `earlier` may hold a result for each."""
+        check_region_count(len(regions))
+        regions, repairs, index = tuple(regions), [], 0
+        wanted = [index for index, region in enumerate(regions) if region.enabled]
+        try:
+            for index in wanted:
+                check_region(regions[index], self.audio)
+            for done, index in enumerate(wanted):
+                repair = earlier[index] if earlier else None
+                if (
+                    not repair
+                    or repair.noise.is_draft
+                    or not self.is_current(repair, regions, index)
+                ):
+                    step = part(progress, done / len(wanted), (done + 1) / len(wanted))
+                    repair = self.repair(regions, index, step)
+                    if not np.isfinite(repair.patch.removed).all():  # No `Recording` causes this.
+                        raise StillroomError(
+                            f"Cannot repair {place(regions[index])}: "
+                            "the sound holds samples that are not numbers."
+                        )
+                repairs.append((regions[index], repair.patch, repair.report))
+        except StillroomError as error:
+            failure = RegionError(*error.args)
+            failure.index = index
+            raise failure from error
+        progress(1.0)
+        return Reported(self.audio, repairs)
 
     def is_current(self, repair: Repair, regions: Sequence[Region], index: int) -> bool:
         """Whether repairing `regions[index]` again would give `repair`."""
@@ -333,23 +371,8 @@ def repair_regions(
     >>> print(left.std() < 0.1 * (noisy - note).std(), repaired.warnings)
     True []
     """
-    check_region_count(len(regions))
-    regions = tuple(regions)
-    wanted = [index for index, region in enumerate(regions) if region.enabled]
-    for index in wanted:
-        check_region(regions[index], audio)
     take = reference if isinstance(reference, Reference | None) else Reference(reference)
-    repairer, repairs = Repairer(audio, take), []
-    for done, index in enumerate(wanted):
-        step = part(progress, done / len(wanted), (done + 1) / len(wanted))
-        repairs.append(repairer.repair(regions, index, step))
-        if not np.isfinite(repairs[-1].patch.removed).all():  # a `Recording` has no such samples
-            raise StillroomError(
-                f"Cannot repair {place(regions[index])}: "
-                "the sound holds samples that are not numbers."
-            )
-    progress(1.0)
-    return Reported(audio, [(each.region, each.patch, each.report) for each in repairs])
+    return Repairer(audio, take).repair_all(regions, progress)
 
 
 def check_region_count(count: int) -> None:

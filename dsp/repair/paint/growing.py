@@ -1,7 +1,6 @@
 """Paint that draws itself: a region around a click of the mouse, and the harmonics of a stroke."""
 
-from dataclasses import replace
-
+import msgspec
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -155,5 +154,7 @@ def _at_multiple(shape: Shape, multiple: int) -> Shape:
     moved = shape.stretched(ShapeTransform(lambda s: s, lambda hz: hz * multiple))
     if isinstance(moved, Stroke) and isinstance(shape, Stroke):
         # The brush keeps its width in hertz, or the upper harmonics would merge into one band.
-        return replace(moved, radius_f=shape.radius_f / (multiple if shape.log else 1))
+        return msgspec.structs.replace(
+            moved, radius_f=shape.radius_f / (multiple if shape.log else 1)
+        )
     return moved

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from msgspec import Struct
+from msgspec.structs import force_setattr, replace
 
 from dsp.errors import StillroomError
 
@@ -44,8 +46,11 @@ class ShapeTransform:
         return tuple((self.time(s), self.frequency(hz)) for s, hz in points)
 
 
-@dataclass(frozen=True)
-class Box:
+class _Shape(Struct, frozen=True, dict=True, tag_field="kind"):
+    """The base of the shapes. In a project file, "kind" tells them apart."""
+
+
+class Box(_Shape, tag="box", frozen=True):
     """A rectangle. With the default frequencies, a time span."""
 
     start_s: float
@@ -74,8 +79,7 @@ class Box:
         return replace(self, start_s=start, end_s=end, low_hz=low, high_hz=high)
 
 
-@dataclass(frozen=True)
-class Lasso:
+class Lasso(_Shape, tag="lasso", frozen=True):
     """A closed outline whose edges are straight on the axis it was drawn on."""
 
     points: tuple[Point, ...]
@@ -83,7 +87,7 @@ class Lasso:
     erase: bool = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "points", _checked_points(self.points))
+        force_setattr(self, "points", _checked_points(self.points))
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -105,8 +109,7 @@ class Lasso:
         return replace(self, points=by.points(self.points))
 
 
-@dataclass(frozen=True)
-class Stroke:
+class Stroke(_Shape, tag="stroke", frozen=True):
     """The trail of a round brush. `radius_f` is in octaves if `log`, else in hertz."""
 
     points: tuple[Point, ...]
@@ -116,7 +119,7 @@ class Stroke:
     erase: bool = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "points", _checked_points(self.points))
+        force_setattr(self, "points", _checked_points(self.points))
         _check_finite(self.radius_s, self.radius_f)
         if self.radius_s <= 0 or self.radius_f <= 0:
             raise StillroomError("A brush needs a size above zero.")

@@ -13,7 +13,8 @@ from dsp.compare.alignment.path import Alignment
 from dsp.compare.comping.comp import Comp
 from dsp.compare.differences.performances import AlignedTake
 from dsp.progress import Progress, part
-from gui.models.alignment_settings import Pin
+from dsp.project.compare import Pin
+from gui.models.compare.alignment_settings import AlignmentSettings
 from gui.models.problems import describe
 from gui.models.session import Session
 from gui.models.track.track import Track
@@ -61,7 +62,7 @@ class AlignedTakes(QObject):
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
-        self._session, self._settings = session, session.alignment_settings
+        self._session, self._settings = session, AlignmentSettings(session)
         self.takes: list[Take] = []  # the reference first; none if there is nothing to compare
         self.active = False
         self.aligning: Track | None = None
@@ -76,7 +77,8 @@ class AlignedTakes(QObject):
         self._job, self._running = LatestJob(self), object()
         session.tracks_changed.connect(self.resume)
         session.current_changed.connect(self._follow_current)
-        self._settings.changed.connect(self.resume)
+        for name in ("comparison", "pins"):
+            session.watch(name, self.resume)
 
     @property
     def before_and_after(self) -> bool:
@@ -177,7 +179,7 @@ class AlignedTakes(QObject):
             Take(track, i + 1, track.name, track.sound.repaired) for i, track in enumerate(tracks)
         ]
         takes.sort(key=lambda take: take.track is not self._settings.reference)
-        kept = [take for take in takes[1:] if take.track not in self._settings.left_out]
+        kept = [take for take in takes[1:] if not self._settings.is_left_out(take.track)]
         takes[1:] = kept or takes[1:2]  # the last one may have been closed since
         reference = takes[0].track
         takes[0].alignment = _identity(reference.duration_s)

@@ -1,4 +1,4 @@
-"""What the user has told Morph: the two notes, and how to blend them."""
+"""Edits what the user has told Morph: the two notes, and how to blend them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from dsp.audio.spans import TimeSpan
-from dsp.errors import StillroomError
-from dsp.morph.analysis import ANALYSIS
-from dsp.morph.morph import AMOUNT, PITCH
-from gui.models.edits import Edit
+from dsp.project.morph import MorphChoices, NoteSpan
 from gui.models.session import Session
 from gui.models.track.track import Track
 
@@ -25,90 +22,44 @@ class Pick:
     span_s: TimeSpan | None = None
 
 
-@dataclass(frozen=True)
-class Choices:
-    picks: tuple[Pick | None, ...] = (None, None)
-    amount: float = AMOUNT.default
-    glide: bool = False
-    analysis: str = ANALYSIS.default
-    pitch: str = PITCH.default
-
-    @property
-    def blend(self) -> dict[str, Any]:
-        """The arguments of `render_morph`."""
-        return {"amount": self.amount, "glide": self.glide, "pitch": self.pitch}
-
-
 class MorphSettings(QObject):
-    """Each edit is one undo step; edits of one gesture merge."""
+    """A view of the session's `morph`. Each edit is one undo step; edits of one gesture merge."""
 
     changed = Signal()
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self._session = session
-        self.chosen = Choices()
-        session.keep("morph", self, self.changed)
+        session.watch("morph", self.changed.emit)
         session.tracks_changed.connect(self.changed)
+
+    @property
+    def chosen(self) -> MorphChoices:
+        return self._session.work.morph
 
     @property
     def picks(self) -> tuple[Pick | None, ...]:
         """A and B. Where the user has chosen nothing that is open, a spare track stands in."""
-        tracks = self._session.tracks
-        chosen = [pick if pick and pick.track in tracks else None for pick in self.chosen.picks]
+        chosen = list(map(self._open_pick, self.chosen.notes))
         taken = [pick.track for pick in chosen if pick]
-        spare = (Pick(track) for track in tracks if track not in taken)
+        spare = (Pick(track) for track in self._session.tracks if track not in taken)
         return tuple(pick or next(spare, None) for pick in chosen)
 
     def pick(self, side: int, pick: Pick) -> None:
-        picks = tuple(pick if index == side else old for index, old in enumerate(self.picks))
-        if picks != self.picks or pick != self.chosen.picks[side]:
-            self.edit(f"Choose note {SIDES[side]}", picks=picks)
+        picks = [pick if index == side else old for index, old in enumerate(self.picks)]
+        if pick != self._open_pick(self.chosen.notes[side]):
+            self._set_picks(f"Choose note {SIDES[side]}", picks)
 
     def swap(self) -> None:
-        self.edit("Swap notes", picks=self.picks[::-1])
+        self._set_picks("Swap notes", self.picks[::-1])
 
     def edit(self, text: str, gesture: int | None = None, **changes: Any) -> None:
-        if (after := replace(self.chosen, **changes)) != self.chosen:
-            self._session.undo.push(Edit(text, self._set, self.chosen, after, gesture))
+        self._session.change(text, gesture, morph=replace(self.chosen, **changes))
 
-    def has_work(self, tracks: Sequence[Track]) -> bool:
-        return bool(self.save(tracks))
+    def _open_pick(self, note: NoteSpan | None) -> Pick | None:
+        track = self._session.track_with(note.track) if note else None
+        return Pick(track, note.span_s) if note and track else None
 
-    def save(self, tracks: Sequence[Track]) -> dict[str, Any]:
-        state: dict[str, Any] = {
-            name: getattr(self.chosen, name)
-            for name in ("amount", "glide", "analysis", "pitch")
-            if getattr(self.chosen, name) != getattr(Choices, name)
-        }
-        for side, pick in zip("ab", self.chosen.picks, strict=True):
-            if pick and pick.track in tracks:
-                seconds = list(pick.span_s) if pick.span_s else None
-                state[side] = {"track": tracks.index(pick.track), "seconds": seconds}
-        return state if tracks else {}
-
-    def restore(self, state: dict[str, Any], tracks: Sequence[Track]) -> None:
-        self._set(Choices())
-        self._set(
-            Choices(
-                tuple(_stored(state[side], tracks) if side in state else None for side in "ab"),
-                AMOUNT.check(state.get("amount", AMOUNT.default)),
-                state.get("glide") is True,
-                ANALYSIS.check(state.get("analysis", ANALYSIS.default)),
-                PITCH.check(state.get("pitch", PITCH.default)),
-            )
-        )
-
-    def _set(self, settings: Choices) -> None:
-        self.chosen = settings
-        self.changed.emit()
-
-
-def _stored(entry: dict[str, Any], tracks: Sequence[Track]) -> Pick:
-    track = dict(enumerate(tracks))[entry["track"]]
-    if entry["seconds"] is None:
-        return Pick(track)
-    start_s, end_s = map(float, entry["seconds"])
-    if not 0 <= start_s < end_s <= track.duration_s:
-        raise StillroomError("A note lies outside its recording.")
-    return Pick(track, (start_s, end_s))
+    def _set_picks(self, text: str, picks: Sequence[Pick | None]) -> None:
+        notes = (NoteSpan(pick.track.id, pick.span_s) if pick else None for pick in picks)
+        self.edit(text, notes=tuple(notes))

@@ -2,8 +2,7 @@
 
 from PySide6.QtCore import QObject, Qt
 
-from dsp.audio.missing import MissingRecording
-from dsp.repair.engine.other_take import Reference
+from dsp.project.render import is_missing, reference_for
 from gui.models.session import Session
 
 
@@ -14,19 +13,12 @@ class ReferenceKeeper(QObject):
         super().__init__(session)
         self._session = session
         session.saved_state_changed.connect(self._update)
-        session.alignment_settings.pins_changed.connect(self._update)
 
     def _update(self) -> None:
         for track in self._session.tracks:
             track.repairs.sound_changed.connect(self._update, Qt.ConnectionType.UniqueConnection)
             take, reference = track.reference, None
-            if (
-                take
-                and take in self._session.tracks
-                and not isinstance(take.audio, MissingRecording)
-            ):
-                painted = tuple(region.bounds[:2] for region in take.regions.values())
-                reference = Reference(
-                    take.sound.staged, self._session.alignment_settings.pins(track, take), painted
-                )
+            if take and take in self._session.tracks and not is_missing(take.audio):
+                stored = track.to_project(()), take.to_project(())
+                reference = reference_for(self._session.work, *stored, take.sound.staged)
             track.repairs.set_reference(reference)

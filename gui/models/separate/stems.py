@@ -11,10 +11,11 @@ from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
+from dsp.project.separate import Separation
 from dsp.separate.sources import Recipe
 from dsp.stages.chain import Chain
 from gui.models.problems import describe
-from gui.models.separate.settings import SeparationSettings, Setup
+from gui.models.separate.settings import SeparationSettings
 from gui.models.session import Session
 from gui.models.track.track import Track
 from gui.workers import LatestJob
@@ -56,7 +57,7 @@ class Stems(QObject):
             signal.connect(self._refresh)
 
     @property
-    def setup(self) -> Setup:
+    def setup(self) -> Separation:
         return self._separation.setup(self.track)
 
     @property

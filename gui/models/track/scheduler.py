@@ -1,19 +1,21 @@
-"""Keeps a track's sound up to date with its stages and regions, in workers."""
+"""Orders and caches the steps of `dsp.project.render` for one track, in workers."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from dsp.audio.channels import Channels
 from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
-from dsp.errors import StillroomError
-from dsp.progress import Progress, part
+from dsp.progress import Progress
+from dsp.project.document import ProjectTrack
+from dsp.project.render import Workings, staged_sound
 from dsp.repair.engine.other_take import Reference
 from dsp.repair.engine.repairer import LOOK_AHEAD_S, Repair, Repairer
 from dsp.repair.engine.stored import StoredNoises
 from dsp.repair.region import Region
-from dsp.stages.chain import Chain, apply_stages
+from dsp.stages.chain import Chain
 from dsp.stages.settings import Stages
 from gui.models.problems import describe
 from gui.workers import LatestJob, Pool
@@ -37,7 +39,10 @@ class RepairScheduler(QObject):
         self.errors: dict[int, str] = {}
         self.revision = 0  # counts the changes that may outdate a `trial`
         self._staging = LatestJob(self)
-        self._staged_with: Stages = ()
+        # The stages with their channels: those that are wanted, and those that `sound` has.
+        self._wanted: tuple[Stages, Channels] = (), ()
+        self._staged_with: tuple[Stages, Channels] = self._wanted
+        self._stage: Callable[[Progress], Audio] = lambda _: audio
         self._repairer = _repairer_for(audio, None)
         self._regions: Mapping[int, Region] = {}
         self._repairs: dict[int, Repair] = {}
@@ -74,20 +79,16 @@ class RepairScheduler(QObject):
 
     def recheck(self) -> None:
         """Repair again whatever a change outside the track, such as to a keyword, has outdated."""
-        self.set_stages(self.stages)
+        self._start_staging()
         self.update(self._regions)
 
-    def set_stages(self, stages: Stages) -> None:
+    def set_stages(self, track: ProjectTrack) -> None:
         """The old sound stays until the stages are prepared. Then every region is redone."""
-        self.stages, self.stage_problem, original = stages, "", self.sound.original
-        self._staging.cancel()
-        if stages != self._staged_with:
-            self._staging.start(
-                lambda progress: apply_stages(original, stages, progress=progress),
-                on_done=self._staged,
-                on_error=self._staging_failed,
-            )
-        self.status_changed.emit()
+        wanted = track.stages, track.stage_channels if track.stages else ()
+        if wanted != self._wanted:
+            self.stages, self._wanted = track.stages, wanted
+            self._stage = partial(staged_sound, track, self.sound.original)
+            self._start_staging()
 
     def set_reference(self, reference: Reference | None) -> None:
         if reference != self._repairer.reference:
@@ -128,38 +129,22 @@ class RepairScheduler(QObject):
         for job in (self._warm_up, self._looking, self._staging, self._job):
             job.cancel()
 
-    def final_sound(self, names: Mapping[int, str]) -> Callable[[Progress], Chain]:
-        """A job that gives the sound for things as they are now, pending work included."""
-        regions, stages, original = dict(self._regions), self.stages, self.sound.original
-        present, ready = self._repairer, stages == self._staged_with
-        known = {key: done for key, done in self._repairs.items() if ready and key not in self._old}
+    def workings(self) -> Workings:
+        """What the renderer can take over for the present stages."""
+        if self._staged_with != self._wanted:
+            return Workings(self.sound.original)
+        repairs = {key: done for key, done in self._repairs.items() if key not in self._old}
+        return Workings(self.sound.original, self._repairer.audio, self._repairer, repairs)
 
-        def finish(progress: Progress) -> Chain:
-            ordered, patches, repairer = tuple(regions.values()), [], present
-            if not ready:
-                staged = apply_stages(original, stages, progress=part(progress, 0, 0.5))
-                repairer, progress = Repairer(staged, present.reference), part(progress, 0.5, 1)
-            for index, (key, region) in enumerate(regions.items()):
-                if not region.enabled:
-                    continue
-                step = part(progress, index / len(ordered), (index + 1) / len(ordered))
-                repair = known.get(key)
-                try:
-                    if (
-                        not (repair and repairer.is_current(repair, ordered, index))
-                        or repair.noise.is_draft
-                    ):
-                        repair = repairer.repair(ordered, index, step)
-                except StillroomError as error:
-                    advice = "Change that region or switch it off."
-                    raise StillroomError(f"{names[key]}: {error} {advice}") from error
-                patches.append(repair.patch)
-            return Chain(original, repairer.audio, tuple(patches))
-
-        return finish
+    def _start_staging(self) -> None:
+        self.stage_problem = ""
+        self._staging.cancel()
+        if self._wanted != self._staged_with:
+            self._staging.start(self._stage, on_done=self._staged, on_error=self._staging_failed)
+        self.status_changed.emit()
 
     def _staged(self, audio: Audio) -> None:
-        self._staged_with, self._old = self.stages, set(self._repairs)
+        self._staged_with, self._old = self._wanted, set(self._repairs)
         self._repairer = _repairer_for(audio, self._repairer.reference)
         self._prepare()
         self.update(self._regions, first=list(self._regions))

@@ -1,6 +1,6 @@
 """One open recording and the regions painted on it."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Sized
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sized
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -11,21 +11,25 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
 from dsp.audio.channels import Channels, tidy_channels
+from dsp.audio.markers import Marker
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.source import duration_s
 from dsp.errors import StillroomError
 from dsp.progress import Progress
-from dsp.project.document import Marker
+from dsp.project.document import ProjectTrack
+from dsp.project.render import Rendered, cues_of
+from dsp.project.review import Review
 from dsp.repair.engine.repairer import Repair
 from dsp.repair.region import Region, region_name
 from dsp.repair.settings import Settings
 from dsp.stages.chain import Chain
-from dsp.stages.settings import Stages, StageSettings, in_order
+from dsp.stages.settings import StageSettings
 from gui.models.edits import Edit
 from gui.models.track.scheduler import RepairScheduler
 from gui.models.track.suggestions import Suggestions
 from gui.timeline import Timeline
+from gui.workers import Pool, run_job
 
 
 class Track(QObject):
@@ -36,22 +40,26 @@ class Track(QObject):
     reference_changed = Signal()
     channels_changed = Signal()
     markers_changed = Signal()
+    stored_changed = Signal()
     edited = Signal()  # by the user, or by undo or redo
 
     def __init__(
         self,
         audio: Recording,
         undo: QUndoStack,
-        regions: Sequence[Region] = (),
-        numbers: Sequence[int] = (),
+        stored: ProjectTrack,
+        renderer: Callable[["Track"], Callable[[Progress], Rendered]],
     ) -> None:
         super().__init__(undo)
-        self.audio = audio
+        self.audio, self.id = audio, stored.id
+        # This holds the track's part of the project, but for the fields that `to_project` fills.
+        self.stored = replace(stored, regions=(), numbers=(), review=Review())
         self.duration_s = duration_s(audio)
         self.timeline = Timeline(self, audio)
-        self._undo = undo
-        numbered = zip(numbers or count(1), regions, strict=False)
-        self.regions: Mapping[int, Region] = dict(numbered)  # in the order they apply
+        self.timeline.set_markers(stored.markers)
+        self._undo, self._renderer = undo, renderer
+        self._cues: tuple[Marker, ...] = ()  # These are in the file, and are read in a worker.
+        self.regions: Mapping[int, Region] = stored.numbered_regions  # in the order they apply
         self._keys = count(max(self.regions, default=0) + 1)
         self.selection: tuple[int, ...] = ()  # keys, the leading one last
         self.channels: Channels = ()  # those in view, which new regions repair
@@ -60,7 +68,10 @@ class Track(QObject):
         self.repairs.update(self.regions)
         self.suggestions = Suggestions(self.repairs, undo, self)
         self.suggestions.set_regions(self.regions)
+        self.suggestions.set_review(stored.review)
         self.suggestions.decided.connect(self._announce_edit)
+        self.repairs.set_stages(self.stored)
+        run_job(lambda _: cues_of(audio), owner=self, on_done=self._show_cues, pool=Pool.FILES)
 
     @property
     def path(self) -> Path:
@@ -82,11 +93,33 @@ class Track(QObject):
     @property
     def has_work(self) -> bool:
         decided = self.suggestions.review.within(self.regions).decisions
-        return bool(self.is_repaired or self.timeline.markers or decided)
+        return bool(self.is_repaired or self.stored.markers or self.stored.hidden_cues or decided)
 
-    def final_sound(self) -> Callable[[Progress], Chain]:
+    def to_project(self, open_tracks: Container["Track"]) -> ProjectTrack:
+        """The track as a project holds it. It draws on no take that is not in `open_tracks`."""
+        source = replace(
+            self.stored.sources[0], path=self.path, fingerprint=self.audio.known_fingerprint
+        )
+        return replace(
+            self.stored,
+            sources=(source,),
+            regions=tuple(self.regions.values()),
+            numbers=tuple(self.regions),
+            reference=self.reference.id
+            if self.reference and self.reference in open_tracks
+            else None,
+            review=self.suggestions.review.within(self.regions),
+        )
+
+    def change_stored(self, text: str, gesture: Hashable = None, **values: Any) -> None:
+        """Give new values to fields of `stored`, as one undo step. Edits of one `gesture` merge."""
+        after = replace(self.stored, **values)
+        if after != self.stored:
+            self._undo.push(Edit(text, self._set_stored, self.stored, after, gesture))
+
+    def final_sound(self) -> Callable[[Progress], Rendered]:
         """A job that gives `sound` as it will be once all pending work is done."""
-        return self.repairs.final_sound({key: self.name_of(key) for key in self.regions})
+        return self._renderer(self)
 
     @property
     def selected(self) -> int | None:
@@ -152,15 +185,13 @@ class Track(QObject):
         self.set_stages(others + ([settings] if settings else []), gesture)
 
     def set_stages(self, stages: Iterable[StageSettings], gesture: int | None = None) -> None:
-        before, after = self.repairs.stages, in_order(stages)
-        if after != before:
-            self._undo.push(Edit("Change stage", self._set_stages, before, after, gesture))
+        self.change_stored("Change stage", gesture, stages=tuple(stages))
 
     def mark(self, markers: Iterable[Marker], text: str) -> None:
-        """Replace the markers, which the timeline holds."""
-        before, after = self.timeline.markers, tuple(sorted(set(markers)))
-        if after != before:
-            self._undo.push(Edit(text, self._set_markers, before, after))
+        """Replace the markers that the timeline shows, among which are the file's cues."""
+        wanted, cues = set(markers), set(self._cues)
+        hidden = (cues | set(self.stored.hidden_cues)) - wanted
+        self.change_stored(text, markers=tuple(wanted - cues), hidden_cues=tuple(sorted(hidden)))
 
     def save_view(self) -> dict[str, Any]:
         chosen = {"regions": list(self.selection), "channels": list(self.channels)}
@@ -221,12 +252,17 @@ class Track(QObject):
         self.use_reference(reference)
         self.edited.emit()
 
-    def _set_markers(self, markers: tuple[Marker, ...]) -> None:
-        self.timeline.set_markers(markers)
-        self.markers_changed.emit()
+    def _show_cues(self, cues: tuple[Marker, ...]) -> None:
+        self._cues = cues
+        if (markers := self.stored.all_markers(cues)) != self.timeline.markers:
+            self.timeline.set_markers(markers)
+            self.markers_changed.emit()
 
-    def _set_stages(self, stages: Stages) -> None:
-        self.repairs.set_stages(stages)
+    def _set_stored(self, stored: ProjectTrack) -> None:
+        self.stored = stored
+        self.repairs.set_stages(stored)
+        self._show_cues(self._cues)
+        self.stored_changed.emit()
         self.edited.emit()
 
     def _edit(

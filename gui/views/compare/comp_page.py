@@ -7,13 +7,13 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QSizePolicy, QSpinBox, QWidget
 
 from dsp.audio.labels.files import write_labels
+from dsp.audio.markers import Marker
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.writing.export import export_audio
 from dsp.compare.comping.comp import CROSSFADE, Comp
 from dsp.errors import StillroomError
 from dsp.progress import Progress, no_progress, part
-from dsp.project.document import Marker
 from gui import theme
 from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.compare.comping import Comping

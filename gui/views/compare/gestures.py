@@ -7,7 +7,8 @@ from PySide6.QtGui import QMouseEvent, QSinglePointEvent
 
 from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
-from gui.models.alignment_settings import Pin
+from dsp.project.compare import Pin
+from gui.models.compare.alignment_settings import AlignmentSettings
 from gui.views.compare.stack import Stack
 from gui.views.compare.take_lane import TakeLane
 from gui.views.shell.workspace import Shell
@@ -32,7 +33,7 @@ class Gestures(QObject):
     def __init__(self, stack: Stack, shell: Shell) -> None:
         super().__init__(stack)
         self._stack, self._shell, self._aligned = stack, shell, stack.aligned
-        self._settings = shell.session.alignment_settings
+        self._settings = AlignmentSettings(shell.session)
         self._press: _Press | None = None
         stack.installEventFilter(self)
 

@@ -6,8 +6,9 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QProgressBar, QPushButton, QSizePolicy, QWidget
 
-from gui.models.alignment_settings import METHODS, Pin
+from dsp.project.compare import METHODS, Pin
 from gui.models.compare.aligned_takes import AlignedTakes, Take
+from gui.models.compare.alignment_settings import AlignmentSettings
 from gui.models.rows import Cell, Rows
 from gui.models.session import Session
 from gui.models.track.track import Track
@@ -36,7 +37,7 @@ class Panel(QWidget):
         self.page.chosen.connect(self.show_page)
         self.included = MenuButton("Takes to compare")
         self.included.choices.aboutToShow.connect(self._list_takes)
-        self._session, self._aligned, self._settings = session, aligned, session.alignment_settings
+        self._session, self._aligned, self._settings = session, aligned, AlignmentSettings(session)
         self.mode = SegmentedSwitch("Compare")
         self.mode.set_options([TAKES, REPAIR])
         self.mode.buttons[REPAIR].setToolTip("The selected track, without and with its repairs")

@@ -7,9 +7,9 @@ from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 
 from dsp.compare.comping.comp import Comp
+from dsp.project.compare import Pin
 from dsp.transforms.picture import FrequencyScale
 from gui import theme
-from gui.models.alignment_settings import Pin
 from gui.models.compare.aligned_takes import AlignedTakes, Take
 from gui.models.compare.bars import Bars
 from gui.models.onsets import OnsetsModel

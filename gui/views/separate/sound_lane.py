@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from dsp.audio.source import Audio
-from gui.models.separate.settings import LEVEL, Fader
+from dsp.project.separate import LEVEL, Fader
 from gui.views.shell.actions import plain_label, plain_tip
 from gui.widgets.knob import Knob
 from gui.widgets.layouts import column, row

@@ -34,8 +34,7 @@ class SeparateWorkspace(Workspace):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.separation = SeparationSettings(shell.session.undo, self)
-        shell.session.keep("separate", self.separation, self.separation.changed)
+        self.separation = SeparationSettings(shell.session, self)
         self.stems = Stems(shell.session, self.separation, self)
         self.outputs = Outputs(shell, self.stems, self)
         self.run = Action(
@@ -103,14 +102,14 @@ class SeparateWorkspace(Workspace):
             self._show_status()
 
     def _edit_recipe(self, recipe: Recipe, gesture: int) -> None:
-        if track := self.stems.track:
+        if self.stems.track:
             setup = replace(self.stems.setup, recipe=recipe)
-            self.separation.edit(track, setup, "Change separation", gesture)
+            self.separation.edit(setup, "Change separation", gesture)
 
     def _edit_fader(self, stem: str, changes: dict[str, Any], gesture: int | None) -> None:
-        if track := self.stems.track:
+        if self.stems.track:
             setup = self.stems.setup.with_fader(stem, **changes)
-            self.separation.edit(track, setup, FADER_STEPS[next(iter(changes))], gesture)
+            self.separation.edit(setup, FADER_STEPS[next(iter(changes))], gesture)
             self.shell.player.select(MIX)  # a fader that is moved should be heard
 
     def _show(self) -> None:

@@ -1,7 +1,6 @@
 """Opening recordings and projects, saving, and asking before work is lost."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -10,8 +9,9 @@ from PySide6.QtWidgets import QWidget
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
-from dsp.project.document import PROJECT_SUFFIX, Project, load_project
-from dsp.project.sources import Found, find_source, open_source
+from dsp.project.document import PROJECT_SUFFIX, Project
+from dsp.project.sources import Found, find_source, find_sources, fit_project, open_source
+from dsp.project.storage import load_project
 from gui import theme
 from gui.models.track.track import Track
 from gui.views.shell import dialogs
@@ -119,10 +119,10 @@ class Documents(QObject):
 
         def read(progress: Progress) -> list[Found]:
             again = list(found)
-            again[asked] = open_source(stored.tracks[asked], source, progress)
-            for index, track in enumerate(stored.tracks):
+            again[asked] = open_source(stored.sources[asked], source, progress)
+            for index, other in enumerate(stored.sources):
                 if index != asked and again[index].missing:
-                    beside = find_source(track, source.parent, progress)
+                    beside = find_source(other, source.parent, progress)
                     again[index] = again[index] if beside.missing else beside
             return again
 
@@ -140,7 +140,7 @@ class Documents(QObject):
             return  # just saved over the file that was read, so the window already shows it
         self._notices.dismiss()
         self._preferences.remember(path)
-        stored = replace(stored, tracks=tuple(map(Found.fit, found, stored.tracks)))
+        stored = fit_project(stored, found)
         problems = self._session.restore(path, stored, [each.recording for each in found])
         notes = [each.note for each in found if each.note]
         notes += [note for each in found for note in each.recording.notes]
@@ -185,11 +185,8 @@ def _notes(outcomes: Sequence[Recording | StillroomError]) -> list[str]:
 
 
 def _read_project(path: Path, progress: Progress) -> tuple[Project, list[Found]]:
-    project, found = load_project(path), []
-    for index, track in enumerate(project.tracks):
-        step = part(progress, index / len(project.tracks), (index + 1) / len(project.tracks))
-        found.append(find_source(track, path.resolve().parent, step))
-    return project, found
+    project = load_project(path)
+    return project, find_sources(project, path.resolve().parent, progress)
 
 
 def _read_each(paths: Sequence[Path], progress: Progress) -> list[Recording | StillroomError]:

@@ -105,16 +105,15 @@ class MainWindow(QMainWindow):
         self._tabs.setCurrentIndex(self.workspaces.index(workspace))
 
     def save_view(self) -> dict[str, Any]:
-        tracks, current = self.session.tracks, self.session.current
         return {
-            "track": tracks.index(current) if current in tracks else 0,
+            "track": self.session.current and self.session.current.id,
             "workspace": self.workspace.title,
             "analyser": self.analyser.action.isChecked(),
             "pre_roll_s": self.shell.transport.pre_roll.value(),
         }
 
     def restore_view(self, state: dict[str, Any]) -> None:
-        self.session.set_current(self.session.tracks[state["track"]])
+        self.session.set_current(self.session.track_with(state["track"]) or self.session.current)
         self.shell.transport.pre_roll.setValue(float(state["pre_roll_s"]))
         self.analyser.action.setChecked(state["analyser"] is True)
         self.show_workspace({each.title: each for each in self.workspaces}[state["workspace"]])

@@ -1,5 +1,6 @@
 """Markers: dropped while listening, listed under the tracks, and gone back to."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import count
 
@@ -7,7 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from dsp.audio.labels.files import Label, write_labels
-from dsp.project.document import Marker
+from dsp.audio.markers import Marker
 from gui import theme
 from gui.models.rows import Cell, Rows
 from gui.models.track.track import Track
@@ -32,7 +33,10 @@ class MarkerList(QWidget):
         self._arrived_s: float | None = None  # where the last visit left the playhead
         rows = Rows(
             lambda: self._markers,
-            lambda marker: [Cell(marker.name), Cell(clock(marker.time_s), theme.MUTED, right=True)],
+            lambda marker: [
+                Cell(marker.name),
+                Cell(clock(marker.start_s), theme.MUTED, right=True),
+            ],
             ("Name", "Time"),
             tip=lambda marker: plain_tip(f"{marker.name}\nDouble-click to rename it"),
             rename=self._rename,
@@ -84,8 +88,8 @@ class MarkerList(QWidget):
             self._refresh(*new)
 
     def _drop(self) -> None:
-        time_s, names = self._navigator.timeline.playhead_s, {name for _, name in self._markers}
-        if all(marker.time_s != time_s for marker in self._markers):
+        time_s, names = self._navigator.timeline.playhead_s, {each.name for each in self._markers}
+        if all(marker.start_s != time_s for marker in self._markers):
             name = next(f"Marker {n}" for n in count(len(names) + 1) if f"Marker {n}" not in names)
             self._change("Drop marker", [], Marker(time_s, name))
             self._arrived_s = None
@@ -94,7 +98,7 @@ class MarkerList(QWidget):
         self.list.edit(self.list.currentIndex().siblingAtColumn(0))
 
     def _rename(self, marker: Marker, name: str) -> None:
-        self._change("Rename marker", [marker], marker._replace(name=name or marker.name))
+        self._change("Rename marker", [marker], replace(marker, name=name or marker.name))
 
     def _delete(self) -> None:
         self._change("Delete marker", self.list.chosen)
@@ -104,7 +108,7 @@ class MarkerList(QWidget):
             self._visit(markers[-1])
 
     def _visit(self, marker: Marker) -> None:
-        self._navigator.go_to(marker.time_s, marker.time_s)
+        self._navigator.go_to(marker.start_s, marker.end_s)
         self._arrived_s = self._navigator.timeline.playhead_s
         self._refresh(marker)
 
@@ -112,13 +116,13 @@ class MarkerList(QWidget):
         """From the playhead; or from the marker last visited, while in the pre-roll before it."""
         now_s, markers = self._navigator.timeline.playhead_s, self._markers[::direction]
         for marker in self.list.chosen:
-            if self._arrived_s is not None and self._arrived_s <= now_s <= marker.time_s:
-                now_s = marker.time_s
-        ahead = (marker for marker in markers if direction * (marker.time_s - now_s) > 0)
+            if self._arrived_s is not None and self._arrived_s <= now_s <= marker.start_s:
+                now_s = marker.start_s
+        ahead = (marker for marker in markers if direction * (marker.start_s - now_s) > 0)
         self._visit(next(ahead, markers[0]))
 
     def _export(self) -> None:
         if track := self._track:
-            labels = [Label(time_s, time_s, name) for time_s, name in self._markers]
+            labels = [Label(each.start_s, each.end_s, each.name) for each in self._markers]
             write = partial(write_labels, labels=labels)
             choose_and_write(self._shell, track.path, "markers.txt", "Audacity labels", write)

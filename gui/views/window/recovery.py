@@ -9,7 +9,8 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dsp.progress import Progress
-from dsp.project.document import Project, load_project
+from dsp.project.document import Project
+from dsp.project.storage import load_project
 from gui import theme
 from gui.models.autosave import Autosave, Copy, abandoned_copies, origin_of
 from gui.views.shell.documents import Documents
@@ -52,7 +53,7 @@ class Recovery(QObject):
             self._documents.open(self._paths)
             return
         _, project, written = found[0]
-        name = (origin_of(project) or project.tracks[0].source).name
+        name = (origin_of(project) or project.sources[0].path).name
         self.dialog = box = QMessageBox(self._window)
         box.setWindowTitle("Stillroom")
         box.setTextFormat(Qt.TextFormat.PlainText)

@@ -13,8 +13,9 @@ from dsp import Recording, Region, StillroomError
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.writing.overwrite import overwrite_original
 from dsp.limits import MOST_REGIONS
-from dsp.project.document import Project, ProjectTrack, load_project, save_project
-from dsp.project.sources import find_source
+from dsp.project.document import Project, ProjectTrack, SourceClip
+from dsp.project.sources import find_source, fit_project
+from dsp.project.storage import load_project, save_project
 from dsp.repair.paint.shapes import Box
 
 
@@ -26,13 +27,13 @@ def record(path, seed=0, length=8000):
 
 def save(project, source):
     project.parent.mkdir(exist_ok=True)
-    track = ProjectTrack(source, (Region((Box(0.1, 0.2),)),), None, Recording(source).fingerprint())
+    track = ProjectTrack([SourceClip(source, Recording(source).fingerprint())])
     save_project(project, Project((track,)))
     return project
 
 
 def find(project):
-    return find_source(load_project(project).tracks[0], project.parent)
+    return find_source(load_project(project).sources[0], project.parent)
 
 
 @pytest.mark.parametrize("to", ["p/take.wav", "p/new.wav", "p/a/b/take.wav", "renamed/take.wav"])
@@ -53,10 +54,11 @@ def test_regions_saved_with_an_oggs_own_channel_order_stay_on_their_speakers(tmp
     as_stored, recording = soundfile.read(source, dtype="float32")[0], Recording(source)
     digest = hashlib.sha256(b"48000 6 8000" + as_stored.tobytes()).hexdigest()[:32]
     regions = tuple(Region((Box(0.1, 0.2),), channels=numbers) for numbers in [(2,), (6,), ()])
-    track = ProjectTrack(source, regions, None, replace(recording.fingerprint(), digest=digest))
-    found = find_source(track, tmp_path)
+    clip = SourceClip(source, replace(recording.fingerprint(), digest=digest))
+    found = find_source(clip, tmp_path)
+    [track] = fit_project(Project([ProjectTrack([clip], regions)]), [found]).tracks
     assert found.note == ""
-    assert [region.channels for region in found.fit(track).regions] == [(3,), (4,), ()]
+    assert [region.channels for region in track.regions] == [(3,), (4,), ()]
     assert np.array_equal(recording.read(0, 8000)[:, [2, 3]], as_stored[:, [1, 5]])
 
 
@@ -105,8 +107,8 @@ def test_a_new_date_is_mentioned_where_excerpts_could_miss_an_edit(tmp_path):
     ("change", "cause"),
     [
         (lambda track: track.update(regions=[0] * (MOST_REGIONS + 1)), "20,001 regions"),
-        (lambda track: track["fingerprint"].update(length=10**15), "hours"),
-        (lambda track: track["fingerprint"].update(rate="x"), "fingerprint"),
+        (lambda track: track["sources"][0]["fingerprint"].update(length=10**15), "hours"),
+        (lambda track: track["sources"][0]["fingerprint"].update(rate="x"), "fingerprint"),
     ],
 )
 def test_a_project_beyond_the_limits_is_refused(tmp_path, change, cause):

@@ -7,7 +7,11 @@ from pathlib import Path
 import pytest
 
 from dsp import Region, Settings, StillroomError
-from dsp.project.document import Project, ProjectTrack, load_project, save_project
+from dsp.audio.markers import Marker
+from dsp.project.compare import Pins
+from dsp.project.document import Project, ProjectTrack
+from dsp.project.morph import NoteSpan
+from dsp.project.storage import load_project, save_project
 from dsp.repair.paint.shapes import Box, Lasso, Stroke
 from dsp.repair.presets import delete_preset, find_preset, list_presets, save_preset
 from dsp.stages.settings import StageSettings
@@ -29,17 +33,17 @@ REGIONS = (
 def test_the_version_1_project_opens_whole():
     project = load_project(EXAMPLES / "project-v1.stillroom")
     track, rehearsal = project.tracks
-    assert (track.reference, rehearsal.reference) == (1, None)
-    assert project.workspaces["compare"]["pins"] == [{"tracks": [0, 1], "seconds": [[2.0, 2.5]]}]
-    assert project.workspaces["morph"]["a"] == {"track": 0, "seconds": [0.5, 1.0]}
-    assert (track.source.name, track.regions) == ("take.wav", REGIONS)
+    assert (track.reference, rehearsal.reference) == (2, None)
+    assert project.pins == (Pins(1, 2, ((2.0, 2.5),)),) and not project.problems
+    assert project.morph.notes == (NoteSpan(1, (0.5, 1.0)), NoteSpan(2))
+    assert (track.name, track.regions) == ("take.wav", REGIONS)
 
 
 def test_the_version_2_project_opens_whole():
     project = load_project(EXAMPLES / "project-v2.stillroom")
     track = project.tracks[0]
-    assert (track.regions, track.numbers, track.markers) == (REGIONS, (2, 5), ((2.5, "Tür"),))
-    assert project.view["track 0"]["seconds"] == [0.5, 4.0]
+    assert (track.regions, track.numbers, track.markers) == (REGIONS, (2, 5), (Marker(2.5, "Tür"),))
+    assert project.view["track 1"]["seconds"] == [0.5, 4.0]
     review = track.review
     assert (review.keywords, review.sensitivity) == (("cough",), 65)
     statuses = review.statuses(track.numbered_regions)
@@ -68,7 +72,7 @@ def test_a_damaged_decision_is_refused(tmp_path, change):
     document = json.loads((EXAMPLES / "project-v2.stillroom").read_bytes())
     document["tracks"][0]["review"]["decisions"][0] |= change
     (tmp_path / "p").write_text(json.dumps(document))
-    with pytest.raises(StillroomError, match="damaged: a suggestion"):
+    with pytest.raises(StillroomError, match=r"damaged: a suggestion|rejected"):
         load_project(tmp_path / "p")
 
 
@@ -94,7 +98,7 @@ def test_a_project_finds_audio_that_moved_with_it(tmp_path):
     (old / "take.wav").touch()
     save_project(old / "p.stillroom", Project((ProjectTrack(old / "take.wav", REGIONS),)))
     old.rename(new)
-    assert load_project(new / "p.stillroom").tracks == (ProjectTrack(new / "take.wav", REGIONS),)
+    assert load_project(new / "p.stillroom").sources[0].path == new / "take.wav"
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ import soundfile
 
 from dsp import ArrayAudio, Recording
 from dsp.audio.patch import Patch
-from dsp.project.document import Project, ProjectTrack, load_project, save_project
+from dsp.project.document import Project, ProjectTrack
+from dsp.project.storage import load_project, save_project
 from dsp.stages.chain import Chain, apply_stages
 from dsp.stages.settings import StageSettings
 from dsp.stages.stage import block_length

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from dsp.bundled import VERSION
-from dsp.project.document import load_project
+from dsp.project.storage import load_project
 from gui import diagnostics
 from gui.views.window.about import AboutBox
 from gui.views.window.faults import FaultHandler

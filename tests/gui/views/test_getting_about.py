@@ -112,7 +112,7 @@ def test_markers_are_dropped_visited_renamed_exported_and_undone(user, tmp_path)
     user.press("Del")
     assert (len(user.track.timeline.markers), len(user.regions)) == (2, 1)
     user.press("Ctrl+Z")
-    assert list(user.track.timeline.markers) == written
+    assert [(each.start_s, each.name) for each in user.track.timeline.markers] == written
 
 
 def test_the_volume_is_remembered_but_not_a_boost(user):

@@ -14,9 +14,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from dsp import ProjectTrack
+from dsp.audio.markers import Marker
 from dsp.audio.missing import MissingRecording
 from dsp.errors import StillroomError
-from dsp.project.document import Marker
 from dsp.stages.settings import StageSettings
 from gui import theme
 from gui.models.morph.settings import Pick
@@ -105,7 +106,9 @@ def test_morph_hears_a_track_with_its_repairs(user):
 
 
 def test_a_missing_track_gives_no_silent_stems(user):
-    track = Track(MissingRecording(user.path, None, 1.0), user.session.undo)
+    track = Track(
+        MissingRecording(user.path, None, 1.0), user.session.undo, ProjectTrack(user.path), None
+    )
     with pytest.raises(StillroomError, match="is missing"):
         user.window.workspaces[2].stems.job(track)(lambda _: None)
     track.close()

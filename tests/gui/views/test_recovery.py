@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from dsp.project.document import load_project
+from dsp.project.storage import load_project
 from gui.models import autosave
 from gui.views.window.main_window import MainWindow
 from gui.views.window.recovery import _find
@@ -71,7 +71,7 @@ def test_work_is_offered_only_once_its_process_is_dead(newcomer, tmp_path):
     assert not load_project(project).tracks[0].regions
     user.window.documents.save()
     assert list(load_project(project).tracks[0].regions) == user.regions
-    assert load_project(project).workspaces == {}
+    assert load_project(project).copy_of is None
     user.window.close()
     assert left_behind() == []
 

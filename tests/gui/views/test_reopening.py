@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from dsp import Region, Settings, repair_regions
+from dsp.audio.markers import Marker
 from dsp.repair.engine import stored
 from dsp.repair.engine.repairer import Repairer
 from dsp.repair.paint.shapes import Box
@@ -40,7 +41,7 @@ def test_names_markers_and_the_view_come_back(user, tmp_path):
     reopen(user, tmp_path / "p.stillroom")
     track = user.track
     assert [track.name_of(key) for key in track.regions] == ["Region 2", "Region 3"]
-    assert (track.selected, track.timeline.markers) == (3, ((2.25, "Marker 1"),))
+    assert (track.selected, track.timeline.markers) == (3, (Marker(2.25, "Marker 1"),))
     assert (track.timeline.view, track.timeline.selection) == (view, (2.0, 3.5))
     assert (user.shell.player.position_s, user.window.workspace.title) == (2.25, "Separate")
     assert not user.session.modified

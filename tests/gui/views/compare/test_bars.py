@@ -108,7 +108,7 @@ def test_beats_follow_another_reference_and_are_saved(takes, barred, tmp_path):
     assert barred.bars.beats.times_s == approx(range(19), abs=0.04)
     assert barred.bars.beats.name(4) == "2.2" and not takes.session.modified
     stored = json.loads(project.read_text())
-    stored["workspaces"]["bars"]["beats"][0]["seconds"][3] = -1
+    stored["bars"][0]["beats"]["times_s"][3] = -1
     project.write_text(json.dumps(stored))
     takes.open(project)
     assert len(takes.session.tracks) == 2 and "in order" in takes.shell.notices.text

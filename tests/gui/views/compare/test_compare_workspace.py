@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QTabBar
 from dsp.audio.labels.files import read_labels
 from dsp.audio.listening.mixer import Mixer
 from dsp.audio.missing import MissingRecording
+from gui.models.compare.alignment_settings import AlignmentSettings
 from tests.gui.views.compare.material import (
     LEFT,
     RATE,
@@ -60,7 +61,7 @@ def test_a_number_key_crosses_to_the_same_moment_at_the_same_loudness(takes, com
 
 def test_pins_are_dragged_undone_saved_and_removed(takes, compare, tmp_path):
     def pins():
-        return takes.session.alignment_settings.pins(*takes.session.tracks)
+        return AlignmentSettings(takes.session).pins(*takes.session.tracks)
 
     drag(compare, point(compare, 1, 11.0), point(compare, 0, 8.0))
     (pin,) = pins()
@@ -85,8 +86,8 @@ def test_pins_are_dragged_undone_saved_and_removed(takes, compare, tmp_path):
 
 def test_damaged_pins_do_not_keep_a_project_from_opening(takes, tmp_path):
     takes.session.save(project := tmp_path / "p.stillroom")
-    state = {"compare": {"pins": [{"tracks": [0, 1], "seconds": [[1, 900]]}]}}
-    project.write_text(json.dumps(json.loads(project.read_text()) | {"workspaces": state}))
+    state = {"pins": [{"track": 1, "other": 2, "seconds": [[1, 900]]}]}
+    project.write_text(json.dumps(json.loads(project.read_text()) | state))
     takes.open(project)
     assert len(takes.session.tracks) == 2 and "outside" in takes.shell.notices.text
 
@@ -155,7 +156,7 @@ def test_another_reference_and_method_realign_and_are_saved(takes, compare, tmp_
     assert compare.aligned.takes[1].alignment.to_b(10.0) == pytest.approx(8.0, abs=0.25)
     takes.session.save(project := tmp_path / "p.stillroom")
     takes.press("Ctrl+Shift+W")
-    assert takes.session.alignment_settings.method == "auto"
+    assert AlignmentSettings(takes.session).method == "auto"
     takes.open(project)
     assert [take.name for take in compare.aligned.takes] == ["b.wav", "a.wav"]
     assert compare.panel.method.currentText() == "Plain chroma"

@@ -67,7 +67,7 @@ def test_it_is_exported_and_becomes_a_track(takes, comped, tmp_path):
     assert takes.track.name == "comp.wav"
     assert takes.track.audio.read(0, len(sound))[:, 0] == approx(sound, abs=1e-3)
     joins = [label.start_s for label in read_labels(tmp_path / "e.txt")]
-    assert [marker.time_s for marker in takes.track.timeline.markers] == approx(joins, abs=1e-5)
+    assert [marker.start_s for marker in takes.track.timeline.markers] == approx(joins, abs=1e-5)
 
 
 def test_a_take_that_is_closed_leaves_the_comp(takes, comped):

@@ -1,8 +1,6 @@
 """Morphing two made-up notes, whose pitches are known, with real gestures."""
 
-import json
 import threading
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,9 +10,8 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTabBar
 
-from dsp.errors import StillroomError
+from dsp.project.morph import MorphChoices
 from gui.models.morph import renderer
-from gui.models.morph.settings import Choices
 
 RATE = 16000
 LEFT = Qt.MouseButton.LeftButton
@@ -137,7 +134,7 @@ def test_two_notes_are_dragged_out_of_one_track_and_saved(newcomer, tmp_path):
     newcomer.will_choose(tmp_path / "p.stillroom")
     newcomer.press("Ctrl+S")
     newcomer.press("Ctrl+Shift+W")
-    assert morph.morph_settings.chosen == Choices()
+    assert morph.morph_settings.chosen == MorphChoices()
     newcomer.open(tmp_path / "p.stillroom")
     settle(newcomer)
     assert [pick.span_s for pick in morph.morph_settings.picks] == spans
@@ -191,7 +188,7 @@ def test_another_analysis_finds_the_partials_again(newcomer, morph):
     QTest.mouseClick(morph.rack.fold.button, LEFT)
     QTest.keyClick(box, Qt.Key.Key_Up if box.currentIndex() else Qt.Key.Key_Down)
     settle(newcomer)
-    assert morph.morph_settings.chosen.analysis != Choices.analysis
+    assert morph.morph_settings.chosen.analysis != MorphChoices.analysis
     assert morph.renderer.matching not in (None, before)
 
 
@@ -201,23 +198,6 @@ def test_nothing_is_done_out_of_sight(newcomer, morph):
     newcomer.press("Ctrl+Z")
     assert not morph.renderer.busy
     assert "Morph" not in newcomer.shell.player.sources
-
-
-def test_the_example_project_is_restored_whole(newcomer):
-    morph_settings = enter(newcomer, one=np.zeros(RATE), two=np.zeros(RATE)).morph_settings
-    example = Path(__file__).parents[3] / "examples" / "project-v1.stillroom"
-    state = json.loads(example.read_bytes())["workspaces"]["morph"]
-    morph_settings.restore(state, newcomer.session.tracks)
-    assert (morph_settings.chosen.amount, morph_settings.picks[0].span_s) == (0.25, (0.5, 1.0))
-    assert morph_settings.save(newcomer.session.tracks) == state
-
-
-def test_a_stored_note_outside_its_track_is_refused(newcomer, morph):
-    with pytest.raises(StillroomError, match="outside"):
-        morph.morph_settings.restore(
-            {"a": {"track": 0, "seconds": [0, 9]}}, newcomer.session.tracks
-        )
-    assert morph.morph_settings.chosen == Choices()
 
 
 def test_every_tab_fits_the_smallest_window(newcomer, morph):

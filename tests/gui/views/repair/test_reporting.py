@@ -3,6 +3,7 @@
 import pytest
 import soundfile
 
+from gui.models.compare.alignment_settings import AlignmentSettings
 from stillroom.cli import main
 
 
@@ -14,7 +15,7 @@ def test_the_command_reports_a_project_as_the_window_does(user, tmp_path, suffix
     if suffix == ".html":  # its pictures and sound show whether the other take was drawn on alike
         soundfile.write(tmp_path / "other.wav", user.clean[8000:], 16000)
         user.open(tmp_path / "other.wav")
-        user.session.alignment_settings.add_pin(user.track, track, (1.5, 2.0))
+        AlignmentSettings(user.session).add_pin(user.track, track, (1.5, 2.0))
         track.choose_reference(user.track)
     user.will_choose(ours := tmp_path / f"window{suffix}")
     user.press("Ctrl+Shift+E")

@@ -9,9 +9,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from dsp.audio.listening.mixer import Mixer
-from dsp.project.document import load_project
+from dsp.project.separate import Fader
+from dsp.project.storage import load_project
 from dsp.separate.sources import PRESETS
-from gui.models.separate.settings import Fader
 from gui.views.separate.workspace import SeparateWorkspace
 
 LEFT = Qt.MouseButton.LeftButton
@@ -144,6 +144,6 @@ def test_sources_are_edited_undone_and_saved(user, page, tmp_path):
 
 def test_the_saved_example_opens(user, page, tmp_path):
     path = Path(shutil.copy(EXAMPLE, tmp_path))
-    page.separation.restore(load_project(path).workspaces["separate"], [user.track])
+    user.session.change("Restore", separations=load_project(path).separations)
     assert list(page.lanes.stems) == ["notes", "drums"]
     assert page.stems.setup.faders == {"drums": Fader(-6, False, True)}

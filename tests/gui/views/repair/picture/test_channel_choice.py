@@ -3,7 +3,8 @@ import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from dsp.project.document import Project, ProjectTrack, load_project, save_project
+from dsp.project.document import Project, ProjectTrack
+from dsp.project.storage import load_project, save_project
 from stillroom.cli import main
 
 

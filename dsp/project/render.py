@@ -1,0 +1,125 @@
+"""The one definition of a track's sound: source clips, then stages, then regions.
+
+The window, the commands and batch all render through here.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from dsp.audio.clips import ClipList
+from dsp.audio.markers import Marker
+from dsp.audio.missing import MissingRecording
+from dsp.audio.recording import Recording
+from dsp.audio.source import Audio
+from dsp.audio.time_map import TimeMap
+from dsp.errors import StillroomError
+from dsp.progress import Progress, no_progress, part
+from dsp.project.compare import pins_between
+from dsp.project.document import Project, ProjectTrack, SourceClip
+from dsp.project.work import TrackId
+from dsp.repair.engine.other_take import Reference
+from dsp.repair.engine.repairer import RegionError, Repair, Repairer
+from dsp.repair.engine.report import Reported
+from dsp.repair.region import region_name
+from dsp.stages.chain import Chain, apply_stages
+
+
+@dataclass(frozen=True)
+class Workings:
+    """What is known of one track's sound. Only `source` is needed, and the rest saves time."""
+
+    source: Audio
+    staged: Audio | None = None  # This is `source` through the track's present stages.
+    repairer: Repairer | None = None  # This one works on `staged`.
+    repairs: Mapping[int, Repair] = field(default_factory=dict)  # These are by region number.
+
+
+@dataclass(frozen=True)
+class Rendered(Chain):
+    """A track's finished sound. `repaired` has its markers, and a report on each region."""
+
+    done: Reported = field(kw_only=True, compare=False)
+
+    @property
+    def repaired(self) -> Reported:
+        return self.done
+
+
+def render_track(
+    project: Project,
+    track: ProjectTrack,
+    known: Mapping[TrackId, Workings],
+    progress: Progress = no_progress,
+) -> Rendered:
+    """The sound of `track`. `known` needs an entry for it, and for any take that it draws on."""
+    own, regions, share = known[track.id], track.numbered_regions, 0.0
+    if (staged := own.staged) is None:
+        share = 0.3 if track.stages else 0.0
+        staged = staged_sound(track, own.source, part(progress, 0, share))
+    reference = None
+    if track.reference is not None and not is_missing((lent := known[track.reference]).source):
+        take = project.track(track.reference)
+        waiting = part(progress, share, share)
+        reference = reference_for(
+            project, track, take, lent.staged or staged_sound(take, lent.source, waiting)
+        )
+    repairer = own.repairer
+    if repairer is None or repairer.reference != reference:
+        repairer = Repairer(staged, reference)
+    earlier = [own.repairs.get(number) for number in regions]
+    try:
+        done = repairer.repair_all(track.regions, part(progress, share, 1), earlier)
+    except RegionError as error:
+        if not track.numbers:  # The regions of a label file have no names in any window.
+            raise
+        name = region_name(track.regions[error.index], list(regions)[error.index])
+        raise StillroomError(f"{name}: {error} Change that region or switch it off.") from error
+    if done.origin and (track.markers or track.hidden_cues):
+        done.origin = done.origin.marked(track.all_markers(cues_of(own.source)))
+    return Rendered(own.source, staged, done.patches, done=done)
+
+
+def render_alone(
+    track: ProjectTrack, own: Workings, progress: Progress, take: Recording | None = None
+) -> Rendered:
+    """The sound of a track that is in no project, and may draw on the unrepaired `take`."""
+    tracks, known = [replace(track, id=1, reference=2 if take else None)], {1: own}
+    if take:
+        tracks.append(ProjectTrack((SourceClip(take.path),), id=2))
+        known[2] = Workings(take)
+    return render_track(Project(tuple(tracks)), tracks[0], known, progress)
+
+
+def source_sound(track: ProjectTrack, recordings: Sequence[Recording]) -> Audio:
+    """The sound of the files of `track`. There is one recording for each of its sources."""
+    [recording] = recordings
+    return recording
+
+
+def staged_sound(track: ProjectTrack, source: Audio, progress: Progress = no_progress) -> Audio:
+    """The sound in which the regions of `track` are found, and from which they are repaired."""
+    return apply_stages(source, track.stages, channels=track.stage_channels, progress=progress)
+
+
+def reference_for(
+    project: Project, track: ProjectTrack, take: ProjectTrack, staged_take: Audio
+) -> Reference:
+    """What `take` lends to the repairs of `track`. Its own regions are never lent."""
+    painted = tuple(region.bounds[:2] for region in take.regions)
+    return Reference(staged_take, pins_between(project.pins, track.id, take.id), painted)
+
+
+def cues_of(source: Audio) -> tuple[Marker, ...]:
+    """The cues, regions and chapters in the files of a `source_sound`, on the track's time."""
+    from dsp.audio.metadata.source import read_metadata  # It is slow to load.
+
+    if not isinstance(source, ClipList):
+        return tuple(sorted(set(read_metadata(source).all_markers())))
+    maps = ((clip, TimeMap.of([clip.mapped_range(source.rate)])) for clip in source.clips)
+    return tuple(sorted({cue for clip, moved in maps for cue in moved.carry(cues_of(clip.sound))}))
+
+
+def is_missing(source: Audio) -> bool:
+    """Whether a silent stand-in takes the place of any file of this sound."""
+    recordings = source.origin.recordings if source.origin else ()
+    return any(isinstance(each, MissingRecording) for each in recordings)
