@@ -32,7 +32,7 @@ class OpenProject:
     ----------
     project : Project
     notes : list of str
-        Sentences that the user should see, such as that a recording has changed or is missing.
+        Sentences that the user should see, such as that a recording has changed or moved.
 
     Raises
     ------
@@ -63,7 +63,8 @@ class OpenProject:
             for track, own in zip(project.tracks, self._found.values(), strict=True)
         }
         self.project = project.fitted({n: duration_s(k.source) for n, k in self._known.items()})
-        notes = (note for each in found for note in (each.note, *each.recording.notes))
+        present = [each for each in found if not each.missing]
+        notes = (note for each in present for note in (each.note, *each.recording.notes))
         self.notes = [*self.project.problems, *filter(None, notes)]
 
     @property

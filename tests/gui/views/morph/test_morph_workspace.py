@@ -212,7 +212,7 @@ def test_the_pitch_lock_is_heard_drawn_saved_and_undone(newcomer):
     settle(newcomer)
     assert strongest_hz(heard(newcomer)) == pytest.approx(450, abs=2)
     assert strongest_hz(morph.result.view.picture.audio.read(0, RATE)) == pytest.approx(450, abs=2)
-    assert newcomer.session.project().workspaces["morph"]["pitch"] == "b"
+    assert newcomer.session.project().morph.pitch == "b"
     newcomer.press("Ctrl+Z")
     settle(newcomer)
     assert strongest_hz(heard(newcomer)) == pytest.approx(300, abs=2)
