@@ -14,6 +14,7 @@ from dsp.audio.resampling import Resampled
 from dsp.audio.source import Audio, duration_s, overlap
 from dsp.audio.spans import TimeSpan
 from dsp.audio.time_map import MappedRange, TimeMap
+from dsp.errors import StillroomError
 
 # A clock that never strays further than this from whole samples, in samples, needs no resampling.
 _WHOLE = 0.01
@@ -153,6 +154,18 @@ def excerpt(sound: Audio, span_s: TimeSpan) -> ClipList:
     """A span of `sound`, to the nearest samples. It may reach past the end, into silence."""
     start, stop = (round(time_s * sound.rate) for time_s in span_s)
     return ClipList([Clip(sound, max(1, stop - start), 0, Clock(start / sound.rate))], sound.rate)
+
+
+def passage(sound: Audio, span_s: TimeSpan) -> ClipList:
+    """The part of a span that lies in `sound`. Raises StillroomError if that is no sample."""
+    start_s, end_s = max(span_s[0], 0.0), min(span_s[1], duration_s(sound))
+    if start_s >= duration_s(sound):
+        raise StillroomError(
+            f"The passage starts at {start_s:g} s, and the sound lasts {duration_s(sound):.2f} s."
+        )
+    if round(end_s * sound.rate) <= round(start_s * sound.rate):
+        raise StillroomError(f"The passage has to end after its start, which is at {start_s:g} s.")
+    return excerpt(sound, (start_s, end_s))
 
 
 def on_clock(sound: Audio, clock: Clock, rate: int, length: int) -> ClipList:

@@ -177,6 +177,13 @@ class Project:
         """The files of all the tracks, in order."""
         return [source for track in self.tracks for source in track.sources]
 
+    @property
+    def track_in_view(self) -> ProjectTrack:
+        """The track that the window showed when it saved, or else the first."""
+        window = self.view.get("window")
+        shown = window.get("track") if isinstance(window, dict) else None
+        return next((track for track in self.tracks if track.id == shown), self.tracks[0])
+
     def track(self, track_id: TrackId) -> ProjectTrack:
         return next(track for track in self.tracks if track.id == track_id)
 

@@ -1,17 +1,16 @@
 """A project with its recordings open, for the commands and for scripts."""
 
-from collections.abc import Sequence
 from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 from typing import Self
 
-from dsp.audio.source import duration_s
+from dsp.audio.source import Audio, duration_s
 from dsp.errors import StillroomError
 from dsp.progress import Progress, no_progress
 from dsp.project.document import Project, ProjectTrack
 from dsp.project.render import Rendered, Workings, render_track, source_sound
-from dsp.project.sources import Found, find_sources, fit_project
+from dsp.project.sources import find_sources, fit_project
 from dsp.project.storage import load_project
 from dsp.repair.engine.report import Reported
 
@@ -75,6 +74,15 @@ class OpenProject:
     def is_missing(self, track: ProjectTrack) -> bool:
         return any(each.missing for each in self._found[track.id])
 
+    def source(self, track: ProjectTrack) -> Audio:
+        """The unrepaired sound of a track. Raises StillroomError if a file of it is missing."""
+        if track.id not in self._found:
+            raise StillroomError(f"{track.name} is not a track of this project.")
+        for each in self._found[track.id]:
+            if each.missing:
+                raise StillroomError(each.note)
+        return self._known[track.id].source
+
     def sound(self, track: ProjectTrack, progress: Progress = no_progress) -> Reported:
         """Render a track, with exactly the samples and the markers that the window would export.
 
@@ -99,12 +107,9 @@ class OpenProject:
 
     def render(self, track: ProjectTrack, progress: Progress = no_progress) -> Rendered:
         """`sound`, with the steps on the way to it."""
-        if track.id not in self._found:
-            raise StillroomError(f"{track.name} is not a track of this project.")
-        lent: Sequence[Found] = self._found.get(track.reference or 0, ()) if track.regions else ()
-        for each in (*self._found[track.id], *lent):
-            if each.missing:
-                raise StillroomError(each.note)
+        self.source(track)
+        if track.reference and track.regions:
+            self.source(self.project.track(track.reference))
         return render_track(self.project, track, self._known, progress)
 
     def close(self) -> None:

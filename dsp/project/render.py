@@ -10,7 +10,7 @@ from dsp.audio.clips import ClipList
 from dsp.audio.markers import Marker
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
-from dsp.audio.source import Audio
+from dsp.audio.source import Audio, duration_s
 from dsp.audio.time_map import TimeMap
 from dsp.errors import StillroomError
 from dsp.progress import Progress, no_progress, part
@@ -114,7 +114,8 @@ def cues_of(source: Audio) -> tuple[Marker, ...]:
     from dsp.audio.metadata.source import read_metadata  # It is slow to load.
 
     if not isinstance(source, ClipList):
-        return tuple(sorted(set(read_metadata(source).all_markers())))
+        cues = read_metadata(source).all_markers()
+        return tuple(sorted({cue for cue in cues if cue.start_s <= duration_s(source)}))
     maps = ((clip, TimeMap.of([clip.mapped_range(source.rate)])) for clip in source.clips)
     return tuple(sorted({cue for clip, moved in maps for cue in moved.carry(cues_of(clip.sound))}))
 

@@ -42,7 +42,11 @@ def find_sources(
         end_s = max((region.bounds.end_s for region in track.regions), default=0.0)
         for source in track.sources:
             step = part(progress, len(found) / count, (len(found) + 1) / count)
-            found.append(find_source(source, folder or source.path.parent, step))
+            found.append(
+                find_source(source, folder, step)
+                if folder
+                else open_source(source, source.path, step)
+            )
             if found[-1].missing and not source.fingerprint:  # It has to hold all its regions.
                 found[-1] = _stand_in(source, found[-1].note, min(max(end_s, 0) + 1, LONGEST_S))
     return found

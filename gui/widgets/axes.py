@@ -113,6 +113,11 @@ class TimeRuler(TimeWidget):
     def _paint_flags(self, painter: QPainter) -> QRegion:
         """Each marker's name, as far as there is room before the next. Returns what they cover."""
         metrics, flags, covered = painter.fontMetrics(), self.markers_in_view(), QRegion()
+        view, bar = self.view, theme.translucent(theme.MARKER, 0.45)
+        for marker in self.timeline.markers:
+            if marker.length_s and marker.start_s < view.end_s and marker.end_s > view.start_s:
+                box = self.box_of((marker.start_s, marker.end_s))
+                painter.fillRect(QRectF(box.left(), self.height() - 4, box.width(), 4), bar)
         painter.setPen(QColor(theme.BACKGROUND))
         for (x, name), (next_x, _) in pairwise([*flags, (self.width(), "")]):
             text = metrics.elidedText(name, Qt.TextElideMode.ElideRight, min(next_x - x - 9, 140))

@@ -2,6 +2,7 @@
 
 COMMANDS = (
     "repair",
+    "export",
     "detect",
     "batch",
     "report",

@@ -5,13 +5,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
+from dsp.audio.chunks import find_chunks
 from dsp.audio.labels.lines import Labels, Lines, NoLabels
 from dsp.audio.labels.markers import has_heading, read_table
 from dsp.audio.labels.plain import read_plain
 from dsp.audio.labels.programs import find_reader
 from dsp.audio.labels.values import Label
+from dsp.audio.recording import Recording
 from dsp.audio.text import decode_text
 from dsp.errors import StillroomError
 from dsp.file_kinds import LABELS
@@ -29,7 +32,8 @@ def read_labels(path: Path) -> list[Label]:
     ----------
     path : str or Path
         Audacity's labels, another program's markers, a table with a heading, or times typed by
-        hand. The layout and the encoding are told from the content.
+        hand. The layout and the encoding are told from the content. A WAV, AIFF or FLAC
+        file gives its cues.
 
     Returns
     -------
@@ -52,6 +56,8 @@ def read_labels(path: Path) -> list[Label]:
     [Label(start_s=83.5, end_s=84.0, text='cough', low_hz=None, high_hz=None)]
     """
     path = Path(path)
+    if _has_chunks(path):
+        return _read_cues(path)
     lines, labels = Lines(_decode(read_bytes(path), path)), Labels()
     try:
         read = find_reader(lines.all) or (read_table if has_heading(lines.all) else read_plain)
@@ -104,6 +110,31 @@ def write_labels(path: Path, labels: Iterable[Label]) -> None:
             )
             lines.append(f"\\\t{low:.6f}\t{high:.6f}\n")
     write_text(Path(path), "".join(lines), LABELS)
+
+
+def _has_chunks(path: Path) -> bool:
+    """Whether it is a sound file of a kind that can hold cues. A pipe is left unread."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return bool(find_chunks(file)[0])
+    return False
+
+
+def _read_cues(path: Path) -> list[Label]:
+    from dsp.audio.metadata.source import read_metadata  # It is slow to load.
+
+    with Recording(path) as recording:
+        cues = read_metadata(recording).all_markers()
+    if not cues:
+        raise StillroomError(f"{path} is not a label file: it is a recording without cues.")
+    labels = Labels()
+    try:
+        for cue in cues:
+            labels.add(Label(cue.start_s, cue.end_s, cue.name))
+    except ValueError as error:
+        raise StillroomError(f"{path}: {error}.") from error
+    return list(labels)
 
 
 def _check_numbers(label: Label, path: Path) -> None:

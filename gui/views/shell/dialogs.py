@@ -10,7 +10,7 @@ from dsp.file_kinds import LABEL_SUFFIXES
 from dsp.files import user_folder
 
 Button = QMessageBox.StandardButton
-LABEL_FILES = f"Labels and markers ({' '.join(f'*{suffix}' for suffix in LABEL_SUFFIXES)})"
+LABEL_FILES = f"Labels and markers ({' '.join(f'*{suffix}' for suffix in LABEL_SUFFIXES)} *.wav)"
 
 
 def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:

@@ -48,6 +48,7 @@ class MarkerList(QWidget):
         self.list.itemDelegate().closeEditor.connect(lambda: give_back_keys(self.list))
         self.drop = Action(self, "Drop a &marker", self._drop, ["Q", "Ins"])
         self.drop.setAutoRepeat(False)
+        self.mark = Action(self, "Mark the &selection", self._mark_selection, ["Ctrl+M"])
         self.previous = Action(self, "Previous marker", partial(self._step, -1), ["<", "Alt+Left"])
         self.next = Action(self, "Next marker", partial(self._step, 1), [">", "Alt+Right"])
         self.rename = Action(self, "Rename marker", self._edit, ["Shift+F2"])
@@ -55,12 +56,14 @@ class MarkerList(QWidget):
         self.export = Action(self, "Export markers as labels…", self._export)
         self.list.own_keys = {"Del": self.delete, "Backspace": self.delete, "F2": self.rename}
         self.menu: list[QAction | None] = [
-            *(self.drop, self.previous, self.next, self.rename, self.delete, None, self.export)
+            *(self.drop, self.mark, self.previous, self.next),
+            *(self.rename, self.delete, None, self.export),
         ]
         heading = row(plain_label("Markers", "heading"), None, tool_button(self.delete))
         column(heading, self.list, spacing=2, on=self)
         shell.navigator.attached.connect(self._refresh)
         shell.session.saved_state_changed.connect(self._refresh)
+        shell.navigator.moved.connect(self._allow_marking)
         self._refresh()
 
     @property
@@ -77,6 +80,7 @@ class MarkerList(QWidget):
         self.list.fit_rows(ROWS_SHOWN, least=2)
         self.setHidden(not self._markers)
         self.drop.allow(self._track is not None, "Markers belong to a recording, not to a morph")
+        self._allow_marking()
         for action in (self.previous, self.next, self.export):
             action.allow(bool(self._markers), NO_MARKERS)
         for action in (self.rename, self.delete):
@@ -87,11 +91,22 @@ class MarkerList(QWidget):
             track.mark([*(marker for marker in self._markers if marker not in old), *new], text)
             self._refresh(*new)
 
+    def _allow_marking(self) -> None:
+        selected = bool(self._track and self._navigator.timeline.selection)
+        self.mark.allow(selected, "Select a passage first")
+
     def _drop(self) -> None:
-        time_s, names = self._navigator.timeline.playhead_s, {each.name for each in self._markers}
-        if all(marker.start_s != time_s for marker in self._markers):
+        self._add(self._navigator.timeline.playhead_s, 0.0)
+
+    def _mark_selection(self) -> None:
+        if span := self._navigator.timeline.selection:
+            self._add(span[0], span[1] - span[0])
+
+    def _add(self, start_s: float, length_s: float) -> None:
+        names = {marker.name for marker in self._markers}
+        if all((each.start_s, each.length_s) != (start_s, length_s) for each in self._markers):
             name = next(f"Marker {n}" for n in count(len(names) + 1) if f"Marker {n}" not in names)
-            self._change("Drop marker", [], Marker(time_s, name))
+            self._change("Drop marker", [], Marker(start_s, name, length_s))
             self._arrived_s = None
 
     def _edit(self) -> None:
@@ -109,6 +124,9 @@ class MarkerList(QWidget):
 
     def _visit(self, marker: Marker) -> None:
         self._navigator.go_to(marker.start_s, marker.end_s)
+        if marker.length_s:
+            end_s = min(marker.end_s, self._navigator.timeline.view.duration_s)
+            self._navigator.timeline.select((marker.start_s, end_s))
         self._arrived_s = self._navigator.timeline.playhead_s
         self._refresh(marker)
 

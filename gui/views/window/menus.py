@@ -7,11 +7,12 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from dsp.audio.clips import passage
 from dsp.disk_cache import empty_cache
 from gui.views.shell.actions import Action, fill_menu
 from gui.views.shell.documents import Documents
 from gui.views.shell.exporting import choose_and_export
-from gui.views.shell.workspace import Menus, Shell, Workspace
+from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.views.window.about import AboutBox, copy_diagnostics
 from gui.views.window.batch import Batches
 from gui.views.window.demo import open_demo
@@ -44,6 +45,9 @@ class Commands(QObject):
         self.save = Action(self, "&Save project", documents.save, [Key.Save], icon_name="save")
         self.save_as = Action(self, "Save project &as…", documents.save_as, ["Ctrl+Shift+S"])
         self.export = Action(self, "&Export…", self._export, ["Ctrl+E"], icon_name="export")
+        self.export_selection = Action(
+            self, "Export se&lection…", self._export_selection, ["Ctrl+Shift+E"]
+        )
         self.overwrite = Action(
             self, "Over&write original…", lambda: confirm_and_overwrite(shell, window)
         )
@@ -71,6 +75,7 @@ class Commands(QObject):
         self._other_exports.aboutToShow.connect(self._list_exports)
         session.saved_state_changed.connect(self._refresh)
         session.current_changed.connect(self._refresh)
+        shell.navigator.moved.connect(self._allow_selection)
         session.undo.undoTextChanged.connect(self._refresh)
         session.undo.redoTextChanged.connect(self._refresh)
         self._refresh()
@@ -84,7 +89,12 @@ class Commands(QObject):
             extra["&View"] = [*navigator.menu, None, *extra.get("&View", [])]
             for title, actions in self._shared.items():
                 extra[title] = [*extra.get(title, []), *actions]
-        exports = [self.export, self._other_exports.menuAction(), *extra.pop("&File", [])]
+        exports = [
+            self.export,
+            self.export_selection,
+            self._other_exports.menuAction(),
+            *extra.pop("&File", []),
+        ]
         menus: Menus = {
             "&File": [
                 *(self.open, self.recent.menuAction(), self.demo, self.batch, None),
@@ -111,6 +121,7 @@ class Commands(QObject):
         session = self._shell.session
         for action in (self.save, self.save_as, self.export, self.close_track):
             action.allow(bool(session.tracks), NO_TRACK)
+        self._allow_selection()
         self._other_exports.setEnabled(bool(session.tracks))
         painted = bool(session.current and session.current.is_repaired)
         self.overwrite.allow(painted, "Mark something to repair first")
@@ -130,6 +141,20 @@ class Commands(QObject):
             choose_and_export(self._shell, self._window, exports[index])
         else:
             self._shell.notices.tell(self._workspace().why_no_export())
+
+    def _allow_selection(self) -> None:
+        selected = bool(self._shell.navigator.timeline.selection)
+        self.export_selection.allow(selected, "Select a passage first")
+
+    def _export_selection(self) -> None:
+        timeline = self._shell.navigator.timeline
+        export = next(iter(self._workspace().exports()), None)
+        if export and export.fits_picture and (span_s := timeline.selection):
+            render = export.render
+            selection = Export(export.source, "selection", lambda p: passage(render(p), span_s))
+            choose_and_export(self._shell, self._window, selection)
+        else:
+            self._shell.notices.tell("A selection can be exported from Repair, or from a stem.")
 
     def _list_exports(self) -> None:
         self._other_exports.clear()

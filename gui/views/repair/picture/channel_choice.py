@@ -24,7 +24,9 @@ class ChannelChoice(MenuButton):
         self.all = Action(self, "&All channels", lambda: self._choose(set()))
         self.all.setCheckable(True)
         self.apply = Action(self, "&Use for the selected region", self._apply)
+        self.for_stages = Action(self, "Use for the &whole-track stages", self._limit_stages)
         self.each: list[QAction] = []
+        self.choices.aboutToShow.connect(self.refresh)
 
     def refresh(self) -> None:
         track = self._session.current
@@ -43,6 +45,9 @@ class ChannelChoice(MenuButton):
             any(region.channels != chosen for region in regions),
             "The selected region has these channels" if regions else "Select a region first",
         )
+        self.for_stages.allow(
+            bool(track and track.stored.stage_channels != chosen), "The stages treat these channels"
+        )
 
     def _fill(self, count: int) -> None:
         self.choices.clear()
@@ -55,7 +60,7 @@ class ChannelChoice(MenuButton):
         ]
         for action in self.each:
             action.setCheckable(True)
-        for group in ([self.all], self.each, [self.apply]):
+        for group in ([self.all], self.each, [self.apply, self.for_stages]):
             self.choices.addSeparator()
             self.choices.addActions(group)
 
@@ -67,6 +72,10 @@ class ChannelChoice(MenuButton):
         if track := self._session.current:
             track.choose_channels(numbers)
         self.refresh()
+
+    def _limit_stages(self) -> None:
+        if track := self._session.current:
+            track.change_stored("Change the stages' channels", stage_channels=track.channels)
 
     def _apply(self) -> None:
         track = self._session.current

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
 
+from dsp.audio.channels import describe_channels
 from dsp.repair.presets import Preset, save_preset
 from dsp.repair.settings import Settings
 from dsp.stages import STAGES, denoise
@@ -56,6 +57,7 @@ class StageRack(QFrame):
         self.print_place = plain_label("", "muted")
         self._hiss.column.addWidget(self.print_place)
         self._hiss.column.addLayout(row(self.learn, self.forget, wide=self.learn))
+        self.scope = paragraph("", "muted")
         self.problem = paragraph("", "danger")
         self._lay_out()
         self.faults.found.connect(self._refresh)
@@ -65,7 +67,7 @@ class StageRack(QFrame):
 
     def _lay_out(self) -> None:
         content, scroller = QWidget(), QScrollArea(widgetResizable=True)
-        column(self.problem, *self.modules.values(), None, on=content)
+        column(self.problem, self.scope, *self.modules.values(), None, on=content)
         scroller.setWidget(content)
         scroller.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -78,10 +80,12 @@ class StageRack(QFrame):
     def _show_track(self) -> None:
         if old := self.track:
             old.repairs.status_changed.disconnect(self._refresh)
+            old.stored_changed.disconnect(self._refresh)
             old.timeline.selection_changed.disconnect(self._refresh)
         self.track = track = self._session.current
         if track:
             track.repairs.status_changed.connect(self._refresh)
+            track.stored_changed.connect(self._refresh)
             track.timeline.selection_changed.connect(self._refresh)
         for name, module in self.modules.items():  # another recording's knobs would surprise
             module.settings = StageSettings(name)
@@ -116,6 +120,9 @@ class StageRack(QFrame):
         allow(self.learn, "" if selected else "Select a passage with the noise alone", LEARN_TIP)
         obstacle = "" if self._print_span() else "The quietest stretches are being used"
         allow(self.forget, obstacle, "Use the quietest stretches again")
+        channels = track.stored.stage_channels if track else ()
+        self.scope.setText(f"The stages treat only {describe_channels(channels).lower()}.")
+        self.scope.setVisible(bool(channels))
         self.problem.setText(track.repairs.stage_problem if track else "")
         self.problem.setVisible(bool(self.problem.text()))
         self.changed.emit()
