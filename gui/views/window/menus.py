@@ -46,7 +46,7 @@ class Commands(QObject):
         self.save_as = Action(self, "Save project &as…", documents.save_as, ["Ctrl+Shift+S"])
         self.export = Action(self, "&Export…", self._export, ["Ctrl+E"], icon_name="export")
         self.export_selection = Action(
-            self, "Export se&lection…", self._export_selection, ["Ctrl+Shift+E"]
+            self, "Export se&lection…", self._export_selection, ["Shift+E"]
         )
         self.overwrite = Action(
             self, "Over&write original…", lambda: confirm_and_overwrite(shell, window)

@@ -64,7 +64,7 @@ def test_every_way_out_gives_the_samples_that_were_heard(user, tmp_path, seed, m
     span_s = start / 16000, stop / 16000
     user.track.timeline.select(span_s)
     user.will_choose(tmp_path / "selection.wav")
-    user.press("Ctrl+Shift+E")
+    user.press("Shift+E")
     user.wait()
     assert np.array_equal(read_in_pieces(user.track.sound.repaired, random), heard)
 
