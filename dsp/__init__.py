@@ -6,31 +6,45 @@ The names in `__all__` are the whole public interface. Every submodule is intern
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from dsp.audio.labels.files import Label, read_labels, write_labels
-from dsp.audio.recording import Recording
-from dsp.audio.source import ArrayAudio
-from dsp.audio.writing.export import export_audio
-from dsp.detection import find_noises
-from dsp.errors import Cancelled, DamageWarning, StillroomError
-from dsp.repair.engine.repairer import repair_regions
-from dsp.repair.region import Region
-from dsp.repair.settings import Settings
-from dsp.stages.chain import apply_stages
-from dsp.stages.settings import StageSettings
-
 if TYPE_CHECKING:
+    from dsp.audio.labels.files import Label, read_labels, write_labels
+    from dsp.audio.recording import Recording
+    from dsp.audio.source import ArrayAudio
+    from dsp.audio.writing.export import export_audio
     from dsp.batch.folder import repair_folder
     from dsp.compare.alignment.align import align
     from dsp.compare.onsets.peaks import find_onsets
     from dsp.compare.similarity.search import find_similar
+    from dsp.detection import find_noises
+    from dsp.errors import Cancelled, DamageWarning, StillroomError
     from dsp.morph.morph import morph_notes
     from dsp.project.document import Project, ProjectTrack
     from dsp.project.opening import OpenProject
     from dsp.project.storage import load_project, save_project
+    from dsp.repair.engine.repairer import repair_regions
+    from dsp.repair.region import Region
+    from dsp.repair.settings import Settings
     from dsp.separate.separate import separate_stems
+    from dsp.stages.chain import apply_stages
+    from dsp.stages.settings import StageSettings
 
-# These are slow to load, so they are imported when they are first used.
+# Each name is imported when it is first used, so that a launch loads only what it needs.
 _ON_FIRST_USE = {
+    "Label": "dsp.audio.labels.files",
+    "read_labels": "dsp.audio.labels.files",
+    "write_labels": "dsp.audio.labels.files",
+    "Recording": "dsp.audio.recording",
+    "ArrayAudio": "dsp.audio.source",
+    "export_audio": "dsp.audio.writing.export",
+    "find_noises": "dsp.detection",
+    "Cancelled": "dsp.errors",
+    "DamageWarning": "dsp.errors",
+    "StillroomError": "dsp.errors",
+    "repair_regions": "dsp.repair.engine.repairer",
+    "Region": "dsp.repair.region",
+    "Settings": "dsp.repair.settings",
+    "apply_stages": "dsp.stages.chain",
+    "StageSettings": "dsp.stages.settings",
     "OpenProject": "dsp.project.opening",
     "Project": "dsp.project.document",
     "ProjectTrack": "dsp.project.document",
@@ -78,3 +92,7 @@ def __getattr__(name: str) -> Any:
     if name not in _ON_FIRST_USE:
         raise AttributeError(f"module 'dsp' has no attribute {name!r}")
     return getattr(importlib.import_module(_ON_FIRST_USE[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

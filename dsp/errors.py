@@ -15,6 +15,10 @@ class StillroomError(Exception):
     """
 
 
+class RecordingChanged(StillroomError):
+    """Another program has written to an open recording, so its repairs no longer fit it."""
+
+
 class Cancelled(Exception):
     """Raised by a progress callback to stop the job that called it.
 

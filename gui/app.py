@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
@@ -14,7 +14,9 @@ from dsp.audio.damage import damage_told_to
 from dsp.bundled import VERSION
 from gui import theme, workers
 from gui.diagnostics import start_log
+from gui.handover import Handover
 from gui.views.window.faults import FaultHandler
+from gui.views.window.fitting import show_to_fit
 from gui.views.window.main_window import MainWindow
 
 ECHO_MS = 5000
@@ -51,16 +53,15 @@ class FinderFiles(QObject):
         return True
 
 
-def show_to_fit(window: MainWindow) -> None:
-    room = QApplication.primaryScreen().availableSize()
-    if room.width() <= window.width() or room.height() <= window.height():
-        window.showMaximized()
-    else:
-        window.resize(window.size().expandedTo(room * 0.8))
-        window.show()
+def take_files(window: MainWindow, paths: list[Path]) -> None:
+    """Open what another process has handed over, and come to the front."""
+    window.documents.open(paths)
+    window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
+    window.raise_()
+    window.activateWindow()
 
 
-def run(paths: list[Path]) -> int:
+def run(paths: list[Path], handover: Handover) -> int:
     """Show the window with `paths` open, until it is closed. Returns the exit status."""
     start_log()
     app = make_application()
@@ -70,10 +71,13 @@ def run(paths: list[Path]) -> int:
     sys.excepthook = FaultHandler(window, window.autosave).handle
     if sys.platform == "darwin":
         app.installEventFilter(FinderFiles(window, paths))
-    show_to_fit(window)
+    show_to_fit(window, window.shell.preferences)
+    handover.received.connect(lambda sent: take_files(window, sent))
+    handover.listen()
     try:
         with damage_told_to(window.shell.notices.damage_met.emit):
             window.recovery.offer(then_open=paths)
             return app.exec()
     finally:
+        handover.close()
         workers.shut_down()

@@ -8,8 +8,9 @@ from PySide6.QtCore import QEventLoop, QTimer
 
 from dsp.errors import StillroomError
 from gui import theme, workers
-from gui.app import make_application, show_to_fit
+from gui.app import make_application
 from gui.views.repair.workspace import RepairWorkspace
+from gui.views.window.fitting import show_to_fit
 from gui.views.window.main_window import MainWindow
 
 PATIENCE_S = 60.0
@@ -19,7 +20,7 @@ def try_window(path: Path) -> str:
     """What was seen. Raises StillroomError if the window does not come to life."""
     application, window = make_application(), MainWindow()
     try:
-        show_to_fit(window)
+        show_to_fit(window, window.shell.preferences)
         window.documents.open([path])
         repair = next(w for w in window.workspaces if isinstance(w, RepairWorkspace))
         _wait(lambda: bool(window.session.tracks) and repair.view.picture.complete)

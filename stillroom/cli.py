@@ -80,11 +80,16 @@ def _open_window(arguments: list[str]) -> int:
     if has_display():
         gc.disable()  # loading leaves next to no garbage, and looking for it slows the launch
         try:
+            from gui.handover import Handover
+
+            handover = Handover()
+            if paths and handover.send(paths):
+                return 0
             from gui.app import run
         finally:
             gc.enable()
 
-        return run(paths)
+        return run(paths, handover)
     if paths:
         raise StillroomError("There is no display for the window. Use `stillroom repair` instead.")
     say("There is no display for the window, so Stillroom repairs its demo to files.")

@@ -13,6 +13,8 @@ _ASSUMED_RATE = 48000
 
 
 class MissingRecording(Recording):
+    has_changed = False
+
     def __init__(self, path: Path, stored: Fingerprint | None, at_least_s: float) -> None:
         self.path = path
         self.known_fingerprint = stored

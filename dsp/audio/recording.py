@@ -179,6 +179,11 @@ class Recording(Audio):
             self.known_fingerprint = take_fingerprint(self, self.path, self.facts)
         return self.known_fingerprint
 
+    @property
+    def has_changed(self) -> bool:
+        """Whether another program has written to the file since it was opened."""
+        return stamp(self.path) not in (None, self._stamp)
+
     def cache_key(self) -> CacheKey:
         if (written := stamp(self.path)) is None:
             return super().cache_key()
@@ -200,7 +205,7 @@ class Recording(Audio):
     def follow(self, copy: Path) -> None:
         """Read from `copy`, a copy of the file, from now on, so that the file can be replaced."""
         with self._no_reads():
-            self.path = copy
+            self.path, self._stamp = copy, stamp(copy) or self._stamp
             if isinstance(self._reader, Sndfile) and self._release.alive:
                 self._reopen()
 

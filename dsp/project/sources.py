@@ -147,7 +147,7 @@ def _changed(path: Path, stored: Fingerprint, now: Fingerprint) -> str:
     before_s, now_s = stored.length / stored.rate, now.length / now.rate
     how = f" (it was {before_s:.1f} s long, and is {now_s:.1f} s)"
     return (
-        f"The sound of {path.name} has changed since the project was saved"
+        f"The sound of {path.name} has changed since you worked on it"
         f"{how if abs(before_s - now_s) > 0.1 else ''}. "
         "Check its regions: they may no longer fit, or be repaired already."
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 from dsp.errors import StillroomError
 from dsp.files import make_folder, read_document, user_folder, write_document
 
-VERSION = 1
+VERSION = 2
 RECENT_FILES = 10
 
 
@@ -21,6 +21,9 @@ class Preferences:
     hints_seen: list[str] = field(default_factory=list)  # titles of workspaces
     output_device: str = ""  # its id; empty for the system's default
     volume_db: int = 0
+    window_geometry: str = ""  # Qt's record of the window's size and place, in Base64.
+    folded_panels: list[str] = field(default_factory=list)
+    send_back: str = ""  # "over" the clip or "beside" it, once the user has chosen.
 
     @classmethod
     def load(cls) -> "Preferences":
@@ -30,7 +33,8 @@ class Preferences:
             for name in (item.name for item in fields(cls)):
                 if type(stored.get(name)) is type(getattr(preferences, name)):
                     setattr(preferences, name, stored[name])
-        preferences.recent = [path for path in preferences.recent if isinstance(path, str)]
+        for texts in (preferences.recent, preferences.folded_panels):
+            texts[:] = [text for text in texts if isinstance(text, str)]
         return preferences
 
     def save(self) -> None:
@@ -42,10 +46,6 @@ class Preferences:
         """Put `path` first among the recent files."""
         newest = str(path.absolute())
         self.recent = [newest, *(old for old in self.recent if old != newest)][:RECENT_FILES]
-        self.save()
-
-    def forget(self, path: Path) -> None:
-        self.recent = [other for other in self.recent if other != str(path)]
         self.save()
 
     def forget_recent(self) -> None:

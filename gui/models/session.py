@@ -82,7 +82,9 @@ class Session(QObject):
         known = {each.id: each.repairs.workings() for each in tracks}
         return partial(render_track, project, project.tracks[0], known)
 
-    def restore(self, path: Path, project: Project, recordings: Sequence[Recording]) -> list[str]:
+    def restore(
+        self, path: Path | None, project: Project, recordings: Sequence[Recording]
+    ) -> list[str]:
         """Replace what is open by `project`, read from `path`. Returns what was damaged.
 
         There is one of `recordings` for each of `project.sources`.
@@ -96,7 +98,7 @@ class Session(QObject):
         self._install(fitted)
         self.set_current(next(iter(self.tracks), None))
         for name, part in self._views().items():
-            with suppress(StillroomError), parsing(path):  # no work is lost with a view
+            with suppress(StillroomError), parsing(path or Path()):  # no work is lost with a view
                 part.restore_view(project.view[name])
         moved = self.project().sources != project.sources
         self.mark_saved(path, project if moved else self.project())

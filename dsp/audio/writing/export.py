@@ -1,5 +1,7 @@
 """Writing a sound to a file, block by block, changing no sample that need not change."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,9 +15,9 @@ from dsp.audio.video.remux import VIDEO_FORMATS
 from dsp.audio.writing.encoding import EXPORT_FORMATS, Encoding, as_floats, choose_encoding
 from dsp.audio.writing.quantising import Overshoot
 from dsp.audio.writing.video import check_video, write_video
-from dsp.errors import StillroomError
+from dsp.errors import RecordingChanged, StillroomError
 from dsp.file_kinds import RECORDING
-from dsp.files import check_writable, same_file
+from dsp.files import check_writable, same_file, written_together
 from dsp.progress import Progress, no_progress, part
 
 __all__ = ["EXPORT_FORMATS", "check_export", "export_audio"]
@@ -118,9 +120,11 @@ def _write(
     from dsp.audio.writing.sound_file import write_sound_file
 
     def write(sound: Audio, encoding: Encoding, step: Progress) -> list[str]:
-        if encoding.format in VIDEO_FORMATS:
-            return write_video(sound, path, encoding.format, encoding.integer_bits is None, step)
-        return write_sound_file(sound, path, encoding, keep_location, step)
+        with written_together([path]), _from_unchanged(audio, path):
+            if encoding.format in VIDEO_FORMATS:
+                is_float = encoding.integer_bits is None
+                return write_video(sound, path, encoding.format, is_float, step)
+            return write_sound_file(sound, path, encoding, keep_location, step)
 
     def first_try(fraction: float) -> None:
         nonlocal reached
@@ -163,6 +167,22 @@ def _plan(audio: Audio, path: Path, bit_depth: str | None = None) -> Encoding:
         check_video(audio, path)
         return Encoding(path.suffix.lower(), "PCM_24", audio.rate)
     return choose_encoding(audio, original, path, bit_depth)
+
+
+@contextmanager
+def _from_unchanged(audio: Audio, path: Path) -> Iterator[None]:
+    """Refuse to take old repairs out of new sound, also if the file changes during the block."""
+
+    def check() -> None:
+        if changed := next((each for each in _recordings(audio) if each.has_changed), None):
+            raise RecordingChanged(
+                f"Cannot write {path}: another program has changed {changed.path.name} since it "
+                "was opened."
+            )
+
+    check()
+    yield
+    check()
 
 
 def _recordings(audio: Audio) -> tuple[Recording, ...]:

@@ -101,7 +101,7 @@ class MorphWorkspace(Workspace):
         middle = column(row(*self.choosers), self.picture, self.result, self.dock)
         middle.setStretch(1, 3)
         middle.setStretch(2, 2)
-        row(middle, self.rack, wide=middle, on=self)
+        row(middle, self.foldable(self.rack), wide=middle, on=self)
         self.setFocusProxy(self.rack.knob)
 
     def _refresh(self) -> None:

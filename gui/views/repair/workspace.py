@@ -167,7 +167,7 @@ class RepairWorkspace(Workspace):
         side = self.racks
         side.setFixedWidth(self.rack.minimumWidth())
         column(self.lists, self.outcome, self._hints, tall=self.lists, on=self.side_panel)
-        row(picture, side, wide=picture, on=self)
+        row(picture, self.foldable(side), wide=picture, on=self)
         self.setFocusProxy(self.view.canvas)
 
     def _show_track(self) -> None:

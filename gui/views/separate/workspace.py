@@ -73,7 +73,7 @@ class SeparateWorkspace(Workspace):
         self.status.setAccessibleName("Separation status")
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         picture = column(self.lanes, self.dock, tall=self.lanes, spacing=2)
-        row(picture, self.rack, wide=picture, on=self)
+        row(picture, self.foldable(self.rack), wide=picture, on=self)
         row(12, self.status, on=self.tool_bar)
         hints = paragraph(HINTS)
         buttons = map(_button, (self.outputs.export_all, self.outputs.open_all))

@@ -1,24 +1,37 @@
 """Opening recordings and projects, saving, and asking before work is lost."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
 from dsp.errors import StillroomError
+from dsp.files import same_file, stamp
 from dsp.progress import Progress, part
 from dsp.project.document import PROJECT_SUFFIX, Project
 from dsp.project.sources import Found, find_source, find_sources, fit_project, open_source
 from dsp.project.storage import load_project
 from gui import theme
+from gui.models.autosave import origin_of, recovery_folder
+from gui.models.project_lock import ProjectLock
 from gui.models.track.track import Track
 from gui.views.shell import dialogs
 from gui.views.shell.dialogs import Button
+from gui.views.shell.opening import OpeningQueue
 from gui.views.shell.workspace import Shell
 
 AUDIO_PATTERNS = " ".join(f"*{suffix}" for suffix in sorted(AUDIO_SUFFIXES))
+
+
+class _Read(NamedTuple):
+    project: Project
+    found: list[Found]
+    stamp: tuple[int, int] | None  # The size and date of the project's file.
 
 
 class Documents(QObject):
@@ -30,26 +43,42 @@ class Documents(QObject):
         self._window = window
         self._session, self._notices = shell.session, shell.notices
         self._preferences = shell.preferences
+        self._queue = OpeningQueue(shell.notices, self)
+        self._lock: ProjectLock | None = None
+        self._session.saved_state_changed.connect(self._release_if_closed)
 
     def choose_and_open(self) -> None:
         kinds = f"Recordings and projects ({AUDIO_PATTERNS} *{PROJECT_SUFFIX})"
         self.open(dialogs.choose_files(self._window, "Open", self._preferences.folder, kinds))
 
     def open(self, paths: Sequence[Path]) -> None:
-        """Recordings join the track list. A project takes the place of what is open."""
+        """Recordings join the track list, in order. A project takes the place of what is open."""
         paths = [path.absolute() for path in paths]
         projects = [path for path in paths if path.suffix.lower() == PROJECT_SUFFIX]
-        if projects and len(paths) > 1:
-            self._notices.tell("Open a project on its own, then add recordings.", theme.WARNING)
-        elif projects:
-            self._notices.run(
-                f"Opening {paths[0].name}…",
-                lambda progress: _read_project(paths[0], progress),
-                lambda read: self._open_project(paths[0], *read),
-            )
-        elif paths:
-            what = paths[0].name if len(paths) == 1 else f"{len(paths)} recordings"
-            self._notices.run(f"Opening {what}…", lambda p: _read_each(paths, p), self._add)
+        recordings = [path for path in paths if path not in projects]
+        if projects[1:]:
+            self._notices.tell("Open one project at a time.", theme.WARNING)
+            return
+        for path in projects:
+            read, on_done = partial(_read_project, path), partial(self._open_project, path)
+            self._queue.run(f"Opening {path.name}…", read, on_done)
+        if recordings:
+            what = f"{len(recordings)} recordings" if recordings[1:] else recordings[0].name
+            self._queue.run(f"Opening {what}…", partial(_read_each, recordings), self._add)
+
+    def reload(self) -> None:
+        """Open the recordings afresh, after one has changed or come back. All work is kept."""
+        session = self._session
+        asked, path = session.project(), session.project_path
+
+        def install(found: list[Found]) -> None:
+            project, was_modified, lock = session.project(), session.modified, self._lock
+            if (project.sources, session.project_path) == (asked.sources, path):
+                self._queue.forget()
+                self._restore(path, project, found, unsaved=was_modified, lock=lock)
+
+        folder = path.resolve().parent if path else None
+        self._queue.run("Reloading…", partial(find_sources, asked, folder), install, first=True)
 
     def save(self) -> bool:
         path = self._session.project_path
@@ -89,69 +118,85 @@ class Documents(QObject):
         self._notices.dismiss()
         self._session.remove(track)
 
-    def _add(self, outcomes: list[Recording | StillroomError]) -> None:
-        self._notices.dismiss()
-        for audio in outcomes:
+    def _add(self, outcomes: dict[Path, Recording | StillroomError]) -> None:
+        told, has_changed = [], False
+        for path, audio in outcomes.items():
             if isinstance(audio, StillroomError):
+                told.append((path, str(audio), list[str]()))
                 continue
-            self._preferences.remember(audio.path)
+            told.append((path, "", audio.notes + audio.later_notes))
+            self._preferences.remember(path)
             if track := self._session.find(audio.path):
                 audio.close()
                 self._session.set_current(track)
+                has_changed |= track.audio.has_changed or isinstance(track.audio, MissingRecording)
             else:
                 self._session.add(audio)
-        if problems := [str(item) for item in outcomes if isinstance(item, StillroomError)]:
-            more = [f"{len(problems) - 3} more could not be opened."] if problems[3:] else []
-            self._notices.tell("\n".join(problems[:3] + more + _notes(outcomes)), theme.DANGER)
-        elif notes := _notes(outcomes):
-            self._notices.tell("\n".join(notes), theme.WARNING)
+        self._queue.report(told, None)
+        if has_changed:
+            self.reload()
 
-    def _open_project(
-        self, path: Path, stored: Project, found: list[Found], first: int = 0
-    ) -> None:
+    def _open_project(self, path: Path, read: _Read | StillroomError, first: int = 0) -> None:
         """Ask for what is missing. A track that stays missing is silent, and keeps its work."""
+        if isinstance(read, StillroomError):
+            self._queue.report([(path, str(read), [])], None)
+            return
+        stored, found = read.project, read.found
         for asked in range(first, len(found)):
             if found[asked].missing and (source := self._locate(found[asked], path)):
-                break  # the others may be beside this one
+                break  # The others may be beside this one.
         else:
-            self._install(path, stored, found)
+            self._install(path, read)
             return
 
-        def read(progress: Progress) -> list[Found]:
+        def read_again(progress: Progress) -> _Read:
             again = list(found)
             again[asked] = open_source(stored.sources[asked], source, progress)
             for index, other in enumerate(stored.sources):
                 if index != asked and again[index].missing:
                     beside = find_source(other, source.parent, progress)
                     again[index] = again[index] if beside.missing else beside
-            return again
+            return read._replace(found=again)
 
-        self._notices.run(
-            f"Opening {path.name}…",
-            read,
-            lambda again: self._open_project(path, stored, again, asked + 1),
-        )
+        on_done = partial(self._open_project, path, first=asked + 1)
+        self._queue.run(f"Opening {path.name}…", read_again, on_done, first=True)
 
-    def _install(self, path: Path, stored: Project, found: list[Found]) -> None:
+    def _install(self, path: Path, read: _Read) -> None:
         unsaved = self._session.modified
         if not self.may_discard():
             return
         if unsaved and not self._session.modified and self._session.project_path == path:
-            return  # just saved over the file that was read, so the window already shows it
-        self._notices.dismiss()
-        self._preferences.remember(path)
-        stored = fit_project(stored, found)
-        problems = self._session.restore(path, stored, [each.recording for each in found])
-        notes = [each.note for each in found if each.note]
-        notes += [note for each in found for note in each.recording.notes]
-        lines = problems + notes[:4] + ([f"And {len(notes) - 4} more."] if notes[4:] else [])
-        offer = None
-        if any(each.missing for each in found):
-            lines.append("A missing track is silent, and keeps its regions when you save.")
-            offer = ("Look again", lambda: self.open([self._session.project_path or path]))
-        if lines:
-            self._notices.tell("\n".join(lines), theme.WARNING, offer)
+            return  # It was just saved over the file that was read, so the window already shows it.
+        # A copy that was kept against a crash is deleted later, so it is never a project's home.
+        is_copy = _is_in_recovery(path)
+        home = origin_of(read.project) if is_copy else path
+        lock = ProjectLock(home) if home else None
+        if lock:
+            saved = stamp(lock.path) if is_copy else read.stamp
+            lock.known = saved if saved and read.stamp and saved[1] <= read.stamp[1] else None
+        if not is_copy:
+            self._preferences.remember(path)
+        self._queue.forget()
+        self._restore(home, read.project, read.found, unsaved=is_copy, lock=lock)
         self.opened.emit(path)
+
+    def _restore(
+        self, path: Path | None, project: Project, found: list[Found], *,
+        unsaved: bool, lock: ProjectLock | None,
+    ) -> None:  # fmt: skip
+        recordings = [each.recording for each in found]
+        notes = self._session.restore(path, fit_project(project, found), recordings)
+        if unsaved:
+            self._session.mark_saved(path, Project(()))
+        self._lock, offer = lock, None
+        if lock and not lock.claim():
+            notes.append(f"{lock.path.name} is open in another window, so save under a new name.")
+        if any(each.missing for each in found):
+            notes.append("A missing track is silent, and keeps its regions when you save.")
+            offer = "Look again", self.reload
+        notes += [each.note for each in found if each.note]
+        notes += [note for each in recordings for note in each.notes]
+        self._queue.report([(path or Path(), "", notes)], offer)
 
     def _locate(self, missing: Found, project: Path) -> Path | None:
         name = missing.recording.path.name
@@ -164,39 +209,65 @@ class Documents(QObject):
         return dialogs.choose_file(self._window, f"Find {name}", project.parent, kinds)
 
     def _save_to(self, path: Path) -> bool:
+        """Save, unless that would undo the work of another window. Then ask for another name."""
+        own = self._lock if self._lock and self._lock.path.resolve() == path.resolve() else None
+        lock = own or ProjectLock(path)
         try:
+            if _is_in_recovery(path):
+                raise StillroomError(f"{path.parent} is emptied often. Choose another folder.")
+            if not lock.claim():
+                raise StillroomError(
+                    f"{path.name} is open in another window. Close it there, or choose "
+                    "Save project as."
+                )
+            if own and own.was_saved_elsewhere and not self._may_replace(path):
+                return False
             self._session.save(path)
         except StillroomError as error:
+            if not own:
+                lock.release()
             self._notices.fail(error)
             return False
+        if self._lock and not own:
+            self._lock.release()
+        self._lock, lock.path, lock.known = lock, path, stamp(path)
+        lock.claim()
         self._preferences.remember(path)
         self.saved.emit(path)
         return True
 
+    def _may_replace(self, path: Path) -> bool:
+        question = (
+            f"{path.name} has been saved from somewhere else since you began this work. Replace "
+            "that version? To keep both, choose No and then Save project as."
+        )
+        return dialogs.ask(self._window, question, Button.Yes | Button.No, Button.No) == Button.Yes
 
-def _notes(outcomes: Sequence[Recording | StillroomError]) -> list[str]:
-    notes = [
-        note
-        for item in outcomes
-        if isinstance(item, Recording)
-        for note in item.notes + item.later_notes
-    ]
-    return notes[:3] + ([f"There are {len(notes) - 3} more such warnings."] if notes[3:] else [])
-
-
-def _read_project(path: Path, progress: Progress) -> tuple[Project, list[Found]]:
-    project = load_project(path)
-    return project, find_sources(project, path.resolve().parent, progress)
+    def _release_if_closed(self) -> None:
+        if self._lock and self._session.project_path is None:
+            self._lock.release()
+            self._lock = None
 
 
-def _read_each(paths: Sequence[Path], progress: Progress) -> list[Recording | StillroomError]:
-    outcomes: list[Recording | StillroomError] = []
+def _is_in_recovery(path: Path) -> bool:
+    return same_file(path.parent, recovery_folder())
+
+
+def _read_project(path: Path, progress: Progress) -> _Read | StillroomError:
+    try:
+        written, project = stamp(path), load_project(path)
+    except StillroomError as error:
+        return error
+    return _Read(project, find_sources(project, path.resolve().parent, progress), written)
+
+
+def _read_each(paths: Sequence[Path], progress: Progress) -> dict[Path, Recording | StillroomError]:
+    outcomes: dict[Path, Recording | StillroomError] = {}
     for index, path in enumerate(paths):
         step = part(progress, index / len(paths), (index + 1) / len(paths))
         try:
-            recording = Recording(path, progress=step)
+            outcomes[path] = recording = Recording(path, progress=step)
             recording.fingerprint()
-            outcomes.append(recording)
         except StillroomError as error:
-            outcomes.append(error)
+            outcomes[path] = error
     return outcomes

@@ -20,6 +20,7 @@ class Notices(QWidget):
     """One message at a time, and a row with progress and Cancel for each running job."""
 
     busy_changed = Signal()
+    failed = Signal(object)  # It carries the error that has just become the message.
     damage_met = Signal(str)  # any thread may emit it, with the sentence to show
 
     def __init__(self) -> None:
@@ -44,6 +45,7 @@ class Notices(QWidget):
 
     def fail(self, error: BaseException) -> None:
         self.tell(describe(error), theme.DANGER)
+        self.failed.emit(error)
 
     def dismiss(self) -> None:
         if self.message:

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QLabel, QSizePolicy, QWidget
 
 from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
 from gui import theme
 from gui.playback import Player
-from gui.views.shell.actions import Action, plain_label, tool_button
+from gui.views.shell.actions import Action, plain_label, plain_tip, tool_button
 from gui.views.shell.time_field import TimeField, clock
 from gui.widgets.entry import give_back_keys
 from gui.widgets.layouts import row
@@ -18,6 +18,7 @@ from gui.widgets.meter import Meter
 from gui.widgets.segmented import SegmentedSwitch
 
 ORIGINAL, REMOVED = "Original", "Removed"  # names of sources that mean the same everywhere
+_LABELLED_PX = 1100  # In a narrower bar the controls go without their labels.
 _POST_ROLL_S = 0.5
 _AREA_MARGIN_S = 0.05
 _NEEDS_SOUND = "Open a recording first."
@@ -98,6 +99,7 @@ class TransportBar(QFrame):
         self.pre_roll.setToolTip(_PRE_ROLL_HELP)
         self.pre_roll.setAccessibleName("Pre-roll")
 
+        self._pre_roll_label = plain_label("Pre-roll", "muted")
         self.switch = SegmentedSwitch("Listen to")
         self.switch.setToolTip("Switch what you hear, without losing your place (B)")
         self._switch_label = plain_label("Listen to", "muted")
@@ -106,13 +108,14 @@ class TransportBar(QFrame):
         self.notice.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.notice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.notice.setProperty("role", "warning")
+        self.notice.setMaximumHeight(2 * self.fontMetrics().lineSpacing())
         self.meter = Meter()
 
         actions = self.start_action, self.play_action, self.area_action, self.loop_action
         start, self._play_button, area, loop = map(tool_button, actions)
         self.parts = row(
             start, self._play_button, area, 12, self.time, self.length, 12,
-            loop, plain_label("Pre-roll", "muted"), self.pre_roll, 12,
+            loop, self._pre_roll_label, self.pre_roll, 12,
             self._switch_label, self.switch, 12, self.notice, self.meter, wide=self.notice, on=self,
         )  # fmt: skip
         self.parts.addStrut(self.meter.sizeHint().height())  # hiding it must not move the picture
@@ -142,12 +145,21 @@ class TransportBar(QFrame):
         self.removed_action.setVisible(REMOVED in player.sources)
         if REMOVED in player.sources:
             self.switch.buttons[REMOVED].setToolTip("Only what was taken out (Shift+B)")
-        self._switch_label.setVisible(bool(player.sources))
+        self._show_labels()
         self.notice.setText(player.problem)
+        self.notice.setToolTip(plain_tip(player.problem) if player.problem else "")
         self.meter.setVisible(not player.problem)
         self.length.setText(f"/ {clock(player.duration_s, player.duration_s)}")
         self._show_time(player.position_s)
         self._apply_loop()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show_labels()
+
+    def _show_labels(self) -> None:
+        is_wide = self.width() >= _LABELLED_PX
+        self._pre_roll_label.setVisible(is_wide)
+        self._switch_label.setVisible(is_wide and bool(self.player.sources))
 
     def _show_time(self, position_s: float) -> None:
         self.time.show_time(position_s, self.player.duration_s)

@@ -15,6 +15,7 @@ from gui.playback import Player
 from gui.views.shell.navigator import Navigator
 from gui.views.shell.notices import Notices
 from gui.views.shell.transport import TransportBar
+from gui.widgets.scroller import Scroller
 
 Menus = dict[str, list[QAction | None]]  # by menu title; None is a separator
 
@@ -53,6 +54,12 @@ class Workspace(QWidget):
         self.tool_bar = QWidget()  # shown in the header
         self.side_panel = QWidget()  # shown under the track list
         self.dock = QVBoxLayout()  # place it under the picture: the analyser appears there
+        self.settings_panel: QWidget | None = None
+
+    def foldable(self, rack: QWidget) -> QWidget:
+        """`rack` as the panel on the right, which folds away and scrolls in a low window."""
+        self.settings_panel = Scroller(rack, fixed_width=True)
+        return self.settings_panel
 
     def set_active(self, active: bool) -> None:
         """Only the active workspace may set the player's sources, and attach its timeline."""

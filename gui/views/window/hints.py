@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFrame
 
 from gui.models.preferences import Preferences
-from gui.views.shell.actions import button, plain_label
+from gui.views.shell.actions import button, paragraph
 from gui.widgets.layouts import row
 
 HINTS = {
@@ -19,7 +19,7 @@ class HintBar(QFrame):
         super().__init__()
         self._preferences = preferences
         self.setProperty("role", "panel")
-        self.label = plain_label()
+        self.label = paragraph("", "")
         self.button = button("Got it", self.hide)
         self.button.setAccessibleName("Dismiss the hint")
         row(self.label, self.button, wide=self.label, on=self).setContentsMargins(12, 2, 6, 2)

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QFrame,
     QMainWindow,
     QPushButton,
-    QStackedWidget,
     QTabBar,
     QWidget,
 )
@@ -33,6 +32,8 @@ from gui.views.shell.notices import Notices
 from gui.views.shell.transport import TransportBar
 from gui.views.shell.workspace import Menus, Shell, Workspace
 from gui.views.window.analyser import Analyser
+from gui.views.window.changed_files import ChangedFiles
+from gui.views.window.fitting import Panels, WrappingHeader, remember_place
 from gui.views.window.focus_keys import FocusKeys
 from gui.views.window.hints import HintBar
 from gui.views.window.markers import MarkerList
@@ -43,6 +44,7 @@ from gui.views.window.status_strip import StatusStrip
 from gui.views.window.track_list import TrackList
 from gui.views.window.welcome import Welcome
 from gui.widgets.layouts import column, row
+from gui.widgets.scroller import Pages, Scroller
 
 WORKSPACES: tuple[type[Workspace], ...] = (
     RepairWorkspace,
@@ -71,8 +73,11 @@ class MainWindow(QMainWindow):
         self.analyser, self.markers = Analyser(self.shell), MarkerList(self.shell)
         self.monitor = Monitor(player, preferences)
         transport.parts.insertWidget(transport.parts.indexOf(transport.meter), self.monitor)
+        ChangedFiles(self.shell, self.documents, self)
+        self.side_panels = Panels(self, preferences)
+        folding = list(self.side_panels.actions.values())
         extras: Menus = {
-            "&View": [self.analyser.action],
+            "&View": [*folding, self.analyser.action],
             "&Markers": self.markers.menu,
             "&Play": [*transport.menu_actions(), *navigator.seeking, *self.monitor.menu],
         }
@@ -88,11 +93,12 @@ class MainWindow(QMainWindow):
         self.welcome.batch_requested.connect(self.commands.batch.trigger)
         self.welcome.recent_requested.connect(lambda path: self.documents.open([path]))
         self.hints = HintBar(self.shell.preferences)
-        self._strip = StatusStrip(self.shell, self.hints, self.analyser.action)
+        self._strip = StatusStrip(self.shell, self.hints, [*folding, self.analyser.action])
         self._lay_out()
         FocusKeys(self)
         self.setAcceptDrops(True)
         self.resize(1280, 720)
+        self.setMinimumSize(900, 420)
         self.session.views["window"] = self
         self.session.tracks_changed.connect(self._show_workspace)
         self.session.saved_state_changed.connect(self._show_title)
@@ -139,6 +145,7 @@ class MainWindow(QMainWindow):
             return
         for task in list(tasks):
             task.cancel()
+        remember_place(self, self.shell.preferences)
         self.shell.preferences.save()
         self.session.clear()
         self.autosave.close()
@@ -151,7 +158,7 @@ class MainWindow(QMainWindow):
         self._tabs.setDrawBase(False)
         self._tabs.setExpanding(False)
         self._tabs.setUsesScrollButtons(False)
-        self._tool_bars, self._panels, self._pages = (QStackedWidget() for _ in range(3))
+        self._tool_bars, self._panels, self._pages = (Pages() for _ in range(3))
         for workspace in self.workspaces:
             index = self._tabs.addTab(workspace.title)
             keys = QKeySequence(f"Ctrl+{index + 1}")
@@ -164,7 +171,8 @@ class MainWindow(QMainWindow):
         lists = self.track_list, self.markers, self._panels
         side = _panel(column(*lists, tall=self._panels, spacing=4))
         side.setFixedWidth(SIDE_WIDTH)
-        middle = row(side, self._pages, wide=self._pages)
+        self._side, pages = Scroller(side, fixed_width=True), Scroller(self._pages)
+        middle = row(self._side, pages, wide=pages)
         self._desk, centre = QWidget(), QWidget()
         column(self._header(), middle, tall=middle, on=self._desk)
         self.setCentralWidget(centre)
@@ -188,9 +196,12 @@ class MainWindow(QMainWindow):
         self.export_button.setAccessibleName("Export")
         self.export_button.setToolTip("Write the result to a new audio file")
         self.export_button.clicked.connect(commands.export.trigger)
-        buttons = map(tool_button, (commands.undo, commands.redo, commands.open, commands.save))
-        parts = self._tabs, self._tool_bars, *buttons, self.export_button
-        return _panel(row(*parts, wide=self._tool_bars, spacing=4))
+        spare = [*map(tool_button, (commands.undo, commands.redo, commands.open, commands.save))]
+        first = row(self._tabs, self._tool_bars, None, *spare, self.export_button, spacing=4)
+        first.setStretchFactor(self._tool_bars, 100)
+        header = _panel(lines := column(first, spacing=2))
+        WrappingHeader(header, lines, first, self._tool_bars, spare)
+        return header
 
     def _switch_workspace(self, index: int) -> None:
         self.shell.navigator.attach(None)
@@ -211,6 +222,7 @@ class MainWindow(QMainWindow):
         if self.workspace.dock.parent():
             self.workspace.dock.addWidget(self.analyser)
             self.analyser.setVisible(self.analyser.action.isChecked())
+        self.side_panels.use(self._side, self.workspace.settings_panel)
         self.hints.visit(self.workspace.title if working else "")
         self.commands.fill_menu_bar(self.workspace.menus() if working else None)
         self.setFocusProxy(self.workspace)

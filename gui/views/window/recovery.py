@@ -31,10 +31,10 @@ class Recovery(QObject):
         self._window = window
         self._paths: Sequence[Path] = ()
         self._found: list[Found] = []
-        self._opening: tuple[Copy, Path | None] | None = None
+        self._opening: Copy | None = None
         self.dialog: QMessageBox | None = None
         autosave.failed.connect(lambda text: shell.notices.tell(text, theme.WARNING))
-        shell.session.saved_state_changed.connect(self._take_over)
+        documents.opened.connect(self._take_over)
 
     def offer(self, then_open: Sequence[Path] = ()) -> None:
         """Ask about each abandoned copy until one is recovered, and then open `then_open`."""
@@ -45,7 +45,7 @@ class Recovery(QObject):
         """Leave what was not recovered for the next launch."""
         self._release_rest()
         if self._opening:
-            self._opening[0].release()
+            self._opening.release()
 
     def _ask(self, found: list[Found]) -> None:
         self._found, self.dialog = found, None
@@ -71,10 +71,10 @@ class Recovery(QObject):
     def _answer(self, role: QMessageBox.ButtonRole) -> None:
         if not self._found:
             return
-        copy, project, _ = self._found.pop(0)
+        copy = self._found.pop(0)[0]
         if role == QMessageBox.ButtonRole.AcceptRole:
             self._release_rest()
-            self._opening, self.dialog = (copy, origin_of(project)), None
+            self._opening, self.dialog = copy, None
             self._documents.open([copy.path])
             return
         if role == QMessageBox.ButtonRole.DestructiveRole:
@@ -86,17 +86,16 @@ class Recovery(QObject):
         while self._found:
             self._found.pop()[0].release()
 
-    def _take_over(self) -> None:
-        """Once the copy is open, it is unsaved work on the project that it came from."""
-        session, preferences = self._shell.session, self._shell.preferences
-        if self._opening is None or session.project_path != self._opening[0].path.absolute():
+    def _take_over(self, opened: Path) -> None:
+        """Once the copy is open, autosave carries on in its file."""
+        session, notices = self._shell.session, self._shell.notices
+        if self._opening is None or opened != self._opening.path.absolute():
             return
-        (copy, origin), self._opening = self._opening, None
-        self._autosave.adopt(copy)
-        preferences.forget(copy.path.absolute())
-        session.mark_saved(origin, Project(()))
-        self._shell.notices.tell("Your work is back. Save the project to keep it.")
-        known = [origin, *(track.path for track in session.tracks)]
+        self._autosave.adopt(self._opening)
+        self._opening = None
+        if not notices.text:
+            notices.tell("Your work is back. Save the project to keep it.")
+        known = [session.project_path, *(track.path for track in session.tracks)]
         self._documents.open([path for path in self._paths if path.absolute() not in known])
 
 

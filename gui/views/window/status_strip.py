@@ -14,15 +14,17 @@ HEIGHT, READ_OUT_WIDTH = 32, 310
 class StatusStrip(QWidget):
     """Always of one height, so that no message moves the picture. A long one floats over it."""
 
-    def __init__(self, shell: Shell, hints: QWidget, analyser: QAction) -> None:
+    def __init__(self, shell: Shell, hints: QWidget, views: list[QAction]) -> None:
         super().__init__()
         self._notices, self._berth, self.tools = shell.notices, QWidget(), QWidget()
+        self._read_out = shell.read_out
         self.setFixedHeight(HEIGHT)
         shell.read_out.setAccessibleName("Cursor read-out")
         shell.read_out.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         shell.read_out.setFixedWidth(READ_OUT_WIDTH)
         row(hints, on=self._berth)
-        buttons = map(tool_button, (analyser, *shell.navigator.zooms))
+        self._berth.setMinimumWidth(1)
+        buttons = map(tool_button, (*views, *shell.navigator.zooms))
         row(shell.read_out, *buttons, spacing=4, on=self.tools)
         row(self._berth, self.tools, wide=self._berth, on=self)
         for watched in (self, self._berth, self._notices):
@@ -31,6 +33,8 @@ class StatusStrip(QWidget):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kinds = QEvent.Type
         moved = watched is not self._notices and event.type() in (kinds.Move, kinds.Resize)
+        if watched is self and moved:
+            self._read_out.setVisible(self.width() >= 3.5 * READ_OUT_WIDTH)
         if moved or event.type() == kinds.LayoutRequest:
             notices, width = self._notices, self._berth.width()
             height = max(HEIGHT, notices.heightForWidth(width))

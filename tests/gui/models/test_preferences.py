@@ -14,6 +14,12 @@ def test_the_saved_example_loads(private_home):
     assert Preferences.load() == Preferences(recent, brush_px=48, follow_playhead=False)
 
 
+def test_the_saved_example_of_version_2_loads(private_home):
+    shutil.copy(EXAMPLE.with_name("preferences-v2.json"), private_home / "preferences.json")
+    preferences = Preferences.load()
+    assert (preferences.folded_panels, preferences.send_back) == (["lists"], "beside")
+
+
 def test_recent_files_are_the_ten_newest_without_repeats(tmp_path):
     preferences = Preferences()
     for number in [*range(12), 5]:
