@@ -38,7 +38,6 @@ class Inspector(QWidget):
         self.summary = Summary()
         self.tabs.setAccessibleName("What to compare")
         self.tabs.setDrawBase(False)
-        self.tabs.setUsesScrollButtons(False)
         for label in (self.read_out, self.message):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)

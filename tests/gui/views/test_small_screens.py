@@ -1,9 +1,13 @@
 """The window works on a screen of 960×540, and comes back where it was."""
 
+import shutil
+from pathlib import Path
+
 from PySide6.QtCore import QPoint, QRect
 
 from gui.views.window.fitting import show_to_fit
 from gui.views.window.main_window import MainWindow
+from gui.widgets.scroller import Scroller
 
 
 def is_in_sight(window, widget):
@@ -48,3 +52,15 @@ def test_the_size_and_the_folded_panels_are_remembered(user):
     show_to_fit(again, again.shell.preferences)
     assert again.height() == 555 and again.shell.preferences.folded_panels == ["lists"]
     again.close()
+
+
+def test_no_panel_has_to_scroll_at_1280_by_720(user, tmp_path):
+    user.paint_the_noise()
+    user.open(Path(shutil.copy(user.path, tmp_path / "other.wav")))
+    for workspace in user.window.workspaces:
+        user.window.show_workspace(workspace)
+        user.qtbot.wait(30)
+        assert user.window.size().toTuple() == (1280, 720)
+        for frame in filter(Scroller.isVisible, user.window.findChildren(Scroller)):
+            bars = frame.horizontalScrollBar(), frame.verticalScrollBar()
+            assert not any(bar.maximum() for bar in bars), workspace.title
