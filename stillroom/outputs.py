@@ -38,7 +38,7 @@ def new_outputs(
     paths, sources = [path for path, _ in named], [path for path in inputs if path]
     if len({os.path.realpath(path) for path in paths}) < len(paths):
         raise StillroomError("Two outputs have the same name. Give each its own.")
-    with _made(folder):
+    with made_folder(folder):
         for path, kind in named:
             if any(same_file(path, source) for source in sources):
                 raise StillroomError(
@@ -59,7 +59,8 @@ def _refuse_existing(options: argparse.Namespace, paths: list[Path]) -> None:
 
 
 @contextmanager
-def _made(folder: Path | None) -> Iterator[None]:
+def made_folder(folder: Path | None) -> Iterator[None]:
+    """Make `folder` if need be, and remove it again if the block fails."""
     levels = [folder, *folder.parents] if folder else []
     absent = [level for level in levels if not os.path.lexists(level)]
     try:

@@ -19,10 +19,10 @@ class ChosenChannels(Derived):
         self.columns, self.channels = columns(channels, source), len(channels)
 
     def read(self, start: int, stop: int) -> np.ndarray:
-        return self.source.read(start, stop).take(self.columns, axis=1)
+        return self.source.read_columns(start, stop, self.columns)
 
     def read_exact(self, start: int, stop: int) -> np.ndarray:
-        return self.source.read_exact(start, stop).take(self.columns, axis=1)
+        return self.source.read_columns(start, stop, self.columns, exact=True)
 
     def cache_key(self) -> CacheKey:
         return self.source.cache_key().in_place("channels", *self.columns)

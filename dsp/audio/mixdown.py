@@ -16,6 +16,7 @@ class Mixdown(Audio):
     def __init__(self, like: Audio, parts: Iterable[tuple[Audio, float]] = ()) -> None:
         self.rate, self.length, self.channels = like.rate, like.length, like.channels
         self.origin = remade_from(like)
+        self.channel_groups = like.channel_groups
         self._parts = tuple((audio, gain) for audio, gain in parts if gain)
 
     def read(self, start: int, stop: int) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Short changes laid over a sound that is itself never modified."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -55,6 +55,14 @@ class Repaired(Removed):
 
     def read_exact(self, start: int, stop: int) -> np.ndarray:
         return self.source.read_exact(start, stop) - super().read(start, stop)
+
+    def read_columns(
+        self, start: int, stop: int, columns: Sequence[int], exact: bool = False
+    ) -> np.ndarray:
+        samples = self.source.read_columns(start, stop, columns, exact)
+        if self._index.places(start, stop):
+            samples -= super().read(start, stop).take(columns, axis=1)
+        return samples
 
     def cache_key(self) -> CacheKey:
         key, rate = self.source.cache_key(), self.rate

@@ -1,6 +1,8 @@
 """Sound that is read by range, so that nothing assumes it fits in memory."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +10,13 @@ from dsp.audio.cache_key import CacheKey
 from dsp.audio.origin import Origin
 from dsp.errors import StillroomError
 from dsp.limits import MOST_CHANNELS
+
+
+class ChannelGroup(NamedTuple):
+    """The channels that one microphone or pair has in a track, numbered from 1."""
+
+    name: str
+    channels: tuple[int, ...]
 
 
 class Audio:
@@ -21,6 +30,7 @@ class Audio:
     length: int  # samples per channel
     channels: int
     origin: Origin | None = None  # It tells an export which depth and metadata to keep.
+    channel_groups: tuple[ChannelGroup, ...] = ()  # Ask `channel_groups` for them.
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """A new float32 array, (stop - start) × channels, silent outside the sound."""
@@ -29,6 +39,12 @@ class Audio:
     def read_exact(self, start: int, stop: int) -> np.ndarray:
         """The same samples as float64, keeping the last bits of a file that float32 would round."""
         return self.read(start, stop).astype(np.float64)
+
+    def read_columns(
+        self, start: int, stop: int, columns: Sequence[int], exact: bool = False
+    ) -> np.ndarray:
+        """Some channels of `read` or `read_exact`, counted from 0. A sound may skip the others."""
+        return (self.read_exact if exact else self.read)(start, stop).take(columns, axis=1)
 
     def cache_key(self) -> CacheKey:
         """The key to results about this sound. It may read samples, so ask for it in a worker."""
@@ -107,6 +123,12 @@ def duration_s(audio: Audio) -> float:
     return audio.length / audio.rate
 
 
+def channel_groups(audio: Audio) -> tuple[ChannelGroup, ...]:
+    """The microphones that the channels belong to. An ordinary recording has none."""
+    groups = audio.channel_groups
+    return groups if sum(len(group.channels) for group in groups) == audio.channels else ()
+
+
 def overlap(start: int, stop: int, other_start: int, other_stop: int) -> tuple[slice, slice]:
     """The samples that two ranges share, as a slice of each."""
     first, last = max(start, other_start), min(stop, other_stop)
@@ -121,7 +143,7 @@ class Derived(Audio):
     def __init__(self, source: Audio) -> None:
         self.source = source
         self.rate, self.length, self.channels = source.rate, source.length, source.channels
-        self.origin = source.origin
+        self.origin, self.channel_groups = source.origin, source.channel_groups
 
 
 class Edited(Derived):

@@ -12,8 +12,9 @@ from typing import Any, Self
 from dsp.audio.channels import Channels, tidy_channels
 from dsp.audio.fingerprint import Fingerprint
 from dsp.audio.markers import Marker
+from dsp.audio.mix import Fader
 from dsp.errors import StillroomError
-from dsp.limits import check_recording
+from dsp.limits import LONGEST_S, check_recording
 from dsp.project.compare import Comparison, CompPlan, Pins, TrackBeats
 from dsp.project.morph import MorphChoices
 from dsp.project.review import Review
@@ -32,12 +33,19 @@ class SourceClip:
     path: Path
     fingerprint: Fingerprint | None = field(default=None, compare=False)
     sound_track: int = 0  # A video may have several, which are numbered from 0.
+    # Files in a row that name the same microphone are its parts.
+    microphone: str = ""
+    # The track's second t is the microphone's second `offset_s` + `ratio` × t.
+    offset_s: float = 0.0
+    ratio: float = 1.0
     # The next two are not saved. They guide the search for a file that is not at `path`.
     former_path: Path | None = field(default=None, compare=False)  # It was there when saved.
     outside: bool = field(default=False, compare=False)  # It was not in the project's folder.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "path", Path(self.path))
+        if not (abs(self.offset_s) <= LONGEST_S and 0.99 <= self.ratio <= 1.01):
+            raise StillroomError(f"The place of {self.path.name} on its track is not valid.")
         if stored := self.fingerprint:
             check_recording(self.path, stored.rate, stored.channels, stored.length)
             if stored.length < 1:
@@ -87,6 +95,7 @@ class ProjectTrack:
     reference: TrackId | None = None  # The repairs may draw on this other take.
     markers: tuple[Marker, ...] = ()  # These are the user's own, beside the cues in the files.
     hidden_cues: tuple[Marker, ...] = ()  # The user has deleted or changed these cues of the files.
+    faders: tuple[Fader, ...] = ()  # These mix the microphones, in their order.
     review: Review = field(default_factory=Review)
 
     def __post_init__(self) -> None:

@@ -5,13 +5,14 @@ The window, the commands and batch all render through here.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
-from dsp.audio.clips import ClipList
+from dsp.audio.clock import Clock
 from dsp.audio.markers import Marker
 from dsp.audio.missing import MissingRecording
+from dsp.audio.multitrack import Microphone, Multitrack, Source
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio, duration_s
-from dsp.audio.time_map import TimeMap
 from dsp.errors import StillroomError
 from dsp.progress import Progress, no_progress, part
 from dsp.project.compare import pins_between
@@ -74,7 +75,7 @@ def render_track(
             raise
         name = region_name(track.regions[error.index], list(regions)[error.index])
         raise StillroomError(f"{name}: {error} Change that region or switch it off.") from error
-    if done.origin and (track.markers or track.hidden_cues):
+    if done.origin and (track.markers or track.hidden_cues or track.sources[1:]):
         done.origin = done.origin.marked(track.all_markers(cues_of(own.source)))
     return Rendered(own.source, staged, done.patches, done=done)
 
@@ -90,10 +91,31 @@ def render_alone(
     return render_track(Project(tuple(tracks)), tracks[0], known, progress)
 
 
-def source_sound(track: ProjectTrack, recordings: Sequence[Recording]) -> Audio:
+def source_sound(track: ProjectTrack, recordings: Sequence[Recording]) -> Source:
     """The sound of the files of `track`. There is one recording for each of its sources."""
-    [recording] = recordings
-    return recording
+    if len(track.sources) == 1:
+        return recordings[0]
+    pairs = zip(track.sources, recordings, strict=True)
+    microphones = []
+    for name, group in groupby(pairs, lambda pair: pair[0].microphone):
+        (first, *_), parts = zip(*group, strict=True)
+        microphones.append(Microphone(name, parts, Clock(first.offset_s, first.ratio)))
+    return Multitrack(microphones)
+
+
+def source_clips(source: Source) -> tuple[SourceClip, ...]:
+    """What a project stores of a sound's files. It is the inverse of `source_sound`."""
+    microphones = (
+        source.microphones if isinstance(source, Multitrack) else [Microphone("", (source,))]
+    )
+    return tuple(
+        SourceClip(
+            part.path, part.known_fingerprint, part.sound_track,
+            each.name, each.clock.offset_s, each.clock.ratio,
+        )
+        for each in microphones
+        for part in each.parts
+    )  # fmt: skip
 
 
 def staged_sound(track: ProjectTrack, source: Audio, progress: Progress = no_progress) -> Audio:
@@ -113,11 +135,8 @@ def cues_of(source: Audio) -> tuple[Marker, ...]:
     """The cues, regions and chapters in the files of a `source_sound`, on the track's time."""
     from dsp.audio.metadata.source import read_metadata  # It is slow to load.
 
-    if not isinstance(source, ClipList):
-        cues = read_metadata(source).all_markers()
-        return tuple(sorted({cue for cue in cues if cue.start_s <= duration_s(source)}))
-    maps = ((clip, TimeMap.of([clip.mapped_range(source.rate)])) for clip in source.clips)
-    return tuple(sorted({cue for clip, moved in maps for cue in moved.carry(cues_of(clip.sound))}))
+    cues = source.cues() if isinstance(source, Multitrack) else read_metadata(source).all_markers()
+    return tuple(sorted({cue for cue in cues if cue.start_s <= duration_s(source)}))
 
 
 def is_missing(source: Audio) -> bool:

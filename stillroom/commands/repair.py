@@ -1,7 +1,7 @@
 """`stillroom repair`."""
 
 import argparse
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,17 +12,21 @@ from dsp import (
     read_labels,
 )
 from dsp.audio.channels import parse_channels
+from dsp.audio.multitrack import Multitrack, Source
 from dsp.audio.writing.encoding import BIT_DEPTHS
 from dsp.audio.writing.export import check_export
+from dsp.audio.writing.microphone_files import export_microphones
 from dsp.audio.writing.overwrite import check_overwrite, overwrite_original
 from dsp.detection import SENSITIVITY
 from dsp.detection.unattended import find_unattended
-from dsp.project.document import ProjectTrack, SourceClip
-from dsp.project.render import Workings, render_alone, staged_sound
+from dsp.grouping.combine import Grouping
+from dsp.project.document import ProjectTrack
+from dsp.project.render import Workings, render_alone, source_clips, staged_sound
 from dsp.repair.engine.report import place
 from dsp.repair.labelled import regions_from_labels
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.method import KEYWORDS
+from dsp.repair.paint.shapes import Bounds
 from dsp.repair.presets import Preset, find_preset
 from dsp.stages import STAGES
 from dsp.stages.outcome import stage_outcomes
@@ -30,6 +34,7 @@ from dsp.stages.settings import Stages, StageSettings, in_order
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags, given_values
 from stillroom.outputs import add_force, new_outputs
+from stillroom.several_files import add_inputs, first_start_s, open_track, reserve_folder
 from stillroom.steps import known_keywords, open_recording, warn, write_audio
 
 HELP = "remove the noises that you mark or that it finds, and hum, hiss, clipping or clicks"
@@ -37,7 +42,7 @@ PARAMETERS = {p.name: p for method in METHODS.values() for p in method.parameter
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="IN", help="the recording")
+    add_inputs(parser)
     target = parser.add_mutually_exclusive_group(required=True)
     target.add_argument(
         "--overwrite-original", action="store_true",
@@ -124,13 +129,15 @@ def settings_from(options: argparse.Namespace) -> Settings:
 
 
 def run(options: argparse.Namespace) -> None:
-    inputs = options.input, options.regions, options.reference
-    with new_outputs(options, [(options.output, None)], inputs):
-        summary = _repair(options)
+    with ExitStack() as stack:
+        if options.grouping != Grouping.MICROPHONES:
+            inputs = *options.inputs, options.regions, options.reference
+            stack.enter_context(new_outputs(options, [(options.output, None)], inputs))
+        summary = _repair(options, stack)
     say(summary)
 
 
-def _repair(options: argparse.Namespace) -> str:
+def _repair(options: argparse.Namespace, stack: ExitStack) -> str:
     """Do the work, and return the line that says what was done."""
     stages = stages_from(options)
     if not (options.regions or options.detect or stages):
@@ -146,47 +153,74 @@ def _repair(options: argparse.Namespace) -> str:
         raise StillroomError("--overwrite-original keeps the file's own bit depth.")
     if options.overwrite_original and options.lower_level:
         raise StillroomError("--overwrite-original keeps the file's own level.")
+    if options.overwrite_original and options.grouping:
+        raise StillroomError("--overwrite-original takes one file. With --as, give -o.")
+    if options.lower_level and options.grouping == Grouping.MICROPHONES:
+        raise StillroomError("--as microphones keeps each file's own level.")
     labels = read_labels(options.regions) if options.regions else []
     channels = () if options.channels is None else parse_channels(options.channels)
     regions = regions_from_labels(labels, settings, channels)
     keywords = known_keywords(options.keywords or settings.to_dict().get(KEYWORDS.name, ()))
-    track = ProjectTrack((SourceClip(options.input),), stages=stages, stage_channels=channels)
-    other_take = open_recording(options.reference) if options.reference else nullcontext()
-    with other_take as reference, open_recording(options.input) as recording:
-        if options.output:
-            check_export(recording, options.output, options.bit_depth)
-        else:
-            check_overwrite(recording)
-        with progress_line("Listening") as progress:
-            staged = staged_sound(track, recording, progress)
-        if options.detect:
-            with progress_line("Finding") as progress:
-                found = find_unattended(staged, keywords, sensitivity, progress)
-            if found.note:
-                say(found.note)
-            # The user's own labels come last, so they decide wherever both apply.
-            detected = (Region.from_label(finding.to_label(), settings) for finding in found.taken)
-            regions = [replace(region, channels=channels) for region in detected] + regions
-        with progress_line("Repairing") as progress:
-            track, own = replace(track, regions=tuple(regions)), Workings(recording, staged)
-            repaired = render_alone(track, own, progress, reference).repaired
-        for region, report in repaired.reports:
-            say(f"{place(region)}: {report.summary}")
-        warn(repaired.warnings)
-        if options.output:
-            choices = {"lower_level": options.lower_level, "keep_location": options.keep_location}
-            write_audio(repaired, options.output, options.bit_depth, **choices)
-            written = str(options.output)
-        elif regions or stages:
-            with progress_line("Writing") as progress:
-                done = overwrite_original(recording, repaired, progress=progress)
-            warn(done.warnings)
-            written = f"{done.path} (what it held is kept as {done.backup.name})"
-        else:
-            written = f"{options.input} is left as it was"
-        outcomes = stage_outcomes(staged)
+    reference = options.reference and stack.enter_context(open_recording(options.reference))
+    recording = open_track(options, stack)
+    start_s = first_start_s(recording)
+    regions = [_later(region, start_s) for region in regions]
+    _check_output(options, recording, stack)
+    track = ProjectTrack(source_clips(recording), stages=stages, stage_channels=channels)
+    with progress_line("Listening") as progress:
+        staged = staged_sound(track, recording, progress)
+    if options.detect:
+        with progress_line("Finding") as progress:
+            found = find_unattended(staged, keywords, sensitivity, progress)
+        left = [replace(each, start_s=each.start_s - start_s) for each in found.left]
+        if note := found._replace(left=left).note:
+            say(note)
+        # The user's own labels come last, so they decide wherever both apply.
+        detected = (Region.from_label(finding.to_label(), settings) for finding in found.taken)
+        regions = [replace(region, channels=channels) for region in detected] + regions
+    with progress_line("Repairing") as progress:
+        track, own = replace(track, regions=tuple(regions)), Workings(recording, staged)
+        repaired = render_alone(track, own, progress, reference).repaired
+    for region, report in repaired.reports:
+        where = place(_later(region, -start_s))
+        say(f"{where}: {report.summary}")
+        warn([f"{where}: {report.advice}"] if report.advice else [])
+    if isinstance(recording, Multitrack) and options.grouping == Grouping.MICROPHONES:
+        with progress_line("Writing") as progress:
+            warn(
+                export_microphones(recording, repaired, options.output, options.bit_depth, progress)
+            )
+        written = f"{counted(len(recording.recordings), 'file')} in {options.output}"
+    elif options.output or isinstance(recording, Multitrack):
+        choices = {"lower_level": options.lower_level, "keep_location": options.keep_location}
+        write_audio(repaired, options.output, options.bit_depth, **choices)
+        written = str(options.output)
+    elif regions or stages:
+        with progress_line("Writing") as progress:
+            done = overwrite_original(recording, repaired, progress=progress)
+        warn(done.warnings)
+        written = f"{done.path} (what it held is kept as {done.backup.name})"
+    else:
+        written = f"{options.inputs[0]} is left as it was"
+    outcomes = stage_outcomes(staged)
     for outcome in outcomes:
         say(str(outcome))
     treated = [outcome.label.lower() for outcome in outcomes if outcome.changed]
     treated += [counted(len(regions), "region")] if regions or not stages else []
     return f"Repaired {', '.join(treated)}: {written}" if treated else f"Changed nothing: {written}"
+
+
+def _check_output(options: argparse.Namespace, track: Source, stack: ExitStack) -> None:
+    if isinstance(track, Multitrack) and options.grouping == Grouping.MICROPHONES:
+        reserve_folder(options, track, stack)
+    elif options.output or isinstance(track, Multitrack):
+        check_export(track, options.output, options.bit_depth)
+    else:
+        check_overwrite(track)
+
+
+def _later(region: Region, by_s: float) -> Region:
+    if not by_s:
+        return region
+    start_s, end_s, *band = region.bounds
+    return region.fitted(Bounds(start_s + by_s, end_s + by_s, *band), log=False)

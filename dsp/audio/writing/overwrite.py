@@ -41,7 +41,10 @@ def check_overwrite(recording: Recording) -> None:
         raise StillroomError(f"Cannot overwrite {target}: it is not there. Export instead.")
     if not os.access(target, os.W_OK):
         raise StillroomError(f"Cannot overwrite {target}: it is read-only. Export instead.")
-    _own_suffix(recording)
+    if not own_suffix(recording):
+        raise StillroomError(
+            f"Cannot overwrite {target}: Stillroom does not write its format. Export instead."
+        )
     check_writable(target)
     _check_unchanged(recording, target)
 
@@ -65,7 +68,7 @@ def overwrite_original(
     backup, replacing = None, False
     try:
         with atomic_path(target, any_kind=True) as scratch:
-            suffix, writing = _own_suffix(recording), part(progress, 0, 0.7)
+            suffix, writing = own_suffix(recording), part(progress, 0, 0.7)
             try:
                 warnings = export_like(repaired, recording, suffix, scratch, writing)
             except StillroomError as error:
@@ -98,8 +101,8 @@ def _check_unchanged(recording: Recording, target: Path) -> None:
         )
 
 
-def _own_suffix(recording: Recording) -> str:
-    """The ending of the export format nearest to the file's own, whatever it is called."""
+def own_suffix(recording: Recording) -> str:
+    """The ending of the export format nearest to the file's own; empty if there is none."""
     if recording.has_video and recording.format in ("MP4", "MKV"):
         with recording.path.open("rb") as file:
             head = file.read(64)
@@ -112,7 +115,4 @@ def _own_suffix(recording: Recording) -> str:
         return _SUFFIXES[recording.format]
     elif (recording.format, recording.subtype, recording.has_video) == ("OGG", "VORBIS", False):
         return ".ogg"
-    raise StillroomError(
-        f"Cannot overwrite {overwrite_target(recording)}: Stillroom does not write its format. "
-        "Export instead."
-    )
+    return ""

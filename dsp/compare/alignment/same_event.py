@@ -81,7 +81,7 @@ def _suggested(a: np.ndarray, b: np.ndarray) -> Clock:
         lags.append((fits.argmax() - span - start) / FRAME_RATE)
         heights.append(fits.max() / (fits.std() + 1e-12))
     times_s = (starts + span / 2) / FRAME_RATE
-    drift, offset_s, _ = _line(times_s, np.array(lags), np.array(heights), CHUNK_SLACK_S)
+    drift, offset_s, _ = best_line(times_s, np.array(lags), np.array(heights), CHUNK_SLACK_S)
     return Clock(offset_s, 1 + drift)
 
 
@@ -109,7 +109,7 @@ def _probe(
     locked = np.abs(heights) > PROMINENT
     if locked.sum() <= ANY_LINE:
         return None
-    drift, offset_s, near = _line(
+    drift, offset_s, near = best_line(
         times_s[locked], lags[locked] / rate, np.abs(heights[locked]), search.slack_s
     )
     locked[locked] = near
@@ -144,7 +144,7 @@ def _likeness(spectra: np.ndarray) -> float:
     return float(x @ y / (np.linalg.norm(x) * np.linalg.norm(y) + 1e-30))
 
 
-def _line(
+def best_line(
     times_s: np.ndarray, lags_s: np.ndarray, weights: np.ndarray, slack_s: float
 ) -> tuple[float, float, np.ndarray]:
     """The slope and offset of the line that most weight lies near, and which points those are."""

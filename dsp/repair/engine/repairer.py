@@ -10,7 +10,7 @@ import numpy as np
 from dsp.audio.channels import Channels, check_channels, columns, only_channels
 from dsp.audio.level import eased
 from dsp.audio.patch import Patch
-from dsp.audio.source import Audio, duration_s, overlap
+from dsp.audio.source import Audio, channel_groups, duration_s, overlap
 from dsp.audio.spans import Span, SpanIndex, merged
 from dsp.cache import Cache
 from dsp.errors import StillroomError
@@ -19,6 +19,7 @@ from dsp.keywords.store import keyword_stamp
 from dsp.limits import MOST_REGIONS
 from dsp.progress import Progress, no_progress, part
 from dsp.repair.engine.layout import RegionLayout
+from dsp.repair.engine.microphones import MicrophoneRepair
 from dsp.repair.engine.other_take import OtherTake, Reference
 from dsp.repair.engine.passages import PassageFinder
 from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, Reported, place, removed_db
@@ -107,10 +108,12 @@ class Repairer:
     ) -> None:
         self.audio = audio
         self.reference = reference  # may be replaced at any time; earlier results go stale
-        self._analysis = Analysis(audio)
         self._analysis_of = cache(lambda chosen: Analysis(only_channels(audio, chosen)))
         self._other_take = OtherTake(audio)
-        self._finder = PassageFinder(audio)
+        # Of several microphones, the first is analysed ahead and searched for similar moments.
+        self._groups = channel_groups(audio)
+        self._analysis = self._analysis_of(self._groups[0].channels if self._groups else ())
+        self._finder = PassageFinder(self._analysis.audio)
         self._cache = noises or Cache[Noise]()
         self._layout = RegionLayout((), audio.rate)
 
@@ -156,7 +159,7 @@ class Repairer:
         If `hurried`, a long recording gets a draft from nearby sound until `prepare` is done.
         """
         region, layout = regions[index], self._layout_of(regions)
-        painted = layout.painted(region.channels)
+        painted = self._painted(layout, region)
         check_region(region, self.audio)
         key = _essence(region, wet=100)
         noise = self._cache.get(key)
@@ -218,12 +221,16 @@ class Repairer:
             (old.shapes, old.settings, old.channels) == (new.shapes, new.settings, new.channels)
             and [(r.shapes, r.channels) for r in repair.covered_by]
             == [(r.shapes, r.channels) for r in layout.covering(index, JOIN_S)]
-            and self._holds(repair.noise, new, layout.painted(new.channels))
+            and self._holds(repair.noise, new, self._painted(layout, new))
         )
 
     def _holds(self, noise: Noise, region: Region, painted: SpanIndex) -> bool:
         outgrown = noise.is_draft and self._finder.ready
         return not outgrown and noise.holds_for(region, painted, self.reference)
+
+    def _painted(self, layout: RegionLayout, region: Region) -> SpanIndex:
+        """What a repair must not learn from. It may draw on every microphone of a track."""
+        return layout.painted(() if self._groups else region.channels)
 
     def _layout_of(self, regions: Sequence[Region]) -> RegionLayout:
         """The latest layout, if it is still that of `regions`. A tuple is recognised at once."""
@@ -252,19 +259,21 @@ class Repairer:
         for number, (first, last) in enumerate(pairwise(cuts)):
             last = min(last + join, stop)
             passages, looked_at = self._finder.find((first, last), painted)
-            scene = Scene(audio, first, last, paint, tuple(passages), self._analysis)
+            scene = Scene(audio, first, last, paint, tuple(passages), self._analysis_of(()))
             step = part(progress, number / pieces, (number + 1) / pieces)
             if reference:
                 scene = self._other_take.widened(scene, reference, part(step, 0, 0.5))
             values, damage = dict(settings.values), None
             if region.channels and settings.method == hybrid.METHOD.name:
                 damage = from_unpainted_channels(scene, list(chosen))
-            scene = self._narrowed(scene, region.channels)
+            whole, scene = scene, self._narrowed(scene, region.channels)
             if damage is None and reference and settings.method in FROM_A_COPY:
                 consulted.append(surroundings(scene))
                 near = sorted(painted.touching(consulted[-1:]))
                 damage = self._other_take.own_damage(scene, reference, near, step)
-            if damage is None:
+            if damage is None and self._groups:
+                estimate = self._by_microphones(whole, region, step)
+            elif damage is None:
                 estimate = METHODS[settings.method].estimate(scene, values, step)
             else:
                 share = min(1, noise_weight(values)) if "strength" in values else 1
@@ -295,6 +304,17 @@ class Repairer:
             Report(fall_db, NOTHING_ADVICE if fall_db < NOTHING_DB else advice),
             is_draft,
         )
+
+    def _by_microphones(self, scene: Scene, region: Region, progress: Progress) -> Estimate:
+        method, values = METHODS[region.settings.method], dict(region.settings.values)
+        return MicrophoneRepair(
+            scene,
+            self._groups,
+            narrowed=lambda channels: self._narrowed(scene, channels),
+            method=lambda each, step: method.estimate(each, values, step),
+            # What another take lends has no spots to go with it.
+            judging=method is hybrid.METHOD and scene.audio is self.audio,
+        ).estimate(region.channels, progress)
 
     def _tones(
         self, region: Region, paint: Paint, span: Span, progress: Progress
