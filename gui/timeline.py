@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from dsp.audio.markers import Marker
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import TimeSpan
+from dsp.audio.timecode import timecode_of, video_of
 from gui.viewport import Viewport
 
 WIDEST_JUMP = 40  # a span is shown in a view at most this many times its length
@@ -46,6 +47,8 @@ class Timeline(QObject):
     def fit(self, audio: Audio | None) -> None:
         """Take the length and rate of `audio`, and show all of it."""
         length_s, rate = (duration_s(audio), audio.rate) if audio else (1.0, 44100)
+        self.video = video_of(audio) if audio else None
+        self.timecode = timecode_of(audio) if audio else None
         self.show(Viewport.whole(length_s, rate, self.view.scale.log))
 
     def show(self, view: Viewport) -> None:

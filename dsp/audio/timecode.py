@@ -2,12 +2,17 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
+
+from dsp.audio.source import Audio
+from dsp.audio.spans import clock
 
 # A semicolon before the frames marks drop-frame counting. Hundredths of a frame may follow.
 TIMECODE = re.compile(r"(\d{1,2})[:;]([0-5]\d)[:;]([0-5]\d)([:;])(\d{2,3}(?:[.,]\d+)?)")
 _DAY_MINUTES = 24 * 60
+_RULER_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600)
 
 
 @dataclass(frozen=True)
@@ -39,14 +44,36 @@ class Timecode:
 
     def text(self, time_s: float) -> str:
         """The timecode of the frame that is shown at `time_s`."""
+        seconds, frame = divmod(self._number_at(time_s), round(self.frame_rate))
+        minutes, mark = seconds // 60 % _DAY_MINUTES, ";" if self.drop_frame else ":"
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds % 60:02}{mark}{frame:02}"
+
+    def ticks(self, start_s: float, end_s: float, least_s: float) -> list[tuple[float, str]]:
+        """A ruler's times. The round ones, at least `least_s` apart, come with their text."""
+        whole = round(self.frame_rate)
+        steps = [n for n in range(1, whole) if whole % n == 0] + [whole * s for s in _RULER_STEPS_S]
+        step = next((n for n in steps if n >= least_s * self.frame_rate), steps[-1])
+        small = next(n for n in steps if step % n == 0 and step <= 6 * n)
+        first, last = (self._number_at(time_s) // small * small for time_s in (start_s, end_s))
+        times_s = {number: self._time_of(number) for number in range(first, last + 1, small)}
+        return [
+            (time_s, "" if number % step else self.text(time_s))
+            for number, time_s in times_s.items()
+            if time_s >= start_s - 1e-6
+        ]
+
+    def _number_at(self, time_s: float) -> int:
+        """The number of the frame at `time_s`, counting the numbers that are dropped too."""
         frames = math.floor((self.start_s + time_s) * self.frame_rate + 1e-4)
-        frames %= self._frames_before(_DAY_MINUTES)
-        minutes = frames // (60 * round(self.frame_rate))
+        minutes = frames // (per_minute := 60 * round(self.frame_rate))
         while self._frames_before(minutes + 1) + self._dropped_in(minutes + 1) <= frames:
             minutes += 1
-        seconds, frame = divmod(frames - self._frames_before(minutes), round(self.frame_rate))
-        mark = ";" if self.drop_frame else ":"
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}{mark}{frame:02}"
+        return minutes * per_minute + frames - self._frames_before(minutes)
+
+    def _time_of(self, number: int) -> float:
+        minutes, rest = divmod(number, 60 * round(self.frame_rate))
+        frames = self._frames_before(minutes) + max(rest, self._dropped_in(minutes))
+        return float(frames / self.frame_rate) - self.start_s
 
     def _frames_before(self, minutes: int) -> int:
         """The count of the frame that would be number 0 of this minute, if none were dropped."""
@@ -65,3 +92,22 @@ def standard_frame_rate(rate: float | Fraction) -> Fraction:
     whole = round(rate)
     rates = [Fraction(whole), *[Fraction(1000 * whole, 1001)] * (whole % 6 == 0)]
     return min(rates, key=lambda standard: abs(standard - rate))
+
+
+def video_of(audio: Audio) -> tuple[Any, float] | None:
+    """The `Recording` of the video that goes with `audio`, and its time at `audio`'s start."""
+    if not (origin := audio.origin) or not origin.recording.has_video:
+        return None
+    start_s = origin.time_map.source_start_s if origin.time_map else 0.0
+    return None if start_s is None else (origin.recording, start_s)
+
+
+def timecode_of(audio: Audio) -> Timecode | None:
+    recording, start_s = video_of(audio) or (None, 0.0)
+    timecode: Timecode | None = recording and recording.facts.timecode
+    return timecode and replace(timecode, start_s=timecode.start_s + start_s)
+
+
+def time_text(audio: Audio, time_s: float, decimals: int = 1) -> str:
+    """A moment of `audio` as its video's timecode, or else in minutes and seconds."""
+    return timecode.text(time_s) if (timecode := timecode_of(audio)) else clock(time_s, decimals)

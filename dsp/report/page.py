@@ -12,6 +12,7 @@ import soundfile
 from dsp.audio.listening.stream import Stream
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import TimeSpan, clock
+from dsp.audio.timecode import time_text
 from dsp.audio.writing.encoding import mp3_rate
 from dsp.bundled import RESOURCES, VERSION
 from dsp.progress import Progress
@@ -56,7 +57,7 @@ def page(listed: Sequence[tuple[RepairedTrack, list[Entry]]], progress: Progress
 
     return templates().get_template("report.html").generate(
         listed=listed, version=VERSION, size=PICTURE_PX,
-        illustrate=illustrate, clock=clock, duration_s=duration_s,
+        illustrate=illustrate, clock=clock, time_text=time_text, duration_s=duration_s,
     )  # fmt: skip
 
 

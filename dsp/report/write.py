@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dsp.audio.missing import MissingRecording
 from dsp.audio.source import duration_s
-from dsp.audio.spans import clock
+from dsp.audio.timecode import time_text
 from dsp.errors import StillroomError
 from dsp.file_kinds import CLIENT_REPORT
 from dsp.files import atomic_path, check_writable
@@ -71,7 +71,8 @@ def write_report(
 
 def _rows(listed: Sequence[tuple[RepairedTrack, list[Entry]]]) -> Iterator[Sequence[object]]:
     for track, entries in listed:
-        whole = clock(0, 3), 0, round(duration_s(track.sound.original), 3)
+        original = track.sound.original
+        whole = time_text(original, 0, 3), 0, round(duration_s(original), 3)
         for outcome in stage_outcomes(track.sound.staged):
             yield (
                 track.name,
@@ -84,6 +85,10 @@ def _rows(listed: Sequence[tuple[RepairedTrack, list[Entry]]]) -> Iterator[Seque
                 outcome.summary,
             )
         for number, entry in enumerate(entries, 1):
-            times = clock(entry.start_s, 3), round(entry.start_s, 3), round(entry.end_s, 3)
+            times = (
+                time_text(original, entry.start_s, 3),
+                round(entry.start_s, 3),
+                round(entry.end_s, 3),
+            )
             how = entry.method, entry.channels or "All", round(entry.report.removed_db, 1)
             yield track.name, number, entry.name, *times, *how, entry.report.summary

@@ -129,22 +129,27 @@ class TimeRuler(TimeWidget):
         return covered
 
     def _paint_times(self, painter: QPainter, view: Viewport, flags: QRegion) -> None:
-        width, bottom = self.width(), self.height()
-        gap = TIME_LABEL_GAP * (1.25 if view.span_s < 0.01 else 1)  # room for more decimals
-        least_s = view.span_s * gap / width
-        step_s, parts = min((s for s in TIME_STEPS if s[0] >= least_s), default=max(TIME_STEPS))
-        decimals, tick_s = max(0, -math.floor(math.log10(step_s) + 1e-6)), step_s / parts
-        ink = QColor(theme.DISABLED)
+        width, bottom, ink = self.width(), self.height(), QColor(theme.DISABLED)
         painter.setPen(QColor(theme.MUTED))
-        for tick in range(math.ceil(view.start_s / tick_s), int(view.end_s / tick_s) + 1):
-            x = round(view.across(tick * tick_s) * width)
-            tall = 3 if tick % parts or flags.contains(QPoint(x, 10)) else 14
+        for time_s, label in self.ticks(view):
+            x = round(view.across(time_s) * width)
+            tall = 14 if label and not flags.contains(QPoint(x, 10)) else 3
             painter.fillRect(x, bottom - tall, 1, tall, ink)
-            if tick % parts == 0:
-                label = clock(tick * tick_s, decimals)
+            if label:
                 place = QRect(x + 5, 0, painter.fontMetrics().horizontalAdvance(label), bottom)
                 if place.right() < width and not flags.intersects(place):
                     painter.drawText(x + 5, bottom - 7, label)
+
+    def ticks(self, view: Viewport) -> Ticks:
+        """Each tick's time and label. A video's are in timecode, while whole frames are in view."""
+        least_s, timecode = view.span_s * TIME_LABEL_GAP / self.width(), self.timeline.timecode
+        if timecode and view.span_s * timecode.frame_rate > 2:
+            return timecode.ticks(view.start_s, view.end_s, 1.1 * least_s)
+        least_s *= 1.25 if view.span_s < 0.01 else 1  # room for more decimals
+        step_s, parts = min((s for s in TIME_STEPS if s[0] >= least_s), default=max(TIME_STEPS))
+        decimals, tick_s = max(0, -math.floor(math.log10(step_s) + 1e-6)), step_s / parts
+        counts = range(math.ceil(view.start_s / tick_s), int(view.end_s / tick_s) + 1)
+        return [(n * tick_s, "" if n % parts else clock(n * tick_s, decimals)) for n in counts]
 
 
 class FrequencyAxis(QWidget):

@@ -7,6 +7,7 @@ and gives up at bytes that are no frame. So it is shown each part alone, as whol
 import re
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import accumulate, pairwise
 from typing import BinaryIO, NamedTuple
 
 from dsp.audio.chunks import after_id3
@@ -25,6 +26,7 @@ _OLDER_TAGS = re.compile(rb"TAG|APETAGEX|LYRICSBEGIN")
 _HEAD_BYTES = 48  # of a frame: up to the end of a Xing header's count
 _FRAMES_TO_TRUST = 4  # in a row, as other bytes can look like one
 _MISCOUNT = 1  # encoders differ on whether the Xing frame counts itself
+_WIDEST_MISJUDGEMENT = 4  # how many times more frames a variable bit rate may fit into a gap
 _DELAY_AND_PADDING = 3 * 4096  # the most that a decoder may rightly take off
 ID3V1_BYTES = 128
 
@@ -65,7 +67,7 @@ def find_segments(file: BinaryIO, end: int) -> list[StreamSegment]:
     tail = read_at(file, max(end - ID3V1_BYTES, 0), ID3V1_BYTES)
     segments: list[StreamSegment] = []
     for stream in streams:
-        pieces: list[Piece] = list(stream.runs)
+        pieces = _with_silence(file, stream)
         surplus = stream.frames - 1 - stream.stated if stream.stated else 0
         if surplus < -_MISCOUNT and not stream.faults:
             stream.faults.add(DecodeWarning.CUT_SHORT)
@@ -83,6 +85,32 @@ def find_segments(file: BinaryIO, end: int) -> list[StreamSegment]:
             )
         )
     return segments
+
+
+def _with_silence(file: BinaryIO, stream: _Stream) -> list[Piece]:
+    """Its runs, with a silent frame for each that was lost between them, if their number is known.
+
+    A Xing header's count tells it. So do the lost bytes, if they make a whole number of frames.
+    """
+    gaps = [after.start - before.stop for before, after in pairwise(stream.runs)]
+    if DecodeWarning.SKIPPED not in stream.faults or not gaps:
+        return list(stream.runs)
+    size = sum(map(len, stream.runs)) / stream.frames
+    counts, missing = [round(gap / size) for gap in gaps], stream.stated + 1 - stream.frames
+    if stream.stated and 0 < missing <= _WIDEST_MISJUDGEMENT * (sum(counts) + 1):
+        edges = [round(missing * lost / sum(gaps)) for lost in accumulate(gaps, initial=0)]
+        counts = [after - before for before, after in pairwise(edges)]
+    elif any(abs(gap - n * size) > 2 + n / 100 for gap, n in zip(gaps, counts, strict=True)):
+        return list(stream.runs)
+    head = bytearray(read_at(file, stream.runs[-1].start, 4))
+    head[1] |= 1  # it has no checksum
+    silent = bytes(head).ljust(frame_bytes(bytes(head)), b"\0")
+    stream.frames += sum(counts)
+    stream.faults ^= {DecodeWarning.SKIPPED, DecodeWarning.GAPS}
+    pieces: list[Piece] = [stream.runs[0]]
+    for count, run in zip(counts, stream.runs[1:], strict=True):
+        pieces += [count * silent, run]
+    return pieces
 
 
 def _recounted(file: BinaryIO, stream: _Stream) -> list[Piece]:

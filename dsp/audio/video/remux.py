@@ -138,7 +138,8 @@ class Remux:
         self._last_dts: dict[int, int] = {}
         # A broadcast's or a camcorder's clock starts at any hour, and the copy's starts at zero.
         starts_s = [facts.start_s, facts.picture_start_s, *map(start_of, source.streams.audio)]
-        self._origin_s = 0.0 if keeps_edits else max(min(starts_s), 0.0)
+        is_off = min(starts_s) > 0 or facts.picture_start_s < 0  # it is negative before it wraps
+        self._origin_s = min(starts_s) if is_off and not keeps_edits else 0.0
         self.warnings: list[str] = []
         self.display_sizes: list[tuple[int, int]] = []  # for `matroska`
 

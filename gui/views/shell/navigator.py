@@ -113,6 +113,9 @@ class Navigator(QObject):
             for signal, slot in self._links():
                 signal.disconnect(slot)
         self.timeline, self._to_player, self._from_player = timeline, to_player, from_player
+        field = self._transport.time
+        field.timecode = timeline.timecode if to_player is float else None
+        field.show_time(self._player.position_s, self._player.duration_s)
         if timeline is not self._nowhere:
             for signal, slot in self._links():
                 signal.connect(slot)
@@ -153,7 +156,9 @@ class Navigator(QObject):
         """What is typed is in the time that the transport shows, which is the player's."""
         player, timeline = self._player, self.timeline
         try:
-            place = read_place(text, player.position_s, player.duration_s)
+            place = read_place(
+                text, player.position_s, player.duration_s, self._transport.time.timecode
+            )
         except StillroomError as error:
             self._complaint = str(error)
             self._notices.tell(self._complaint, theme.WARNING)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QFocusEvent, QFont
 
 from dsp.audio.labels.values import seconds
 from dsp.audio.spans import TimeSpan
+from dsp.audio.timecode import TIMECODE, Timecode
 from dsp.errors import StillroomError
 from gui import theme
 from gui.widgets.entry import Entry
@@ -27,21 +28,38 @@ def clock(time_s: float, longest_s: float) -> str:
     return f"{lead}:{hundredths / 100:05.2f}"
 
 
-def read_place(text: str, now_s: float, length_s: float) -> TimeSpan:
+def read_place(
+    text: str, now_s: float, length_s: float, timecode: Timecode | None = None
+) -> TimeSpan:
     """The passage that `text` names, which has no length for a time or a step."""
     text = text.strip().replace("−", "-")
     try:
         if text.startswith(("+", "-")):
             step_s = seconds(text[1:].strip()) * (1 if text[0] == "+" else -1)
             return (min(max(now_s + step_s, 0.0), length_s),) * 2
-        times_s = sorted(seconds(end.strip()) for end in re.split(r"-|–|to", text, maxsplit=1))
+        ends = re.split(r"-|–|to", text, maxsplit=1)
+        times_s = sorted(_read_time(end.strip(), length_s, timecode) for end in ends)
     except ValueError:
         times_s = [-1.0]
+    if timecode and not -0.5 < times_s[0] <= length_s + 0.005:
+        whole = " to ".join(map(timecode.text, (0, length_s)))
+        raise StillroomError(f"“{text}” is not a timecode from {whole}. {FORMS}")
+    times_s = [max(time_s, 0.0) for time_s in times_s] if timecode else times_s
     if times_s[0] < 0:
         raise StillroomError(f"“{text}” is not a time. {FORMS}")
     if times_s[0] > length_s + 0.005:  # the length is shown rounded
         raise StillroomError(f"{text} is past the end, which is at {clock(length_s, length_s)}.")
     return min(times_s[0], length_s), min(times_s[-1], length_s)
+
+
+def _read_time(text: str, length_s: float, timecode: Timecode | None) -> float:
+    """A timecode may be typed without its frames. Any other time counts from the start."""
+    if timecode and TIMECODE.fullmatch(text):
+        return timecode.seconds(text)
+    whole = f"{text}:00"
+    if timecode and TIMECODE.fullmatch(whole) and 0 <= timecode.seconds(whole) <= length_s:
+        return timecode.seconds(whole)
+    return seconds(text)
 
 
 class TimeField(Entry):
@@ -50,6 +68,7 @@ class TimeField(Entry):
     def __init__(self) -> None:
         super().__init__(maxLength=40)
         self._time = self._typed = self._widest = ""
+        self.timecode: Timecode | None = None  # of the video that plays
         self.setAccessibleName("Position")
         self.setToolTip(f"Go to a time (Ctrl+G)\n{FORMS}")
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -60,10 +79,13 @@ class TimeField(Entry):
         self.returnPressed.connect(self._enter)
 
     def show_time(self, time_s: float, length_s: float) -> None:
-        self._time = clock(time_s, length_s)
+        def text(at_s: float) -> str:
+            return self.timecode.text(at_s) if self.timecode else clock(at_s, length_s)
+
+        self._time = text(time_s)
         if not self.hasFocus():
             self.setText(self._time)
-        if (widest := re.sub(r"\d", "0", clock(length_s, length_s))) != self._widest:
+        if (widest := re.sub(r"\d", "0", text(length_s))) != self._widest:
             self._widest = widest
             self._fit()
 

@@ -177,13 +177,13 @@ def test_what_follows_the_last_frame_is_no_fault(path, kind, tail):
     np.testing.assert_allclose(heard, whole, atol=1e-6)
 
 
-@pytest.mark.parametrize(("kind", "note"), [("mp3", "skipped"), ("vorbis", "silence")])
-def test_damage_in_the_middle_is_reported_and_the_end_is_kept(path, kind, note):
+@pytest.mark.parametrize("kind", ["mp3", "bare mp3", "mp2", "vorbis"])
+def test_damage_in_the_middle_is_reported_and_the_end_stays_in_place(path, kind):
     whole, _ = read(path, content := make(path, kind, NOISE))
     half = len(content) // 2
     heard, notes = read(path, content[:half] + bytes(2000) + content[half + 2000 :])
-    assert note in notes and (note == "skipped" or len(heard) == len(whole))
-    assert np.std(heard[-9000:-3000]) == pytest.approx(np.std(whole[-9000:-3000]), rel=0.1)
+    assert "silence" in notes and len(heard) == len(whole)
+    np.testing.assert_allclose(heard[-9000:-3000], whole[-9000:-3000], atol=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -32,3 +32,11 @@ def test_every_frame_has_the_number_that_counting_gives(rate, drop_frame):
 def test_a_recording_may_run_past_midnight():
     timecode = Timecode.starting_at("23:59:59:00", 25)
     assert (timecode.text(2.04), timecode.seconds("00:00:01:01")) == ("00:00:01:01", 2.04)
+
+
+@pytest.mark.parametrize(("start", "rate"), [("10:00:58;25", 29.97), ("23:59:58:07", 25)])
+def test_a_rulers_labels_are_round_timecodes(start, rate):
+    timecode = Timecode.starting_at(start, rate)
+    labels = {text: time_s for time_s, text in timecode.ticks(0, 12, 4) if text}
+    assert [text[6:8] for text in labels] == ["00", "05", "10"]
+    assert all(timecode.seconds(text) == pytest.approx(at_s) for text, at_s in labels.items())

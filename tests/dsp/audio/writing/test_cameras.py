@@ -56,9 +56,10 @@ def test_mkv_drops_a_trimmed_end_and_is_refused_where_it_would_show_more(tmp_pat
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_a_broadcasts_clock_leaves_no_lead_in(tmp_path, suffix):
+@pytest.mark.parametrize("start_s", [40000, 95443])  # the clock wraps round at 95443.7 s
+def test_a_broadcasts_clock_leaves_no_lead_in(tmp_path, suffix, start_s):
     source = film(
-        tmp_path / "in.ts", [Sound(clicks([1], 2), "mp2")], start_s=40000, codec="mpeg2video"
+        tmp_path / "in.ts", [Sound(clicks([1], 2), "mp2")], start_s=start_s, codec="mpeg2video"
     )
     out = again(source, suffix)
     assert shown(out)[0, 0] < 0.1 and shown(out).shape[1] == 50
