@@ -6,11 +6,15 @@ from pathlib import Path
 
 from dsp import StillroomError
 from dsp.audio.multitrack import Multitrack, Source
+from dsp.audio.sound_tracks import is_one_video, played_track
 from dsp.audio.writing.microphone_files import microphone_paths
 from dsp.grouping.combine import Grouping, combine, suggest_grouping
 from stillroom.console import progress_line, say
 from stillroom.outputs import made_folder, new_outputs
-from stillroom.steps import open_recording, warn
+from stillroom.steps import add_sound_track, open_input, open_recording, warn
+
+# Ogg could hold more, but players would take them for surround.
+_MOST_CHANNELS_OF_SEVERAL_TRACKS = {".mp3": 2, ".ogg": 2, ".oga": 2, ".m4a": 2, ".flac": 8}
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:
@@ -22,14 +26,18 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         help="microphones: the files are of one event, and OUT is a folder that gets each back; "
         "parts: they follow one another, and OUT is the whole",
     )  # fmt: skip
+    add_sound_track(parser)
 
 
 def open_track(options: argparse.Namespace, stack: ExitStack) -> Source:
     """The inputs as one sound, which stays open as long as `stack`."""
+    if len(options.inputs) == 1 and not options.grouping:
+        stack.enter_context(source := open_input(options.inputs[0], options.sound_track))
+        return _narrowed(source, options.output) if options.output else source
+    if options.sound_track is not None:
+        raise StillroomError("--sound-track takes one video, without --as.")
     recordings = [stack.enter_context(open_recording(path)) for path in options.inputs]
     if not options.grouping:
-        if len(recordings) == 1:
-            return recordings[0]
         likely = suggest_grouping(recordings)
         raise StillroomError(
             "Say what the files are: --as microphones, or --as parts. "
@@ -48,9 +56,21 @@ def open_track(options: argparse.Namespace, stack: ExitStack) -> Source:
     return track
 
 
+def _narrowed(source: Source, output: Path) -> Source:
+    """All the sound tracks of a video, or the one that is played if `output` cannot hold them."""
+    most = _MOST_CHANNELS_OF_SEVERAL_TRACKS.get(output.suffix.lower(), source.channels)
+    if not isinstance(source, Multitrack) or source.channels <= most:
+        return source
+    number = (track := played_track(source)).sound_track + 1
+    warn([f"{output.name} gets only sound track {number}. Choose another with --sound-track."])
+    return track
+
+
 def first_start_s(track: Source) -> float:
     """Where the first input starts on the track. The command's times count from there."""
-    return track.microphones[0].span_s[0] if isinstance(track, Multitrack) else 0.0
+    if isinstance(track, Multitrack) and not is_one_video(track.recordings):
+        return track.microphones[0].span_s[0]
+    return 0.0
 
 
 def reserve_folder(options: argparse.Namespace, track: Multitrack, stack: ExitStack) -> None:

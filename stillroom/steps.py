@@ -1,12 +1,15 @@
 """Steps that several commands take, each with its progress line and warnings."""
 
+import argparse
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import dsp
-from dsp import Recording, export_audio
+from dsp import Recording, StillroomError, export_audio
 from dsp.audio.damage import damage_told_to
+from dsp.audio.multitrack import Source, recordings_of
+from dsp.audio.sound_tracks import open_sound
 from dsp.audio.source import Audio
 from dsp.keywords.freesound import ensure_keywords
 from dsp.repair.methods.method import KEYWORDS
@@ -34,7 +37,26 @@ def open_recording(path: Path) -> Recording:
     with progress_line("Reading") as progress:
         recording = Recording(path, progress)
     warn(recording.notes)
+    if recording.has_video and (count := recording.facts.tracks) > 1:
+        warn([f"{path.name} has {count} sound tracks. The first was opened."])
     return recording
+
+
+def add_sound_track(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sound-track", type=int, metavar="N",
+        help="take only this one of a video's sound tracks, counted from 1 (default: all)",
+    )  # fmt: skip
+
+
+def open_input(path: Path, sound_track: int | None) -> Source:
+    """A file's sound, with all the sound tracks of a video, or the one that the user numbered."""
+    if sound_track is not None and sound_track < 1:
+        raise StillroomError(f"--sound-track counts from 1, so it cannot be {sound_track}.")
+    with progress_line("Reading") as progress:
+        source = open_sound(path, progress, sound_track and sound_track - 1)
+    warn(note for recording in recordings_of(source) for note in recording.notes)
+    return source
 
 
 def open_project(project: "Path | dsp.Project") -> "dsp.OpenProject":

@@ -2,32 +2,34 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
-from itertools import accumulate
 from pathlib import Path
 
-import numpy as np
-
-from dsp.audio.clips import Clip, ClipList
 from dsp.audio.clock import Clock
-from dsp.audio.mixdown import Mixdown
+from dsp.audio.multitrack import Microphone, Multitrack, Source, recordings_of
 from dsp.audio.recording import Recording
-from dsp.audio.source import Audio, Edited, duration_s
+from dsp.audio.returned import returned_files
+from dsp.audio.source import Audio, duration_s
 from dsp.audio.video.remux import video_formats
 from dsp.errors import StillroomError
 from dsp.limits import MOST_CHANNELS
 from dsp.progress import Progress, no_progress, part
 
-_SAME_LENGTH_S = 0.01
+_SAME_TIME_S = 0.01
 
 
-def open_sound_tracks(path: Path, progress: Progress = no_progress) -> list[Recording]:
-    """A recording for each sound track of a video. Any other file gives one.
+def open_sound(
+    path: Path, progress: Progress = no_progress, sound_track: int | None = None
+) -> Source:
+    """A file's sound. That of a video has all its sound tracks, or the one numbered from 0.
 
-    A track that cannot be decoded, or would pass the limit of channels, is left out with a note.
+    What the user should know is in the notes of its recordings.
     """
     with ExitStack() as opened:
-        tracks = [first := opened.enter_context(Recording(path, progress))]
-        count = first.facts.tracks if first.has_video else 1
+        first = opened.enter_context(Recording(path, progress, sound_track=sound_track or 0))
+        tracks, count = (
+            [first],
+            first.facts.tracks if first.has_video and sound_track is None else 1,
+        )
         for number in range(1, count):
             step = part(progress, (number - 1) / (count - 1), number / (count - 1))
             with suppress(StillroomError):
@@ -47,23 +49,22 @@ def open_sound_tracks(path: Path, progress: Progress = no_progress) -> list[Reco
                 "hold its kind of picture."
             )
         opened.pop_all()
-    return tracks
+    return _side_by_side(tracks)
 
 
-def side_by_side(tracks: Sequence[Recording]) -> Audio:
-    """One sound with the channels of all `tracks`, each where the video's clock puts it."""
-    if len(tracks) == 1:
-        return tracks[0]
-    rate, start_s = max(t.rate for t in tracks), min(t.facts.start_s for t in tracks)
-    total, clips = sum(track.channels for track in tracks), []
-    for track, before in zip(tracks, _channels_before(tracks), strict=False):
-        columns = (0,) * before + tuple(range(1, track.channels + 1))
-        position = round((track.facts.start_s - start_s) * rate)
-        length = round(duration_s(track) * rate)
-        clips.append(
-            Clip(track, length, position, channels=columns + (0,) * (total - len(columns)))
-        )
-    return ClipList(clips, rate)
+def is_one_video(recordings: Sequence[Recording]) -> bool:
+    """Whether these are different sound tracks of the same video, or just one."""
+    return (
+        len({each.path for each in recordings}) == 1
+        and all(each.has_video for each in recordings)
+        and len({each.sound_track for each in recordings}) == len(recordings)
+    )
+
+
+def played_track(source: Source) -> Recording:
+    """The sound track that a player chooses."""
+    tracks = recordings_of(source)
+    return next((each for each in tracks if each.facts.plays_by_default), tracks[0])
 
 
 def split_sound_tracks(audio: Audio) -> dict[Recording, Audio]:
@@ -71,64 +72,39 @@ def split_sound_tracks(audio: Audio) -> dict[Recording, Audio]:
 
     It is empty if `audio` has no picture, or was cut or rearranged so that it no longer fits.
     """
-    tracks: tuple[Recording, ...] = audio.origin.recordings if audio.origin else ()
-    if (
-        not tracks
-        or not all(track.has_video and track.path == tracks[0].path for track in tracks)
-        or len({track.sound_track for track in tracks}) < len(tracks)
-    ):
+    if not (audio.origin and is_one_video(tracks := audio.origin.recordings)):
         return {}
-    before = side_by_side(tracks)
+    before = _side_by_side(tracks)
     if (
         (audio.rate, audio.channels) != (before.rate, before.channels)
-        or abs(duration_s(audio) - duration_s(before)) > _SAME_LENGTH_S
-        or not _keeps_time(audio, before)
+        or abs(duration_s(audio) - duration_s(before)) > _SAME_TIME_S
+        or any(abs(each - _delays_s(before)[0]) > _SAME_TIME_S for each in _delays_s(audio))
     ):
         return {}
-    if not isinstance(before, ClipList):
-        return {tracks[0]: audio}
-    return {
-        track: _part_of(audio, before, clip, first)
-        for track, clip, first in zip(tracks, before.clips, _channels_before(tracks), strict=False)
-    }
-
-
-def _channels_before(tracks: Sequence[Recording]) -> list[int]:
-    return [0, *accumulate(track.channels for track in tracks)]
-
-
-def _keeps_time(audio: Audio, before: Audio) -> bool:
-    """Whether every range of `audio` plays the video's sound at the time that `before` does."""
-    maps = [sound.origin and sound.origin.time_map for sound in (audio, before)]
-    delay_s = maps[1].ranges[0].start_s if maps[1] else 0.0
-    return all(
-        abs(heard_s - source_s - delay_s) < _SAME_LENGTH_S
-        for each in (maps[0].ranges if maps[0] else ())
-        for heard_s, source_s in (
-            (each.start_s, each.source_start_s),
-            (each.end_s, each.source_end_s),
-        )
+    return dict(
+        returned_files(before, audio) if isinstance(before, Multitrack) else [(before, audio)]
     )
 
 
-def _part_of(audio: Audio, before: Audio, clip: Clip, first: int) -> Audio:
-    """The channels and the range of `audio` that `clip` gave, at the rate of its track."""
-    track, clock = clip.sound, Clock(clip.position / audio.rate)
-    channels = tuple(range(first + 1, first + track.channels + 1))
+def _side_by_side(tracks: Sequence[Recording]) -> Source:
+    """Each track lies where the video's clock puts it, to the nearest sample of the first."""
+    if len(tracks) == 1:
+        return tracks[0]
+    rate, start_s = tracks[0].rate, min(track.facts.start_s for track in tracks)
+    names = [track.facts.track_name for track in tracks]
+    return Multitrack(
+        Microphone(
+            name if name and names.count(name) == 1 else f"Track {track.sound_track + 1}",
+            (track,),
+            Clock(round((start_s - track.facts.start_s) * rate) / rate),
+        )
+        for name, track in zip(names, tracks, strict=True)
+    )
 
-    def taken(sound: Audio) -> Audio:
-        return ClipList([Clip(sound, track.length, 0, clock, channels)], track.rate)
 
-    if track.rate == audio.rate:
-        return taken(audio)
-    # Only the change is resampled, so that the samples that were not repaired stay as they were.
-    return _Changed(track, taken(Mixdown(audio, [(audio, 1.0), (before, -1.0)])))
-
-
-class _Changed(Edited):
-    def __init__(self, source: Audio, change: Audio) -> None:
-        super().__init__(source)
-        self._change = change
-
-    def read(self, start: int, stop: int) -> np.ndarray:
-        return self.source.read(start, stop) + self._change.read(start, stop)
+def _delays_s(audio: Audio) -> list[float]:
+    """How much later than in its first recording each range of `audio` starts and ends."""
+    time_map = audio.origin and audio.origin.time_map
+    ranges = time_map.ranges if time_map else ()
+    delays_s = [(r.start_s - r.source_start_s, r.end_s - r.source_end_s) for r in ranges]
+    return [each for pair in delays_s for each in pair] or [0.0]

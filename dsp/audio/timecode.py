@@ -91,7 +91,7 @@ def standard_frame_rate(rate: float | Fraction) -> Fraction:
         raise ValueError(f"{float(rate):g} frames a second is no frame rate")
     whole = round(rate)
     rates = [Fraction(whole), *[Fraction(1000 * whole, 1001)] * (whole % 6 == 0)]
-    return min(rates, key=lambda standard: abs(standard - rate))
+    return min(rates, key=lambda standard: abs(float(standard) - float(rate)))
 
 
 def video_of(audio: Audio) -> tuple[Any, float] | None:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dsp.audio.labels.files import write_labels
-from dsp.audio.recording import Recording
+from dsp.audio.multitrack import recordings_of
+from dsp.audio.sound_tracks import open_sound
 from dsp.audio.source import duration_s
+from dsp.audio.timecode import timecode_of
 from dsp.audio.writing.export import check_export, export_audio
 from dsp.batch.checksums import identify
 from dsp.batch.recipe import Recipe
@@ -58,7 +60,7 @@ def _repair(job: Job, progress: Progress) -> Entry:
         raise StillroomError("The keywords here differ from those that the batch started with.")
     source = identify(job.source, part(progress, 0, 0.01))
     with ExitStack() as opened:
-        recording = opened.enter_context(Recording(job.source, part(progress, 0.01, 0.05)))
+        opened.enter_context(recording := open_sound(job.source, part(progress, 0.01, 0.05)))
         for path in ours.values():
             make_folder(path.parent)
         check_export(recording, paths["result"], entry.bit_depth)
@@ -75,9 +77,12 @@ def _repair(job: Job, progress: Progress) -> Entry:
                 done.save(paths["review"])
             if _was_edited(job) or not source.matches(job.source):
                 raise StillroomError("Its files were changed while it waited. Run the batch again.")
-    notes = [*recording.notes, *recording.damage, *warnings, *done.notes]
+    damage = [note for each in recordings_of(recording) for note in each.damage]
+    opening = [note for each in recordings_of(recording) for note in each.notes]
+    timecode = timecode_of(recording)
+    notes = [*opening, *damage, *warnings, *done.notes]
     outcome = Outcome(
-        DAMAGED if recording.damage else DONE,
+        DAMAGED if damage else DONE,
         len(done.labels),
         round(float(sum(label.end_s - label.start_s for label in done.labels)), 2),
         round(duration_s(recording), 2),
@@ -85,6 +90,7 @@ def _repair(job: Job, progress: Progress) -> Entry:
         done.uncertain,
         tuple(map(str, stages)),
         any(stage.changed for stage in stages),
+        (timecode.text(0), float(timecode.frame_rate)) if timecode else None,
     )
     written = {role: identify(path) for role, path in paths.items() if path.exists()}
     return replace(

@@ -8,7 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from dsp.audio.backups import is_backup
-from dsp.audio.reading.media import open_container
+from dsp.audio.reading.decoder import Undecodable
+from dsp.audio.reading.media import MediaSound
+from dsp.audio.reading.segments import StreamSegment
+from dsp.audio.video.remux import video_formats
 from dsp.batch.recipe import Recipe
 from dsp.batch.state import STATE_NAME, read_state
 from dsp.errors import StillroomError
@@ -18,8 +21,8 @@ from dsp.progress import Progress
 
 # The endings of the lossless formats that a result keeps by default, with each format's name.
 _LOSSLESS = {".wav": "wav", ".wave": "wav", ".flac": "flac", ".aif": "aiff", ".aiff": "aiff"}
-# The endings that a video's result keeps. Any other video becomes Matroska, which holds the most.
-_VIDEOS = (".mp4", ".mov", ".mkv")
+# A video's result keeps such an ending, or else gets the first that can hold its picture.
+_VIDEOS = (".mkv", ".mov", ".mp4")
 
 
 @dataclass
@@ -83,8 +86,8 @@ def wanted_name(name: str, source: Path, recipe: Recipe) -> PurePosixPath:
     """Where the result of the recording `name` goes, unless another is there."""
     path = PurePosixPath(name)
     suffix = path.suffix.lower()
-    if recipe.keep_video and suffix not in _LOSSLESS and _has_picture(source):
-        return path if suffix in _VIDEOS else PurePosixPath(f"{name}.mkv")
+    if recipe.keep_video and suffix not in _LOSSLESS and (endings := _video_endings(source)):
+        return path if suffix in endings else PurePosixPath(name + endings[0])
     if not recipe.format:
         return path if suffix in _LOSSLESS else PurePosixPath(f"{name}.wav")
     is_right = _LOSSLESS.get(suffix, suffix[1:]) == recipe.format
@@ -107,13 +110,12 @@ class Names:
         return choice
 
 
-def _has_picture(path: Path) -> bool:
-    import av
-
-    with suppress(av.FFmpegError, OSError), open_container(path, None) as container:
-        cover = av.stream.Disposition.attached_pic
-        return any(not stream.disposition & cover for stream in container.streams.video)
-    return False
+def _video_endings(path: Path) -> list[str]:
+    """The endings under which a file can keep its picture, best first. Only its header is read."""
+    with suppress(OSError, StillroomError, Undecodable):
+        formats = video_formats(path, MediaSound(path, StreamSegment()).facts)
+        return sorted(formats, key=_VIDEOS.index)
+    return []
 
 
 def _folded(name: str) -> str:

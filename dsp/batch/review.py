@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dsp.audio.labels.files import Label, read_labels
-from dsp.audio.recording import Recording
+from dsp.audio.multitrack import Source, recordings_of
 from dsp.audio.source import Audio
 from dsp.batch.recipe import Recipe, describe_method, describe_stages
 from dsp.batch.state import Role
@@ -15,7 +15,14 @@ from dsp.errors import StillroomError
 from dsp.files import make_folder
 from dsp.progress import Progress, part
 from dsp.project.document import Project, ProjectTrack, SourceClip
-from dsp.project.render import Workings, render_alone, render_track, source_sound, staged_sound
+from dsp.project.render import (
+    Workings,
+    render_alone,
+    render_track,
+    source_clips,
+    source_sound,
+    staged_sound,
+)
 from dsp.project.review import Decision, Review, State, Suggestion
 from dsp.project.sources import find_source
 from dsp.project.storage import load_project, save_project
@@ -47,7 +54,7 @@ class Treated:
 
 
 def treat(
-    recording: Recording,
+    recording: Source,
     recipe: Recipe,
     correction: Role | None,
     paths: dict[Role, Path],
@@ -57,8 +64,9 @@ def treat(
     """Repair what the user's `correction` says, or else what the search finds."""
     if correction == "review":
         return _as_reviewed(recording, paths["review"], opened, progress)
-    source = SourceClip(recording.path, recording.fingerprint(), recording.sound_track)
-    track = ProjectTrack((source,), stages=recipe.stages)
+    for each in recordings_of(recording):
+        each.fingerprint()  # The project stores those that have been taken.
+    track = ProjectTrack(source_clips(recording), stages=recipe.stages)
     staged = staged_sound(track, recording, part(progress, 0, 0.03))
     regions, review, note = [], Review(), ""
     if correction:
@@ -102,10 +110,11 @@ def _load(path: Path) -> Project:
     return project
 
 
-def _as_reviewed(recording: Recording, path: Path, opened: ExitStack, step: Progress) -> Treated:
+def _as_reviewed(recording: Source, path: Path, opened: ExitStack, step: Progress) -> Treated:
     project = _load(path)
     track, known = project.tracks[0], {project.tracks[0].id: Workings(recording)}
-    if (stored := track.sources[0].fingerprint) and not stored.sounds_like(recording.fingerprint()):
+    stored, first = track.sources[0].fingerprint, recordings_of(recording)[0]
+    if stored and not stored.sounds_like(first.fingerprint()):
         raise StillroomError(f"The first track of {path} is not {recording.path.name}.")
     if track.reference:
         take, recordings = project.track(track.reference), []

@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from dsp.audio.spans import clock
+from dsp.audio.timecode import Timecode
 from dsp.batch.checksums import FileIdentity
 from dsp.files import parsing, read_document, write_document
 from dsp.wording import counted
@@ -29,6 +31,10 @@ class Outcome:
     uncertain: int = 0  # The number of findings that were left alone and await a review.
     stages: tuple[str, ...] = ()  # What each whole-track stage found and did.
     stages_changed: bool = False
+    timecode: tuple[str, float] | None = None  # A video's first timecode, and its frame rate.
+
+    def time_text(self, time_s: float) -> str:
+        return Timecode.starting_at(*self.timecode).text(time_s) if self.timecode else clock(time_s)
 
     @property
     def summary(self) -> str:

@@ -10,7 +10,7 @@ from dsp.repair.methods.method import KEYWORDS
 from stillroom.console import counted, progress_line, say
 from stillroom.flags import add_flags
 from stillroom.outputs import add_output, new_outputs
-from stillroom.steps import known_keywords, open_recording
+from stillroom.steps import add_sound_track, known_keywords, open_input
 
 HELP = "find the noises in a recording and write them as labels"
 
@@ -18,6 +18,7 @@ HELP = "find the noises in a recording and write them as labels"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="IN", help="the recording; never changed")
     add_output(parser, "LABELS.txt", "an Audacity label file")
+    add_sound_track(parser)
     add_flags(parser, [KEYWORDS, SENSITIVITY])
     parser.set_defaults(sensitivity=SENSITIVITY.default)
 
@@ -26,7 +27,10 @@ def run(options: argparse.Namespace) -> None:
     sensitivity = SENSITIVITY.check(options.sensitivity)
     with new_outputs(options, [(options.output, LABELS)], [options.input]):
         keywords = known_keywords(options.keywords)
-        with open_recording(options.input) as recording, progress_line("Finding") as progress:
+        with (
+            open_input(options.input, options.sound_track) as recording,
+            progress_line("Finding") as progress,
+        ):
             found = find_noises(
                 recording, keywords=keywords, sensitivity=sensitivity, progress=progress
             )

@@ -12,7 +12,7 @@ from dsp import (
     read_labels,
 )
 from dsp.audio.channels import parse_channels
-from dsp.audio.multitrack import Multitrack, Source
+from dsp.audio.multitrack import Multitrack, Source, recordings_of
 from dsp.audio.writing.encoding import BIT_DEPTHS
 from dsp.audio.writing.export import check_export
 from dsp.audio.writing.microphone_files import export_microphones
@@ -191,13 +191,13 @@ def _repair(options: argparse.Namespace, stack: ExitStack) -> str:
                 export_microphones(recording, repaired, options.output, options.bit_depth, progress)
             )
         written = f"{counted(len(recording.recordings), 'file')} in {options.output}"
-    elif options.output or isinstance(recording, Multitrack):
+    elif options.output:
         choices = {"lower_level": options.lower_level, "keep_location": options.keep_location}
         write_audio(repaired, options.output, options.bit_depth, **choices)
         written = str(options.output)
     elif regions or stages:
         with progress_line("Writing") as progress:
-            done = overwrite_original(recording, repaired, progress=progress)
+            done = overwrite_original(recordings_of(recording)[0], repaired, progress=progress)
         warn(done.warnings)
         written = f"{done.path} (what it held is kept as {done.backup.name})"
     else:
@@ -213,10 +213,10 @@ def _repair(options: argparse.Namespace, stack: ExitStack) -> str:
 def _check_output(options: argparse.Namespace, track: Source, stack: ExitStack) -> None:
     if isinstance(track, Multitrack) and options.grouping == Grouping.MICROPHONES:
         reserve_folder(options, track, stack)
-    elif options.output or isinstance(track, Multitrack):
+    elif options.output:
         check_export(track, options.output, options.bit_depth)
     else:
-        check_overwrite(track)
+        check_overwrite(recordings_of(track)[0])
 
 
 def _later(region: Region, by_s: float) -> Region:

@@ -54,7 +54,7 @@ class NewSound(Protocol):
 
 
 class _Track(NamedTuple):
-    index: int  # among the source's streams
+    stream: int  # the index among the source's streams
     number: int  # as an MP4 or MOV file names it
     is_picture: bool
 
@@ -105,7 +105,7 @@ def remuxing(path: Path, facts: StreamInfo, file: BinaryIO, suffix: str) -> Iter
     if keeps_edits:
         writing["movie_timescale"] = str(movie.timescale * -(-_FINE_TIMESCALE // movie.timescale))
     with (
-        open_container(path, facts.demuxer, **reading) as source,
+        open_container(path, facts.demuxer, (), **reading) as source,
         av.open(file, "w", MUXERS[suffix], container_options=writing) as target,
     ):
         yield (remux := Remux(source, target, suffix, facts, movie, keeps_edits))
@@ -198,8 +198,8 @@ class Remux:
         """For each track that was written, what it takes over from the source's."""
         theirs = {track.number: track for track in self._movie.tracks}
         grafts = [
-            Graft(theirs[track.number], self._first_s[track.index] if self._keeps_edits else None)
-            if track.index in self._first_s and track.number in theirs
+            Graft(theirs[track.number], self._first_s[track.stream] if self._keeps_edits else None)
+            if track.stream in self._first_s and track.number in theirs
             else None
             for track in self._written_tracks()
         ]
@@ -217,7 +217,9 @@ class Remux:
 
     def _written_tracks(self) -> list[_Track]:
         """FFmpeg writes no track for a stream without packets."""
-        return [t for t in self._tracks if t.index in self._first_s or t.index not in self._copies]
+        return [
+            t for t in self._tracks if t.stream in self._first_s or t.stream not in self._copies
+        ]
 
     def _add(self, stream: Any, new: Any) -> None:
         if new is None:

@@ -126,11 +126,12 @@ def _write(
                 return write_video(sound, path, encoding.format, is_float, step)
             return write_sound_file(sound, path, encoding, keep_location, step)
 
+    reached = 0.0
+
     def first_try(fraction: float) -> None:
         nonlocal reached
         progress(reached := max(reached, fraction))
 
-    reached = 0.0
     try:
         notes = write(audio, encoding, first_try)
     except Overshoot:

@@ -63,7 +63,12 @@ def overwrite_original(
     """
     check_overwrite(recording)
     target = overwrite_target(recording)
-    readers = {each: each.path for each in (recording, *also_open) if same_file(each.path, target)}
+    sound_tracks = repaired.origin.others if repaired.origin else ()
+    readers = {
+        each: each.path
+        for each in (recording, *sound_tracks, *also_open)
+        if same_file(each.path, target)
+    }
     recording.fingerprint()  # taken now, it records which backups there were before this one
     backup, replacing = None, False
     try:

@@ -10,6 +10,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from dsp.audio.recording import Recording
+from dsp.audio.sound_tracks import split_sound_tracks
 from dsp.audio.source import Audio
 from dsp.audio.writing.export import export_audio
 from dsp.files import user_folder
@@ -48,7 +49,12 @@ class Outputs(QObject):
             return []
 
         def export(word: str, audio: Audio) -> Export:
-            return Export(result.track.path, _file_word(word), lambda _: audio, fits_picture=True)
+            return Export(
+                result.track.path,
+                _file_word(word),
+                lambda _: audio,
+                fits_picture=bool(split_sound_tracks(audio)),
+            )
 
         return [export("mix", mix), *(export(*stem) for stem in result.stems.items())]
 

@@ -42,6 +42,7 @@ from gui.views.window.monitor import Monitor
 from gui.views.window.recovery import Recovery
 from gui.views.window.status_strip import StatusStrip
 from gui.views.window.track_list import TrackList
+from gui.views.window.video_pane import VideoPane
 from gui.views.window.welcome import Welcome
 from gui.widgets.layouts import column, row
 from gui.widgets.scroller import Pages, Scroller
@@ -71,13 +72,14 @@ class MainWindow(QMainWindow):
         self.autosave = Autosave(self.session, self)
         self.recovery = Recovery(self.shell, self.documents, self.autosave, self)
         self.analyser, self.markers = Analyser(self.shell), MarkerList(self.shell)
+        self.video = VideoPane(self.shell)
         self.monitor = Monitor(player, preferences)
         transport.parts.insertWidget(transport.parts.indexOf(transport.meter), self.monitor)
         ChangedFiles(self.shell, self.documents, self)
         self.side_panels = Panels(self, preferences)
         folding = list(self.side_panels.actions.values())
         extras: Menus = {
-            "&View": [*folding, self.analyser.action],
+            "&View": [*folding, self.analyser.action, *self.video.menu],
             "&Markers": self.markers.menu,
             "&Play": [*transport.menu_actions(), *navigator.seeking, *self.monitor.menu],
         }
@@ -168,7 +170,7 @@ class MainWindow(QMainWindow):
             self._tabs.setTabToolTip(index, keys.toString(QKeySequence.SequenceFormat.NativeText))
         self._tabs.currentChanged.connect(self._switch_workspace)
 
-        lists = self.track_list, self.markers, self._panels
+        lists = self.track_list, self.video, self.markers, self._panels
         side = _panel(column(*lists, tall=self._panels, spacing=4))
         side.setFixedWidth(SIDE_WIDTH)
         self._side, pages = Scroller(side, fixed_width=True), Scroller(self._pages)

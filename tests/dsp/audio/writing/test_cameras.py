@@ -8,7 +8,7 @@ import pytest
 
 from dsp import Recording, StillroomError, export_audio
 from dsp.audio.patch import Patch, Repaired
-from dsp.audio.sound_tracks import open_sound_tracks
+from dsp.audio.sound_tracks import open_sound
 from dsp.audio.video.remux import video_formats
 from dsp.audio.writing.export import check_export
 from tests.cameras import (
@@ -158,9 +158,7 @@ def test_dv_goes_into_mov(tmp_path):
 
 
 def test_a_picture_that_no_format_holds_is_named_on_opening(tmp_path):
-    (recording,) = open_sound_tracks(
-        film(tmp_path / "in.avi", [Sound(clicks([1], 2))], codec="flv")
-    )
+    recording = open_sound(film(tmp_path / "in.avi", [Sound(clicks([1], 2))], codec="flv"))
     assert "Only the sound of in.avi can be exported" in recording.notes[0]
     with pytest.raises(StillroomError, match="Only its sound"):
         check_export(recording, tmp_path / "b.mkv")

@@ -1,7 +1,7 @@
 import numpy as np
 import soundfile
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication, QInputDialog, QMessageBox, QPushButton
+from PySide6.QtWidgets import QApplication, QInputDialog, QPushButton
 
 from dsp import StageSettings
 from dsp.repair.presets import list_presets
@@ -66,12 +66,11 @@ def test_a_sound_recording_gets_no_notice_and_the_modules_still_work(newcomer, q
     assert user.track.repairs.stages == list_presets()["Record transfer"].stages
 
 
-def test_the_export_offers_to_lower_rebuilt_peaks(newcomer, tmp_path):
+def test_the_export_keeps_rebuilt_peaks(newcomer, tmp_path):
     user, loud = newcomer, 2 * played(10) / np.abs(CLEAN).max()
     open_and_survey(user, loud.clip(-1, 1), "PCM_16")
     click(user, user.shell.notices, "Rebuild peaks")
     user.export(tmp_path / "out.wav")
-    click(user, user.window.findChild(QMessageBox), "Lower by")
+    assert "32-bit float" in user.shell.notices.text
     result = soundfile.read(tmp_path / "out.wav")[0]
-    restored = result * np.vdot(result, loud) / np.vdot(result, result)
-    assert gain_db(loud, loud.clip(-1, 1), restored) > 3 and 0.95 < np.abs(result).max() < 1
+    assert gain_db(loud, loud.clip(-1, 1), result) > 3
