@@ -62,10 +62,9 @@ def _accents(features: Features, frames: np.ndarray) -> np.ndarray:
 
 def _track(accents: np.ndarray, progress: Progress) -> np.ndarray:
     progress(0.0)
-    # These take seconds to load, and many more while numba compiles them.
-    from librosa.beat import beat_track
-    from librosa.feature import tempo
+    from dsp.compare.beats.quick_librosa import tempo_and_beat_track  # numba is slow to load.
 
+    tempo, beat_track = tempo_and_beat_track()
     grid: dict[str, Any] = {"sr": FRAME_RATE, "hop_length": 1}
     tempi: list[float] = []
     stretches = np.array_split(accents, max(1, len(accents) // (STRETCH_S * FRAME_RATE)))
@@ -74,5 +73,6 @@ def _track(accents: np.ndarray, progress: Progress) -> np.ndarray:
         likely, octaves = (tempi[-1], 0.4) if tempi else (USUAL_BPM, 1.0)
         found = tempo(onset_envelope=stretch, start_bpm=likely, std_bpm=octaves, **grid)[0]
         tempi.append(float(np.clip(found, 30, 240)) if stretch.any() else likely)
+    progress(1.0)
     bpm = np.repeat(tempi, [len(stretch) for stretch in stretches])
     return beat_track(onset_envelope=accents, bpm=bpm, tightness=TIGHTNESS, trim=False, **grid)[1]

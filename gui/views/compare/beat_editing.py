@@ -132,7 +132,7 @@ class BeatEditing(QObject):
             return guess_beats(reference.audio, progress=progress)
 
         receive = partial(self._receive, reference.track, "Find beats")
-        text = f"Finding the beats of {reference.name}… The first time may take a minute."
+        text = f"Finding the beats of {reference.name}…"
         self._shell.notices.run(text, guess, receive)
 
     def _import(self) -> None:
