@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dsp.compare.alignment.align import align
     from dsp.compare.onsets.peaks import find_onsets
     from dsp.compare.similarity.search import find_similar
+    from dsp.compare.takes.finding import find_takes
     from dsp.detection import find_noises
     from dsp.errors import Cancelled, DamageWarning, StillroomError
     from dsp.morph.morph import morph_notes
@@ -53,6 +54,7 @@ _ON_FIRST_USE = {
     "align": "dsp.compare.alignment.align",
     "find_onsets": "dsp.compare.onsets.peaks",
     "find_similar": "dsp.compare.similarity.search",
+    "find_takes": "dsp.compare.takes.finding",
     "morph_notes": "dsp.morph.morph",
     "repair_folder": "dsp.batch.folder",
     "separate_stems": "dsp.separate.separate",
@@ -77,6 +79,7 @@ __all__ = [
     "find_noises",
     "find_onsets",
     "find_similar",
+    "find_takes",
     "load_project",
     "morph_notes",
     "read_labels",

@@ -10,6 +10,7 @@ RECORDING, LABELS, PICTURE = "a recording", "a label file", "a picture"
 ALIGNMENT, REPORT = "an alignment path", "a batch report"
 CLIENT_REPORT = "a report of repairs"
 BEATS, SUMMARY = "a table of beats", "a table of takes"
+TAKE_PATHS = "a table of takes' paths"
 _TEXT, _OTHER = "another kind of text", "another kind of file"
 
 # For file dialogs and folder listings. A file's content, not its name, decides how it is read.
@@ -31,6 +32,7 @@ _SIGNATURES = {
 _OPENINGS = {
     BEATS: r"(\w+_s\W)+bar\Wbeat\b",
     SUMMARY: r"\W?take\W+name\W+length_s\b",
+    TAKE_PATHS: r"\W?take\W+reference_s\b",
     ALIGNMENT: r"a_s\W+b_s\b",
     REPORT: r"\W?file\W+status\W+noises\b",
     CLIENT_REPORT: r'\W?recording\W+repair\W+name\b|<!DOCTYPE html>[^!]{0,99}content="Stillroom',
@@ -77,7 +79,7 @@ def _could_be(kind: str, held: str | None, suffix: str) -> bool:
     """Whether unknown content may be a damaged or edited file of `kind`, going by its name."""
     if held not in (_TEXT, _OTHER):
         return False
-    if kind in (LABELS, ALIGNMENT, REPORT, CLIENT_REPORT, BEATS, SUMMARY, _TEXT):
+    if kind in (LABELS, ALIGNMENT, REPORT, CLIENT_REPORT, BEATS, SUMMARY, TAKE_PATHS, _TEXT):
         return held == _TEXT and suffix in ("", *LABEL_SUFFIXES)
     names = {RECORDING: AUDIO_SUFFIXES, PICTURE: (".png",), _OTHER: (suffix,)}
     return suffix in names.get(kind, (".json", ".stillroom"))

@@ -7,6 +7,7 @@ COMMANDS = (
     "batch",
     "report",
     "align",
+    "takes",
     "onsets",
     "similar",
     "separate",

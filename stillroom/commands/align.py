@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.writing.export import check_export
@@ -21,6 +23,7 @@ from dsp.compare.differences.performances import (
     write_beats,
     write_summary,
 )
+from dsp.compare.score.reading import read_score
 from dsp.errors import StillroomError
 from dsp.file_kinds import ALIGNMENT, BEATS, LABELS, RECORDING, SUMMARY
 from stillroom.console import progress_line, say
@@ -29,7 +32,7 @@ from stillroom.outputs import add_output, new_outputs
 from stillroom.steps import open_recording, warn, write_audio
 
 HELP = "line up two recordings of the same music and write the path as CSV"
-NOTABLE_SEMITONES, NOTABLE_S = 0.1, 0.5
+NOTABLE_SEMITONES, DRIFTING_SEMITONES, NOTABLE_S = 0.1, 0.5, 0.5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,8 +61,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="each take's length, mean tempo, range, loudness and tuning",
     )  # fmt: skip
     bars.add_argument(
+        "--score", type=Path, metavar="FILE",
+        help="a MusicXML or MIDI file of the piece, which gives the bars and beats",
+    )  # fmt: skip
+    bars.add_argument(
         "--beats", type=Path, metavar="IN.txt",
-        help="A's beats, as labels or Sonic Visualiser's instants; without it they are guessed",
+        help="A's beats, as labels or Sonic Visualiser's instants; by default a guess",
     )  # fmt: skip
     bars.add_argument(
         "--beats-per-bar", metavar="N", help="without it, as the labels count them, or a guess"
@@ -91,7 +98,7 @@ def run(options: argparse.Namespace) -> None:
         "its edit list": (options.edits_out, LABELS),
         "B on A's time": (options.stretched, RECORDING),
     }
-    inputs = options.a, options.b, options.labels, options.beats
+    inputs = options.a, options.b, options.labels, options.beats, options.score
     with new_outputs(options, outputs.values(), inputs):
         _align(options)
     for what, (path, _) in outputs.items():
@@ -107,7 +114,8 @@ def _align(options: argparse.Namespace) -> None:
             check_export(b, options.stretched)
         if options.comp:
             check_export(a, options.comp)
-        beats = _beats(a, options) if options.beats_out or options.summary_out else None
+        is_measured = options.beats_out or options.summary_out or options.score
+        beats = _beats(a, options) if is_measured else None
         with progress_line("Aligning") as progress:
             alignment = align(a, b, method=method, pins=options.pin, progress=progress)
         write_path(options.output, alignment)
@@ -134,6 +142,8 @@ def _check_flags(options: argparse.Namespace) -> None:
         raise StillroomError("--labels and --labels-out go together: give both.")
     if (options.beats or options.beats_per_bar) and not (options.beats_out or options.summary_out):
         raise StillroomError("--beats and --beats-per-bar need --beats-out or --summary-out.")
+    if options.score and (options.beats or options.beats_per_bar):
+        raise StillroomError("--score gives the beats, so leave out --beats and --beats-per-bar.")
     CROSSFADE.check(options.crossfade_ms)
     if bool(options.comp) != bool(options.use) or (options.edits_out and not options.comp):
         raise StillroomError("A comp needs both --comp and --use.")
@@ -142,11 +152,18 @@ def _check_flags(options: argparse.Namespace) -> None:
 def _beats(a: Audio, options: argparse.Namespace) -> Beats:
     given = options.beats_per_bar
     per_bar = None if given is None else int(PER_BAR.check(given))
+    if options.score:
+        from dsp.compare.score.bars import score_beats  # numba is slow to load.
+
+        with progress_line("Following the score") as progress:
+            beats = score_beats(read_score(options.score), a, progress=progress)
+        say(f"A plays {beats.bars_between(0, math.inf)} of the score.")
+        return beats
     if options.beats:
         return read_beats(options.beats, duration_s(a), per_bar)
     with progress_line("Finding beats") as progress:
         beats = guess_beats(a, per_bar=per_bar, progress=progress)
-    say(f"Guessed {len(beats)} beats, {beats.counts[0, 2]} to a bar. For rubato, give --beats.")
+    say(f"Guessed {len(beats)} beats, {beats.counts[0, 2]} to a bar. For rubato, give --score.")
     return beats
 
 
@@ -199,6 +216,9 @@ def _describe(alignment: Alignment) -> None:
     if abs(alignment.semitones) >= NOTABLE_SEMITONES:
         side = "higher" if alignment.semitones > 0 else "lower"
         say(f"B is {abs(alignment.semitones):.2f} semitones {side} than A.")
+    if alignment.pitches is not None and np.ptp(alignment.pitches) >= DRIFTING_SEMITONES:
+        span = f"{alignment.pitches.min():+.2f} and {alignment.pitches.max():+.2f}"
+        say(f"B's pitch drifts between {span} semitones from A's.")
     for name, stretches in (("A", alignment.unmatched_a), ("B", alignment.unmatched_b)):
         spans = [
             f"{start:.1f} to {end:.1f} s" for start, end in stretches if end - start > NOTABLE_S

@@ -7,9 +7,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from dsp.audio.clips import on_clock
+from dsp.audio.clock import Clock
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.alignment.features import FRAME_RATE, Features, features_of, harmony, with_notes
 from dsp.compare.alignment.path import Alignment
+from dsp.compare.alignment.pitch import pitched
 from dsp.compare.alignment.same_event import SyncEstimate, estimate_sync
 from dsp.errors import StillroomError
 from dsp.parameters import Choice
@@ -35,6 +38,11 @@ ENOUGH_MATCHED = 0.5
 LEAST_LOCKED = 0.5
 # Lower notices smaller edits, but drops an exact clock where the warped path merely wobbles.
 ASTRAY_S, LONGEST_ASTRAY_S = 0.1, 1.5
+# A copy at another speed has the pitch that its speed gives, to within these semitones.
+SPEED_SEMITONES = 0.1
+# A take of up to these seconds that finds no match is searched for as one unbroken passage. It may
+# then agree this much less than chance would ask, provided that this share of it is matched.
+SHORT_TAKE_S, SHORT_LEEWAY, SHORT_SHARE = 30.0, 0.12, 0.6
 
 
 def align(
@@ -68,7 +76,8 @@ def align(
         - `matched`: for each point, whether both play the same music there. Unrelated recordings
           are no error: nothing is matched.
         - `unmatched_a`, `unmatched_b`: the (start_s, end_s) that only that one plays.
-        - `semitones`: the pitch of `b` over that of `a`.
+        - `semitones`: the usual pitch of `b` over that of `a`. `semitones_at(times_s)` follows it
+          through moments of `a`.
         - `to_b(times_s)`, `to_a(times_s)`: where moments of the one are in the other.
 
     Raises
@@ -157,7 +166,8 @@ def _by_default(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> 
     one, other = features_of(a, part(progress, 0, 0.15)), features_of(b, part(progress, 0.15, 0.3))
     sync = estimate_sync(a, b, one, other, part(progress, 0.3, 0.35))
     if sync is None:
-        return _by_music(a, b, corners, part(progress, 0.35, 1))
+        warped = _by_music(a, b, corners, part(progress, 0.35, 0.9))
+        return _as_tape_copy(a, b, warped, part(progress, 0.9, 1)) if len(corners) == 2 else warped
     straight = Alignment.by_clock(sync.clock, *corners[-1])
     possible = sync.is_steady and len(corners) == 2  # a pin overrules the clock
     if possible and sync.locked.all():
@@ -165,7 +175,27 @@ def _by_default(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> 
     warped = _by_music(a, b, corners, part(progress, 0.35, 1))
     if possible and sync.locked.mean() >= LEAST_LOCKED and not _contradicts(warped, sync):
         return straight
-    return replace(warped, semitones=0.0)
+    return replace(warped, semitones=0.0, pitches=None)
+
+
+def _as_tape_copy(a: Audio, b: Audio, warped: Alignment, progress: Progress) -> Alignment:
+    """The straight path if `b` is the same sound as `a` at another speed, and else `warped`."""
+    times_a, times_b = warped.times_a[warped.matched], warped.times_b[warped.matched]
+    if len(times_a) < FRAME_RATE:
+        return warped
+    ratio, offset_s = np.polyfit(times_a, times_b, 1).tolist()
+    astray_s = np.percentile(np.abs(offset_s + ratio * times_a - times_b), 90)
+    if astray_s > ASTRAY_S or abs(12 * np.log2(ratio) + warped.semitones) > SPEED_SEMITONES:
+        return warped
+    slowed = on_clock(b, Clock(0.0, ratio), b.rate, round(b.length / ratio))
+    features = features_of(a, no_progress), features_of(slowed, part(progress, 0, 0.7))
+    sync = estimate_sync(a, slowed, *features, part(progress, 0.7, 1))
+    if not sync or not sync.is_steady or sync.locked.mean() < LEAST_LOCKED:
+        return warped
+    clock = Clock(sync.clock.offset_s * ratio, sync.clock.ratio * ratio, sync.clock.polarity)
+    if _contradicts(warped, sync._replace(clock=clock)):
+        return warped
+    return Alignment.by_clock(clock, duration_s(a), duration_s(b))
 
 
 def _contradicts(warped: Alignment, sync: SyncEstimate) -> bool:
@@ -186,47 +216,57 @@ def _by_music(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> Al
         if corners[-1, 0] - unmatched_s > ENOUGH_MATCHED * corners[-1].min():
             return quick
     one, other = with_notes(a, part(progress, 0.1, 0.5)), with_notes(b, part(progress, 0.5, 0.9))
-    return _by_warping(one, other, corners, part(progress, 0.9, 1))
+    warped = _by_warping(one, other, corners, part(progress, 0.9, 1))
+    if warped.matched.any() or len(corners) > 2 or corners[-1].min() > SHORT_TAKE_S:
+        return warped
+    end_a, end_b = corners[-1].tolist()
+    if end_b <= end_a:
+        return _as_short_take(one, other, (end_a, end_b)) or warped
+    path = _as_short_take(other, one, (end_b, end_a))
+    return path.inverted() if path else warped
+
+
+def _as_short_take(
+    whole: Features, take: Features, ends_s: tuple[float, float]
+) -> Alignment | None:
+    from dsp.compare.alignment.keys import usual_key  # numba is slow to load.
+    from dsp.compare.alignment.placing import place
+
+    placing = place(whole, take, usual_key(whole, take), ends_s)
+    if placing.is_likely(SHORT_LEEWAY):
+        path = placing.paths[0]
+        if np.ptp(path.times_b[path.matched]) > SHORT_SHARE * ends_s[1]:
+            return path
+    return None
 
 
 def _by_warping(
     one: Features, other: Features, corners: np.ndarray, progress: Progress
 ) -> Alignment:
-    from dsp.compare.alignment.multiscale import (  # numba is slow to load
-        matched_runs,
-        transposition,
-    )
+    # numba is slow to load.
+    from dsp.compare.alignment.keys import moving_key
+    from dsp.compare.alignment.multiscale import matched_runs, smoothed
 
-    shift = transposition(one.chroma, other.chroma, part(progress, 0, 0.25))
+    other = other.transposed(moving_key(one, other, part(progress, 0, 0.25)))
     pieces, found = [corners[:1]], False
     for index, (start, end) in enumerate(pairwise(corners)):
         rows, columns = _frames_between(start, end, FRAME_RATE)
         held = index > 0, index < len(corners) - 2
         step = part(progress, *(0.25 + 0.75 * at[0] / corners[-1, 0] for at in (start, end)))
-        for run in matched_runs(one, other, shift, rows, columns, held, step):
-            pieces.append(_inside(_smoothed(run) / FRAME_RATE, start, end))
+        for run in matched_runs(one, other, rows, columns, held, step):
+            pieces.append(_inside(smoothed(run) / FRAME_RATE, start, end))
             found = True
         pieces.append(end[None])
     if not found:
         return Alignment(corners[:, 0].copy(), corners[:, 1].copy(), np.zeros(len(corners), bool))
-    return _joined(pieces, shift + other.tuning - one.tuning)
+    return pitched(_joined(pieces), one, other)
 
 
 def _inside(points: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
     return points[((points > start) & (points < end)).all(axis=1)]
 
 
-def _smoothed(cells: np.ndarray) -> np.ndarray:
-    """A staircase of frames as a line that rises in both recordings."""
-    # The middle of each flat stretch stands for it, first along one axis and then the other.
-    points = cells.astype(float)
-    for axis in (0, 1):
-        _, group, counts = np.unique(points[:, axis], return_inverse=True, return_counts=True)
-        points = np.stack([np.bincount(group, column) / counts for column in points.T], axis=1)
-    return points
-
-
-def _joined(pieces: list[np.ndarray], semitones: float) -> Alignment:
+def _joined(pieces: list[np.ndarray]) -> Alignment:
     """Matched pieces in order, with an unmatched point in each gap between them."""
     pieces = [piece for piece in pieces if len(piece)]
     points, matched = [pieces[0]], [np.ones(len(pieces[0]), bool)]
@@ -239,4 +279,4 @@ def _joined(pieces: list[np.ndarray], semitones: float) -> Alignment:
     times_a, times_b = np.maximum.accumulate(np.concatenate(points)).T.copy()
     flags = np.concatenate(matched)
     flags[0], flags[-1] = flags[1], flags[-2]
-    return Alignment(times_a, times_b, flags, semitones)
+    return Alignment(times_a, times_b, flags)

@@ -1,7 +1,8 @@
 """What the default alignment listens to: harmony, and the starts of notes at each pitch."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
@@ -10,7 +11,7 @@ from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio
 from dsp.compare.onsets import onset_features
 from dsp.compare.onsets.onset_network import hear
-from dsp.compare.tuning import tuning_offset
+from dsp.compare.tuning import tuning_offset, with_drift
 from dsp.progress import Progress
 from dsp.transforms.chroma import bin_pitches, frame_blocks, frame_count, magnitudes
 
@@ -41,13 +42,16 @@ HEARD_CHROMA = 0.7, 0.4
 # So few of a piano's frames hold so much of its rises in level. A higher `CRISP` asks the onset
 # network more often: better for soft attacks, and slower.
 STEEPEST, CRISP = 0.15, 0.915
+# The pitch bands follow a drifting tuning in steps of this many semitones.
+DRIFT_STEP = 0.125
 
 
 @dataclass(frozen=True)
 class Features:
     """FRAME_RATE frames a second, on the recording's own tuning."""
 
-    tuning: float
+    tuning: float  # semitones above concert pitch
+    drift: np.ndarray  # for each frame, the semitones by which its bands lie above `tuning`
     chroma: np.ndarray  # frames × 12, less each frame's mean
     attacks: np.ndarray  # frames × PITCHES
     starts: np.ndarray | None = None  # the same as bytes, where the onset network was asked
@@ -59,21 +63,51 @@ class Features:
         sizes = np.sort(np.einsum("fp,fp->f", rises, rises))
         return bool(sizes[int((1 - STEEPEST) * len(sizes)) :].sum() >= CRISP * sizes.sum())
 
+    def tuning_at(self, times_s: np.ndarray) -> np.ndarray:
+        """The semitones by which the bands lie above concert pitch at these moments."""
+        frames = np.minimum(np.round(times_s * FRAME_RATE).astype(int), len(self.drift) - 1)
+        return self.tuning + self.drift[frames].astype(float)
+
+    def excerpt(self, frames: slice) -> "Features":
+        starts = None if self.starts is None else self.starts[frames]
+        rows = self.drift[frames], self.chroma[frames], self.attacks[frames]
+        return Features(self.tuning, *rows, starts)
+
+    def transposed(self, shifts: np.ndarray) -> "Features":
+        """These features with each frame brought down by its number of semitones."""
+        starts = None if self.starts is None else _rolled(self.starts, shifts)
+        rows = self.drift + shifts, _rolled(self.chroma, shifts), _rolled(self.attacks, shifts)
+        return Features(self.tuning, *rows, starts)
+
+
+def _rolled(rows: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    rows = rows.copy() if shifts.any() else rows
+    for shift in np.unique(shifts[shifts != 0]):
+        rows[shifts == shift] = np.roll(rows[shifts == shift], -shift, axis=1)
+    return rows
+
 
 @once_per_sound
 def with_notes(audio: Audio, progress: Progress) -> Features:
     """`features_of`, with what the onset network hears. It takes ten times as long."""
-    plain, first = features_of(audio, progress), LOWEST - onset_features.LOWEST
+    return add_notes(features_of(audio, progress), audio, progress)
+
+
+def add_notes(plain: Features, audio: Audio, progress: Progress) -> Features:
+    """`plain`, the features of `audio`, with what the onset network hears in it."""
+    first = LOWEST - onset_features.LOWEST
     starts, notes = [], []
     for heard in hear(audio, progress):
         likely = np.sqrt(heard.starts[:, first : first + PITCHES]) - FAINTEST_START**0.5
         starts.append((255 * np.maximum(likely, 0)).astype(np.uint8))
         octaves = heard.sounding[:, :84].reshape(-1, 7, 12).sum(axis=1)
         notes.append(np.roll(octaves, -first, axis=1))
-    count = len(plain.chroma)
-    chroma = _contrast(np.concatenate(notes)[:count])
-    chroma = HEARD_CHROMA[0] * plain.chroma + HEARD_CHROMA[1] * chroma
-    return replace(plain, chroma=chroma, starts=np.concatenate(starts)[:count])
+    # The network keeps to one tuning, so its notes are moved to the semitones of the bands.
+    shifts = np.round(plain.tuning + plain.drift - tuning_offset(audio)).astype(int)
+    frames = np.minimum(np.arange(len(shifts)), sum(map(len, notes)) - 1)
+    sounding, begun = (_rolled(np.concatenate(rows)[frames], shifts) for rows in (notes, starts))
+    chroma = HEARD_CHROMA[0] * plain.chroma + HEARD_CHROMA[1] * _contrast(sounding)
+    return replace(plain, chroma=chroma, starts=begun)
 
 
 def _contrast(chroma: np.ndarray) -> np.ndarray:
@@ -87,11 +121,20 @@ def features_of(audio: Audio, progress: Progress) -> Features:
     tuning = tuning_offset(audio)
     count = frame_count(audio, RATE, HOP)
     long, short = (np.empty((count, PITCHES), np.float32) for _ in range(2))
-    long_bands, short_bands = _bands(LONG, tuning), _bands(SHORT, tuning)
-    at, middle = 0, slice((LONG - SHORT) // 2, (LONG + SHORT) // 2)
-    for frames in frame_blocks(audio, RATE, LONG, HOP, progress):
-        long[at : at + len(frames)] = np.sqrt(magnitudes(frames) ** 2 @ long_bands)
-        short[at : at + len(frames)] = np.sqrt(magnitudes(frames[:, middle]) ** 2 @ short_bands)
+    bands_at = cache(lambda size, step: _bands(size, tuning + step * DRIFT_STEP))
+    drifts, at, middle = (
+        np.empty(count, np.float32),
+        0,
+        slice((LONG - SHORT) // 2, (LONG + SHORT) // 2),
+    )
+    blocks = ((each, magnitudes(each)) for each in frame_blocks(audio, RATE, LONG, HOP, progress))
+    for frames, spectra, drift in with_drift(audio, blocks, RATE / LONG, FRAME_RATE):
+        steps = np.round(drift / DRIFT_STEP)
+        for first, stop in pairwise(np.flatnonzero(np.r_[True, np.diff(steps), True])):
+            rows, brief = slice(at + first, at + stop), magnitudes(frames[first:stop, middle])
+            long[rows] = np.sqrt(spectra[first:stop] ** 2 @ bands_at(LONG, steps[first]))
+            short[rows] = np.sqrt(brief**2 @ bands_at(SHORT, steps[first]))
+        drifts[at : at + len(frames)] = drift
         at += len(frames)
     level = _nearby(long.max(axis=1), QUIETEST)
     for bands, gain in ((long, HARMONY_GAIN), (short, ATTACK_GAIN)):
@@ -99,7 +142,7 @@ def features_of(audio: Audio, progress: Progress) -> Features:
         np.log1p(bands, out=bands)
     chroma = long.reshape(count, -1, 12).sum(axis=1)
     del long
-    return Features(tuning, _contrast(chroma), _attacks(short))
+    return Features(tuning, drifts, _contrast(chroma), _attacks(short))
 
 
 def harmony(chroma: np.ndarray, pooled: int = 1) -> np.ndarray:
@@ -115,14 +158,11 @@ def harmony(chroma: np.ndarray, pooled: int = 1) -> np.ndarray:
     return _unit(chroma, TONAL, SHARED_SILENCE)
 
 
-def detail(features: Features, frames: slice, shift: int = 0) -> np.ndarray:
-    """Harmony and attacks side by side, brought down by `shift` semitones."""
-    measures = [
-        harmony(np.roll(features.chroma[frames], -shift, axis=1)),
-        _unit(np.roll(features.attacks[frames], -shift, axis=1), WEAK_ATTACK, 1.0),
-    ]
+def detail(features: Features, frames: slice) -> np.ndarray:
+    """Harmony and attacks side by side."""
+    measures = [harmony(features.chroma[frames]), _unit(features.attacks[frames], WEAK_ATTACK, 1.0)]
     if features.starts is not None:
-        starts = np.roll(features.starts[frames], -shift, axis=1) / np.float32(255)
+        starts = features.starts[frames] / np.float32(255)
         measures.append(_unit(_with_tails(starts, np.empty_like(starts)), WEAK_START, 1.0))
     for measure, share in zip(
         measures, SHARES_WITH_STARTS if measures[2:] else SHARES, strict=True

@@ -12,30 +12,34 @@ MOST_FRAMES = 20_000  # judged in one stretch: more is hardly surer, and takes m
 
 
 def beyond_chance(
-    a: Features, b: Features, shift: int, runs: list[np.ndarray], pinned: list[np.ndarray]
+    a: Features, b: Features, runs: list[np.ndarray], pinned: list[np.ndarray]
 ) -> list[np.ndarray]:
     """Those runs of (frame, frame) that agree better than unrelated music, or end at a pin."""
-    agreements = [_agreement(a, b, shift, run) for run in runs]
-    sure = [agreement > _needed(run) for agreement, run in zip(agreements, runs, strict=True)]
+    agreements = [agreement(a, b, run) for run in runs]
+    sure = [
+        each > min(CERTAIN, chance_agreement(run))
+        for each, run in zip(agreements, runs, strict=True)
+    ]
     return [
         run
-        for run, agreement, certain in zip(runs, agreements, sure, strict=True)
+        for run, each, certain in zip(runs, agreements, sure, strict=True)
         if certain
-        or (any(sure) and agreement > AMONG_OTHERS)
+        or (any(sure) and each > AMONG_OTHERS)
         or any((run[[0, -1]] == pin).all(axis=1).any() for pin in pinned)
     ]
 
 
-def _needed(run: np.ndarray) -> float:
+def chance_agreement(run: np.ndarray) -> float:
+    """The greatest `agreement` that unrelated music reaches over a run of this length."""
     seconds = (np.ptp(run, axis=0).min() + 1) / FRAME_RATE
-    return min(CERTAIN, FLOOR + LUCK / seconds**0.5)
+    return FLOOR + LUCK / seconds**0.5
 
 
-def _agreement(a: Features, b: Features, shift: int, run: np.ndarray) -> float:
+def agreement(a: Features, b: Features, run: np.ndarray) -> float:
     """The correlation of the harmony, plus that of the attacks."""
     rows, columns = run[:: len(run) // MOST_FRAMES + 1].T
-    notes = _cosine(a.chroma[rows], np.roll(b.chroma[columns], -shift, axis=1))
-    attacks = _cosine(_centred(a.attacks[rows]), _centred(np.roll(b.attacks[columns], -shift, 1)))
+    notes = _cosine(a.chroma[rows], b.chroma[columns])
+    attacks = _cosine(_centred(a.attacks[rows]), _centred(b.attacks[columns]))
     return notes + attacks
 
 

@@ -22,6 +22,8 @@ COARSE_RADIUS, FINE_RADIUS = 40, 60
 THRESHOLD, BEND, SWITCH_S = 0.6, 0.35, 0.8
 # The same for the fine path; the last is its bend where the onset network was asked.
 FINE_THRESHOLD, FINE_BEND, SOFT_BEND = 0.55, 0.15, 0.2
+# The price of a bend within so many frames of the ends of a take that was broken off.
+END_BEND, END_FRAMES = 0.4, 50
 LASTING = FRAME_RATE // POOLED
 # Faint harmony counts only where both have the very same sound. Looser joins applause to applause;
 # stricter trims a quiet opening.
@@ -32,22 +34,9 @@ BRIDGED_S = 3.0
 Held = tuple[bool, bool]
 
 
-def transposition(a: np.ndarray, b: np.ndarray, progress: Progress) -> int:
-    """The semitones, -5 to 6, by which chroma `b` lies above `a`: those that match best."""
-    pooled = _coarsest(len(a), len(b), MOST_CELLS // 6)
-    x, y = harmony(a, pooled), harmony(b, pooled)
-    scores: dict[int, float] = {}
-    for shift in sorted(range(-5, 7), key=abs):  # the smallest wins a tie
-        progress(len(scores) / 12)
-        moved = y[:, [*np.roll(np.arange(12), -shift), 12]]
-        scores[shift] = _coarse(x, moved, None, pooled, (False, False)).score
-    return max(scores, key=scores.__getitem__)
-
-
 def matched_runs(
     a: Features,
     b: Features,
-    shift: int,
     rows: slice,
     columns: slice,
     held: Held,
@@ -57,7 +46,7 @@ def matched_runs(
 
     `held` says whether the first and the last frames are pinned together.
     """
-    chroma_a, chroma_b = a.chroma[rows], np.roll(b.chroma[columns], -shift, axis=1)
+    chroma_a, chroma_b = a.chroma[rows], b.chroma[columns]
     origin, size = np.array([rows.start, columns.start]), np.array([len(chroma_a), len(chroma_b)])
     guides = [
         np.minimum(run * POOLED + POOLED // 2, size - 1)
@@ -66,28 +55,59 @@ def matched_runs(
     runs: list[np.ndarray] = []
     for index, guide in enumerate(guides):
         progress(0.5 + 0.5 * guide[0, 0] / size[0])
-        # The ends of a run are found again, with some room to move outwards.
-        floor = runs[-1][-1] - origin if runs else 0
-        ceiling = guides[index + 1][0] if index + 1 < len(guides) else size - 1
-        first = np.maximum(guide[0] - FINE_RADIUS, floor)
-        last = np.maximum(np.minimum(guide[-1] + FINE_RADIUS, ceiling), first)
-        start, stop = origin + first, origin + last + 1
-        x, y = detail(a, slice(start[0], stop[0])), detail(b, slice(start[1], stop[1]), shift)
-        switch = np.full(len(x), np.inf)
-        switch[: 2 * FINE_RADIUS] = switch[-2 * FINE_RADIUS :] = 2.0
-        fine = warp(
-            x,
-            y,
-            _band(guide - first, len(x), len(y), FINE_RADIUS),
-            threshold=FINE_THRESHOLD,
-            bend=FINE_BEND if a.starts is None else SOFT_BEND,
-            switch=switch,
-            held=(held[0] and not first.any(), held[1] and bool((last == size - 1).all())),
-        )
-        if fine.matched.any():
-            runs.append(fine.cells[fine.matched] + start)
+        floor = runs[-1][-1] if runs else origin
+        ceiling = origin + (guides[index + 1][0] if index + 1 < len(guides) else size - 1)
+        at_pins = held[0] and not runs, held[1] and index + 1 == len(guides)
+        if len(cells := refined(a, b, guide + origin, floor, ceiling, at_pins)):
+            runs.append(cells)
     pinned = [corner for corner, on in zip((origin, origin + size - 1), held, strict=True) if on]
-    return beyond_chance(a, b, shift, runs, pinned)
+    return beyond_chance(a, b, runs, pinned)
+
+
+def refined(
+    a: Features,
+    b: Features,
+    guide: np.ndarray,
+    floor: np.ndarray,
+    ceiling: np.ndarray,
+    held: Held = (False, False),
+    broken_off: bool = False,
+) -> np.ndarray:
+    """The exact path near `guide`. Both are rows of (frame of `a`, frame of `b`).
+
+    The ends are found again, with some room to move outwards as far as the cells `floor` and
+    `ceiling`. `held` says whether those two are pins. If `b` is `broken_off` in mid-music, its
+    first and last notes are kept from being drawn out over similar music in `a`.
+    """
+    first = np.maximum(guide[0] - FINE_RADIUS, floor)
+    last = np.maximum(np.minimum(guide[-1] + FINE_RADIUS, ceiling), first)
+    x, y = detail(a, slice(first[0], last[0] + 1)), detail(b, slice(first[1], last[1] + 1))
+    switch = np.full(len(x), np.inf)
+    switch[: 2 * FINE_RADIUS] = switch[-2 * FINE_RADIUS :] = 2.0
+    bend = np.full(len(x), FINE_BEND if a.starts is None else SOFT_BEND)
+    if broken_off:
+        bend[: guide[0, 0] - first[0] + END_FRAMES] = END_BEND
+        bend[max(0, guide[-1, 0] - first[0] - END_FRAMES) :] = END_BEND
+    fine = warp(
+        x,
+        y,
+        _band(guide - first, len(x), len(y), FINE_RADIUS),
+        threshold=FINE_THRESHOLD,
+        bend=bend,
+        switch=switch,
+        held=(held[0] and all(first == floor), held[1] and all(last == ceiling)),
+    )
+    return fine.cells[fine.matched] + first
+
+
+def smoothed(cells: np.ndarray) -> np.ndarray:
+    """A staircase of frames as a line that rises in both recordings."""
+    # The middle of each flat stretch stands for it, first along one axis and then the other.
+    points = cells.astype(float)
+    for axis in (0, 1):
+        _, group, counts = np.unique(points[:, axis], return_inverse=True, return_counts=True)
+        points = np.stack([np.bincount(group, column) / counts for column in points.T], axis=1)
+    return points
 
 
 def _coarse_runs(a: np.ndarray, b: np.ndarray, held: Held, progress: Progress) -> list[np.ndarray]:

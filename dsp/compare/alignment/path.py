@@ -25,8 +25,9 @@ class Alignment:
     times_a: np.ndarray  # seconds, never decreasing
     times_b: np.ndarray
     matched: np.ndarray  # for each point: whether both recordings play the same music there
-    semitones: float = 0.0  # B's pitch over A's, tuning included
+    semitones: float = 0.0  # B's usual pitch over A's, tuning included
     clock: Clock | None = None  # if they are two recorders of one event
+    pitches: np.ndarray | None = None  # the same as `semitones` for each point, if it was followed
 
     @classmethod
     def identity(cls, duration_s: float) -> "Alignment":
@@ -49,7 +50,8 @@ class Alignment:
     def inverted(self) -> "Alignment":
         """The same path with A and B swapped."""
         clock = self.clock and self.clock.inverted()
-        return Alignment(self.times_b, self.times_a, self.matched, -self.semitones, clock)
+        pitches = None if self.pitches is None else -self.pitches
+        return Alignment(self.times_b, self.times_a, self.matched, -self.semitones, clock, pitches)
 
     def to_b(self, times_s: ArrayLike) -> np.ndarray:
         """Where moments of A are in B; clamped at the ends."""
@@ -59,9 +61,16 @@ class Alignment:
         """Where moments of B are in A; clamped at the ends."""
         return np.interp(np.asarray(times_s, float), self.times_b, self.times_a)
 
+    def semitones_at(self, times_s: ArrayLike) -> np.ndarray:
+        """B's pitch over A's at moments of A."""
+        pitches = (
+            np.full(len(self.times_a), self.semitones) if self.pitches is None else self.pitches
+        )
+        return np.interp(np.asarray(times_s, float), self.times_a, pitches)
+
     def pitch_ratio(self, time_s: float) -> float:
         """The factor from a frequency in A to the same note in B, at this moment of A."""
-        return 1 / self.clock.ratio if self.clock else 2 ** (self.semitones / 12)
+        return 1 / self.clock.ratio if self.clock else 2 ** (float(self.semitones_at(time_s)) / 12)
 
     def is_matched_a(self, times_s: ArrayLike) -> np.ndarray:
         """Whether moments of A have a counterpart in B."""
@@ -70,6 +79,12 @@ class Alignment:
         # Within a stretch, an odd number of edges lies before a moment.
         left, right = np.searchsorted(edges, times), np.searchsorted(edges, times, "right")
         return (left % 2 == 0) & (right % 2 == 0)
+
+    @cached_property
+    def covered_a(self) -> tuple[float, float]:
+        """The first and the last second of A that B plays, or two zeros if there is none."""
+        times = self.times_a[self.matched]
+        return (float(times[0]), float(times[-1])) if len(times) else (0.0, 0.0)
 
     @cached_property
     def unmatched_a(self) -> Stretches:

@@ -41,22 +41,21 @@ def warp(
     band: Band | None,
     *,
     threshold: float,
-    bend: float,
+    bend: float | np.ndarray,
     switch: float | np.ndarray,
     held: tuple[bool, bool] = (False, False),
 ) -> Warp:
     """The path that earns most, through frames × features whose dot product is a similarity.
 
-    `bend` is the price of a step in one recording alone. `switch` is that of changing state, for
-    all frames of A or for each; where it is infinite, the path must be matched. `held` says
-    whether the first and last cells must be matched.
+    `bend` is the price of a step in one recording alone. `switch` is that of changing state;
+    where it is infinite, the path must be matched. Both hold for all frames of A, or for each.
+    `held` says whether the first and last cells must be matched.
     """
     low, high = band or (np.zeros(len(a), np.int64), np.full(len(a), len(b), np.int64))
     offsets = np.concatenate([[0], np.cumsum(high - low)])
     a, b = np.ascontiguousarray(a, np.float32), np.ascontiguousarray(b, np.float32)
-    steps, matched, unmatched = _accumulate(
-        a, b, low, high, offsets, threshold, bend, np.full(len(a), switch, float), held[0]
-    )
+    prices = np.full(len(a), bend, float), np.full(len(a), switch, float)
+    steps, matched, unmatched = _accumulate(a, b, low, high, offsets, threshold, *prices, held[0])
     ends_matched = held[1] or matched > unmatched
     path = _walk_back(steps, low, offsets, len(b), ends_matched)
     return Warp(path[:, :2], path[:, 2] == 1, matched if ends_matched else unmatched)
@@ -70,7 +69,7 @@ def _accumulate(
     high: np.ndarray,
     offsets: np.ndarray,
     threshold: float,
-    bend: float,
+    bends: np.ndarray,
     switch: np.ndarray,
     held: bool,
 ) -> tuple[np.ndarray, float, float]:
@@ -80,7 +79,7 @@ def _accumulate(
     ons[0] = 0.0
     for i in range(len(a)):
         corner, on, off, price = ons[low[i]], -np.inf, -np.inf, switch[i]
-        ons[low[i]] = -np.inf
+        ons[low[i]], bend = -np.inf, bends[i]
         if i == 0 and not held:
             off = 0.0
         row, out = a[i], steps[offsets[i] : offsets[i + 1]]

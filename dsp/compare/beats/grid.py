@@ -21,6 +21,7 @@ PER_BAR = Parameter(
     "beats_per_bar", "Beats in a bar", 1, 24, 4, "", "how many beats make a bar", whole=True
 )  # fmt: skip
 CLOSEST_S, MOST_BEATS = 0.08, 100_000
+BAR_EDGE_S = 0.15  # A passage that starts or ends these seconds after a beat does so on that beat.
 _COUNTED = re.compile(r"(\d{1,5})[.:,|](\d{1,2})")  # bar and beat, as Sonic Visualiser counts
 
 
@@ -31,6 +32,8 @@ class Beats:
     times_s: tuple[float, ...] = ()
     metres: tuple[int, ...] = ()  # for each: bars of so many beats start here; 0 to count on
     first_bar: int = 1  # the number of the first whole bar
+    # Where a repeat or a cut breaks the count: the second of a bar line, and that bar's number.
+    jumps: tuple[tuple[float, int], ...] = ()
 
     def __post_init__(self) -> None:
         times, metres = self.times_s, self.metres
@@ -54,6 +57,20 @@ class Beats:
             metres[first] = size * (size != before)
         return cls(times_s, tuple(metres), bar)
 
+    @classmethod
+    def numbered(cls, times_s: np.ndarray, counts: np.ndarray) -> "Beats":
+        """`counts` has a row for each beat, which starts with its bar and its number in that."""
+        times, lines = tuple(times_s.tolist()), np.flatnonzero(counts[:, 1] == 1)
+        if len(lines) < 2:
+            per_bar = int(counts[:, 1:].max())
+            first = int(lines[0]) if len(lines) else 0
+            return replace(cls.counted(times, per_bar, first), first_bar=int(counts[first, 0]))
+        bars = counts[lines, 0]
+        jumps = tuple(
+            (times[lines[n]], int(bars[n])) for n in 1 + np.flatnonzero(np.diff(bars) != 1)
+        )
+        return replace(cls.between_lines(times, lines.tolist(), int(bars[0])), jumps=jumps)
+
     def __len__(self) -> int:
         return len(self.times_s)
 
@@ -72,10 +89,22 @@ class Beats:
             rows[first + since] = np.c_[bar + since // metre, since % metre + 1, 0 * since + metre]
             bar += -((first - stop) // metre)
         rows[:, 0] += max(0, -rows[:, 0].min(initial=0))
+        lines = np.flatnonzero(rows[:, 1] == 1)
+        for time_s, bar in self.jumps if len(lines) else ():
+            line = lines[np.abs(self.array[lines] - time_s).argmin()]
+            rows[line:, 0] += bar - rows[line, 0]
         return rows
 
     def name(self, index: int) -> str:
         return "{}.{}".format(*self.counts[index])
+
+    def bars_between(self, start_s: float, end_s: float) -> str:
+        """Such as “bars 17–24”, or nothing if no beat lies there."""
+        first, stop = self.array.searchsorted([start_s - BAR_EDGE_S, end_s - BAR_EDGE_S])
+        if stop <= first:
+            return ""
+        opening, closing = self.counts[[first, stop - 1], 0]
+        return f"bar {opening}" if opening == closing else f"bars {opening}–{closing}"
 
     def index_at(self, time_s: float) -> int:
         """The beat that is under way; the first, before all."""
@@ -140,12 +169,9 @@ class Beats:
         kept = np.flatnonzero(times > latest)
         if not len(kept):
             return Beats()
-        times_s, lines = tuple(times[kept].tolist()), np.flatnonzero(self.counts[kept, 1] == 1)
-        if len(kept) == len(self):
-            return replace(self, times_s=times_s)
-        if len(lines) < 2:
-            return Beats.counted(times_s, int(self.counts[kept[0], 2]), *lines.tolist())
-        return Beats.between_lines(times_s, lines.tolist(), int(self.counts[kept[lines[0]], 0]))
+        if len(kept) == len(self) and not self.jumps:
+            return replace(self, times_s=tuple(times.tolist()))
+        return Beats.numbered(times[kept], self.counts[kept])
 
     def to_labels(self) -> list[Label]:
         return [Label(time_s, time_s, self.name(n)) for n, time_s in enumerate(self.times_s)]

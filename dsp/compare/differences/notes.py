@@ -5,7 +5,9 @@ Here a note counts only if the onset network hears it struck in one take alone, 
 weaker in the other, once both have the same colour and dynamics.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import scipy
@@ -13,9 +15,8 @@ import scipy
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.alignment import features
 from dsp.compare.alignment.path import Alignment
-from dsp.compare.tuning import tuning_offset
 from dsp.progress import Progress, no_progress, part
-from dsp.transforms.chroma import bin_pitches, frame_blocks, magnitudes
+from dsp.transforms.chroma import bin_pitches, frame_blocks, frame_count, magnitudes
 
 RATE, SIZE, HOP = 8000, 2048, 400
 FRAME_RATE = RATE / HOP
@@ -48,9 +49,17 @@ class NoteDifference:
 def note_difference(
     reference: Audio, take: Audio, alignment: Alignment, progress: Progress = no_progress
 ) -> NoteDifference:
-    tuning = tuning_offset(reference)
-    ours = _levels_db(reference, tuning, part(progress, 0, 0.05))
-    theirs = _levels_db(take, tuning + alignment.semitones, part(progress, 0.05, 0.1))
+    heard = [
+        features.with_notes(a, part(progress, at, at + 0.45))
+        for a, at in ((reference, 0), (take, 0.45))
+    ]
+
+    def take_tuning(own_s: np.ndarray) -> np.ndarray:
+        reference_s = alignment.to_a(own_s)
+        return heard[0].tuning_at(reference_s) + alignment.semitones_at(reference_s)
+
+    ours = _levels_db(reference, heard[0].tuning_at, part(progress, 0.9, 0.95))
+    theirs = _levels_db(take, take_tuning, part(progress, 0.95, 1))
     times_s = np.minimum(np.arange(len(ours)) / FRAME_RATE, duration_s(reference))
     frames = np.round(alignment.to_b(times_s) * FRAME_RATE).astype(int)
     theirs, matched = theirs[np.minimum(frames, len(theirs) - 1)], alignment.is_matched_a(times_s)
@@ -63,25 +72,35 @@ def note_difference(
         _relative(ours + np.minimum(colour, 0)),
         _relative(theirs - np.maximum(colour, 0)),
     )
-    heard = [
-        features.with_notes(a, part(progress, at, at + 0.45))
-        for a, at in ((reference, 0.1), (take, 0.55))
-    ]
-    shift = round(alignment.semitones - heard[1].tuning + heard[0].tuning)
+    own_s = np.arange(len(heard[1].drift)) / features.FRAME_RATE
+    shifts = np.round(take_tuning(own_s) - heard[1].tuning_at(own_s)).astype(int)
     struck = (
-        _starts(heard[0], 0, Alignment.identity(duration_s(reference)), len(ours)),
-        _starts(heard[1], shift, alignment, len(ours)),
+        _starts(heard[0], Alignment.identity(duration_s(reference)), len(ours)),
+        _starts(heard[1].transposed(shifts), alignment, len(ours)),
     )
     values = _only_in(theirs, ours, *struck[::-1]) - _only_in(ours, theirs, *struck)
     shared = np.clip(1 + np.minimum(ours, theirs) / FLOOR_DB, 0, 1)
     return NoteDifference(values * matched[:, None], shared * matched[:, None])
 
 
-def _levels_db(audio: Audio, tuning: float, progress: Progress) -> np.ndarray:
-    away = np.abs(bin_pitches(SIZE, RATE)[:, None] - tuning - LOWEST - np.arange(PITCHES))
-    bands = np.clip(2 - 3 * away, 0, 1).astype(np.float32)
-    blocks = frame_blocks(audio, RATE, SIZE, HOP, progress)
-    return 10 * np.log10(np.concatenate([magnitudes(f) ** 2 @ bands for f in blocks]) + 1e-14)
+def _levels_db(
+    audio: Audio, tuning_at: Callable[[np.ndarray], np.ndarray], progress: Progress
+) -> np.ndarray:
+    """Frames × pitches. `tuning_at` turns seconds into semitones above concert pitch."""
+
+    @cache
+    def bands(step: float) -> np.ndarray:
+        pitches = LOWEST + np.arange(PITCHES) + step * features.DRIFT_STEP
+        return np.clip(2 - 3 * np.abs(bin_pitches(SIZE, RATE)[:, None] - pitches), 0, 1)
+
+    times_s = np.arange(frame_count(audio, RATE, HOP)) / FRAME_RATE
+    steps = iter(np.round(tuning_at(times_s) / features.DRIFT_STEP).tolist())
+    power = [
+        spectrum @ bands(next(steps))
+        for frames in frame_blocks(audio, RATE, SIZE, HOP, progress)
+        for spectrum in magnitudes(frames) ** 2
+    ]
+    return 10 * np.log10(np.array(power, np.float32) + 1e-14)
 
 
 def _relative(levels: np.ndarray) -> np.ndarray:
@@ -92,10 +111,10 @@ def _relative(levels: np.ndarray) -> np.ndarray:
     return np.maximum(levels - nearby[:, None], -FLOOR_DB)
 
 
-def _starts(heard: features.Features, shift: int, path: Alignment, count: int) -> np.ndarray:
+def _starts(heard: features.Features, path: Alignment, count: int) -> np.ndarray:
     """How surely each pitch is struck, in each of the reference's frames."""
     assert heard.starts is not None
-    own, starts = np.roll(heard.starts, -shift, axis=1), np.zeros((count, PITCHES), np.uint8)
+    own, starts = heard.starts, np.zeros((count, PITCHES), np.uint8)
     frames = (path.to_a(np.arange(len(own)) / features.FRAME_RATE) * FRAME_RATE).round().astype(int)
     np.maximum.at(
         starts, frames.clip(0, count - 1), own[:, LOWEST - features.LOWEST :][:, :PITCHES]

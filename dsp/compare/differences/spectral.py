@@ -61,7 +61,7 @@ class Difference(Audio):
         looks = 1 if draft else math.ceil(2 * hop / size)
         places = np.array(columns)[:, None] + (np.arange(looks) + 0.5) / looks
         times = places.ravel() * hop / self.rate
-        pitch = 2 ** (self.alignment.semitones / 12)
+        pitch = 2 ** (float(self.alignment.semitones_at(times.mean())) / 12)
         middles = (edges_hz[:-1] + edges_hz[1:]) / 2
         widths = np.maximum(np.diff(edges_hz), self.rate / size)
         if not self.in_step:

@@ -97,7 +97,8 @@ class OtherTake:
         if not 0 < last - first < 4 * np.ptp(around_s) * take.rate:
             return scene
         # Playing it at another speed puts it in tune; no method needs its tempo to match.
-        shift = alignment.semitones if abs(alignment.semitones) > IN_TUNE_SEMITONES else 0.0
+        shift = float(alignment.semitones_at(times_s[0]))
+        shift = shift if abs(shift) > IN_TUNE_SEMITONES else 0.0
         speed = take.rate * 2 ** (-shift / 12)
         samples = _on_channels(take.read(first, last), self.audio.channels)
         samples = samples if speed == rate else soxr.resample(samples, speed, rate)

@@ -1,0 +1,1 @@
+"""A written score, and where its bars fall in a recording."""

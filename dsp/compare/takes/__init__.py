@@ -1,0 +1,1 @@
+"""The takes within a long recording."""
