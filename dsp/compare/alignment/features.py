@@ -29,6 +29,7 @@ NEARBY_S, QUIETEST = 2.0, 0.01
 # Chroma with less contrast counts as silence or noise. Higher loses faint music; lower matches
 # hiss.
 TONAL = 0.1
+QUIET = 0.5  # A frame whose feature for silence passes this holds no music.
 SHARED_SILENCE = 0.65  # the similarity of two silences: enough to bridge a rest, and no more
 # An attack's tail: longer guides the path from further, less sharply.
 DECAY = np.sqrt(np.linspace(1, 0.1, 8))
@@ -156,6 +157,11 @@ def harmony(chroma: np.ndarray, pooled: int = 1) -> np.ndarray:
             np.minimum(np.arange(0, len(chroma), pooled) + pooled // 2, len(chroma) - 1)
         ]
     return _unit(chroma, TONAL, SHARED_SILENCE)
+
+
+def is_quiet(notes: np.ndarray) -> np.ndarray:
+    """Which frames of a `harmony` hold silence or noise."""
+    return notes[..., -1] > QUIET
 
 
 def detail(features: Features, frames: slice) -> np.ndarray:

@@ -6,7 +6,7 @@ searches a band around the path before it, so time and memory grow with the leng
 
 import numpy as np
 
-from dsp.compare.alignment.features import FRAME_RATE, Features, detail, harmony
+from dsp.compare.alignment.features import FRAME_RATE, Features, detail, harmony, is_quiet
 from dsp.compare.alignment.match_significance import beyond_chance
 from dsp.compare.alignment.unmatched import Band, Warp, warp
 from dsp.progress import Progress
@@ -98,6 +98,12 @@ def refined(
         held=(held[0] and all(first == floor), held[1] and all(last == ceiling)),
     )
     return fine.cells[fine.matched] + first
+
+
+def from_first_note(b: Features, cells: np.ndarray) -> np.ndarray:
+    """`cells` without those that only match the silence before `b` to a faint moment of A."""
+    quiet = is_quiet(harmony(b.chroma[cells[: 4 * FINE_RADIUS, 1]]))
+    return cells[int(quiet.argmin()) :] if len(cells) else cells
 
 
 def smoothed(cells: np.ndarray) -> np.ndarray:

@@ -8,14 +8,14 @@ from dsp.compare.alignment import keys
 from dsp.compare.alignment.features import FRAME_RATE, Features, harmony
 from dsp.compare.alignment.following import Follower, Run
 from dsp.compare.alignment.match_significance import agreement, chance_agreement
-from dsp.compare.alignment.multiscale import refined, smoothed
+from dsp.compare.alignment.multiscale import from_first_note, refined, smoothed
 from dsp.compare.alignment.path import Alignment
 from dsp.compare.alignment.pitch import pitched
 from dsp.progress import Progress, no_progress, part
 
 # A second place is tried if it earns at least this share of what the best one does, and is kept if
-# its agreement comes within this much of the best one's.
-NEARLY_AS_GOOD, SAME_AGREEMENT = 0.7, 0.1
+# its agreement reaches this share of the best one's.
+NEARLY_AS_GOOD, AGREES_AS_WELL = 0.6, 0.92
 MOST_PLACES = 8
 # No other sign makes up for an agreement below this.
 LEAST_AGREEMENT = 0.9
@@ -66,6 +66,7 @@ def place(
         moved = take.transposed(shifts)
         guide = np.minimum(np.c_[(run.places + 0.5) * keys.POOLED, frames], ends).astype(int)
         cells = refined(reference, moved, guide, np.zeros(2, int), ends, broken_off=True)
+        cells = from_first_note(take, cells)
         if len(points := smoothed(cells) / FRAME_RATE) > 1:
             times_a, times_b = np.vstack([[0, 0], points, lengths_s]).T.copy()
             path = Alignment(times_a, times_b, np.r_[False, np.ones(len(points), bool), False])
@@ -75,7 +76,7 @@ def place(
         return Placing()
     found.sort(key=lambda each: -each[0])
     best, chance, _ = found[0]
-    paths = tuple(path for agreed, _, path in found if agreed >= best - SAME_AGREEMENT)
+    paths = tuple(path for agreed, _, path in found if agreed >= min(best, best * AGREES_AS_WELL))
     return Placing(paths, best, chance)
 
 

@@ -23,7 +23,7 @@ from dsp.compare.alignment.features import (
 )
 from dsp.compare.alignment.following import Follower, Prices, Run
 from dsp.compare.alignment.match_significance import agreement, chance_agreement
-from dsp.compare.alignment.multiscale import refined, smoothed
+from dsp.compare.alignment.multiscale import from_first_note, refined, smoothed
 from dsp.compare.beats.grid import CLOSEST_S, Beats
 from dsp.compare.score.reading import Score
 from dsp.compare.score.synthesis import Synthesised
@@ -38,11 +38,15 @@ PACES, KEYS = 2 ** (np.arange(-3, 4) / 2), np.arange(-5, 7)
 THRESHOLD, LEEWAY = 0.42, 0.05
 # The seconds over which the first search's path is smoothed, and those added at each of its ends.
 SMOOTHING_S, MARGIN_S = 0.6, 1.5
+# The seconds in which an upbeat is over.
+OPENING_S = 3.0
 # A passage of less than these seconds is a chance match, unless it adjoins another one, in both the
 # score and the recording, to within these seconds.
 SHORTEST_JUMP_S, ADJOINING_S = 7.0, 6.0
 # The seconds by which a beat may lie outside the exact path.
 EDGE_S = 0.12
+# A first beat is not played if the exact path leaves it less than this share of its length.
+SQUEEZED = 0.5
 # The share of the recording's music, or of a shorter score, that must be found in the other.
 LEAST_FOUND = 0.5
 
@@ -63,6 +67,12 @@ def score_beats(score: Score, audio: Audio, *, progress: Progress = no_progress)
     with single_threaded_blas():
         played = features_of(audio, part(progress, 0, 0.15))
         passages = _follow(score, played, duration_s(audio), part(progress, 0.15, 0.4))
+        # A performance that skips the first repeat is followed from the repeat's second time, and
+        # would lose its upbeat.
+        opening_s = passages[0].score_s[: round(OPENING_S * keys.SEARCH_RATE)] if passages else [0]
+        if shorter := score.without_first_time(opening_s[0], opening_s[-1]):
+            score = shorter
+            passages = _follow(score, played, duration_s(audio), part(progress, 0.4, 0.4))
         sound = Synthesised(_notes_as_played(score, passages), duration_s(audio))
         written = features_of(sound, part(progress, 0.4, 0.5))
         if passages and not played.is_crisp:
@@ -158,7 +168,7 @@ def _exact_beats(
     last = min(len(written.chroma), len(played.chroma)) - 1
     frames = np.minimum(passage.played_s * FRAME_RATE, last).astype(int)
     guide = np.c_[frames, frames]
-    cells = refined(written, played, guide, guide[0], guide[-1])
+    cells = from_first_note(played, refined(written, played, guide, guide[0], guide[-1]))
     if len(cells) < 2:
         return np.zeros((0, 3)), False
     written_s, played_s = smoothed(cells).T / FRAME_RATE
@@ -166,6 +176,9 @@ def _exact_beats(
     rough_s = np.interp(beats[:, 0], passage.score_s, passage.played_s)
     beats[:, 0] = np.interp(rough_s, written_s, played_s)
     inside = (rough_s > written_s[0] - EDGE_S) & (rough_s < written_s[-1] + EDGE_S)
+    # Beats of the margin that the recording does not play are squeezed against its first note.
+    is_played = np.diff(beats[:, 0], append=np.inf) > SQUEEZED * np.diff(rough_s, append=rough_s[-1:])
+    inside &= np.logical_or.accumulate(is_played & inside)
     return beats[inside], agreement(written, played, cells) > chance_agreement(cells) - LEEWAY
 
 

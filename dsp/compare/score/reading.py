@@ -15,6 +15,8 @@ SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml", ".mid", ".midi")
 MOST_BYTES, LONGEST_S = 50_000_000, 6 * 3600
 # The tempo of a score that gives none, in quarter notes a minute.
 USUAL_TEMPO = 90.0
+# The last event of a whole MIDI file.
+END_OF_TRACK = b"\xff\x2f\x00"
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,21 @@ class Score:
     name: str
     notes: np.ndarray  # rows of start, end and MIDI pitch, in order of their starts
     beats: np.ndarray  # rows of time, the bar's number, and the beat's number in it from 1
+
+    def without_first_time(self, start_s: float, end_s: float) -> "Score | None":
+        """If a repeat goes back between these seconds, the score with that repeat not taken."""
+        times_s, counts = self.beats[:, 0], self.beats[:, 1:]
+        back = 1 + np.flatnonzero(np.diff(counts[:, 0]) < 0)
+        for index in back[(times_s[back] > start_s) & (times_s[back] < end_s)]:
+            first_s, again_s = times_s[[(counts == counts[index]).all(axis=1).argmax(), index]]
+            notes, beats = (
+                rows[(rows[:, 0] < first_s - 1e-6) | (rows[:, 0] >= again_s - 1e-6)]
+                for rows in (self.notes, self.beats)
+            )
+            notes[notes[:, 0] >= again_s - 1e-6, :2] -= again_s - first_s
+            beats[beats[:, 0] >= again_s - 1e-6, 0] -= again_s - first_s
+            return Score(self.name, notes, beats)
+        return None
 
 
 def read_score(path: Path) -> Score:
@@ -57,6 +74,8 @@ def _notes_and_beats(path: Path) -> tuple[np.ndarray, np.ndarray]:
     from music21 import converter  # It takes a second to load.
 
     is_midi = path.suffix.lower() in (".mid", ".midi")
+    if is_midi and END_OF_TRACK not in path.read_bytes()[-256:]:
+        raise EOFError  # music21 would read as much as there is, without a word.
     score: Any = converter.parseFile(
         path, format="midi" if is_midi else "musicxml", forceSource=True, storePickle=False
     )

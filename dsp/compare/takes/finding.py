@@ -15,11 +15,12 @@ from dsp.compare.alignment.features import (
     add_notes,
     features_of,
     harmony,
+    is_quiet,
     with_notes,
 )
 from dsp.compare.alignment.path import Alignment
 from dsp.compare.alignment.placing import Placing, place
-from dsp.compare.takes.segmenting import is_quiet, take_frames
+from dsp.compare.takes.segmenting import take_frames
 from dsp.errors import StillroomError
 from dsp.progress import Progress, no_progress, part
 from dsp.threads import single_threaded_blas
@@ -93,7 +94,7 @@ def find_takes(
         spans = _with_margins(music_s, duration_s(recording))
         placings = _place_all(reference, recording, one, other, key, spans, part(progress, 0.65, 1))
     sure = np.array([each.is_sure for each in placings], bool)
-    pauses_s = np.flatnonzero(is_quiet(played)) / keys.SEARCH_RATE
+    pauses_s = np.flatnonzero(is_quiet(played[:, 0])) / keys.SEARCH_RATE
     breaks_s = np.r_[0, pauses_s, music_s[sure].ravel(), duration_s(recording)]
     leeway = LEEWAY_AMONG_OTHERS if sure.any() else LEEWAY
     progress(1.0)

@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from dsp.compare.alignment import keys
+from dsp.compare.alignment.features import is_quiet
 from dsp.compare.alignment.following import Follower
 from dsp.progress import Progress, no_progress, part
 
@@ -12,9 +13,8 @@ Frames = tuple[int, int]  # the first frame of the search, and the one after the
 # Two runs may be one take if no more than these seconds part them. That is judged over the seconds
 # around the break, and over their whole length with this much leeway for each frame of the shorter.
 LONGEST_BREAK_S, AROUND_BREAK_S, LEEWAY = 3.0, 6.0, 0.08
-# A frame is quiet if its feature for silence passes this, and a take starts cheaply for these
-# seconds around such a frame.
-QUIET, AFTER_PAUSE_S = 0.5, 1.0
+# Starting is cheap for these seconds around a pause.
+AFTER_PAUSE_S = 1.0
 
 
 def take_frames(
@@ -26,7 +26,7 @@ def take_frames(
     break a take in two. A second search looks for short takes in what is left.
     """
     paused = scipy.ndimage.maximum_filter1d(
-        is_quiet(recording), round(AFTER_PAUSE_S * keys.SEARCH_RATE)
+        is_quiet(recording[:, 0]), round(AFTER_PAUSE_S * keys.SEARCH_RATE)
     )
     starts = np.where(paused, keys.START, keys.RESTART)
     search = Follower(recording, reference, keys.prices(starts), part(progress, 0, 0.4))
@@ -40,11 +40,6 @@ def take_frames(
             short = Follower(recording[first:stop], reference, keys.prices()).runs()
             takes += [(first + run.first, first + run.stop) for run in short]
     return sorted(takes)
-
-
-def is_quiet(recording: np.ndarray) -> np.ndarray:
-    """Which frames of `recording`, from `keys.in_keys`, hold no harmony."""
-    return recording[:, 0, -1] > QUIET
 
 
 def _joined_up(runs: list[Frames], reference: np.ndarray, recording: np.ndarray) -> list[Frames]:
@@ -73,7 +68,7 @@ def _loss(reference: np.ndarray, recording: np.ndarray, one: Frames, other: Fram
     """How much less one path earns than two. A noise between them is left out, but no pause."""
     both = recording[one[0] : other[1]].copy()
     between = both[one[1] - one[0] : other[0] - one[0]]
-    noisy = ~is_quiet(between)
+    noisy = ~is_quiet(between[:, 0])
     between[noisy] = 0
     together, *apart = (
         Follower(frames, reference, keys.prices(0), unbroken=True).final_scores.max()
