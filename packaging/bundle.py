@@ -12,8 +12,8 @@ Entry = tuple[str, str, str]  # PyInstaller's place in the bundle, source and ki
 
 # Libraries import these if they happen to be installed.
 EXCLUDED_MODULES = """
-    IPython OpenGL PIL PyQt5 PyQt6 _distutils_hack _pytest charset_normalizer curses
-    hypothesis matplotlib mypy numba.np.ufunc.omppool numba.np.ufunc.tbbpool
+    IPython OpenGL PyQt5 PyQt6 _distutils_hack _pytest charset_normalizer curses
+    hypothesis mypy numba.np.ufunc.omppool numba.np.ufunc.tbbpool
     numba.tests numpy.distutils pandas pkg_resources pydoc_data pygments pyqtgraph.examples
     pyqtgraph.opengl pytest readline rich scipy.datasets setuptools sklearn tkinter yaml
     dask distributed
