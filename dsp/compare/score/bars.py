@@ -177,7 +177,9 @@ def _exact_beats(
     beats[:, 0] = np.interp(rough_s, written_s, played_s)
     inside = (rough_s > written_s[0] - EDGE_S) & (rough_s < written_s[-1] + EDGE_S)
     # Beats of the margin that the recording does not play are squeezed against its first note.
-    is_played = np.diff(beats[:, 0], append=np.inf) > SQUEEZED * np.diff(rough_s, append=rough_s[-1:])
+    is_played = np.diff(beats[:, 0], append=np.inf) > SQUEEZED * np.diff(
+        rough_s, append=rough_s[-1:]
+    )
     inside &= np.logical_or.accumulate(is_played & inside)
     return beats[inside], agreement(written, played, cells) > chance_agreement(cells) - LEEWAY
 
