@@ -18,6 +18,7 @@ from PySide6.QtCore import (
 )
 
 from dsp.audio.listening.mixer import Mixer
+from dsp.audio.mix import Fader, mixed
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import TimeSpan
 
@@ -77,6 +78,7 @@ class Player(QObject):
         self.problem = ""
         self.loop: TimeSpan | None = None
         self.volume = 1.0
+        self.faders: list[Fader] = []  # They mix any source that has microphones.
         self.device_id = ""  # of the chosen device; without it, the system's default plays
         # For sources with time lines of their own: given two names, seconds in one to the other.
         self.time_map: Callable[[str, str], TimeMap] | None = None
@@ -175,6 +177,11 @@ class Player(QObject):
         self.volume = gain
         self._send(lambda mixer: setattr(mixer, "volume", gain))
 
+    def set_faders(self, faders: list[Fader]) -> None:
+        if faders != self.faders:
+            self.faders = faders
+            self._send_audio()
+
     def devices(self) -> dict[str, str]:
         """The names of the outputs that are plugged in, by their ids."""
         self._find_device()
@@ -234,7 +241,8 @@ class Player(QObject):
         self.position_changed.emit(self.position_s)
 
     def _audible(self) -> Audio | None:
-        return self.sources.get(self.selected) if self._excerpt is None else self._excerpt
+        sound = self.sources.get(self.selected) if self._excerpt is None else self._excerpt
+        return sound and mixed(sound, self.faders)
 
     def _send_audio(self) -> None:
         audio = self._audible()

@@ -8,6 +8,7 @@ from dsp.audio.cache_key import CacheKey
 from dsp.audio.fingerprint import Fingerprint
 from dsp.audio.reading.decoder import StreamInfo
 from dsp.audio.recording import Recording
+from dsp.audio.source import Audio
 
 _ASSUMED_RATE = 48000
 
@@ -36,3 +37,9 @@ class MissingRecording(Recording):
         """There is no file to close."""
 
     release_file = close
+
+
+def is_missing(source: Audio) -> bool:
+    """Whether a silent stand-in takes the place of any file of this sound."""
+    recordings = source.origin.recordings if source.origin else ()
+    return any(isinstance(each, MissingRecording) for each in recordings)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -55,7 +56,7 @@ class Multitrack(Audio):
     def __init__(self, microphones: Iterable[Microphone]) -> None:
         self.microphones = tuple(microphones)
         self.recordings = tuple(part for each in self.microphones for part in each.parts)
-        self.path, self.rate = self.recordings[0].path, self.recordings[0].rate
+        self.rate = self.recordings[0].rate
         self.length = max(math.ceil(round(m.span_s[1] * self.rate, 3)) for m in self.microphones)
         edges = [0, *accumulate(each.sound.channels for each in self.microphones)]
         self.channels = edges[-1]
@@ -74,6 +75,14 @@ class Multitrack(Audio):
                 ChannelGroup(each.name, tuple(column + 1 for column in own))
                 for each, own in zip(self.microphones, self._columns, strict=True)
             )
+
+    @property
+    def path(self) -> Path:
+        return self.recordings[0].path
+
+    @property
+    def has_changed(self) -> bool:
+        return any(each.has_changed for each in self.recordings)
 
     def read(self, start: int, stop: int) -> np.ndarray:
         return self.read_columns(start, stop, range(self.channels))

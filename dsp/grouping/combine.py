@@ -1,5 +1,6 @@
 """Makes one track of several files."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -31,6 +32,16 @@ HALL_S = 0.1
 class Grouping(StrEnum):
     MICROPHONES = "microphones"
     PARTS = "parts"
+
+
+def in_usual_order(recordings: Sequence[Recording]) -> list[Recording]:
+    """For files that came in no order: pairs before single microphones, and then by name."""
+
+    def place(recording: Recording) -> tuple[bool, str]:
+        name = re.sub(r"\d+", lambda number: number[0].zfill(18), str(recording.path))
+        return recording.channels < 2, name.casefold()
+
+    return sorted(recordings, key=place)
 
 
 def suggest_grouping(recordings: Sequence[Recording]) -> Grouping | None:

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from dsp.audio.clock import Clock
 from dsp.audio.markers import Marker
-from dsp.audio.missing import MissingRecording
+from dsp.audio.missing import is_missing
 from dsp.audio.multitrack import Microphone, Multitrack, Source
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio, duration_s
@@ -137,9 +137,3 @@ def cues_of(source: Audio) -> tuple[Marker, ...]:
 
     cues = source.cues() if isinstance(source, Multitrack) else read_metadata(source).all_markers()
     return tuple(sorted({cue for cue in cues if cue.start_s <= duration_s(source)}))
-
-
-def is_missing(source: Audio) -> bool:
-    """Whether a silent stand-in takes the place of any file of this sound."""
-    recordings = source.origin.recordings if source.origin else ()
-    return any(isinstance(each, MissingRecording) for each in recordings)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from dsp.audio.missing import MissingRecording
+from dsp.audio.missing import is_missing
 from dsp.audio.source import duration_s
 from dsp.audio.timecode import time_text
 from dsp.errors import StillroomError
@@ -47,7 +47,7 @@ def write_report(
     if not tracks:
         raise StillroomError("There is nothing to report: no region is switched on.")
     for track in tracks:
-        if isinstance(track.sound.original, MissingRecording):
+        if is_missing(track.sound.original):
             raise StillroomError(f"Cannot report on {track.name}: the recording is missing.")
     check_report(path, sum(len(track.sound.patches) for track in tracks))
     if staged := [track.sound.staged for track in tracks if track.stages]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -11,12 +12,13 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
 from dsp.audio.backups import original_of
+from dsp.audio.multitrack import Source, recordings_of
 from dsp.audio.recording import Recording
 from dsp.errors import StillroomError
 from dsp.files import parsing, same_file
 from dsp.progress import Progress
-from dsp.project.document import Project, ProjectTrack, SourceClip
-from dsp.project.render import Rendered, render_track
+from dsp.project.document import Project, ProjectTrack
+from dsp.project.render import Rendered, render_track, source_clips, source_sound
 from dsp.project.storage import save_project
 from dsp.project.work import TrackId
 from gui.models.edits import Edit
@@ -90,8 +92,9 @@ class Session(QObject):
         There is one of `recordings` for each of `project.sources`.
         """
         self.clear()
-        for audio, stored in zip(recordings, project.tracks, strict=True):
-            self.add(audio, stored)
+        remaining = iter(recordings)
+        for stored in project.tracks:
+            self.add(source_sound(stored, list(islice(remaining, len(stored.sources)))), stored)
         for track, stored in zip(self.tracks, project.tracks, strict=True):
             track.use_reference(self.track_with(stored.reference))
         fitted = project.fitted({track.id: track.duration_s for track in self.tracks})
@@ -114,11 +117,12 @@ class Session(QObject):
         return bool(self.tracks) and any(work.is_worth_saving for work in self.project().work())
 
     def find(self, path: Path) -> Track | None:
-        return next((track for track in self.tracks if same_file(track.path, path)), None)
+        holding = (t for t in self.tracks if any(same_file(each, path) for each in t.paths))
+        return min(holding, key=lambda track: len(track.paths), default=None)
 
     def recordings(self) -> list[Recording]:
         """Of the open tracks, and of closed ones that undo can bring back."""
-        return [track.audio for track in self._opened]
+        return list(dict.fromkeys(each for track in self._opened for each in track.recordings))
 
     def sources_moved(self) -> None:
         """Show that recordings now read other files."""
@@ -127,7 +131,7 @@ class Session(QObject):
 
     def uses(self, path: Path) -> bool:
         """Whether `path` is an open recording, or a closed one that undo can bring back."""
-        sources = [track.path for track in self._opened]
+        sources = [each.path for each in self.recordings()]
         return any(same_file(each, path) for each in (*sources, *map(original_of, sources)))
 
     def protect_originals(self, path: Path) -> None:
@@ -138,20 +142,36 @@ class Session(QObject):
                 "Choose another name."
             )
 
-    def add(self, audio: Recording, stored: ProjectTrack | None = None) -> Track:
+    def add(self, audio: Source, stored: ProjectTrack | None = None) -> Track:
         """Open a track, with the work in `stored` if it comes from a project."""
-        source = SourceClip(audio.path, sound_track=audio.sound_track)
+        track = self._make(audio, stored)
+        self._insert(len(self.tracks), track)
+        return track
+
+    def combine(self, audio: Source, separate: Sequence[Track]) -> None:
+        """Open a track in the place of some `separate` ones, which undo brings back."""
+        if not separate:
+            self.add(audio)
+            return
+        track, text = self._make(audio), "Open as one track"
+        self.undo.beginMacro(text)
+        self.undo.push(Edit(text, self._place, None, len(self.tracks), subject=(track,)))
+        for each in separate:
+            self.remove(each)
+        self.undo.endMacro()
+
+    def _make(self, audio: Source, stored: ProjectTrack | None = None) -> Track:
         free_id = max((track.id for track in self._opened), default=0) + 1
-        track = Track(
-            audio, self.undo, stored or ProjectTrack((source,), id=free_id), self.renderer
-        )
+        stored = stored or ProjectTrack(source_clips(audio), id=free_id)
+        track = Track(audio, self.undo, stored, self.renderer)
         track.edited.connect(lambda: self._show_edit(track))
         track.reference_changed.connect(self.saved_state_changed)
         track.markers_changed.connect(self.saved_state_changed)
-        if audio.known_fingerprint is None and audio.path.exists():
-            run_job(lambda _: audio.fingerprint(), owner=track, on_done=bool, pool=Pool.FILES)
+        for each in recordings_of(audio):
+            if each.known_fingerprint is None and each.path.exists():
+                take = partial(lambda recording, _: recording.fingerprint(), each)
+                run_job(take, owner=track, on_done=bool, pool=Pool.FILES)
         self._opened.append(track)
-        self._insert(len(self.tracks), track)
         return track
 
     def remove(self, track: Track) -> None:
@@ -196,7 +216,7 @@ class Session(QObject):
         self._work_changed.emit(set(values))
         self.saved_state_changed.emit()
 
-    def _let_go(self, audio: Recording) -> None:
+    def _let_go(self, audio: Source) -> None:
         """It closes with its last reference, which may be long after: a worker may still read."""
         run_job(lambda _: audio.release_file(), owner=self, on_done=bool, pool=Pool.FILES)
 

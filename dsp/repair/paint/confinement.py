@@ -112,6 +112,7 @@ class PaintedArea(Audio):
     def __init__(self, audio: Audio, region: Area) -> None:
         self.audio, self.paint = audio, Paint(region, audio.rate)
         self.rate, self.length, self.channels = audio.rate, audio.length, audio.channels
+        self.channel_groups = audio.channel_groups
 
     def read(self, start: int, stop: int) -> np.ndarray:
         if stop <= self.paint.reach[0] or start >= self.paint.reach[1]:

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from dsp.audio.missing import MissingRecording
+from dsp.audio.missing import is_missing
 from dsp.stages.survey import find_faults
 from gui.models.session import Session
 from gui.models.track.track import Track
@@ -31,7 +31,7 @@ class DetectedDefects(QObject):
         self._known = {t: each for t, each in self._known.items() if t in self._session.tracks}
         if (track := self._session.current) is None or track in self._known:
             return
-        if isinstance(audio := track.audio, MissingRecording):
+        if is_missing(audio := track.audio):
             self._keep(track, {})
             return
         self._job.start(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from dsp.audio.missing import MissingRecording
+from dsp.audio.missing import is_missing
 from dsp.audio.mixdown import Mixdown
 from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
@@ -106,7 +106,7 @@ class Stems(QObject):
         finish = track.final_sound()
 
         def run(progress: Progress) -> Result:
-            if isinstance(audio, MissingRecording):
+            if is_missing(audio):
                 raise StillroomError(f"{audio.path.name} is missing, so it cannot be separated.")
             from dsp.separate.separate import separate_stems  # it loads numba
 

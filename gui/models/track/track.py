@@ -10,15 +10,16 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from dsp.audio.channels import Channels, tidy_channels
+from dsp.audio.channels import Channels, describe_channels, tidy_channels
 from dsp.audio.markers import Marker
-from dsp.audio.missing import MissingRecording
-from dsp.audio.recording import Recording
+from dsp.audio.missing import is_missing
+from dsp.audio.mix import Fader, faders_for
+from dsp.audio.multitrack import Source, recordings_of
 from dsp.audio.source import duration_s
 from dsp.errors import StillroomError
 from dsp.progress import Progress
 from dsp.project.document import ProjectTrack
-from dsp.project.render import Rendered, cues_of
+from dsp.project.render import Rendered, cues_of, source_clips
 from dsp.project.review import Review
 from dsp.repair.engine.repairer import Repair
 from dsp.repair.region import Region, region_name
@@ -45,13 +46,14 @@ class Track(QObject):
 
     def __init__(
         self,
-        audio: Recording,
+        audio: Source,
         undo: QUndoStack,
         stored: ProjectTrack,
         renderer: Callable[["Track"], Callable[[Progress], Rendered]],
     ) -> None:
         super().__init__(undo)
         self.audio, self.id = audio, stored.id
+        self.recordings, self.is_missing = recordings_of(audio), is_missing(audio)
         # This holds the track's part of the project, but for the fields that `to_project` fills.
         self.stored = replace(stored, regions=(), numbers=(), review=Review())
         self.duration_s = duration_s(audio)
@@ -79,7 +81,18 @@ class Track(QObject):
 
     @property
     def name(self) -> str:
-        return ("Missing: " if isinstance(self.audio, MissingRecording) else "") + self.path.name
+        more = f" +{len(self.paths) - 1}" if len(self.paths) > 1 else ""
+        return ("Missing: " if self.is_missing else "") + self.path.name + more
+
+    @property
+    def paths(self) -> list[Path]:
+        """Its files. The sound tracks of a video share one."""
+        return list(dict.fromkeys(each.path for each in self.recordings))
+
+    @property
+    def faders(self) -> list[Fader]:
+        """One for each microphone, with its name. An ordinary track has none."""
+        return faders_for(self.audio, self.stored.faders)
 
     @property
     def sound(self) -> Chain:
@@ -93,16 +106,14 @@ class Track(QObject):
     @property
     def has_work(self) -> bool:
         decided = self.suggestions.review.within(self.regions).decisions
-        return bool(self.is_repaired or self.stored.markers or self.stored.hidden_cues or decided)
+        stored = self.stored.markers or self.stored.hidden_cues or self.stored.faders
+        return bool(self.is_repaired or stored or decided)
 
     def to_project(self, open_tracks: Container["Track"]) -> ProjectTrack:
         """The track as a project holds it. It draws on no take that is not in `open_tracks`."""
-        source = replace(
-            self.stored.sources[0], path=self.path, fingerprint=self.audio.known_fingerprint
-        )
         return replace(
             self.stored,
-            sources=(source,),
+            sources=source_clips(self.audio),
             regions=tuple(self.regions.values()),
             numbers=tuple(self.regions),
             reference=self.reference.id
@@ -208,6 +219,14 @@ class Track(QObject):
         if chosen != self.channels:
             self.channels = chosen
             self.channels_changed.emit()
+
+    def describe_channels(self, channels: Channels) -> str:
+        """Their numbers, or the names of the microphones that they make up."""
+        pairs = list(zip(self.faders, self.audio.channel_groups, strict=True))
+        whole = [(fader, group) for fader, group in pairs if set(group.channels) <= set(channels)]
+        if not pairs or sum(len(group.channels) for _, group in whole) < len(channels):
+            return describe_channels(channels)
+        return ", ".join(fader.name for fader, _ in whole) or "All microphones"
 
     def on_channels(self, region: Region) -> Region:
         fits = region.channels and region.channels[-1] <= self.audio.channels

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QCheckBox, QSizePolicy, QSpinBox, QWidget
 
 from dsp.audio.labels.files import write_labels
 from dsp.audio.markers import Marker
-from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.writing.export import export_audio
 from dsp.compare.comping.comp import CROSSFADE, Comp
@@ -95,7 +94,7 @@ class CompPage(QWidget):
             return "Select a passage and choose Use this take here first"
         used = {each.take.number for each in self._comping.comp.parts}
         for take in self._aligned.takes:
-            if take.number in used and isinstance(take.track.audio, MissingRecording):
+            if take.number in used and take.track.is_missing:
                 return f"{take.track.path.name} is missing"
         return ""
 

@@ -8,7 +8,6 @@ from PySide6.QtGui import QAction, QImage
 from PySide6.QtWidgets import QWidget
 
 from dsp.audio.labels.files import Label, read_labels, write_labels
-from dsp.audio.missing import MissingRecording
 from dsp.audio.source import Audio
 from dsp.compare.alignment.carry import carry_labels
 from dsp.compare.alignment.path import Alignment, write_path
@@ -88,9 +87,7 @@ class Exports(QObject):
     def _missing(self) -> Path | None:
         aligned = self._aligned
         tracks = (aligned.takes[0].track, aligned.inspected.track) if aligned.takes else ()
-        return next(
-            (each.path for each in tracks if isinstance(each.audio, MissingRecording)), None
-        )
+        return next((each.path for each in tracks if each.is_missing), None)
 
     def _pair(self) -> tuple[Take, Take, Alignment]:
         take = self._aligned.inspected

@@ -4,7 +4,6 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QTreeView, QWidget
 
-from dsp.audio.channels import describe_channels
 from dsp.repair.methods import METHODS
 from gui import theme
 from gui.models.rows import Cell, Rows
@@ -85,7 +84,7 @@ def _tip(item: Item) -> str:
         track.name_of(key),
         " to ".join(clock(time_s, 2) for time_s in region.bounds[:2]),
         METHODS[region.settings.method].label,
-        describe_channels(region.channels) if region.channels else "",
+        track.describe_channels(region.channels) if region.channels else "",
         track.repairs.summary_of(key),
         track.repairs.advice_on(key),
     ]

@@ -1,11 +1,13 @@
 """Assembles the Repair workspace and points its parts at the current track."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from PySide6.QtGui import QPainter
 
-from dsp.audio.channels import describe_channels
+from dsp.audio.mix import mixed
+from dsp.audio.multitrack import Multitrack
 from dsp.keywords.store import resolve_keyword
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier
@@ -31,6 +33,7 @@ from gui.views.repair.review.review_panel import ReviewPanel
 from gui.views.repair.review.reviewing import NO_SUGGESTIONS, ReviewActions
 from gui.views.repair.review.search_panel import SearchTabs
 from gui.views.repair.review.similar_panel import SimilarPanel
+from gui.views.repair.settings.mix_rack import MixRack
 from gui.views.repair.settings.outcome import Outcome
 from gui.views.repair.settings.rack import Rack
 from gui.views.repair.settings.rack_pages import RackPages
@@ -86,7 +89,9 @@ class RepairWorkspace(Workspace):
             self.reviewing.accept_all,
         )
         self.stages = StageRack(shell)
-        self.racks = RackPages(shell, self.rack, self.search_tabs, self.stages)
+        self.mix = MixRack(shell)
+        self.mix.changed.connect(self._show_names)
+        self.racks = RackPages(shell, self.rack, self.search_tabs, self.stages, self.mix)
         tip = "Take what is still to review off the list"
         self.clear = Action(self, "&Clear suggestions", self._clear_suggestions, tip=tip)
         self.commands.add_to_pop_up(self.matching.search)
@@ -131,7 +136,7 @@ class RepairWorkspace(Workspace):
             "&Tools": self.tools.menu,
             "&Noises": [
                 *(self.finding.search, self.matching.search, None, *self.reviewing.menu, None),
-                *(*self.lists.menu, self.clear, None, self.racks.flip, None),
+                *(*self.lists.menu, self.clear, None, self.racks.flip, self.racks.show_mix, None),
                 *self._keyword_actions,
             ],
             "&View": [
@@ -153,11 +158,14 @@ class RepairWorkspace(Workspace):
         track = self._track
         if track is None:
             return []
-        sound = track.final_sound()
-        return [
-            Export(track.path, "repaired", lambda progress: sound(progress).repaired, True),
-            Export(track.path, "removed noise", lambda progress: sound(progress).removed),
-        ]
+        sound, faders = track.final_sound(), track.faders
+        repaired = Export(track.path, "repaired", lambda p: sound(p).repaired, True)
+        removed = Export(track.path, "removed noise", lambda p: mixed(sound(p).removed, faders))
+        if not (faders and isinstance(track.audio, Multitrack)):
+            return [repaired, removed]
+        mix = Export(track.path, "mix", lambda p: mixed(sound(p).repaired, faders), True)
+        # The sound tracks of one video go back into it together.
+        return [replace(repaired, files=track.audio) if track.paths[1:] else repaired, mix, removed]
 
     def _lay_out(self) -> None:
         lanes = self.pictures
@@ -195,6 +203,10 @@ class RepairWorkspace(Workspace):
             (track.repairs.sound_changed, self.audition.show_patches),
         ]
 
+    def _show_names(self) -> None:
+        self.channels.refresh()
+        self.pictures.label_lanes()
+
     def _show_regions(self) -> None:
         self.editor.cancel()
         self.surface.forget_old_outlines()
@@ -208,7 +220,7 @@ class RepairWorkspace(Workspace):
                 self.surface.settings = settings
             heading = track.name_of(track.selected)
             if channels := track.regions[track.selected].channels:
-                heading += f" · {describe_channels(channels)}"
+                heading += f" · {track.describe_channels(channels)}"
             if track.selection[1:]:
                 heading = f"{len(track.selection)} regions"
         elif row := self.review.on_trial:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
 from dsp.errors import StillroomError
 from dsp.files import same_file, stamp
+from dsp.grouping.combine import Grouping
 from dsp.progress import Progress, part
 from dsp.project.document import PROJECT_SUFFIX, Project
 from dsp.project.sources import Found, find_source, find_sources, fit_project, open_source
@@ -21,6 +21,7 @@ from gui.models.autosave import origin_of, recovery_folder
 from gui.models.project_lock import ProjectLock
 from gui.models.track.track import Track
 from gui.views.shell import dialogs
+from gui.views.shell.combining import Combining
 from gui.views.shell.dialogs import Button
 from gui.views.shell.opening import OpeningQueue
 from gui.views.shell.workspace import Shell
@@ -44,12 +45,18 @@ class Documents(QObject):
         self._session, self._notices = shell.session, shell.notices
         self._preferences = shell.preferences
         self._queue = OpeningQueue(shell.notices, self)
+        self._combining = Combining(shell)
         self._lock: ProjectLock | None = None
         self._session.saved_state_changed.connect(self._release_if_closed)
 
     def choose_and_open(self) -> None:
         kinds = f"Recordings and projects ({AUDIO_PATTERNS} *{PROJECT_SUFFIX})"
         self.open(dialogs.choose_files(self._window, "Open", self._preferences.folder, kinds))
+
+    def choose_and_combine(self, grouping: Grouping) -> None:
+        title, kinds = f"Open as {grouping}", f"Recordings ({AUDIO_PATTERNS})"
+        if paths := dialogs.choose_files(self._window, title, self._preferences.folder, kinds):
+            self._combining.open(paths, grouping)
 
     def open(self, paths: Sequence[Path]) -> None:
         """Recordings join the track list, in order. A project takes the place of what is open."""
@@ -119,7 +126,7 @@ class Documents(QObject):
         self._session.remove(track)
 
     def _add(self, outcomes: dict[Path, Recording | StillroomError]) -> None:
-        told, has_changed = [], False
+        told, added, has_changed = [], [], False
         for path, audio in outcomes.items():
             if isinstance(audio, StillroomError):
                 told.append((path, str(audio), list[str]()))
@@ -129,10 +136,12 @@ class Documents(QObject):
             if track := self._session.find(audio.path):
                 audio.close()
                 self._session.set_current(track)
-                has_changed |= track.audio.has_changed or isinstance(track.audio, MissingRecording)
+                has_changed |= track.audio.has_changed or track.is_missing
             else:
                 self._session.add(audio)
+                added.append(audio)
         self._queue.report(told, None)
+        self._combining.offer(added)
         if has_changed:
             self.reload()
 

@@ -7,18 +7,22 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from dsp.audio.backups import original_of
 from dsp.audio.metadata.model import PLACE_LEFT_OUT
+from dsp.audio.multitrack import Multitrack
 from dsp.audio.video.remux import video_formats
 from dsp.audio.writing.export import EXPORT_FORMATS, export_audio
+from dsp.audio.writing.microphone_files import export_microphones, microphone_paths
 from dsp.errors import StillroomError
-from dsp.files import check_writable, write_text
+from dsp.files import check_writable, same_file, write_text, written_together
 from dsp.progress import Progress, part
 from dsp.tables import write_table
+from dsp.wording import counted
 from gui import theme
 from gui.views.shell import dialogs
+from gui.views.shell.dialogs import Button
 from gui.views.shell.notices import Offer
 from gui.views.shell.workspace import Export, Shell
 
@@ -44,9 +48,14 @@ KINDS: dict[str, tuple[str, str | None]] = {
 
 
 def choose_and_export(shell: Shell, window: QWidget, export: Export) -> None:
+    if export.files:
+        _choose_folder_and_export(shell, window, export, export.files)
+        return
     source = original_of(export.source)
     track = shell.session.find(export.source)
-    videos = video_formats(track.path, track.audio.facts) if track and export.fits_picture else {}
+    videos = {}
+    if track and export.fits_picture and len(track.paths) == 1:
+        videos = video_formats(track.path, track.recordings[0].facts)
     suffix = source.suffix.lower()
     # A lossy source is offered as WAV: encoding it again would cost quality everywhere.
     if suffix not in EXPORT_FORMATS | videos or suffix in (".mp3", ".ogg"):
@@ -57,6 +66,43 @@ def choose_and_export(shell: Shell, window: QWidget, export: Export) -> None:
     if chosen := dialogs.choose_target_and_kind(window, "Export", suggestion, kinds):
         path, kind = chosen
         export_to(shell, export, path, KINDS[kind][1] if kind in KINDS else None)
+
+
+def _choose_folder_and_export(
+    shell: Shell, window: QWidget, export: Export, files: Multitrack
+) -> None:
+    title, near = "Folder for the repaired files", str(export.source.parent)
+    if not (chosen := QFileDialog.getExistingDirectory(window, title, near)):
+        return
+    folder = Path(chosen)
+    if any(same_file(folder, each.path.parent) for each in files.recordings):
+        folder /= "Repaired"  # The files keep their names, so they cannot lie beside the originals.
+    try:
+        paths = microphone_paths(files, folder)
+        for path in paths:
+            shell.session.protect_originals(path)
+    except StillroomError as error:
+        shell.notices.fail(error)
+        return
+    if taken := [path for path in paths if path.exists()]:
+        question = (
+            f"{folder.name} already has {counted(len(taken), 'file')} of these names. Replace?"
+        )
+        if dialogs.ask(window, question, Button.Yes | Button.No, Button.No) != Button.Yes:
+            return
+
+    def write(progress: Progress) -> list[str]:
+        sound = export.render(part(progress, 0, RENDER_SHARE))
+        with written_together(paths):
+            return export_microphones(files, sound, folder, None, part(progress, RENDER_SHARE, 1))
+
+    def report(warnings: list[str]) -> None:
+        offer = "Show folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder)))
+        text = " ".join([f"Exported {len(paths)} files to {folder.name}.", *warnings[:4]])
+        shell.notices.tell(text, theme.WARNING if warnings else theme.ACCENT, offer)
+
+    shell.notices.dismiss()
+    shell.notices.run(f"Exporting {len(paths)} files…", write, report)
 
 
 def export_to(

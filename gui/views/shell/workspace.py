@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
+from dsp.audio.multitrack import Multitrack
 from dsp.audio.source import Audio
 from dsp.progress import Progress
 from gui.models.preferences import Preferences
@@ -41,6 +42,7 @@ class Export:
     word: str  # added to the suggested name: "repaired"
     render: Callable[[Progress], Audio]  # runs in a worker, so it must not touch a model
     fits_picture: bool = False  # whether it can go back into the video that `source` may be
+    files: Multitrack | None = None  # If given, each of its files gets its share back instead.
 
 
 class Workspace(QWidget):

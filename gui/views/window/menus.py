@@ -1,6 +1,7 @@
 """The window's own commands, and the menu bar that joins them with a workspace's."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from dsp.audio.clips import passage
 from dsp.disk_cache import empty_cache
+from dsp.grouping.combine import Grouping
 from gui.views.shell.actions import Action, fill_menu
 from gui.views.shell.documents import Documents
 from gui.views.shell.exporting import choose_and_export
@@ -39,6 +41,13 @@ class Commands(QObject):
         session = shell.session
         self.open = Action(self, "&Open…", documents.choose_and_open, [Key.Open], icon_name="open")
         self.add_track = Action(self, "Add a recording", documents.choose_and_open, icon_name="add")
+        self.open_as = [
+            Action(self, text, partial(documents.choose_and_combine, grouping), tip=tip)
+            for grouping, text, tip in (
+                (Grouping.MICROPHONES, "Open as &microphones…", "Files of one event, side by side"),
+                (Grouping.PARTS, "Open as &parts…", "Files that follow one another, end to end"),
+            )
+        ]
         self.demo = Action(self, "Open the &demo", lambda: open_demo(shell))
         self._batches = Batches(shell, documents, window)
         self.batch = Action(self, "&Batch repair…", self._batches.show)
@@ -97,7 +106,7 @@ class Commands(QObject):
         ]
         menus: Menus = {
             "&File": [
-                *(self.open, self.recent.menuAction(), self.demo, self.batch, None),
+                *(self.open, *self.open_as, self.recent.menuAction(), self.demo, self.batch, None),
                 *(self.save, self.save_as, None, *exports, self.overwrite, None),
                 *(self.close_track, self.close_all, self.quit),
             ],
@@ -125,6 +134,8 @@ class Commands(QObject):
         self._other_exports.setEnabled(bool(session.tracks))
         painted = bool(session.current and session.current.is_repaired)
         self.overwrite.allow(painted, "Mark something to repair first")
+        if session.current and session.current.recordings[1:]:
+            self.overwrite.allow(False, "A track of several files is exported instead")
         self.close_all.allow(bool(session.tracks or session.project_path), NO_TRACK)
         self.undo.allow(session.undo.canUndo(), "Nothing to undo")
         self.redo.allow(session.undo.canRedo(), "Nothing to redo")
@@ -148,7 +159,7 @@ class Commands(QObject):
 
     def _export_selection(self) -> None:
         timeline = self._shell.navigator.timeline
-        export = next(iter(self._workspace().exports()), None)
+        export = next((each for each in self._workspace().exports() if not each.files), None)
         if export and export.fits_picture and (span_s := timeline.selection):
             render = export.render
             selection = Export(export.source, "selection", lambda p: passage(render(p), span_s))

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dsp.audio.backups import next_backup
+from dsp.audio.recording import Recording
 from dsp.audio.writing.overwrite import (
     Overwritten,
     check_overwrite,
@@ -21,7 +22,7 @@ RENDER_SHARE = 0.2  # of the progress bar
 
 def confirm_and_overwrite(shell: Shell, window: QWidget) -> None:
     session, track = shell.session, shell.session.current
-    if track is None:
+    if track is None or not isinstance(track.audio, Recording):
         return
     audio, target = track.audio, overwrite_target(track.audio)
     if not confirm(window, target, next_backup(target)):

@@ -22,7 +22,7 @@ class TrackList(QWidget):
         rows = Rows(
             lambda: session.tracks,
             lambda track: [Cell(f"{track.name}\n{_facts(track)}")],
-            tip=lambda track: plain_tip(str(track.path)),
+            tip=lambda track: plain_tip("\n".join(map(str, track.paths))),
         )
         self.list = RowList("Tracks", rows)
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
@@ -46,4 +46,5 @@ class TrackList(QWidget):
 def _facts(track: Track) -> str:
     channels = track.audio.channels
     layout = {1: "mono", 2: "stereo"}.get(channels, f"{channels} ch")
+    layout = f"{len(track.faders)} mics" if track.faders else layout
     return f"{clock(track.duration_s, 0)} · {track.audio.rate / 1000:g} kHz · {layout}"

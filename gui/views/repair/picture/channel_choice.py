@@ -6,9 +6,12 @@ from functools import partial
 from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
-from dsp.audio.channels import describe_channels
+from dsp.audio.channels import Channels
+from dsp.audio.source import ChannelGroup
+from dsp.wording import counted
 from gui.models.session import Session
-from gui.views.shell.actions import Action
+from gui.models.track.track import Track
+from gui.views.shell.actions import Action, plain_tip
 from gui.widgets.menu_button import MenuButton
 
 TIP = "The channels that the picture shows and that new regions repair"
@@ -26,20 +29,23 @@ class ChannelChoice(MenuButton):
         self.apply = Action(self, "&Use for the selected region", self._apply)
         self.for_stages = Action(self, "Use for the &whole-track stages", self._limit_stages)
         self.each: list[QAction] = []
+        self._entries: list[ChannelGroup] = []
         self.choices.aboutToShow.connect(self.refresh)
 
     def refresh(self) -> None:
         track = self._session.current
-        count, chosen = (track.audio.channels, track.channels) if track else (0, ())
-        if count != len(self.each):
-            self._fill(count)
-        self.setHidden(count < 2)
-        text = describe_channels(chosen)
-        self.setText(f"{text if len(text) <= LONGEST_TEXT else f'{len(chosen)} channels'} ▾")
-        self.setToolTip(f"{TIP}: {text.lower()}")
+        chosen, entries = (track.channels, _entries(track)) if track else ((), [])
+        if entries != self._entries:
+            self._fill(entries)
+        self.setHidden(len(entries) < 2)
+        text = track.describe_channels(chosen) if track else ""
+        short = text if len(text) <= LONGEST_TEXT else counted(len(chosen), "channel")
+        self.setText(f"{short.replace('&', '&&')} ▾")
+        self.setToolTip(plain_tip(f"{TIP}: {text}"))
+        self.all.setText("&All microphones" if track and track.faders else "&All channels")
         self.all.setChecked(not chosen)
-        for number, action in enumerate(self.each, 1):
-            action.setChecked(number in chosen)
+        for (_, numbers), action in zip(entries, self.each, strict=True):
+            action.setChecked(set(numbers) <= set(chosen))
         regions = [track.regions[key] for key in track.selection] if track else []
         self.apply.allow(
             any(region.channels != chosen for region in regions),
@@ -49,14 +55,14 @@ class ChannelChoice(MenuButton):
             bool(track and track.stored.stage_channels != chosen), "The stages treat these channels"
         )
 
-    def _fill(self, count: int) -> None:
+    def _fill(self, entries: list[ChannelGroup]) -> None:
+        self._entries = entries
         self.choices.clear()
         for action in self.each:
             action.deleteLater()
-        sides = [" (left)", " (right)"] if count == 2 else [""] * count
         self.each = [
-            Action(self, f"Channel {number}{side}", partial(self._toggle, number))
-            for number, side in enumerate(sides, 1)
+            Action(self, name.replace("&", "&&"), partial(self._toggle, numbers))
+            for name, numbers in entries
         ]
         for action in self.each:
             action.setCheckable(True)
@@ -64,9 +70,10 @@ class ChannelChoice(MenuButton):
             self.choices.addSeparator()
             self.choices.addActions(group)
 
-    def _toggle(self, number: int) -> None:
+    def _toggle(self, numbers: Channels) -> None:
         if track := self._session.current:
-            self._choose(set(track.channels) ^ {number})
+            chosen, own = set(track.channels), set(numbers)
+            self._choose(chosen - own if own <= chosen else chosen | own)
 
     def _choose(self, numbers: set[int]) -> None:
         if track := self._session.current:
@@ -84,6 +91,22 @@ class ChannelChoice(MenuButton):
                 k: replace(track.regions[k], channels=track.channels) for k in track.selection
             }
             track.change(changes, "Change channels")
+
+
+def _entries(track: Track) -> list[ChannelGroup]:
+    """What can be ticked: each microphone, and each channel of one that has several."""
+    if not track.faders:
+        return _each_channel("Channel", tuple(range(1, track.audio.channels + 1)))
+    entries = []
+    for fader, (_, numbers) in zip(track.faders, track.audio.channel_groups, strict=True):
+        entries.append(ChannelGroup(fader.name, numbers))
+        entries += _each_channel("    Channel", numbers) if numbers[1:] else []
+    return entries
+
+
+def _each_channel(word: str, numbers: Channels) -> list[ChannelGroup]:
+    sides = [" (left)", " (right)"] if len(numbers) == 2 else [""] * len(numbers)
+    return [ChannelGroup(f"{word} {n}{side}", (n,)) for n, side in zip(numbers, sides, strict=True)]
 
 
 class _StayingMenu(QMenu):

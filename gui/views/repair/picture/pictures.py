@@ -14,7 +14,7 @@ from dsp.audio.spans import TimeSpan
 from dsp.transforms.waveform import room_to_double
 from gui import theme
 from gui.models.track.track import Track
-from gui.views.shell.actions import Action
+from gui.views.shell.actions import Action, plain_tip
 from gui.views.shell.harmonics import HARMONICS, SPECTROGRAM, PictureSwitch
 from gui.widgets.axes import TimeRuler, under_ruler
 from gui.widgets.canvas import Canvas
@@ -112,7 +112,7 @@ class Pictures(QWidget):
 
     def arrange(self) -> None:
         """Follow the switches, and the track's choice of channels."""
-        track, groups = self._track, self._groups()
+        groups = self._groups()
         while len(self.lanes) < len(groups):
             self._add_lane()
         self._waves.setVisible(self.waveform.isChecked())
@@ -124,12 +124,16 @@ class Pictures(QWidget):
             self._fill(lane.wave.canvas, used and self.waveform.isChecked(), lane, before)
             self._fill(lane.view.canvas, used, lane, before)
             lane.button.setVisible(self.is_split)
-            if track and used and self.is_split:
-                self._label(lane, track)
+        self.label_lanes()
         if self.active not in self.lanes[: len(groups)]:
             self.active = self.lanes[0]
         self.main.display_changed.emit()
         self.update_overlays()
+
+    def label_lanes(self) -> None:
+        for lane in self.lanes:
+            if self._track and lane.channels and self.is_split:
+                self._label(lane, self._track)
 
     def update_overlays(self) -> None:
         for lane in self.lanes:
@@ -167,9 +171,12 @@ class Pictures(QWidget):
     def _groups(self) -> list[Channels]:
         if not (self._track and self.is_split):
             return [self._track.channels if self._track else ()]
-        every, chosen = range(1, self._track.audio.channels + 1), self._track.channels
-        numbers = chosen if chosen and len(every) > MOST_LANES else every
-        return [(number,) for number in numbers[:MOST_LANES]]
+        audio, chosen = self._track.audio, self._track.channels
+        every = [group.channels for group in audio.channel_groups]
+        every = every or [(number,) for number in range(1, audio.channels + 1)]
+        if len(every) > MOST_LANES:
+            every = [each for each in every if share_a_channel(each, chosen)]
+        return every[:MOST_LANES]
 
     def _fill(self, canvas: Canvas, wanted: bool, lane: ChannelLane, before: Channels) -> None:
         track, fresh = self._track, canvas.picture.audio is None
@@ -183,10 +190,16 @@ class Pictures(QWidget):
             canvas.set_audio(only_channels(self._sound, lane.channels), keep_view=True)
 
     def _label(self, lane: ChannelLane, track: Track) -> None:
-        (number,), alone = lane.channels, lane.channels == track.channels
-        lane.button.setText("LR"[number - 1] if track.audio.channels == 2 else str(number))
-        lane.button.setAccessibleName(f"Paint on channel {number} alone")
-        lane.button.setToolTip("Paint on all channels" if alone else lane.button.accessibleName())
+        number, alone = lane.channels[0], lane.channels == track.channels
+        text = "LR"[number - 1] if track.audio.channels == 2 else str(number)
+        name = f"channel {number}"
+        if track.faders:
+            text = name = track.describe_channels(lane.channels)
+        lane.button.setText(text.replace("&", "&&"))
+        lane.button.resize(max(24, lane.button.fontMetrics().horizontalAdvance(text) + 16), 20)
+        lane.button.setAccessibleName(f"Paint on {name} alone")
+        tip = "Paint on all channels" if alone else lane.button.accessibleName()
+        lane.button.setToolTip(plain_tip(tip))
         lane.button.setChecked(alone)
 
     def _add_lane(self) -> None:

@@ -14,29 +14,35 @@ from gui.views.shell.workspace import Shell
 from gui.widgets.layouts import column
 from gui.widgets.segmented import SegmentedSwitch
 
-REGION, WHOLE_TRACK = "Region", "Whole track"
+REGION, WHOLE_TRACK, MIX = "Region", "Whole track", "Mix"
 
 
 class RackPages(QWidget):
-    def __init__(self, shell: Shell, rack: QWidget, search: QWidget, stages: StageRack) -> None:
+    def __init__(
+        self, shell: Shell, rack: QWidget, search: QWidget, stages: StageRack, mix: QWidget
+    ) -> None:
         super().__init__()
         self._shell, self._stages = shell, stages
         self._notice: QWidget | None = None
         self._track: Track | None = None
         regions = QWidget()
         column(rack, search, tall=rack, on=regions)
-        self._pages, self._stack = {REGION: regions, WHOLE_TRACK: stages}, QStackedWidget()
+        self._pages, self._stack = (
+            {REGION: regions, WHOLE_TRACK: stages, MIX: mix},
+            QStackedWidget(),
+        )
         for page in self._pages.values():
             self._stack.addWidget(page)
         self.switch = SegmentedSwitch("Rack")
-        self.switch.set_options(list(self._pages))
         self.switch.chosen.connect(self.bring_forward)
         column(self.switch, self._stack, tall=self._stack, spacing=4, on=self)
         self.flip = Action(
             self, "&Whole-track stages", self._flip, tip="Hum, hiss, clipping and clicks"
         )
         self.flip.setCheckable(True)
+        self.show_mix = Action(self, "Mi&x of the microphones", partial(self.bring_forward, MIX))
         self.bring_forward(REGION)
+        self._offer_mix()
         stages.changed.connect(self._show_count)
         stages.faults.found.connect(self._offer)
         shell.session.current_changed.connect(self._follow_track)
@@ -61,6 +67,15 @@ class RackPages(QWidget):
         self._track = self._shell.session.current
         if self._track:
             self._track.selection_changed.connect(self._follow_selection)
+        self._offer_mix()
+
+    def _offer_mix(self) -> None:
+        """Only a track of microphones shows that page."""
+        offered = bool(self._track and self._track.faders)
+        self.switch.set_options([title for title in self._pages if offered or title != MIX])
+        self.show_mix.setVisible(offered)
+        self.bring_forward(REGION if self.front == MIX and not offered else self.front)
+        self._show_count()
 
     def _follow_selection(self) -> None:
         if self._track and self._track.selection:
