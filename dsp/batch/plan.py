@@ -11,7 +11,7 @@ from dsp.audio.backups import is_backup
 from dsp.audio.reading.decoder import Undecodable
 from dsp.audio.reading.media import MediaSound
 from dsp.audio.reading.segments import StreamSegment
-from dsp.audio.video.remux import video_formats
+from dsp.audio.video.remux import usual_ending, video_formats
 from dsp.batch.recipe import Recipe
 from dsp.batch.state import STATE_NAME, read_state
 from dsp.errors import StillroomError
@@ -21,8 +21,6 @@ from dsp.progress import Progress
 
 # The endings of the lossless formats that a result keeps by default, with each format's name.
 _LOSSLESS = {".wav": "wav", ".wave": "wav", ".flac": "flac", ".aif": "aiff", ".aiff": "aiff"}
-# A video's result keeps such an ending, or else gets the first that can hold its picture.
-_VIDEOS = (".mkv", ".mov", ".mp4")
 
 
 @dataclass
@@ -86,8 +84,8 @@ def wanted_name(name: str, source: Path, recipe: Recipe) -> PurePosixPath:
     """Where the result of the recording `name` goes, unless another is there."""
     path = PurePosixPath(name)
     suffix = path.suffix.lower()
-    if recipe.keep_video and suffix not in _LOSSLESS and (endings := _video_endings(source)):
-        return path if suffix in endings else PurePosixPath(name + endings[0])
+    if recipe.keep_video and suffix not in _LOSSLESS and (ending := _video_ending(source)):
+        return path if suffix == ending else PurePosixPath(name + ending)
     if not recipe.format:
         return path if suffix in _LOSSLESS else PurePosixPath(f"{name}.wav")
     is_right = _LOSSLESS.get(suffix, suffix[1:]) == recipe.format
@@ -110,12 +108,11 @@ class Names:
         return choice
 
 
-def _video_endings(path: Path) -> list[str]:
-    """The endings under which a file can keep its picture, best first. Only its header is read."""
+def _video_ending(path: Path) -> str:
+    """The ending under which a file keeps its picture, if there is one. No sound is decoded."""
     with suppress(OSError, StillroomError, Undecodable):
-        formats = video_formats(path, MediaSound(path, StreamSegment()).facts)
-        return sorted(formats, key=_VIDEOS.index)
-    return []
+        return usual_ending(path, video_formats(path, MediaSound(path, StreamSegment()).facts))
+    return ""
 
 
 def _folded(name: str) -> str:

@@ -6,7 +6,7 @@ import pytest
 import soundfile
 
 from stillroom.cli import main
-from tests.cameras import Sound, click_times_s, clicks, film, heard
+from tests.cameras import Sound, click_times_s, clicks, film, heard, shown
 
 REBUILD = ["--regions", "labels.txt", "--method", "rebuild"]
 
@@ -93,3 +93,11 @@ def test_a_track_that_is_not_there_is_named(tmp_path, capsys, number, cause):
     two_tracks(tmp_path / "in.mov")
     assert main(["repair", "in.mov", "-o", "out.mov", *REBUILD, "--sound-track", number])
     assert cause in capsys.readouterr().err
+
+
+def test_separate_gives_each_stem_with_the_picture(tmp_path):
+    source = film(tmp_path / "in.mov", [Sound(clicks([0.5], 2, 16000) / 2, "pcm_s24le", 16000)])
+    assert not main(["separate", "in.mov", "-o", "stems", "--keep-video"])
+    stems = list((tmp_path / "stems").glob("*.mov"))
+    assert len(stems) == 2 and all(shown(stem).shape[1] == 50 for stem in stems)
+    np.testing.assert_allclose(sum(heard(stem)[0] for stem in stems), heard(source)[0], atol=1e-5)

@@ -1,11 +1,12 @@
 """Giving the tracks of a finished MP4 or MOV what FFmpeg's copy of them lacks.
 
 These are the edit lists, which hide trimmed footage, and the marks of Dolby Vision, 360° and 3D.
+A track that FFmpeg does not know, such as a camera's motion data, also gets its description back.
 """
 
 import io
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import BinaryIO
 
@@ -17,6 +18,7 @@ _MARKS = (b"dvcC", b"dvvC", b"dvwC", b"sv3d", b"st3d", b"vexu", b"hfov", b"amve"
 _DESCRIPTIONS = (b"mdia", b"minf", b"stbl", b"stsd")
 _ENTRIES_AT, _PICTURE_FIELDS = 8, 78  # bytes before the descriptions, and before a picture's atoms
 _EDITS = (struct.Struct(">IiI"), struct.Struct(">QqI"))  # duration, start and speed, by version
+_NUMBER, _TRACK_SETTINGS = struct.Struct(">I"), 52  # the bytes from a track's layer to its height
 _NOTHING = -1  # the start of an edit that shows nothing
 
 
@@ -27,6 +29,13 @@ class MovieTrack:
     timescale: int  # the ticks in a second of its samples
     edits: list[tuple[int, int, int]]  # durations in the movie's ticks, and starts in its own
     marks: Atoms  # of its picture's description
+    content: bytes
+
+    @property
+    def can_be_carried(self) -> bool:
+        """Whether its samples can be copied as plain data. Timecode and chapters are made anew."""
+        descriptions = int.from_bytes(_find(self.content, *_DESCRIPTIONS)[4:_ENTRIES_AT])
+        return descriptions == 1 and self.kind not in (b"tmcd", b"text", b"vide")
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,7 @@ class Graft:
 
     track: MovieTrack
     first_s: float | None = None  # when its first sample is decoded; None keeps FFmpeg's edits
+    is_carried: bool = False  # whether it was copied as plain data
 
 
 def read_tracks(file: BinaryIO) -> Movie:
@@ -56,14 +66,38 @@ def graft_tracks(file: BinaryIO, grafts: Sequence[Graft | None], old_timescale: 
     movie = read_movie(file)
     header = dict(movie)[b"mvhd"]
     scale, waiting, longest = _field(header, 12) // max(old_timescale, 1), iter(grafts), 0
+    ours = (_track(content).number for name, content in movie if name == b"trak")
+    numbers = {graft.track.number: new for graft, new in zip(grafts, ours, strict=False) if graft}
     for index, (name, content) in enumerate(movie):
         if name == b"trak":
             if graft := next(waiting, None):
+                if graft.is_carried:
+                    content = _described(content, graft.track.content, numbers)
                 movie[index] = name, (content := _grafted(content, graft, scale))
             duration, _ = _duration_at(head := _find(content, b"tkhd"), 20)
             longest = max(longest, int.from_bytes(head[duration]))
     movie[movie.index((b"mvhd", header))] = b"mvhd", _with_duration(header, 16, longest)
     rewrite_movie(file, movie)
+
+
+def _described(ours: bytes, theirs: bytes, numbers: Mapping[int, int]) -> bytes:
+    """Their track, with our table of samples. `numbers` are the new ones of the other tracks."""
+    tables = _children(_find(ours, *_DESCRIPTIONS[:-1]))
+    table = [(b"stsd", _find(theirs, *_DESCRIPTIONS)), *(a for a in tables if a[0] != b"stsd")]
+    track = _replaced(theirs, _DESCRIPTIONS[:-1], pack_atoms(table))
+    track = _replaced(track, (b"mdia", b"mdhd"), _find(ours, b"mdia", b"mdhd"))
+    header, old = bytearray(_find(ours, b"tkhd")), _find(theirs, b"tkhd")
+    header[1:4], header[-_TRACK_SETTINGS:] = old[1:4], old[-_TRACK_SETTINGS:]  # its flags too
+    links = [
+        (
+            kind,
+            b"".join(numbers[n].to_bytes(4) for (n,) in _NUMBER.iter_unpack(ids) if n in numbers),
+        )
+        for kind, ids in _children(_find(theirs, b"tref"))
+        if len(ids) % _NUMBER.size == 0
+    ]
+    track = _replaced(track, (b"tref",), pack_atoms([link for link in links if link[1]]))
+    return _replaced(track, (b"tkhd",), bytes(header))
 
 
 def _grafted(content: bytes, graft: Graft, scale: int) -> bytes:
@@ -100,6 +134,7 @@ def _track(content: bytes) -> MovieTrack:
         _field(_find(content, b"mdia", b"mdhd"), 12) or 1,
         list(form.iter_unpack(entries[: count * form.size])),
         [a for _, entry in first for a in _children(entry[_PICTURE_FIELDS:]) if a[0] in _MARKS],
+        content,
     )
 
 

@@ -2,7 +2,7 @@
 
 import heapq
 import io
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import islice, takewhile
 from pathlib import Path
@@ -57,6 +57,7 @@ class _Track(NamedTuple):
     stream: int  # the index among the source's streams
     number: int  # as an MP4 or MOV file names it
     is_picture: bool
+    is_carried: bool = False  # as plain data, because FFmpeg does not know its kind
 
 
 class Unsuitable(ValueError):
@@ -67,6 +68,11 @@ def video_formats(path: Path, facts: StreamInfo) -> dict[str, str]:
     """The endings and names of the formats that can hold this file's picture, if it has one."""
     formats = VIDEO_FORMATS.items() if facts.has_video else ()
     return {suffix: name for suffix, name in formats if not objection(path, facts, suffix)}
+
+
+def usual_ending(path: Path, formats: Collection[str]) -> str:
+    """Its own ending if that is among `formats`, or else the best of them, or an empty text."""
+    return next((e for e in (path.suffix.lower(), ".mkv", ".mov", ".mp4") if e in formats), "")
 
 
 def objection(path: Path, facts: StreamInfo, suffix: str) -> str:
@@ -177,6 +183,11 @@ class Remux:
                 self._add(stream, sound.add_to(self._target))
             elif (copy := self._add_copy(stream)) or is_picture(stream):
                 self._add(stream, copy)
+            elif self._can_carry(stream):
+                # FFmpeg copies a PNG's bytes unread. The track's true kind is put back at the end.
+                data = self._target.add_mux_stream("png", width=1, height=1)
+                data.time_base, self._copies[stream.index] = stream.time_base, data
+                self._tracks.append(_Track(stream.index, stream.id, False, is_carried=True))
             else:
                 # Timecode and chapters are written again from tags.
                 holds_chapters = chapters and stream.type == "data" and stream.name == "bin_data"
@@ -198,7 +209,11 @@ class Remux:
         """For each track that was written, what it takes over from the source's."""
         theirs = {track.number: track for track in self._movie.tracks}
         grafts = [
-            Graft(theirs[track.number], self._first_s[track.stream] if self._keeps_edits else None)
+            Graft(
+                theirs[track.number],
+                self._first_s[track.stream] if self._keeps_edits else None,
+                track.is_carried,
+            )
             if track.stream in self._first_s and track.number in theirs
             else None
             for track in self._written_tracks()
@@ -242,6 +257,11 @@ class Remux:
             self._target.add_attachment(name, cover.mime, cover.content)
         elif self._facts.demuxer != "mov":  # or it comes with the tags
             self.warnings.append("The cover art was left out.")
+
+    def _can_carry(self, stream: Any) -> bool:
+        is_unknown = stream.type == "data" or stream.codec_context is None
+        tracks = (track for track in self._movie.tracks if track.number == stream.id)
+        return self._keeps_edits and is_unknown and any(track.can_be_carried for track in tracks)
 
     def _add_copy(self, stream: Any) -> Any:
         """A stream for the packets of `stream`, or None if the format cannot hold them."""

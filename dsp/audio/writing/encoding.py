@@ -84,8 +84,9 @@ def choose_encoding(
         return _lossy(suffix, audio.rate)
 
     stored = plain_subtype(original) if original else ""
-    if not bit_depth and suffix == ".flac" and original and original.format == "FLAC":
-        return Encoding("FLAC", stored or "PCM_24", audio.rate)  # only such a file gets 32 bits
+    is_deep_flac = original and (original.format, stored) == ("FLAC", "PCM_32")
+    if is_deep_flac and suffix == ".flac" and not bit_depth:  # few programs read 32 bits
+        return Encoding("FLAC", stored, audio.rate)
     encoding = _lossless(
         audio, path, suffix, BIT_DEPTHS[bit_depth] if bit_depth else stored or "FLOAT"
     )

@@ -178,3 +178,29 @@ def test_a_videos_sound_is_not_clipped(tmp_path, suffix, peak):
     loud = Repaired(recording, [Patch(0, -recording.read(0, recording.length))])
     (note,) = export_audio(loud, out := tmp_path / f"out{suffix}")
     assert "no peak is clipped" in note and heard(out)[0].max() == pytest.approx(peak, abs=0.01)
+
+
+@pytest.mark.parametrize("suffix", [".mov", ".mp4"])
+def test_a_cameras_data_track_is_carried_along(tmp_path, suffix):
+    plain, source = film(tmp_path / "a.mov", [Sound(clicks([1], 2))]), tmp_path / "in.mp4"
+    with av.open(str(plain)) as old, av.open(str(source), "w") as new:
+        copies = [new.add_stream_from_template(stream, opaque=True) for stream in old.streams]
+        data = new.add_data_stream("bin_data")
+        data.time_base = Fraction(1, 1000)
+        for packet in (packet for packet in old.demux() if packet.size):
+            packet.stream = copies[packet.stream.index]
+            new.mux(packet)
+        for number in range(4):
+            packet = av.Packet(b"motion %d" % number)
+            packet.stream, packet.time_base, packet.duration = data, data.time_base, 500
+            packet.pts = packet.dts = 500 * number
+            new.mux(packet)
+    source.write_bytes(source.read_bytes().replace(b"gpmd", b"mebx"))
+
+    def motion(path):
+        with av.open(str(path)) as file:
+            return [(bytes(p), p.pts * p.time_base) for p in file.demux(data=0) if p.size]
+
+    out = tmp_path / f"out{suffix}"
+    assert export_audio(Recording(source), out) == []
+    assert motion(out) == motion(source) != [] and b"mebx" in out.read_bytes()
