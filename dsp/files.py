@@ -11,6 +11,7 @@ import time
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain, count, filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,14 @@ def is_read_only(path: Path) -> bool:
         return not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
     except OSError:
         return False
+
+
+def free_path(wanted: Path, reserved: Iterable[Path] = ()) -> Path:
+    """`wanted`, or if that is taken, the first free one of “name 2”, “name 3” and so on."""
+    numbered = (wanted.with_stem(f"{wanted.stem} {number}") for number in count(2))
+    taken = {str(path).casefold() for path in reserved}
+    unused = filterfalse(os.path.lexists, chain([wanted], numbered))
+    return next(path for path in unused if str(path).casefold() not in taken)
 
 
 def check_writable(path: Path, kind: str | None = None) -> None:

@@ -7,7 +7,6 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from itertools import chain, count, filterfalse
 from pathlib import Path
 from typing import NoReturn
 
@@ -18,7 +17,7 @@ from stillroom.console import say, tolerate_any_text
 from stillroom.display import WINDOW_TRIAL, has_display
 
 INTERRUPTED = 130
-DEMO_FOLDER = "stillroom-demo"
+DEMO_FOLDER = Path("stillroom-demo")
 
 
 class Parser(argparse.ArgumentParser):
@@ -93,5 +92,6 @@ def _open_window(arguments: list[str]) -> int:
     if paths:
         raise StillroomError("There is no display for the window. Use `stillroom repair` instead.")
     say("There is no display for the window, so Stillroom repairs its demo to files.")
-    folders = chain([DEMO_FOLDER], (f"{DEMO_FOLDER}-{number}" for number in count(2)))
-    return _run_command(["demo", "-o", next(filterfalse(os.path.lexists, folders))])
+    from dsp.files import free_path
+
+    return _run_command(["demo", "-o", str(free_path(DEMO_FOLDER))])

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
+from dsp.audio.kept_originals import clip_of
 from dsp.files import atomic_path
 from dsp.progress import Progress
 
@@ -20,7 +21,9 @@ _COARSEST_DATE_NS = 2_000_000_000
 def original_of(path: Path) -> Path:
     """The file that `path` is a backup of, or else `path` itself."""
     match = _BACKUP_NAME.fullmatch(path.name)
-    return path.with_name(match[1] + (match[3] or "")) if match and match[1] else path
+    return (
+        path.with_name(match[1] + (match[3] or "")) if match and match[1] else clip_of(path) or path
+    )
 
 
 def is_backup(path: Path) -> bool:
@@ -58,18 +61,22 @@ def next_backup(path: Path) -> Path:
 
 def make_backup(path: Path, progress: Progress) -> Path:
     """Copy `path` byte for byte, with its dates, to a name that is not yet taken."""
-    backup = next_backup(path)
-    with atomic_path(backup) as scratch:
+    copy_file(path, backup := next_backup(path), progress)
+    return backup
+
+
+def copy_file(path: Path, place: Path, progress: Progress, replace: bool = False) -> None:
+    """Copy `path` atomically, with its dates. Only with `replace` may `place` exist."""
+    with atomic_path(place, any_kind=replace) as scratch:
         size = max(path.stat().st_size, 1)
         with path.open("rb") as source, scratch.open("wb") as copy:
             while block := source.read(_COPY_BYTES):
                 copy.write(block)
                 progress(min(source.tell() / size, 1.0))
-        if os.path.lexists(backup):
+        if not replace and os.path.lexists(place):
             raise FileExistsError("another program has just taken that name")
     with suppress(OSError):
-        shutil.copystat(path, backup)
-    return backup
+        shutil.copystat(path, place)
 
 
 def _numbered(path: Path, number: int) -> Path:

@@ -20,6 +20,8 @@ class Origin:
     markers: tuple[Marker, ...] | None = None
     # Any further recordings that the sound is made of, in the order of its clips.
     others: tuple[Any, ...] = ()
+    # Whether to write a time stamp even if the recording has none, and so starts at zero.
+    stamped: bool = False
 
     @property
     def recordings(self) -> tuple[Any, ...]:

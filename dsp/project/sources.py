@@ -9,10 +9,11 @@ from pathlib import Path
 
 from dsp.audio.backups import backups_of, original_of
 from dsp.audio.fingerprint import Fingerprint, renumbered_channels
+from dsp.audio.kept_originals import clip_of, kept_originals
 from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.errors import Cancelled, StillroomError
-from dsp.files import same_file
+from dsp.files import same_file, stamp
 from dsp.limits import LONGEST_S
 from dsp.progress import Progress, no_progress, part
 from dsp.project.document import Project, SourceClip
@@ -91,6 +92,9 @@ def open_source(source: SourceClip, path: Path, progress: Progress = no_progress
     stored, backups = source.fingerprint, backups_of(path)
     # Excerpts can miss a short repair, so a backup made since comes before the file itself.
     since = [b for number, b in backups.items() if stored and number > stored.last_backup]
+    kept = kept_originals(path)
+    if stored and _date_s(path) != stored.modified_s:
+        since += [each for each in kept if _date_s(each) == stored.modified_s]
     if stored and (found := _matching(source, since, stored, progress)):
         return found
     try:
@@ -105,7 +109,7 @@ def open_source(source: SourceClip, path: Path, progress: Progress = no_progress
     if not now.sounds_like(stored):
         if channels := renumbered_channels(recording, recording.facts, stored):
             return Found(recording, channels=channels)
-        older = [backup for backup in reversed(backups.values()) if backup not in since]
+        older = [backup for backup in reversed([*backups.values(), *kept]) if backup not in since]
         return _matching(source, older, stored, progress) or Found(
             recording, _changed(path, stored, now)
         )
@@ -114,6 +118,10 @@ def open_source(source: SourceClip, path: Path, progress: Progress = no_progress
         note = f"{path.name} has a new date, so it may have been edited. Check its regions."
         return Found(recording, note)
     return Found(recording)
+
+
+def _date_s(path: Path) -> int:
+    return (stamp(path) or (0, 0))[1] // 10**9
 
 
 def _is_it(found: Found, source: SourceClip) -> bool:
@@ -137,7 +145,8 @@ def _matching(
         same = recording.fingerprint().sounds_like(stored)
         channels = {} if same else renumbered_channels(recording, recording.facts, stored)
         if same or channels:
-            note = f"{original_of(path).name} was overwritten, so its regions apply to {path.name}."
+            backup = "the original that was kept" if clip_of(path) else path.name
+            note = f"{original_of(path).name} was overwritten, so its regions apply to {backup}."
             return Found(recording, note, channels)
         recording.close()
     return None

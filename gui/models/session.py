@@ -53,6 +53,7 @@ class Session(QObject):
         # This project has no tracks. It keeps the work on closed ones, which undo can bring back.
         self.work = Project()
         self.views: dict[str, SavedView] = {}  # restored in this order, after the tracks'
+        self._sent: dict[Track, ProjectTrack] = {}  # Each track as it last went back to a DAW.
         self._saved = self.project()
         self._opened: list[Track] = []  # closed ones too, since undo can bring them back
 
@@ -112,9 +113,21 @@ class Session(QObject):
         """Whether closing now would lose work. Merely listening to a recording is not work."""
         if self.project_path is not None:
             return self.project() != self._saved
-        if any(track.has_work for track in self.tracks):
+        if any(map(self.has_unsent_work, self.tracks)):
             return True
         return bool(self.tracks) and any(work.is_worth_saving for work in self.project().work())
+
+    def has_unsent_work(self, track: Track) -> bool:
+        """Whether `track` has work that would not come back with its clip."""
+        if (sent := self._sent.get(track)) is None:
+            return track.has_work
+        now = track.to_project(self.tracks)
+        return track.has_work and now != replace(sent, sources=now.sources)
+
+    def mark_sent(self, track: Track, work: ProjectTrack) -> None:
+        """Note that `work` is kept with the clip of `track`, and so needs no saving."""
+        self._sent[track] = work
+        self.saved_state_changed.emit()
 
     def find(self, path: Path) -> Track | None:
         holding = (t for t in self.tracks if any(same_file(each, path) for each in t.paths))
@@ -162,8 +175,8 @@ class Session(QObject):
 
     def _make(self, audio: Source, stored: ProjectTrack | None = None) -> Track:
         free_id = max((track.id for track in self._opened), default=0) + 1
-        stored = stored or ProjectTrack(source_clips(audio), id=free_id)
-        track = Track(audio, self.undo, stored, self.renderer)
+        stored = stored or ProjectTrack(source_clips(audio))
+        track = Track(audio, self.undo, replace(stored, id=stored.id or free_id), self.renderer)
         track.edited.connect(lambda: self._show_edit(track))
         track.reference_changed.connect(self.saved_state_changed)
         track.markers_changed.connect(self.saved_state_changed)
@@ -202,7 +215,7 @@ class Session(QObject):
         for track in self._opened:
             track.close()
             self._let_go(track.audio)
-        self._opened = []
+        self._opened, self._sent = [], {}
         self._install(Project())
         self.tracks_changed.emit()
         self.mark_saved(None, self.project())

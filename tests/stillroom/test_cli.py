@@ -72,7 +72,7 @@ def test_without_a_display_the_demo_is_repaired_to_files(folder, monkeypatch, ca
     before, after = (folder / "stillroom-demo" / f"demo-{n}.wav" for n in ("before", "after"))
     assert str(after) in capsys.readouterr().out
     assert main([]) == 0
-    assert (folder / "stillroom-demo-2" / after.name).exists()
+    assert (folder / "stillroom-demo 2" / after.name).exists()
     assert soundfile.read(after)[0].std() < soundfile.read(before)[0].std()
 
 

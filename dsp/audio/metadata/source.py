@@ -70,6 +70,8 @@ def read_metadata(audio: Audio) -> Metadata:
     if audio.channels != recording.channels:  # The speakers and the track names no longer fit.
         found.channel_mask, found.stored_columns, found.subformat_tail = None, (), b""
         found.chunks = [chunk for chunk in found.chunks if chunk[0] not in _ABOUT_CHANNELS]
+    if origin.stamped and found.time_reference is None:
+        found.time_reference = 0
     if origin.time_map:
         retime(found, origin.time_map, recording.rate, audio.rate)
     if origin.markers is not None and set(origin.markers) != set(found.all_markers()):

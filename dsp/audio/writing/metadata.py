@@ -38,6 +38,8 @@ def chunks_for_wav(metadata: Metadata, audio: Audio, bits: int) -> list[Chunk]:
     if metadata.container == "WAV":
         needs_id3 = metadata.tags_changed and any(name in ID3_CHUNKS for name, _ in chunks)
         chunks = [chunk for chunk in chunks if not (needs_id3 and chunk[0] in ID3_CHUNKS)]
+        if audio.origin and audio.origin.stamped and not metadata.first(b"bext"):
+            chunks.insert(0, wav_chunks.bext_chunk(tags, metadata.time_reference or 0))
     else:
         chunks = _ixml(metadata) + wav_chunks.cue_chunks(metadata.all_markers(), audio.rate)
         if metadata.time_reference is not None:

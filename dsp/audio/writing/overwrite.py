@@ -1,7 +1,7 @@
 """Putting the repaired sound in the place of a recording, for use as a DAW's external editor."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,6 +54,7 @@ def overwrite_original(
     repaired: Audio,
     *,
     also_open: Iterable[Recording] = (),
+    back_up: Callable[[Path, Progress], Path] = make_backup,
     progress: Progress = no_progress,
 ) -> Overwritten:
     """Back up the file of `recording`, then replace it atomically by `repaired`, in its format.
@@ -79,7 +80,7 @@ def overwrite_original(
             except StillroomError as error:
                 raise StillroomError(str(error).replace(str(scratch), str(target))) from error
             check_overwrite(recording)
-            backup = make_backup(target, part(progress, 0.7, 1))
+            backup = back_up(target, part(progress, 0.7, 1))
             _check_unchanged(recording, target)
             for reader in readers:  # Windows cannot replace a file that they hold open
                 reader.follow(backup)
@@ -89,8 +90,9 @@ def overwrite_original(
         if backup and (not replacing or stamp(target) == recording.original_stamp):
             for reader, path in readers.items():
                 reader.follow(path)
-            with suppress(OSError):
-                backup.unlink()
+            if back_up is make_backup:  # Another way may have given a file that was there before.
+                with suppress(OSError):
+                    backup.unlink()
         raise
     recording.original_stamp = stamp(target)
     if recording.format in ("MP3", "OGG"):
@@ -102,7 +104,7 @@ def _check_unchanged(recording: Recording, target: Path) -> None:
     if stamp(target) != recording.original_stamp:
         raise StillroomError(
             f"Cannot overwrite {target}: it has changed since Stillroom opened or last wrote it. "
-            "Open it again, or export instead."
+            "Open it again to go on with the new sound, or export instead."
         )
 
 

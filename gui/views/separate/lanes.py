@@ -21,6 +21,7 @@ EMPTY = "Drag across the music to preview a passage, or press Separate"
 class Lanes(QWidget):
     cursor_moved = Signal(str)
     fader_edited = Signal(str, dict, object)
+    lane_added = Signal(object)
 
     def __init__(self, stems: Stems) -> None:
         super().__init__()
@@ -69,6 +70,7 @@ class Lanes(QWidget):
                 lane = StemLane(name)
                 lane.edited.connect(self.fader_edited)
                 self._adopt(lane, 3)
+                self.lane_added.emit(lane)
             self._rows.removeWidget(lane)
             self._rows.addWidget(lane, 3)
             self.stems[name] = lane

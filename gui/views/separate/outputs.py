@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Iterable
-from itertools import count
+from contextlib import ExitStack
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from dsp.audio.backups import original_of
 from dsp.audio.recording import Recording
 from dsp.audio.sound_tracks import split_sound_tracks
 from dsp.audio.source import Audio
 from dsp.audio.writing.export import export_audio
-from dsp.files import user_folder
+from dsp.files import free_path, user_folder, written_together
 from dsp.progress import Progress, part
 from gui import theme
 from gui.models.separate.stems import Stems
+from gui.views.separate.sound_lane import StemLane
 from gui.views.shell.actions import Action
+from gui.views.shell.dragging_out import DraggingOut
 from gui.views.shell.workspace import Export, Shell
 
 NOT_YET = "Press Separate first: stems are exported for the whole track."
@@ -58,6 +61,15 @@ class Outputs(QObject):
 
         return [export("mix", mix), *(export(*stem) for stem in result.stems.items())]
 
+    def serve(self, lane: StemLane) -> None:
+        """Let the stem of `lane` be dragged out."""
+        word = _file_word(lane.stem)
+
+        def offer() -> Export | str:
+            return next((each for each in self.sounds()[1:] if each.word == word), None) or NOT_YET
+
+        DraggingOut(self._shell, lane.handle, offer)
+
     def _refresh(self) -> None:
         for action in (self.export_all, self.open_all):
             action.allow(self._stems.whole is not None, NOT_YET)
@@ -65,18 +77,22 @@ class Outputs(QObject):
     def _write_all(self, then_open: bool) -> None:
         if (result := self._stems.whole) is None:
             return
-        source, stems, notices = result.track.path, result.stems, self._shell.notices
+        source, stems, notices = original_of(result.track.path), result.stems, self._shell.notices
         near = Path.home() if source.parent == user_folder() else source.parent
         chosen = QFileDialog.getExistingDirectory(self._window, "Folder for the stems", str(near))
         if not chosen:
             return
 
         def write(progress: Progress) -> tuple[list[Path], list[str], list[Recording]]:
+            # Earlier stems may be part of a project by now, so nothing is replaced.
             paths, warnings = [], []
-            for index, (name, audio) in enumerate(stems.items()):
-                paths.append(_free_path(Path(chosen), f"{source.stem} {_file_word(name)}"))
-                step = part(progress, index / len(stems), (index + 1) / len(stems))
-                warnings += export_audio(audio, paths[-1], progress=step)
+            with ExitStack() as pending:
+                for index, (name, audio) in enumerate(stems.items()):
+                    wanted = Path(chosen, f"{source.stem} {_file_word(name)}.wav")
+                    paths.append(free_path(wanted, paths))
+                    pending.enter_context(written_together(paths[-1:]))
+                    step = part(progress, index / len(stems), (index + 1) / len(stems))
+                    warnings += export_audio(audio, paths[-1], progress=step)
             return paths, warnings, [Recording(path) for path in paths if then_open]
 
         def report(outcome: tuple[list[Path], list[str], list[Recording]]) -> None:
@@ -99,9 +115,3 @@ class Outputs(QObject):
 
 def _file_word(stem: str) -> str:
     return re.sub(r'[\\/:*?"<>|\x00-\x1f]', "-", stem)[:60]
-
-
-def _free_path(folder: Path, name: str) -> Path:
-    """Earlier stems may be part of a project by now, so nothing is replaced."""
-    paths = (folder / f"{name}{f' {n}' if n > 1 else ''}.wav" for n in count(1))
-    return next(path for path in paths if not path.exists())

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 from dsp.audio.source import Audio
 from dsp.project.separate import LEVEL, Fader
 from gui.views.shell.actions import plain_label, plain_tip
+from gui.widgets.drag_handle import DragHandle
 from gui.widgets.knob import Knob
 from gui.widgets.layouts import column, row
 from gui.widgets.spectrogram import SpectrogramView
@@ -63,7 +64,8 @@ class StemLane(SoundLane):
         self.mute.clicked.connect(lambda on: self.edited.emit(stem, {"mute": on}, None))
         self.level.edited.connect(lambda db, turn: self.edited.emit(stem, {"level_db": db}, turn))
         self.strip.insertLayout(1, row(self.solo, self.mute, spacing=4))
-        self.strip.insertWidget(2, self.level)
+        self.handle = DragHandle(f"the stem {title}")
+        self.strip.insertLayout(2, row(self.level, self.handle, spacing=0))
 
     def show_fader(self, fader: Fader, heard: bool) -> None:
         self.heard = heard

@@ -83,6 +83,7 @@ class SeparateWorkspace(Workspace):
         self.lanes.cursor_moved.connect(self.shell.read_out.setText)
         self.shell.navigator.scroll_with_arrows(self.lanes)
         self.lanes.fader_edited.connect(self._edit_fader)
+        self.lanes.lane_added.connect(self.outputs.serve)
         self.rack.edited.connect(self._edit_recipe)
         self.stems.changed.connect(self._show)
         self.stems.progressed.connect(self._show_status)

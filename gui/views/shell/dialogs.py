@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from dsp.audio.kept_originals import clip_of
 from dsp.file_kinds import LABEL_SUFFIXES
 from dsp.files import user_folder
 
@@ -44,6 +45,8 @@ def choose_target_and_kind(
     parent: QWidget, title: str, suggestion: Path, kinds: Mapping[str, str]
 ) -> tuple[Path, str] | None:
     """A file to write and the chosen one of `kinds` (label: suffix), which may share suffixes."""
+    if clip := clip_of(suggestion):  # It would lie beside a kept original, out of sight.
+        suggestion = clip.with_name(suggestion.name)
     if suggestion.parent == user_folder():  # where the demo is, and nobody would look
         place = QStandardPaths.StandardLocation.DocumentsLocation
         documents = Path(QStandardPaths.writableLocation(place))

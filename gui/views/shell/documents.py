@@ -8,12 +8,16 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from dsp.audio.kept_originals import clip_of
+from dsp.audio.multitrack import Source, recordings_of
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
+from dsp.audio.sound_tracks import open_sound
 from dsp.errors import StillroomError
 from dsp.files import same_file, stamp
 from dsp.grouping.combine import Grouping
 from dsp.progress import Progress, part
-from dsp.project.document import PROJECT_SUFFIX, Project
+from dsp.project.document import PROJECT_SUFFIX, Project, ProjectTrack
+from dsp.project.round_trip import recall
 from dsp.project.sources import Found, find_source, find_sources, fit_project, open_source
 from dsp.project.storage import load_project
 from gui import theme
@@ -27,6 +31,9 @@ from gui.views.shell.opening import OpeningQueue
 from gui.views.shell.workspace import Shell
 
 AUDIO_PATTERNS = " ".join(f"*{suffix}" for suffix in sorted(AUDIO_SUFFIXES))
+
+# A recording, with the work on it if it is a clip that was sent back before.
+_Opened = tuple[Source, ProjectTrack | None]
 
 
 class _Read(NamedTuple):
@@ -115,7 +122,7 @@ class Documents(QObject):
     def close_track(self, track: Track | None) -> None:
         if track is None:
             return
-        if track.has_work and self._session.modified:
+        if self._session.has_unsent_work(track) and self._session.modified:
             marked = track.timeline.markers and not track.regions
             work = "regions" if track.regions else "markers" if marked else "edits"
             question = f"Close {track.name} and discard its {work}?"
@@ -125,25 +132,38 @@ class Documents(QObject):
         self._notices.dismiss()
         self._session.remove(track)
 
-    def _add(self, outcomes: dict[Path, Recording | StillroomError]) -> None:
+    def _add(self, outcomes: dict[Path, _Opened | StillroomError]) -> None:
         told, added, has_changed = [], [], False
-        for path, audio in outcomes.items():
-            if isinstance(audio, StillroomError):
-                told.append((path, str(audio), list[str]()))
+        for path, outcome in outcomes.items():
+            if isinstance(outcome, StillroomError):
+                told.append((path, str(outcome), list[str]()))
                 continue
-            told.append((path, "", audio.notes + audio.later_notes))
+            audio, work = outcome
+            recordings = recordings_of(audio)
+            notes = (note for each in recordings for note in each.notes + each.later_notes)
+            told.append((path, "", list(dict.fromkeys(notes))))
             self._preferences.remember(path)
-            if track := self._session.find(audio.path):
+            if track := self._session.find(audio.path) or self._track_of_clip(path):
                 audio.close()
+                if work and clip_of(audio.path):  # The DAW may have touched the clip meanwhile.
+                    track.recordings[0].original_stamp = recordings[0].original_stamp
                 self._session.set_current(track)
                 has_changed |= track.audio.has_changed or track.is_missing
             else:
-                self._session.add(audio)
-                added.append(audio)
+                track = self._session.add(audio, work)
+                if work:
+                    self._session.mark_sent(track, track.to_project(self._session.tracks))
+                elif isinstance(audio, Recording):
+                    added.append(audio)
         self._queue.report(told, None)
         self._combining.offer(added)
         if has_changed:
             self.reload()
+
+    def _track_of_clip(self, clip: Path) -> Track | None:
+        """The open track that reads the kept original of `clip`, if the clip is as it left it."""
+        sent = (track for track in self._session.tracks if clip_of(track.path) == clip.resolve())
+        return next((t for t in sent if t.recordings[0].original_stamp == stamp(clip)), None)
 
     def _open_project(self, path: Path, read: _Read | StillroomError, first: int = 0) -> None:
         """Ask for what is missing. A track that stays missing is silent, and keeps its work."""
@@ -270,13 +290,14 @@ def _read_project(path: Path, progress: Progress) -> _Read | StillroomError:
     return _Read(project, find_sources(project, path.resolve().parent, progress), written)
 
 
-def _read_each(paths: Sequence[Path], progress: Progress) -> dict[Path, Recording | StillroomError]:
-    outcomes: dict[Path, Recording | StillroomError] = {}
+def _read_each(paths: Sequence[Path], progress: Progress) -> dict[Path, _Opened | StillroomError]:
+    outcomes: dict[Path, _Opened | StillroomError] = {}
     for index, path in enumerate(paths):
         step = part(progress, index / len(paths), (index + 1) / len(paths))
         try:
-            outcomes[path] = recording = Recording(path, progress=step)
-            recording.fingerprint()
+            source, _ = outcomes[path] = recall(open_sound(path, step), step)
+            for recording in recordings_of(source):
+                recording.fingerprint()
         except StillroomError as error:
             outcomes[path] = error
     return outcomes

@@ -27,10 +27,11 @@ from gui.views.shell import dialogs
 from gui.views.shell.actions import plain_label, tool_button
 from gui.views.shell.dialogs import Button
 from gui.views.shell.documents import Documents
+from gui.views.shell.dragging_out import DraggingOut
 from gui.views.shell.navigator import Navigator
 from gui.views.shell.notices import Notices
 from gui.views.shell.transport import TransportBar
-from gui.views.shell.workspace import Menus, Shell, Workspace
+from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.views.window.analyser import Analyser
 from gui.views.window.changed_files import ChangedFiles
 from gui.views.window.fitting import Panels, WrappingHeader, remember_place
@@ -44,6 +45,7 @@ from gui.views.window.status_strip import StatusStrip
 from gui.views.window.track_list import TrackList
 from gui.views.window.video_pane import VideoPane
 from gui.views.window.welcome import Welcome
+from gui.widgets.drag_handle import DragHandle
 from gui.widgets.layouts import column, row
 from gui.widgets.scroller import Pages, Scroller
 
@@ -198,12 +200,25 @@ class MainWindow(QMainWindow):
         self.export_button.setAccessibleName("Export")
         self.export_button.setToolTip("Write the result to a new audio file")
         self.export_button.clicked.connect(commands.export.trigger)
+        self.drag_handle = DragHandle("the result or the selection")
+        DraggingOut(self.shell, self.drag_handle, self._main_export)
         spare = [*map(tool_button, (commands.undo, commands.redo, commands.open, commands.save))]
-        first = row(self._tabs, self._tool_bars, None, *spare, self.export_button, spacing=4)
+        first = row(
+            self._tabs,
+            self._tool_bars,
+            None,
+            *spare,
+            self.drag_handle,
+            self.export_button,
+            spacing=4,
+        )
         first.setStretchFactor(self._tool_bars, 100)
         header = _panel(lines := column(first, spacing=2))
         WrappingHeader(header, lines, first, self._tool_bars, spare)
         return header
+
+    def _main_export(self) -> Export | str:
+        return next(iter(self.workspace.exports()), None) or self.workspace.why_no_export()
 
     def _switch_workspace(self, index: int) -> None:
         self.shell.navigator.attach(None)

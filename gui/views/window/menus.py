@@ -19,6 +19,7 @@ from gui.views.window.about import AboutBox, copy_diagnostics
 from gui.views.window.batch import Batches
 from gui.views.window.demo import open_demo
 from gui.views.window.overwriting import confirm_and_overwrite
+from gui.views.window.sending_back import SendingBack
 from gui.views.window.shortcuts import ShortcutSheet
 
 Key = QKeySequence.StandardKey
@@ -60,6 +61,7 @@ class Commands(QObject):
         self.overwrite = Action(
             self, "Over&write original…", lambda: confirm_and_overwrite(shell, window)
         )
+        self.sending_back = SendingBack(shell, window)
         self.close_track = Action(
             self,
             "Close &track",
@@ -108,6 +110,7 @@ class Commands(QObject):
             "&File": [
                 *(self.open, *self.open_as, self.recent.menuAction(), self.demo, self.batch, None),
                 *(self.save, self.save_as, None, *exports, self.overwrite, None),
+                *(*self.sending_back.actions, None),
                 *(self.close_track, self.close_all, self.quit),
             ],
             "&Edit": [self.undo, self.redo, None, *extra.pop("&Edit", [])],

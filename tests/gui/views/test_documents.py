@@ -24,6 +24,7 @@ def test_recovered_work_keeps_its_edits_and_is_never_saved_into_recovery(user, t
     answer(user, "Recover")
     user.track.rename(1, "Edited while the drive was away")
     away.rename(user.path)
+    assert "A missing track" in user.shell.notices.text
     user.shell.notices.message.button.click()
     user.wait()
     assert user.track.name == "take.wav" and user.session.project_path is None
