@@ -88,7 +88,8 @@ class Stems(QObject):
         return next((r for r in candidates if r and set(r.stems) == names), None)
 
     def is_current(self, result: Result) -> bool:
-        return (result.recipe, result.sound) == (self.setup.recipe, self.sound)
+        sound = Chain(result.sound.original, result.sound.staged, result.sound.patches)
+        return (result.recipe, sound) == (self.setup.recipe, self.sound)
 
     def mix(self) -> Audio | None:
         if (result := self.shown) is None:

@@ -15,7 +15,10 @@ from tests.gui.views.test_originals import close_project, save
 from tests.gui.views.test_recovery import answer
 
 
-def test_recovered_work_keeps_its_edits_and_is_never_saved_into_recovery(user, tmp_path):
+def test_recovered_work_keeps_its_edits_and_is_never_saved_into_recovery(newcomer, tmp_path):
+    user = newcomer
+    soundfile.write(user.path, user.noisy * 0.9, 16000)  # No other test's file passes for this one.
+    user.open()
     user.paint_the_noise()
     user.window.autosave.save_now()
     shutil.copy(user.window.autosave.copy.path, autosave.recovery_folder() / "crashed.stillroom")
