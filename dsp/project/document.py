@@ -3,6 +3,7 @@
 A field that is added here with a default is saved, read and checked with no further code.
 """
 
+from dsp.album.settings import Album
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from itertools import chain, count
@@ -97,6 +98,7 @@ class ProjectTrack:
     hidden_cues: tuple[Marker, ...] = ()  # The user has deleted or changed these cues of the files.
     faders: tuple[Fader, ...] = ()  # These mix the microphones, in their order.
     review: Review = field(default_factory=Review)
+    album: Album = field(default_factory=Album)  # It holds the pieces that are cut from the track.
 
     def __post_init__(self) -> None:
         sources: Any = self.sources

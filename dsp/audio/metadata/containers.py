@@ -1,4 +1,4 @@
-"""The tags of files that Stillroom reads but does not write: M4A, MKV, WavPack, WMA and others."""
+"""Reading the tags of M4A, MKV, WavPack, WMA and others."""
 
 from collections.abc import Iterator
 from typing import Any, BinaryIO
@@ -10,7 +10,7 @@ from dsp.audio.metadata.model import Picture, Tags, as_chapters, usual_name
 from dsp.audio.reading.container import open_container, read_chapters
 from dsp.audio.recording import Recording
 
-_MP4_NAMES = {
+MP4_NAMES = {
     **{"©nam": "TITLE", "©ART": "ARTIST", "aART": "ALBUMARTIST", "©alb": "ALBUM", "©day": "DATE"},
     **{"©wrt": "COMPOSER", "©gen": "GENRE", "©cmt": "COMMENT", "©lyr": "LYRICS", "tmpo": "BPM"},
     **{"cprt": "COPYRIGHT", "©grp": "GROUPING", "©wrk": "WORK", "©mvn": "MOVEMENTNAME"},
@@ -32,7 +32,7 @@ def read_mp4(file: BinaryIO) -> Tags:
     for key, values in mp4.MP4Tags(atoms, file).items():
         if not key.replace("©", "").isprintable():  # a number into QuickTime's own list of keys
             continue
-        name = _MP4_NAMES.get(key) or key.split(":", 2)[-1].replace("©", "")
+        name = MP4_NAMES.get(key) or key.split(":", 2)[-1].replace("©", "")
         for value in values if isinstance(values, list) else [values]:
             if key == "covr":
                 tags.pictures.append(Picture.of(bytes(value)))

@@ -41,6 +41,7 @@ class Encoding:
     compression: float | None = None  # of a lossy format: 0 is the best sound
     warning: str = ""
     full_scale: float = 1.0  # the stored value that stands for 1, in a float file at integer scale
+    bit_rate_kbps: int | None = None  # of MP3 or M4A, if it is to be constant
 
     @property
     def container(self) -> str:

@@ -148,7 +148,7 @@ def _write(
             lowered = Lowered(audio, max(level.peak for level in levels))
             told = f"The level was lowered by {lowered.by_db:.1f} dB, so that no peak is clipped."
             notes = [told, *write(lowered, encoding, part(rest, _MEASURING_SHARE, 1))]
-    return notes + list(dict.fromkeys(note for each in _recordings(audio) for note in each.damage))
+    return notes + damage_in(audio)
 
 
 def _plan(audio: Audio, path: Path, bit_depth: str | None = None) -> Encoding:

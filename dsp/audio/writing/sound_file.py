@@ -1,5 +1,7 @@
-"""Writing a sound and its metadata as WAV, AIFF, CAF, AU, FLAC, Ogg Vorbis or MP3."""
+"""Writing a sound and its metadata as WAV, AIFF, CAF, AU, FLAC, Ogg Vorbis, MP3 or M4A."""
 
+from dsp.audio.metadata.model import Metadata
+from dsp.audio.writing.m4a import write_m4a
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -33,13 +35,23 @@ _TAGS_SHARE = 0.1  # of the progress, for checking the loudness figures
 
 
 def write_sound_file(
-    audio: Audio, path: Path, encoding: Encoding, keep_location: bool, progress: Progress
+    audio: Audio,
+    path: Path,
+    encoding: Encoding,
+    keep_location: bool,
+    progress: Progress,
+    metadata: Metadata | None = None,
 ) -> list[str]:
-    """Write `path` atomically, and return warnings. Raises Overshoot instead of clipping."""
-    metadata, container = read_metadata(audio), encoding.container
-    drop_untrue(metadata, audio, part(progress, 0, _TAGS_SHARE))
-    if not keep_location:
-        drop_place(metadata, audio)
+    """Write `path` atomically, and return warnings. Raises Overshoot instead of clipping.
+
+    Any `metadata` is written in the place of the recording's own.
+    """
+    container = encoding.container
+    if metadata is None:
+        metadata = read_metadata(audio)
+        drop_untrue(metadata, audio, part(progress, 0, _TAGS_SHARE))
+        if not keep_location:
+            drop_place(metadata, audio)
     if metadata.time_reference:
         metadata.time_reference = metadata.time_reference * encoding.rate // audio.rate
     columns, lost = arrange(metadata, container, audio.channels), []
@@ -48,6 +60,8 @@ def write_sound_file(
     with atomic_path(path, RECORDING) as scratch:
         if container == "WAV":
             write_wav(scratch, audio, encoding, metadata, blocks)
+        elif container == "M4A":
+            write_m4a(scratch, audio.channels, encoding, metadata.tags, blocks)
         else:
             encode = _encode_rare_flac if _is_rare_flac(encoding) else _encode
             try:
@@ -74,6 +88,7 @@ def _encode(path: Path, channels: int, encoding: Encoding, blocks: Iterator[np.n
         encoding.subtype,
         format=encoding.format,
         compression_level=encoding.compression,
+        bitrate_mode="CONSTANT" if encoding.bit_rate_kbps else None,
     ) as file:
         for block in blocks:
             for start in range(0, len(block), _WRITE_BLOCK):

@@ -1,5 +1,6 @@
 """How fast and how loud a take is, moment by moment, beside its reference."""
 
+from dsp.audio.loudness import momentary_loudness
 import numpy as np
 import scipy
 
@@ -13,12 +14,6 @@ TEMPO_SPAN_S = 3.0  # a bar or so: single notes played early or late are not a c
 SILENCE_DB = -100.0
 QUIETEST_MUSIC_DB = -70.0
 GATE_DB = 30.0  # further below the loud passages lies the hall, not the playing
-_STEPS_PER_READ = 50
-# Numerators and denominators of ITU-R BS.1770's two K-weighting filters, at 48 kHz.
-_K_FILTERS = (
-    ((1.53512486, -2.69169619, 1.19839281), (1.0, -1.69065929, 0.73248077)),
-    ((1.0, -2.0, 1.0), (1.0, -1.99004745, 0.99007225)),
-)
 
 Curve = tuple[np.ndarray, np.ndarray]
 
@@ -52,9 +47,9 @@ def loudness_curve(audio: Audio, *, progress: Progress = no_progress) -> Curve:
 
     Channels are averaged, as mono plays on both speakers: for stereo, the level is in LUFS.
     """
-    curve = _measure(audio, progress)
+    times_s, levels = momentary_loudness(audio, progress)
     progress(1.0)
-    return curve
+    return times_s, np.maximum(levels + 10 * np.log10(2 / audio.channels), SILENCE_DB)
 
 
 def loudness_gain(
@@ -81,29 +76,3 @@ def loudness_gain(
 def playing(levels_db: np.ndarray) -> np.ndarray:
     """Which values of a loudness curve are music, and not a pause."""
     return levels_db > max(QUIETEST_MUSIC_DB, np.percentile(levels_db, 95) - GATE_DB)
-
-
-@once_per_sound
-def _measure(audio: Audio, progress: Progress) -> Curve:
-    step = max(1, round(STEP_S * audio.rate))
-    count = audio.length // step + 1
-    # The squares of these windows add up to one, so every sample counts equally.
-    window = np.sin(np.pi * (np.arange(2 * step) + 0.5) / (2 * step)).astype(np.float32)
-    weights = _k_weights(scipy.fft.rfftfreq(2 * step, 1 / audio.rate)) / step**2
-    power = np.zeros(count)
-    for first in range(0, count, _STEPS_PER_READ):
-        progress(first / count)
-        stop = min(first + _STEPS_PER_READ, count)
-        samples = np.nan_to_num(audio.read((first - 1) * step, stop * step), posinf=0, neginf=0)
-        frames = np.lib.stride_tricks.sliding_window_view(samples, 2 * step, axis=0)[::step]
-        spectra = np.abs(scipy.fft.rfft(frames * window)) ** 2
-        power[first:stop] = 2 * (spectra.mean(axis=1) * weights).sum(axis=1)
-    power = np.convolve(power, np.array([1, 2, 2, 2, 1]) / 8)[2:-2]
-    levels = 10 * np.log10(np.maximum(power, 1e-30)) - 0.691
-    return np.arange(count) * step / audio.rate, np.maximum(levels, SILENCE_DB)
-
-
-def _k_weights(hz: np.ndarray) -> np.ndarray:
-    z = np.exp(2j * np.pi * np.minimum(hz, 24000) / 48000)
-    responses = [np.polyval(above, z) / np.polyval(below, z) for above, below in _K_FILTERS]
-    return np.abs(np.prod(responses, axis=0)) ** 2

@@ -1,0 +1,61 @@
+"""Writing AAC in an M4A file, with its tags and its cover."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from mutagen import MutagenError, mp4
+
+from dsp.audio.metadata.containers import MP4_NAMES
+from dsp.audio.metadata.model import Tags, usual_name
+from dsp.audio.writing.encoding import Encoding
+
+_KEYS = {name: key for key, name in MP4_NAMES.items()}
+# These keys hold one number or a flag, so a tag of their name is written as free text instead.
+_NOT_TEXT = ("tmpo", "©mvi", "©mvc", "cpil", "pgap", "trkn", "disk")
+
+
+def write_m4a(
+    path: Path, channels: int, encoding: Encoding, tags: Tags, blocks: Iterable[np.ndarray]
+) -> None:
+    """Write mono or stereo `blocks` of floats. Raises OSError."""
+    import av
+
+    layout, position = "mono" if channels == 1 else "stereo", 0
+    # The file's own clock counts samples, so that its stated length is exact.
+    options = {"movie_timescale": str(encoding.rate)}
+    with path.open("wb") as file, av.open(file, "w", "ipod", options) as target:
+        stream = target.add_stream("aac", encoding.rate, layout=layout)
+        stream.bit_rate = 1000 * (encoding.bit_rate_kbps or 256)
+        for block in blocks:
+            frame = av.AudioFrame.from_ndarray(block.reshape(1, -1), "flt", layout)
+            frame.sample_rate, frame.time_base = encoding.rate, Fraction(1, encoding.rate)
+            frame.pts, position = position, position + len(block)
+            target.mux(stream.encode(frame))
+        target.mux(stream.encode(None))
+    try:
+        with path.open("rb+") as file:
+            tagged: Any = mp4.MP4(file)
+            tagged.update(_items(tags))
+            file.seek(0)
+            tagged.save(file)
+    except MutagenError as error:
+        raise OSError(str(error)) from error
+
+
+def _items(tags: Tags) -> dict[str, list]:
+    items: dict[str, list] = {}
+    for name, texts in tags.by_name().items():
+        key, numbers = _KEYS.get(usual_name(name), ""), texts[0].split("/")
+        if key in ("trkn", "disk") and all(n.isdecimal() and int(n) < 1 << 16 for n in numbers):
+            items[key] = [(int(numbers[0]), int(numbers[1]) if numbers[1:] else 0)]
+        elif key and key not in _NOT_TEXT:
+            items[key] = texts
+        else:
+            items[f"----:com.apple.iTunes:{name}"] = [text.encode() for text in texts]
+    kinds = {"image/png": mp4.MP4Cover.FORMAT_PNG, "image/jpeg": mp4.MP4Cover.FORMAT_JPEG}
+    if covers := [mp4.MP4Cover(p.content, kinds[p.mime]) for p in tags.pictures if p.mime in kinds]:
+        items["covr"] = covers
+    return items
