@@ -8,7 +8,7 @@ from dsp.errors import StillroomError
 
 RECORDING, LABELS, PICTURE = "a recording", "a label file", "a picture"
 ALIGNMENT, REPORT = "an alignment path", "a batch report"
-CLIENT_REPORT = "a report of repairs"
+CLIENT_REPORT, CUE_SHEET = "a report of repairs", "a CUE sheet"
 BEATS, SUMMARY = "a table of beats", "a table of takes"
 TAKE_PATHS = "a table of takes' paths"
 _TEXT, _OTHER = "another kind of text", "another kind of file"
@@ -30,6 +30,7 @@ _SIGNATURES = {
     PICTURE: rb"\x89PNG|\xff\xd8\xff",
 }
 _OPENINGS = {
+    CUE_SHEET: r"(REM|PERFORMER|SONGWRITER|TITLE|CATALOG|FILE) [^\n]*\n(.*\n)*?\s*TRACK 0?1 ",
     BEATS: r"(\w+_s\W)+bar\Wbeat\b",
     SUMMARY: r"\W?take\W+name\W+length_s\b",
     TAKE_PATHS: r"\W?take\W+reference_s\b",

@@ -88,6 +88,22 @@ def make_folder(folder: Path) -> None:
 
 
 @contextmanager
+def made_folder(folder: Path | None) -> Iterator[None]:
+    """Make `folder` if need be, and remove it again if the block fails."""
+    levels = [folder, *folder.parents] if folder else []
+    absent = [level for level in levels if not os.path.lexists(level)]
+    try:
+        if folder:
+            make_folder(folder)
+        yield
+    except BaseException:
+        with suppress(OSError):
+            for level in absent:
+                level.rmdir()
+        raise
+
+
+@contextmanager
 def atomic_path(path: Path, kind: str | None = None, *, any_kind: bool = False) -> Iterator[Path]:
     """A scratch file that takes the place of `path` only if the block ends well.
 

@@ -3,11 +3,11 @@
 import argparse
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from dsp.errors import StillroomError
-from dsp.files import check_writable, make_folder, same_file, written_together
+from dsp.files import check_writable, made_folder, same_file, written_together
 
 
 def add_output(parser: argparse.ArgumentParser, metavar: str, help: str) -> None:
@@ -56,19 +56,3 @@ def _refuse_existing(options: argparse.Namespace, paths: list[Path]) -> None:
         raise StillroomError(
             f"{taken} already exists. Choose another name, or add --force to replace it."
         )
-
-
-@contextmanager
-def made_folder(folder: Path | None) -> Iterator[None]:
-    """Make `folder` if need be, and remove it again if the block fails."""
-    levels = [folder, *folder.parents] if folder else []
-    absent = [level for level in levels if not os.path.lexists(level)]
-    try:
-        if folder:
-            make_folder(folder)
-        yield
-    except BaseException:
-        with suppress(OSError):
-            for level in absent:
-                level.rmdir()
-        raise

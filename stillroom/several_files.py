@@ -8,9 +8,10 @@ from dsp import StillroomError
 from dsp.audio.multitrack import Multitrack, Source
 from dsp.audio.sound_tracks import is_one_video, played_track
 from dsp.audio.writing.microphone_files import microphone_paths
+from dsp.files import made_folder
 from dsp.grouping.combine import Grouping, combine, suggest_grouping
 from stillroom.console import progress_line, say
-from stillroom.outputs import made_folder, new_outputs
+from stillroom.outputs import new_outputs
 from stillroom.steps import add_sound_track, open_input, open_recording, warn
 
 # Ogg could hold more, but players would take them for surround.

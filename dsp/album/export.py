@@ -16,9 +16,9 @@ from dsp.audio.metadata.model import Metadata, Tags
 from dsp.audio.metadata.source import read_metadata
 from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import Encoding, choose_encoding, mp3_rate, plain_subtype
-from dsp.audio.writing.export import check_sources, damage_in
 from dsp.audio.writing.quantising import Overshoot
 from dsp.audio.writing.sound_file import write_sound_file
+from dsp.audio.writing.sources import check_sources, damage_in, from_unchanged
 from dsp.errors import StillroomError
 from dsp.file_kinds import CUE_SHEET, RECORDING
 from dsp.files import check_writable, made_folder, write_text, written_together
@@ -32,7 +32,7 @@ _DEVICES = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)(\..*)?", re.IGNORECASE)
 
 def album_files(album: Album, target: Path) -> list[tuple[Path, str]]:
     """Each file that `export_album` writes, with its kind from `dsp.file_kinds`."""
-    files = []
+    files: list[tuple[Path, str]] = []
     for format in _formats(album, target):
         kinds = (RECORDING, CUE_SHEET) if format == CD_IMAGE else (RECORDING,) * len(album.pieces)
         files += zip(_paths(album, target, format), kinds, strict=True)
@@ -72,7 +72,8 @@ def export_album(
     """
     check_album(sound, album, target)
     files = album_files(album, target)
-    with made_folder(folder_of(target)), written_together(path for path, _ in files):
+    together = written_together(path for path, _ in files)
+    with made_folder(folder_of(target)), together, from_unchanged(sound, target):
         for path, kind in files:
             check_writable(path, kind)
         levels = measure_album(sound, album, part(progress, 0, _MEASURING_SHARE))
@@ -121,7 +122,9 @@ def _encoding(sound: Audio, album: Album, format: str, path: Path) -> Encoding:
         return Encoding("WAV", "PCM_16", cd.CD_RATE)
     if format in LOSSY_FORMATS:
         usual = mp3_rate(max(rate, _LOWEST_LOSSY_RATE))
-        told = f"{FORMATS[format]} was written at {usual} Hz." * (delivery.rate not in (None, usual))
+        told = f"{FORMATS[format]} was written at {usual} Hz." * (
+            delivery.rate not in (None, usual)
+        )
         # libsndfile takes a bit rate as a share of the way from 320 down to 32 kbit/s.
         share = max((320 - kbps - 0.5) / (320 - 32), 0.0)
         return Encoding(FORMATS[format], "MPEG_LAYER_III", usual, share, told, bit_rate_kbps=kbps)
@@ -134,19 +137,28 @@ def _encoding(sound: Audio, album: Album, format: str, path: Path) -> Encoding:
 
 
 def _write_all(sound: AlbumSound, album: Album, target: Path, progress: Progress) -> list[str]:
-    shared, formats, notes = album_tags(album, read_metadata(sound).tags), _formats(album, target), []
+    shared, formats, notes = (
+        album_tags(album, read_metadata(sound).tags),
+        _formats(album, target),
+        [],
+    )
     for done, format in enumerate(formats):
         paths = _paths(album, target, format)
         step = part(progress, done / len(formats), (done + 1) / len(formats))
         if format == CD_IMAGE:
-            notes += _write_cd(sound, album, shared, *paths, step)
+            notes += _write_cd(sound, album, shared, paths[0], paths[1], step)
         else:
             notes += _write_pieces(sound, album, shared, paths, format, step)
     return notes
 
 
 def _write_pieces(
-    sound: AlbumSound, album: Album, shared: Tags, paths: list[Path], format: str, progress: Progress
+    sound: AlbumSound,
+    album: Album,
+    shared: Tags,
+    paths: list[Path],
+    format: str,
+    progress: Progress,
 ) -> list[str]:
     """The album is resampled as a whole and cut afterwards, so that its files join exactly."""
     rate, notes = _encoding(sound, album, format, paths[0]).rate, []
@@ -159,7 +171,10 @@ def _write_pieces(
         if format not in LOSSY_FORMATS:  # A master keeps the markers and the time stamp.
             found = read_metadata(own)
             metadata.markers, metadata.time_reference = found.all_markers(), found.time_reference
-            metadata.channel_mask, metadata.subformat_tail = found.channel_mask, found.subformat_tail
+            metadata.channel_mask, metadata.subformat_tail = (
+                found.channel_mask,
+                found.subformat_tail,
+            )
         encoding = replace(_encoding(own, album, format, path), rate=rate)
         step = part(progress, start / edges[-1], stop / edges[-1])
         notes += write_sound_file(own, path, encoding, False, step, metadata)
@@ -173,7 +188,10 @@ def _write_cd(
     resampled, per_sample = at_rate(sound, cd.CD_RATE), cd.CD_RATE / cd.FRAME / sound.rate
     frames = math.ceil(resampled.length / cd.FRAME)
     whole = ClipList([Clip(resampled, resampled.length)], cd.CD_RATE, frames * cd.FRAME, 2)
-    ends = [0, *(start + own.length for start, own in zip(sound.starts, sound.pieces, strict=False))]
+    ends = [
+        0,
+        *(start + own.length for start, own in zip(sound.starts, sound.pieces, strict=False)),
+    ]
     tracks = [
         cd.CdTrack(piece.title(number), int(start * per_sample + 1e-6), math.ceil(end * per_sample))
         for number, (piece, start, end) in enumerate(

@@ -1,8 +1,8 @@
 """Pieces from labels: the user's own, or the sections that Stillroom finds in a concert."""
 
-from itertools import pairwise
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from dsp.album.pieces import FADE_IN, FADE_OUT, SHORTEST_S, Piece
 from dsp.audio.labels.files import Label
@@ -27,9 +27,8 @@ def pieces_from_labels(
     """
     for label in labels:
         if label.start_s > duration_s or (label.start_s == duration_s < label.end_s):
-            raise StillroomError(
-                f"A label starts at {label.start_s:g} s, and the recording lasts {duration_s:.2f} s."
-            )
+            where = f"A label starts at {label.start_s:g} s"
+            raise StillroomError(f"{where}, and the recording lasts {duration_s:.2f} s.")
     ranges = [label for label in labels if label.end_s > label.start_s]
     if ranges and all(label.text in (MUSIC, APPLAUSE, TALK) for label in ranges):
         pieces = pieces_from_sections(ranges, duration_s, with_applause)

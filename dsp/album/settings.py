@@ -49,9 +49,13 @@ class Delivery:
 @dataclass(frozen=True)
 class Album:
     pieces: tuple[Piece, ...] = ()  # They are in the order in which they play.
-    room_tone_s: TimeSpan | None = None  # This passage of the track fills the gaps, or silence does.
+    room_tone_s: TimeSpan | None = (
+        None  # This passage of the track fills the gaps, or silence does.
+    )
     loudness_lufs: float | None = None  # None leaves the level as it was recorded.
-    tags: tuple[tuple[str, str], ...] = ()  # Each is a name, as Vorbis comments have it, and a text.
+    tags: tuple[
+        tuple[str, str], ...
+    ] = ()  # Each is a name, as Vorbis comments have it, and a text.
     cover: Path | None = None
     delivery: Delivery = field(default_factory=Delivery)
     sections: tuple[Label, ...] = ()  # This is where music, applause and talk were found.
@@ -62,9 +66,9 @@ class Album:
             raise StillroomError(f"An album can have {MOST_PIECES} pieces, not {len(self.pieces)}.")
         if self.loudness_lufs is not None:
             LOUDNESS.check(self.loudness_lufs)
-        if span := self.room_tone_s:
-            if not 0 <= span[0] <= span[1] - SHORTEST_ROOM_TONE_S <= LONGEST_S:
-                raise StillroomError(f"Room tone has to last at least {SHORTEST_ROOM_TONE_S:g} s.")
+        span = self.room_tone_s
+        if span and not 0 <= span[0] <= span[1] - SHORTEST_ROOM_TONE_S <= LONGEST_S:
+            raise StillroomError(f"Room tone has to last at least {SHORTEST_ROOM_TONE_S:g} s.")
         for name, text in self.tags:
             if not _TAG_NAME.fullmatch(name):
                 raise StillroomError(f"{name[:40]!r} cannot name a tag. Use plain Latin letters.")

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -35,8 +34,12 @@ class AlbumSound(ClipList):
         joins = [earlier.runs_into(later) for earlier, later in pairwise(pieces)]
         starts_s = [p.end_s if joined else None for p, joined in zip(pieces, joins, strict=False)]
         # Each piece is first joined across its cuts, and then faded as a whole.
-        joined = [_across_cuts(sound, *pair) for pair in zip(pieces, [None, *starts_s], strict=True)]
-        free_ends = zip([True, *(not j for j in joins)], [*(not j for j in joins), True], strict=True)
+        joined = [
+            _across_cuts(sound, *pair) for pair in zip(pieces, [None, *starts_s], strict=True)
+        ]
+        free_ends = zip(
+            [True, *(not j for j in joins)], [*(not j for j in joins), True], strict=True
+        )
         faded = [
             _faded(*each, bool(album.room_tone_s))
             for each in zip(joined, pieces, free_ends, strict=True)
@@ -51,7 +54,9 @@ class AlbumSound(ClipList):
                 fades = clip.fade_out, following.fade_in
                 clips.append(_room_tone(sound, album.room_tone_s, end, gap, *fades))
         gain = 10 ** (gain_db / 20)
-        super().__init__((replace(c, gain=gain) for c in clips), rate, self.starts[-1], sound.channels)
+        super().__init__(
+            (replace(c, gain=gain) for c in clips), rate, self.starts[-1], sound.channels
+        )
         self._ranges = [
             replace(clip, position=start + clip.position).mapped_range(rate)
             for own, start in zip(joined, self.starts, strict=False)
@@ -88,7 +93,9 @@ def measure_album(sound: Audio, album: Album, progress: Progress) -> Levels:
     """Find the gain that gives the album its target loudness, but stop at the ceiling."""
     plain, pieces = AlbumSound(sound, album), []
     for own, (start, stop) in zip(plain.pieces, pairwise(plain.starts), strict=True):
-        pieces.append(measure_loudness(own, part(progress, start / plain.length, stop / plain.length)))
+        pieces.append(
+            measure_loudness(own, part(progress, start / plain.length, stop / plain.length))
+        )
     whole, gain_db, note = Loudness.of_all(pieces), 0.0, ""
     if (target := album.loudness_lufs) is not None:
         if not math.isfinite(whole.lufs):
@@ -130,7 +137,9 @@ def _across_cuts(sound: Audio, piece: Piece, start_s: float | None) -> ClipList:
     passages[0] = start_s or passages[0][0], passages[0][1]
     spans = [(round(a * rate), min(round(b * rate), sound.length)) for a, b in passages]
     if spans[-1][1] <= spans[-1][0]:
-        raise StillroomError(f"The piece at {clock(piece.start_s)} lies beyond the recording's end.")
+        raise StillroomError(
+            f"The piece at {clock(piece.start_s)} lies beyond the recording's end."
+        )
     reaches = [0, *(_half_crossfade(piece, rate, *pair) for pair in pairwise(spans)), 0]
     clips, position = [], 0
     for (start, stop), (early, late) in zip(spans, pairwise(reaches), strict=True):
@@ -160,7 +169,10 @@ def _room_tone(
     start, stop = (min(round(time_s * sound.rate), sound.length) for time_s in span_s)
     if stop - start < 8:
         raise StillroomError("The room tone lies beyond the recording's end.")
-    length, seam = fade_out.length + gap + fade_in.length, Fade(int(_LOOP_OVERLAP * (stop - start)), 0)
+    length, seam = (
+        fade_out.length + gap + fade_in.length,
+        Fade(int(_LOOP_OVERLAP * (stop - start)), 0),
+    )
     repeats = (
         Clip(sound, stop - start, position, Clock(start / sound.rate), fade_in=seam, fade_out=seam)
         for position in range(-seam.length, length, stop - start - seam.length)

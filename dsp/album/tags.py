@@ -33,7 +33,9 @@ def piece_tags(shared: Tags, title: str, number: int, count: int, as_comments: b
     """Vorbis comments hold the count of tracks apart, and other formats after a slash."""
     own = [("TITLE", title), ("TRACKNUMBER", str(number) if as_comments else f"{number}/{count}")]
     own += [("TRACKTOTAL", str(count))] * as_comments
-    others = [pair for pair in shared.fields if pair[0] not in ("TITLE", "TRACKNUMBER", "TRACKTOTAL")]
+    others = [
+        pair for pair in shared.fields if pair[0] not in ("TITLE", "TRACKNUMBER", "TRACKTOTAL")
+    ]
     return Tags(own + others, shared.pictures)
 
 

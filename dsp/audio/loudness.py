@@ -43,6 +43,9 @@ class Loudness:
             return -math.inf
         return _mean_lufs(heard[heard > _mean_lufs(heard) + _RELATIVE_GATE_LU])
 
+    def __str__(self) -> str:
+        return f"{self.lufs:.1f} LUFS, {self.true_peak_db:.1f} dBTP"
+
     def with_gain(self, gain_db: float) -> "Loudness":
         return Loudness(self.blocks_lufs + gain_db, self.true_peak_db + gain_db)
 

@@ -3,13 +3,13 @@
 A field that is added here with a default is saved, read and checked with no further code.
 """
 
-from dsp.album.settings import Album
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from itertools import chain, count
 from pathlib import Path
 from typing import Any, Self
 
+from dsp.album.settings import Album
 from dsp.audio.channels import Channels, tidy_channels
 from dsp.audio.fingerprint import Fingerprint
 from dsp.audio.markers import Marker

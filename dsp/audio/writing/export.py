@@ -1,23 +1,21 @@
 """Writing a sound to a file, block by block, changing no sample that need not change."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from dsp.audio.clips import at_rate
 from dsp.audio.level import Lowered, measure_level
-from dsp.audio.missing import MissingRecording
 from dsp.audio.recording import Recording
 from dsp.audio.sound_tracks import split_sound_tracks
 from dsp.audio.source import Audio
 from dsp.audio.video.remux import VIDEO_FORMATS
 from dsp.audio.writing.encoding import EXPORT_FORMATS, Encoding, as_floats, choose_encoding
 from dsp.audio.writing.quantising import Overshoot
+from dsp.audio.writing.sources import check_sources, damage_in, from_unchanged
 from dsp.audio.writing.video import check_video, write_video
-from dsp.errors import RecordingChanged, StillroomError
+from dsp.errors import StillroomError
 from dsp.file_kinds import RECORDING
-from dsp.files import check_writable, same_file, written_together
+from dsp.files import check_writable, written_together
 from dsp.progress import Progress, no_progress, part
 
 __all__ = ["EXPORT_FORMATS", "check_export", "export_audio"]
@@ -120,7 +118,7 @@ def _write(
     from dsp.audio.writing.sound_file import write_sound_file
 
     def write(sound: Audio, encoding: Encoding, step: Progress) -> list[str]:
-        with written_together([path]), _from_unchanged(audio, path):
+        with written_together([path]), from_unchanged(audio, path):
             if encoding.format in VIDEO_FORMATS:
                 is_float = encoding.integer_bits is None
                 return write_video(sound, path, encoding.format, is_float, step)
@@ -153,41 +151,15 @@ def _write(
 
 def _plan(audio: Audio, path: Path, bit_depth: str | None = None) -> Encoding:
     original = _original(audio)
-    if any(same_file(recording.path, path) for recording in _recordings(audio)):
-        raise StillroomError(
-            f"Cannot write {path}: it is the original recording. Choose another name."
-        )
+    check_sources(audio, path)
     if audio.length == 0:
         raise StillroomError(f"Cannot write {path}: there is no sound to export.")
-    for recording in _recordings(audio):
-        if isinstance(recording, MissingRecording):
-            raise StillroomError(f"Cannot write {path}: {recording.path} is missing.")
     if path.suffix.lower() in VIDEO_FORMATS:
         if bit_depth:
             raise StillroomError(f"Cannot write {path}: the bit depth of a video cannot be chosen.")
         check_video(audio, path)
         return Encoding(path.suffix.lower(), "PCM_24", audio.rate)
     return choose_encoding(audio, original, path, bit_depth)
-
-
-@contextmanager
-def _from_unchanged(audio: Audio, path: Path) -> Iterator[None]:
-    """Refuse to take old repairs out of new sound, also if the file changes during the block."""
-
-    def check() -> None:
-        if changed := next((each for each in _recordings(audio) if each.has_changed), None):
-            raise RecordingChanged(
-                f"Cannot write {path}: another program has changed {changed.path.name} since it "
-                "was opened."
-            )
-
-    check()
-    yield
-    check()
-
-
-def _recordings(audio: Audio) -> tuple[Recording, ...]:
-    return audio.origin.recordings if audio.origin else ()
 
 
 def _original(audio: Audio) -> Recording | None:

@@ -36,11 +36,11 @@ def write_m4a(
             target.mux(stream.encode(frame))
         target.mux(stream.encode(None))
     try:
-        with path.open("rb+") as file:
-            tagged: Any = mp4.MP4(file)
+        with path.open("rb+") as written:
+            tagged: Any = mp4.MP4(written)
             tagged.update(_items(tags))
-            file.seek(0)
-            tagged.save(file)
+            written.seek(0)
+            tagged.save(written)
     except MutagenError as error:
         raise OSError(str(error)) from error
 

@@ -1,7 +1,5 @@
 """Writing a sound and its metadata as WAV, AIFF, CAF, AU, FLAC, Ogg Vorbis, MP3 or M4A."""
 
-from dsp.audio.metadata.model import Metadata
-from dsp.audio.writing.m4a import write_m4a
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -11,11 +9,13 @@ import soundfile
 from mutagen.ogg import OggPage
 
 from dsp.audio.clips import at_rate
+from dsp.audio.metadata.model import Metadata
 from dsp.audio.metadata.source import read_metadata
 from dsp.audio.metadata.untrue import drop_place, drop_untrue
 from dsp.audio.reading.libsndfile import native_name
 from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import Encoding
+from dsp.audio.writing.m4a import write_m4a
 from dsp.audio.writing.metadata import add_metadata, describe_losses
 from dsp.audio.writing.quantising import quantised_blocks
 from dsp.audio.writing.surround import arrange

@@ -1,10 +1,8 @@
 """How fast and how loud a take is, moment by moment, beside its reference."""
 
-from dsp.audio.loudness import momentary_loudness
 import numpy as np
-import scipy
 
-from dsp.audio.analyses import once_per_sound
+from dsp.audio.loudness import momentary_loudness
 from dsp.audio.source import Audio
 from dsp.compare.alignment.path import Alignment
 from dsp.progress import Progress, no_progress, part

@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dsp import ProjectTrack
 from dsp.audio.markers import Marker
 from dsp.audio.missing import MissingRecording
 from dsp.errors import StillroomError
@@ -22,7 +21,6 @@ from dsp.stages.settings import StageSettings
 from gui import theme
 from gui.models.morph.settings import Pick
 from gui.models.preferences import Preferences
-from gui.models.track.track import Track
 from gui.views.window.shortcuts import ShortcutSheet, shortcut_groups
 from gui.widgets.knob import Knob
 
@@ -106,12 +104,9 @@ def test_morph_hears_a_track_with_its_repairs(user):
 
 
 def test_a_missing_track_gives_no_silent_stems(user):
-    track = Track(
-        MissingRecording(user.path, None, 1.0), user.session.undo, ProjectTrack(user.path), None
-    )
+    track = user.session.add(MissingRecording(user.path, None, 1.0))
     with pytest.raises(StillroomError, match="is missing"):
         user.window.workspaces[2].stems.job(track)(lambda _: None)
-    track.close()
 
 
 def test_a_stage_reaches_every_workspace_and_the_export(user, echo_stage, tmp_path):
