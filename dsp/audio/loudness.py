@@ -16,7 +16,8 @@ from dsp.progress import Progress
 STEPS_PER_S = 10
 _LEAD_STEPS = 3  # The meter says nothing until it has had a whole block, so silence goes first.
 _STEPS_PER_READ = 50
-_LOWEST_RATE = 8000  # Below this rate in Hz, the weighting filter's shelf does not fit.
+# Below this rate in Hz the weighting filter strays from its curve, so sound is resampled.
+_LOWEST_RATE = 32000
 # The meter reports a peak to three decimals only, so the sound is turned up by this many dB.
 _BOOST_DB = 60
 _ABSOLUTE_GATE_LUFS, _RELATIVE_GATE_LU = -70.0, -10.0

@@ -12,8 +12,9 @@ from dsp.album.sound import find_room_tone
 from dsp.audio.clips import at_rate, passage
 from dsp.audio.labels.values import seconds
 from dsp.audio.mix import mixed
-from dsp.audio.source import duration_s
+from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import clock
+from dsp.audio.video.remux import VIDEO_FORMATS
 from dsp.audio.writing.encoding import BIT_DEPTHS
 from dsp.audio.writing.export import check_export
 from dsp.file_kinds import AUDIO_SUFFIXES
@@ -58,13 +59,18 @@ def run(options: argparse.Namespace) -> None:
 def _write_track(opened: OpenProject, track: ProjectTrack, options: argparse.Namespace) -> None:
     is_part = options.start is not None or options.end is not None
     span_s = options.start or 0.0, float("inf") if options.end is None else options.end
-    source = opened.source(track)
-    check_export(passage(source, span_s) if is_part else source, options.output, options.bit_depth)
+    # A video gets its sound tracks back, and any other file the mix of a track's microphones.
+    is_video = options.output.suffix.lower() in VIDEO_FORMATS
+
+    def finished(sound: Audio) -> Audio:
+        sound = sound if is_video else mixed(sound, track.faders)
+        return at_rate(passage(sound, span_s) if is_part else sound, options.rate or sound.rate)
+
+    check_export(finished(opened.source(track)), options.output, options.bit_depth)
     with progress_line("Repairing") as progress:
         repaired = opened.sound(track, progress)
     warn(repaired.warnings)
-    sound = passage(repaired, span_s) if is_part else repaired
-    write_audio(at_rate(sound, options.rate or sound.rate), options.output, options.bit_depth)
+    write_audio(finished(repaired), options.output, options.bit_depth)
 
 
 def _wants_pieces(track: ProjectTrack, options: argparse.Namespace) -> bool:
