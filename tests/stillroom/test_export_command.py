@@ -67,7 +67,7 @@ def test_every_format_is_made_in_one_go_with_its_tags_and_cover():
 def test_pieces_that_touch_join_exactly_at_another_rate():
     assert export("-o", "album", "--rate", 44100, "--gap", 1) == 0
     first, second, _ = (soundfile.read(path)[0] for path in files())
-    assert (len(first), len(second)) == (180810, 227115) and not second[-44000:-200].any()
+    assert (len(first), len(second)) == (180810, 227115) and abs(second[-44000:]).max() < 1e-6
     joined, whole = np.vstack([first, second]), soxr.resample(SOUND, RATE, 44100, "VHQ")
     assert abs(joined - whole[: len(joined)])[44100 : 7 * 44100].max() < 2e-6
 
