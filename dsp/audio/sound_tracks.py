@@ -70,20 +70,28 @@ def played_track(source: Source) -> Recording:
 def split_sound_tracks(audio: Audio) -> dict[Recording, Audio]:
     """For each sound track of the video that `audio` came from, its new sound.
 
+    A mix of several tracks, which has other channels than they, is given for the first alone.
     It is empty if `audio` has no picture, or was cut or rearranged so that it no longer fits.
     """
     if not (audio.origin and is_one_video(tracks := audio.origin.recordings)):
         return {}
     before = _side_by_side(tracks)
     if (
-        (audio.rate, audio.channels) != (before.rate, before.channels)
+        audio.rate != before.rate
+        or (audio.channels != before.channels and not audio.origin.remade)
         or abs(duration_s(audio) - duration_s(before)) > _SAME_TIME_S
         or any(abs(each - _delays_s(before)[0]) > _SAME_TIME_S for each in _delays_s(audio))
     ):
         return {}
-    return dict(
-        returned_files(before, audio) if isinstance(before, Multitrack) else [(before, audio)]
-    )
+    if isinstance(before, Multitrack) and audio.channels == before.channels:
+        return dict(returned_files(before, audio))
+    return {tracks[0]: audio}
+
+
+def video_start_s(sound: Audio) -> float:
+    """When one of the sounds of `split_sound_tracks` starts, on the clock of its video."""
+    assert sound.origin is not None
+    return float(sound.origin.recording.facts.start_s - _delays_s(sound)[0])
 
 
 def _side_by_side(tracks: Sequence[Recording]) -> Source:

@@ -72,7 +72,7 @@ def video_formats(path: Path, facts: StreamInfo) -> dict[str, str]:
 
 def usual_ending(path: Path, formats: Collection[str]) -> str:
     """Its own ending if that is among `formats`, or else the best of them, or an empty text."""
-    return next((e for e in (path.suffix.lower(), ".mkv", ".mov", ".mp4") if e in formats), "")
+    return next((e for e in (path.suffix.lower(), ".mov", ".mkv", ".mp4") if e in formats), "")
 
 
 def objection(path: Path, facts: StreamInfo, suffix: str) -> str:
@@ -157,8 +157,9 @@ class Remux:
         self,
         covers: Mapping[int, Picture],
         sound_for: Callable[[int, bool], NewSound | None],
+        without_sounds: Collection[int],
     ) -> list[NewSound]:
-        """Add every stream in its place.
+        """Add every stream in its place, except the sound tracks numbered in `without_sounds`.
 
         `sound_for` gets each sound track's number and whether the format can hold a copy of it.
         It gives the new sound, or None for a copy.
@@ -174,6 +175,8 @@ class Remux:
             self._target.set_chapters(chapters)
         numbers = {stream.index: number for number, stream in enumerate(source.streams.audio)}
         for stream in source.streams:
+            if numbers.get(stream.index) in without_sounds:
+                continue
             if stream.index in covers and self._suffix != ".mp4":
                 self._add_cover(stream, covers[stream.index])
             elif stream.index in numbers and (
@@ -193,6 +196,8 @@ class Remux:
                 holds_chapters = chapters and stream.type == "data" and stream.name == "bin_data"
                 if "timecode" not in stream.metadata and not holds_chapters:
                     self.warnings.append(f"Stream {stream.index + 1} ({stream.type}) was left out.")
+        if without_sounds:  # one of those may have been the track to play
+            self._target.streams.audio[0].disposition |= source.streams.audio[0].disposition.default
         return sounds
 
     def run(

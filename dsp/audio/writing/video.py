@@ -46,6 +46,11 @@ def write_video(
     video, _ = next(iter(tracks.values()))
     facts, written = video.facts, dict[int, SoundTrack]()
 
+    # A mix takes the place of all the tracks that it was made from.
+    mixed_in = {each.sound_track for each in (audio.origin.others if audio.origin else ())} - set(
+        tracks
+    )
+
     def sound_for(number: int, can_copy: bool) -> SoundTrack | None:
         if number not in tracks and not can_copy:  # the format takes only its decoded samples
             with suppress(StillroomError):
@@ -60,7 +65,7 @@ def write_video(
             with open_container(video.path, facts.demuxer) as probe:
                 covers = read_covers(probe)
             with scratch.open("wb+") as file, remuxing(video.path, facts, file, suffix) as remux:
-                sounds = remux.add_streams(covers, sound_for)
+                sounds = remux.add_streams(covers, sound_for, mixed_in)
                 remux.run(
                     sounds, lambda done_s: progress(min(max(done_s / duration_s(audio), 0), 1))
                 )

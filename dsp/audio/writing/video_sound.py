@@ -9,8 +9,9 @@ import numpy as np
 from dsp.audio.level import exact_blocks
 from dsp.audio.reading.container import layout_of
 from dsp.audio.recording import Recording
+from dsp.audio.sound_tracks import video_start_s
 from dsp.audio.source import Audio
-from dsp.audio.speakers import Speakers, find_columns
+from dsp.audio.speakers import Layout, Speakers, find_columns
 from dsp.audio.writing.encoding import Encoding, plain_subtype
 from dsp.audio.writing.quantising import quantised_blocks
 from dsp.progress import Progress, no_progress
@@ -34,12 +35,13 @@ class SoundTrack:
     """`sound`, encoded to take the place of the video's track that `old` reads."""
 
     def __init__(self, old: Recording, sound: Audio, suffix: str, as_float: bool) -> None:
-        self._old, self._sound = old, sound
+        self._sound = sound
         stored = plain_subtype(old)
         subtype = "PCM_16" if stored.endswith("8") else stored or "PCM_24"
         if as_float:
             subtype = "DOUBLE" if subtype in ("PCM_32", "DOUBLE") else "FLOAT"
-        self._codec, self._speakers = _choose(old, subtype, suffix)
+        self._layout = old.facts.layout if sound.channels == old.channels else Layout()
+        self._codec, self._speakers = _choose(old, sound.channels, self._layout, subtype, suffix)
         self._encoding = Encoding(suffix, subtype, old.rate, full_scale=old.facts.full_scale)
         self.warning = ""
         if self._codec == "aac":
@@ -47,8 +49,8 @@ class SoundTrack:
             self.warning = "The sound was encoded as AAC again. MOV and MKV keep it without loss."
 
     def add_to(self, target: Any) -> Any:
-        rate, channels = self._old.rate, self._old.channels
-        self._columns = find_columns(self._old.facts.layout.speakers, self._speakers)
+        rate, channels = self._sound.rate, self._sound.channels
+        self._columns = find_columns(self._layout.speakers, self._speakers)
         few = {1: "mono", 2: "stereo"}.get(channels, f"{channels} channels")
         layout = "+".join(self._speakers) if self._columns else few
         self._stream = stream = target.add_stream(self._codec, rate=rate, layout=layout)
@@ -64,8 +66,8 @@ class SoundTrack:
     def packets(self, origin_s: float) -> Iterator[Any]:
         import av
 
-        stream, rate = self._stream, self._old.rate
-        position = round((self._old.facts.start_s - origin_s) * rate)
+        stream, rate = self._stream, self._sound.rate
+        position = round((video_start_s(self._sound) - origin_s) * rate)
         for block in quantised_blocks(self._sound, self._encoding, self._columns, no_progress):
             for start in range(0, len(block), _FRAME_LENGTH):
                 samples = block[start : start + _FRAME_LENGTH]
@@ -78,7 +80,7 @@ class SoundTrack:
 
     def keeps_layout(self, result: Any) -> bool:
         """Whether the finished container `result` names the speakers that the old track had."""
-        had = self._old.facts.layout.speakers
+        had = self._layout.speakers
         has = layout_of(result.streams.audio[self._number].codec_context.layout).speakers
         return not had or bool(find_columns(has, had))
 
@@ -91,10 +93,11 @@ def is_worth_copying(old: Recording, sound: Audio, progress: Progress) -> bool:
     return all(np.array_equal(new, old.read_exact(at, at + len(new))) for at, new in blocks)
 
 
-def _choose(old: Recording, subtype: str, suffix: str) -> tuple[str, Speakers]:
+def _choose(
+    old: Recording, channels: int, layout: Layout, subtype: str, suffix: str
+) -> tuple[str, Speakers]:
     """The codec, and the speakers in the order in which it is to get them."""
-    layout, channels, plain = old.facts.layout, old.channels, _PLAIN_CODECS[subtype]
-    speakers = layout.speakers
+    plain, speakers = _PLAIN_CODECS[subtype], layout.speakers
     fits_flac = subtype in ("PCM_16", "PCM_24") and channels <= _MOST_FLAC_CHANNELS
     if suffix == ".mov":  # an editor knows the channels by their numbers in the file
         moved = layout.columns or range(len(speakers))

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from dsp.audio.backups import original_of
 from dsp.audio.metadata.model import PLACE_LEFT_OUT
 from dsp.audio.multitrack import Multitrack
-from dsp.audio.video.remux import video_formats
+from dsp.audio.video.remux import usual_ending, video_formats
 from dsp.audio.writing.export import EXPORT_FORMATS, export_audio
 from dsp.audio.writing.microphone_files import export_microphones, microphone_paths
 from dsp.errors import StillroomError
@@ -59,7 +59,7 @@ def choose_and_export(shell: Shell, window: QWidget, export: Export) -> None:
     suffix = source.suffix.lower()
     # A lossy source is offered as WAV: encoding it again would cost quality everywhere.
     if suffix not in EXPORT_FORMATS | videos or suffix in (".mp3", ".ogg"):
-        suffix = next((each for each in (".mov", ".mkv") if each in videos), ".wav")
+        suffix = usual_ending(source, videos) or ".wav"
     suggestion = source.with_name(f"{source.stem} {export.word}{suffix}")
     kinds = {label: ending for label, (ending, _) in KINDS.items()}
     kinds |= {label: ending for ending, label in videos.items()}

@@ -137,7 +137,7 @@ class Commands(QObject):
         self._other_exports.setEnabled(bool(session.tracks))
         painted = bool(session.current and session.current.is_repaired)
         self.overwrite.allow(painted, "Mark something to repair first")
-        if session.current and session.current.recordings[1:]:
+        if session.current and session.current.paths[1:]:
             self.overwrite.allow(False, "A track of several files is exported instead")
         self.close_all.allow(bool(session.tracks or session.project_path), NO_TRACK)
         self.undo.allow(session.undo.canUndo(), "Nothing to undo")

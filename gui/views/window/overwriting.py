@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dsp.audio.backups import next_backup
-from dsp.audio.recording import Recording
 from dsp.audio.writing.overwrite import (
     Overwritten,
     check_overwrite,
@@ -22,9 +21,9 @@ RENDER_SHARE = 0.2  # of the progress bar
 
 def confirm_and_overwrite(shell: Shell, window: QWidget) -> None:
     session, track = shell.session, shell.session.current
-    if track is None or not isinstance(track.audio, Recording):
+    if track is None or track.paths[1:]:
         return
-    audio, target = track.audio, overwrite_target(track.audio)
+    audio, target = track.recordings[0], overwrite_target(track.recordings[0])
     if not confirm(window, target, next_backup(target)):
         return
     sound = track.final_sound()
