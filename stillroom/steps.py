@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import dsp
@@ -60,8 +61,18 @@ def open_input(path: Path, sound_track: int | None) -> Source:
 
 
 def open_project(project: "Path | dsp.Project") -> "dsp.OpenProject":
+    """Open a saved project, or one that a command has made of a file, with all its sound tracks."""
+    from dsp.project.render import source_clips
+
     with progress_line("Reading") as progress:
         opened = dsp.OpenProject(project, progress)
+        if not isinstance(project, Path) and len(project.sources) == 1:
+            first = recordings_of(opened.source(opened.project.tracks[0]))[0]
+            if first.has_video and first.facts.tracks > 1:
+                opened.close()
+                with open_sound(first.path, progress) as source:
+                    track = replace(project.tracks[0], sources=source_clips(source))
+                opened = dsp.OpenProject(replace(project, tracks=(track,)), progress)
     warn(opened.notes)
     return opened
 

@@ -48,6 +48,10 @@ def find_sources(
                 if folder
                 else open_source(source, source.path, step)
             )
+            facts = found[-1].recording.facts
+            if facts.has_video and facts.tracks > 1 and not (track.sources[1:] or found[-1].note):
+                note = f"Only sound track {source.sound_track + 1} of {source.path.name} is open."
+                found[-1] = replace(found[-1], note=note)
             if found[-1].missing and not source.fingerprint:  # It has to hold all its regions.
                 found[-1] = _stand_in(source, found[-1].note, min(max(end_s, 0) + 1, LONGEST_S))
     return found

@@ -101,3 +101,10 @@ def test_separate_gives_each_stem_with_the_picture(tmp_path):
     stems = list((tmp_path / "stems").glob("*.mov"))
     assert len(stems) == 2 and all(shown(stem).shape[1] == 50 for stem in stems)
     np.testing.assert_allclose(sum(heard(stem)[0] for stem in stems), heard(source)[0], atol=1e-5)
+
+
+def test_export_keeps_every_track(tmp_path, capsys):
+    two_tracks(tmp_path / "in.mov")
+    assert not main(["export", "in.mov", "-o", "out.wav"])
+    assert "Only sound track" not in capsys.readouterr().err
+    assert soundfile.read("out.wav")[0][round(1.5 * 48000)].max() > 0.9  # both have a click there

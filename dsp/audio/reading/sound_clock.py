@@ -13,6 +13,7 @@ import numpy as np
 from dsp.audio.reading.decoder import Blocks
 
 _LONGEST_JITTER_S = 1.0  # a step must last this long to be one
+_LEAST_DRIFT_S = 0.015  # over the whole track; less than this is not seen or heard
 _LARGEST_DRIFT = 0.1  # as a share of the time; beyond it, the time stamps are nonsense
 
 
@@ -47,18 +48,21 @@ def fit_clock(
 ) -> SoundClock:
     """From each frame's count of samples before it, and its time stamp in seconds.
 
-    Without a picture to follow, every sample is kept as it is, and only gaps are filled.
+    A step is longer than `tolerance_s`. Without a picture to follow, every sample is kept as it is,
+    and only gaps are filled.
     """
     counts, times_s = np.array(stamps, float).reshape(-1, 2).T
     late, tolerance = (times_s - times_s[:1]) * rate - counts, tolerance_s * rate
-    if len(counts) < 2 or np.ptp(late) <= tolerance:
+    if len(counts) < 2 or np.ptp(late) <= _LEAST_DRIFT_S * rate:
         return SoundClock()
     width = max(round(_LONGEST_JITTER_S * rate * len(counts) / max(counts[-1], rate)), 1)
     is_step = _rises(late, width, tolerance)
     if has_picture:
         is_step |= _rises(-late, width, tolerance)
     jumps = np.diff(late, prepend=late[0]) * is_step
-    stretch = 1 + _drift(counts, late - jumps.cumsum(), tolerance) if has_picture else 1.0
+    stretch = (
+        1 + _drift(counts, late - jumps.cumsum(), _LEAST_DRIFT_S * rate) if has_picture else 1.0
+    )
     steps = {int(counts[at]): round(jumps[at] / stretch) for at in np.flatnonzero(is_step)}
     return SoundClock(steps, stretch)
 

@@ -3,6 +3,7 @@
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from dsp.audio.level import Lowered, measure_level
 from dsp.audio.metadata.covers import read_covers
 from dsp.audio.reading.container import open_container
 from dsp.audio.recording import Recording
@@ -44,7 +45,7 @@ def write_video(
 
     tracks = {each.sound_track: (each, sound) for each, sound in split_sound_tracks(audio).items()}
     video, _ = next(iter(tracks.values()))
-    facts, written = video.facts, dict[int, SoundTrack]()
+    facts, written, notes = video.facts, dict[int, SoundTrack](), list[str]()
 
     # A mix takes the place of all the tracks that it was made from.
     mixed_in = {each.sound_track for each in (audio.origin.others if audio.origin else ())} - set(
@@ -56,6 +57,11 @@ def write_video(
             with suppress(StillroomError):
                 other = opened.enter_context(Recording(video.path, sound_track=number))
                 tracks[number] = other, other
+                if (peak := measure_level(other, lambda _: progress(0.0)).peak) > 1:
+                    tracks[number] = other, Lowered(other, peak)
+                    notes.append(
+                        f"Sound track {number + 1} was lowered so that no peak is clipped."
+                    )
         if number not in tracks or (can_copy and is_worth_copying(*tracks[number], progress)):
             return None
         return written.setdefault(number, SoundTrack(*tracks[number], suffix, as_float))
@@ -77,5 +83,9 @@ def write_video(
             raise StillroomError(f"Cannot write {path}: {detail}.") from error
     progress(1.0)
     lost += ["speaker layout"] * (not kept)
-    warnings = [*remux.warnings, *{sound.warning for sound in written.values() if sound.warning}]
+    warnings = [
+        *notes,
+        *remux.warnings,
+        *{sound.warning for sound in written.values() if sound.warning},
+    ]
     return warnings + [f"Left out in this format: {', '.join(lost)}."] * bool(lost)

@@ -97,12 +97,12 @@ class VideoPane(QWidget):
         for action in self.menu:
             action.allow(has_video, NO_VIDEO)
         if self.parent() and self.floats.isChecked() != self.isWindow():
-            floating = self.floats.isChecked()
+            floating, corner = self.floats.isChecked(), self.mapToGlobal(self.rect().topLeft())
             self.setWindowFlags(Qt.WindowType.Tool if floating else Qt.WindowType.Widget)
             self.setFixedHeight(DOCKED_HEIGHT)
             if floating:
                 self.setMaximumHeight(self.maximumWidth())
-                self.resize(*FLOATING_SIZE)
+                self.setGeometry(corner.x(), corner.y(), *FLOATING_SIZE)
         self.setVisible(has_video and self.shows.isChecked())
         self._follow()
 
