@@ -1,4 +1,4 @@
-"""Takes clicks, crackle and short dropouts out of one channel."""
+"""Finds the clicks and crackle in one channel, and rebuilds the samples that they hit."""
 
 from typing import NamedTuple
 
@@ -6,20 +6,17 @@ import numpy as np
 
 from dsp.networks import run_network
 from dsp.restoration import click_features
-from dsp.restoration.autoregression import interpolate
 from dsp.restoration.ceilings import find_clipped
-from dsp.restoration.dropouts import find_dropouts, runs_of, zeroed_samples
+from dsp.restoration.dropouts import runs_of
 from dsp.transforms.stft import hann
 
 # In samples at 48 kHz. Longer windows and orders predict held notes better, and attacks worse. The
 # network learned from the suspects that the finding window, `GAP`, `SWEEPS` and `DENSE` give, so
 # changing those needs retraining.
 FINDING_WINDOW, MENDING_WINDOW, MENDING_ORDER, GAP = 2048, 4096, 192, 4
-HIGHEST_ORDER = 1024  # for a dropout: higher carries low notes across, and is slower
 SWEEPS, REFITS = 2, 3  # each lets the predictor learn from cleaner sound, and costs a pass
 # Of the samples. Lower gives lighter crackle the slow, thorough treatment.
 DENSE = 0.035
-LONGEST_DROPOUT_S = 0.03  # higher fills rests too, with a prediction that fades
 # These only count clicks. Lower heights and odds count fainter ones, and attacks among them.
 SPIKE_PIECE, SPIKE_HEIGHT, CORNER = 64, 12.0, 16
 SURE_ODDS, AUDIBLE = 2.0, 0.2  # the latter of the sound's level
@@ -29,6 +26,7 @@ class Suspects(NamedTuple):
     runs: np.ndarray  # suspects × (start, stop)
     bridged: np.ndarray  # the samples without any of them
     features: np.ndarray
+    error: np.ndarray  # of the prediction, for each sample
 
     def odds(self) -> np.ndarray:
         """The log odds that each is a click, and no part of the music."""
@@ -37,16 +35,25 @@ class Suspects(NamedTuple):
         return run_network(click_features.NETWORK, click_features.VERSION, cues=self.features)[0]
 
 
+def find_clicks(
+    samples: np.ndarray, rate: int, least_odds: float
+) -> tuple[Suspects, np.ndarray, np.ndarray]:
+    """The suspects; which of them are clicks; and the samples of spikes that they miss in part.
+
+    A click has those log odds or more, and is not the pulse of a note.
+    """
+    from dsp.restoration.pulses import find_trains  # it loads numba
+
+    suspects = find_suspects(samples, rate)
+    if not len(chosen := suspects.odds() >= least_odds):
+        return suspects, chosen, np.zeros(len(samples), bool)
+    trains = find_trains(suspects.runs, samples, suspects.bridged, suspects.error, rate)
+    return suspects, (chosen & ~trains.musical) | trains.certain, trains.overlooked
+
+
 def margin(rate: int) -> int:
     """How many samples at each end of a stretch serve only as context."""
     return round(MENDING_WINDOW * _scale(rate))
-
-
-def declicked(samples: np.ndarray, rate: int, least_odds: float = 0.0) -> np.ndarray:
-    """`samples` with the suspects mended that have those log odds or more."""
-    samples = without_dropouts(samples, rate)
-    suspects = find_suspects(samples, rate)
-    return mend(samples, suspects, suspects.odds() >= least_odds, rate)
 
 
 def count_spikes(samples: np.ndarray) -> int:
@@ -64,11 +71,11 @@ def count_clicks(samples: np.ndarray, rate: int) -> int:
     """Those that are beyond doubt, and loud enough to matter."""
     if not count_spikes(samples):
         return 0
-    suspects, edge = find_suspects(samples, rate), margin(rate)
+    (suspects, chosen, _), edge = find_clicks(samples, rate, SURE_ODDS), margin(rate)
     change, least = np.abs(samples - suspects.bridged), AUDIBLE * samples.std()
     for start, stop in runs_of(find_clipped(samples) != 0).tolist():  # a corner is no click
         change[max(start - CORNER, 0) : stop + CORNER] = 0
-    sure = suspects.runs[suspects.odds() > SURE_ODDS].tolist()
+    sure = suspects.runs[chosen].tolist()
     return sum(bool(change[a:b].max() > least) for a, b in sure if edge <= a < len(samples) - edge)
 
 
@@ -85,7 +92,7 @@ def find_suspects(samples: np.ndarray, rate: int) -> Suspects:
     features = (
         click_features.features(samples, bridged, found, runs, scale) if len(runs) else np.zeros(0)
     )
-    return Suspects(runs, bridged, features)
+    return Suspects(runs, bridged, features, found[2])
 
 
 def mend(samples: np.ndarray, suspects: Suspects, chosen: np.ndarray, rate: int) -> np.ndarray:
@@ -98,21 +105,6 @@ def mend(samples: np.ndarray, suspects: Suspects, chosen: np.ndarray, rate: int)
     for _ in range(REFITS if bad.mean() > DENSE else 1):  # the predictor learns from the guess
         guess = _refined(samples, guess, bad, rate, added=True)
     return guess
-
-
-def without_dropouts(samples: np.ndarray, rate: int) -> np.ndarray:
-    if (zeroed := zeroed_samples(samples, rate)).any():
-        samples = without_samples(samples, zeroed, rate)
-    gaps = [(a, b) for a, b in find_dropouts(samples, rate) if b - a <= LONGEST_DROPOUT_S * rate]
-    samples = samples.copy()
-    for number, (start, stop) in enumerate(gaps):
-        order = min(max(3 * (stop - start), MENDING_ORDER), HIGHEST_ORDER)
-        end = gaps[number + 1][0] if gaps[number + 1 :] else len(samples)
-        before, after = samples[:start][-4 * order :], samples[stop:end][: 4 * order]
-        samples[start:stop] = interpolate(before[:, None], stop - start, after[:, None], order)[
-            :, 0
-        ]
-    return samples
 
 
 def without_samples(samples: np.ndarray, lost: np.ndarray, rate: int) -> np.ndarray:

@@ -14,16 +14,17 @@ FEWEST_ZEROS, ZERO_EXCESS = 20, 5  # fewer would take a quiet file's own zeros f
 def find_dropouts(samples: np.ndarray, rate: int) -> list[Span]:
     silence, edge = DROPOUT_DEPTH * samples.std(), round(DROPOUT_EDGE_S * rate)
     # Some converters hold the last sample instead of falling silent.
-    dead = (np.abs(samples) <= silence) | (np.diff(samples, prepend=np.inf) == 0)
+    dead = np.abs(samples) <= silence
+    dead[1:] |= samples[1:] == samples[:-1]
+    runs = runs_of(dead, max(8, round(SHORTEST_DROPOUT_S * rate)))
+    runs = runs[(runs[:, 0] >= edge) & (runs[:, 1] + edge <= len(samples))]
+    beside = samples[(runs - [edge, 0])[:, :, None] + np.arange(edge)]  # runs × sides × samples
+    abrupt = beside.std(axis=2).min(axis=1) > DROPOUT_EDGE_HEIGHT * silence
+    # A low note's slow way through zero is as steep as the wave beside it.
+    slopes = 1.48 * np.median(np.abs(np.diff(beside[abrupt])), axis=2).min(axis=1)
     found = []
-    for start, stop in runs_of(dead, max(8, round(SHORTEST_DROPOUT_S * rate))).tolist():
-        if start < edge or stop + edge > len(samples):
-            continue
-        sides = samples[start - edge : start], samples[stop : stop + edge]
-        if min(side.std() for side in sides) <= DROPOUT_EDGE_HEIGHT * silence:
-            continue
+    for (start, stop), slope in zip(runs[abrupt].tolist(), slopes, strict=True):
         inside = samples[start:stop]
-        slope = min(1.48 * np.median(np.abs(np.diff(side))) for side in sides)  # clicks aside
         if (
             np.median(np.abs(np.diff(inside))) < 2 * DROPOUT_DEPTH * slope
             and np.abs(np.median(inside)) < 0.98 * np.abs(samples).max()  # not a clipped peak
@@ -36,15 +37,19 @@ def zeroed_samples(samples: np.ndarray, rate: int) -> np.ndarray:
     """Zeros too brief to be dropouts, if there are far more than of the next smallest value."""
     zeroed = samples == 0
     if FEWEST_ZEROS <= np.count_nonzero(zeroed) < len(samples):
-        sizes = np.abs(samples[~zeroed])
+        sizes = np.sort(np.abs(samples[~zeroed]))
+        # The smallest step of the file is the commonest of the small values, not always the least.
+        values, counts = np.unique(sizes[: len(sizes) // 50 + 1], return_counts=True)
+        step = values[counts.argmax()]
         for start, stop in runs_of(zeroed, max(8, round(SHORTEST_DROPOUT_S * rate))).tolist():
             zeroed[start:stop] = False
-        if zeroed.sum() >= FEWEST_ZEROS + ZERO_EXCESS * np.count_nonzero(sizes == sizes.min()):
+        if zeroed.sum() >= FEWEST_ZEROS + ZERO_EXCESS * np.count_nonzero(sizes == step):
             return zeroed
     return np.zeros(len(samples), bool)
 
 
 def runs_of(flags: np.ndarray, shortest: int = 1) -> np.ndarray:
     """Runs × (start, stop)."""
-    runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.concatenate([[False], flags, [False]])
+    runs = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
     return runs[runs[:, 1] - runs[:, 0] >= shortest]

@@ -26,9 +26,11 @@ def sweep(
     The rows of `found` get: 1 at each outlier, the usual error, and the error before and after.
     """
     hop, order = len(window) // 2, FINDING_ORDER
-    reach, better = hop // 8, samples.copy()
+    reach, better, changed = hop // 8, samples.copy(), guess != samples
     for start in range(hop, len(samples) - 2 * hop + 1, hop):
         stop = start + hop
+        if found[1, start] and not changed[start - hop // 2 : stop + hop // 2].any():
+            continue  # An earlier sweep has heard the same here, and found nothing.
         taps, energy = fit(guess[start - hop // 2 :][: 2 * hop] * window, order, FINDING_FLOOR)
         near = samples[start - reach - order : stop + reach + order].copy()
         backwards = taps[::-1].copy()

@@ -24,6 +24,7 @@ RINGING = 2.0  # the level after a true click, over the level before it, at most
 class Damage(NamedTuple):
     span: Span
     channels: np.ndarray  # which of them are hit
+    is_dropout: bool
 
 
 class ClickRule(NamedTuple):
@@ -45,7 +46,11 @@ def find_damage(samples: np.ndarray, painted: Span, rate: int) -> list[Damage]:
         ]
         if spans := merged(span for found in by_channel for span in found):
             return [
-                Damage((a, b), np.array([any(a <= s < b for s, _ in hits) for hits in by_channel]))
+                Damage(
+                    (a, b),
+                    np.array([any(a <= s < b for s, _ in hits) for hits in by_channel]),
+                    find is find_dropouts,
+                )
                 for a, b in spans
             ]
     return []

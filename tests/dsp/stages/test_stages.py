@@ -1,4 +1,4 @@
-"""The four stages, on faults that are added to a known sound."""
+"""The stages, on faults that are added to a known sound."""
 
 import numpy as np
 import pytest
