@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 from dsp.audio.channels import Channels, check_channels, only_channels, tidy_channels
 from dsp.audio.mixdown import Mixdown
 from dsp.audio.patch import Patch, Removed, Repaired
-from dsp.audio.source import Audio
+from dsp.audio.source import Audio, channel_groups
 from dsp.progress import Progress, no_progress, part
 from dsp.stages.settings import StageSettings, in_order
 from dsp.stages.staged import OnChannels, Staged
@@ -65,12 +65,20 @@ def apply_stages(
     check_channels(channels := tidy_channels(channels), audio)
     if not (ordered := in_order(stages)):
         return audio
-    staged = chosen = only_channels(audio, channels)
-    for done, settings in enumerate(ordered):
-        step = part(progress, done / len(ordered), (done + 1) / len(ordered))
-        key = id(staged), settings
-        staged = _in_use[key] = _in_use.get(key) or Staged(staged, settings, step)
-    return staged if chosen is audio else OnChannels(audio, staged, channels)
+    # Each microphone has its own hum and hiss, so it is treated alone.
+    groups = [group.channels for group in channel_groups(audio)]
+    groups = [tuple(n for n in each if not channels or n in channels) for each in groups]
+    groups = list(filter(None, groups)) or [channels]
+    treated = {}
+    for number, group in enumerate(groups):
+        staged = only_channels(audio, group)
+        own = part(progress, number / len(groups), (number + 1) / len(groups))
+        for done, settings in enumerate(ordered):
+            step = part(own, done / len(ordered), (done + 1) / len(ordered))
+            key = id(staged), settings
+            staged = _in_use[key] = _in_use.get(key) or Staged(staged, settings, step)
+        treated[group] = staged
+    return staged if staged.channels == audio.channels else OnChannels(audio, treated)
 
 
 @dataclass(frozen=True)

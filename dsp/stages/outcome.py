@@ -1,10 +1,12 @@
 """What each stage found and did, in words for the window, the command and the reports."""
 
+from operator import add
 from typing import NamedTuple
 
 from dsp.audio.source import Audio, Derived
 from dsp.progress import Progress, no_progress, part
 from dsp.stages import STAGES
+from dsp.stages.stage import Stage, Tally
 from dsp.stages.staged import OnChannels, Staged
 
 
@@ -23,21 +25,30 @@ def stage_outcomes(sound: Audio, progress: Progress = no_progress) -> tuple[Stag
 
     It treats whatever has not been read yet, so it costs nothing after an export.
     """
+    chains = _chains(sound)
+    tallies: dict[str, Tally] = {}
+    for done, layers in enumerate(chains):
+        own = part(progress, done / len(chains), (done + 1) / len(chains))
+        # The last stage reads the others, which are counted on the way.
+        for number, layer in enumerate(layers):
+            tally, name = layer.tally(part(own, 1 if number else 0, 1)), layer.settings.stage
+            tallies[name] = Tally(*map(add, tallies[name], tally)) if name in tallies else tally
+    return tuple(_outcome(STAGES[name], tallies[name]) for name in reversed(tallies))
+
+
+def _chains(sound: Audio) -> list[list[Staged]]:
+    """For each group of channels that was treated, its stages from the last to the first."""
     layers: list[Staged] = []
     while isinstance(sound, Derived):
+        if isinstance(sound, OnChannels):
+            return [layers, *(chain for each in sound.staged.values() for chain in _chains(each))]
         if isinstance(sound, Staged):
             layers.append(sound)
-        sound = sound.staged if isinstance(sound, OnChannels) else sound.source
-    # The last stage reads the others, which are counted on the way.
-    outcomes = [
-        _outcome(layer, part(progress, 1 if number else 0, 1))
-        for number, layer in enumerate(layers)
-    ]
-    return tuple(reversed(outcomes))
+        sound = sound.source
+    return [layers]
 
 
-def _outcome(staged: Staged, progress: Progress) -> StageOutcome:
-    stage, tally = STAGES[staged.settings.stage], staged.tally(progress)
+def _outcome(stage: Stage, tally: Tally) -> StageOutcome:
     if tally.removed_energy:
         summary = stage.describe(tally)
     elif tally.found:

@@ -1,11 +1,12 @@
 """A sound that passes through one stage, a block at a time, and a count of what was done to it."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from dsp.audio.cache_key import CacheKey
-from dsp.audio.channels import Channels, columns
+from dsp.audio.channels import Channels
 from dsp.audio.source import Audio, Edited, overlap
 from dsp.cache import Cache
 from dsp.progress import Progress
@@ -88,17 +89,25 @@ class Staged(Edited):
 
 
 class OnChannels(Edited):
-    """`source` with its chosen channels replaced by `staged`, which has only those."""
+    """`source` with some groups of channels replaced, each by a sound that has only those."""
 
-    def __init__(self, source: Audio, staged: Audio, channels: Channels) -> None:
+    def __init__(self, source: Audio, staged: Mapping[Channels, Audio]) -> None:
         super().__init__(source)
-        self.staged, self._columns = staged, columns(channels, source)
+        self.staged = staged
 
     def read(self, start: int, stop: int) -> np.ndarray:
-        out = self.source.read(start, stop)
-        out[:, self._columns] = self.staged.read(start, stop)
+        return self.read_columns(start, stop, range(self.channels))
+
+    def read_columns(
+        self, start: int, stop: int, columns: Sequence[int], exact: bool = False
+    ) -> np.ndarray:
+        out = self.source.read_columns(start, stop, columns, exact)
+        for channels, sound in self.staged.items():
+            if places := [place for place, column in enumerate(columns) if column + 1 in channels]:
+                own = [channels.index(columns[place] + 1) for place in places]
+                out[:, places] = sound.read_columns(start, stop, own, exact)
         return out
 
     def cache_key(self) -> CacheKey:
-        sources = self.source.cache_key(), self.staged.cache_key()
-        return CacheKey.made_of(sources, "on channels", *self._columns)
+        sources = (sound.cache_key() for sound in (self.source, *self.staged.values()))
+        return CacheKey.made_of(sources, "on channels", *self.staged)

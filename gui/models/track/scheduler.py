@@ -1,6 +1,8 @@
 """Orders and caches the steps of `dsp.project.render` for one track, in workers."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -8,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from dsp.audio.channels import Channels
 from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
+from dsp.errors import StillroomError
 from dsp.progress import Progress
 from dsp.project.document import ProjectTrack
 from dsp.project.render import Workings, staged_sound
@@ -19,6 +22,11 @@ from dsp.stages.chain import Chain
 from dsp.stages.settings import Stages
 from gui.models.problems import describe
 from gui.workers import LatestJob, Pool
+
+# Showing a result takes longer in a longer list. So results are shown together, after this many
+# seconds of work for each region in the list.
+_WORK_PER_REGION_S = 1e-4
+_MOST_AT_ONCE = 200
 
 
 class RepairScheduler(QObject):
@@ -178,12 +186,10 @@ class RepairScheduler(QObject):
         if self.pending:
             self.pending.sort(key=self._is_out_of_view)
             ordered = tuple(self._regions.values())
-            index, repairer = list(self._regions).index(self.pending[0]), self._repairer
-            self._job.start(
-                lambda progress: repairer.repair(ordered, index, progress, hurried=True),
-                on_done=self._landed,
-                on_error=self._failed,
-            )
+            places = {key: index for index, key in enumerate(self._regions)}
+            indices = [places[key] for key in self.pending[:_MOST_AT_ONCE]]
+            work = partial(_repair_some, self._repairer, ordered, indices)
+            self._job.start(work, on_done=self._landed, on_error=self._failed)
         elif self._unchecked:
             self._check_the_rest()
         else:
@@ -220,11 +226,12 @@ class RepairScheduler(QObject):
         self.pending, self._unchecked = stale, False
         self._advance()
 
-    def _landed(self, repair: Repair) -> None:
-        key = self.pending.pop(0)
-        self._repairs[key] = repair
-        self._old.discard(key)
-        self.errors.pop(key, None)
+    def _landed(self, repairs: list[Repair]) -> None:
+        for repair in repairs:
+            key = self.pending.pop(0)
+            self._repairs[key] = repair
+            self._old.discard(key)
+            self.errors.pop(key, None)
         self._advance()
 
     def _failed(self, error: BaseException) -> None:
@@ -240,6 +247,18 @@ class RepairScheduler(QObject):
             self.sound, rate = new, new.original.rate
             spans = sorted((p.start / rate, p.stop / rate) for p in {*patches} ^ {*old.patches})
             self.sound_changed.emit(spans if new.staged is old.staged else None)
+
+
+def _repair_some(
+    repairer: Repairer, regions: Sequence[Region], indices: list[int], progress: Progress
+) -> list[Repair]:
+    """Repair the first of `indices`, and in a long list as many more as fit into a short time."""
+    until = time.monotonic() + _WORK_PER_REGION_S * len(regions)
+    done = [repairer.repair(regions, indices[0], progress, hurried=True)]
+    with suppress(StillroomError):  # A failure comes again, and is shown, when that one is first.
+        while len(done) < len(indices) and time.monotonic() < until:
+            done.append(repairer.repair(regions, indices[len(done)], progress, hurried=True))
+    return done
 
 
 def _repairer_for(audio: Audio, reference: Reference | None) -> Repairer:

@@ -3,11 +3,12 @@ import pytest
 import soundfile
 import soxr
 
-from dsp import Recording, StillroomError, repair_regions
+from dsp import Recording, StageSettings, StillroomError, apply_stages, repair_regions
 from dsp.audio.metadata.source import read_metadata
 from dsp.audio.mix import Fader, mixed
 from dsp.audio.writing.microphone_files import export_microphones
 from dsp.grouping.combine import Grouping, combine, suggest_grouping
+from dsp.stages.outcome import stage_outcomes
 from tests.concert import microphones, player, recorder_files, write
 from tests.material import RATE, span
 
@@ -136,3 +137,17 @@ def test_the_mix_follows_its_faders(tmp_path):
         ((Fader(muted=True),) * 3, 0 * MAIN),
     ]:
         assert np.allclose(mixed(track, faders).read(0, track.length), wanted, atol=1e-5)
+
+
+def test_stages_treat_each_microphone_as_they_would_its_own_file(tmp_path):
+    times_s = np.arange(len(VOICE))[:, None] / RATE
+    sounds = [
+        sound + 0.02 * np.sin(2 * np.pi * hz * times_s) for sound, hz in ((MAIN, 50), (VOICE, 60))
+    ]
+    files = opened(*(write(tmp_path / f"{n}.wav", x, 7) for n, x in zip("ab", sounds, strict=True)))
+    stages = [StageSettings("dehum"), StageSettings("declick")]
+    together = apply_stages(combine(files, MICROPHONES)[0], stages)
+    alone = [apply_stages(each, stages).read_exact(0, each.length) for each in files]
+    assert np.array_equal(together.read_exact(0, together.length), np.hstack(alone))
+    clicks, hum = stage_outcomes(together)
+    assert clicks.stage == "declick" and "50" in hum.summary and "60" in hum.summary
