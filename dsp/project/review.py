@@ -25,6 +25,9 @@ class Suggestion:
     finding: Finding
     like: Region | None = field(default=None, compare=False)  # what a match was searched with
 
+    def __hash__(self) -> int:
+        return hash(self.finding.start_s)  # A long list looks each one up many times.
+
     @property
     def span(self) -> TimeSpan:
         return self.finding.start_s, self.finding.end_s

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from dsp.progress import Progress, no_progress, part
 from dsp.repair.engine.spot_prediction import Residual, coherence, fit_weights
 from dsp.repair.methods.method import Estimate
 from dsp.repair.scenes.scene import Scene
+from dsp.threads import parallel_map
 from dsp.transforms.bands import band_edges
 from dsp.transforms.stft import Stft
 
@@ -19,6 +21,7 @@ from dsp.transforms.stft import Stft
 CLEANER = 0.3
 MOST_SPOT_CHANNELS = 4  # More spots explain more of the music, and make the fit slower.
 MOST_HELPED = 3  # Only this many of the noisiest microphones are repaired a second time.
+AT_ONCE = 4  # This many microphones are worked on side by side, which bounds the memory.
 AROUND_S = 4.0  # A microphone's level is measured, and its helpers are chosen, this far around.
 # A faint noise counts as the loud one if their spectrograms, at this resolution, have this cosine.
 WINDOW_S, BANDS_PER_OCTAVE, LEAST_LIKENESS = 0.093, 3, 0.25
@@ -53,9 +56,10 @@ class MicrophoneRepair:
         scene, chosen = self._scene, chosen or tuple(range(1, self._scene.audio.channels + 1))
         painted = [tuple(n for n in group if n in chosen) for group in self._groups]
         painted = [each for each in painted if self._energies[_columns(each)].any()]
-        for done, each in enumerate(painted):
-            step = part(progress, 0.5 * done / len(painted), 0.5 * (done + 1) / len(painted))
-            self._alone[each] = self._method(self._narrowed(each), step)
+        for done in range(0, len(painted), AT_ONCE):
+            some, waiting = painted[done : done + AT_ONCE], 0.5 * done / len(painted)
+            method = partial(self._method_on, part(progress, waiting, waiting))
+            self._alone |= zip(some, parallel_map(method, some), strict=True)
         painted.sort(key=self._noisiness, reverse=True)
         found = {each: self._alone[each] for each in painted}
         if self._judging:
@@ -71,6 +75,10 @@ class MicrophoneRepair:
             noise[:, _columns(each)] = one.noise
         leading = next(iter(found.values()), Estimate(noise, np.zeros(0, int)))
         return replace(leading, noise=noise[:, _columns(chosen)])
+
+    def _method_on(self, progress: Progress, channels: Channels) -> Estimate:
+        progress(0.0)
+        return self._method(self._narrowed(channels), progress)
 
     def _was_hit(self, channels: Channels, noisiest: Channels) -> bool:
         """Whether what was found in a microphone is sure, and is the noise of the noisiest one."""
@@ -120,7 +128,7 @@ class MicrophoneRepair:
         for group in others:
             if sum(map(len, spots)) + len(group) <= MOST_SPOT_CHANNELS:
                 if group not in self._alone:
-                    self._alone[group] = self._method(self._narrowed(group), no_progress)
+                    self._alone[group] = self._method_on(no_progress, group)
                 spots += [group] * (self._noisiness(group) < limit)
         return sorted(spots)
 
