@@ -54,8 +54,20 @@ def faders_for(sound: Audio, stored: Sequence[Fader] = ()) -> list[Fader]:
     """A named fader for each microphone. Unset ones sum to about the level of one."""
     groups = channel_groups(sound)
     unset = Fader(-round(10 * math.log10(len(groups) or 1)))
-    faders = [*stored, *[unset] * len(groups)]
+    usual = [unset] * len(groups)
+    if _starts_with_left_and_right(sound):
+        level_db = unset.level_db if groups[2:] else 0.0
+        usual[:2] = Fader(level_db, pan=-100), Fader(level_db, pan=100)
+    faders = [*stored, *usual[len(stored) :]]
     return [replace(f, name=f.name or g.name) for f, g in zip(faders, groups, strict=False)]
+
+
+def _starts_with_left_and_right(sound: Audio) -> bool:
+    """Professional cameras write stereo as two mono sound tracks without names."""
+    pair = sound.origin.recordings[:2] if sound.origin else ()
+    kinds = {(each.path, each.facts.plays_by_default) for each in pair}
+    is_plain = all(e.has_video and e.channels == 1 and not e.facts.track_name for e in pair)
+    return len(pair) == 2 and len(kinds) == 1 and is_plain
 
 
 def mixed(sound: Audio, faders: Sequence[Fader] = ()) -> Audio:

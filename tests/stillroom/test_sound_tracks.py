@@ -108,3 +108,10 @@ def test_export_keeps_every_track(tmp_path, capsys):
     assert not main(["export", "in.mov", "-o", "out.wav"])
     assert "Only sound track" not in capsys.readouterr().err
     assert soundfile.read("out.wav")[0][round(1.5 * 48000)].max() > 0.9  # both have a click there
+
+
+def test_a_cameras_two_mono_tracks_are_mixed_as_left_and_right(tmp_path):
+    sides = [clicks([time_s], 2) for time_s in (0.5, 1.5)]
+    film(tmp_path / "in.mxf", [Sound(side, "pcm_s24le") for side in sides], codec="mpeg2video")
+    assert not main(["export", "in.mxf", "-o", "out.wav"])
+    np.testing.assert_allclose(soundfile.read("out.wav")[0], np.hstack(sides), atol=1e-6)

@@ -145,6 +145,9 @@ def _box(line: str, label: Label) -> Label | None:
     """A row of Sonic Visualiser's Boxes layer: start, end, low and high frequency, and a name."""
     separator = "\t" if "\t" in line else _separator(line)
     cells = split_cells(line.strip(" "), separator)
+    # A space marks thousands, and so does a point beside decimal commas.
+    marks = r"\s." if "," in "".join(cells[:2]) else r"\s"
+    cells[2:4] = (re.sub(rf"(?<=\d)[{marks}](?=\d{{3}}\b)", "", cell) for cell in cells[2:4])
     if len(cells) < 4 or not all(map(NUMBER.fullmatch, cells[:4])):
         return None
     low, high = (float(cell.replace(",", ".")) for cell in cells[2:4])
@@ -154,4 +157,4 @@ def _box(line: str, label: Label) -> Label | None:
     if not (all(map(NANOSECONDS.fullmatch, cells[:2])) or like_a_band):
         return None
     text = (" " if separator == " " else ", ").join(filter(None, cells[4:]))
-    return with_band(replace(label, text=text), str(low), str(high))
+    return with_band(replace(label, text=text), *cells[2:4])
