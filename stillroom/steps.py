@@ -67,8 +67,8 @@ def open_project(project: "Path | dsp.Project") -> "dsp.OpenProject":
     with progress_line("Reading") as progress:
         opened = dsp.OpenProject(project, progress)
         if not isinstance(project, Path) and len(project.sources) == 1:
-            first = recordings_of(opened.source(opened.project.tracks[0]))[0]
-            if first.has_video and first.facts.tracks > 1:
+            first = opened.source(opened.project.tracks[0])
+            if isinstance(first, Recording) and first.has_video and first.facts.tracks > 1:
                 opened.close()
                 with open_sound(first.path, progress) as source:
                     track = replace(project.tracks[0], sources=source_clips(source))
