@@ -1,7 +1,6 @@
 """Writing AAC in an M4A file, with its tags and its cover."""
 
 from collections.abc import Iterable
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from mutagen import MutagenError, mp4
 from dsp.audio.metadata.containers import MP4_NAMES
 from dsp.audio.metadata.model import Tags, usual_name
 from dsp.audio.writing.encoding import Encoding
+from dsp.audio.writing.packets import encoded_packets
 
 _KEYS = {name: key for key, name in MP4_NAMES.items()}
 # These keys hold one number or a flag, so a tag of their name is written as free text instead.
@@ -23,18 +23,14 @@ def write_m4a(
     """Write mono or stereo `blocks` of floats. Raises OSError."""
     import av
 
-    layout, position = "mono" if channels == 1 else "stereo", 0
+    layout = "mono" if channels == 1 else "stereo"
     # The file's own clock counts samples, so that its stated length is exact.
     options = {"movie_timescale": str(encoding.rate)}
     with path.open("wb") as file, av.open(file, "w", "ipod", options) as target:
         stream = target.add_stream("aac", encoding.rate, layout=layout)
         stream.bit_rate = 1000 * (encoding.bit_rate_kbps or 256)
-        for block in blocks:
-            frame = av.AudioFrame.from_ndarray(block.reshape(1, -1), "flt", layout)
-            frame.sample_rate, frame.time_base = encoding.rate, Fraction(1, encoding.rate)
-            frame.pts, position = position, position + len(block)
-            target.mux(stream.encode(frame))
-        target.mux(stream.encode(None))
+        for packet in encoded_packets(stream, blocks):
+            target.mux(packet)
     try:
         with path.open("rb+") as written:
             tagged: Any = mp4.MP4(written)

@@ -1,7 +1,6 @@
 """Writing a sound and its metadata as WAV, AIFF, CAF, AU, FLAC, Ogg Vorbis, MP3 or M4A."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +16,7 @@ from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import Encoding
 from dsp.audio.writing.m4a import write_m4a
 from dsp.audio.writing.metadata import add_metadata, describe_losses
+from dsp.audio.writing.packets import encoded_packets
 from dsp.audio.writing.quantising import quantised_blocks
 from dsp.audio.writing.surround import arrange
 from dsp.audio.writing.wav import write_wav
@@ -119,17 +119,13 @@ def _encode_rare_flac(
 ) -> None:
     import av
 
-    layout, position = f"{channels} channels", 0
+    layout = f"{channels} channels"
     options = {"strict": "experimental", "bits_per_raw_sample": str(max(encoding.bits, 16))}
     with path.open("wb") as file, av.open(file, "w", "flac") as target:
         stream = target.add_stream("flac", encoding.rate, options, layout=layout)
         stream.codec_context.format = "s16" if encoding.bits <= 16 else "s32"
-        for block in blocks:
-            frame = av.AudioFrame.from_ndarray(block.reshape(1, -1), "s32", layout)
-            frame.sample_rate, frame.time_base = encoding.rate, Fraction(1, encoding.rate)
-            frame.pts, position = position, position + len(block)
-            target.mux(stream.encode(frame))
-        target.mux(stream.encode(None))
+        for packet in encoded_packets(stream, blocks):
+            target.mux(packet)
 
 
 def _check_room(path: Path) -> None:

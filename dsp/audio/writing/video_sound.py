@@ -13,6 +13,7 @@ from dsp.audio.sound_tracks import video_start_s
 from dsp.audio.source import Audio
 from dsp.audio.speakers import Layout, Speakers, find_columns
 from dsp.audio.writing.encoding import Encoding, plain_subtype
+from dsp.audio.writing.packets import encoded_packets
 from dsp.audio.writing.quantising import quantised_blocks
 from dsp.progress import Progress, no_progress
 
@@ -27,8 +28,6 @@ _PLAIN_CODECS = {
     **{"PCM_16": "pcm_s16le", "PCM_24": "pcm_s24le", "PCM_32": "pcm_s32le"},
     **{"FLOAT": "pcm_f32le", "DOUBLE": "pcm_f64le"},
 }
-_FRAME_FORMATS = {"int32": "s32", "float32": "flt", "float64": "dbl"}
-_FRAME_LENGTH = 1 << 13  # in samples; longer frames would keep sound and picture far apart
 
 
 class SoundTrack:
@@ -64,19 +63,9 @@ class SoundTrack:
         return stream
 
     def packets(self, origin_s: float) -> Iterator[Any]:
-        import av
-
-        stream, rate = self._stream, self._sound.rate
-        position = round((video_start_s(self._sound) - origin_s) * rate)
-        for block in quantised_blocks(self._sound, self._encoding, self._columns, no_progress):
-            for start in range(0, len(block), _FRAME_LENGTH):
-                samples = block[start : start + _FRAME_LENGTH]
-                kind, layout = _FRAME_FORMATS[block.dtype.name], stream.codec_context.layout.name
-                frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), kind, layout)
-                frame.sample_rate, frame.time_base = rate, Fraction(1, rate)
-                frame.pts, position = position, position + len(samples)
-                yield from stream.encode(frame)
-        yield from stream.encode(None)
+        position = round((video_start_s(self._sound) - origin_s) * self._sound.rate)
+        blocks = quantised_blocks(self._sound, self._encoding, self._columns, no_progress)
+        return encoded_packets(self._stream, blocks, position)
 
     def keeps_layout(self, result: Any) -> bool:
         """Whether the finished container `result` names the speakers that the old track had."""
