@@ -50,7 +50,7 @@ def add_album_flags(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{flag.replace('_', '-')}", metavar="S", help=told)
     group.add_argument(
         "--room-tone", action="store_true",
-        help="fill the gaps with the recording's quietest passage, and not with silence",
+        help="fill the gaps with the quietest passage between the pieces, and not with silence",
     )  # fmt: skip
 
 

@@ -98,6 +98,14 @@ class Piece:
         return replace(self, start_s=start_s, end_s=end_s, cuts=tuple(cuts))
 
 
+def free_ends(pieces: Sequence[Piece], index: int) -> tuple[bool, bool]:
+    """Whether a piece fades in and out, as it does unless it touches its neighbour."""
+    return (
+        not (index and pieces[index - 1].runs_into(pieces[index])),
+        not (index + 1 < len(pieces) and pieces[index].runs_into(pieces[index + 1])),
+    )
+
+
 def gaps_between(passages: Sequence[TimeSpan]) -> list[TimeSpan]:
     """What lies between each passage and the next."""
     return [(earlier[1], later[0]) for earlier, later in pairwise(passages)]

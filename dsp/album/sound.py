@@ -8,18 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsp.album.pieces import Piece
+from dsp.album.pieces import Piece, free_ends
 from dsp.album.settings import Album
 from dsp.audio.clips import Clip, ClipList, Fade
 from dsp.audio.clock import Clock
-from dsp.audio.loudness import Loudness, measure_loudness, momentary_loudness
+from dsp.audio.loudness import STEPS_PER_S, Loudness, measure_loudness, momentary_loudness
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import Span, TimeSpan, clock
 from dsp.errors import StillroomError
 from dsp.progress import Progress, part
 
 CEILING_DB = -1.0  # A gain never takes the true peak above this level.
-_ROOM_TONE_S = 3.0  # The search for room tone looks for a quiet stretch of this length.
+_ROOM_TONE_LENGTHS_S = (3.0, 1.0)  # The search for room tone tries these lengths in turn.
+_ROOM_TONE_BELOW_DB = 20.0  # Room tone lies at least this far under the loud passages.
 _DIGITAL_SILENCE_LUFS = -110.0
 _LOOP_OVERLAP = 0.25  # This share of the room tone overlaps its next repeat.
 
@@ -31,18 +32,15 @@ class AlbumSound(ClipList):
         rate, pieces = sound.rate, album.pieces
         if not pieces:
             raise StillroomError("There are no pieces.")
-        joins = [earlier.runs_into(later) for earlier, later in pairwise(pieces)]
-        starts_s = [p.end_s if joined else None for p, joined in zip(pieces, joins, strict=False)]
+        ends = [free_ends(pieces, index) for index in range(len(pieces))]
         # Each piece is first joined across its cuts, and then faded as a whole.
         joined = [
-            _across_cuts(sound, *pair) for pair in zip(pieces, [None, *starts_s], strict=True)
+            _across_cuts(sound, piece, None if ends[index][0] else pieces[index - 1].end_s)
+            for index, piece in enumerate(pieces)
         ]
-        free_ends = zip(
-            [True, *(not j for j in joins)], [*(not j for j in joins), True], strict=True
-        )
         faded = [
             _faded(*each, bool(album.room_tone_s))
-            for each in zip(joined, pieces, free_ends, strict=True)
+            for each in zip(joined, pieces, ends, strict=True)
         ]
         self.pieces = [ClipList([clip], rate) for clip in faded]  # These have no gain and no gap.
         self.starts, clips = [0], []  # A piece's file runs from its start to the next one's.
@@ -100,12 +98,16 @@ def measure_album(sound: Audio, album: Album, progress: Progress) -> Levels:
     if (target := album.loudness_lufs) is not None:
         if not math.isfinite(whole.lufs):
             note = "The pieces are too short or too quiet to measure, so their level is unchanged."
-        elif (gain_db := target - whole.lufs) > (most_db := safe_gain_db(whole)):
-            gain_db = most_db
-            note = (
-                f"The album stays at {whole.lufs + gain_db:.1f} LUFS instead of {target:g}, "
-                f"because its true peak has reached {CEILING_DB:g} dBTP. Nothing was limited."
-            )
+        else:
+            for _ in range(3):  # A gain moves quiet blocks across the gate, so it is corrected.
+                gain_db += target - whole.with_gain(gain_db).lufs
+            if gain_db > safe_gain_db(whole):
+                gain_db = safe_gain_db(whole)
+                note = (
+                    f"The album stays at {whole.with_gain(gain_db).lufs:.1f} LUFS instead of "
+                    f"{target:g}, because its true peak has reached {CEILING_DB:g} dBTP. "
+                    "Nothing was limited."
+                )
     return Levels(0.0, pieces, whole, note).with_gain(gain_db)
 
 
@@ -114,18 +116,23 @@ def safe_gain_db(loudness: Loudness) -> float:
     return math.floor(100 * (CEILING_DB - loudness.true_peak_db)) / 100
 
 
-def find_room_tone(sound: Audio, progress: Progress) -> TimeSpan:
-    """The stretch whose loudest moment is the quietest, and which holds no digital silence."""
+def find_room_tone(sound: Audio, album: Album, progress: Progress) -> TimeSpan:
+    """The quietest stretch between the pieces. It is never music, talk or digital silence."""
     times_s, levels = momentary_loudness(sound, progress)
+    loud_lufs = np.percentile(levels, 95)
+    is_usable = (levels > _DIGITAL_SILENCE_LUFS) & (levels < loud_lufs - _ROOM_TONE_BELOW_DB)
     # The first and last blocks reach beyond the sound, so they seem quieter than it is.
-    times_s, levels = times_s[2:-2], levels[2:-2]
-    size = int(np.searchsorted(times_s, times_s[0] + _ROOM_TONE_S)) if len(times_s) else 0
-    if size < len(levels):
-        usable = np.where(levels > _DIGITAL_SILENCE_LUFS, levels, np.inf)
-        loudest = np.lib.stride_tricks.sliding_window_view(usable, size + 1).max(axis=1)
-        if np.isfinite(loudest[best := int(loudest.argmin())]):
-            return float(times_s[best]), float(times_s[best + size])
-    raise StillroomError(f"The recording has no {_ROOM_TONE_S:g} s of room tone to fill gaps with.")
+    is_usable[:2] = is_usable[-2:] = False
+    for taken in (*album.pieces, *album.sections):
+        is_usable &= (times_s < taken.start_s) | (times_s > taken.end_s)
+    for size in (round(length_s * STEPS_PER_S) for length_s in _ROOM_TONE_LENGTHS_S):
+        if size < len(levels):
+            windows = np.lib.stride_tricks.sliding_window_view(
+                np.where(is_usable, levels, np.inf), size + 1
+            )
+            if np.isfinite((loudest := windows.max(axis=1)).min()):
+                return float(times_s[loudest.argmin()]), float(times_s[loudest.argmin() + size])
+    raise StillroomError("No quiet second was found between the pieces to serve as room tone.")
 
 
 def _across_cuts(sound: Audio, piece: Piece, start_s: float | None) -> ClipList:
@@ -150,8 +157,8 @@ def _across_cuts(sound: Audio, piece: Piece, start_s: float | None) -> ClipList:
     return ClipList(clips, rate)
 
 
-def _faded(sound: Audio, piece: Piece, free_ends: tuple[bool, bool], over_room_tone: bool) -> Clip:
-    lengths = np.array([piece.fade_in_s, piece.fade_out_s]) * free_ends * sound.rate
+def _faded(sound: Audio, piece: Piece, are_free: tuple[bool, bool], over_room_tone: bool) -> Clip:
+    lengths = np.array([piece.fade_in_s, piece.fade_out_s]) * are_free * sound.rate
     lengths *= min(1.0, sound.length / max(lengths.sum(), 1))  # The two fades never overlap.
     fade_in, fade_out = (Fade(int(n), 0.0 if over_room_tone else 1.0) for n in lengths.round())
     return Clip(sound, sound.length, fade_in=fade_in, fade_out=fade_out)

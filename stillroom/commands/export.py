@@ -101,7 +101,7 @@ def _write_pieces(opened: OpenProject, track: ProjectTrack, options: argparse.Na
         sound = mixed(repaired, track.faders)
         if options.room_tone and not album.room_tone_s:
             with progress_line("Finding room tone") as progress:
-                span_s = find_room_tone(sound, progress)
+                span_s = find_room_tone(sound, album, progress)
             say(f"The room tone is taken from {clock(span_s[0])}.")
             album = replace(album, room_tone_s=span_s)
         with progress_line("Writing") as progress:

@@ -106,7 +106,12 @@ class Track(QObject):
     @property
     def has_work(self) -> bool:
         decided = self.suggestions.review.within(self.regions).decisions
-        stored = self.stored.markers or self.stored.hidden_cues or self.stored.faders
+        stored = (
+            self.stored.markers
+            or self.stored.hidden_cues
+            or self.stored.album.pieces
+            or self.stored.faders
+        )
         return bool(self.is_repaired or stored or decided)
 
     def to_project(self, open_tracks: Container["Track"]) -> ProjectTrack:

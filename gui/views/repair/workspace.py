@@ -199,6 +199,7 @@ class RepairWorkspace(Workspace):
             (track.channels_changed, self.pictures.arrange),
             (track.channels_changed, self.channels.refresh),
             (track.channels_changed, self.reviewing.refresh),
+            (track.stored_changed, self._show_status),
             (track.repairs.status_changed, self._show_status),
             (track.repairs.sound_changed, self.audition.show_patches),
         ]

@@ -33,6 +33,15 @@ def choose_file(parent: QWidget, title: str, folder: Path, kinds: str) -> Path |
     return Path(name) if name else None
 
 
+def somewhere_seen(path: Path) -> Path:
+    """`path`, or its name among the user's documents if it lies in the hidden user folder."""
+    if path.parent != user_folder():
+        return path
+    place = QStandardPaths.StandardLocation.DocumentsLocation
+    documents = Path(QStandardPaths.writableLocation(place))
+    return (documents if documents.is_dir() else Path.home()) / path.name
+
+
 def choose_target(
     parent: QWidget, title: str, suggestion: Path, formats: Mapping[str, str]
 ) -> Path | None:
@@ -47,10 +56,7 @@ def choose_target_and_kind(
     """A file to write and the chosen one of `kinds` (label: suffix), which may share suffixes."""
     if clip := clip_of(suggestion):  # It would lie beside a kept original, out of sight.
         suggestion = clip.with_name(suggestion.name)
-    if suggestion.parent == user_folder():  # where the demo is, and nobody would look
-        place = QStandardPaths.StandardLocation.DocumentsLocation
-        documents = Path(QStandardPaths.writableLocation(place))
-        suggestion = (documents if documents.is_dir() else Path.home()) / suggestion.name
+    suggestion = somewhere_seen(suggestion)
     suffixes = {f"{label} (*{suffix})": suffix for label, suffix in kinds.items()}
     first = next(kind for kind, suffix in suffixes.items() if suffix == suggestion.suffix)
     name, kind = QFileDialog.getSaveFileName(

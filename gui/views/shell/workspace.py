@@ -63,6 +63,11 @@ class Workspace(QWidget):
         self.settings_panel = Scroller(rack, fixed_width=True)
         return self.settings_panel
 
+    @property
+    def is_in_use(self) -> bool:
+        """Whether its tab is shown while another workspace is in view."""
+        return True
+
     def set_active(self, active: bool) -> None:
         """Only the active workspace may set the player's sources, and attach its timeline."""
         raise NotImplementedError
@@ -78,6 +83,10 @@ class Workspace(QWidget):
     def exports(self) -> list[Export]:
         """What can be exported as things stand, the main result first."""
         return []
+
+    def export_otherwise(self) -> bool:
+        """Export was chosen. True if the workspace has begun an export of its own."""
+        return False
 
     def why_no_export(self) -> str:
         """What to tell the user while `exports` is empty."""

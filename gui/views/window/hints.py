@@ -11,6 +11,7 @@ HINTS = {
     "Compare": "Takes of one piece line up here. Numbers switch takes; U uses one for a passage.",
     "Separate": "Drag across a passage to preview its stems, then click Separate for all of it.",
     "Morph": "Choose two single notes, A and B, then turn the knob to move between them.",
+    "Album": "Trim and name the pieces, then click Export. What you hear is what is written.",
 }
 
 

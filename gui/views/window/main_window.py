@@ -19,12 +19,13 @@ from gui.models.autosave import Autosave
 from gui.models.preferences import Preferences
 from gui.models.session import Session
 from gui.playback import Player
+from gui.views.album.workspace import AlbumWorkspace
 from gui.views.compare.workspace import CompareWorkspace
 from gui.views.morph.workspace import MorphWorkspace
 from gui.views.repair.workspace import RepairWorkspace
 from gui.views.separate.workspace import SeparateWorkspace
 from gui.views.shell import dialogs
-from gui.views.shell.actions import plain_label, tool_button
+from gui.views.shell.actions import Action, plain_label, tool_button
 from gui.views.shell.dialogs import Button
 from gui.views.shell.documents import Documents
 from gui.views.shell.dragging_out import DraggingOut
@@ -54,6 +55,7 @@ WORKSPACES: tuple[type[Workspace], ...] = (
     CompareWorkspace,
     SeparateWorkspace,
     MorphWorkspace,
+    AlbumWorkspace,
 )
 SIDE_WIDTH = 208
 
@@ -80,7 +82,10 @@ class MainWindow(QMainWindow):
         ChangedFiles(self.shell, self.documents, self)
         self.side_panels = Panels(self, preferences)
         folding = list(self.side_panels.actions.values())
+        tip = "Mark the pieces of a concert, and export them as tracks with fades and tags"
+        self.cut_up = Action(self, "Cut into &pieces", self._cut_into_pieces, tip=tip)
         extras: Menus = {
+            "&File": [self.cut_up],
             "&View": [*folding, self.analyser.action, *self.video.menu],
             "&Markers": self.markers.menu,
             "&Play": [*transport.menu_actions(), *navigator.seeking, *self.monitor.menu],
@@ -105,6 +110,7 @@ class MainWindow(QMainWindow):
         self.setMinimumSize(900, 420)
         self.session.views["window"] = self
         self.session.tracks_changed.connect(self._show_workspace)
+        self.session.saved_state_changed.connect(self._show_tabs)
         self.session.saved_state_changed.connect(self._show_title)
         self.session.current_changed.connect(self._show_title)
         self.workspace.set_active(True)
@@ -112,7 +118,8 @@ class MainWindow(QMainWindow):
         self._show_title()
 
     def show_workspace(self, workspace: Workspace) -> None:
-        self._tabs.setCurrentIndex(self.workspaces.index(workspace))
+        self._show_tab(index := self.workspaces.index(workspace), True)
+        self._tabs.setCurrentIndex(index)
 
     def save_view(self) -> dict[str, Any]:
         return {
@@ -230,7 +237,22 @@ class MainWindow(QMainWindow):
         self.workspace.set_active(True)
         self._show_workspace()
 
+    def _cut_into_pieces(self) -> None:
+        album = next(each for each in self.workspaces if isinstance(each, AlbumWorkspace))
+        self.show_workspace(album)
+
+    def _show_tabs(self) -> None:
+        for index, workspace in enumerate(self.workspaces):
+            self._show_tab(index, workspace is self.workspace or workspace.is_in_use)
+
+    def _show_tab(self, index: int, is_shown: bool) -> None:
+        if is_shown != self._tabs.isTabVisible(index):
+            self._tabs.setTabVisible(index, is_shown)
+            # The bar would otherwise keep its width, and scroll its first tab out of sight.
+            self._tabs.setFixedWidth(self._tabs.sizeHint().width())
+
     def _show_workspace(self) -> None:
+        self._show_tabs()
         working = bool(self.session.tracks)
         self.welcome.setVisible(not working)
         self._desk.setVisible(working)

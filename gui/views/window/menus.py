@@ -151,6 +151,8 @@ class Commands(QObject):
             self._shell.navigator.timeline.select(None)
 
     def _export(self, index: int = 0) -> None:
+        if self._workspace().export_otherwise():
+            return
         if exports := self._workspace().exports():
             choose_and_export(self._shell, self._window, exports[index])
         else:

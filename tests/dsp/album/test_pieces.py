@@ -57,13 +57,15 @@ def test_pieces_play_in_their_order_with_their_gaps():
     assert [sound.from_track(time_s) for time_s in (11, 3, 7, 0, 15)] == approx([1, 6, 0, 5, 8])
 
 
-def test_room_tone_fills_a_gap_with_no_dip_and_is_never_digital_silence():
+def test_room_tone_fills_a_gap_with_no_dip_and_is_never_music_or_digital_silence():
     samples = NOISE.samples.copy()
     samples[: 4 * RATE] = 0
     samples[8 * RATE :] *= 0.01
     source = ArrayAudio(samples, RATE)
-    span_s = find_room_tone(source, no_progress)
-    assert span_s[0] >= 8
+    span_s = find_room_tone(source, Album((Piece(8, 14),)), no_progress)
+    assert span_s[0] >= 14
+    with pytest.raises(StillroomError, match="No quiet second"):
+        find_room_tone(source, Album((Piece(8, 20),)), no_progress)
     first = Piece(9, 12, fade_out_s=2, gap_s=9)
     sound = played(first, Piece(15, 18, fade_in_s=1), source=source, room_tone_s=span_s)
     levels = sound[RATE : 14 * RATE].reshape(52, -1).std(axis=1)

@@ -1,6 +1,7 @@
 """The window works on a screen of 960×540, and comes back where it was."""
 
 import shutil
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPoint, QRect
@@ -23,6 +24,8 @@ def test_export_and_the_transport_stay_in_sight_in_every_workspace(user):
     for workspace in window.workspaces:
         window.show_workspace(workspace)
         user.qtbot.wait(30)
+        # A workspace that is built on its first visit is laid out once more.
+        user.qtbot.waitUntil(partial(is_in_sight, window, workspace.tool_bar))
         assert window.size().toTuple() == (960, 480)
         for widget in (window.export_button, user.shell.transport, workspace.tool_bar):
             assert is_in_sight(window, widget), (workspace.title, widget)

@@ -34,14 +34,16 @@ class Marks(QWidget):
             regions = [r.bounds[:2] for r in track.regions.values() if r.enabled]
             if repair := track.selected_repair:
                 sources = list(repair.sources)
+        pieces = [(p.start_s, p.end_s) for p in track.stored.album.pieces] if track else []
         layers = (
+            ("pieces", pieces, theme.MUTED, "Pieces"),
             ("sources", sources, theme.WARNING, "The selected region was rebuilt from here"),
             ("regions", regions, theme.ACCENT, "Regions"),
             ("suggestions", suggested, SUGGESTED, "Suggestions"),
             ("matches", matches, MATCHED, "Matches"),
         )
         for name, spans, colour, _ in layers:
-            self._overview.set_marks(name, spans, colour, quiet=name == "sources")
+            self._overview.set_marks(name, spans, colour, quiet=name in ("pieces", "sources"))
         self.entries = [(text, colour) for _, spans, colour, text in layers if spans]
         self.setAccessibleDescription(", ".join(text for text, _ in self.entries))
         self.update()

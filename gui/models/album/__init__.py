@@ -1,0 +1,1 @@
+"""The pieces of the track in view, and their sound."""

@@ -1,0 +1,1 @@
+"""The Album workspace, where a recording is cut into pieces and delivered."""
