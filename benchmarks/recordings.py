@@ -13,19 +13,31 @@ LIST = Path(__file__).with_suffix(".tsv")
 
 
 @dataclass(frozen=True)
+class Source:
+    """A file in a public git repository."""
+
+    repository: str  # As owner/name.
+    commit: str  # Empty for a copy that is fetched by its checksum alone.
+    path: str
+
+
+@dataclass(frozen=True)
 class Entry:
     """One file of the data folder."""
 
     file: str
-    recipe: str  # a key of gather.recipes.RECIPES, or "unknown"
-    repository: str  # owner/name
-    commit: str  # empty for a copy that is fetched by its checksum alone
-    paths: tuple[str, ...]  # several are joined
-    start_s: str
-    seconds: str  # at most
-    checksum: str  # of the file behind the published figures
+    recipe: str  # A key of gather.recipes.RECIPES, or "unknown".
+    sources: tuple[Source, ...]  # Several are joined end to end.
+    start_s: str  # Where the excerpt begins.
+    seconds: str  # The most that it may last.
+    checksum: str  # That of the file behind the published figures.
     credit: str
     licence: str
+
+    @property
+    def repository(self) -> str:
+        """The repository of the first source."""
+        return self.sources[0].repository
 
     @property
     def can_be_gathered(self) -> bool:
@@ -43,8 +55,10 @@ def entries(table: Path = LIST) -> list[Entry]:
             rows_of[row["file"]].append(row)
     found = []
     for rows in rows_of.values():
-        paths = tuple(row.pop("path") for row in rows)
-        found.append(Entry(paths=paths, **rows[0]))
+        sources = [
+            Source(row.pop("repository"), row.pop("commit"), row.pop("path")) for row in rows
+        ]
+        found.append(Entry(sources=tuple(sources), **rows[0]))
     return found
 
 

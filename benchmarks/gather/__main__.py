@@ -29,8 +29,8 @@ def report(outcome: Outcome) -> None:
         )
     if outcome.unknown:
         print(
-            f"{len(outcome.unknown)} cannot be gathered, because how they were made was not "
-            f"recorded: {by_folder(outcome.unknown)}."
+            f"{len(outcome.unknown)} cannot be gathered, because the list has no recipe for "
+            f"them: {by_folder(outcome.unknown)}. See benchmarks/README.md."
         )
     for reason, files in outcome.failed.items():
         print(f"Could not get {by_folder(files)} from {reason}", file=sys.stderr)

@@ -3,7 +3,9 @@
 import shutil
 import tempfile
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 import soundfile
@@ -13,7 +15,8 @@ from benchmarks.gather.recipes import RECIPES, checksum
 from benchmarks.gather.repository import Repository
 from benchmarks.recordings import Entry
 
-# Not beside the recordings, where a scorer would take a leftover for one of them.
+# The folder for clones and unfinished files. It lies apart from the recordings, so that no scorer
+# takes a leftover for one of them.
 WORKSHOP = ".gathering"
 
 
@@ -30,16 +33,21 @@ def gather(wanted: list[Entry], folder: Path, host: str) -> Outcome:
     for entry in wanted:
         if entry.can_be_gathered and not _is_there(entry, folder):
             needed_from[entry.repository].append(entry)
+
+    @cache
+    def cloned(name: str) -> Repository:
+        return Repository(f"{host.rstrip('/')}/{name}", folder / WORKSHOP / name)
+
     for name, needed in needed_from.items():
         print(f"{name}: {len(needed)} files", flush=True)
         try:
-            repository = Repository(f"{host.rstrip('/')}/{name}", folder / WORKSHOP / name)
+            cloned(name)
         except GatherError as error:
             outcome.failed[f"{name}: {error}"] += [entry.file for entry in needed]
             continue
         for entry in needed:
             try:
-                _make(entry, repository, folder)
+                _make(entry, cloned, folder)
             except GatherError as error:
                 outcome.failed[f"{name}: {error}"].append(entry.file)
     _clear(folder / WORKSHOP)
@@ -72,14 +80,14 @@ def _is_there(entry: Entry, folder: Path) -> bool:
     return exists and (entry.recipe != "copy" or _is_identical(entry, folder))
 
 
-def _make(entry: Entry, repository: Repository, folder: Path) -> None:
+def _make(entry: Entry, cloned: Callable[[str], Repository], folder: Path) -> None:
     target = folder / entry.file
     with tempfile.TemporaryDirectory(dir=folder / WORKSHOP) as scratch:
         sources = []
-        for number, path in enumerate(entry.paths):
-            name = f"{entry.commit}:{path}" if entry.commit else entry.checksum
-            sources.append(Path(scratch, f"{number}{Path(path).suffix}"))
-            sources[-1].write_bytes(repository.read(name))
+        for number, source in enumerate(entry.sources):
+            name = f"{source.commit}:{source.path}" if source.commit else entry.checksum
+            sources.append(Path(scratch, f"{number}{Path(source.path).suffix}"))
+            sources[-1].write_bytes(cloned(source.repository).read(name))
         made = Path(scratch, f"made{target.suffix}")
         RECIPES[entry.recipe](entry, sources, made)
         target.parent.mkdir(parents=True, exist_ok=True)

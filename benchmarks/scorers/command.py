@@ -12,12 +12,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import SupportsFloat
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 import soundfile
 
 from benchmarks.data import CHECKOUT
+
+# For each figure's name, the values that it has had so far.
+Tally = dict[str, list[float]]
 
 
 class CommandFailed(RuntimeError):
@@ -28,7 +31,7 @@ class CommandFailed(RuntimeError):
 class Command:
     """Runs in a scratch folder, which is also its home, so nobody's own keywords play a part."""
 
-    line: str | None  # None is this checkout's `stillroom`
+    line: str | None  # The command line, or None for this checkout's `stillroom`.
     folder: Path
 
     def call(self, *arguments: object) -> subprocess.CompletedProcess[str]:
@@ -49,7 +52,7 @@ class Command:
         )
 
     def run(self, *arguments: object) -> str:
-        """What the command said. Raises CommandFailed."""
+        """Runs the command and returns what it said, or raises CommandFailed."""
         done = self.call(*arguments, "--force")  # The scorers use one output name many times.
         if done.returncode:
             said = done.stderr.strip()[-300:]
@@ -79,11 +82,17 @@ def in_scratch_folder(line: str | None) -> Iterator[Command]:
             sys.exit(str(failure))
 
 
-def label_spans(path: Path) -> list[tuple[float, float]]:
-    """The times in an Audacity label file, without its frequency rows."""
+class Label(NamedTuple):
+    start_s: float
+    end_s: float
+    kind: str
+
+
+def read_labels(path: Path) -> list[Label]:
+    """The labels in an Audacity label file, without its frequency rows."""
     lines = path.read_text(encoding="utf-8").splitlines()
     rows = [line.split("\t") for line in lines if line.strip()]
-    return [(float(row[0]), float(row[1])) for row in rows if row[0] != "\\"]
+    return [Label(float(row[0]), float(row[1]), row[2]) for row in rows if row[0] != "\\"]
 
 
 def label_text(spans: Sequence[slice], rate: int) -> str:
@@ -119,5 +128,5 @@ def print_figures(figures: Mapping[str, SupportsFloat]) -> None:
     print(json.dumps({name: round(float(value), 3) for name, value in figures.items()}))
 
 
-def print_verdict(names: Sequence[str], short: Sequence[str]) -> None:
-    print(f"{len(names) - len(short)} of {len(names)} right", *short, sep="; ")
+def means(tally: Tally) -> dict[str, float]:
+    return {name: float(np.mean(tally[name])) for name in sorted(tally)}

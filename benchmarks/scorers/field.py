@@ -1,10 +1,12 @@
 """Scores `repair` and `detect` on real noises in real rooms, at every level and in pauses.
 
-Arguments after `--` go to the command. The last line printed is JSON.
+`--scenes levels` mixes in one short noise at each level. `audience` has many faint and distant
+ones, as at a concert, and `long` has noises of 4 to 10 s. Arguments after `--` go to the command.
+The last line printed is JSON.
 """
 
+import argparse
 from collections import defaultdict
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,23 +14,29 @@ import soundfile
 
 from benchmarks.data import DATA
 from benchmarks.recordings import expect
+from benchmarks.scorers.audience import audience_scenes
 from benchmarks.scorers.command import (
     Command,
+    Tally,
     absolute,
     in_scratch_folder,
-    label_spans,
     label_text,
+    means,
     parse_with_extra,
     print_figures,
+    read_labels,
     scorer_parser,
 )
+from benchmarks.scorers.long_noises import long_scenes
 from benchmarks.scorers.measures import changed_outside, is_found, level_errors, opinion_score, sdr
 from benchmarks.scorers.mixtures import read
 from benchmarks.scorers.scenes import Event, Scene, scenes
 
-HEARD = ("loud", "level", "quiet")  # the levels that the headline figures pool
-AROUND_S = 0.25  # of context for the opinion score
-Tally = dict[str, list[float]]
+SCENES = {"levels": scenes, "audience": audience_scenes, "long": long_scenes}
+HEARD = ("loud", "level", "quiet")  # The levels that the headline figures pool.
+AROUND_S = 0.25  # The opinion score also hears this much on each side of the paint.
+# An audience noise counts as gone when no octave is this much too loud or too quiet.
+GONE_DB = 5.0
 
 
 def saved(scene: Scene, folder: Path) -> Path:
@@ -49,6 +57,16 @@ def judge_event(scene: Scene, event: Event, result: np.ndarray) -> dict[str, flo
     if level == "stray":
         return {"stray_mos": after, "stray_sdr_db": sdr(clean, got)}
     before = opinion_score(scene.clean[wide], scene.mix[wide], rate)
+    if level == "audience":
+        ghost, hole = level_errors(clean, got, rate)
+        return {
+            "audience_mos": after,
+            "audience_mos_before": before,
+            "audience_ghost_db": ghost,
+            "audience_hole_db": hole,
+            "gone": max(ghost, hole) < GONE_DB,
+            "made_worse": after < before - 0.1,
+        }
     gain = sdr(clean, got) - sdr(clean, mix)
     found = {f"{level}_mos": after, f"{level}_nsdr_db": gain, f"{level}_mos_before": before}
     found["made_worse"] = gain < -1 or after < before - 0.1
@@ -59,15 +77,20 @@ def judge_event(scene: Scene, event: Event, result: np.ndarray) -> dict[str, flo
 
 
 def repair(
-    command: Command, extra: Sequence[str], scene: Scene, folder: Path, tally: Tally
+    command: Command, options: argparse.Namespace, scene: Scene, folder: Path, tally: Tally
 ) -> None:
+    if not scene.events:
+        return
     labels, out = folder / f"{scene.name}.txt", folder / f"{scene.name}.wav"
     paints = [event.paint for event in scene.events]
     labels.write_text(label_text(paints, scene.rate))
-    command.run("repair", saved(scene, folder), "-o", out, "--regions", labels, *extra)
+    where = ["--detect"] if options.unattended else ["--regions", str(labels)]
+    command.run("repair", saved(scene, folder), "-o", out, *where, *options.extra)
     result = read(out)[0]
     for event in scene.events:
         found, prefix = judge_event(scene, event, result), f"{event.level}_"
+        if options.scenes == "long":
+            found[f"{event.kind}_nsdr_db"] = found["nsdr_db"]
         for name, value in found.items():
             tally[name].append(value)
         own = (
@@ -79,11 +102,11 @@ def repair(
 
 
 def detect(
-    command: Command, extra: Sequence[str], scene: Scene, folder: Path, tally: Tally
+    command: Command, options: argparse.Namespace, scene: Scene, folder: Path, tally: Tally
 ) -> None:
     out = folder / f"{scene.name}-found.txt"
-    command.run("detect", saved(scene, folder), "-o", out, *extra)
-    spans = [slice(int(a * scene.rate), int(b * scene.rate)) for a, b in label_spans(out)]
+    command.run("detect", saved(scene, folder), "-o", out, *options.extra)
+    spans = [slice(int(a * scene.rate), int(b * scene.rate)) for a, b, _ in read_labels(out)]
     energy, flagged = ((scene.mix - scene.clean) ** 2).sum(1), np.zeros(len(scene.mix), bool)
     for span in spans:
         flagged[span] = True
@@ -91,7 +114,7 @@ def detect(
         if event.level != "stray":
             hit = is_found(energy[event.noise], flagged[event.noise])
             tally[f"{event.level}_recall"].append(hit)
-            if event.level in (*HEARD, "pause"):
+            if event.level in (*HEARD, "pause", "audience"):
                 tally["recall"].append(hit)
                 tally[f"{scene.style}_recall"].append(hit)
     minutes = len(energy) / scene.rate / 60
@@ -108,19 +131,21 @@ JOBS = {"repair": repair, "detect": detect}
 def main() -> None:
     parser = scorer_parser("field", __doc__, DATA / "field")
     parser.add_argument("job", choices=JOBS)
+    parser.add_argument("--scenes", choices=SCENES, default="levels")
+    parser.add_argument("--unattended", action="store_true", help="repair with --detect, not paint")
     parser.add_argument("--style", help="classical, band, speech or singing")
     parser.add_argument("--rounds", type=int, default=1, help="scenes from each recording")
     parser.add_argument("--keep", type=absolute, help="a folder to save each scene in")
     options = parse_with_extra(parser)
     expect(*(options.data / part for part in ("programme", "noise", "rooms")))
     tally: Tally = defaultdict(list)
-    for scene in scenes(options.data, options.rounds):
+    for scene in SCENES[options.scenes](options.data, options.rounds):
         if options.style in (None, scene.style):
             with in_scratch_folder(options.command) as command:
                 folder = options.keep or command.folder
                 folder.mkdir(parents=True, exist_ok=True)
-                JOBS[options.job](command, options.extra, scene, folder, tally)
-    print_figures({name: np.mean(tally[name]) for name in sorted(tally)})
+                JOBS[options.job](command, options, scene, folder, tally)
+    print_figures(means(tally))
 
 
 if __name__ == "__main__":

@@ -5,9 +5,18 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import signal
 
+# The highest SDR that is counted, so that one perfect case cannot carry a mean.
 SDR_CAP_DB = 40.0
+# The band error ignores what lies this far below the loudest band.
 BAND_FLOOR_DB = 60.0
+# A repair must change no sample that lies further than this from the paint.
 UNTOUCHED_BEYOND_S = 0.25
+
+
+def level_db(sound: np.ndarray, reference: np.ndarray) -> float:
+    """How much louder `sound` is than `reference`, by their RMS levels."""
+    above, below = (np.sqrt(np.mean(samples**2)) + 1e-12 for samples in (sound, reference))
+    return float(20 * np.log10(above / below))
 
 
 def sdr(clean: np.ndarray, estimate: np.ndarray) -> float:
@@ -57,7 +66,7 @@ def level_errors(clean: np.ndarray, estimate: np.ndarray, rate: int) -> tuple[fl
 
 def opinion_score(clean: np.ndarray, estimate: np.ndarray, rate: int) -> float:
     """Listeners' mean opinion, from 1 to 5 (no audible change), as Zimtohrli predicts it."""
-    import zimtohrli  # only the `benchmarks` extra has it
+    import zimtohrli  # Only the `benchmarks` extra installs it.
 
     pair = [
         signal.resample_poly(x, 48000, rate).T.astype("f4", order="C") for x in (clean, estimate)

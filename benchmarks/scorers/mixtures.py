@@ -10,9 +10,10 @@ from scipy import signal
 
 from benchmarks.data import DATA
 
-EXCERPT_S = 45.0
+EXCERPT_S = 45.0  # How much of each piece is used.
 LONGEST_BURST_S = 1.5
-ROOM_DECAY_S = 0.6
+ROOM_DECAY_S = 0.6  # The synthetic room's reverberation time.
+# The pieces in music/ that have no voice of their own, and so can accompany one.
 INSTRUMENTALS = {"jazz", "celesta", "strings", "ragtime", "waltz", "drum-bass"}
 
 
@@ -37,6 +38,10 @@ def read(path: Path, rate: int | None = None) -> tuple[np.ndarray, int]:
     if rate and rate != native:
         return signal.resample_poly(samples, rate, native, axis=0), rate
     return samples, native
+
+
+def read_mono(path: Path, rate: int) -> np.ndarray:
+    return read(path, rate)[0].mean(1)
 
 
 def in_a_room(clip: np.ndarray, rate: int, channels: int, rng: np.random.Generator) -> np.ndarray:
@@ -73,7 +78,7 @@ def disturbed(data: Path, snr_db: float, rounds: int = 3) -> Iterator[Mixture]:
                 keyword = keywords[turn % len(keywords)]
                 turn += 1
                 clips = sorted((data / "noise/test" / keyword).iterdir())
-                clip = read(clips[rng.integers(len(clips))], rate)[0].mean(1)
+                clip = read_mono(clips[rng.integers(len(clips))], rate)
                 noise = in_a_room(clip, rate, clean.shape[1], rng)
                 low = int((slot + 0.1) * length / count)
                 high = int((slot + 0.9) * length / count) - len(noise)
@@ -96,7 +101,7 @@ def sung(data: Path) -> Iterator[tuple[str, int, np.ndarray, np.ndarray]]:
             continue
         backing, rate = read(path)
         backing = backing[: int(EXCERPT_S * rate)]
-        parts = [read(voice, rate)[0].mean(1) for voice in voices]
+        parts = [read_mono(voice, rate) for voice in voices]
         line = np.concatenate([np.r_[np.zeros(2 * rate), part / part.std()] for part in parts])
         voice = np.zeros_like(backing)
         voice[: len(line)] = line[: len(voice), None]

@@ -10,15 +10,20 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from benchmarks.scorers.mixtures import read
+from benchmarks.scorers.mixtures import read, read_mono
 
 # How far the noise lies above the sound under it. In a pause that sound is room tone.
 # A stray event is painted, but has no noise.
 LEVELS_DB = {"pause": 24, "loud": 10, "level": 0, "quiet": -10, "faint": -20, "stray": None}
+# The commonest noises at a concert, and the share of events that is reserved for them.
 THROAT, THROAT_SHARE = ("cough", "throat-clearing", "sneeze"), 0.35
-EXCERPT_S, PAUSE_S, LONGEST_NOISE_S = 60.0, 5.0, 2.0
-ROOM_TONE_DB = -45
-MARGIN_S = (0.02, 0.15)  # nobody paints exactly
+EXCERPT_S = 60.0  # How much of each recording is used.
+PAUSE_S = 5.0  # The length of the pause that is cut into it.
+LONGEST_NOISE_S = 2.0
+MUSIC_RMS = 0.02  # The level of the music, where 1 is full scale.
+ROOM_TONE_DB = -45  # The level of the room tone, relative to the music.
+# The least and the most by which the paint overshoots each end of a noise.
+MARGIN_S = (0.02, 0.15)
 
 
 @dataclass(frozen=True)
@@ -51,17 +56,15 @@ def scenes(data: Path, rounds: int = 1, seed: int = 0) -> Iterator[Scene]:
 def scene(name: str, whole: np.ndarray, rate: int, data: Path, rng: np.random.Generator) -> Scene:
     length = min(len(whole), int(EXCERPT_S * rate))
     offset = int(rng.integers(len(whole) - length + 1))
-    clean = 0.02 * whole[offset : offset + length] / whole[offset : offset + length].std()
-    room = read(pick(data / "rooms", rng), rate)[0][:, : clean.shape[1]]
-    room *= np.clip(np.linspace(2, 0, len(room)), 0, 1)[:, None] ** 3  # responses are cut at 2 s
-    room /= np.linalg.norm(room, axis=0).mean()
+    clean = at_music_level(whole[offset : offset + length])
+    room = pick_room(data, rate, clean.shape[1], rng)
 
     levels = [str(level) for level in rng.permutation(list(LEVELS_DB))]
     edges = np.linspace(0, length, len(levels) + 1).astype(int)
     slot = levels.index("pause")
     stop = (edges[slot] + edges[slot + 1]) // 2
     clean = with_pause(clean, stop, room, rate)
-    clean += room_tone(clean.shape, rate, rng) * 0.02 * 10 ** (ROOM_TONE_DB / 20)
+    clean = with_room_tone(clean, rate, rng)
     edges[slot + 1 :] += int(PAUSE_S * rate)
 
     mix, events = clean.copy(), []
@@ -69,20 +72,39 @@ def scene(name: str, whole: np.ndarray, rate: int, data: Path, rng: np.random.Ge
         kinds = sorted(p.name for p in (data / "noise").iterdir())
         throat = [kind for kind in kinds if kind in THROAT]
         kind = str(rng.choice(throat if rng.random() < THROAT_SHARE else kinds))
-        noise = heard(read(pick(data / "noise" / kind, rng), rate)[0].mean(1), room, rate)
+        noise = heard(read_mono(pick(data / "noise" / kind, rng), rate), room, rate)
         if level == "pause":
             start = stop + int(rng.uniform(0.8, 1.6) * rate)
-            under = 0.02 * 10 ** (ROOM_TONE_DB / 20)
-        else:  # the louder of two places, so hardly ever a silence
+            under = MUSIC_RMS * 10 ** (ROOM_TONE_DB / 20)
+        else:  # The louder of two places is hardly ever a silence.
             starts = rng.integers(low + rate // 2, high - rate // 2 - len(noise), 2)
             start = int(starts[np.argmax([clean[s : s + len(noise)].std() for s in starts])])
             under = clean[start : start + len(noise)].std()
         span = slice(start, start + len(noise))
         if (above := LEVELS_DB[level]) is not None:
             mix[span] += noise * under / noise.std() * 10 ** (above / 20)
-        before, after = (rng.uniform(*MARGIN_S, 2) * rate).astype(int)
-        events.append(Event(level, kind, span, slice(start - before, span.stop + after)))
+        events.append(Event(level, kind, span, loosely_painted(span, rate, rng)))
     return Scene(name, name.split("-")[0], rate, clean, mix, events)
+
+
+def at_music_level(sound: np.ndarray) -> np.ndarray:
+    return MUSIC_RMS * sound / sound.std()
+
+
+def with_room_tone(music: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
+    return music + room_tone(music.shape, rate, rng) * MUSIC_RMS * 10 ** (ROOM_TONE_DB / 20)
+
+
+def loosely_painted(noise: slice, rate: int, rng: np.random.Generator) -> slice:
+    before, after = (rng.uniform(*MARGIN_S, 2) * rate).astype(int)
+    return slice(noise.start - before, noise.stop + after)
+
+
+def pick_room(data: Path, rate: int, channels: int, rng: np.random.Generator) -> np.ndarray:
+    """A measured room's impulse response with unit energy, faded because the files end at 2 s."""
+    room = read(pick(data / "rooms", rng), rate)[0][:, :channels]
+    room *= np.clip(np.linspace(2, 0, len(room)), 0, 1)[:, None] ** 3
+    return room / np.linalg.norm(room, axis=0).mean()
 
 
 def pick(folder: Path, rng: np.random.Generator) -> Path:

@@ -1,4 +1,4 @@
-"""Scores alignment, onsets, separation, and the repair and detection of noises at one level.
+"""Scores alignment, onsets, separation, and the repair of noises at one level.
 
 Arguments after `--` go to the command. The last line printed is JSON.
 """
@@ -16,16 +16,15 @@ from benchmarks.recordings import expect
 from benchmarks.scorers.command import (
     Command,
     in_scratch_folder,
-    label_spans,
     label_text,
     parse_with_extra,
     print_figures,
+    read_labels,
     scorer_parser,
 )
 from benchmarks.scorers.measures import (
     band_error,
     changed_outside,
-    is_found,
     onset_f_measure,
     scale_invariant_sdr,
     sdr,
@@ -94,30 +93,6 @@ class Scorer:
             "bursts": len(gains),
         }
 
-    def detect(self) -> Figures:
-        hits, false = [], 0
-        minutes = flagged_clean_s = 0.0
-        for case in self.mixtures():
-            out = self.folder / f"{case.name}.txt"
-            source = self.command.write("in.wav", case.mix, case.rate)
-            self.run("detect", source, "-o", out, *self.keywords(case))
-            flagged, truth = np.zeros((2, len(case.mix)), bool)
-            for burst in case.bursts:
-                truth[burst.span] = True
-            for start_s, end_s in label_spans(out):
-                span = slice(int(start_s * case.rate), int(end_s * case.rate))
-                flagged[span] = True
-                false += not truth[span].any()
-            energy = ((case.mix - case.clean) ** 2).sum(1)
-            hits += [is_found(energy[burst.span], flagged[burst.span]) for burst in case.bursts]
-            minutes += len(truth) / case.rate / 60
-            flagged_clean_s += np.sum(flagged & ~truth) / case.rate
-        return {
-            "recall": np.mean(hits),
-            "false_per_minute": false / minutes,
-            "clean_seconds_flagged_per_minute": flagged_clean_s / minutes,
-        }
-
     def align(self) -> Figures:
         errors = []
         for truth_file in self.truths("truth.csv"):
@@ -139,7 +114,7 @@ class Scorer:
         for truth_file in self.truths("a-onsets.txt"):
             out = self.folder / f"{truth_file.parent.name}.txt"
             self.run("onsets", truth_file.parent / "a.ogg", "-o", out)
-            found = np.array([start_s for start_s, _ in label_spans(out)])
+            found = np.array([label.start_s for label in read_labels(out)])
             scores.append(onset_f_measure(np.loadtxt(truth_file), found))
         return {"f_measure": np.mean(scores)}
 
@@ -157,7 +132,7 @@ class Scorer:
 
 def main() -> None:
     parser = scorer_parser("score", __doc__, DATA)
-    parser.add_argument("job", choices=["repair", "detect", "align", "onsets", "separate"])
+    parser.add_argument("job", choices=["repair", "align", "onsets", "separate"])
     parser.add_argument("--snr", type=float, default=0.0, help="of the music over each noise, dB")
     parser.add_argument("--rounds", type=int, default=3, help="mixtures from each piece")
     parser.add_argument("--keywords", action="store_true", help="name each mixture's noises")

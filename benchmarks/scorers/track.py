@@ -14,7 +14,9 @@ from benchmarks.scorers.faults import FAULTS
 from benchmarks.scorers.measures import opinion_score, sdr
 from benchmarks.scorers.mixtures import read
 
-EXCERPT_S, SILENCE_S, EVERY = 20, 2, 3
+EXCERPT_S = 20  # How much of each recording is used.
+SILENCE_S = 2  # The fault sounds alone for this long before the music.
+EVERY = 3  # One recording in this many is used.
 
 
 def repaired(line: str | None, job: str, samples: np.ndarray, rate: int) -> np.ndarray:
@@ -33,7 +35,7 @@ def main() -> None:
     for number, path in enumerate(sorted((options.data / "programme").iterdir())[::EVERY]):
         whole, rate = read(path)
         sound = whole[: EXCERPT_S * rate] * 0.05 / whole[: EXCERPT_S * rate].std()
-        clean = np.pad(sound, ((SILENCE_S * rate, 0), (0, 0)))  # a moment of the fault alone
+        clean = np.pad(sound, ((SILENCE_S * rate, 0), (0, 0)))
         during = slice(SILENCE_S * rate, None)
         for job in jobs:
             mix = FAULTS[job](clean, rate, np.random.default_rng(number))

@@ -101,7 +101,7 @@ def test_copies_come_by_commit_or_by_checksum_and_labels_are_converted(origin, f
     ]
     status, said = gather(rows)
     assert status == 0 and "3 files are identical" in said
-    assert "1 cannot be gathered, because how they were made was not recorded: takes/a.ogg" in said
+    assert "1 cannot be gathered, because the list has no recipe for them: takes/a.ogg" in said
     contents = [(folder / name).read_bytes() for name in files_in(folder)]
     assert contents == [origin.tone, origin.tone, labels]
 

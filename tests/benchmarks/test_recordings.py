@@ -14,17 +14,20 @@ def test_every_file_has_a_credit_a_licence_and_a_checksum():
     for entry in LISTED:
         assert entry.credit and entry.licence and re.fullmatch("[0-9a-f]{40}", entry.checksum)
         if entry.can_be_gathered:
-            assert entry.recipe in RECIPES and entry.repository and all(entry.paths)
-            assert entry.commit or entry.recipe == "copy"
+            assert entry.recipe in RECIPES
+            for source in entry.sources:
+                assert source.repository and source.path
+                assert source.commit or entry.recipe == "copy"
 
 
 def test_nothing_that_is_scored_as_unheard_is_learned_from():
     def marks(*parts):
         chosen = [entry for entry in LISTED if entry.lies_in(parts) and entry.can_be_gathered]
-        sources = {(entry.repository, path) for entry in chosen for path in entry.paths}
+        sources = {(one.repository, one.path) for entry in chosen for one in entry.sources}
         return sources | {entry.checksum for entry in chosen}
 
-    learned, unheard = marks("learn", "noise/train", "music"), marks("field", "noise/test")
+    learned = marks("learn", "noise/train", "music")
+    unheard = marks("field", "noise/test", "concerts", "live", "damaged")
     assert learned and unheard and not learned & unheard
 
 

@@ -4,21 +4,22 @@ import json
 import shlex
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.scorers import score
-from benchmarks.scorers.command import Command, CommandFailed
+from benchmarks.scorers import live, score, sections, songs, takes
+from benchmarks.scorers.command import Command, CommandFailed, Label, means
+from benchmarks.scorers.concerts import Concert
 from benchmarks.scorers.mixtures import disturbed
 from benchmarks.scorers.scenes import LEVELS_DB, scenes
 from dsp.bundled import VERSION
 
 RATE = 8000
 COPIES = "import shutil, sys; shutil.copy(sys.argv[2], sys.argv[4])"
-FLAGS_ALL = "import sys; open(sys.argv[4], 'w').write('0\\t99\\t\\n')"
 
 
 def python(code):
@@ -79,12 +80,6 @@ def test_doing_nothing_gains_nothing_and_harms_nothing(scored):
     assert figures["samples_changed_outside"] == 0
 
 
-def test_flagging_everything_finds_everything_at_a_price(scored):
-    figures = scored("detect", FLAGS_ALL)
-    assert figures["recall"] == 1
-    assert figures["clean_seconds_flagged_per_minute"] > 50
-
-
 def test_extra_arguments_reach_the_command_and_its_refusal_ends_the_scorer(scored):
     with pytest.raises(SystemExit, match="repair exited 1: similar"):
         scored("repair", "import sys; sys.exit(sys.argv[-2])", "--", "--method", "similar")
@@ -100,3 +95,43 @@ def test_the_default_command_is_this_checkouts(tmp_path):
     assert VERSION in command.call("--version").stdout
     with pytest.raises(CommandFailed, match=r"absent\.wav"):
         command.run("onsets", "absent.wav", "-o", "out.txt")
+
+
+def test_a_concert_is_scored_by_its_clear_noises_and_by_short_findings():
+    events = {
+        Label(1, 2, "cough"): "sure",
+        Label(10, 11, "knock"): "likely",
+        Label(20, 21, "click"): "faint",
+        Label(30, 40, "applause"): "sure",
+    }
+    findings = [Label(*span, "") for span in [(1.5, 2.5), (5, 15), (20, 21), (25, 26)]]
+    tally = defaultdict(list)
+    assert live.judge(Concert(Path("concert.wav"), events), findings, tally) == 1
+    assert means(tally) == {"recall": 0.5, "sure_recall": 1}
+
+
+def test_a_piece_must_be_one_section_that_is_not_much_too_long():
+    truth = [Label(start_s, start_s + 20, "music") for start_s in (10, 40, 70)]
+    spans = [(9.5, 32), (39.5, 50), (50.5, 61), (65, 91), (100, 105)]
+    tally = defaultdict(list)
+    sections.judge_staged([Label(*span, "Music") for span in spans], truth, tally)
+    assert tally["pieces_whole"] == [True, False, True]
+    assert tally["pieces_neat"] == [True, False, False]
+    assert tally["false_pieces"] == [1]
+
+
+def test_a_take_counts_as_found_when_it_is_close_and_as_exact_when_it_is_closer():
+    line = np.linspace(0, 10, 11)
+    truth = [np.column_stack([line, line + start_s]) for start_s in (0, 20, 40, 60)]
+    found = [truth[0], truth[1] + [0.1, 0], truth[2] + [1, 0]]
+    assert takes.judge(found, truth) == {"within_50ms": 0.25, "takes_found": 0.5, "other_paths": 1}
+    assert takes.judge([], truth)["takes_found"] == 0
+
+
+def test_passing_the_mixture_off_as_the_voice_gains_nothing(monkeypatch):
+    monkeypatch.setattr(songs, "RATE", 100)
+    voice, players = np.random.default_rng(0).normal(size=(2, 3000, 1))
+    voice[:600] = players[2600:] = 0
+    mix = voice + players
+    assert list(songs.judge(voice, mix, mix).values()) == [0, 0, -40]
+    assert list(songs.judge(voice, mix, voice).values()) == pytest.approx([40, -40, -40], abs=0.5)
