@@ -19,10 +19,10 @@ class SpectrumGraph:
 
     hz: np.ndarray
     magnitudes: np.ndarray
-    edges: np.ndarray  # links × 2
+    edges: np.ndarray  # The pairs of bins that see each other, as links × 2.
 
     def peak_near(self, hz: float) -> int:
-        """The highest bin within two of `hz`, or of all for 0."""
+        """The strongest bin within two bins of `hz`. For 0 Hz, the strongest bin of all."""
         nearest = int(np.abs(self.hz - hz).argmin())
         first, stop = (max(0, nearest - 2), nearest + 3) if hz else (0, None)
         return first + int(self.magnitudes[first:stop].argmax())

@@ -6,16 +6,20 @@ import numpy as np
 
 from dsp.graphs.neighbours import nearest, squared_distances
 
-FEWEST, MOST = 5, 20  # fewer make a poor median, and more rarely hold the same notes
-# Of all frames. Towards a half, the random graph's hubness vanishes and the measure means little.
+# The usual range of k, the number of neighbours. Fewer make a poor median, and more rarely hold the
+# same notes.
+FEWEST, MOST = 5, 20
+# The largest k, as a share of all frames. Towards a half, the random graph's hubness vanishes and
+# the measure means little.
 LARGEST_SHARE = 0.45
-MOST_NODES = 1200  # more judge k on more of the sound, at the square of the cost
+# The most frames that make up the graph. The cost grows with the square of this number.
+MOST_NODES = 1200
 
 
 @dataclass(frozen=True)
 class HubnessCurve:
     ks: tuple[int, ...]
-    hubness: tuple[float, ...]  # the excess over a random graph, for each k
+    hubness: tuple[float, ...]  # For each k, how far the hubness exceeds that of a random graph.
     chosen: int
 
 

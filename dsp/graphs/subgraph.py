@@ -13,7 +13,7 @@ class Search:
     """Each isomorphism gives, for every node of the pattern, its node in the target."""
 
     isomorphisms: tuple[tuple[int, ...], ...]
-    complete: bool  # False if the search ran out of steps
+    complete: bool  # This is False if the search ran out of steps.
 
 
 def find_isomorphisms(

@@ -8,16 +8,21 @@ import numpy as np
 from dsp.kam.spatial import add_image_powers, covariances, filter_pair
 from dsp.transforms.stft import magnitude
 
-TINY = 1e-9  # a magnitude far below any sound, whose square float32 still holds
+# A magnitude that stands in for zero. It is far below any sound, but float32 can hold its square.
+TINY = 1e-9
 
 
 @dataclass(frozen=True)
 class Model:
-    """A source: `fit` takes the median over its kernel. Without one, it is what others leave."""
+    """One source to separate.
+
+    `fit` takes the median over the source's kernel. A source without one gets what the others
+    leave.
+    """
 
     fit: Callable[[np.ndarray], np.ndarray] | None
-    gains: np.ndarray  # on its magnitude, for each bin
-    point: bool = False  # it sounds from one direction at every frequency
+    gains: np.ndarray  # A gain for each bin, applied to the source's magnitude.
+    point: bool = False  # Whether the source sounds from one direction at every frequency.
 
 
 def backfit(

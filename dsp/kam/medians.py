@@ -12,7 +12,8 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 
-LANES = 64  # bins sorted side by side; few enough to stay in the first cache
+# The number of bins that are sorted side by side. They fit in the processor's fastest cache.
+LANES = 64
 
 
 def kernel_median(
@@ -103,7 +104,8 @@ def _medians(
     spare = np.zeros(count * LANES + 16, np.float32)
     aligned = (64 - np.int64(spare.ctypes.data) % 64) // 4
     work = spare[aligned : aligned + count * LANES]
-    lanes = np.uint64(LANES)  # unsigned indices need no check for negatives, so loops vectorise
+    # Unsigned indices need no check for negative values, which lets the loops vectorise.
+    lanes = np.uint64(LANES)
     lower, upper = np.uint64((count - 1) // 2 * LANES), np.uint64(count // 2 * LANES)
     for first in range(0, bins, LANES):
         width = np.uint64(min(LANES, bins - first))

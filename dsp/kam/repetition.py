@@ -10,9 +10,13 @@ from dsp.graphs.neighbours import squared_distances
 from dsp.graphs.selection import nearest_of_many
 from dsp.threads import parallel_map
 
-MOST_AUTOMATIC_K = 200  # beyond this the median costs much and changes little
-MOST_REPEATS = 9  # more outvote the voice better, but reach to where the loop has changed
-TILE = 512
+# The most neighbours that are chosen automatically. With more, the median costs much and changes
+# little.
+MOST_AUTOMATIC_K = 200
+# The most repetitions of a period that enter one median. Further ones may lie where the
+# accompaniment has changed.
+MOST_REPEATS = 9
+TILE = 512  # The side, in frames, of the square tiles in which distances are computed.
 
 
 def frame_distances(frames: np.ndarray, radius: int = 0) -> np.ndarray:

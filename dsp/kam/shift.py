@@ -13,10 +13,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from dsp.graphs.neighbours import nearest, squared_distances
 from dsp.progress import Progress, no_progress
 
-BROADBAND_QUEFRENCIES = 1  # alpha in eq. 30
-POOL = 3  # pruning keeps k of k + P frames, with P = 2k
-DAMPING = 0.1  # of the mean power, added to the divisor of the deconvolution
-PARTIAL_SHARE = 0.1  # of a cell, which the estimate must explain to vouch for a partial there
+# How many of the specmurt's first coefficients are dropped as broadband sound (α in eq. 30).
+BROADBAND_QUEFRENCIES = 1
+# The pruned search picks its k frames from a pool this many times as large (P = 2k in the thesis).
+POOL = 3
+# The share of the mean power that is added to the deconvolution's divisor, to keep it stable.
+DAMPING = 0.1
+# The share of a cell's magnitude that the estimate must explain for it to count as a partial.
+PARTIAL_SHARE = 0.1
+# Under a partial, the noise is taken to be at most this many times its level in nearby bins.
 FLOOR_HEADROOM = 2.0
 
 
@@ -75,7 +80,8 @@ def specmurt_search(
     frames = nearest(squared_distances(specmurt(queries), specmurt(candidates)), k)
     bins = queries.shape[1]
     tried = _smallest_first(min(reach, bins - 1))
-    size = scipy.fft.next_fast_len(2 * bins, real=True)  # so that no shift wraps around
+    # The padding keeps any shift from wrapping around.
+    size = scipy.fft.next_fast_len(2 * bins, real=True)
     spectra = scipy.fft.rfft(candidates, size)
     power = np.abs(spectra) ** 2
     inverses = spectra.conj() / (power + DAMPING * power.mean(axis=1, keepdims=True) + 1e-30)

@@ -9,16 +9,17 @@ import numba
 import numpy as np
 import scipy
 
-# Of every covariance, so that each can be inverted. More makes less use of direction; less gives
-# away the reverb of a source.
+# The share of each covariance that comes from all directions alike, so that it can be inverted. A
+# smaller share loses a source's reverberation to the other sources.
 DIFFUSE_SHARE = 0.02
-SMOOTHING_BINS = 9  # more steadies each direction, and blurs those of neighbouring partials
+SMOOTHING_BINS = 9  # The number of neighbouring bins over which a direction is averaged.
 
 
 def covariances(pair: np.ndarray, shares: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Sources × 4 × bins, from the cells of 2 × frames × bins that each source dominates.
+    """The spatial covariances, as sources × 4 × bins.
 
-    A source marked in `points` gets its one strongest direction for all bins.
+    Each is measured in the cells of `pair` (2 × frames × bins) that its source dominates. A source
+    marked in `points` gets its one strongest direction for all bins.
     """
     sums = scipy.ndimage.uniform_filter1d(_outer_sums(pair, shares), SMOOTHING_BINS, axis=2)
     for j in np.flatnonzero(points):

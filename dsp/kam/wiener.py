@@ -6,13 +6,16 @@ import numpy as np
 
 from dsp.transforms.bands import spread
 
-# Of every covariance, so that each can be inverted. More makes less use of direction; less trusts a
-# direction that was measured on few frames.
+# The share of each covariance that comes from all directions alike, so that it can be inverted. It
+# also limits the trust in a direction that was measured on few frames.
 DIFFUSE_SHARE = 0.05
 
 
 def spatial_covariance(spectra: np.ndarray, weights: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """... × bands × channels × channels, of trace 1, for weights of ... × frames × bins."""
+    """Each band's covariance between the channels, scaled to a trace of 1.
+
+    `weights` is ... × frames × bins, and the result is ... × bands × channels × channels.
+    """
     channels = len(spectra)
     summed = np.empty((*weights.shape[:-2], len(edges) - 1, channels, channels), complex)
     for one, other in combinations_with_replacement(range(channels), 2):

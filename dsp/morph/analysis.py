@@ -26,16 +26,18 @@ ANALYSIS = Choice(
     "How partials are found: in the Wigner distribution, or in the spectrogram (STFT).",
     advanced=True,
 )
-# A shorter note has no sure pitch; a longer one takes long to analyse.
+# The shortest and the longest note. A shorter one has no sure pitch, and a longer one is slow to
+# analyse.
 SHORTEST_S, LONGEST_S = 0.1, 15.0
 _SURFACES = {"wigner": wigner_surface, "stft": stft_surface}
-_SILENCE = 1e-6
-_HIGHEST_RATE = 44100  # higher tracks partials that nobody hears, and is slower
-_RANGE_DB = 80  # wider finds fainter partials, and tracks noise as partials
-_SHORTEST_HOP_S = 0.003  # shorter keeps a sharper attack, and lets more noise into each partial
-# A longer window parts close partials, and smears vibrato.
-_WINDOW_PERIODS, _SHORTEST_WINDOW_S = 8, 0.02
-_ATTACK_LAG_S = 0.1  # longer follows a partial that blooms late, but takes a swell for its attack
+_SILENCE = 1e-6  # A sound whose RMS level is below this, where 1 is full scale, is silent.
+_HIGHEST_RATE = 44100  # The highest sample rate, in hertz, at which partials are sought.
+_RANGE_DB = 80  # How far below the strongest peak a partial may lie.
+_SHORTEST_HOP_S = 0.003  # The shortest time between two measurements of a partial.
+# The analysis window's length in periods of the pitch. A longer one would smear vibrato.
+_WINDOW_PERIODS = 8
+_SHORTEST_WINDOW_S = 0.02
+_ATTACK_LAG_S = 0.1  # How long after the whole note's peak of attack a partial may reach its own.
 
 
 def analyse_note(

@@ -8,23 +8,25 @@ import numpy as np
 from dsp.morph.harmonics import Harmonics
 from dsp.morph.note import Note
 
-MAXIMUM = 2  # in the label of a peak above both its neighbours
-LOUD = 5  # in the label of a peak above two-thirds of the highest
-# More nodes match more of the spectrum, but make an exact match rarer and slower to find.
+MAXIMUM = 2  # This is added to the label of a peak that is above both its neighbours.
+LOUD = 5  # This is added to the label of a peak that is above two-thirds of the highest.
+# The number of strongest harmonics that become nodes. With more, an exact match is rarer and slower
+# to find.
 _SIGNIFICANT = 20
-_LOW = 12
-# Of the highest peak. Lower lets partials that nobody hears steer the match.
+_LOW = 12  # How many of those make the graph of the low harmonics. The rest make the high one.
+# The weakest harmonic that becomes a node, as a share of the highest peak's amplitude.
 _FAINTEST = 1e-3
 
 
 @dataclass(frozen=True)
 class Node:
     harmonic: int
-    partial: int  # an index into the note's partials
+    partial: int  # An index into the note's partials.
     label: int
 
 
-Graph = tuple[Node, ...]  # in rising order; each node has an edge to every later one
+# A graph is its nodes in rising order. Each node has an edge to every later one.
+Graph = tuple[Node, ...]
 
 
 def timbre_graphs(note: Note, harmonics: Harmonics) -> tuple[Graph, Graph]:

@@ -6,14 +6,16 @@ import numpy as np
 
 from dsp.morph.note import Note, Partial
 
-STEP_S = 0.004  # shorter keeps sharper attacks, and slows the knob
-# Of the spacing between harmonics. Wider morphs a stiff string's partials, and stray ones too.
+STEP_S = 0.004  # The time between the columns in which the harmonics are stored.
+# How far a partial may lie from a harmonic and still belong to it, as a share of the spacing
+# between harmonics.
 _OFF_HARMONIC = 0.2
-_PITCH_HARMONICS = 6  # more steady the pitch, but high ones may be out of tune
-# A little over a semitone. Wider follows a broader vibrato, and partials that are no harmonics.
+# The number of lowest harmonics from which the pitch is followed. High ones may be out of tune.
+_PITCH_HARMONICS = 6
+# How far those may stray from the note's pitch, as a share of it. This is a little over a semitone.
 _PITCH_SWING = 0.07
-# Of a piece's energy, sounding along with a stronger piece. Higher merges two partials that beat;
-# lower leaves pieces of one harmonic to fade instead of morph.
+# The largest share of a partial's energy that may sound together with a stronger partial of the
+# same harmonic. With more than this, the two are separate partials that beat.
 _MOST_SHARED = 0.3
 
 
@@ -22,10 +24,10 @@ class Harmonics:
     """Row k is harmonic k + 1. Columns are `STEP_S` apart."""
 
     amplitudes: np.ndarray
-    bends: np.ndarray  # the natural log of frequency over (harmonic number × pitch)
-    strongest: dict[int, int]  # harmonic number: the index of its strongest partial
-    loose: tuple[Partial, ...]  # those that belong to no harmonic
-    level: np.ndarray  # the whole note's amplitude in each column
+    bends: np.ndarray  # The natural logarithm of frequency / (harmonic number × pitch).
+    strongest: dict[int, int]  # For each harmonic number, the index of its strongest partial.
+    loose: tuple[Partial, ...]  # The partials that belong to no harmonic.
+    level: np.ndarray  # The whole note's amplitude in each column.
 
 
 def sort_harmonics(note: Note) -> Harmonics:

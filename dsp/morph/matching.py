@@ -11,12 +11,12 @@ from dsp.morph.note import Note
 from dsp.morph.timbre import Timbre, describe
 from dsp.progress import Progress, no_progress
 
-MAX_STEPS = 4000  # more may find a closer match, and lengthen the wait
-_PATTERN_SHARE = 7 / 12  # the paper looks for 7 peaks among 12
-# The ratio of matched harmonic numbers. Higher joins more distant formants, and tears the spectrum.
+MAX_STEPS = 4000  # The most trial placements of a node in one search for an isomorphism.
+# The share of a graph's nodes that is sought in the other. The paper seeks 7 among 12.
+_PATTERN_SHARE = 7 / 12
+# The largest ratio between two matched harmonic numbers. More distant matches tear the spectrum.
 _FARTHEST = 2.0
-# What a near match loses for a pair whose labels differ, out of 1. Higher pairs peak with peak;
-# lower pairs equal harmonics, as a crossfade does.
+# What a pair loses in a near match when its labels differ. A pair of equal harmonics is worth 1.
 _WRONG_LABEL = 0.4
 
 Pairs = list[tuple[Node, Node]]
@@ -31,8 +31,9 @@ class Matching:
     pairs: tuple[tuple[int, int], ...]
     edges_a: tuple[tuple[int, int], ...]
     edges_b: tuple[tuple[int, int], ...]
-    exact: bool  # whether the low harmonics matched by an isomorphism
-    harmonic_pairs: tuple[tuple[int, int], ...]  # `pairs` as harmonic numbers, rising
+    exact: bool  # Whether the low harmonics were matched by an isomorphism.
+    # The same pairs as harmonic numbers, in rising order.
+    harmonic_pairs: tuple[tuple[int, int], ...]
     timbres: tuple[Timbre, Timbre]
 
 

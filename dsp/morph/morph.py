@@ -22,9 +22,9 @@ PITCH = Choice(
     "pitch", "Pitch", ("blend", "a", "b"), "blend",
     "Whether the pitch moves with the morph, or is locked to that of note A or B",
 )  # fmt: skip
-_EDGE_S = 0.003  # the fade at each end: shorter clicks, and longer dulls the attack
-_CEILING = 0.99  # a louder result is turned down to this, so that it cannot clip
-# Of a glide stays at each end, so that both notes are heard. More hurries the way between.
+_EDGE_S = 0.003  # The length of the fade at each end, which prevents a click.
+_CEILING = 0.99  # The highest peak of a result, where 1 is full scale. A louder one is turned down.
+# The share of a glide spent on each unchanged note, so that both can be recognised.
 _HOLD = 0.1
 
 
@@ -168,7 +168,7 @@ class _Blend:
     def harmonic_knots(self) -> np.ndarray:
         """Rows of harmonics that answer to each other, as sides × knots."""
         pairs = [(1, 1), *(pair for pair in self.matching.harmonic_pairs if min(pair) > 1)]
-        rejoin = 2 * max(pairs[-1])  # far above the matches, equal numbers pair up again
+        rejoin = 2 * max(pairs[-1])  # Far above the matches, equal numbers pair up again.
         return np.array([*pairs, (rejoin, rejoin)], float).T - 1
 
     @property

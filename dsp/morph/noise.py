@@ -7,11 +7,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.transforms.stft import hann
 
-HOP_S = 0.0058  # shorter keeps a hammer's thud sharp, and resolves low noise worse
-BANDS_PER_OCTAVE = 6  # finer keeps more colour, and the dips where the partials were
+HOP_S = 0.0058  # The time between two frames of the noise's envelope.
+BANDS_PER_OCTAVE = 6  # The envelope's resolution in frequency.
 _CENTRES_HZ = 20 * 2 ** (np.arange(11 * BANDS_PER_OCTAVE) / BANDS_PER_OCTAVE)
-_OVERLAP = 4
-_CARRIER_FRAMES = 2048  # about 12 s, after which the noise repeats
+_OVERLAP = 4  # The number of windows over each sample.
+_CARRIER_FRAMES = 2048  # The length of the loop of white noise, in frames. This is about 12 s.
 
 
 def hop_samples(rate: int) -> int:
@@ -20,7 +20,7 @@ def hop_samples(rate: int) -> int:
 
 
 def noise_envelope(residual: np.ndarray, rate: int) -> np.ndarray:
-    """The amplitude for each root hertz, as bands × frames that are `HOP_S` apart."""
+    """The noise's amplitude density (per √Hz), as bands × frames that are `HOP_S` apart."""
     from scipy import fft
 
     size = _OVERLAP * hop_samples(rate)

@@ -6,11 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-# An attack is over at the first crest that comes this close to the greatest amplitude.
-# Lower stops at a stumble on the way up; higher waits for a later swell.
+# An attack ends at the first crest that reaches this share of the greatest amplitude.
 _ATTACK_SHARE = 0.6
-# A crest counts once nothing rises above it for this long.
-# Longer passes over ripple, and over a true attack before a swell.
+# A crest counts once nothing has risen above it for this long, which passes over ripple.
 _CREST_S = 0.03
 
 

@@ -7,20 +7,30 @@ import numpy as np
 from dsp.errors import StillroomError
 from dsp.morph.surfaces import Peaks, find_peaks, stft_surface
 
-_LOWEST_HZ, _HIGHEST_HZ = 26.0, 5000.0  # a wider range takes rumble or a whistle for the note
-# Longer windows resolve lower notes; shorter ones hold a wider vibrato.
-_WINDOW_S, _BASS_WINDOW_S, _BASS_HZ = 0.09, 0.25, 110.0
+_LOWEST_HZ, _HIGHEST_HZ = 26.0, 5000.0  # The range of pitches that a note may have.
+_WINDOW_S = 0.09  # The usual length of the analysis window.
+# The longer window that resolves a bass note, and the pitch below which it is used.
+_BASS_WINDOW_S, _BASS_HZ = 0.25, 110.0
+# The shorter window that follows a wide vibrato, and the pitch above which it is trusted.
 _VIBRATO_WINDOW_S, _VIBRATO_HZ = 0.035, 200.0
-_STEP_S = 0.03  # shorter notices briefer changes of pitch, and is slower
-# Of the frame's strongest peak. Lower hears a weak fundamental, and hum too.
+_STEP_S = 0.03  # The time between two estimates of the pitch.
+# The weakest peak that counts, as a share of the amplitude of the frame's strongest.
 _HEARD = 10 ** (-38 / 20)
-_HARMONICS = 16  # higher ones stray on stiff strings and blur in vibrato
-_STIFFNESSES, _STIFF_HZ = (0.0, 0.002, 0.006), 400.0  # treble strings have sharp partials
-# Stricter shares and fewer semitones refuse more chords and melodies, and more breathy or wavering
-# notes. `_TONAL_SHARE` only chooses the message.
-_TONAL_SHARE, _HARMONIC_SHARE, _STEADY_SHARE = 0.6, 0.8, 0.8
-_CLEAR_SHARE, _BASS_MARGIN = 0.93, 0.1
-_STEADY_SEMITONES = 1.3
+# The number of harmonics that are judged. Higher ones stray on stiff strings and blur in vibrato.
+_HARMONICS = 16
+# The inharmonicity coefficients that are tried, and the pitch above which a string may be stiff. A
+# piano's treble strings have sharp partials.
+_STIFFNESSES, _STIFF_HZ = (0.0, 0.002, 0.006), 400.0
+# In one note, at least this share of the peaks' weight lies on the harmonics.
+_HARMONIC_SHARE = 0.8
+# The short window's verdict counts only when this higher share is reached.
+_CLEAR_SHARE = 0.93
+# The long window's verdict needs this much more than `_HARMONIC_SHARE`.
+_BASS_MARGIN = 0.1
+# In one note, at least this share of the sound stays within this many semitones of the pitch.
+_STEADY_SHARE, _STEADY_SEMITONES = 0.8, 1.3
+# A refused sound is called a chord, and not a noise, if this share of its power lies in peaks.
+_TONAL_SHARE = 0.6
 _ADVICE = "Select one held note, played or sung alone."
 
 
@@ -46,7 +56,11 @@ def find_pitch(samples: np.ndarray, rate: float) -> float:
 
 
 def _judge(samples: np.ndarray, rate: float, window_s: float) -> tuple[float, float, float, float]:
-    """The pitch; and the shares that are its harmonics, that hold it, and that lie in peaks."""
+    """The pitch in hertz, and three shares of the sound.
+
+    They are the share on the pitch's harmonics, the share that holds the pitch, and the share that
+    lies in spectral peaks.
+    """
     surface = stft_surface(samples, round(window_s * rate), round(_STEP_S * rate))
     surface[:, : round(_LOWEST_HZ * 2 * surface.shape[1] / rate)] = 0
     levels = np.sqrt(surface.sum(1))

@@ -9,7 +9,7 @@ from dsp.morph.note import Partial
 from dsp.transforms.stft import hann
 
 _TURN = 2 * np.pi
-_WINDOW_HOPS = 4  # more keep noise and neighbours out of a partial, and round off its attack
+_WINDOW_HOPS = 4  # The length, in hops, of the window that measures a partial.
 
 
 def render_partials(partials: Iterable[Partial], rate: int, length: int) -> np.ndarray:

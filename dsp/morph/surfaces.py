@@ -9,9 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from dsp.progress import Progress, no_progress
 from dsp.transforms.wigner import analytic, smoothed_pseudo_wigner
 
-_FLOOR = 1e-20
-_AROUND = np.array([[-1], [0], [1]])
-_WIGNER_RANGE = 1e-6  # below this share of a frame's top lie sidelobes and rounding errors
+_FLOOR = 1e-20  # The smallest power, which keeps logarithms finite.
+_AROUND = np.array([[-1], [0], [1]])  # The offsets of a bin and its two neighbours.
+# The share of a frame's highest power below which there are only sidelobes and rounding errors.
+_WIGNER_RANGE = 1e-6
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,11 @@
 import numpy as np
 from numba import njit
 
-# Before a track's first point and after its last. Shorter clicks; longer softens the attack.
+# The length of the fade before a track's first point and after its last, which prevents a click.
 _FADE_S = 0.004
-_TOP, _TOP_FADE = 0.495, 0.02  # of the rate: partials fade out before they could alias
+# The highest frequency of a partial, and the width of the fade below it, as shares of the sample
+# rate. Partials fade out before they could alias.
+_TOP, _TOP_FADE = 0.495, 0.02
 
 
 def add_tracks(
@@ -35,7 +37,7 @@ def _add_tracks(
 ) -> None:
     for track in range(len(starts) - 1):
         first, last = starts[track], starts[track + 1] - 1
-        phase = phases[track]  # in turns
+        phase = phases[track]  # The phase is counted in turns.
         for point in range(first - 1, last + 1):
             left, right = max(point, first), min(point + 1, last)
             t0, t1 = times_s[left] * rate, times_s[right] * rate

@@ -8,22 +8,23 @@ from dsp.morph.harmonics import STEP_S, Harmonics
 from dsp.morph.noise import noise_envelope
 from dsp.morph.note import Note
 
-PEAK, RELEASE = 2, 3  # places in `Timbre.landmarks_s`
-# Of the greatest level. Lower counts the room's tail as the note; higher cuts into a slow attack.
+# The indices of the peak of attack and of the release in `Timbre.landmarks_s`.
+PEAK, RELEASE = 2, 3
+# A note sounds, from onset to release, while it is above this share of its greatest amplitude.
 _AUDIBLE = 0.06
-# Between landmarks, as a share of the note. Less warps more steeply; more moves a quick attack.
+# The shortest time between two landmarks, as a share of the note's length.
 _LEAST_GAP = 0.004
 
 
 @dataclass(frozen=True, eq=False)
 class Timbre:
     harmonics: Harmonics
-    landmarks_s: np.ndarray  # start, onset, peak of attack, release, end; strictly rising
-    peaks_s: np.ndarray  # each harmonic's own peak of attack, between onset and release
-    loudness: float  # the level, weighted to the loud part of the note
-    noise: np.ndarray  # bands × frames
-    loose: np.ndarray  # times, frequencies and amplitudes of all loose partials, end to end
-    loose_starts: np.ndarray  # where each begins in `loose`, and where the last ends
+    landmarks_s: np.ndarray  # The start, onset, peak of attack, release and end, strictly rising.
+    peaks_s: np.ndarray  # Each harmonic's own peak of attack, between onset and release.
+    loudness: float  # The level, weighted to the loud part of the note.
+    noise: np.ndarray  # The envelope of the breath or bow noise, as bands × frames.
+    loose: np.ndarray  # The times, frequencies and amplitudes of all loose partials, end to end.
+    loose_starts: np.ndarray  # Where each partial begins in `loose`, and where the last ends.
 
 
 def describe(note: Note, harmonics: Harmonics) -> Timbre:

@@ -7,17 +7,25 @@ import scipy
 
 from dsp.morph.surfaces import Peaks
 
-MOST_PARTIALS = 80  # more keep a low note's treble as tone instead of noise, and are slower
-# Distances are in multiples of the pitch, so that vibrato moves no track.
-_MATCHING_INTERVAL = 0.1  # wider follows a partial that wavers, and jumps to noise
-_SAME_PARTIAL = 0.4  # wider joins more pieces of one partial, and swallows its neighbours
-_RESOLVED_HZ = 80.0  # steady tones this far apart are two partials, however high the pitch
-# Higher drops more false ridges beside strong harmonics, and faint real partials.
+MOST_PARTIALS = 80  # The most partials in a note. Any others are treated as noise.
+# The distances below are in multiples of the pitch, so that vibrato moves no track.
+# The furthest that a track may move from one frame to the next.
+_MATCHING_INTERVAL = 0.1
+# Tracks closer than this are never two separate partials, unless they are steady.
+_SAME_PARTIAL = 0.4
+# Steady tones this far apart are two partials, however high the pitch.
+_RESOLVED_HZ = 80.0
+# A track between harmonics is dropped if it has less than this share of the energy of the partials
+# within this reach.
 _MASKING_REACH, _MASKED_SHARE = 0.8, 1e-3
-_SLEEP_FRAMES = 2  # more bridge a beat's null, and chain unrelated peaks
-_SHORTEST_FRAMES = 8  # fewer keep brief partials, and let noise in
-# Wider keeps more mistuned and unsteady partials, and more noise.
-_HARMONIC_SPREAD, _INHARMONIC_SPREAD = 0.15, 0.02
+# The number of frames that a track may go without a peak, as in the null of a beat.
+_SLEEP_FRAMES = 2
+# A track with fewer frames than this is noise.
+_SHORTEST_FRAMES = 8
+# A track this close to a whole multiple of the pitch is a harmonic.
+_HARMONIC_SPREAD = 0.15
+# Any other track counts as steady if its standard deviation is below this.
+_INHARMONIC_SPREAD = 0.02
 
 
 @dataclass
@@ -106,7 +114,7 @@ def join_tracks(tracks: list[PartialTrack], contour_hz: np.ndarray) -> list[np.n
                 continue
             slot = int(distances.argmin())
         elif len(centres) < MOST_PARTIALS:
-            # Noise makes brief, wavering tracks: they may extend a partial, but not found one.
+            # Noise makes brief, wavering tracks. They may extend a partial, but not start one.
             if len(frames) < min(3 * _SHORTEST_FRAMES, len(pieces[0][3]) // 2):
                 continue
             # A faint ridge between strong harmonics is their noise, or a cross-term.

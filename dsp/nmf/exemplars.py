@@ -6,19 +6,22 @@ import numpy as np
 
 from dsp.nmf.factorise import even_activations, unit_sums, update_activations
 
-# The repair networks learned from these splits: a change needs retraining.
-# Stronger pushes keep the noise out of the music, but fit rich music and changing noises worse.
-EXPONENT = 1.2  # sources add in neither magnitude (1) nor power (2); this measured best
-LOWEST_HZ = 40.0
-FEW_ATOMS = 0.01  # per update, how hard little-used clean frames are pushed out
-ONE_EVENT = 0.1  # per update, how hard the noise is pulled towards one spectrum × one envelope
-FREE_UPDATES = 5  # before that pull, which would otherwise hold on to the first guess
+# The repair networks learned from these splits, so changing a constant means training them again.
+# (1) nor power (2), and this value measured best.
+EXPONENT = 1.2
+LOWEST_HZ = 40.0  # The frequency at which the lowest smooth noise spectrum is centred.
+# The exponent with which each update turns down the clean frames that are little used.
+FEW_ATOMS = 0.01
+# The exponent with which each update pulls the noise towards one spectrum with one envelope.
+ONE_EVENT = 0.1
+# The number of updates before that pull begins. Any sooner, it would hold on to the first guess.
+FREE_UPDATES = 5
 
 
 class Split(NamedTuple):
-    music: np.ndarray  # magnitudes, frames × bands
+    music: np.ndarray  # Magnitudes, frames × bands, as is `noise`.
     noise: np.ndarray
-    use: np.ndarray  # how much each clean frame explained
+    use: np.ndarray  # How much of the mixture each clean frame explained.
 
 
 def smooth_atoms(freqs_hz: np.ndarray, count: int) -> np.ndarray:

@@ -11,9 +11,14 @@ import numpy as np
 from dsp.progress import Progress, no_progress
 from dsp.threads import CORES, single_threaded_blas
 
-FLOOR = np.float32(1e-7)  # also keeps float32 clear of denormals, which are very slow
+# The smallest activation and the smallest value in an atom. They prevent division by zero, and keep
+# float32 clear of denormal numbers, which are very slow.
+FLOOR = np.float32(1e-7)
 ATOM_FLOOR = np.float32(1e-12)
-BLOCK_CELLS, LANES = 1 << 18, 4
+# The number of cells that are updated together, while they are in the processor's cache.
+BLOCK_CELLS = 1 << 18
+# The number of groups into which the blocks are dealt, to be worked on side by side.
+LANES = 4
 
 
 def unit_sums(atoms: np.ndarray) -> np.ndarray:
@@ -56,8 +61,8 @@ def factorise(
     All arrays are float32. Atoms must sum to 1, and still do afterwards.
     """
     free, free_use = atoms[fixed:], activations[:, fixed:]
-    np.maximum(activations, FLOOR, out=activations)  # a silent frame starts at zero
-    # A fixed number of lanes, so that the sums do not depend on the machine's cores.
+    np.maximum(activations, FLOOR, out=activations)  # A silent frame would start at zero.
+    # The number of lanes is fixed, so that the sums do not depend on the machine's cores.
     count = 1 if magnitudes.size <= BLOCK_CELLS else LANES
     blocks = count * -(-magnitudes.size // (count * BLOCK_CELLS))
     rows = max(1, -(-len(magnitudes) // max(blocks, 1)))

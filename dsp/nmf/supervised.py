@@ -5,10 +5,12 @@ import numpy as np
 from dsp.nmf.factorise import FLOOR, even_activations, factorise, random_atoms, unit_sums
 from dsp.progress import Progress, no_progress, part
 
+# The numbers of updates that learn the music's atoms, split the mixture, and refit it.
 MUSIC_UPDATES, SPLIT_UPDATES, REFIT_UPDATES = 40, 25, 20
-FREE_UPDATES = 4
-ONE_EVENT = 0.15  # per update, how hard the noise is pulled towards one spectrum × one envelope
-QUIET = np.float32(1e-6)
+FREE_UPDATES = 4  # The number of updates in a refit before the noise is pulled towards one event.
+# The exponent with which each update pulls the noise towards one spectrum with one envelope.
+ONE_EVENT = 0.15
+QUIET = np.float32(1e-6)  # A magnitude that is added everywhere, so that none is zero.
 
 
 def semi_supervised(

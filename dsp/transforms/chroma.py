@@ -13,10 +13,12 @@ from dsp.audio.source import Audio
 from dsp.progress import Progress, no_progress
 from dsp.transforms.stft import hann
 
+# The sample rate of the analysis in hertz, and its window and hop in samples.
 RATE, SIZE, HOP = 22050, 4096, 1024
-GAMMA = 1e4  # for power on the scale where a full-scale sine has about 1
-EPSILON = 1e-3
-BLOCK = 256  # frames held at once
+# The strength of the logarithmic compression, for a scale on which a full-scale sine has power 1.
+GAMMA = 1e4
+EPSILON = 1e-3  # A chroma vector shorter than this counts as silence.
+BLOCK = 256  # The number of frames that are held in memory at once.
 
 
 def frame_count(audio: Audio, rate: int, hop: int) -> int:
@@ -73,7 +75,7 @@ def chroma_at(audio: Audio, times_s: ArrayLike) -> np.ndarray:
     """Times × 12 for pictures, C first: the strongest note is 1, fading to 0 in silence."""
     size = scipy.fft.next_fast_len(max(16, round(SIZE / RATE * audio.rate)), real=True)
     matrix = chroma_matrix(size, audio.rate)
-    matrix[bin_pitches(size, audio.rate) < 35.5] = 0  # rumble, where bins are wider than notes
+    matrix[bin_pitches(size, audio.rate) < 35.5] = 0  # Below C2, a bin is wider than a note.
     starts = np.round(np.ravel(times_s) * audio.rate).astype(int) - size // 2
     mono, power = Mono(audio), np.zeros((len(starts), 12), np.float32)
     for first in range(0, len(starts), BLOCK):

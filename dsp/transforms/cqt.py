@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-HOP_S = 0.023
-MARGIN = 8  # frames within which even the longest window has died away
-BLOCK = 96  # frames transformed at once by `magnitudes`
+HOP_S = 0.023  # The time from one frame to the next.
+MARGIN = 8  # The number of frames within which even the longest window has died away.
+BLOCK = 96  # The number of frames that `magnitudes` transforms at once.
 
 # Runs of bins that share a time resolution, each channels × bins × (frames × steps per frame).
 Coefficients = list[np.ndarray]
@@ -23,7 +23,7 @@ Coefficients = list[np.ndarray]
 class _Run(NamedTuple):
     """Bins with equally many coefficients. Each array is bins × coefficients."""
 
-    lines: np.ndarray  # of the long spectrum
+    lines: np.ndarray  # The indices of the lines of the long spectrum that each bin uses.
     windows: np.ndarray
 
 
@@ -34,7 +34,8 @@ class Cqt:
     rate: int
     bins_per_octave: int = 24
     lowest_hz: float = 27.5
-    gamma_hz: float = 20.0  # added to every bandwidth, so that bass notes are not smeared in time
+    # This is added to every bandwidth, so that bass notes are not smeared in time.
+    gamma_hz: float = 20.0
 
     @property
     def hop(self) -> int:

@@ -15,13 +15,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from dsp.audio.source import Audio
 from dsp.transforms.stft import hann
 
-SILENCE_DB = -200.0
+SILENCE_DB = -200.0  # The level that digital silence is given.
 # Towards the bass, the window doubles at each of these frequencies.
 CROSSOVERS_HZ = (1300.0, 420.0, 150.0)
-CROSSFADE_OCTAVES = 1.0
-BASS_WINDOW_S = 0.37  # longer windows would run a bass line's notes together
-BASS_RATE_HZ = 4400  # the longer windows need no higher sample rate than this
-DRAFT_STRIDE = 8  # columns that share one look at the sound
+CROSSFADE_OCTAVES = 1.0  # The width of the blend between two window lengths at a crossover.
+# The longest window for the bass. A longer one would run a bass line's notes together.
+BASS_WINDOW_S = 0.37
+# The lowest sample rate to which the sound is reduced for those longer windows.
+BASS_RATE_HZ = 4400
+DRAFT_STRIDE = 8  # The number of columns that share one window in a draft.
 
 
 @dataclass(frozen=True)

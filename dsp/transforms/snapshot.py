@@ -11,11 +11,15 @@ from dsp.audio.spans import TimeSpan
 from dsp.bundled import RESOURCES
 from dsp.transforms.picture import FrequencyScale, spectrogram_db, window_size
 
-# Music falls off towards the treble. Lifting the treble shows the noises that live there.
+# How much the treble is lifted in a picture. Music falls off towards the treble, and the lift shows
+# the noises there.
 TILT_DB_PER_OCTAVE = 3.0
-GAMMA = 1.4  # keeps the background dark, so that notes and noises stand out
-LOWEST_HZ, HIGHEST_HZ = 60.0, 20_000.0
-RANGE_DB, FAINTEST_TOP_DB = 70.0, -80.0
+# The exponent from level to shade. It keeps the background dark, so that notes and noises stand
+# out.
+GAMMA = 1.4
+LOWEST_HZ, HIGHEST_HZ = 60.0, 20_000.0  # The range of frequencies in a snapshot.
+RANGE_DB = 70.0  # The range of levels from the brightest colour to black.
+FAINTEST_TOP_DB = -80.0  # The brightest colour stands for at least this, so silence stays dark.
 
 
 def tilt_db(hz: np.ndarray | float) -> np.ndarray:

@@ -7,8 +7,8 @@ import numpy as np
 from dsp.audio.source import Audio
 from dsp.transforms.picture import SILENCE_DB, finite, frame_power
 
-WINDOW_S = 0.17
-MOST_FRAMES = 64  # a longer passage is sampled evenly
+WINDOW_S = 0.17  # The length of each window, before it is rounded to a power of two in samples.
+MOST_FRAMES = 64  # The most windows that are averaged. A longer passage is sampled evenly.
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import scipy
 
 from dsp.audio.source import Audio
 
-BLOCK_SAMPLES = 1 << 19
+BLOCK_SAMPLES = 1 << 19  # The number of windowed samples that `magnitudes` transforms at once.
 
 
 @cache
@@ -24,7 +24,7 @@ class Stft:
 
     rate: int
     size: int
-    overlap: int = 4  # windows over each sample; inversion needs 4 or 8
+    overlap: int = 4  # The number of windows over each sample. Inversion needs 4 or 8.
 
     @classmethod
     def lasting(cls, window_s: float, rate: int, overlap: int = 4) -> Self:

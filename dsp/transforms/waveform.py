@@ -6,10 +6,12 @@ from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio, Derived
 from dsp.transforms.picture import DRAFT_STRIDE, finite, glimpses
 
-DRAFT_SAMPLES = 2048
-PEAK_GLIMPSES = 256
-LONGEST_FITTED = 1 << 23  # samples, of all channels together
-HEADROOM = 1.2  # for the peaks that fall between the glimpses
+DRAFT_SAMPLES = 2048  # The most samples that a draft reads for one column.
+PEAK_GLIMPSES = 256  # The number of places at which a recording is sampled to estimate its peak.
+# The longest passage that is scaled to fill the view, in samples of all channels together.
+LONGEST_FITTED = 1 << 23
+# The factor by which that estimate is raised, for the peaks that fall between those places.
+HEADROOM = 1.2
 
 
 def envelope(audio: Audio, columns: range, *, hop: int, draft: bool = False) -> np.ndarray:
@@ -58,7 +60,7 @@ def waveform_picture(
     """Bytes of ink, columns × rows from the bottom up, where 1 / `gain` reaches the edge."""
     more = range(columns.start, columns.stop + (not draft))
     low, high, rms = envelope(audio, more, hop=hop, draft=draft).T[:, :, None] * (gain * rows / 2)
-    if not draft:  # each column reaches to the next, so that a close-up is an unbroken line
+    if not draft:  # Each column reaches to the next, so that a close-up is an unbroken line.
         low, high, rms = np.minimum(low[:-1], high[1:]), np.maximum(high[:-1], low[1:]), rms[:-1]
     y = np.arange(rows, dtype=np.float32) + 0.5 - rows / 2
     peaks = np.clip(np.minimum(high - y, y - low) + 1, 0, 1)

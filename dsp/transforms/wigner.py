@@ -6,7 +6,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.progress import Progress, no_progress
 
-_BLOCK_SAMPLES = 16384  # small enough for the products of one lag to stay in the cache
+# The number of samples handled at once, few enough for one lag's products to stay in the cache.
+_BLOCK_SAMPLES = 16384
 
 
 def analytic(samples: np.ndarray) -> np.ndarray:

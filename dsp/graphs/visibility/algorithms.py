@@ -1,13 +1,14 @@
-"""The test of sight, and the three ways of applying it to a whole series.
+"""The test of whether two points see each other, and three ways to apply it to a series.
 
-Every link is judged from its higher end (the earlier of equals) by `look`, so the algorithms
-round alike. Kernels that call each other stay in this file: numba's cache notices no other.
+Every link is judged by `look` from its higher end, or from the earlier of two equal ends, so all
+the algorithms round alike. Compiled functions that call each other stay in this file, because
+numba's cache does not notice changes in another.
 """
 
 import numpy as np
 from numba import njit
 
-NONE = -1  # a child that is not there
+NONE = -1  # The index that stands for a missing child in a tree.
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -32,7 +33,7 @@ def look(
 @njit(cache=True, nogil=True)
 def naive(times: np.ndarray, values: np.ndarray, horizontal: bool) -> np.ndarray:
     """The basic method of Fano Yela (2020): every point looks at every other."""
-    links = [0][:0]  # empty, with a type that numba can tell
+    links = [0][:0]  # This makes an empty list whose type numba can tell.
     for peak in range(len(values)):
         look(times, values, horizontal, peak, -1, links)
         look(times, values, horizontal, peak, len(values), links)
@@ -85,7 +86,8 @@ def decode_horizontal(values: np.ndarray, children: np.ndarray) -> np.ndarray:
         node = children[peak, 0]
         while node != NONE:
             nearer = children[node, 1]
-            if nearer == NONE or values[nearer] < values[node]:  # an equal would hide it
+            # An equal value in between would hide it.
+            if nearer == NONE or values[nearer] < values[node]:
                 links.append(node)
                 links.append(peak)
             node = nearer

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from dsp.errors import StillroomError
 
-LARGEST = 1e150  # differences and slopes stay finite
+LARGEST = 1e150  # The largest value or time allowed, so that differences and slopes stay finite.
 
 
 def checked_series(values: ArrayLike, times: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,8 @@ from numba import njit
 from dsp.errors import StillroomError
 from dsp.threads import parallel_map
 
-BLOCK_VALUES = 1 << 17  # a few milliseconds of work: less is not worth a thread
+# The number of values given to a thread at once, which is a few milliseconds of work.
+BLOCK_VALUES = 1 << 17
 
 
 def spectral_degrees(magnitudes: np.ndarray) -> np.ndarray:

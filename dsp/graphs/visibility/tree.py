@@ -18,7 +18,7 @@ class VisibilityTree:
     def __init__(self, values: ArrayLike = (), times: ArrayLike | None = None) -> None:
         self._times, self._values = checked_series(values, times)
         self._children, self._root = _encode(self._values)
-        self._size = len(self._values)  # the arrays may have spare rows
+        self._size = len(self._values)  # The arrays may have spare rows beyond this size.
         self._latest = self._times[-1] if self._size else -np.inf
 
     def __len__(self) -> int:
@@ -56,7 +56,7 @@ class VisibilityTree:
     def edges(self, *, horizontal: bool = False) -> np.ndarray:
         """Decode the graph: links × 2, as positions in time order."""
         order = np.argsort(self._times[: self._size], kind="stable")
-        position = np.full(self._size + 1, NONE)  # the spare last entry maps NONE to itself
+        position = np.full(self._size + 1, NONE)  # The spare last entry maps NONE to itself.
         position[order] = np.arange(self._size)
         values, children = self._values[order], position[self._children.take(order, axis=0)]
         if horizontal:
