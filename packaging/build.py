@@ -70,7 +70,7 @@ def freeze(folder: Path, *other_script: Path) -> Path:
         if subprocess.call([*command, ROOT / "packaging" / "stillroom.spec", "--", *other_script]):
             raise SetupError("Could not freeze the app. The message above says why.")
         new, app = scratch / "dist" / APP_NAME, folder / APP_NAME
-        if sys.platform != "darwin":  # a file added to an .app would break its seal
+        if sys.platform != "darwin":  # A file added to an .app would break its seal.
             shutil.copy(new / "_internal" / "resources" / "licences.txt", new / "LICENCES.txt")
         if app.exists():
             app.rename(scratch / "previous")

@@ -8,10 +8,11 @@ import soundfile
 
 from dsp.audio.demo import make_demo
 
-LEAST_FALL_DB = 6
-TOLERANCE = 2**-15  # one step of 16 bits
-STROKE_MARGIN_S = 1.0
-LEAST_CHANGED_SHARE = 0.1  # of the pixels, between two workspaces
+LEAST_FALL_DB = 6  # The least by which a repair must lower the noise.
+# The largest difference between two builds' samples, which is one step of 16 bits.
+TOLERANCE = 2**-15
+STROKE_MARGIN_S = 1.0  # No sample may change further than this from a stroke.
+LEAST_CHANGED_SHARE = 0.1  # The least share of the pixels that differ between two workspaces.
 
 
 def same(packaged: str, source: str) -> None:

@@ -5,7 +5,7 @@ import subprocess
 from collections import defaultdict
 from pathlib import Path
 
-# No ELF header names these: Qt opens them at run time, or they are data.
+# The packages that no ELF header names, because Qt opens them at run time or they are data.
 RUN_TIME = (
     "ca-certificates",
     "fontconfig-config",

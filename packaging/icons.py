@@ -10,7 +10,9 @@ from PySide6.QtSvg import QSvgRenderer
 SOURCE = Path(__file__).resolve().parents[1] / "resources" / "icons" / "app.svg"
 ICO_SIZES = (16, 24, 32, 48, 64, 128, 256)
 ICNS_SIZES = {b"ic11": 32, b"ic12": 64, b"ic07": 128, b"ic08": 256, b"ic09": 512, b"ic10": 1024}
-DOCK_MARGIN = 0.09  # without it, the icon looks larger than its neighbours on macOS
+# The empty border of the macOS icon, as a share of its side. Without one, it looks larger than its
+# neighbours.
+DOCK_MARGIN = 0.09
 
 
 def png(size: int, margin: float = 0.0) -> bytes:
@@ -34,7 +36,7 @@ def write_ico(path: Path) -> None:
     header = struct.pack("<3H", 0, 1, len(pictures))
     offset = len(header) + 16 * len(pictures)
     for size, picture in zip(ICO_SIZES, pictures, strict=True):
-        side = size % 256  # the format writes 256 as 0
+        side = size % 256  # The format writes 256 as 0.
         header += struct.pack("<4B2H2I", side, side, 0, 0, 1, 32, len(picture), offset)
         offset += len(picture)
     _write(path, header + b"".join(pictures))

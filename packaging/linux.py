@@ -23,7 +23,7 @@ HOME = "usr/lib/stillroom"
 MENU_ENTRY = "usr/share/applications/stillroom.desktop"
 METAINFO = "usr/share/metainfo/local.stillroom.Stillroom.metainfo.xml"
 ICON_SIZES = (32, 48, 64, 128, 256)
-XZ_LEVEL = 3
+XZ_LEVEL = 3  # The level of the .deb's compression, from 0 to 9.
 TOOLS = {
     "appstreamcli": "appstream",
     "desktop-file-validate": "desktop-file-utils",
@@ -82,7 +82,8 @@ def _missing_packages() -> list[str]:
 
 def _lay_out(app: Path, tree: Path, fields: dict[str, str]) -> None:
     """The installed files. Other packages' triggers refresh menus, icons and file types."""
-    from icons import write_png  # needs Qt, which check_tools may have yet to make loadable
+    # This needs Qt, which may be loadable only after check_tools has run.
+    from icons import write_png
 
     shutil.copytree(app, tree / HOME, symlinks=True)
     (tree / "usr/bin").mkdir()

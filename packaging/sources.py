@@ -114,7 +114,7 @@ CARRIED = [
 @dataclass(frozen=True)
 class Source:
     name: str
-    version: str  # empty if the library does not tell
+    version: str  # This is empty if the library does not tell.
     archive: str
 
 
@@ -154,7 +154,8 @@ def of_system_package(owner: str) -> Source:
 
 
 def _source(name: str, version: str, address: str) -> Source:
-    if not version and "{" in address:  # then the folder that holds every release
+    # Without a version, the folder that holds every release is given.
+    if not version and "{" in address:
         return Source(name, version, address.partition("{")[0].rpartition("/")[0] + "/")
     series, dashed = ".".join(version.split(".")[:2]), version.replace(".", "-")
     return Source(name, version, address.format(v=version, series=series, dashed=dashed))

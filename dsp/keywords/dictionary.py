@@ -16,25 +16,27 @@ from dsp.progress import Progress, no_progress
 from dsp.threads import single_threaded_blas
 from dsp.transforms.stft import Stft
 
-VERSION = 1
+VERSION = 1  # The version of the keyword file's format.
 ORIGINS = ("built-in", "taught", "freesound")
-LONGEST_NAME = 80
-STEP_DB = 0.5
-MOST_ATOMS = 256  # in a file
+LONGEST_NAME = 80  # The most characters in a keyword's name.
+STEP_DB = 0.5  # The step in which a keyword file stores levels.
+MOST_ATOMS = 256  # The most atoms (spectra) that a keyword file may hold.
 
-RANK = 16  # the thesis finds 10 to 20 best
-UPDATES = 80
-WINDOW_S = 0.093
-LONGEST_CLIP_S = 60.0
-FRAMES_PER_CLIP = 120
-MOST_FRAMES = 4000
-QUIETEST_FRAME = 0.05  # of a clip's loudest; below it lies the room, not the noise
+RANK = 16  # The number of atoms that are learned. The thesis finds 10 to 20 best.
+UPDATES = 80  # The number of NMF updates that learn them.
+WINDOW_S = 0.093  # The length of the analysis window.
+LONGEST_CLIP_S = 60.0  # Only this much of the start of each clip is used.
+FRAMES_PER_CLIP = 120  # The most frames that are taken from one clip.
+MOST_FRAMES = 4000  # The most frames that are taken from all clips together.
+# The quietest frame that is used, as a share of the clip's greatest amplitude. What lies below is
+# the room, not the noise.
+QUIETEST_FRAME = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Dictionary:
     name: str
-    atoms: np.ndarray  # atoms × GRID_HZ, per-bin magnitudes
+    atoms: np.ndarray  # Magnitudes for each bin, as atoms × GRID_HZ.
     credits: tuple[str, ...] = ()
     origin: str = "taught"
 

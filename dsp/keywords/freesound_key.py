@@ -11,7 +11,7 @@ from dsp.files import make_folder, parsing, read_document, reason, user_folder
 
 KEY_VARIABLE = "FREESOUND_API_KEY"
 KEY_PAGE = "https://freesound.org/apiv2/apply"
-KEY_NAME = "Client secret/Api key"  # as that page calls it, beside a shorter "Client id"
+KEY_NAME = "Client secret/Api key"  # That page's name for the key. It also shows a "Client id".
 _KIND, _VERSION = "freesound-key", 1
 
 

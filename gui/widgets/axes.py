@@ -24,17 +24,17 @@ from gui.viewport import Viewport
 from gui.widgets.layouts import column, row
 from gui.widgets.time_widget import TimeWidget, paint_selection, pinch, wheel_frequencies
 
-# Seconds between labels, and the parts into which small ticks divide them.
+# Each step is the seconds between labels, and the number of parts into which small ticks divide it.
 TIME_STEPS = (
     *((n * 10.0**power, 4 if n == 2 else 5) for power in range(-5, 1) for n in (1, 2, 5)),
     *((unit * count, parts) for unit in (1, 60) for count, parts in ((10, 5), (15, 3), (30, 3))),
     *((60, 4), (120, 4), (300, 5), (3600, 4), (7200, 4), (21600, 6), (86400, 4)),
 )  # fmt: skip
-AXIS_WIDTH = 68
-TIME_LABEL_GAP = 80
-FREQUENCY_LABEL_GAP = 22
-PIANO_KEYS = range(21, 121)  # A0 to C9
-BLACK_KEYS = (1, 3, 6, 8, 10)
+AXIS_WIDTH = 68  # The width of the frequency axis, in pixels.
+TIME_LABEL_GAP = 80  # The least distance between two labels on the time ruler, in pixels.
+FREQUENCY_LABEL_GAP = 22  # The same on the frequency axis.
+PIANO_KEYS = range(21, 121)  # The MIDI notes from A0 to C9.
+BLACK_KEYS = (1, 3, 6, 8, 10)  # Their places in an octave, in semitones above C.
 
 Ticks = list[tuple[float, str]]
 
@@ -145,7 +145,7 @@ class TimeRuler(TimeWidget):
         least_s, timecode = view.span_s * TIME_LABEL_GAP / self.width(), self.timeline.timecode
         if timecode and view.span_s * timecode.frame_rate > 2:
             return timecode.ticks(view.start_s, view.end_s, 1.1 * least_s)
-        least_s *= 1.25 if view.span_s < 0.01 else 1  # room for more decimals
+        least_s *= 1.25 if view.span_s < 0.01 else 1  # A close-up needs room for more decimals.
         step_s, parts = min((s for s in TIME_STEPS if s[0] >= least_s), default=max(TIME_STEPS))
         decimals, tick_s = max(0, -math.floor(math.log10(step_s) + 1e-6)), step_s / parts
         counts = range(math.ceil(view.start_s / tick_s), int(view.end_s / tick_s) + 1)
@@ -224,7 +224,7 @@ class FrequencyAxis(QWidget):
                 seam = 1 if key % 12 in (4, 11) else 0
                 painter.fillRect(QRectF(left, top + seam, 6, tall - seam), QColor(colour))
             named = key % 12 == 0 or (tall >= 13 and not black)
-            gap = 12 if tall >= 2 else 22  # a low lane names fewer octaves
+            gap = 12 if tall >= 2 else 22  # A low lane names fewer octaves.
             if named and labelled_y - y >= gap and 0 <= y <= self.height() - 5:
                 painter.setPen(theme.translucent(theme.TEXT, 0.85 if key % 12 == 0 else 0.6))
                 self._label(painter, left - 4, y, note_name(key))

@@ -17,7 +17,7 @@ from gui.widgets.time_widget import TimeWidget
 class Canvas(TimeWidget):
     """Keeps the tiles composed, so that a brush or a moving playhead costs one copy."""
 
-    view_changed = Signal()  # seconds and hertz now fall on other pixels
+    view_changed = Signal()  # Seconds and hertz now fall on other pixels.
     audio_changed = Signal()
 
     def __init__(self, name: str, source: TileSource) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from dsp.audio.spans import TimeSpan
 
 MISSING, DRAFTED, EXACT = range(3)
-# Little enough work that a long refinement never holds up a new view.
+# The most samples that one job analyses, few enough that it never holds up a new view.
 PIECE_SAMPLES = 2**20
 
 

@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 def give_back_keys(field: QWidget) -> None:
     field.clearFocus()
-    field.window().setFocus()  # which passes it on to the picture
+    field.window().setFocus()  # The window passes the focus on to the picture.
 
 
 class Entry(QLineEdit):
     """Enter and Escape give the keys back to the picture. In a dialog they act as usual."""
 
-    escaped = Signal()  # before the focus is lost, so that what was typed can be taken back
+    # This is emitted before the focus is lost, so that what was typed can be taken back.
+    escaped = Signal()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and self.window().focusProxy():

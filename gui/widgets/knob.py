@@ -20,10 +20,10 @@ from PySide6.QtWidgets import QAbstractSlider, QDial, QLabel, QLineEdit, QVBoxLa
 from dsp.parameters import Parameter
 from gui import theme
 
-_TURN = 1000  # dial positions from end to end
-_DRAG_PX = 180
-_FINE = 0.1
-_SAME_GESTURE_S = 0.7  # wheel notches and key presses this close together are undone together
+_TURN = 1000  # The number of dial positions from end to end.
+_DRAG_PX = 180  # The length of a drag that turns a knob from end to end.
+_FINE = 0.1  # The factor by which steps shrink during a fine adjustment.
+_SAME_GESTURE_S = 0.7  # Wheel notches and key presses this close together are undone together.
 _STEPS = {
     Qt.Key.Key_Up: 1,
     Qt.Key.Key_Right: 1,
@@ -62,7 +62,7 @@ class Knob(QWidget):
         self.value = parameter.default
         self._gesture, self._stepped_at = new_gesture(), -math.inf
         self._logarithmic = parameter.logarithmic and parameter.high > 0 and parameter.low >= 0
-        self._offset = 0.0 if parameter.low > 0 else parameter.high / 100  # zero has no logarithm
+        self._offset = 0.0 if parameter.low > 0 else parameter.high / 100  # Zero has no logarithm.
         self.setToolTip(f"{parameter.help}\n{_HOW}")
         self.setAccessibleName(parameter.label)
 
@@ -162,7 +162,8 @@ class _Dial(QDial):
     def __init__(self, knob: Knob, scale: float) -> None:
         super().__init__()
         self._knob, self._scale = knob, scale
-        self._held: tuple[QPointF, float] | None = None  # pointer, and the unrounded fraction
+        # During a drag, this holds the pointer's position and the unrounded fraction.
+        self._held: tuple[QPointF, float] | None = None
         self._scrolled = 0.0
         self.setRange(0, _TURN)
         self.setFixedSize(round(46 * scale), round(44 * scale))
@@ -238,7 +239,7 @@ class _Dial(QDial):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(self.width() / 2, self.height() / 2 + self._scale)
         painter.scale(self._scale, self._scale)
-        thin = self._scale**-0.5  # lines grow more slowly than the dial
+        thin = self._scale**-0.5  # Lines grow more slowly than the dial.
         ring, sweep = QRectF(-19, -19, 38, 38), 270 * self._knob.fraction
         lit = theme.ACCENT if self.isEnabled() else theme.DISABLED
         for colour, degrees in ((theme.LINE, 270.0), (lit, sweep)):
@@ -271,7 +272,8 @@ class _Field(QLineEdit):
     def focusInEvent(self, event: QFocusEvent) -> None:
         super().focusInEvent(event)
         if event.reason() == Qt.FocusReason.MouseFocusReason:
-            QTimer.singleShot(0, self, self.selectAll)  # after the click has placed the cursor
+            # This waits until the click has placed the cursor.
+            QTimer.singleShot(0, self, self.selectAll)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
@@ -295,7 +297,7 @@ class _Field(QLineEdit):
             super().keyPressEvent(event)
             return
         self._commit()
-        self._knob.dial.setFocus()  # so that Space plays again
+        self._knob.dial.setFocus()  # Space then plays again.
 
     def _commit(self) -> None:
         knob, parameter = self._knob, self._knob.parameter

@@ -4,7 +4,8 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QVBoxLayout, QWidget
 
-LayoutItem = QWidget | QLayout | int | None  # a number is a gap in pixels, None one that stretches
+# A number is a gap in pixels, and None is a gap that stretches.
+LayoutItem = QWidget | QLayout | int | None
 Box = TypeVar("Box", bound=QBoxLayout)
 
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from gui import theme
 
-GAP = 6
-SWATCH = 14  # wide for each colour
+GAP = 6  # The space between entries, in pixels.
+SWATCH = 14  # The width of each colour's sample, in pixels.
 
 Entry = str | tuple[str, ...]
 

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gui import theme
 
-FLOOR_DB = -60.0
-_HOT_DB = -6.0
-_MARKS_DB = (-48, -36, -24, -12, 0)
-_FALL_DB_PER_S = 36.0
-_HOLD_S = 1.2
-_LAMP = 9
+FLOOR_DB = -60.0  # The level at the left end of the meter.
+_HOT_DB = -6.0  # Above this level, the bar changes colour.
+_MARKS_DB = (-48, -36, -24, -12, 0)  # The levels that the scale marks.
+_FALL_DB_PER_S = 36.0  # How fast the bar falls.
+_HOLD_S = 1.2  # How long the mark of a peak stays.
+_LAMP = 9  # The width of the clipping lamp, in pixels.
 
 
 class Meter(QWidget):
@@ -28,7 +28,8 @@ class Meter(QWidget):
         self.setMinimumWidth(110)
         self.levels_db = [FLOOR_DB, FLOOR_DB]
         self.clipped = False
-        self._held = [(FLOOR_DB, 0.0), (FLOOR_DB, 0.0)]  # level, and until when
+        # For each side, the held level and the time until which it is held.
+        self._held = [(FLOOR_DB, 0.0), (FLOOR_DB, 0.0)]
         self._fell_at = 0.0
         self._timer = QTimer(self, interval=33)
         self._timer.timeout.connect(self._fall)

@@ -12,8 +12,8 @@ from gui.widgets.fold import Fold
 from gui.widgets.knob import Knob, new_gesture
 from gui.widgets.layouts import column, row
 
-_COLUMNS = 3
-_LABEL_WIDTH = 45
+_COLUMNS = 3  # The number of knobs in a row.
+_LABEL_WIDTH = 45  # The least width of a label, in pixels.
 
 
 class ChoiceBox(QComboBox):
@@ -65,7 +65,8 @@ class ParameterForm(QWidget):
         self._parameters: tuple[Declaration, ...] = ()
         main, advanced = QWidget(), QWidget()
         self._main, self._advanced = QGridLayout(main), QGridLayout()
-        self.folded = column(self._advanced, on=advanced)  # what is added appears under Advanced
+        # What is added to this appears under Advanced.
+        self.folded = column(self._advanced, on=advanced)
         for grid in (self._main, self._advanced):
             grid.setContentsMargins(0, 0, 0, 0)
             grid.setSpacing(4)
@@ -124,7 +125,8 @@ class ParameterForm(QWidget):
         return field
 
     def _on_words(self, name: str, words: Sequence[str]) -> None:
-        if name in self.controls:  # a field that is being taken away reports its loss of focus
+        # A field that is being taken away still reports its loss of focus.
+        if name in self.controls:
             self.edited.emit(name, tuple(words), new_gesture())
 
     def _adopt(self, name: str, control: Knob | ChoiceBox) -> QWidget:

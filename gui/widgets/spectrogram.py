@@ -16,14 +16,14 @@ from gui.widgets.canvas import Canvas
 from gui.widgets.layouts import row
 from gui.widgets.tile_source import DEFAULT_CONTRAST, LevelSource, TileSource
 
-RESOLUTION_STEPS = 3
-LOWEST_NOTE_HZ = 16.0
+RESOLUTION_STEPS = 3  # How often the window can be doubled or halved from the automatic length.
+LOWEST_NOTE_HZ = 16.0  # The read-out names no note below this.
 
 
 class SpectrogramView(QWidget):
     """Shows any `TileSource`, by default the spectrogram."""
 
-    display_changed = Signal()  # the audio, the contrast or the resolution
+    display_changed = Signal()  # The audio, the contrast or the resolution has changed.
     cursor_moved = Signal(str)
 
     def __init__(self, source: TileSource | None = None) -> None:

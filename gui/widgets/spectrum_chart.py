@@ -14,8 +14,8 @@ from gui.widgets.chart import Chart
 if TYPE_CHECKING:
     from dsp.graphs.degree_picture import SpectrumGraph
 
-LOWEST_HZ, LEVELS_DB = 20.0, (-120.0, 3.0)
-BINS_SHOWN = 128
+LOWEST_HZ, LEVELS_DB = 20.0, (-120.0, 3.0)  # The chart's lowest frequency, and its range of levels.
+BINS_SHOWN = 128  # The number of bins that the visibility graph shows around the chosen one.
 
 
 class SpectrumChart(Chart):

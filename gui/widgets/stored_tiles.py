@@ -8,8 +8,10 @@ from dsp.audio.source import Audio
 from dsp.audio.spans import TimeSpan
 from gui.widgets.tile_source import Grid, TileSource
 
-REVISION = 1  # raised whenever a source would draw other pixels
-LEAST_SAMPLES = 1 << 12  # of all channels in one column: a closer view is quickly computed again
+REVISION = 1  # Raise this whenever a source would draw other pixels, so that old tiles are ignored.
+# A tile is stored if each column covers this many samples, of all channels together. A closer view
+# is quickly computed again.
+LEAST_SAMPLES = 1 << 12
 
 
 def is_worth_storing(audio: Audio, grid: Grid) -> bool:

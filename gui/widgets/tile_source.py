@@ -23,22 +23,23 @@ from gui.widgets.coverage import Piece
 FLOOR_DB, DB_PER_CODE = -147.0, 0.6
 USUAL_BRIGHTEST = round((-20 - FLOOR_DB) / DB_PER_CODE)
 DEFAULT_CONTRAST = 50
-CODES_PER_DOUBLING = 24  # of a degree
-BRIGHTEST_DEGREE = 256
+CODES_PER_DOUBLING = 24  # The number of colour codes for each doubling of a visibility degree.
+BRIGHTEST_DEGREE = 256  # The degree that gets the brightest colour.
 
 
 @dataclass(frozen=True)
 class Grid:
     """The pixels of one zoom level."""
 
-    hop: int  # samples per column, a power of two
+    hop: int  # The samples in each column, which is a power of two.
     rows: int
     scale: FrequencyScale
     resolution: int
     pixel_ratio: float
 
     def __hash__(self) -> int:
-        return self.hop  # every frame looks up every tile, and hashing all the fields is slow
+        # Every frame looks up every tile, and hashing all the fields would be slow.
+        return self.hop
 
 
 class TileSource(Protocol):

@@ -18,11 +18,13 @@ from gui.widgets.stored_tiles import is_worth_storing, recall_tile, store_tile
 from gui.widgets.tile_source import DEFAULT_CONTRAST, USUAL_BRIGHTEST, Grid, TileSource
 from gui.workers import Job, LatestJob, Pool, run_job
 
-TILE_COLUMNS = 256
-ROW_STEP = 64  # so that most changes of the window's height keep their tiles
+TILE_COLUMNS = 256  # The width of a tile.
+# A tile's height is a multiple of this, so most changes of the window's height keep the tiles.
+ROW_STEP = 64
+# The most memory, and the most tiles, that a picture keeps.
 CACHE_BYTES = 96 * 2**20
 CACHE_TILES = 400
-JOBS_AT_ONCE = 2
+JOBS_AT_ONCE = 2  # The most tiles that a picture computes at the same time.
 
 
 class Tile:
@@ -39,7 +41,7 @@ class Tile:
         )
         self.colours: list[int] = []
         self.index, self.blank = index, True
-        self.on_disk: bool | None = None  # None until it has been looked for
+        self.on_disk: bool | None = None  # This is None until the tile has been looked for.
 
     def area(self, view: Viewport, size: QSize) -> QRectF:
         """Where the tile lies on a surface of `size` that shows `view`."""
@@ -65,14 +67,15 @@ class TiledPicture(QObject):
         self.source = source
         self.audio: Audio | None = None
         self.problem = ""
-        self.asked: tuple = ()  # the arguments of the last `look_at`
-        self._tiles: OrderedDict[tuple[Grid, int], Tile] = OrderedDict()  # oldest first
+        self.asked: tuple = ()  # The arguments of the last `look_at`.
+        # The tile that was used longest ago comes first.
+        self._tiles: OrderedDict[tuple[Grid, int], Tile] = OrderedDict()
         self._visible: list[Tile] = []
         self._nearby: list[Tile] = []
         self._jobs: dict[Tile, Job] = {}
         self._measuring = LatestJob(self, Pool.PICTURE)
         self._brightest: int | None = None
-        self._damaged = False  # a stretch could not be read, so no tile is fit to be stored
+        self._damaged = False  # Once a stretch could not be read, no tile is fit to be stored.
         self._contrast: float = DEFAULT_CONTRAST
         self._colours = source.colours(255, self._contrast)
 

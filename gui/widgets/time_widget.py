@@ -12,11 +12,11 @@ from gui import theme
 from gui.timeline import Cursor, Timeline
 from gui.viewport import Viewport
 
-NOTCH = 120  # Qt's angle for one click of a wheel
-ZOOM_PER_NOTCH = 1.25
-SCROLL_PER_NOTCH = 0.1
-GRIP_PX = 5  # how near an edge it can be grabbed, and how far a click may slip
-LINE_REACH_PX = 6  # the playhead's head is this wide each side
+NOTCH = 120  # The angle that Qt reports for one click of a wheel.
+ZOOM_PER_NOTCH = 1.25  # The factor by which one click zooms.
+SCROLL_PER_NOTCH = 0.1  # The share of the view by which one click scrolls.
+GRIP_PX = 5  # How near to an edge it can be grabbed, and how far a click may slip.
+LINE_REACH_PX = 6  # The width of the playhead's head on each side of its line.
 Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
 
 
@@ -29,7 +29,8 @@ class TimeWidget(QWidget):
         super().__init__(parent)
         self.timeline = self.own_timeline = Timeline(self)
         self._lines: tuple[int | None, ...] = ()
-        self._held: tuple[float, float] | None = None  # the end that stays, and where it was hit
+        # During a drag, this holds the end that stays and the pixel where the drag began.
+        self._held: tuple[float, float] | None = None
         self._panned: tuple[QPointF, Viewport] | None = None
         self.setAccessibleName(name)
         self.setMouseTracking(True)

@@ -7,7 +7,8 @@ from gui.viewport import Viewport
 from gui.widgets.canvas import Canvas
 from gui.widgets.tile_source import WaveSource
 
-ANY_SCALE = FrequencyScale(0.0, 1.0, log=False)  # so that a zoom in frequency keeps the tiles
+# A waveform's tiles all use this one scale, so that a zoom in frequency keeps them.
+ANY_SCALE = FrequencyScale(0.0, 1.0, log=False)
 
 
 class Waveform(Canvas):

@@ -17,9 +17,10 @@ from gui.widgets.time_widget import wheel_notches
 from gui.widgets.waveform import Waveform
 from gui.workers import LatestJob, Pool
 
-LINE_PX, DOT_PX = 1.5, 7  # the room for a sample at which it is drawn as a line, and as a dot
-GAIN_STEPS = range(-2, 13)  # each doubles the height
-INKS = (WaveSource.ink, theme.ACCENT)  # of odd and even channels, in a close-up
+# The room that each sample needs to be joined by a line, and to be drawn as a dot.
+LINE_PX, DOT_PX = 1.5, 7
+GAIN_STEPS = range(-2, 13)  # The steps of the vertical zoom. Each doubles the height.
+INKS = (WaveSource.ink, theme.ACCENT)  # The colours of the odd and the even channels in a close-up.
 
 
 class WaveformView(QWidget):
@@ -29,8 +30,9 @@ class WaveformView(QWidget):
         self.canvas.setMinimumHeight(16)
         self.canvas.setCursor(Qt.CursorShape.IBeamCursor)
         self.axis = _LevelAxis(self)
-        self.peak = 0.0  # the level at the edge before any zoom; 0 until it is measured
-        self.samples: tuple[int, np.ndarray] | None = None  # of a close-up, with its start
+        self.peak = 0.0  # The level at the edge before any zoom. It is 0 until measured.
+        # In a close-up, this holds the first sample's number and the samples.
+        self.samples: tuple[int, np.ndarray] | None = None
         self._measuring, self._reading = (LatestJob(self, Pool.PICTURE) for _ in range(2))
         row(self.axis, self.canvas, wide=self.canvas, spacing=0, on=self)
         self.canvas.overlays.append(self._paint_samples)
@@ -85,7 +87,7 @@ class WaveformView(QWidget):
         skipped = int(view.start_s * view.rate) - first
         count = math.ceil(view.span_s * view.rate) + 2
         if not 0 <= skipped <= len(samples) - count:
-            return  # the tiles stand in until these samples are read
+            return  # The tiles stand in until these samples are read.
         middle, left = self.canvas.height() / 2, self.canvas.x_of((first + skipped) / view.rate)
         painter.fillRect(self.canvas.rect(), QColor(theme.PANEL))
         painter.fillRect(QRectF(0, round(middle), self.canvas.width(), 1), QColor(theme.LINE))
@@ -102,7 +104,8 @@ class WaveformView(QWidget):
 
 
 class _LevelAxis(QWidget):
-    zoomed = Signal(object)  # the step of gain that is asked for, or None to fit the view
+    # It carries the step of gain that is asked for, or None to fit the view.
+    zoomed = Signal(object)
 
     def __init__(self, view: WaveformView) -> None:
         super().__init__()

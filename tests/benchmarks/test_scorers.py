@@ -122,7 +122,7 @@ def test_a_piece_must_be_one_section_that_is_not_much_too_long():
 
 def test_a_take_counts_as_found_when_it_is_close_and_as_exact_when_it_is_closer():
     line = np.linspace(0, 10, 11)
-    truth = [np.column_stack([line, line + start_s]) for start_s in (0, 20, 40, 60)]
+    truth = [np.column_stack([line, line]) + start_s for start_s in (0, 20, 40, 60)]
     found = [truth[0], truth[1] + [0.1, 0], truth[2] + [1, 0]]
     assert takes.judge(found, truth) == {"within_50ms": 0.25, "takes_found": 0.5, "other_paths": 1}
     assert takes.judge([], truth)["takes_found"] == 0

@@ -10,7 +10,8 @@ from dsp.transforms.bands import band_edges, pooled, spread
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import magnitude
 
-WINDOW_S, BANDS_PER_OCTAVE, BESIDE_FRAMES = 0.046, 12, 24
+WINDOW_S, BANDS_PER_OCTAVE = 0.046, 12  # The analysis window, and its resolution in frequency.
+BESIDE_FRAMES = 24  # The number of clean frames at each end that give the level beside the paint.
 
 AMOUNT = Parameter(
     "down_db", "Turn down", 0, 60, 0, "dB",

@@ -15,7 +15,9 @@ from dsp.repair.methods.method import Estimate, Method, Values, noise_weight
 from dsp.repair.scenes.scene import Scene
 from dsp.transforms.stft import Stft, magnitude
 
-FEWEST, MOST = 3, 8  # whole phrases match less often than single frames do
+# The range of the automatic number of neighbours. It is low, because whole phrases match less often
+# than single frames do.
+FEWEST, MOST = 3, 8
 
 RADIUS = Parameter(
     "radius_s", "Context", 0, 2, 0.15, "s",

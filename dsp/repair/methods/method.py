@@ -25,17 +25,17 @@ Values = Mapping[str, Any]
 class Estimate:
     """A method's answer for one scene."""
 
-    noise: np.ndarray  # samples × channels, from scene.start to scene.stop
-    sources: np.ndarray  # the centres, in samples, of the clean moments that it drew on
-    hubness: HubnessCurve | None = None  # if k was chosen automatically
-    advice: str = ""  # why it is unsure and what to try
+    noise: np.ndarray  # Samples × channels, from scene.start to scene.stop.
+    sources: np.ndarray  # The centres, in samples, of the clean moments that the method drew on.
+    hubness: HubnessCurve | None = None  # The curve from which k was chosen, if that was automatic.
+    advice: str = ""  # Why the method is unsure, and what the user could try.
 
 
 @dataclass(frozen=True)
 class Method:
     name: str
     label: str
-    help: str  # when to choose it
+    help: str  # A sentence or two on when to choose it.
     estimate: Callable[[Scene, Values, Progress], Estimate]
     own_parameters: tuple[Declaration, ...] = ()
     has_strength: bool = True

@@ -16,7 +16,8 @@ from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import band_edges, pooled, spread
 from dsp.transforms.stft import Stft, magnitude
 
-BANDS_PER_OCTAVE, DIRECTIONS_PER_OCTAVE = 48, 3
+BANDS_PER_OCTAVE = 48  # The resolution at which music and noise are told apart.
+DIRECTIONS_PER_OCTAVE = 3  # The resolution at which their stereo directions are measured.
 WINDOW = replace(kam.WINDOW, default=186)
 RANK = Parameter(
     "rank", "Music detail", 2, 100, 12, "",
@@ -34,7 +35,7 @@ class Model:
     spectra: np.ndarray
     edges: np.ndarray
     mixture: np.ndarray
-    numbers: np.ndarray  # of the clean frames
+    numbers: np.ndarray  # The numbers of the clean frames.
     clean: np.ndarray
     noise_atoms: np.ndarray
     music: np.ndarray

@@ -18,8 +18,9 @@ from dsp.repair.methods.nmf import RANK, WINDOW, fit_model, power_share
 from dsp.repair.scenes.scene import Scene
 from dsp.transforms.smoothing import gaussian_smoothed
 
-FEWEST_NEIGHBOURS = 8
-ESTIMATE_HANDICAP = 2.0  # an estimated frame must be this much nearer than a clean one
+FEWEST_NEIGHBOURS = 8  # The lowest automatic number of neighbours.
+# The factor on an estimated frame's squared distance, so that really clean frames are preferred.
+ESTIMATE_HANDICAP = 2.0
 RADIUS = replace(context.RADIUS, default=0.19)
 MATCH = Choice(
     "match", "Match on", ("music", "mixture"), "music",

@@ -8,9 +8,12 @@ from dsp.repair.methods.method import Estimate, Method, Values
 from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import band_edges, spread
 
-WINDOW_S, BANDS_PER_OCTAVE = 0.186, 24
-NEAREST_FRAMES, WIDTH_FRAMES = 170, 12
+WINDOW_S, BANDS_PER_OCTAVE = 0.186, 24  # The analysis window, and its resolution in frequency.
+NEAREST_FRAMES = 170  # The number of nearest clean frames in which the room tone is sought.
+WIDTH_FRAMES = 12  # The number of quiet frames from which the stereo width is taken.
+# A frame is quiet if its level is at most this far above this percentile of the frames' levels.
 QUIET_PERCENTILE, AS_QUIET_DB = 10, 1.5
+# In each band, the tone's power is at most this many times this percentile of all clean frames.
 LASTING_PERCENTILE, OVER_LASTING = 20, 8.0
 
 
@@ -19,7 +22,7 @@ def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
     stft, original = scene.stft(WINDOW_S), scene.audio.read(scene.start, scene.stop)
     edges, frames = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE), scene.frames(stft)
     numbers, magnitudes = scene.clean(stft, edges)
-    sounding = magnitudes.any(axis=1)  # digital silence is an edit, not a room
+    sounding = magnitudes.any(axis=1)  # Digital silence is an edit, not a room.
     if not sounding.any():
         return Estimate(original, numbers[:0])
     numbers, power = numbers[sounding], magnitudes[sounding].astype(float) ** 2 / np.diff(edges)

@@ -15,9 +15,11 @@ from dsp.repair.methods.method import Estimate, Method, Values, noise_weight
 from dsp.repair.scenes.scene import TOO_LITTLE_CLEAN, Scene
 from dsp.transforms.cqt import MARGIN, Cqt, masked, pooled
 
-BINS_PER_SEMITONE = 2
-FLOOR_SEMITONES = 3  # on each side of a partial
-EDGE_FRAMES = 2  # at each end of a passage, where the cut itself is heard
+BINS_PER_SEMITONE = 2  # The resolution of the constant-Q transform.
+# The distance on each side of a partial over which the noise under it is estimated.
+FLOOR_SEMITONES = 3
+# The number of frames left out at each end of a passage, where the cut itself is heard.
+EDGE_FRAMES = 2
 
 RANGE = Parameter(
     "range_semitones", "Pitch range", 0, 48, 24, "st",

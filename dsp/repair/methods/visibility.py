@@ -11,13 +11,15 @@ from dsp.repair.methods.method import Estimate, Method, Values, noise_weight
 from dsp.repair.scenes.scene import Scene
 from dsp.transforms.stft import magnitude
 
-HIGHEST_HZ = 4000.0  # above it the degrees mostly describe hiss
-SHORTLIST = 3  # times k
-LARGEST_GAIN = 2.0
+# The highest frequency that is compared. Above it, degrees mostly describe hiss.
+HIGHEST_HZ = 4000.0
+SHORTLIST = 3  # The degrees choose this many times k frames, and their spectra then choose the k.
+LARGEST_GAIN = 2.0  # The most by which a neighbour's amplitude is raised to fit.
 
 
 def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
-    from dsp.graphs.visibility import spectral_degrees  # numba is slow to load
+    # This is imported late, because numba is slow to load.
+    from dsp.graphs.visibility import spectral_degrees
 
     stft = scene.stft(values["window_ms"] / 1000)
     spectra = scene.spectra(stft)

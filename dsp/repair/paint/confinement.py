@@ -10,11 +10,13 @@ from dsp.repair.paint.area import Area
 from dsp.repair.paint.shapes import Box
 from dsp.transforms.stft import Stft
 
-# Longer fades change more sound outside the paint; shorter ones click.
+# The range of the fade's length just outside each end of the paint, which prevents a click.
 LONGEST_FADE_S, SHORTEST_FADE_S = 0.010, 0.001
-WINDOW_RANGE_S = (0.006, 0.372)  # a longer window cuts a sharper band, and blurs the shape in time
-LOOKS_PER_HOP = 4  # finer than the frames, so that a thin stroke cannot slip between two
-BLOCK_FRAMES = 64
+# The shortest and the longest window of the filter that cuts out a painted shape.
+WINDOW_RANGE_S = (0.006, 0.372)
+# How often the paint is sampled within one hop, so that a thin stroke cannot slip between frames.
+LOOKS_PER_HOP = 4
+BLOCK_FRAMES = 64  # The number of frames that are filtered at once.
 
 
 def painted_span(region: Area, rate: int) -> Span:

@@ -17,16 +17,32 @@ from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed, gaussian_smoothed
 from dsp.transforms.stft import Stft
 
-WINDOW_S, BANDS_PER_OCTAVE, NOISE_ATOMS, MUSIC_ATOMS, UPDATES = 0.093, 36, 32, 200, 30
-REACH_S, CLEAN_S = 1.5, 12.0  # each side of the click
-AIM_S, AIM_OCTAVES = 0.12, 0.75  # how far a click may miss
-STANDS_OUT, LEAST_SHARE, EDGE, PAUSE_S = 1.6, 0.6, 0.15, 0.1
-BEFORE_S, AFTER_S = 0.03, 0.08
-# A tone is a band that is well above both the music and the bands around it.
-OVER_MUSIC, OVER_NEIGHBOURS, TONAL_SHARE = 4.0, 8.0, 0.98  # in power
-AROUND_BANDS, SKIRT_BANDS, MARGIN_BANDS = 18, 2, 4
-RING_PAUSE_S, RING_EDGE, TONE_AIM_OCTAVES = 0.3, 0.05, 0.3
-HIGHEST_HARMONIC, HARMONIC_RISE, BESIDE_S = 24, 2.0, 1.0
+# The analysis: its window, and its resolution in frequency.
+WINDOW_S, BANDS_PER_OCTAVE = 0.093, 36
+# The split into music and noise: the number of spectra for each, and of updates.
+NOISE_ATOMS, MUSIC_ATOMS, UPDATES = 32, 200, 30
+REACH_S = 1.5  # How far on each side of the click the noise may extend.
+CLEAN_S = 12.0  # How far on each side of the click the music is learned from.
+AIM_S, AIM_OCTAVES = 0.12, 0.75  # How far a click may miss the noise.
+STANDS_OUT = 1.6  # A noise must reach this many times the usual level of what is left unexplained.
+LEAST_SHARE = 0.6  # It must also reach this share of the music's level.
+EDGE = 0.15  # It lasts while it is above this share of its rise over the usual level.
+PAUSE_S = 0.1  # A longer pause ends it.
+BEFORE_S, AFTER_S = 0.03, 0.08  # The margins that the region adds at its ends.
+
+# A band holds a tone if its power is these many times that of the music and of the bands around it.
+OVER_MUSIC, OVER_NEIGHBOURS = 4.0, 8.0
+AROUND_BANDS = 18  # The number of bands on each side with which a band is compared.
+SKIRT_BANDS = 2  # The number of bands on each side of a tone that belong to it.
+MARGIN_BANDS = 4  # The number of further bands on each side that are painted.
+TONAL_SHARE = 0.98  # A noise is tonal if its tones hold this share of its power.
+TONE_AIM_OCTAVES = 0.3  # How far a click may miss a tone.
+RING_EDGE = 0.05  # A tonal noise lasts while it is above this share of its greatest power.
+RING_PAUSE_S = 0.3  # A longer pause ends it.
+
+HIGHEST_HARMONIC = 24  # The highest multiple of a stroke's frequency that is tried.
+HARMONIC_RISE = 2.0  # A harmonic sounds if its power is this many times that of its surroundings.
+BESIDE_S = 1.0  # The time on each side of a stroke in which the usual spectrum is measured.
 
 
 def grow_region(
@@ -65,7 +81,8 @@ def grow_region(
     event = _event(times, curve > usual + max(EDGE * (curve[peak] - usual), 0.3 * usual), peak)
     power, explained = levels[near].astype(float) ** 2, split.music.astype(float) ** 2
     tones = _tones(power[event].mean(axis=0), explained[event].mean(axis=0), np.diff(edges))
-    tones &= tones[np.abs(octaves) <= TONE_AIM_OCTAVES].any()  # or something else was meant
+    # A click far from every tone meant something else.
+    tones &= tones[np.abs(octaves) <= TONE_AIM_OCTAVES].any()
     if tones.any():
         ringing = np.maximum(power - OVER_MUSIC * explained, 0)[:, tones].sum(axis=1)
         rings = ringing > RING_EDGE * ringing[event].max()

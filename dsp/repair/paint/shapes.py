@@ -12,10 +12,10 @@ from msgspec.structs import force_setattr, replace
 
 from dsp.errors import StillroomError
 
-ALL_HZ = 1e6  # above the top of any recording
-LOWEST_LOG_HZ = 1.0
+ALL_HZ = 1e6  # The top of a shape that covers every frequency. It is above any recording's.
+LOWEST_LOG_HZ = 1.0  # Where a logarithmic axis begins, since it cannot show 0 Hz.
 
-Point = tuple[float, float]  # seconds, hertz
+Point = tuple[float, float]  # A time in seconds and a frequency in hertz.
 
 
 class Bounds(NamedTuple):

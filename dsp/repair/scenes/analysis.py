@@ -8,8 +8,8 @@ from dsp.audio.source import Audio
 from dsp.cache import Cache
 from dsp.transforms.stft import Stft
 
-# Larger blocks mean fewer calls, and more analysis of sound that nobody asked for.
-FRAMES_IN_BLOCK, OUTLINE_BLOCK = 16, 4096
+FRAMES_IN_BLOCK = 16  # The number of spectra that are computed and remembered together.
+OUTLINE_BLOCK = 4096  # The same for the points of the low-rate mono outline.
 
 
 class Analysis:

@@ -10,12 +10,12 @@ from dsp.audio.source import Audio
 from dsp.repair.scenes.analysis import summed
 from dsp.repair.scenes.scene import Scene
 
-SEARCH_RATE = 5000  # higher finds repeats by their treble too, and is slower
-APART_S = 0.06  # between repeats: less finds the same one again, and more passes over a short loop
+SEARCH_RATE = 5000  # The sample rate, in hertz, to which the sound is reduced for the search.
+APART_S = 0.06  # The shortest time between two repeats, so that none is found twice.
 
 
 class Repeat(NamedTuple):
-    likeness: float  # normalised correlation, up to 1
+    likeness: float  # The normalised correlation, which is at most 1.
     start: int
 
 
@@ -26,12 +26,13 @@ def search_step(rate: int) -> int:
 def find_repeats(scene: Scene, samples: np.ndarray, count: int, least: float = 0.0) -> list[Repeat]:
     """The `count` clean places that correlate best with `samples`, and better than `least`."""
     audio, step = scene.audio, search_step(scene.audio.rate)
-    # Differences, so that the bass does not decide alone.
+    # Taking differences keeps the bass from deciding alone.
     query, apart = np.diff(summed(samples, step)), round(APART_S * audio.rate / step)
     energy, found = float(np.square(query, dtype=float).sum()), []
     query_spectrum = cache(lambda size: scipy.fft.rfft(query, size).conj())
     for start, stop in scene.passages:
-        points = range(start // step + 2, stop // step - 1)  # room for the exact search
+        # The margins leave room for the exact search.
+        points = range(start // step + 2, stop // step - 1)
         places = len(points) - len(query) - 2
         if places <= 0 or not energy:
             continue

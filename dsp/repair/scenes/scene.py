@@ -11,21 +11,21 @@ from dsp.repair.paint.confinement import Paint
 from dsp.repair.scenes.analysis import Analysis, summed
 from dsp.transforms.stft import Stft
 
-# Lowering these three repairs shorter clips, from too little sound to know the music by.
-FEWEST_CLEAN_FRAMES = 4
-SHORTEST_WINDOW_S = 0.01
-LEAST_CLEAN_SHARE = 0.1  # of the stretch to repair
+# A repair needs at least this many clean frames, with a window at least this long.
+FEWEST_CLEAN_FRAMES, SHORTEST_WINDOW_S = 4, 0.01
+# The least clean sound that a repair needs, as a share of the length to be repaired.
+LEAST_CLEAN_SHARE = 0.1
 TOO_LITTLE_CLEAN = "Too little clean sound is left to rebuild from. Leave more of it unpainted."
 
 
 @dataclass(frozen=True)
 class Scene:
     audio: Audio
-    start: int  # the samples whose noise is wanted
+    start: int  # `start` and `stop` bound the samples whose noise is wanted.
     stop: int
     paint: Paint
-    passages: tuple[Span, ...]  # clean sound: never part of any painted region
-    analysis: Analysis | None = None  # of the recording's own passages
+    passages: tuple[Span, ...]  # The clean sound, which is never part of any painted region.
+    analysis: Analysis | None = None  # The remembered analysis of the recording's own passages.
 
     def __post_init__(self) -> None:
         clean = sum(stop - start for start, stop in self.passages)

@@ -16,7 +16,7 @@ from gui.views.shell.workspace import Shell
 from gui.widgets.entry import Entry, give_back_keys
 from gui.widgets.menu_button import MenuButton
 
-_LONGEST_SHOWN = 24
+_LONGEST_SHOWN = 24  # The most characters of an unknown word that a message repeats.
 
 
 class KeywordField(QWidget):
@@ -25,7 +25,7 @@ class KeywordField(QWidget):
     An unknown word stays in the field with an offer to learn it, and counts once it is learned.
     """
 
-    edited = Signal(tuple)  # the new `words()`, after a change by the user
+    edited = Signal(tuple)  # The user has changed the field. It carries the new `words()`.
 
     def __init__(self, shell: Shell, parent: QWidget | None = None) -> None:
         super().__init__(parent)

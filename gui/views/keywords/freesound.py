@@ -63,7 +63,8 @@ class FreesoundDialog(TeachingDialog):
 
         def learn(progress: Progress) -> list[str]:
             warnings = learn_from_freesound(name, key, progress=progress)
-            if remember:  # only now, so that a mistyped key never replaces a good one
+            # The key is stored only now, so that a mistyped one never replaces a good one.
+            if remember:
                 store_key(key)
             return warnings
 

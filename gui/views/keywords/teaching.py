@@ -25,7 +25,8 @@ from gui.views.shell.lists import RowList
 from gui.views.shell.workspace import Shell
 from gui.widgets.axes import clock
 
-Lesson = Callable[[Progress], list[str] | None]  # runs in a worker, and returns warnings
+# A job that runs in a worker and returns its warnings.
+Lesson = Callable[[Progress], list[str] | None]
 
 
 class TeachingDialog(JobDialog):

@@ -44,7 +44,8 @@ class NoteChooser(QFrame):
         self.open = QPushButton("File…")
         self.open.setAccessibleName(f"Open a file as {name}")
         self.open.setToolTip(f"Open a recording, and use it as {name}")
-        self.open.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # so that Space plays
+        # A click leaves the focus, so that Space plays.
+        self.open.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.strip, self._ruler = NoteStrip(f"Selection of {name}"), TimeRuler()
         self._ruler.set_timeline(self.strip.timeline)
         self._ruler.setToolTip(self.strip.toolTip())

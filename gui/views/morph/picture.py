@@ -14,11 +14,15 @@ from gui.models.morph.settings import SIDES
 from gui.views.shell.actions import plain_label
 from gui.widgets.axes import frequency_ticks, hertz
 
-COLOURS = ("#f5a36c", "#b79cf5")  # of A and B, from the spectrogram's range
+# The colours of notes A and B, taken from the spectrogram's range.
+COLOURS = ("#f5a36c", "#b79cf5")
+# The width of each axis, the gap between the notes, and the height of the labels below them.
 AXIS_PX, GAP_PX, FOOT_PX = 34, 130, 18
-RANGE_DB = 60
-STROKES = 90  # the most that one partial is drawn with
-ATTACK_SHARE = 0.5  # of the width: on an even axis the graph would be a thin column
+RANGE_DB = 60  # The range of levels from the brightest line to the faintest.
+STROKES = 90  # The most line segments with which one partial is drawn.
+# The least share of a note's width that its attack gets. On an even time axis, the graph of the
+# attack would be a thin column.
+ATTACK_SHARE = 0.5
 
 
 class PartialsPicture(QWidget):

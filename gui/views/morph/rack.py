@@ -17,13 +17,13 @@ from gui.widgets.layouts import column, row
 from gui.widgets.parameter_form import ChoiceBox
 from gui.widgets.segmented import SegmentedSwitch
 
-KNOB_SCALE = 3.6
+KNOB_SCALE = 3.6  # The size of the Morph knob, relative to an ordinary one.
 PITCHES = {"Moves": "blend", "Lock to A": "a", "Lock to B": "b"}
 GLIDING = "The glide goes all the way from A to B. Turn it off to use the knob."
 
 
 class Rack(QFrame):
-    tweaked = Signal()  # by the user, who expects to hear it
+    tweaked = Signal()  # The user has changed a setting, and expects to hear it.
 
     def __init__(self, morph_settings: MorphSettings, renderer: MorphRenderer) -> None:
         super().__init__()
@@ -53,7 +53,8 @@ class Rack(QFrame):
 
     def refresh(self) -> None:
         settings, renderer = self._morph_settings.chosen, self._renderer
-        if settings.amount != self.knob.value:  # a value may be half typed
+        # An unchanged value is left alone, because a new one may be half typed.
+        if settings.amount != self.knob.value:
             self.knob.set_value(settings.amount)
         self.knob.setEnabled(not settings.glide)
         self.knob.setToolTip(GLIDING if settings.glide else self._knob_tip)
@@ -99,7 +100,7 @@ def _check_box(text: str, tip: str) -> QCheckBox:
     box = QCheckBox(text)
     box.setAccessibleName(text)
     box.setToolTip(tip)
-    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # so that Space plays
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # A click leaves the focus, so that Space plays.
     return box
 
 

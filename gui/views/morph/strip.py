@@ -11,7 +11,7 @@ from gui.widgets.waveform import Waveform
 class NoteStrip(Waveform):
     """It keeps a timeline of its own, since both notes may lie in one track."""
 
-    selected = Signal(object)  # a span in seconds, or None for the whole track
+    selected = Signal(object)  # It carries a span in seconds, or None for the whole track.
 
     def __init__(self, name: str) -> None:
         super().__init__(name, 48)
@@ -21,7 +21,7 @@ class NoteStrip(Waveform):
             "Drag across one note to select it. Scroll to zoom, with Shift to move along.\n"
             "Double-click to use the whole track."
         )
-        self.timeline.playhead_s = -1.0  # nothing plays here
+        self.timeline.playhead_s = -1.0  # Nothing plays here.
         self.timeline.selection_changed.connect(self._report)
 
     def show_track(self, audio: Audio | None, span: TimeSpan | None) -> None:

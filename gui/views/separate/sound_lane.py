@@ -11,7 +11,7 @@ from gui.widgets.knob import Knob
 from gui.widgets.layouts import column, row
 from gui.widgets.spectrogram import SpectrogramView
 
-STRIP_WIDTH = 124
+STRIP_WIDTH = 124  # The width of the strip of controls, in pixels.
 
 
 def stem_title(name: str) -> str:
@@ -51,7 +51,8 @@ class SoundLane(QWidget):
 
 
 class StemLane(SoundLane):
-    edited = Signal(str, dict, object)  # the stem, fields of its Fader, and a gesture or None
+    # It carries the stem, the changed fields of its Fader, and a gesture or None.
+    edited = Signal(str, dict, object)
 
     def __init__(self, stem: str) -> None:
         super().__init__(title := stem_title(stem))

@@ -43,7 +43,7 @@ class SeparateWorkspace(Workspace):
         self.status = plain_label("", "muted")
         self._task: Task | None = None
         self._task_for: object = None
-        self._playing: tuple[object, ...] | None = None  # what the player's sources were made of
+        self._playing: tuple[object, ...] | None = None  # What the player's sources were made of.
         self._built = False
 
     def set_active(self, active: bool) -> None:
@@ -111,7 +111,7 @@ class SeparateWorkspace(Workspace):
         if self.stems.track:
             setup = self.stems.setup.with_fader(stem, **changes)
             self.separation.edit(setup, FADER_STEPS[next(iter(changes))], gesture)
-            self.shell.player.select(MIX)  # a fader that is moved should be heard
+            self.shell.player.select(MIX)  # A fader that is moved should be heard.
 
     def _show(self) -> None:
         if self._task and self._separating and self._task_for not in self.shell.session.tracks:
