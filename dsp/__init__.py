@@ -6,6 +6,8 @@ The names in `__all__` are the whole public interface. Every submodule is intern
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from dsp.windows_runtime import load_runtime as _load_runtime
+
 if TYPE_CHECKING:
     from dsp.audio.labels.files import Label, read_labels, write_labels
     from dsp.audio.recording import Recording
@@ -99,3 +101,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+_load_runtime()

@@ -13,6 +13,7 @@ from PySide6.QtMultimedia import QAudioDevice, QAudioFormat, QAudioSink
 
 from dsp.audio.listening.mixer import Mixer
 from dsp.errors import StillroomError
+from gui.device_rate import present_rate
 
 _TICK_MS = 10
 _PERIOD_FRAMES = 2048  # Qt's default is so short that a busy machine misses it
@@ -39,7 +40,7 @@ class PlaybackState(NamedTuple):
 def choose_format(device: QAudioDevice) -> QAudioFormat:
     """The device's own rate, in stereo floats where it takes them."""
     audio_format = QAudioFormat()
-    audio_format.setSampleRate(device.preferredFormat().sampleRate() or 48000)
+    audio_format.setSampleRate(present_rate(device) or 48000)
     audio_format.setChannelCount(1 if device.maximumChannelCount() == 1 else 2)
     audio_format.setSampleFormat(QAudioFormat.SampleFormat.Float)
     if not device.isFormatSupported(audio_format):

@@ -10,6 +10,7 @@ The syntax is kept plain, so that an old Python gets as far as saying that it is
 import hashlib
 import importlib.util
 import os
+import platform
 import shlex
 import subprocess
 import sys
@@ -20,6 +21,7 @@ import system_libraries
 ROOT = Path(__file__).resolve().parents[1]
 OLDEST_PYTHON = (3, 11)
 NEWEST_TRIED_PYTHON = (3, 14)  # a newer one is given a chance, but its packages come months later
+NEWEST_INTEL_MAC_PYTHON = (3, 13)  # ONNX Runtime has no Intel Mac package for a newer one.
 
 
 class SetupError(Exception):
@@ -51,6 +53,14 @@ def check_python() -> None:
         raise SetupError(
             f"Stillroom needs Python {dotted(OLDEST_PYTHON)} or newer, "
             f"and found {dotted(sys.version_info)}. See https://www.python.org/downloads/"
+        )
+    on_intel_mac = sys.platform == "darwin" and platform.machine() == "x86_64"
+    if on_intel_mac and tuple(sys.version_info[:2]) > NEWEST_INTEL_MAC_PYTHON:
+        raise SetupError(
+            f"On an Intel Mac, Stillroom needs Python {dotted(OLDEST_PYTHON)} to "
+            f"{dotted(NEWEST_INTEL_MAC_PYTHON)}, because ONNX Runtime is not made for Python "
+            f"{dotted(sys.version_info)} there. Install one of those beside it, from "
+            "https://www.python.org/downloads/, and run this again."
         )
 
 

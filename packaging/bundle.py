@@ -59,6 +59,13 @@ def own_data(root: Path = ROOT) -> list[tuple[str, str]]:
     ]
 
 
+def manual_data(root: Path = ROOT) -> list[tuple[str, str]]:
+    """The manual's pages and pictures, with the pages beside it that it links to."""
+    files = [root / "README.md", root / "CHANGELOG.md"]
+    files += [file for file in sorted((root / "docs").rglob("*")) if file.suffix in (".md", ".png")]
+    return [(str(file), str(file.parent.relative_to(root))) for file in files]
+
+
 def kernel_modules(root: Path = ROOT) -> list[str]:
     """The modules that stay source files: numba ignores NUMBA_CACHE_DIR for any other."""
     imports_numba = re.compile(rb"^\s*(from|import) numba\b", re.MULTILINE).search

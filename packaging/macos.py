@@ -1,12 +1,11 @@
 """The macOS app's description, and the disk image that holds it."""
 
 import platform
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from importlib import metadata
+from collections.abc import Iterable
 from pathlib import Path
 
 from dsp.file_kinds import AUDIO_SUFFIXES
@@ -15,10 +14,12 @@ from dsp.project.document import PROJECT_SUFFIX
 # Nobody can own a name under .local. What users store is found by "Stillroom", never by these.
 IDENTIFIER = "local.stillroom.Stillroom"
 PROJECT_TYPE = "local.stillroom.project"
-QT_NEEDS = (14, 0)
+# The first bytes of a 64-bit Mach-O binary, and of one that holds several architectures.
+MACH_O = (b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
+OLDEST_EVER = (11, 0)  # No Mac with Apple silicon has an older system.
 
 
-def info_plist(version: str) -> dict:
+def info_plist(version: str, binaries: Iterable[Path] = ()) -> dict:
     return {
         "CFBundleName": "Stillroom",
         "CFBundleDisplayName": "Stillroom",
@@ -27,7 +28,7 @@ def info_plist(version: str) -> dict:
         "CFBundleVersion": version,
         "LSApplicationCategoryType": "public.app-category.music",
         "LSBackgroundOnly": False,  # PyInstaller sets it for a program with a command line
-        "LSMinimumSystemVersion": oldest_macos(),
+        "LSMinimumSystemVersion": oldest_macos(binaries),
         "NSHighResolutionCapable": True,
         "NSPrincipalClass": "NSApplication",
         "CFBundleDocumentTypes": [
@@ -55,12 +56,23 @@ def info_plist(version: str) -> dict:
     }
 
 
-def oldest_macos() -> str:
-    """What Qt needs, or more if an installed wheel does. An older Mac then says so, not crashes."""
-    needs = [QT_NEEDS]
-    for package in metadata.distributions():
-        tags = re.findall(r"-macosx_(\d+)_(\d+)_", package.read_text("WHEEL") or "")
-        needs.append(min(((int(major), int(minor)) for major, minor in tags), default=QT_NEEDS))
+def oldest_macos(files: Iterable[Path]) -> str:
+    """The newest system that any bundled binary asks for. An older Mac then declines to start it.
+
+    The binaries are read because the tags of their wheels often promise more than they keep.
+    """
+    from macholib.MachO import MachO  # PyInstaller brings it on a Mac.
+
+    needs = [OLDEST_EVER]
+    for path in files:
+        with path.open("rb") as file:
+            if file.read(4) not in MACH_O:
+                continue
+        for header in MachO(str(path), allow_unknown_load_commands=True).headers:
+            for kind, command, _ in header.commands:
+                if field := {0x32: "minos", 0x24: "version"}.get(kind.cmd):  # new and old form
+                    version = getattr(command, field)
+                    needs.append((version >> 16, version >> 8 & 0xFF))
     return ".".join(map(str, max(needs)))
 
 

@@ -25,7 +25,7 @@ found = Analysis(
     other_script or [str(bundle.ROOT / "stillroom" / "__main__.py")],
     pathex=[str(bundle.ROOT)],
     hiddenimports=[] if other_script else unseen,
-    datas=[(str(build_id), "."), *bundle.own_data()],
+    datas=[(str(build_id), "."), *bundle.own_data(), *bundle.manual_data()],
     excludes=bundle.EXCLUDED_MODULES,
     runtime_hooks=[str(Path(SPECPATH) / "hooks" / "start_up.py")],
     module_collection_mode=dict.fromkeys([*bundle.kernel_modules(), "librosa"], "py"),
@@ -70,7 +70,7 @@ folder = COLLECT(*programs, binaries, data, name="Stillroom", upx=False)
 if sys.platform == "darwin":
     import macos
 
-    plist = macos.info_plist(VERSION)
+    plist = macos.info_plist(VERSION, filter(Path.is_file, sources))
     BUNDLE(
         folder,
         name="Stillroom.app",

@@ -36,6 +36,7 @@ def all_checks() -> dict[str, Callable[[Path], str]]:
         "Separate": tasks.separation,
         "Morph": tasks.morphing,
         "Your folder": desktop.own_folder,
+        "Manual": desktop.manual,
         "Window": desktop.window,
         "Audio devices": desktop.audio_devices,
     }

@@ -1,4 +1,4 @@
-"""The user's folder, a real window and the audio devices."""
+"""The user's folder, the manual, a real window and the audio devices."""
 
 import os
 import subprocess
@@ -18,6 +18,14 @@ def own_folder(folder: Path) -> str:
     make_folder(user_folder())
     check_writable(user_folder() / "preferences.json")
     return f"{user_folder()} can be written"
+
+
+def manual(folder: Path) -> str:
+    from gui.models.manual import Manual, manual_folder
+
+    pages = Manual(manual_folder())
+    expect(pages.search("cough"), f"its pages are not in {manual_folder()}")
+    return f"{len(pages.titles)} pages"
 
 
 def window(folder: Path) -> str:

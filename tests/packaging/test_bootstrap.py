@@ -1,7 +1,9 @@
 import importlib
 import os
 import re
+from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -46,6 +48,15 @@ def test_an_old_python_is_named(bootstrap, monkeypatch, capsys):
     monkeypatch.setattr(bootstrap, "OLDEST_PYTHON", (3, 99))
     assert bootstrap.main([]) == 1
     assert "needs Python 3.99 or newer" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("machine", ["x86_64", "arm64"])
+def test_an_intel_mac_is_told_which_python_it_needs(bootstrap, monkeypatch, machine):
+    monkeypatch.setattr(bootstrap, "sys", SimpleNamespace(platform="darwin", version_info=(3, 14)))
+    monkeypatch.setattr("platform.machine", lambda: machine)
+    refused = pytest.raises(bootstrap.SetupError, match=r"Intel Mac.* 3\.11 to 3\.13")
+    with refused if machine == "x86_64" else nullcontext():
+        bootstrap.check_python()
 
 
 def test_a_python_too_new_for_the_packages_is_named(bootstrap, monkeypatch, tmp_path):

@@ -1,6 +1,8 @@
 import plistlib
 import shutil
-from importlib.metadata import Distribution
+import struct
+import subprocess
+import sys
 
 import pytest
 from PySide6.QtGui import QImage, QImageReader
@@ -52,14 +54,31 @@ def test_the_mac_app_owns_projects_and_only_offers_to_open_audio(load):
 
 @pytest.mark.parametrize(
     ("systems", "oldest"),
-    [([], "14.0"), (["11_0"], "14.0"), (["15_2"], "15.2"), (["16_0", "15_0"], "15.0")],
+    [
+        ([], "11.0"),
+        ([(10, 13)], "11.0"),
+        ([(14, 4), (13, 0)], "14.4"),
+        ([(26, 0), (15, 0)], "26.0"),
+    ],
 )
-def test_the_mac_app_declares_the_oldest_system_that_its_wheels_run_on(
-    load, monkeypatch, tmp_path, systems, oldest
+def test_the_mac_app_declares_the_oldest_system_that_its_binaries_run_on(
+    load, tmp_path, systems, oldest
 ):
-    (tmp_path / "WHEEL").write_text("".join(f"Tag: cp312-abi3-macosx_{s}_arm64\n" for s in systems))
-    monkeypatch.setattr("importlib.metadata.distributions", lambda: [Distribution.at(tmp_path)])
-    assert load("macos").info_plist("1.2.3")["LSMinimumSystemVersion"] == oldest
+    (tmp_path / "notes.txt").write_text("This is no binary.")
+    for major, minor in systems:
+        header = struct.pack("<8I", 0xFEEDFACF, 0x0100000C, 0, 6, 1, 24, 0, 0)
+        build_version = struct.pack("<6I", 0x32, 24, 1, major << 16 | minor << 8, 0, 0)
+        (tmp_path / f"{major}.dylib").write_bytes(header + build_version)
+    assert load("macos").info_plist("1", tmp_path.iterdir())["LSMinimumSystemVersion"] == oldest
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="Only Windows lacks a C++ runtime.")
+def test_the_networks_use_the_cpp_runtime_that_we_bring():
+    code = (
+        "import _winapi, ctypes, dsp, onnxruntime; "
+        "print(ascii(_winapi.GetModuleFileName(ctypes.WinDLL('msvcp140.dll')._handle)))"
+    )
+    assert "shiboken6" in subprocess.check_output([sys.executable, "-c", code], text=True)
 
 
 def test_the_png_is_drawn_with_clear_corners(load, tmp_path):

@@ -5,12 +5,17 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSlider,
+    QAbstractSpinBox,
     QApplication,
     QComboBox,
+    QLineEdit,
+    QMainWindow,
     QMenu,
     QMenuBar,
     QWidget,
 )
+
+from gui.views.window.digit_keys import digit_shortcut
 
 Key = Qt.Key
 _ENTER = {Key.Key_Return, Key.Key_Enter}
@@ -26,7 +31,7 @@ _COMMAND = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
 class FocusKeys(QObject):
     """After a mouse click on a control, Space still plays, as it does in a DAW."""
 
-    def __init__(self, window: QWidget) -> None:
+    def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
         self._window = window
         self._was_chosen = False  # Whether the user took the focus there with the keyboard.
@@ -47,6 +52,8 @@ class FocusKeys(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.MouseButtonPress:
             self._was_chosen = False
+        if isinstance(event, QKeyEvent) and self._handle_digit(watched, event):
+            return True
         if not isinstance(event, QKeyEvent) or event.modifiers() & _COMMAND:
             return False
         in_menu = isinstance(watched, QMenuBar) or isinstance(
@@ -64,3 +71,13 @@ class FocusKeys(QObject):
             for kind in (QEvent.Type.KeyPress, QEvent.Type.KeyRelease):
                 QApplication.postEvent(watched, QKeyEvent(kind, Key.Key_Space, event.modifiers()))
         return pressed
+
+    def _handle_digit(self, watched: QObject, event: QKeyEvent) -> bool:
+        typing = isinstance(watched, QLineEdit | QAbstractSpinBox) and not event.modifiers()
+        if typing or QApplication.activePopupWidget():
+            return False
+        if run := digit_shortcut(self._window, event):
+            event.accept()
+            if event.type() == QEvent.Type.KeyPress:
+                run()
+        return bool(run)

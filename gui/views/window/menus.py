@@ -9,7 +9,6 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from dsp.audio.clips import passage
-from dsp.disk_cache import empty_cache
 from dsp.grouping.combine import Grouping
 from gui.views.shell.actions import Action, fill_menu
 from gui.views.shell.documents import Documents
@@ -18,7 +17,9 @@ from gui.views.shell.workspace import Export, Menus, Shell, Workspace
 from gui.views.window.about import AboutBox, copy_diagnostics
 from gui.views.window.batch import Batches
 from gui.views.window.demo import open_demo
+from gui.views.window.manual import ManualWindow
 from gui.views.window.overwriting import confirm_and_overwrite
+from gui.views.window.preferences import PreferencesWindow
 from gui.views.window.sending_back import SendingBack
 from gui.views.window.shortcuts import ShortcutSheet
 
@@ -76,10 +77,14 @@ class Commands(QObject):
         self.redo = Action(self, "Redo", session.undo.redo, redo_keys, icon_name="redo")
         self.deselect = Action(self, "Deselect", self._deselect, ["Esc"])
         self.shortcuts = Action(self, "&Keyboard shortcuts", self._show_shortcuts, ["F1", "?"])
+        self._manual: ManualWindow | None = None
+        self.manual = Action(self, "&Manual", self._show_manual, ["Shift+F1"])
+        self.preferences = Action(
+            self, "&Preferences…", lambda: PreferencesWindow(shell, window).open(), ["Ctrl+,"]
+        )
+        self.preferences.setMenuRole(Action.MenuRole.PreferencesRole)
         self.about = Action(self, "&About Stillroom", self._about)
         self.diagnostics = Action(self, "&Copy diagnostics", self._copy_diagnostics)
-        tip = "Delete the pictures and repairs that are kept to reopen projects quickly"
-        self.empty_cache = Action(self, "&Empty the cache", self._empty_cache, tip=tip)
         self.recent = QMenu("Open &recent", window)
         self.recent.aboutToShow.connect(self._list_recent)
         self._other_exports = QMenu("Export ot&her", window)
@@ -113,9 +118,15 @@ class Commands(QObject):
                 *(*self.sending_back.actions, None),
                 *(self.close_track, self.close_all, self.quit),
             ],
-            "&Edit": [self.undo, self.redo, None, *extra.pop("&Edit", [])],
+            "&Edit": [self.undo, self.redo, None, *extra.pop("&Edit", []), None, self.preferences],
             **extra,
-            "&Help": [self.shortcuts, None, self.empty_cache, self.diagnostics, self.about],
+            "&Help": [
+                self.manual,
+                self.shortcuts,
+                None,
+                self.diagnostics,
+                self.about,
+            ],
         }
         bar = self._window.menuBar()
         # Not `clear`: PySide takes that as the end of the actions, which are used again.
@@ -190,6 +201,10 @@ class Commands(QObject):
         else:
             self.recent.addAction("No recent files").setEnabled(False)
 
+    def _show_manual(self) -> None:
+        self._manual = self._manual or ManualWindow(self._window)
+        self._manual.show_for(self._workspace().title if self._shell.session.tracks else "")
+
     def _show_shortcuts(self) -> None:
         ShortcutSheet(self._window, self._workspace().title).open()
 
@@ -197,14 +212,6 @@ class Commands(QObject):
         box = AboutBox(self._window)
         box.finished.connect(box.deleteLater)
         box.open()
-
-    def _empty_cache(self) -> None:
-        notices = self._shell.notices
-        notices.run(
-            "Emptying the cache…",
-            lambda _: empty_cache(),
-            lambda freed: notices.tell(f"Freed {freed / 1e6:.0f} MB. No work was lost."),
-        )
 
     def _copy_diagnostics(self) -> None:
         copy_diagnostics()
