@@ -128,12 +128,13 @@ def _encoding(sound: Audio, album: Album, format: str, path: Path) -> Encoding:
         # libsndfile takes a bit rate as a share of the way from 320 down to 32 kbit/s.
         share = max((320 - kbps - 0.5) / (320 - 32), 0.0)
         return Encoding(FORMATS[format], "MPEG_LAYER_III", usual, share, told, bit_rate_kbps=kbps)
-    depth = delivery.bit_depth
-    if depth is None or (depth, format) == ("float", "flac"):
-        origin = sound.origin
-        is_coarse = origin and not origin.remade and plain_subtype(origin.recording) == "PCM_16"
-        depth = "16" if is_coarse and depth is None else "24"
-    return choose_encoding(at_rate(sound, rate), None, path, depth)
+    origin, depth = sound.origin, delivery.bit_depth
+    original = origin.recording if origin and not origin.remade else None
+    if (depth, format) == ("float", "flac") or not (
+        depth or (original and plain_subtype(original))
+    ):
+        depth = "24"
+    return replace(choose_encoding(at_rate(sound, rate), original, path, depth), full_scale=1.0)
 
 
 def _write_all(sound: AlbumSound, album: Album, target: Path, progress: Progress) -> list[str]:

@@ -22,15 +22,15 @@ def pieces_from_labels(
 ) -> list[Piece]:
     """One piece for each label that has a length, in their order.
 
-    Labels that are all points are where the pieces begin. Labels that are all sections give a
-    piece for each stretch of music. Raises StillroomError if there is no piece.
+    Labels that are all points are where the pieces begin. Labels of sections give a piece for each
+    stretch of music, which the user may have renamed. Raises StillroomError if there is no piece.
     """
     for label in labels:
         if label.start_s > duration_s or (label.start_s == duration_s < label.end_s):
             where = f"A label starts at {label.start_s:g} s"
             raise StillroomError(f"{where}, and the recording lasts {duration_s:.2f} s.")
     ranges = [label for label in labels if label.end_s > label.start_s]
-    if ranges and all(label.text in (MUSIC, APPLAUSE, TALK) for label in ranges):
+    if any(label.text in (MUSIC, APPLAUSE, TALK) for label in ranges):
         pieces = pieces_from_sections(ranges, duration_s, with_applause)
     elif ranges:
         pieces = [Piece(max(r.start_s, 0.0), min(r.end_s, duration_s), r.text) for r in ranges]
@@ -51,10 +51,12 @@ def pieces_from_sections(
     pieces = []
     for music in sorted(sections, key=lambda section: section.start_s):
         end_s = min(music.end_s, duration_s)
-        if music.text == MUSIC and end_s - max(music.start_s, 0) >= SHORTEST_S:
+        if music.text not in (APPLAUSE, TALK) and end_s - max(music.start_s, 0) >= SHORTEST_S:
             before_s = max((s.end_s for s in sections if s.end_s <= music.start_s), default=0.0)
             lead_s = max(min(_LEAD_S, (music.start_s - before_s) / 2), 0.0)
-            piece = Piece(max(music.start_s - lead_s, 0.0), end_s)
+            piece = Piece(
+                max(music.start_s - lead_s, 0.0), end_s, music.text * (music.text != MUSIC)
+            )
             piece = replace(piece, fade_in_s=max(lead_s, FADE_IN.default))
             pieces.append(_ending(piece, music, sections, duration_s, with_applause))
     return pieces

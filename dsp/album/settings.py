@@ -32,7 +32,7 @@ class Delivery:
 
     formats: tuple[str, ...] = ("wav",)
     rate: int | None = None  # None keeps the recording's rate.
-    bit_depth: str | None = None  # It applies to WAV and FLAC. None keeps 16 bits, or gives 24.
+    bit_depth: str | None = None  # It applies to WAV and FLAC. None keeps the recording's.
     bit_rate_kbps: int = 256  # It applies to MP3 and M4A.
 
     def __post_init__(self) -> None:

@@ -9,8 +9,9 @@ from dsp.audio.clock import Clock
 from dsp.audio.source import Audio, overlap
 from dsp.cache import Cache
 
-# The samples of the result that are computed at once. Longer blocks make short reads slower.
-_BLOCK = 1 << 14
+# The seconds that are computed at once, for stereo. Longer blocks make short reads slower, and
+# shorter ones spend more on setting up the filter.
+_BLOCK_S, _SHORTEST_BLOCK_S = 1.2, 0.3
 # The samples on each side of a block, at the lower of the two rates, in which the filters settle.
 _MARGIN = 1024
 # A start that is nearer than this to a whole sample, in samples, is not shifted.
@@ -30,9 +31,11 @@ class Resampled(Audio):
         # The usual rates share a sample every so often. Blocks that start there need no shift.
         period = rate // math.gcd(rate, source.rate)
         period = period if period <= _MARGIN else 1
+        # The low rates serve analyses, which read a short probe here and there.
+        block_s = _BLOCK_S * 2 / max(self.channels, 2) if rate >= 32000 else _SHORTEST_BLOCK_S
         self._size, self._margin = (
             math.ceil(samples / period) * period
-            for samples in (_BLOCK * min(1, rate / 44100), _MARGIN / min(self._step, 1))
+            for samples in (max(block_s, _SHORTEST_BLOCK_S) * rate, _MARGIN / min(self._step, 1))
         )
         self._blocks: Cache[np.ndarray] = Cache()
 

@@ -83,7 +83,10 @@ def test_one_gain_reaches_the_target_or_stops_at_the_ceiling(target, gain_db, ca
 
 def test_a_recording_above_full_scale_is_lowered_as_a_whole(capsys):
     soundfile.write("in.wav", SOUND * np.where(TIMES > 9, 20, 1)[:, None], RATE, "FLOAT")
-    assert export("-o", "album") == 0
+    assert (
+        export("-o", "floats") == 0 and soundfile.read(max(Path("floats").iterdir()))[0].max() > 1.9
+    )
+    assert export("-o", "album", "--bit-depth", 24) == 0
     first, _, last = (abs(soundfile.read(path)[0]).max() for path in files())
     assert last < 0.9 and last / first == approx(20, rel=0.01)
     assert "was lowered by 7." in capsys.readouterr().err

@@ -83,6 +83,11 @@ def test_sections_give_pieces_whose_fades_spare_the_music():
     assert set_applause(movement, SECTIONS, 90, True) == movement
 
 
+def test_sections_may_be_renamed_in_another_program():
+    labels = [Label(6, 30, "Kyrie"), *SECTIONS[2:]]
+    assert [piece.name for piece in pieces_from_labels(labels, 90)] == ["Kyrie", ""]
+
+
 def test_markers_are_where_pieces_begin():
     pieces = pieces_from_labels([Label(8, 8, "Two"), Label(1, 1, "One")], 20)
     assert [(p.start_s, p.end_s, p.name) for p in pieces] == [(1, 8, "One"), (8, 20, "Two")]
