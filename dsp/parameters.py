@@ -52,6 +52,7 @@ class Choice:
     default: str
     help: str
     advanced: bool = False
+    labels: tuple[str, ...] = ()  # What the window calls each option, if not by its own word.
 
     def check(self, value: object) -> str:
         """`value` if it is an option, or a StillroomError that lists them."""

@@ -7,6 +7,7 @@ from hypothesis import settings
 
 from benchmarks.data import DATA, HOW_TO_GET
 from benchmarks.recordings import missing
+from dsp.threads import CORES
 from tests.freesound_server import Server
 
 RECORDINGS_FOR_TESTS = ("live", "music", "noise/test", "notes", "takes/piano-second-pianist.wav")
@@ -16,6 +17,13 @@ if "WINDIR" in os.environ:  # off screen, Qt does not find Windows' fonts, and l
     os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_xdist_auto_num_workers(config):
+    """The whole suite runs on every core. Named tests run in this process, unless `-n` is typed."""
+    typed = any(word.startswith(("-n", "--numprocesses")) for word in config.invocation_params.args)
+    named = config.args_source is pytest.Config.ArgsSource.ARGS
+    return 0 if CORES == 1 or (named and not typed) else CORES
 
 
 @pytest.fixture(autouse=True)

@@ -23,8 +23,9 @@ ANALYSIS = Choice(
     "Analysis",
     ("wigner", "stft"),
     "stft",
-    "How partials are found: in the Wigner distribution, or in the spectrogram (STFT).",
+    "The Wigner distribution finds strong partials. The spectrogram (STFT) finds faint ones too.",
     advanced=True,
+    labels=("Strong partials only", "Faint partials too"),
 )
 # The shortest and the longest note. A shorter one has no sure pitch, and a longer one is slow to
 # analyse.

@@ -39,7 +39,7 @@ class HubnessPlot(QWidget):
         if self._column.count() == 1:
             from gui.widgets.chart import Chart
 
-            self.chart = Chart("Hubness curve")
+            self.chart = Chart("How many moments to use")
             self.chart.upward.setWidth(34)
             self.chart.getPlotItem().setLogMode(x=True)
             self.chart.across.ticks = lambda *_: [
@@ -54,7 +54,7 @@ class HubnessPlot(QWidget):
     def _plot(self) -> None:
         if (curve := self.curve) and self.isVisible():
             ks, hubness = np.array(curve.ks), np.nan_to_num(curve.hubness)
-            self._caption.setText(f"Hubness by neighbours: chose k = {curve.chosen}")
+            self._caption.setText(f"Chose {curve.chosen} similar moments")
             self._line.setData(ks, hubness)
             self._dot.setData([np.log10(curve.chosen)], [np.interp(curve.chosen, ks, hubness)])
             self.chart.table = {"k": ks, "hubness": hubness}

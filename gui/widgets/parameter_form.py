@@ -25,8 +25,9 @@ class ChoiceBox(QComboBox):
         super().__init__()
         self.setAccessibleName(choice.label)
         self.setToolTip(choice.help)
-        for option in choice.options:
-            self.addItem(option[:1].upper() + option[1:], option)
+        labels = choice.labels or [option[:1].upper() + option[1:] for option in choice.options]
+        for label, option in zip(labels, choice.options, strict=True):
+            self.addItem(label, option)
         self.set_value(choice.default)
         self.activated.connect(self._on_activated)
 

@@ -25,7 +25,7 @@ RADIUS = replace(context.RADIUS, default=0.19)
 MATCH = Choice(
     "match", "Match on", ("music", "mixture"), "music",
     "Find similar moments from the NMF's estimate of the music, or from the noisy sound.",
-    advanced=True,
+    advanced=True, labels=("Music alone", "Music and noise"),
 )  # fmt: skip
 SMOOTHING = Parameter(
     "smoothing", "Pitch slack", 0, 5, 0.7, "bands",
@@ -34,13 +34,13 @@ SMOOTHING = Parameter(
 )  # fmt: skip
 FRAMES = Choice(
     "frames", "Draw on", ("adaptive", "clean"), "adaptive",
-    "Adaptive also draws on the NMF's estimate of other moments under this noise.",
-    advanced=True,
+    "All moments (adaptive) includes the NMF's estimate of the others under this noise.",
+    advanced=True, labels=("All moments", "Clean moments"),
 )  # fmt: skip
 COMBINE = Choice(
     "combine", "Combine by", ("fit", "median"), "fit",
     "Fit a blend of the similar moments beside the noise, or take their median.",
-    advanced=True,
+    advanced=True, labels=("Best blend", "What they share"),
 )  # fmt: skip
 
 

@@ -28,9 +28,9 @@ RANGE = Parameter(
 )  # fmt: skip
 SEARCH = Choice(
     "search", "Search", tuple(SEARCHES), "pruned",
-    "Exhaustive tries every shift. Specmurt compares patterns of overtones, which is quicker but"
-    " confuses chords. Pruned checks what specmurt proposes.",
-    advanced=True,
+    "Thorough (exhaustive) tries every pitch. Quick (specmurt) compares patterns of overtones, but"
+    " confuses chords. Balanced (pruned) checks what the quick search proposes.",
+    advanced=True, labels=("Thorough", "Quick", "Balanced"),
 )  # fmt: skip
 OVERTONES = Choice(
     "overtones", "Overtones", ("keep", "match"), "keep",

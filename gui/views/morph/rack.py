@@ -42,7 +42,6 @@ class Rack(QFrame):
         self.play.setChecked(True)
         self.summary = paragraph("")
         self.analysis = ChoiceBox(ANALYSIS)
-        self.analysis.setItemText(self.analysis.findData("stft"), "Spectrogram (STFT)")
         self.analysis.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._lay_out()
         self.knob.edited.connect(self._turn)
@@ -109,4 +108,4 @@ def _summary(matching: Matching) -> str:
     paired = f"{pairs} pair{'s' * (pairs != 1)} of partials guide{'s' * (pairs == 1)} the blend."
     if matching.exact:
         return paired
-    return f"{paired} The graphs differ, so the match is approximate."
+    return f"{paired} The two spectra differ in shape, so the match is approximate."

@@ -44,7 +44,8 @@ class RecipeRack(QFrame):
         self.setFixedWidth(theme.RACK_WIDTH)
         self.preset = option_box("Preset", {name: (p.label, p.help) for name, p in PRESETS.items()})
         self.preset.setPlaceholderText("Custom")
-        self.kernel = option_box("Kernel", {name: (k.label, k.help) for name, k in KERNELS.items()})
+        self.kernel = option_box("Kind", {name: (k.label, k.help) for name, k in KERNELS.items()})
+        self.kernel.setToolTip("What kind of sound this source catches (its kernel)")
         self.advice, self.kernel_help = paragraph(""), paragraph("")
         self.sources = RowList(
             "Sources", Rows(lambda: range(len(self.recipe.sources)), self._cells)
@@ -80,7 +81,7 @@ class RecipeRack(QFrame):
         buttons = map(tool_button, (self.add, self.remove))
         column(
             row(plain_label("Sources", "heading"), None, *buttons),
-            *(self.sources, _field("Stem", self.stem), _field("Kernel", self.kernel)),
+            *(self.sources, _field("Stem", self.stem), _field("Kind", self.kernel)),
             row(self.picture, self.kernel_help, wide=self.kernel_help),
             self.form, plain_label("All sources", "heading"), self.fitting, spacing=4, on=advanced,
         )  # fmt: skip

@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 
 LINKS_TIP = (
     "Two frequencies are linked if a straight line between their tops clears all in between.\n"
-    "A partial has many links and noise has few: the Harmonics picture shows that number."
+    "A partial has many links and noise has few: the Harmonics picture shows that number.\n"
+    "This is the spectrum's visibility graph."
 )
 
 
@@ -58,7 +59,7 @@ class Analyser(QWidget):
             tip=tip,
         )
         self.action.setCheckable(True)
-        self.caption, self.links = plain_label(), QCheckBox("Visibility links")
+        self.caption, self.links = plain_label(), QCheckBox("Show what stands out")
         self.caption.setIndent(AXIS_WIDTH)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.links.setToolTip(LINKS_TIP)
