@@ -8,7 +8,7 @@ class Atom(NamedTuple):
     name: bytes
     start: int
     body: int
-    stop: int  # as stated, which may be beyond the file
+    stop: int  # The end that the atom states, which may lie beyond the file.
 
 
 def find_atoms(file: BinaryIO, at: int, end: int) -> Iterator[Atom]:

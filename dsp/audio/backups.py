@@ -13,7 +13,7 @@ from dsp.files import atomic_path
 from dsp.progress import Progress
 
 _BACKUP_NAME = re.compile(r"(.*) \(Stillroom backup ([0-9]+)\)(\.[^.]*)?", re.DOTALL)
-_COPY_BYTES = 4 << 20
+_COPY_BYTES = 4 << 20  # The size of each block that is copied.
 # The step of the coarsest file dates, FAT's, in nanoseconds. A newer change may not show in them.
 _COARSEST_DATE_NS = 2_000_000_000
 

@@ -5,20 +5,23 @@ import struct
 from collections.abc import Iterator
 from typing import BinaryIO
 
-MOST_CHUNKS = 100_000
+MOST_CHUNKS = 100_000  # The most chunks that are read from one file.
 SOUND_CHUNKS = (b"data", b"SSND")
-WAVE64_TAIL = bytes.fromhex("f3acd3118cd100c04f8edb8a")  # makes a GUID of a WAV chunk's name
+# Wave64 names a chunk by a GUID, which is the WAV chunk's name followed by these bytes.
+WAVE64_TAIL = bytes.fromhex("f3acd3118cd100c04f8edb8a")
 WAVE64_LIST = b"list" + bytes.fromhex("2f91cf11a5d628db04c10000")
 
-Chunk = tuple[bytes, bytes]  # name and content; a FLAC block's name is its type, in one byte
-Places = Iterator[tuple[bytes, int, int]]  # each chunk's name, position and stated size
+# A chunk's name and content. A FLAC block's name is its type, in one byte.
+Chunk = tuple[bytes, bytes]
+Places = Iterator[tuple[bytes, int, int]]  # Each chunk's name, position and stated size.
 
 _NAME = re.compile(rb"[!-~][ -~]{3}")
 
 
 def find_chunks(file: BinaryIO) -> tuple[str, Places]:
     """The container ("WAV" also for its larger forms) and its chunks; or "" and none."""
-    end, start = file.seek(0, 2), after_id3(file)  # some taggers put one before a FLAC stream
+    # Some taggers put an ID3 tag before a FLAC stream.
+    end, start = file.seek(0, 2), after_id3(file)
     file.seek(start)
     if (head := file.read(40))[:4] == b"fLaC":
         return "FLAC", flac_places(file, start)
@@ -59,7 +62,7 @@ def unpack(content: bytes) -> Iterator[Chunk]:
         name, size = struct.unpack_from("<4sI", content, at)
         yield name, content[at + 8 : at + 8 + size]
         at += 8 + size
-        at += size % 2 and content[at : at + 1] == b"\0"  # some omit the padding
+        at += size % 2 and content[at : at + 1] == b"\0"  # Some writers omit the padding.
 
 
 def flac_places(file: BinaryIO, start: int = 0) -> Places:
@@ -91,16 +94,18 @@ def _iff_places(file: BinaryIO, start: int, end: int, order: str) -> Places:
         elif name == b"data" and size == 0xFFFFFFFF and long_size is not None:
             size = long_size
         elif name in (b"RIFF", b"FORM") or (name.startswith(b"TAG") and end - at == 128):
-            return  # another file that was joined to this one, or ID3v1
-        elif (tag_end := after_id3(file, at)) > at:  # a bare tag, as some taggers append it
+            return  # This is another file that was joined to this one, or an ID3v1 tag.
+        elif (tag_end := after_id3(file, at)) > at:  # Some taggers append a bare tag.
             yield b"id3 ", at, tag_end - at
             at = tag_end
             continue
         yield name, at + 8, size
-        if name in SOUND_CHUNKS and size == 0:  # never finished: what follows is sound
+        # The file was never finished, so all that follows is sound.
+        if name in SOUND_CHUNKS and size == 0:
             return
         at += 8 + size
-        if size % 2 and at < end and (header(at + 1) or not header(at)):  # some omit the padding
+        # Some writers omit the padding.
+        if size % 2 and at < end and (header(at + 1) or not header(at)):
             at += 1
 
 
@@ -109,7 +114,7 @@ def _wave64_places(file: BinaryIO, end: int) -> Places:
     while at + 24 <= end:
         file.seek(at)
         name, guid, size = struct.unpack("<4s12sQ", file.read(24).ljust(24, b"\0"))
-        size = max(size, 24) if name == b"data" else size  # a recorder may have left it at 0
+        size = max(size, 24) if name == b"data" else size  # A recorder may have left the size at 0.
         if size < 24:
             return
         if name + guid == WAVE64_LIST:
@@ -124,7 +129,7 @@ def _caf_places(file: BinaryIO, end: int) -> Places:
     while at + 12 <= end:
         file.seek(at)
         name, size = struct.unpack(">4sq", file.read(12).ljust(12, b"\0"))
-        size = end - at - 12 if (name, size) == (b"data", -1) else size  # it runs to the end
+        size = end - at - 12 if (name, size) == (b"data", -1) else size  # It runs to the end.
         if size < 0 or not _NAME.match(name):
             return
         yield name, at + 12, size

@@ -12,7 +12,7 @@ class Clock:
 
     offset_s: float
     ratio: float = 1.0
-    polarity: int = 1  # -1 if B's waveform is upside down
+    polarity: int = 1  # This is -1 if B's waveform is upside down.
 
     @property
     def drift_ppm(self) -> float:

@@ -8,11 +8,11 @@ import scipy
 from dsp.audio.labels.files import Label
 from dsp.audio.source import ArrayAudio
 
-RATE = 44100
-_LENGTH = 20 * RATE
-_STEP_S = 0.3  # an eighth note; a bar has six
-_LEAD_IN_S = 0.15
-_NOTE_S = 2.4
+RATE = 44100  # The sample rate in hertz.
+_LENGTH = 20 * RATE  # The demo's length in samples.
+_STEP_S = 0.3  # The length of an eighth note. A bar has six.
+_LEAD_IN_S = 0.15  # The silence before the first note.
+_NOTE_S = 2.4  # The longest that a string rings.
 # Four bars, played twice: the left hand's broken chord, and the tune as (step, steps, MIDI note).
 _BARS = (
     ((48, 55, 64, 60, 64, 55), ((0, 3, 76), (3, 1, 74), (4, 2, 72))),
@@ -20,6 +20,7 @@ _BARS = (
     ((41, 53, 60, 57, 60, 53), ((0, 3, 81), (3, 1, 79), (4, 2, 77))),
     ((43, 55, 62, 59, 62, 55), ((0, 2, 79), (2, 2, 71), (4, 2, 74))),
 )
+# The length of the pause before the last chord, in eighth notes, and that chord's MIDI notes.
 _PAUSE_STEPS, _LAST_CHORD = 12, (36, 48, 55, 64, 72)
 
 
@@ -38,7 +39,7 @@ def make_demo() -> Demo:
     room = _room(rng)
     clean = _reverberate(_piece(rng), room)[:, :_LENGTH]
     clean *= 0.45 / abs(clean).max()
-    clean += 1e-4 * rng.standard_normal(clean.shape, np.float32)  # no hall is silent
+    clean += 1e-4 * rng.standard_normal(clean.shape, np.float32)  # No hall is silent.
     clean *= _fade(_LENGTH, 0.01, 0.7)
 
     noisy, labels = clean.copy(), []
@@ -57,7 +58,7 @@ def make_demo() -> Demo:
 
 
 def _piece(rng: np.random.Generator) -> np.ndarray:
-    notes = []  # step, steps held, MIDI note, loudness
+    notes = []  # Each is its step, the steps that it is held, its MIDI note and its loudness.
     for bar, (chord, tune) in enumerate(_BARS * 2):
         notes += [(6 * bar + i, 6 - i, key, 0.4 if i else 0.65) for i, key in enumerate(chord)]
         notes += [(6 * bar + i, held, key, 1.0) for i, held, key in tune]
@@ -79,7 +80,7 @@ def _string(key: int, rng: np.random.Generator) -> np.ndarray:
     pitch_hz = 440 * 2 ** ((key - 69) / 12)
     t = _times(_NOTE_S)
     rows = t.reshape(-1, 16)
-    slow = rows[:, :1]  # envelopes need only one value in 16 samples
+    slow = rows[:, :1]  # Envelopes need only one value in 16 samples.
     out = np.zeros_like(t)
     for n in range(1, min(20, int(8000 / pitch_hz)) + 1):
         hz = n * pitch_hz * (1 + 2e-4 * n * n) ** 0.5

@@ -12,10 +12,11 @@ from dsp.audio.reading.decoder import StreamInfo
 from dsp.audio.source import Audio
 from dsp.errors import StillroomError
 
-# These three define the stored digest, so they cannot change.
-_WHOLE_UP_TO = 1 << 22  # samples, of all channels together
-_EXCERPTS = 128
-_EXCERPT_LENGTH = 2048
+# These three constants define the stored digest, so they cannot change.
+# A sound with up to this many samples, of all channels together, is digested whole.
+_WHOLE_UP_TO = 1 << 22
+_EXCERPTS = 128  # A longer one is digested by this many evenly spread excerpts.
+_EXCERPT_LENGTH = 2048  # The length of each excerpt, in samples.
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,8 @@ class Fingerprint:
     channels: int
     length: int
     digest: str
-    modified_s: int  # the file's date
-    last_backup: int  # the number of its newest backup at the time, or 0
+    modified_s: int  # The file's date.
+    last_backup: int  # The number of its newest backup at the time, or 0.
 
     @property
     def covers_all(self) -> bool:
@@ -64,7 +65,7 @@ def _digest(audio: Audio, facts: StreamInfo, columns: list[int] | None = None) -
         spans = [(start, start + _EXCERPT_LENGTH) for start in starts]
     digest = hashlib.sha256(f"{rate} {channels} {length}".encode())
     for start, stop in spans:
-        with suppress(StillroomError):  # a damaged spot is reported when it is needed
+        with suppress(StillroomError):  # A damaged spot is reported when it is needed.
             samples = audio.read(start, stop)[:, columns or slice(None)]
             digest.update(np.asarray(samples * facts.full_scale, "<f4").tobytes())
     return digest.hexdigest()[:32]

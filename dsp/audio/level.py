@@ -9,10 +9,12 @@ import numpy as np
 from dsp.audio.source import Audio, Derived
 from dsp.progress import Progress
 
-HEADROOM_DB = 0.1  # between a lowered sound's peak and full scale
-_BLOCK = 1 << 16  # samples that are read at once
-_EASED_CEILING = 1 - 2.0**-13  # four 16-bit steps under full scale, which leaves room for dither
-_EASING_S = 0.003  # how long the gain takes to dip for a peak, and to recover
+HEADROOM_DB = 0.1  # The room between a lowered sound's peak and full scale.
+_BLOCK = 1 << 16  # The number of samples that are read at once.
+# The peak to which a repair is eased. It is four 16-bit steps under full scale, which leaves room
+# for dither.
+_EASED_CEILING = 1 - 2.0**-13
+_EASING_S = 0.003  # How long the gain takes to dip for a peak, and to recover.
 
 
 class Level(NamedTuple):

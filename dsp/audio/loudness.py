@@ -15,11 +15,12 @@ from dsp.progress import Progress
 # The meter gives a value for every tenth of a second, from a block of four such steps.
 STEPS_PER_S = 10
 _LEAD_STEPS = 3  # The meter says nothing until it has had a whole block, so silence goes first.
-_STEPS_PER_READ = 50
+_STEPS_PER_READ = 50  # The number of the meter's steps that are read at once.
 # Below this rate in Hz the weighting filter strays from its curve, so sound is resampled.
 _LOWEST_RATE = 32000
 # The meter reports a peak to three decimals only, so the sound is turned up by this many dB.
 _BOOST_DB = 60
+# The standard's two gates, below which a block does not count towards the loudness.
 _ABSOLUTE_GATE_LUFS, _RELATIVE_GATE_LU = -70.0, -10.0
 
 

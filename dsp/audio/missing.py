@@ -10,7 +10,7 @@ from dsp.audio.reading.decoder import StreamInfo
 from dsp.audio.recording import Recording
 from dsp.audio.source import Audio
 
-_ASSUMED_RATE = 48000
+_ASSUMED_RATE = 48000  # The sample rate, in hertz, of a stand-in whose project does not give one.
 
 
 class MissingRecording(Recording):

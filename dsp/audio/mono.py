@@ -6,8 +6,11 @@ from dsp.audio.analyses import once_per_sound
 from dsp.audio.cache_key import CacheKey
 from dsp.audio.source import Audio, Derived
 
-EXCERPTS, EXCERPT_S = 48, 0.1  # more judge the polarity more surely, and read more of the file
-OPPOSED = -0.3  # spaced microphones correlate about zero, either way, and are left as they are
+# The number and the length of the excerpts in which the polarity is judged.
+EXCERPTS, EXCERPT_S = 48, 0.1
+# A channel is inverted if its correlation with the others is below this. Spaced microphones
+# correlate about zero, either way, and are left as they are.
+OPPOSED = -0.3
 
 
 class Mono(Derived):

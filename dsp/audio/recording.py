@@ -31,7 +31,9 @@ from dsp.progress import Progress, no_progress
 
 __all__ = ["AUDIO_SUFFIXES", "Recording"]
 
-LANES = 8  # reads that may pass a slow one at once; each holds the file open, and any more wait
+# The most reads that may run at once, so that a slow one holds up no others. Each keeps the file
+# open.
+LANES = 8
 
 
 class Recording(Audio):
@@ -98,7 +100,7 @@ class Recording(Audio):
         self._lanes = [threading.Lock() for _ in range(LANES)]
         try:
             self._stamp = _check_file(self.path)
-            # Of the file that overwriting would replace, as Stillroom last knew it.
+            # The stamp of the file that overwriting would replace, as Stillroom last knew it.
             self.original_stamp: tuple[int, int] | None = self._stamp
             if is_backup(self.path) or self.path.is_symlink():
                 self.original_stamp = stamp(original_of(self.path.resolve()))
@@ -226,7 +228,7 @@ class Recording(Audio):
     def _hold(self, reader: Sndfile | Decoded) -> None:
         self._reader, self._is_held = reader, True
         self._release = weakref.finalize(self, reader.close)
-        self._release.atexit = False  # a worker may still be reading
+        self._release.atexit = False  # A worker may still be reading.
 
     def _open_in_place(self) -> Sndfile | None:
         segment = self._segments[0]
@@ -247,7 +249,7 @@ class Recording(Audio):
         fill = self._reader.fill if self._is_held else self._fill_afresh
         if not fill(out, start) and not (self._salvage() and self._reader.fill(out, start)):
             if self._is_held:
-                self._reopen()  # after one bad frame the FLAC decoder refuses all
+                self._reopen()  # After one bad frame, the FLAC decoder refuses all others.
             raise StillroomError(
                 f"Cannot read {self.path} from {start / self.rate:.1f} s to "
                 f"{(start + len(out)) / self.rate:.1f} s: it is damaged there, "

@@ -14,7 +14,7 @@ from dsp.errors import StillroomError
 from dsp.limits import MOST_CHANNELS
 from dsp.progress import Progress, no_progress, part
 
-_SAME_TIME_S = 0.01
+_SAME_TIME_S = 0.01  # Two lengths or delays that are this close count as equal.
 
 
 def open_sound(

@@ -27,7 +27,7 @@ class Audio:
     """
 
     rate: int
-    length: int  # samples per channel
+    length: int  # The number of samples in each channel.
     channels: int
     origin: Origin | None = None  # It tells an export which depth and metadata to keep.
     channel_groups: tuple[ChannelGroup, ...] = ()  # Ask `channel_groups` for them.

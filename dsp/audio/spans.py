@@ -4,8 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-Span = tuple[int, int]  # samples
-TimeSpan = tuple[float, float]  # seconds
+Span = tuple[int, int]  # A start and a stop in samples.
+TimeSpan = tuple[float, float]  # A start and an end in seconds.
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-Speakers = tuple[str, ...]  # by FFmpeg's names; empty if the file does not say
+Speakers = tuple[str, ...]  # The speakers by FFmpeg's names. It is empty if the file does not say.
 
 # The bits of WAV's channel mask, which Apple's channel bitmap shares.
 _WAV_ORDER = (
@@ -25,7 +25,8 @@ _OTHER_PAIR = {"BL": "SL", "BR": "SR", "SL": "BL", "SR": "BR"}
 @dataclass(frozen=True)
 class Layout:
     speakers: Speakers = ()
-    columns: tuple[int, ...] = ()  # where the file stores each channel; empty if in this order
+    # Where the file stores each channel. It is empty if the file has this same order.
+    columns: tuple[int, ...] = ()
 
     @classmethod
     def stored_as(cls, speakers: Sequence[str]) -> "Layout":

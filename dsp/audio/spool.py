@@ -15,7 +15,7 @@ class Spool(Audio):
     def __init__(self, rate: int, channels: int, in_memory_bytes: int = 0) -> None:
         self.rate, self.channels, self.length = rate, channels, 0
         self._file = tempfile.SpooledTemporaryFile(in_memory_bytes)  # noqa: SIM115
-        if not in_memory_bytes:  # to SpooledTemporaryFile, zero means no limit
+        if not in_memory_bytes:  # To SpooledTemporaryFile, zero means no limit.
             self._file.rollover()
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)

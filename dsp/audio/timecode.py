@@ -12,6 +12,7 @@ from dsp.audio.spans import clock
 # A semicolon before the frames marks drop-frame counting. Hundredths of a frame may follow.
 TIMECODE = re.compile(r"(\d{1,2})[:;]([0-5]\d)[:;]([0-5]\d)([:;])(\d{2,3}(?:[.,]\d+)?)")
 _DAY_MINUTES = 24 * 60
+# The steps that a ruler may have between its labels.
 _RULER_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600)
 
 
@@ -21,7 +22,7 @@ class Timecode:
 
     frame_rate: Fraction
     drop_frame: bool = False
-    start_s: float = 0.0  # the real time from 00:00:00:00 to the start of the recording
+    start_s: float = 0.0  # The real time from 00:00:00:00 to the start of the recording.
 
     @classmethod
     def starting_at(cls, text: str, frame_rate: float | Fraction) -> "Timecode":

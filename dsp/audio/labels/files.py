@@ -22,7 +22,7 @@ from dsp.files import read_bytes, write_text
 
 __all__ = ["Label", "read_labels", "write_labels"]
 
-_UNSET = -1.0  # Audacity's value for an open frequency bound
+_UNSET = -1.0  # Audacity's value for an open frequency bound.
 
 
 def read_labels(path: Path) -> list[Label]:

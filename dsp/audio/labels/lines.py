@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from dsp.audio.labels.values import Label
 from dsp.limits import LONGEST_S, MOST_REGIONS
 
-_LONGEST_LINE = 10_000
+_LONGEST_LINE = 10_000  # The most characters in a line.
 _CELL = re.compile(r'"([^"]|"")*"|[^"]*')
-COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|#+[\t;,])")  # but no spreadsheet error
+# A comment line begins with #, but so does a spreadsheet's error value, which is no comment.
+COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|#+[\t;,])")
 
 
 class Lines:

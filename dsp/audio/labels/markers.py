@@ -25,7 +25,7 @@ _COLUMNS = {
 }
 _BESIDE_A_START = {"name", "end", "duration", "length", "value", "pitch"}
 _UNIT = re.compile(r"[ _]*[(\[_](s|sec|secs|seconds|hz)[)\]]?$| hz$")
-_MOST_TITLE_LINES = 200
+_MOST_TITLE_LINES = 200  # The heading must come within this many lines.
 
 
 def has_heading(lines: list[str]) -> bool:
@@ -49,7 +49,8 @@ def read_table(lines: Lines, labels: Labels) -> None:
             label = with_band(label, cells.get("low", ""), cells.get("high", ""))
             if table.may_count_samples(cells) and len(unitless) == len(labels):
                 unitless.append(lines.number)
-                with suppress(ValueError):  # too late a time is one more sign of samples
+                # A time that is too late is one more sign that the unit is samples.
+                with suppress(ValueError):
                     labels.add(label)
                     continue
                 break
@@ -70,7 +71,7 @@ class MarkerTable:
         for separator in "\t,;|":
             cells = [cell.strip(" \t\"'").lower() for cell in line.split(separator)]
             cells = [_UNIT.sub("", cell).replace("_", " ") for cell in cells]
-            # Of two columns that could serve, the one with the usual name does.
+            # If two columns could serve, the one with the usual name is used.
             names = tuple(c if _COLUMNS.get(c) in cells else _COLUMNS.get(c, c) for c in cells)
             in_audacitys_order = [*filter(None, names)][:2] == ["start", "end"]
             in_audacitys_order &= not {"low", "high"} & set(names)

@@ -12,13 +12,16 @@ _STARTS_AS_DATA = re.compile(r"""[\s"',;|]*(\\|[+\-−]?[.,]?\d|(nan|inf)\b)""",
 _OTHER_COLUMNS = re.compile(r"\b(duration|length|ms|milliseconds|samples|frames?)\b", re.IGNORECASE)
 _NAMES_THE_END = re.compile(r"[^\t;,|]*[\t;,|]\W*(end|stop|to\b|out\b)", re.IGNORECASE)
 _AS_AUDACITY = re.compile(r"-?\d+[.,]\d{6}")
-_LOWEST_BOX_TOP_HZ = 101  # above a percentage, which another program might put in that column
+# A box's top is at least this. It rules out a percentage, which another program might put in that
+# column.
+_LOWEST_BOX_TOP_HZ = 101
 _ADVICE = "name the columns in a first line, such as “Start, End, Label” or “Time, Duration, Label”"
 
 
 def read_plain(lines: Lines, labels: Labels) -> None:
     named = False
-    backwards: list[tuple[int, Label]] = []  # lines that may hold something other than an end
+    # These lines end before they start, so their second time may be something other than an end.
+    backwards: list[tuple[int, Label]] = []
     for line in lines:
         if COMMENT.match(line):
             continue
@@ -62,7 +65,7 @@ def _check_third_cell(line: str, first: str, second: str) -> None:
     if not is_time(third):
         return
     start_s, end_s, third_s = seconds(first), seconds(second), seconds(third)
-    if abs(end_s - start_s - third_s) < 0.002:  # it is the length
+    if abs(end_s - start_s - third_s) < 0.002:  # The third time is the length.
         return
     is_value = end_s < start_s or (second.isdecimal() and not third.isdecimal())
     is_number = first.isdecimal() and not second.isdecimal() and third_s >= end_s
@@ -77,7 +80,7 @@ def _is_heading(line: str) -> bool:
         return False
     cells = [cell.strip(' "') for cell in re.split(r"[\t;,|]", line)]
     if len(cells) > 1 and is_time(cells[1]):
-        return False  # a label with a bad start, which must not be dropped in silence
+        return False  # This is a label with a bad start, which must not be dropped in silence.
     names = " ".join(cells[:2]).replace("_", " ")
     if len(cells) > 1 and (other := _OTHER_COLUMNS.search(names)):
         raise ValueError(f"the heading says “{other[0]}”, but start and end must be in seconds")

@@ -18,14 +18,15 @@ _SETTING = re.compile(r'\W*(SAMPLE RATE|SESSION START TIMECODE|TIMECODE FORMAT):
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _FEET = re.compile(r"(\d+)\+(\d\d(?:[.,]\d+)?)")
 _WHOLE_SECONDS = re.compile(r"(\d+:)?\d+:\d\d")
-_FRAMES_IN_A_FOOT = 16
-_FILM_RATES = (24, 24000 / 1001, 25)  # the frames a second that Pro Tools offers for feet
+_FRAMES_IN_A_FOOT = 16  # Film is measured in feet of this many frames.
+_FILM_RATES = (24, 24000 / 1001, 25)  # The frames a second that Pro Tools offers for feet.
 
 
 @dataclass
 class _Session:
     settings: dict[str, str] = field(default_factory=dict)
-    markers: dict[int, dict[str, str]] = field(default_factory=dict)  # by the number of their line
+    # The markers, by the number of their line.
+    markers: dict[int, dict[str, str]] = field(default_factory=dict)
 
     def number(self, name: str) -> float:
         found = _NUMBER.match(self.settings.get(name, ""))
@@ -85,12 +86,13 @@ def _read_session(lines: Lines) -> _Session:
         elif re.match(r"\W*#\W+LOCATION\b", line, re.IGNORECASE):
             separator = find_separator(line)
             columns = [name.lower() for name in split_cells(line, separator)]
-        elif re.match(r'"?([A-Z] ){4}', line):  # the title of another listing
+        elif re.match(r'"?([A-Z] ){4}', line):  # This is the title of another listing.
             columns = []
         elif columns:
             cells = dict(zip(columns, split_cells(line, separator), strict=False))
-            if cells.get("#", "").isdecimal() and "location" in cells:  # or a comment goes on
-                session.exact_s(cells)  # so that an error names this line
+            # Any other line continues a marker's comment.
+            if cells.get("#", "").isdecimal() and "location" in cells:
+                session.exact_s(cells)  # Any error is raised now, so that it names this line.
                 session.markers[lines.number] = cells
     if not session.markers and not columns:
         raise NoLabels("this Pro Tools session was exported without its markers")

@@ -17,7 +17,7 @@ _RX_SETTING = re.compile(r"\W*(marker file version|time format|frame rate): *([^
 _RX_ROW = re.compile(r"[^\t:]*\t\d\d:\d\d:\d\d[.,]\d{8}(\t|$)")
 _TIMECODE = re.compile(r"(\d+:\d\d:\d\d):(\d\d(?:[.,]\d+)?)")
 _SONIC_ROW = re.compile(r'\s*"?(-?\d+\.\d{9}|-?\d+,\d{9}(?!,))"?(?: *([\t,;|])|( )|$)')
-_OPENING_LINES = 40
+_OPENING_LINES = 40  # The number of lines by which a program's file is recognised.
 
 
 def find_reader(lines: list[str]) -> Reader | None:
@@ -43,7 +43,7 @@ def _read_subtitles(lines: Lines, labels: Labels) -> None:
         words = list(takewhile(lambda more: more.strip() and not _CUE.match(more), following))
         after = lines.all[(stop := lines.number + len(words)) : stop + 1]
         if words and words[-1].strip().isdecimal() and after and _CUE.match(after[0]):
-            words.pop()  # the next cue's number, where the blank line is missing
+            words.pop()  # Where the blank line is missing, this is the next cue's number.
         text = re.sub(r"</?([biuc]|v|font)([ .][^>]*)?>", "", " ".join(map(str.strip, words)))
         labels.add(between(seconds(cue[1]), seconds(cue[2]), html.unescape(text) if web else text))
         lines.number += len(words)

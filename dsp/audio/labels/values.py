@@ -5,7 +5,8 @@ import re
 from dataclasses import dataclass, replace
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
-NANOSECONDS = re.compile(r"-?\d+[.,]\d{9}")  # how Sonic Visualiser writes a time, and only a time
+# Sonic Visualiser writes times, and nothing else, with nine decimals.
+NANOSECONDS = re.compile(r"-?\d+[.,]\d{9}")
 CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d*)?)")
 
 

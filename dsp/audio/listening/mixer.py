@@ -9,8 +9,8 @@ from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 
-FADE_S = 0.012
-_INAUDIBLE = 1e-5
+FADE_S = 0.012  # The length of the crossfade at every change.
+_INAUDIBLE = 1e-5  # A sound that has faded to this gain is dropped.
 
 
 class _Voice:
@@ -31,7 +31,7 @@ class _Voice:
         except StillroomError:
             if self._target:
                 raise
-            self.gain = 0.0  # its file was closed while it faded out
+            self.gain = 0.0  # Its file was closed while it faded out.
             return np.zeros((frames, 1), np.float32)
         if self.gain == self._target == 1:
             return samples
@@ -45,9 +45,9 @@ class Mixer:
 
     def __init__(self, rate: int, speakers: int, reader: Executor | None = None) -> None:
         self.rate, self.speakers = rate, speakers
-        self._reader = reader  # where streams read ahead
+        self._reader = reader  # The thread in which streams read ahead.
         self.playing = False
-        self.volume = 1.0  # a gain, which only `monitored` applies
+        self.volume = 1.0  # This gain is applied only by `monitored`.
         self._heard_volume: float | None = None
         self._fade = max(1, round(FADE_S * rate))
         self._audio: Audio | None = None

@@ -8,10 +8,13 @@ import soxr
 
 from dsp.audio.source import Audio
 
-_FIRST_READ_S = 0.25  # short, because the listener is waiting for it
-_READ_S = 0.5
-_LEAD_IN = 512  # samples at the lower rate: longer than the resampler's filter
+# The length of the first read, which is short because the listener is waiting for it.
+_FIRST_READ_S = 0.25
+_READ_S = 0.5  # The length of every later read.
+# The samples, at the lower rate, that are read before the start to fill the resampler's filter.
+_LEAD_IN = 512
 
+# How much of a channel goes to the left and the right speaker.
 _LEFT, _RIGHT, _CENTRE = (1.0, 0.0), (0.0, 1.0), (0.707, 0.707)
 _BACK = ((0.707, 0.0), (0.0, 0.707))
 # The usual layouts, in WAV order. The bass channel is kept, because a noise may be in it.
@@ -79,6 +82,6 @@ class Stream:
         samples = self._audio.read(start, self._next)
         if not math.isfinite(samples.sum()):
             samples = np.nan_to_num(samples, posinf=0.0, neginf=0.0)
-        # Not `@`, which could wait for BLAS threads that a repair is using.
+        # The `@` operator could wait for BLAS threads that a repair is using.
         mixed = np.einsum("fc,cs->fs", samples, self._matrix, order="C")
         return self._resampler.resample_chunk(mixed) if self._resampler else mixed

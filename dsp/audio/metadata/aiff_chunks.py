@@ -9,8 +9,9 @@ from dsp.audio.metadata.model import Metadata, Tags, usual_name
 from dsp.audio.metadata.wav_chunks import LONGEST_PLAIN_TEXT, sample_of, text_of
 
 TEXT_NAMES = {b"NAME": "TITLE", b"AUTH": "ARTIST", b"(c) ": "COPYRIGHT", b"ANNO": "COMMENT"}
+# The most markers in an AIFF, and the most bytes in a marker's name.
 MOST_MARKERS, LONGEST_NAME = 32767, 255
-_BY_BITMAP = 1 << 16  # Core Audio's kAudioChannelLayoutTag_UseChannelBitmap
+_BY_BITMAP = 1 << 16  # Core Audio's kAudioChannelLayoutTag_UseChannelBitmap.
 
 
 def interpret_aiff(found: Metadata, rate: int) -> None:

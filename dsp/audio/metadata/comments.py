@@ -10,8 +10,9 @@ from dsp.audio.markers import Marker
 from dsp.audio.metadata.model import CHAPTER_FIELD, Picture, Tags
 
 PICTURE_FIELD = "METADATA_BLOCK_PICTURE"
-LARGEST_FLAC_BLOCK = (1 << 24) - 1024  # with room for the vendor's name
-_MOST_CHAPTERS = 999
+# The most bytes in a FLAC block, less some room for the vendor's name.
+LARGEST_FLAC_BLOCK = (1 << 24) - 1024
+_MOST_CHAPTERS = 999  # Chapters are numbered with three digits.
 _NAME = re.compile(r"[ -<>-}]+")
 _CLOCK = re.compile(r"(\d{1,4}):(\d\d?):(\d\d?(?:\.\d+)?)")
 
@@ -22,7 +23,7 @@ def read_comments(comments: Iterable[tuple[str, str]]) -> Tags:
     for name, text in comments:
         if name.upper() == PICTURE_FIELD:
             tags.pictures.append(read_picture(base64.b64decode(text + "==")))
-        elif name.upper() == "COVERART":  # the older way
+        elif name.upper() == "COVERART":  # This is the older way to store a cover.
             tags.pictures.append(Picture.of(base64.b64decode(text + "==")))
         elif name.upper() != "COVERARTMIME":
             tags.fields.append((name, text))

@@ -20,7 +20,7 @@ MP4_NAMES = {
     **{"soaa": "ALBUMARTISTSORT", "©pub": "PUBLISHER", "©enc": "ENCODEDBY"},
 }
 _TRACK_DETAILS = ("HANDLER_NAME", "VENDOR_ID", "LANGUAGE", "BPS", "NUMBER_OF", "_STATISTICS")
-_BACK_COVER = 4
+_BACK_COVER = 4  # ID3's number for a picture of the back cover.
 
 
 def read_mp4(file: BinaryIO) -> Tags:
@@ -30,7 +30,8 @@ def read_mp4(file: BinaryIO) -> Tags:
     if b"moov.udta.meta.ilst" not in atoms:
         return tags
     for key, values in mp4.MP4Tags(atoms, file).items():
-        if not key.replace("©", "").isprintable():  # a number into QuickTime's own list of keys
+        # Such a key is an index into QuickTime's own list of keys.
+        if not key.replace("©", "").isprintable():
             continue
         name = MP4_NAMES.get(key) or key.split(":", 2)[-1].replace("©", "")
         for value in values if isinstance(values, list) else [values]:
@@ -101,7 +102,7 @@ def _ffmpeg_fields(container: Any, sound_track: int) -> Iterator[tuple[str, str]
 
 
 def _mp4_text(value: Any) -> str | None:
-    if isinstance(value, tuple):  # a number, and of how many
+    if isinstance(value, tuple):  # This is a pair such as track 3 of 12.
         return f"{value[0]}/{value[1]}" if value[1] else str(value[0])
     if isinstance(value, bytes):
         is_text = getattr(value, "dataformat", None) == mp4.AtomDataType.UTF8

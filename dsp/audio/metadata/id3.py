@@ -35,9 +35,10 @@ _DESCRIPTIONS = {
     **{"PRIV": "other programs' private tags", "UFID": "database numbers"},
 }
 CHAPTER_EXTRAS = "chapters' pictures and links"
-_PADDING = 16  # without any, some readers miss a short last frame
-_NO_OFFSET = 0xFFFFFFFF
-_MOST_ENTRIES = 255  # of one table of contents
+# The bytes of padding after a tag. Without any, some readers miss a short last frame.
+_PADDING = 16
+_NO_OFFSET = 0xFFFFFFFF  # The value that says that a chapter has no position in bytes.
+_MOST_ENTRIES = 255  # The most entries in one table of contents.
 
 
 def read_id3(file: BinaryIO, length_s: float) -> Tags:
@@ -94,7 +95,8 @@ def write_id3(tags: Tags, chapters: Sequence[Marker], length_s: float) -> bytes:
     for number, picture in enumerate(tags.pictures):
         if picture not in had.pictures:
             frame = id3.APIC(3, picture.mime, picture.role, picture.description, picture.content)
-            frame.salt = " " * number  # or one would replace another of the same description
+            # Otherwise one picture would replace another of the same description.
+            frame.salt = " " * number
             frames.add(frame)
     if list(chapters) != had.chapters:
         frames.delall("CHAP")
@@ -102,7 +104,8 @@ def write_id3(tags: Tags, chapters: Sequence[Marker], length_s: float) -> bytes:
         for frame in _chapter_frames(chapters, length_s):
             frames.add(frame)
     for frame in frames.getall("CHAP"):
-        frame.start_offset = frame.end_offset = _NO_OFFSET  # bytes of the old file
+        # The offsets counted the bytes of the old file.
+        frame.start_offset = frame.end_offset = _NO_OFFSET
     return _pack(frames) if frames or frames.unknown_frames else b""
 
 
@@ -126,7 +129,7 @@ def _pack(frames: Any) -> bytes:
 
 
 def _save(frames: Any, file: BinaryIO) -> None:
-    version = 3 if frames.version[:2] == (2, 3) else 4  # some players need the older one
+    version = 3 if frames.version[:2] == (2, 3) else 4  # Some players need the older one.
     frames.save(file, v1=0, v2_version=version, v23_sep=None, padding=lambda _: _PADDING)
 
 
@@ -163,7 +166,7 @@ def _frames_for(name: str, texts: list[str], version: int) -> Iterator[Any]:
         for number, text in enumerate(texts):
             yield id3.USLT(3, "eng", str(number + 1) if number else "", text)
     elif usual.partition(":")[0] == "COMMENT":
-        yield id3.COMM(3, "eng", name.partition(":")[2], texts)  # players show no other language
+        yield id3.COMM(3, "eng", name.partition(":")[2], texts)  # Players show no other language.
     elif usual in _FRAMES:
         frame: Any = id3.Frames[_FRAMES[usual]](3, texts)
         # A date that is not written as ISO's would be cut down to the part that is.

@@ -9,8 +9,8 @@ from dsp.audio.chunks import Chunk
 from dsp.audio.markers import Marker
 from dsp.audio.speakers import Speakers, speakers_of
 
-LARGEST_METADATA_BYTES = 64 << 20
-FRONT_COVER = 3
+LARGEST_METADATA_BYTES = 64 << 20  # The most metadata that is read from one file.
+FRONT_COVER = 3  # ID3's number for a picture of the front cover.
 PLACE_LEFT_OUT = "The place where it was recorded was left out."
 CHAPTER_FIELD = re.compile(r"CHAPTER(\d+)(NAME)?", re.IGNORECASE)
 
@@ -20,8 +20,9 @@ STALE_FIELDS = {
     *("MAJOR_BRAND", "MINOR_VERSION", "COMPATIBLE_BRANDS", "GAPLESS_PLAYBACK", "DURATION"),
     *("MP3GAIN_MINMAX", "MP3GAIN_ALBUM_MINMAX", "MP3GAIN_UNDO"),
 }
-LOUDNESS_FIELD = re.compile(r"REPLAYGAIN_|R128_|ITUNNORM")  # matches the start of a name
-IXML_FIELD = "IXML"  # holds a recorder's iXML in FLAC, which has no chunk for it
+# This matches the start of a field's name.
+LOUDNESS_FIELD = re.compile(r"REPLAYGAIN_|R128_|ITUNNORM")
+IXML_FIELD = "IXML"  # This field holds a recorder's iXML in FLAC, which has no chunk for it.
 TIME_FIELD, MASK_FIELD = "TIME_REFERENCE", "WAVEFORMATEXTENSIBLE_CHANNEL_MASK"
 _OTHER_NAMES = {
     **dict.fromkeys(("ALBUM_ARTIST", "ALBUM ARTIST"), "ALBUMARTIST"),
@@ -29,13 +30,13 @@ _OTHER_NAMES = {
     **dict.fromkeys(("ENCODED_BY", "ENCODED-BY"), "ENCODEDBY"),
     **{"TRACK": "TRACKNUMBER", "DISC": "DISCNUMBER", "YEAR": "DATE"},
 }
-_SAME_MOMENT_S = 0.0011  # chapters count milliseconds
+_SAME_MOMENT_S = 0.0011  # Times this close are one moment, since chapters count in milliseconds.
 
 
 class Picture(NamedTuple):
     content: bytes
     mime: str
-    role: int = FRONT_COVER  # as ID3 numbers them
+    role: int = FRONT_COVER  # What the picture shows, by ID3's numbers.
     description: str = ""
 
     @classmethod
@@ -50,12 +51,14 @@ def usual_name(name: str) -> str:
 
 @dataclass
 class Tags:
-    fields: list[tuple[str, str]] = field(default_factory=list)  # by Vorbis comments' names
+    # The fields are named as in Vorbis comments.
+    fields: list[tuple[str, str]] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
     chapters: list[Marker] = field(default_factory=list)
-    id3: bytes = b""  # the tag as it stands, for a format that takes one
-    only_in_id3: list[str] = field(default_factory=list)  # what that holds beyond the above
-    untranslated: list[str] = field(default_factory=list)  # what no export can hold
+    id3: bytes = b""  # The ID3 tag as it stands, for a format that takes one.
+    # The names of what that tag holds beyond the attributes above.
+    only_in_id3: list[str] = field(default_factory=list)
+    untranslated: list[str] = field(default_factory=list)  # The names of what no export can hold.
 
     def values(self, name: str) -> list[str]:
         return [text for found, text in self.fields if usual_name(found) == name]
@@ -79,17 +82,18 @@ class Tags:
 class Metadata:
     """`chunks` suit `container` alone. The other fields can be written in other formats too."""
 
-    container: str = ""  # "WAV", "AIFF", "CAF", "FLAC", or none of them
+    container: str = ""  # One of "WAV", "AIFF", "CAF" and "FLAC", or empty.
     chunks: list[Chunk] = field(default_factory=list)
     tags: Tags = field(default_factory=Tags)
     markers: list[Marker] = field(default_factory=list)
-    time_reference: int | None = None  # of the first sample, in samples since midnight
+    time_reference: int | None = None  # The first sample's time, in samples since midnight.
     channel_mask: int | None = None
-    subformat_tail: bytes = b""  # tells Ambisonics from loudspeaker channels
-    stored_columns: tuple[int, ...] = ()  # where the channels are, as `chunks` describe them
-    tags_changed: bool = False  # whether `tags` now differ from what the chunks hold of them
-    only_in_chunks: list[str] = field(default_factory=list)  # what those hold beyond the above
-    warnings: list[str] = field(default_factory=list)  # whatever the format
+    subformat_tail: bytes = b""  # This tells Ambisonics from loudspeaker channels.
+    stored_columns: tuple[int, ...] = ()  # Where the channels are, as `chunks` describe them.
+    tags_changed: bool = False  # Whether `tags` now differ from what the chunks hold of them.
+    # The names of what the chunks hold beyond the attributes above.
+    only_in_chunks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # These apply whatever the export's format.
 
     def first(self, name: bytes) -> bytes:
         return next((content for found, content in self.chunks if found == name), b"")
@@ -115,7 +119,8 @@ class Metadata:
 def as_chapters(spans: Iterable[tuple[float, float, str]], length_s: float) -> list[Marker]:
     """From start, end and title. An end is kept only where it says something."""
     spans = sorted(spans)
-    following = [*(start_s for start_s, _, _ in spans[1:]), length_s - 0.1]  # padding varies
+    # The last 0.1 s is left aside, because encoders pad the end differently.
+    following = [*(start_s for start_s, _, _ in spans[1:]), length_s - 0.1]
     return [
         Marker(
             start_s, title, end_s - start_s if start_s < end_s < next_s - _SAME_MOMENT_S else 0.0

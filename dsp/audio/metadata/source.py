@@ -36,8 +36,8 @@ _DAMAGED = "Part of the recording's metadata could not be read and was left out.
 _STALE = {
     *(b"fmt ", b"fact", b"ds64", b"COMM", b"FVER", b"JUNK", b"junk", b"PAD ", b"FLLR", b"filr"),
     *(b"PEAK", b"levl", b"ovwf", b"MD5 ", b"hash", b"C2PA"),
-    *(b"desc", b"pakt", b"kuki", b"free", b"peak", b"ovvw"),  # CAF's
-    *(b"\x00", b"\x01", b"\x03"),  # FLAC's stream info, padding and seek table
+    *(b"desc", b"pakt", b"kuki", b"free", b"peak", b"ovvw"),  # These are CAF's.
+    *(b"\x00", b"\x01", b"\x03"),  # These are FLAC's stream info, padding and seek table.
 }
 _TRANSLATED = {
     *(b"bext", b"iXML", b"cue ", b"LISTINFO", b"LISTadtl", b"MARK", b"COMT", b"CHAN", b"chan"),
@@ -119,7 +119,7 @@ def _read_chunks(file: BinaryIO, found: Metadata, unfinished: bool) -> None:
         if name in SOUND_CHUNKS:
             continue
         if size > min(room, end - at):
-            if not unfinished:  # there, it is sound that looks like a chunk
+            if not unfinished:  # In an unfinished file, it is sound that looks like a chunk.
                 found.warnings.append(_DAMAGED)
             continue
         room -= size
@@ -174,5 +174,5 @@ def _settle_layout(found: Metadata, recording: Recording) -> None:
         with suppress(ValueError):
             if found.container != "WAV" and 0 <= int(text, 16) < 1 << 32:
                 found.channel_mask = int(text, 16)
-    if recording.subtype.startswith("ALAC"):  # it describes the channels before decoding
+    if recording.subtype.startswith("ALAC"):  # The mask describes the channels before decoding.
         found.chunks = [chunk for chunk in found.chunks if chunk[0] != b"chan"]

@@ -17,13 +17,13 @@ _IDENTITY = re.compile(
 )
 _ISRC = re.compile(r"[A-Z]{2}-?[A-Z0-9]{3}-?\d\d-?\d{5}")
 _PLACE = re.compile(r"LOCATION|GPS|^XYZ$|^LOCI$|LATITUDE|LONGITUDE")
-_COORDINATES = re.compile(r"[+-]\d+(\.\d+)?[+-]\d+(\.\d+)?")  # as ISO 6709 writes them
+_COORDINATES = re.compile(r"[+-]\d+(\.\d+)?[+-]\d+(\.\d+)?")  # Coordinates as ISO 6709 writes them.
 _LOUDNESS_XML = re.compile(
     rb"<((?:\w+:)?(?:LOUDNESS|loudnessMetadata))\b[^>/]*>.*?</\1>", re.DOTALL
 )
 _ISRC_XML = re.compile(rb'<((?:\w+:)?identifier)\b[^>]*Label="ISRC"[^>]*>.*?</\1>', re.DOTALL)
-_SAME_LEVEL_DB = 0.1
-_SAME_LENGTH_S = 1.0
+_SAME_LEVEL_DB = 0.1  # A smaller change of level leaves the loudness tags true.
+_SAME_LENGTH_S = 1.0  # A sound whose length has changed by more than this counts as cut.
 
 
 def drop_untrue(found: Metadata, audio: Audio, progress: Progress) -> None:

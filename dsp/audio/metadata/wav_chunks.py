@@ -14,11 +14,12 @@ _INFO_NAMES = {
     **{b"IENG": "ENGINEER", b"ITCH": "ENCODEDBY", b"IKEY": "KEYWORDS", b"ISBJ": "SUBJECT"},
     **{b"ISRC": "SOURCE", b"IMED": "MEDIA", b"ILNG": "LANGUAGE", b"ISFT": "ENCODER"},
 }
-# Not in the standard, and so not enough on their own. FFmpeg reads no ID3 beside INFO.
+# These names are not in the standard, so they are not enough on their own. They are written because
+# FFmpeg reads no ID3 beside INFO.
 _CUSTOMARY = {b"IMUS": "COMPOSER", b"IWRI": "LYRICIST", b"IAAR": "ALBUMARTIST"}
 _INFO_NAMES |= _CUSTOMARY
 _INFO_IDS = {name: code for code, name in _INFO_NAMES.items()}
-LONGEST_PLAIN_TEXT = 2000  # bytes: libsndfile gives up on a longer one
+LONGEST_PLAIN_TEXT = 2000  # The most bytes in an INFO text. libsndfile gives up on a longer one.
 # EBU Tech 3285: where each text of the broadcast extension lies.
 _BEXT_TEXTS = {
     "BWF_DESCRIPTION": slice(0, 256),
@@ -31,7 +32,7 @@ _BEXT_TEXTS = {
 _BEXT_TIME, _BEXT_VERSION, _BEXT_UMID = slice(338, 346), slice(346, 348), slice(348, 412)
 _BEXT_LOUDNESS, _BEXT_BYTES = slice(412, 422), 602
 LOUDSPEAKER_TAIL = bytes.fromhex("00001000800000aa00389b71")
-_LAST_SAMPLE = 0xFFFFFFFF
+_LAST_SAMPLE = 0xFFFFFFFF  # The last sample that a cue can name.
 
 
 def text_of(content: bytes) -> str:

@@ -19,7 +19,8 @@ from dsp.audio.timecode import Timecode
 
 _PLAYLISTS = {"concat", "dash", "hls", "imf", "lavfi", "rtp", "rtsp", "sap", "sbg", "sdp", "vobsub"}
 _STOCK_NAME = re.compile(r"handle|media|^(audio|sound)$|gopro|produced by", re.IGNORECASE)
-_HIGHEST_FRAME_RATE = 240  # a higher guess is the grid of a variable rate, not a rate
+# The most frames a second. A higher guess is only the time grid of a variable frame rate.
+_HIGHEST_FRAME_RATE = 240
 
 
 @contextmanager

@@ -13,7 +13,8 @@ from dsp.audio.speakers import Layout
 from dsp.audio.timecode import Timecode
 from dsp.errors import StillroomError
 
-Blocks = Iterator[tuple[int, np.ndarray]]  # each one's first sample, and samples × channels
+# Each block is the number of its first sample, and samples × channels.
+Blocks = Iterator[tuple[int, np.ndarray]]
 
 _NEEDS_DOUBLES = ("ALAC_32", "PCM_32", "DOUBLE")
 
@@ -22,20 +23,20 @@ _NEEDS_DOUBLES = ("ALAC_32", "PCM_32", "DOUBLE")
 class StreamInfo:
     rate: int
     channels: int
-    length: int  # until it is decoded, what the file states, or 0
+    length: int  # Until the file is decoded, this is the length that it states, or 0.
     format: str
     subtype: str
     tags: dict[str, str] = field(default_factory=dict)
     layout: Layout = field(default_factory=Layout)
     faults: set[DecodeWarning] = field(default_factory=set)
-    demuxer: str | None = None  # if FFmpeg reads it
+    demuxer: str | None = None  # FFmpeg's name for the container, if FFmpeg reads it.
     has_video: bool = False
     tracks: int = 1
-    later_tags: bool = False  # it is joined from parts whose tags differ
-    full_scale: float = 1.0  # the stored value that stands for 1; above it in some float files
-    start_s: float = 0.0  # when the first sample is heard, on the clock of the video
-    picture_start_s: float = 0.0  # when the first frame is seen, on the same clock
-    shifts: Shifts = field(default_factory=dict)  # what makes that clock steady, if it restarts
+    later_tags: bool = False  # Whether the file is joined from parts whose tags differ.
+    full_scale: float = 1.0  # The stored value that stands for 1. It is higher in some float files.
+    start_s: float = 0.0  # When the first sample is heard, on the clock of the video.
+    picture_start_s: float = 0.0  # When the first frame is seen, on the same clock.
+    shifts: Shifts = field(default_factory=dict)  # What makes that clock steady, if it restarts.
     timecode: Timecode | None = None
     track_name: str = ""
     plays_by_default: bool = False

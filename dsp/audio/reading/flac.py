@@ -11,7 +11,7 @@ from dsp.audio.chunks import MOST_CHUNKS, flac_places
 from dsp.audio.reading.segments import StreamSegment, read_at
 
 _FRAME = re.compile(rb"\xff[\xf8\xf9]")
-_SPOTS = 8
+_SPOTS = 8  # The number of evenly spread places at which the frames are checked.
 
 
 def find_segment(file: BinaryIO, start: int, end: int) -> StreamSegment:
@@ -35,7 +35,8 @@ def _sample_frames(file: BinaryIO, start: int, end: int) -> tuple[bool, int]:
     opening = read_at(file, first, 4)
     if len(opening) < 4:
         return False, first
-    reach = min(max(2 * int.from_bytes(info[7:10]), 1 << 15), 1 << 18)  # two of its largest frames
+    # This covers two of the file's largest frames.
+    reach = min(max(2 * int.from_bytes(info[7:10]), 1 << 15), 1 << 18)
     tail = max(end - reach, first)
     spots = {first + (end - first) * n // _SPOTS for n in range(_SPOTS)} | {tail}
     found = {}
@@ -58,7 +59,7 @@ def _frame_number(head: bytes, opening: bytes) -> int | None:
         opening[3] & 15,
     ):
         return None
-    ones = 8 - (head[4] ^ 0xFF).bit_length()  # the number is coded as UTF-8 codes a letter
+    ones = 8 - (head[4] ^ 0xFF).bit_length()  # The number is coded as UTF-8 codes a letter.
     number, at = head[4] & 0x7F >> ones, 4 + max(ones, 1)
     if ones in (1, 8) or any(byte >> 6 != 2 for byte in head[5:at]):
         return None

@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-_INTEGER_SCALES = (2.0**15, 2.0**23, 2.0**31)  # full scale in 16, 24 and 32 bits
-_LOUDEST_ORDINARY = 64.0  # 36 dB above full scale, which no recorder's sound stays beyond
-_OVERSHOOT = 4  # how many times its own full scale a file may reach
-_EXCERPTS, _EXCERPT_LENGTH = 16, 2048  # the length is in samples
+_INTEGER_SCALES = (2.0**15, 2.0**23, 2.0**31)  # Full scale in 16, 24 and 32 bits.
+# The highest ordinary sample. It is 36 dB above full scale, which no recorder's sound stays beyond.
+_LOUDEST_ORDINARY = 64.0
+_OVERSHOOT = 4  # How many times its own full scale a file may reach.
+# The number of excerpts that are checked, and their length in samples.
+_EXCERPTS, _EXCERPT_LENGTH = 16, 2048
 
 
 def find_full_scale(fill: Callable[[np.ndarray, int], bool], length: int, channels: int) -> float:

@@ -53,7 +53,7 @@ class Joined:
                 for name, text in segment.tags.items()
             ),
             layout=widest.layout,
-            has_video=False,  # only the first part's picture could be copied
+            has_video=False,  # Only the first part's picture could be copied.
             faults={DecodeWarning.MIXED} if mixed else set(),
         )
 

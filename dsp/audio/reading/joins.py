@@ -24,9 +24,10 @@ _OPENINGS = {
 }
 _PATTERNS = {kind: re.compile(opening, re.DOTALL) for kind, opening in _OPENINGS.items()}
 _TAG = rb"ID3[\2-\4]\0"
-_HEAD_BYTES = 64
+_HEAD_BYTES = 64  # How much of a file's start is read to recognise its kind.
 _MATROSKA_SEGMENT = b"\x18\x53\x80\x67"
-_AAC_FRAMES_TO_TRUST = 6  # in a row, because other bytes can look like one frame
+# This many frames must follow each other, because other bytes can look like one frame.
+_AAC_FRAMES_TO_TRUST = 6
 
 
 def find_files(file: BinaryIO) -> list[range]:

@@ -17,10 +17,12 @@ from dsp.audio.speakers import Layout
 from dsp.limits import check_recording
 
 _SEEKS_EXACTLY = ("PCM_", "FLOAT", "DOUBLE", "ULAW", "ALAW")
-_MISREAD = ("RAW", "VOC")  # a guess from a name such as .au; block headers taken for sound
-_DECODE_BLOCK = 1 << 16
-_UNKNOWN_LENGTH = 1 << 62  # libsndfile states more than this when it cannot tell
-_WIDEST_BIT_RATE_RATIO = 20
+# The formats that libsndfile gets wrong. It guesses RAW from a name such as .au, and takes VOC's
+# block headers for sound.
+_MISREAD = ("RAW", "VOC")
+_DECODE_BLOCK = 1 << 16  # The number of samples that are decoded at once.
+_UNKNOWN_LENGTH = 1 << 62  # libsndfile states a length above this when it cannot tell.
+_WIDEST_BIT_RATE_RATIO = 20  # The highest bit rate of an MP3 is at most this many times its lowest.
 
 
 class _SoundFile(soundfile.SoundFile):
@@ -37,7 +39,8 @@ class _OverstatedFile(SplicedFile):
         return super().seek(offset + beyond, whence)
 
     def readinto(self, buffer: Any, /) -> int:
-        if (at := self.tell()) > self.size:  # it looks for a tag at the end, and must not fail
+        # libsndfile looks for a tag at the end, and must not fail.
+        if (at := self.tell()) > self.size:
             self.seek(self.size - ID3V1_BYTES)
             count = super().readinto(buffer)
             self.seek(at + count)
@@ -116,7 +119,8 @@ class Sndfile:
         except soundfile.SoundFileError as error:
             raise Undecodable from error
         if file.format in _MISREAD or (file.subtype.startswith("ALAC") and file.channels > 2):
-            raise Undecodable  # it would leave surround ALAC in ALAC's order
+            # libsndfile would leave surround ALAC in ALAC's own order of channels.
+            raise Undecodable
         return file
 
     def _layout(self) -> Layout:

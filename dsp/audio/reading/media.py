@@ -24,18 +24,24 @@ from dsp.errors import StillroomError
 from dsp.limits import LONGEST_S, check_recording
 
 _FORMATS = {"mov": "MP4", "matroska": "MKV"}
-_STATE_THEIR_LENGTH = ("ape", "asf", "dsf", "flac", "matroska", "tak", "tta", "wv")  # others guess
-_EVEN_FRAMES = ("ac3", "eac3")  # within two bytes; the decoder hides a torn one
+# The containers that state their length. For others, FFmpeg guesses it.
+_STATE_THEIR_LENGTH = ("ape", "asf", "dsf", "flac", "matroska", "tak", "tta", "wv")
+# The frames of these are of one size, within two bytes. Their decoder hides a torn frame.
+_EVEN_FRAMES = ("ac3", "eac3")
 # Codecs that save bits by sending nothing, or a mere hint of the noise, while nobody speaks.
 _SILENT_IN_PAUSES = ("amr_nb", "amr_wb", "evrc", "g723_1", "g729", "ilbc", "opus", "qcelp", "speex")
-_LARGEST_AMR_HINT, _AMR_FRAME_S = 7, 0.02  # in bytes, and in seconds
+# An AMR packet of up to this many bytes is such a hint, and stands for a frame of this length.
+_LARGEST_AMR_HINT, _AMR_FRAME_S = 7, 0.02
 _TAGS = {
     **{name: name for name in ("title", "artist", "album", "date", "genre", "comment")},
     **{"copyright": "copyright", "track": "tracknumber"},
 }
-_ROUNDING_S = 1 / 600  # the coarsest clock in common use in MP4 and MOV
-_SHORTEST_GAP_S = 0.015  # less than a lost packet, and more than the rounding of time stamps
-_SHORTEST_LOOSE_GAP_S = 0.2  # where time stamps are only roughly right
+_ROUNDING_S = 1 / 600  # The tick of the coarsest clock in common use in MP4 and MOV.
+# The shortest gap that counts. It is less than a lost packet, and more than the rounding of time
+# stamps.
+_SHORTEST_GAP_S = 0.015
+# The same for the containers below, whose time stamps are only roughly right.
+_SHORTEST_LOOSE_GAP_S = 0.2
 _LOOSE_CLOCKS = ("asf", "avi", "flv", "rm")
 
 
@@ -44,7 +50,7 @@ class MediaSound:
 
     def __init__(self, path: Path, segment: StreamSegment) -> None:
         self._path, self._segment, self._skipped = path, segment, False
-        self._clock: SoundClock | None = None  # known once the sound has been decoded
+        self._clock: SoundClock | None = None  # This is known once the sound has been decoded.
         with self._opened() as container:
             self._read_header(container)
 
@@ -106,7 +112,8 @@ class MediaSound:
         self._promised = stated if trusted else self._exact_length
         guess = (container.duration or 0) * rate // av.time_base
         if demuxer == "aac" or (demuxer in restarts.MAY_RESTART and guess > LONGEST_S * rate):
-            guess = 0  # the one states no length, and the other's clock has restarted
+            # Bare AAC states no length, and a clock that has restarted gives a wrong one.
+            guess = 0
         self.facts = StreamInfo(
             *(rate, codec.layout.nb_channels, max(self._promised or guess, 0)),
             *(_FORMATS.get(demuxer, demuxer.upper()), _subtype(codec)),
@@ -220,7 +227,8 @@ class MediaSound:
 
         stream, usual = container.streams.audio[self._segment.sound_track], 0
         begun = failed = torn = False
-        if stream.codec_context.name == "flac":  # or a damaged frame comes out as loud noise
+        # Without this check, a damaged frame comes out as loud noise.
+        if stream.codec_context.name == "flac":
             stream.codec_context.options = {"err_detect": "crccheck+explode"}
         # In a video that states no sizes, only the very last packet shows a cut.
         unsized = self.facts.has_video and self.facts.demuxer not in _FORMATS
@@ -239,7 +247,7 @@ class MediaSound:
                 try:
                     frames = self._decode(packet)
                 except av.FFmpegError:
-                    failed = begun  # a broadcast may well start in the middle of a frame
+                    failed = begun  # A broadcast may well start in the middle of a frame.
                     continue
                 if frames and packet.size:
                     self._skipped |= failed
@@ -274,7 +282,7 @@ def _gapless(length: int, tags: dict[str, str], rate: int) -> int:
     """An MP4's length without padding, which Apple states in a tag."""
     if match := re.match(r"\s*(?:[0-9A-Fa-f]{8} ){3}([0-9A-Fa-f]{16})", tags.get("itunsmpb", "")):
         tagged = int(match[1], 16)
-        if 0 <= length - tagged < rate // 2:  # else left over from before an edit
+        if 0 <= length - tagged < rate // 2:  # Any other length was left over from before an edit.
             return tagged
     return max(length, 0)
 

@@ -13,7 +13,8 @@ from typing import BinaryIO, NamedTuple
 from dsp.audio.chunks import after_id3
 from dsp.audio.reading.segments import DecodeWarning, Piece, StreamSegment, read_at, search
 
-_KBITS = {  # by whether it is MPEG-1, and the layer
+# The bit rates in kbit/s, by whether a frame is MPEG-1 and by its layer.
+_KBITS = {
     (True, 1): (32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448),
     (True, 2): (32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384),
     (True, 3): (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320),
@@ -23,18 +24,20 @@ _KBITS = {  # by whether it is MPEG-1, and the layer
 }
 _FRAME_OR_TAG = re.compile(rb"\xff[\xe2-\xe7\xf2-\xf7\xfa-\xff][\x10-\xeb]|ID3[\2-\4]\0")
 _OLDER_TAGS = re.compile(rb"TAG|APETAGEX|LYRICSBEGIN")
-_HEAD_BYTES = 48  # of a frame: up to the end of a Xing header's count
-_FRAMES_TO_TRUST = 4  # in a row, as other bytes can look like one
-_MISCOUNT = 1  # encoders differ on whether the Xing frame counts itself
-_WIDEST_MISJUDGEMENT = 4  # how many times more frames a variable bit rate may fit into a gap
-_DELAY_AND_PADDING = 3 * 4096  # the most that a decoder may rightly take off
-ID3V1_BYTES = 128
+_HEAD_BYTES = 48  # How much of a frame is read, which reaches to the end of a Xing header's count.
+# This many frames must follow each other, because other bytes can look like one frame.
+_FRAMES_TO_TRUST = 4
+# The frames by which a count may be wrong. Encoders differ on whether the Xing frame counts itself.
+_MISCOUNT = 1
+_WIDEST_MISJUDGEMENT = 4  # How many times more frames a variable bit rate may fit into a gap.
+_DELAY_AND_PADDING = 3 * 4096  # The most samples that a decoder may rightly take off.
+ID3V1_BYTES = 128  # The size of the old kind of tag at a file's end.
 
 
 class _Header(NamedTuple):
     size: int
     samples: int
-    shape: tuple[int, int, bool]  # layer, rate, and whether it is mono
+    shape: tuple[int, int, bool]  # The layer, the rate, and whether it is mono.
     xing_at: int
 
 
@@ -43,8 +46,8 @@ class _Stream:
     """The frames of one run of an encoder."""
 
     header: _Header
-    stated: int  # frames, or 0
-    tag: range  # the ID3 tag before it
+    stated: int  # The number of frames that the stream states, or 0.
+    tag: range  # Where the ID3 tag before it lies.
     runs: list[range] = field(default_factory=list)
     frames: int = 0
     faults: set[DecodeWarning] = field(default_factory=set)
@@ -62,7 +65,7 @@ def frame_bytes(head: bytes) -> int:
 
 def find_segments(file: BinaryIO, end: int) -> list[StreamSegment]:
     streams, start = _walk(file, end), after_id3(file)
-    if not streams:  # in the free format, frames do not state their size
+    if not streams:  # In the free format, frames do not state their size.
         return [StreamSegment(demuxer="mp3", open_ended=True)]
     tail = read_at(file, max(end - ID3V1_BYTES, 0), ID3V1_BYTES)
     segments: list[StreamSegment] = []
@@ -103,7 +106,7 @@ def _with_silence(file: BinaryIO, stream: _Stream) -> list[Piece]:
     elif any(abs(gap - n * size) > 2 + n / 100 for gap, n in zip(gaps, counts, strict=True)):
         return list(stream.runs)
     head = bytearray(read_at(file, stream.runs[-1].start, 4))
-    head[1] |= 1  # it has no checksum
+    head[1] |= 1  # This bit says that the frame has no checksum.
     silent = bytes(head).ljust(frame_bytes(bytes(head)), b"\0")
     stream.frames += sum(counts)
     stream.faults ^= {DecodeWarning.SKIPPED, DecodeWarning.GAPS}
@@ -116,7 +119,7 @@ def _with_silence(file: BinaryIO, stream: _Stream) -> list[Piece]:
 def _recounted(file: BinaryIO, stream: _Stream) -> list[Piece]:
     """The first run, with a Xing header that covers what is there."""
     first, at = stream.runs[0], stream.header.xing_at + 8
-    counts = max(stream.frames - 1, stream.stated).to_bytes(4)  # a cut end has no padding to trim
+    counts = max(stream.frames - 1, stream.stated).to_bytes(4)  # A cut end has no padding to trim.
     if read_at(file, first.start + at - 1, 1)[0] & 2:
         counts += min(sum(map(len, stream.runs)), 0xFFFFFFFF).to_bytes(4)
     return [first[:at], counts, first[at + len(counts) :]]
@@ -159,8 +162,9 @@ def _begins_anew(last: _Stream, head: bytes, header: _Header, after_tag: bool) -
     """Whether a frame without a Xing header starts another stream."""
     if header.shape != last.header.shape:
         return True
-    at = 4 if head[1] & 1 else 6  # after the checksum, if there is one
-    borrows = head[at] or (header.samples == 1152 and head[at + 1] & 0x80)  # from earlier frames
+    at = 4 if head[1] & 1 else 6  # This skips the checksum, if there is one.
+    # A frame may borrow bytes from earlier frames.
+    borrows = head[at] or (header.samples == 1152 and head[at + 1] & 0x80)
     return bool(last.stated) and not borrows and (after_tag or last.frames == last.stated + 1)
 
 

@@ -10,17 +10,18 @@ from dsp.audio.reading.segments import DecodeWarning, StreamSegment, read_at, se
 from dsp.audio.speakers import VORBIS_ORDER, Speakers
 
 _PAGE = re.compile(rb"OggS\0")
-_HEADER = struct.Struct("<5xBqIIIB")  # flags, _, stream, page number, checksum, segments
-_FIRST, _LAST = 2, 4
+# A page's header: flags, position, stream, page number, checksum and number of segments.
+_HEADER = struct.Struct("<5xBqIIIB")
+_FIRST, _LAST = 2, 4  # The flags of a stream's first and last page.
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 @dataclass
 class _Link:
     start: int
-    identity: bytes  # the first packet, which names the codec
+    identity: bytes  # The first packet, which names the codec.
     stop: int = 0
-    pages: dict[int, int] = field(default_factory=dict)  # the last page number of each stream
+    pages: dict[int, int] = field(default_factory=dict)  # The last page number of each stream.
     begun: bool = False
     finished: bool = False
     faults: set[DecodeWarning] = field(default_factory=set)
@@ -69,7 +70,7 @@ def after_pages(file: BinaryIO, at: int) -> int:
 
 
 def _speakers(identity: bytes) -> Speakers:
-    if identity.startswith(b"OpusHead"):  # only mapping family 1 is for loudspeakers
+    if identity.startswith(b"OpusHead"):  # Only mapping family 1 is for loudspeakers.
         return VORBIS_ORDER.get(identity[9], ()) if identity[18] == 1 else ()
     return VORBIS_ORDER.get(identity[11], ())
 

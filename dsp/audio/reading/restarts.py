@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-MAY_RESTART = ("mpeg", "mpegts")  # FFmpeg's names for the containers that allow it
-_LONGEST_STEP_BACK_S, _LONGEST_GAP_S = 0.5, 10.0  # anything further is a restart
+MAY_RESTART = ("mpeg", "mpegts")  # FFmpeg's names for the containers that allow it.
+# The furthest that time stamps may jump back and forward. Any further jump is a restart.
+_LONGEST_STEP_BACK_S, _LONGEST_GAP_S = 0.5, 10.0
 
-# For each stream's index, its packets' shift in seconds, from which of its packets on.
+# For each stream's index, this maps the number of a packet to the shift in seconds from there on.
 Shifts = dict[int, dict[int, float]]
 
 
@@ -47,7 +48,7 @@ def steady(packets: Iterable[Any], shifts: Shifts) -> Iterator[Any]:
     """`packets`, from the start of the file, with their times moved by `shifts`."""
     counts: dict[int, int] = {}
     now_s: dict[int, float] = {}
-    latest_s = 0.0  # for subtitles, which are too sparse to show a restart themselves
+    latest_s = 0.0  # Subtitles use this, because they are too sparse to show a restart themselves.
     for packet in packets:
         if shifts and packet.size:
             index = packet.stream.index

@@ -15,10 +15,12 @@ from dsp.audio.reading.segments import DecodeWarning, SplicedFile, StreamSegment
 _FIRST_ATOMS = (b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip")
 _MATROSKA = b"\x1a\x45\xdf\xa3"
 _ASF, _ASF_PROPERTIES = b"\x30\x26\xb2\x75", bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
-_TRANSPORT_PACKETS = {188: 0, 192: 4}  # their size, and where each has the letter G
-_OPENING_BYTES = 1 << 16
-_UNSTATED = (0x7FFFFFFF, 0xFFFFFFFF)  # sizes that a program writes into a pipe
-_LARGEST_FILE = 1 << 56
+# The sizes of a transport stream's packets, and where each has its marking letter G.
+_TRANSPORT_PACKETS = {188: 0, 192: 4}
+_OPENING_BYTES = 1 << 16  # How much of a file's start is searched for a stated size.
+# The sizes that a program writes into a pipe, when it cannot know the true one.
+_UNSTATED = (0x7FFFFFFF, 0xFFFFFFFF)
+_LARGEST_FILE = 1 << 56  # A stated size of this many bytes or more is not believed.
 
 
 def scan_file(path: Path) -> list[StreamSegment]:

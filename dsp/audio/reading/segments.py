@@ -12,10 +12,11 @@ from typing import Any, BinaryIO
 
 from dsp.audio.speakers import Speakers
 
-Piece = range | bytes  # of the file, or in the place of something that it states wrongly
+# A range of the file, or bytes that take the place of something that the file states wrongly.
+Piece = range | bytes
 
-_SEARCH_BYTES = 1 << 16
-_LONGEST_PATTERN = 64
+_SEARCH_BYTES = 1 << 16  # The most that a search reads at once.
+_LONGEST_PATTERN = 64  # The most bytes that a sought pattern can match.
 
 
 class DecodeWarning(Enum):
@@ -39,14 +40,16 @@ class DecodeWarning(Enum):
 
 @dataclass(frozen=True)
 class StreamSegment:
-    pieces: tuple[Piece, ...] = ()  # none for the file as it is
-    demuxer: str | None = None  # FFmpeg's name for the container, where it is known
-    needs_ffmpeg: bool = False  # libsndfile would refuse it, or lose something without a word
+    pieces: tuple[Piece, ...] = ()  # With no pieces, the segment is the file as it is.
+    demuxer: str | None = None  # FFmpeg's name for the container, where it is known.
+    # Whether libsndfile would refuse it, or lose something without a word.
+    needs_ffmpeg: bool = False
     faults: frozenset[DecodeWarning] = frozenset()
-    speakers: Speakers = ()  # in the order that libsndfile gives them
-    least_length: int = 0  # a decoder that gives less has stopped early
-    open_ended: bool = False  # it does not state its length, which libsndfile would then guess
-    sound_track: int = 0  # which of a video's sound tracks to decode
+    speakers: Speakers = ()  # The speakers, in the order in which libsndfile gives them.
+    least_length: int = 0  # A decoder that gives fewer samples than this has stopped early.
+    # Whether it leaves its length unstated, which libsndfile would then guess.
+    open_ended: bool = False
+    sound_track: int = 0  # Which of a video's sound tracks to decode.
 
     def within(self, span: range) -> "StreamSegment":
         """This segment of a file, where that file lies at `span` in a larger one."""
@@ -96,7 +99,8 @@ class SplicedFile(io.RawIOBase):
         try:
             self._file.seek(piece.start)
             return self._file.read(min(len(piece), most))
-        except OSError:  # cannot pass through a decoder, which reports a short read instead
+        # The error cannot pass through a decoder, which reports a short read instead.
+        except OSError:
             return b""
 
 
@@ -107,7 +111,7 @@ def read_at(file: BinaryIO, at: int, count: int) -> bytes:
 
 def search(file: BinaryIO, pattern: re.Pattern[bytes], start: int, stop: int) -> int:
     """Where `pattern` next begins, or else `stop`."""
-    size = 4 * _LONGEST_PATTERN  # it is often near
+    size = 4 * _LONGEST_PATTERN  # The first read is small, because the pattern is often near.
     while start < stop:
         if found := pattern.search(read_at(file, start, size + _LONGEST_PATTERN)):
             return min(start + found.start(), stop)

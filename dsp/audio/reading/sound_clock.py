@@ -12,17 +12,20 @@ import numpy as np
 
 from dsp.audio.reading.decoder import Blocks
 
-_LONGEST_JITTER_S = 1.0  # a step must last this long to be one
-_LEAST_DRIFT_S = 0.015  # over the whole track; less than this is not seen or heard
-_LARGEST_DRIFT = 0.1  # as a share of the time; beyond it, the time stamps are nonsense
+_LONGEST_JITTER_S = 1.0  # A jump in the time stamps must last this long to count as a step.
+# The least drift over the whole track that is corrected. Less is neither seen nor heard.
+_LEAST_DRIFT_S = 0.015
+# The largest drift, as a share of the time. Beyond it, the time stamps are nonsense.
+_LARGEST_DRIFT = 0.1
 
 
 @dataclass(frozen=True)
 class SoundClock:
     """How to place a track's samples. It is false if they simply follow one another."""
 
-    steps: dict[int, int] = field(default_factory=dict)  # samples to add, before which sample
-    stretch: float = 1.0  # the picture's seconds for each second of samples
+    # This maps a sample's number to how many samples are added before it.
+    steps: dict[int, int] = field(default_factory=dict)
+    stretch: float = 1.0  # The picture's seconds for each second of samples.
 
     def __bool__(self) -> bool:
         return bool(self.steps) or self.stretch != 1

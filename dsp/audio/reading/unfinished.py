@@ -14,9 +14,9 @@ from dsp.audio.chunks import MOST_CHUNKS, SOUND_CHUNKS, find_chunks, pack
 from dsp.audio.reading.mp3 import ID3V1_BYTES
 from dsp.audio.reading.segments import DecodeWarning, StreamSegment, read_at
 
-_UNKNOWN = 0xFFFFFFFF
-_MOST_CHUNKS = 1000
-_SEARCHED_BYTES = 1 << 20
+_UNKNOWN = 0xFFFFFFFF  # The size that a header gives when it does not know the true one.
+_MOST_CHUNKS = 1000  # The most chunks that are examined.
+_SEARCHED_BYTES = 1 << 20  # How much of the file is searched for chunks after the sound.
 _CHUNK_NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
 _USUAL_CHUNK = re.compile(
     rb"LIST|iXML|bext|cue |id3 |ID3 |axml|smpl|JUNK|junk|_PMX|PEAK|levl"
@@ -25,7 +25,7 @@ _USUAL_CHUNK = re.compile(
 # A chunk's name and size, as each container stores them.
 _WAV, _AIFF, _CAF = struct.Struct("<4sI"), struct.Struct(">4sI"), struct.Struct(">4sQ")
 _WAVE64 = struct.Struct("<4s12xQ")
-_AU_SIZE_AT = 8  # the position of the sound's size in an AU file
+_AU_SIZE_AT = 8  # The position of the sound's size in an AU file.
 _APPENDED_TAG = re.compile(rb"ID3[\2-\4]\0|APETAGEX")
 
 
@@ -68,15 +68,15 @@ def find_other_segment(file: BinaryIO) -> StreamSegment | None:
     if is_au := magic.startswith(b".snd"):
         start, stated, form = int.from_bytes(magic[4:8]), int.from_bytes(magic[8:]), _AIFF
     elif form is _AIFF:
-        stated = max(stated, 8)  # the sound always follows an offset and a block size
+        stated = max(stated, 8)  # The sound always follows an offset and a block size.
     elif form is _CAF:
-        stated = max(stated, 4)  # the sound always follows a count of edits
+        stated = max(stated, 4)  # The sound always follows a count of edits.
     if not start or not _sound_follows(file, start + stated, end, stated, form):
         return None
     stop = _start_of_last_chunks(file, start, end, form)
     if is_au:
         at, size = _AU_SIZE_AT, _UNKNOWN.to_bytes(4)
-    elif form is _AIFF:  # to libsndfile, a size of 0 means all that follows
+    elif form is _AIFF:  # To libsndfile, a size of 0 means all that follows.
         at, size = start - 4, (stop - start if stop - start < _UNKNOWN else 0).to_bytes(4)
     elif form is _CAF:
         at, size = start - 8, (stop - start).to_bytes(8)
@@ -99,7 +99,7 @@ def _sound_follows(
     if end - position < 8:
         return False
     padding = -stated % (8 if form is _WAVE64 else 2)
-    for at in {position, position + padding}:  # not every writer pads its chunks
+    for at in {position, position + padding}:  # Not every writer pads its chunks.
         name, size = _chunk_at(file, at, form)
         if _USUAL_CHUNK.fullmatch(name) or (_CHUNK_NAME.fullmatch(name) and at + 8 + size <= end):
             return False

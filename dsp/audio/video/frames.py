@@ -12,9 +12,9 @@ from dsp.audio.recording import Recording
 from dsp.errors import StillroomError
 from dsp.progress import Progress, no_progress
 
-_LONGEST_RUN_S = 1.0  # a moment further ahead than this is reached by seeking
-_RUN_UPS_S = (0.0, 2.0, 16.0)  # how far before a moment to seek, until a key frame is found
-_SAME_MOMENT_S = 1e-3
+_LONGEST_RUN_S = 1.0  # A moment further ahead than this is reached by seeking.
+_RUN_UPS_S = (0.0, 2.0, 16.0)  # How far before a moment to seek, until a key frame is found.
+_SAME_MOMENT_S = 1e-3  # The margin that keeps rounding from choosing the frame before.
 
 
 class FrameReader:

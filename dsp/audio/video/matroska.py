@@ -13,6 +13,7 @@ ROOM = "(room for the display size)".center(48, "-")
 _SEGMENT, _TRACKS = b"\x18\x53\x80\x67", b"\x16\x54\xae\x6b"
 _NAME, _VIDEO, _CHECKSUM, _VOID = b"\x53\x6e", b"\xe0", b"\xbf", b"\xec"
 _WIDTH, _HEIGHT, _UNIT = b"\x54\xb0", b"\x54\xba", b"\x54\xb2"
+# How much of the file's start is searched for the description of its tracks.
 _HEADER_BYTES = 4 << 20
 
 

@@ -13,22 +13,28 @@ from typing import BinaryIO
 from dsp.audio.atoms import find_atoms
 from dsp.audio.video.quicktime import Atoms, pack_atoms, read_movie, rewrite_movie
 
-SECOND_EYE = b"lhvC"  # Apple's spatial video, which Matroska has no place for
+SECOND_EYE = b"lhvC"  # This marks Apple's spatial video, which Matroska has no place for.
 _MARKS = (b"dvcC", b"dvvC", b"dvwC", b"sv3d", b"st3d", b"vexu", b"hfov", b"amve", SECOND_EYE)
 _DESCRIPTIONS = (b"mdia", b"minf", b"stbl", b"stsd")
-_ENTRIES_AT, _PICTURE_FIELDS = 8, 78  # bytes before the descriptions, and before a picture's atoms
-_EDITS = (struct.Struct(">IiI"), struct.Struct(">QqI"))  # duration, start and speed, by version
-_NUMBER, _TRACK_SETTINGS = struct.Struct(">I"), 52  # the bytes from a track's layer to its height
-_NOTHING = -1  # the start of an edit that shows nothing
+# The number of bytes before a track's descriptions, and before the atoms in a picture's
+# description.
+_ENTRIES_AT, _PICTURE_FIELDS = 8, 78
+# The layout of an edit's duration, start and speed, in each version of the list.
+_EDITS = (struct.Struct(">IiI"), struct.Struct(">QqI"))
+_NUMBER = struct.Struct(">I")
+_TRACK_SETTINGS = 52  # The number of bytes from a track's layer to its height.
+_NOTHING = -1  # The start of an edit that shows nothing.
 
 
 @dataclass(frozen=True)
 class MovieTrack:
     number: int
-    kind: bytes  # such as b"vide", b"soun" or b"tmcd"
-    timescale: int  # the ticks in a second of its samples
-    edits: list[tuple[int, int, int]]  # durations in the movie's ticks, and starts in its own
-    marks: Atoms  # of its picture's description
+    kind: bytes  # For example b"vide", b"soun" or b"tmcd".
+    timescale: int  # The ticks in a second of its samples.
+    # Each edit's duration is in the movie's ticks, and its start in the track's own.
+    edits: list[tuple[int, int, int]]
+    # The atoms in its picture's description that mark Dolby Vision, 360° and the like.
+    marks: Atoms
     content: bytes
 
     @property
@@ -50,8 +56,8 @@ class Graft:
     """What a track of the copy takes over from a track of the source."""
 
     track: MovieTrack
-    first_s: float | None = None  # when its first sample is decoded; None keeps FFmpeg's edits
-    is_carried: bool = False  # whether it was copied as plain data
+    first_s: float | None = None  # When its first sample is decoded. None keeps FFmpeg's edits.
+    is_carried: bool = False  # Whether it was copied as plain data.
 
 
 def read_tracks(file: BinaryIO) -> Movie:
@@ -87,7 +93,8 @@ def _described(ours: bytes, theirs: bytes, numbers: Mapping[int, int]) -> bytes:
     track = _replaced(theirs, _DESCRIPTIONS[:-1], pack_atoms(table))
     track = _replaced(track, (b"mdia", b"mdhd"), _find(ours, b"mdia", b"mdhd"))
     header, old = bytearray(_find(ours, b"tkhd")), _find(theirs, b"tkhd")
-    header[1:4], header[-_TRACK_SETTINGS:] = old[1:4], old[-_TRACK_SETTINGS:]  # its flags too
+    # The track's flags are copied too.
+    header[1:4], header[-_TRACK_SETTINGS:] = old[1:4], old[-_TRACK_SETTINGS:]
     links = [
         (
             kind,
@@ -102,7 +109,8 @@ def _described(ours: bytes, theirs: bytes, numbers: Mapping[int, int]) -> bytes:
 
 def _grafted(content: bytes, graft: Graft, scale: int) -> bytes:
     ours, theirs = _track(content), graft.track
-    if theirs.marks:  # FFmpeg's own may say the same in another way, and readers refuse both
+    # FFmpeg's own marks may say the same in another way, and readers refuse to have both.
+    if theirs.marks:
         descriptions = _find(content, *_DESCRIPTIONS)
         (codec, entry), *_ = _children(descriptions[_ENTRIES_AT:])
         others = [atom for atom in _children(entry[_PICTURE_FIELDS:]) if atom[0] not in _MARKS]

@@ -8,13 +8,13 @@ from typing import BinaryIO
 from dsp.audio.atoms import find_atoms, pack_atom
 from dsp.audio.metadata.model import LARGEST_METADATA_BYTES
 
-_OWN = (b"chpl", b"\xa9swr")  # FFmpeg's chapters, and its name
+_OWN = (b"chpl", b"\xa9swr")  # The atoms that FFmpeg writes itself: its chapters and its name.
 # The old encoder's delay would put the new sound out of step, and its loudness may have changed.
 _STALE_ITEM = re.compile(
     rb"----(?=.{4}mean.{4}com\.apple\.iTunes.{4}name.{4}(?i:iTunSMPB|iTunNORM|replaygain_))",
     re.DOTALL,
 )
-_UTF_8 = (1).to_bytes(4) + bytes(4)  # the type of a value, and its language
+_UTF_8 = (1).to_bytes(4) + bytes(4)  # The type of a value, and its language.
 
 Atoms = list[tuple[bytes, bytes]]
 

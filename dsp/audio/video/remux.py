@@ -38,9 +38,13 @@ from dsp.audio.video.tags import true_tags
 VIDEO_FORMATS = {".mp4": "MP4 video", ".mov": "QuickTime video", ".mkv": "Matroska video"}
 MUXERS = {".mp4": "mp4", ".mov": "mov", ".mkv": "matroska"}
 _WRONG_PICTURE = "cannot hold this kind of picture"
+# The number of packets that are copied to try whether a format can hold the picture.
 _TRIAL_PACKETS = 8
-_MOST_FRAMES_UNHIDDEN = 3  # at a trimmed end, which the last frames that are shown depend on
-_FINE_TIMESCALE = 48000  # ticks a second, so that the new sound's edit is exact to a sample
+# The most trimmed frames that may show again at the end, because the last frames that are shown
+# depend on them.
+_MOST_FRAMES_UNHIDDEN = 3
+# The fewest ticks in a second, so that the new sound's edit is exact to a sample.
+_FINE_TIMESCALE = 48000
 
 
 class NewSound(Protocol):
@@ -54,10 +58,11 @@ class NewSound(Protocol):
 
 
 class _Track(NamedTuple):
-    stream: int  # the index among the source's streams
-    number: int  # as an MP4 or MOV file names it
+    stream: int  # The index among the source's streams.
+    number: int  # The track's number in an MP4 or MOV file.
     is_picture: bool
-    is_carried: bool = False  # as plain data, because FFmpeg does not know its kind
+    # Whether it is copied as plain data, because FFmpeg does not know its kind.
+    is_carried: bool = False
 
 
 class Unsuitable(ValueError):
@@ -107,7 +112,8 @@ def remuxing(path: Path, facts: StreamInfo, file: BinaryIO, suffix: str) -> Iter
     # Between MP4 and MOV, the packets are copied as they are stored, and the edit lists too.
     keeps_edits = suffix != ".mkv" and not movie.is_fragmented and movie.timescale > 0
     reading = {"ignore_editlist": "1"} if keeps_edits else {"fflags": "+genpts"}
-    writing = {} if suffix == ".mkv" else {"strict": "unofficial"}  # keeps Dolby Vision and 360°
+    # This option keeps the marks of Dolby Vision and 360°.
+    writing = {} if suffix == ".mkv" else {"strict": "unofficial"}
     if keeps_edits:
         writing["movie_timescale"] = str(movie.timescale * -(-_FINE_TIMESCALE // movie.timescale))
     with (
@@ -137,17 +143,19 @@ class Remux:
     ) -> None:
         self._source, self._target, self._suffix = source, target, suffix
         self._facts, self._movie, self._keeps_edits = facts, movie, keeps_edits
-        self._copies: dict[int, Any] = {}  # by the index of the source's stream
-        self._tracks: list[_Track] = []  # the source's stream for each track of the target
-        self._first_s: dict[int, float] = {}  # when each copied stream's first packet is decoded
+        # The copied streams, by the index of the source's stream.
+        self._copies: dict[int, Any] = {}
+        self._tracks: list[_Track] = []  # The source's stream for each track of the target.
+        self._first_s: dict[int, float] = {}  # When each copied stream's first packet is decoded.
         self._muxer = MUXERS[suffix]
         self._last_dts: dict[int, int] = {}
         # A broadcast's or a camcorder's clock starts at any hour, and the copy's starts at zero.
         starts_s = [facts.start_s, facts.picture_start_s, *map(start_of, source.streams.audio)]
-        is_off = min(starts_s) > 0 or facts.picture_start_s < 0  # it is negative before it wraps
+        # A clock is negative just before it wraps round.
+        is_off = min(starts_s) > 0 or facts.picture_start_s < 0
         self._origin_s = min(starts_s) if is_off and not keeps_edits else 0.0
         self.warnings: list[str] = []
-        self.display_sizes: list[tuple[int, int]] = []  # for `matroska`
+        self.display_sizes: list[tuple[int, int]] = []  # `matroska` writes these afterwards.
 
     def add_picture(self) -> None:
         picture = first_picture(self._source)
@@ -196,7 +204,7 @@ class Remux:
                 holds_chapters = chapters and stream.type == "data" and stream.name == "bin_data"
                 if "timecode" not in stream.metadata and not holds_chapters:
                     self.warnings.append(f"Stream {stream.index + 1} ({stream.type}) was left out.")
-        if without_sounds:  # one of those may have been the track to play
+        if without_sounds:  # One of those may have been the track to play.
             self._target.streams.audio[0].disposition |= source.streams.audio[0].disposition.default
         return sounds
 
@@ -260,7 +268,7 @@ class Remux:
         if self._suffix == ".mkv":
             name = stream.metadata.get("filename") or f"cover.{cover.mime.partition('/')[2]}"
             self._target.add_attachment(name, cover.mime, cover.content)
-        elif self._facts.demuxer != "mov":  # or it comes with the tags
+        elif self._facts.demuxer != "mov":  # In a MOV, the cover comes with the tags.
             self.warnings.append("The cover art was left out.")
 
     def _can_carry(self, stream: Any) -> bool:
@@ -308,7 +316,7 @@ class Remux:
         restarts.move(packet, -self._origin_s)
         last = self._last_dts.get(index)
         if last is not None and (packet.dts is None or packet.dts <= last):
-            packet.dts = last + 1  # a muxer refuses a time that does not advance
+            packet.dts = last + 1  # A muxer refuses a time that does not advance.
         if packet.dts is not None:
             packet.pts = packet.dts if packet.pts is None else max(packet.pts, packet.dts)
             self._last_dts[index] = packet.dts

@@ -32,7 +32,7 @@ def describe_picture(stream: Any, copy: Any, timecode: Timecode | None) -> None:
     if (tag := stream.codec_context.codec_tag) in _TELLING_TAGS:
         codec.codec_tag = tag
     if rate := timecode.frame_rate if timecode else frame_rate_of(stream):
-        codec.framerate = rate  # a timecode counts by it
+        codec.framerate = rate  # A timecode counts its frames by this rate.
     for name in ("timecode", "reel_name"):
         if text := find_tag(stream.container, name):
             copy.metadata.setdefault(name, text)
@@ -55,7 +55,7 @@ def describe_sound(stream: Any, new: Any, muxer: str) -> None:
     if name := track_name(stream):
         new.metadata.pop("name", None)
         new.metadata["title"] = name
-        if muxer != "matroska":  # most programs look for an MP4's track name here
+        if muxer != "matroska":  # Most programs look for an MP4's track name here.
             new.metadata["handler_name"] = name
     # Professional cameras write left and right as two mono tracks, and mark neither to be played.
     tracks, default = stream.container.streams.audio, stream.disposition.default

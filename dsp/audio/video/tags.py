@@ -35,7 +35,7 @@ def complete_tags(original: Path, facts: StreamInfo, path: Path, muxer: str) -> 
         with open_container(path, demuxer) as written:
             missing = _missing(tags, written)
         if missing:
-            with path.open("rb+") as ours:  # Matroska puts names in capitals, and Apple does not
+            with path.open("rb+") as ours:  # Matroska puts names in capitals, and Apple does not.
                 add_keyed_tags(ours, {name.lower(): text for name, text in missing.items()})
     with open_container(path, demuxer) as written:
         lost = [f"the tag “{name[:40]}”" for name in _missing(tags, written)]

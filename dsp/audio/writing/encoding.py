@@ -19,7 +19,8 @@ BIT_DEPTHS = {"16": "PCM_16", "24": "PCM_24", "float": "FLOAT"}
 _OTHER_SPELLINGS = {".aif": ".aiff", ".wave": ".wav", ".oga": ".ogg"}
 _MOST_CHANNELS = {".flac": 8, ".ogg": 255, ".mp3": 2}
 _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
-_LARGEST_RIFF_BYTES = (1 << 32) - 2 * LARGEST_METADATA_BYTES  # sizes have 32 bits
+# The most sound in a plain WAV or AIFF, whose sizes have 32 bits.
+_LARGEST_RIFF_BYTES = (1 << 32) - 2 * LARGEST_METADATA_BYTES
 
 _INTEGER_BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 _BITS = {**_INTEGER_BITS, "FLOAT": 32, "DOUBLE": 64}
@@ -38,10 +39,11 @@ class Encoding:
     format: str
     subtype: str
     rate: int
-    compression: float | None = None  # of a lossy format: 0 is the best sound
+    # The compression of a lossy format, where 0 is the best sound.
+    compression: float | None = None
     warning: str = ""
-    full_scale: float = 1.0  # the stored value that stands for 1, in a float file at integer scale
-    bit_rate_kbps: int | None = None  # of MP3 or M4A, if it is to be constant
+    full_scale: float = 1.0  # The stored value that stands for 1, in a float file at integer scale.
+    bit_rate_kbps: int | None = None  # The bit rate of an MP3 or M4A, if it is to be constant.
 
     @property
     def container(self) -> str:
@@ -86,7 +88,7 @@ def choose_encoding(
 
     stored = plain_subtype(original) if original else ""
     is_deep_flac = original and (original.format, stored) == ("FLAC", "PCM_32")
-    if is_deep_flac and suffix == ".flac" and not bit_depth:  # few programs read 32 bits
+    if is_deep_flac and suffix == ".flac" and not bit_depth:  # Few programs read 32 bits.
         return Encoding("FLAC", stored, audio.rate)
     encoding = _lossless(
         audio, path, suffix, BIT_DEPTHS[bit_depth] if bit_depth else stored or "FLOAT"
@@ -119,7 +121,8 @@ def as_floats(audio: Audio, encoding: Encoding) -> Encoding | None:
         or (huge and encoding.format in ("AIFF", "AU"))
     ):
         return None
-    if encoding.format == ".mkv" and audio.channels > 2:  # its floats could not name their speakers
+    # Float sound in an MKV could not name its speakers.
+    if encoding.format == ".mkv" and audio.channels > 2:
         return None
     return replace(floats, format="RF64") if huge and encoding.format == "WAV" else floats
 

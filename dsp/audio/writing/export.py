@@ -20,7 +20,8 @@ from dsp.progress import Progress, no_progress, part
 
 __all__ = ["EXPORT_FORMATS", "check_export", "export_audio"]
 
-_MEASURING_SHARE = 0.4  # of what is left of the progress, for finding how far to lower the level
+# The share of the remaining progress that is spent finding how far to lower the level.
+_MEASURING_SHARE = 0.4
 
 
 def check_export(audio: Audio, path: Path, bit_depth: str | None = None) -> None:

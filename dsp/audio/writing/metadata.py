@@ -114,7 +114,7 @@ def _add_to_caf(path: Path, metadata: Metadata, audio: Audio) -> list[str]:
     )
     with path.open("rb+") as file:
         end = max(at + size for _, at, size in find_chunks(file)[1])
-        file.truncate(file.seek(end))  # libsndfile pads; CAF does not
+        file.truncate(file.seek(end))  # libsndfile pads the last chunk, but CAF has no padding.
         for name, content in chunks:
             file.write(name + struct.pack(">q", len(content)) + content)
     return ["markers"] * bool(metadata.markers)

@@ -19,7 +19,8 @@ _SUFFIXES = {
     **dict.fromkeys(("WAV", "WAVEX", "RF64", "W64", "CAF", "AU"), ".wav"),
     **{"AIFF": ".aiff", "FLAC": ".flac", "MP3": ".mp3"},
 }
-_OTHER_LAYERS = ("MPEG_LAYER_I", "MPEG_LAYER_II", "MP1", "MP2")  # libsndfile counts them as MP3
+# The older layers of MPEG audio, which libsndfile counts as MP3.
+_OTHER_LAYERS = ("MPEG_LAYER_I", "MPEG_LAYER_II", "MP1", "MP2")
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def overwrite_original(
         for each in (recording, *sound_tracks, *also_open)
         if same_file(each.path, target)
     }
-    recording.fingerprint()  # taken now, it records which backups there were before this one
+    recording.fingerprint()  # Taken now, it records which backups there were before this one.
     backup, replacing = None, False
     try:
         with atomic_path(target, any_kind=True) as scratch:
@@ -82,7 +83,7 @@ def overwrite_original(
             check_overwrite(recording)
             backup = back_up(target, part(progress, 0.7, 1))
             _check_unchanged(recording, target)
-            for reader in readers:  # Windows cannot replace a file that they hold open
+            for reader in readers:  # Windows cannot replace a file that they hold open.
                 reader.follow(backup)
             replacing = True
     except BaseException:

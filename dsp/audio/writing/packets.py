@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 _FRAME_FORMATS = {"int32": "s32", "float32": "flt", "float64": "dbl"}
-_FRAME_LENGTH = 1 << 13  # in samples; longer frames would keep a video's sound and picture apart
+# The most samples in a frame. Longer frames would keep a video's sound and picture apart in the
+# file.
+_FRAME_LENGTH = 1 << 13
 
 
 def encoded_packets(stream: Any, blocks: Iterable[np.ndarray], position: int = 0) -> Iterator[Any]:

@@ -9,7 +9,7 @@ from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import Encoding
 from dsp.progress import Progress
 
-_DITHER_SEED = 0
+_DITHER_SEED = 0  # The dither is seeded, so that an export can be repeated exactly.
 
 
 class Overshoot(Exception):

@@ -30,8 +30,8 @@ _WRITE_BLOCK = 1 << 13
 # At these rates in Hz, the Vorbis encoder takes six channels for 5.1 and keeps only the bass of
 # one. It is told a rate just outside them, and the true rate is then put into the file's header.
 _VORBIS_SURROUND_RATES = range(40_000, 70_001)
-_VORBIS_RATE = slice(12, 16)  # where the first packet holds the rate
-_TAGS_SHARE = 0.1  # of the progress, for checking the loudness figures
+_VORBIS_RATE = slice(12, 16)  # Where the first packet holds the rate.
+_TAGS_SHARE = 0.1  # The share of the progress that is spent checking the loudness tags.
 
 
 def write_sound_file(
@@ -66,7 +66,8 @@ def write_sound_file(
             encode = _encode_rare_flac if _is_rare_flac(encoding) else _encode
             try:
                 encode(scratch, audio.channels, encoding, blocks)
-            except (soundfile.SoundFileError, AssertionError) as error:  # asserts on a short write
+            # soundfile fails an assertion when a write is cut short.
+            except (soundfile.SoundFileError, AssertionError) as error:
                 _check_room(scratch)
                 detail = getattr(error, "error_string", "the encoder stopped early")
                 raise StillroomError(f"Cannot write {path}: {detail.rstrip('.')}.") from error
@@ -132,6 +133,6 @@ def _check_room(path: Path) -> None:
     """Raise OSError if the disk is full: some encoders lose their last pages without a word."""
     with path.open("rb+", buffering=0) as file:
         size = file.seek(0, 2)
-        for _ in range(2):  # the first write may just be cut short
+        for _ in range(2):  # The first write may just be cut short.
             file.write(bytes(4096))
         file.truncate(size)

@@ -53,7 +53,7 @@ def write_video(
     )
 
     def sound_for(number: int, can_copy: bool) -> SoundTrack | None:
-        if number not in tracks and not can_copy:  # the format takes only its decoded samples
+        if number not in tracks and not can_copy:  # The format takes only its decoded samples.
             with suppress(StillroomError):
                 other = opened.enter_context(Recording(video.path, sound_track=number))
                 tracks[number] = other, other

@@ -18,7 +18,7 @@ from dsp.audio.writing.quantising import quantised_blocks
 from dsp.progress import Progress, no_progress
 
 _AAC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000)
-_AAC_BITS_PER_SAMPLE = 3.5  # 336 kbit/s for 48 kHz stereo
+_AAC_BITS_PER_SAMPLE = 3.5  # This gives 336 kbit/s for stereo at 48 kHz.
 _FRONT, _BACK = ("FL", "FR", "FC"), ("BL", "BR")
 # The layouts that AAC and ALAC name by a number. Few players understand any other.
 _NUMBERED = (_FRONT, (*_FRONT, "BC"), (*_FRONT, *_BACK), (*_FRONT, "LFE", *_BACK))
@@ -88,10 +88,10 @@ def _choose(
     """The codec, and the speakers in the order in which it is to get them."""
     plain, speakers = _PLAIN_CODECS[subtype], layout.speakers
     fits_flac = subtype in ("PCM_16", "PCM_24") and channels <= _MOST_FLAC_CHANNELS
-    if suffix == ".mov":  # an editor knows the channels by their numbers in the file
+    if suffix == ".mov":  # An editor knows the channels by their numbers in the file.
         moved = layout.columns or range(len(speakers))
         return plain, tuple(name for _, name in sorted(zip(moved, speakers, strict=True)))
-    if suffix == ".mkv":  # plain samples have no layout there
+    if suffix == ".mkv":  # Plain samples have no layout there.
         return "flac" if speakers and fits_flac else plain, speakers
     if not fits_flac:
         return plain, speakers

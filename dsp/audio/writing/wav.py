@@ -13,8 +13,9 @@ from dsp.audio.source import Audio
 from dsp.audio.writing.encoding import Encoding
 from dsp.audio.writing.metadata import chunks_for_wav
 
-_IN_DS64 = 0xFFFFFFFF
-_BEFORE_THE_SOUND = (b"bext", b"iXML")  # where recorders put them
+_IN_DS64 = 0xFFFFFFFF  # The size that says that the true one is in the ds64 chunk.
+# The chunks that are written before the sound, where recorders put them.
+_BEFORE_THE_SOUND = (b"bext", b"iXML")
 _WAVE64_RIFF = b"riff" + bytes.fromhex("2e91cf11a5d628db04c10000")
 
 
@@ -28,13 +29,15 @@ def write_wav(
         before.append((b"fact", struct.pack("<I", min(audio.length, _IN_DS64))))
     for name, content in chunks:
         if name in _BEFORE_THE_SOUND:
-            if encoding.format != "WAV" and len(content) % 2:  # libsndfile would lose its way
+            # libsndfile would lose its way at a chunk of odd length.
+            if encoding.format != "WAV" and len(content) % 2:
                 content += b" " if name == b"iXML" and not content.endswith(b"\0") else b"\0"
             before.append((name, content))
     after = [chunk for chunk in chunks if chunk[0] not in _BEFORE_THE_SOUND]
     size = audio.length * audio.channels * encoding.bits // 8
     if encoding.format == "W64":
-        head, tail = _wave64_frame(before + after, size), b""  # libsndfile reads on to the end
+        # Nothing may follow the sound, because libsndfile reads on to the end.
+        head, tail = _wave64_frame(before + after, size), b""
     else:
         head, tail = _riff_frame(before, after, size, audio.length, encoding.format)
     with path.open("wb") as file:
