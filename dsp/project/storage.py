@@ -57,7 +57,14 @@ def save_project(path: Path, project: Project, *, relative: bool = False) -> Non
     codec = _Codec(path.resolve().parent, relative)
     content = codec.encode(replace(project.pruned(), tracks=()))
     del content["problems"]
-    content["tracks"] = [codec.encode_track(track) for track in project.tracks]
+    tracks = [codec.encode_track(track) for track in project.tracks]
+    try:  # Python does not enforce the types, and a file that breaks them would not open again.
+        codec.decode(content, Project)
+        for entry in tracks:
+            codec.decode_track(dict(entry))
+    except StillroomError as error:
+        raise StillroomError(f"Cannot save {path}: {error}") from error
+    content["tracks"] = tracks
     write_document(path, "project", VERSION, content)
 
 

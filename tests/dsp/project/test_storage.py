@@ -14,9 +14,12 @@ from dsp import (
     Region,
     Settings,
     StageSettings,
+    StillroomError,
     load_project,
     save_project,
 )
+from dsp.album.pieces import Piece
+from dsp.album.settings import Album, Delivery
 from dsp.audio.markers import Marker
 from dsp.compare.beats.grid import Beats
 from dsp.project.compare import Comparison, CompPlan, Passage, Pins, TrackBeats
@@ -123,3 +126,29 @@ def test_a_script_can_add_a_region_with_numpys_numbers(tmp_path):
     save_project(tmp_path / "p", Project(tracks))
     project = load_project(tmp_path / "p")
     assert project.tracks[0].numbered_regions[2] == added and project.tracks[1].id == 3
+
+
+def test_a_project_that_would_not_open_again_does_not_replace_a_good_one(tmp_path):
+    save_project(path := tmp_path / "p", project := load_project(FULL))
+    named = replace(project.tracks[0].regions[0], name=7)
+    with pytest.raises(StillroomError, match=r"Cannot save .*name"):
+        save_project(path, Project([ProjectTrack("a.wav", [named])]))
+    assert load_project(path) == project
+
+
+def test_the_version_3_example_opens_whole():
+    project, older = load_project(FULL.with_name("project-v3.stillroom")), load_project(FULL)
+    assert replace(project, tracks=older.tracks) == older and not project.problems
+    track, _, patch = project.tracks
+    assert (track.regions, track.review) == (older.tracks[0].regions, older.tracks[0].review)
+    assert (track.stage_channels, track.hidden_cues) == ((2,), (Marker(3, "Cue 1"),))
+    assert track.markers[0] == Marker(1, "Solo", 0.5)
+    assert track.album == Album(
+        (Piece(3, 5.5, "Gloria", 0.1, 1, 2, ((4, 4.25),), 80), Piece(0.5, 2.5, "Kyrie")),
+        (5.5, 6), -20, (("ALBUM", "Vêpres"),), track.album.cover,
+        Delivery(("flac", "cue"), 44100, "16", 192), (Label(0.5, 2.5, "music"),), True,
+    )  # fmt: skip
+    spot = patch.sources[1]
+    assert (track.album.cover.name, spot.path.name) == ("cover.png", "spot.wav")
+    assert (spot.microphone, spot.offset_s, spot.ratio) == ("Spot", 0.25, 1.0001)
+    assert (patch.faders[1].name, patch.faders[1].level_db, patch.faders[1].pan) == ("Spot", -6, 30)

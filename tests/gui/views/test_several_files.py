@@ -3,8 +3,9 @@ import pytest
 import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QDialog, QFileDialog
 
+from dsp.audio.mix import mixed
 from gui.views.shell.dialogs import Button
 from tests.concert import microphones, player, recorder_files, write
 from tests.material import RATE, with_burst
@@ -102,3 +103,20 @@ def test_files_that_do_not_fit_are_refused_and_nothing_changes(user, tmp_path):
     user.window.commands.open_as[0].trigger()
     user.wait()
     assert "rates differ" in user.shell.notices.text and len(user.session.tracks) == 1
+
+
+def test_the_dropped_files_become_tagged_tracks_of_the_mix(engineer, tmp_path):
+    engineer.paint_the_noise()
+    engineer.press("Ctrl+5")
+    engineer.track.timeline.select((1, 5))
+    engineer.press("A")
+    engineer.press("Ctrl+E")
+    dialog = engineer.window.findChild(QDialog)
+    dialog.tags["ARTIST"].setText("The Duo")
+    dialog.folder.setText(str(tmp_path / "album"))
+    dialog.start.click()
+    engineer.wait()
+    with soundfile.SoundFile(tmp_path / "album/01 Piece 1.wav") as file:
+        assert (file.artist, file.channels, file.frames) == ("The Duo", 2, 4 * RATE)
+        mix = mixed(engineer.track.sound.repaired, engineer.track.faders).read(RATE, 4 * RATE)
+        assert np.allclose(file.read(3 * RATE)[999:], mix[999:], atol=1e-6)

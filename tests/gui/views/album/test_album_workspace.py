@@ -161,3 +161,24 @@ def test_markers_become_pieces_that_run_on(user, page):
     page.commands.from_markers.trigger()
     assert spans(page).tolist() == [[0, 2], [2, 6]]
     assert np.array_equal(heard(user, page)[999:-9000], user.noisy[999:-9000])
+
+
+def test_any_run_of_edits_can_be_played_and_undone(user, page):
+    random, before, steps = np.random.default_rng(0), page.pieces.album, user.session.undo.index()
+    keys = ["A", "A", "S", "S", "M", "X", "Shift+X", "[", "]", "Alt+Up", "Alt+Down", "Del", "B"]
+    for _ in range(150):
+        times_s = random.uniform(0, 6, 2)
+        QTest.mouseClick(page.lane, LEFT, pos=place(page, times_s[0]))
+        if random.random() < 0.4:
+            drag(page, place(page, times_s[0]), place(page, times_s[1]))
+        elif page.pieces.all and random.random() < 0.3:
+            drag(page, place(page, page.pieces.all[-1].start_s), place(page, times_s[1]))
+        user.press(keys[random.integers(len(keys))])
+        if sound := page.mastering.sound:
+            pieces = page.pieces.all
+            length_s = sum(each.length_s + each.gap_s for each in pieces) - pieces[-1].gap_s
+            assert len(sound.read(0, sound.length)) / 16000 == approx(length_s, abs=0.01)
+        assert not page.mastering.problem
+    assert user.session.undo.index() > steps + 40
+    user.session.undo.setIndex(steps)
+    assert page.pieces.album == before

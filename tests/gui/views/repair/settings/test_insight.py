@@ -49,7 +49,7 @@ def test_a_keyword_typed_in_the_rack_is_used_and_followed(user):
 
 def test_every_method_fits_a_small_screen_beside_four_workspaces(user):
     rack = user.repair.rack
-    assert user.window.findChild(QTabBar).count() == 4
+    assert sum(map(user.window.findChild(QTabBar).isTabVisible, range(5))) == 4
     user.press("T")
     rack.form.fold.button.setChecked(True)
     for name, method in METHODS.items():
