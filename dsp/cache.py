@@ -9,12 +9,12 @@ from typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
 
-BUDGET_BYTES = 320 << 20
+BUDGET_BYTES = 320 << 20  # The memory that all cached results may take together.
 
 _entries: OrderedDict[tuple[int, Hashable], tuple[Any, int]] = OrderedDict()
 _lock = threading.Lock()
 _owners = count()
-_abandoned: list[int] = []  # a finaliser can run inside the lock, so it only leaves a note
+_abandoned: list[int] = []  # A finaliser can run inside the lock, so it only leaves a note.
 _bytes = 0
 
 

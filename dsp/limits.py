@@ -10,9 +10,9 @@ from dsp.errors import StillroomError
 
 LONGEST_S = 24 * 3600
 MOST_CHANNELS = 64
-LOWEST_RATE = 1000
+LOWEST_RATE = 1000  # The lowest sample rate, in hertz.
 HIGHEST_RATE = 768_000
-MOST_REGIONS = 20_000  # in one recording
+MOST_REGIONS = 20_000  # The most regions in one recording.
 # The largest float sample that is taken for sound, 96 dB above full scale, which leaves room for
 # 32-bit float recorders. A larger sample is damage, and its square would soon overflow.
 LOUDEST_SAMPLE = 65536.0

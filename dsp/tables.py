@@ -23,7 +23,7 @@ def spreadsheet(rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     # Quotes keep a name in one cell also where a spreadsheet splits at semicolons.
     csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_inert, row) for row in rows)
-    return "\ufeff" + text.getvalue()  # Excel needs the mark to read UTF-8
+    return "\ufeff" + text.getvalue()  # Excel needs the mark to read UTF-8.
 
 
 def _inert(cell: object) -> object:

@@ -24,7 +24,8 @@ ECHO_MS = 5000
 
 def make_application() -> QApplication:
     app = QApplication(sys.argv[:1])
-    gc.freeze()  # or each full collection would walk all loaded modules, and stall the window
+    # Otherwise each full collection would walk all loaded modules, and stall the window.
+    gc.freeze()
     app.setApplicationName("Stillroom")
     app.setApplicationVersion(VERSION)
     app.setDesktopFileName("stillroom")

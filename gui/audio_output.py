@@ -15,15 +15,21 @@ from dsp.audio.listening.mixer import Mixer
 from dsp.errors import StillroomError
 from gui.device_rate import present_rate
 
-_TICK_MS = 10
-_PERIOD_FRAMES = 2048  # Qt's default is so short that a busy machine misses it
-_LONGEST_PERIOD_S = 0.047  # the queue must outlast a period and a tick, also at a headset's rate
-_THREAD_TURN_S = 0.001  # Python's 5 ms turns starve this thread while workers compute
-AHEAD_S = 0.07  # queued sound: the delay of a switch, and the longest stall that goes unheard
-_MOST_AHEAD_S = 0.3  # a machine that runs dry gets a longer queue, up to this
-_LINGER_S = 3.0  # the device stays open this long after a pause, to start again at once
-_WAKING_S = 5.0  # wireless speakers can take seconds to begin
-_STALLED_S = 1.5
+_TICK_MS = 10  # How often the device's queue is filled up.
+# The number of samples that the device takes at once. Qt's default is so short that a busy machine
+# misses it.
+_PERIOD_FRAMES = 2048
+# The longest that this may last. The queue must outlast a period and a tick, even at a headset's
+# low rate.
+_LONGEST_PERIOD_S = 0.047
+# How long Python lets one thread run. Its usual 5 ms starve this thread while workers compute.
+_THREAD_TURN_S = 0.001
+# How much sound is queued. This is the delay of a switch, and the longest stall that goes unheard.
+AHEAD_S = 0.07
+_MOST_AHEAD_S = 0.3  # A machine that runs dry gets a longer queue, up to this.
+_LINGER_S = 3.0  # The device stays open this long after a pause, to start again at once.
+_WAKING_S = 5.0  # How long a device may take to begin. Wireless speakers can take seconds.
+_STALLED_S = 1.5  # A playing device that takes no sound for this long has stalled.
 
 DEVICE_FAILED = "The audio device is not responding. Press Play to try again."
 
@@ -109,7 +115,8 @@ class Output(QObject):
     def _open(self) -> None:
         self._sink = QAudioSink(self.device, self._format, self)
         self._sink.setBufferSize(round(_MOST_AHEAD_S * self._mixer.rate) * self._frame_bytes)
-        if hasattr(self._sink, "setNativePeriodFrameCount"):  # only in recent Qt
+        # Only recent versions of Qt have this.
+        if hasattr(self._sink, "setNativePeriodFrameCount"):
             self._sink.setNativePeriodFrameCount(period_frames(self._mixer.rate))
         sys.setswitchinterval(min(sys.getswitchinterval(), _THREAD_TURN_S))
         self._pipe = self._sink.start()

@@ -15,7 +15,8 @@ from PySide6.QtCore import qVersion
 from dsp.bundled import VERSION
 from dsp.files import user_folder
 
-LOG_BYTES, QUOTED_LINES = 500_000, 80
+LOG_BYTES = 500_000  # The size at which the log starts afresh.
+QUOTED_LINES = 80  # The number of its last lines that the diagnostics include.
 
 
 def log_path() -> Path:

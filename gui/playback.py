@@ -32,9 +32,11 @@ NO_LIBRARY = "A system sound library is missing. Everything but listening still 
 
 TimeMap = Callable[[float], float]
 
-_LOOK_AFTER_MS = 400  # loading Qt Multimedia would delay the first picture of the window
-_REDRAW_S = 0.028
-_NEAR_END_S = 0.05
+# The wait before devices are looked for, since loading Qt Multimedia would delay the window's first
+# picture.
+_LOOK_AFTER_MS = 400
+_REDRAW_S = 0.028  # The shortest time between two redrawings of the playhead.
+_NEAR_END_S = 0.05  # A playhead this close to the end counts as being there.
 _QUIET = "qt.multimedia*=false"
 
 
@@ -65,7 +67,7 @@ class Player(QObject):
     playing_changed = Signal(bool)
     selected_changed = Signal(str)
     sources_changed = Signal()
-    levels_changed = Signal(list)  # the peak of each speaker; 1 is full scale
+    levels_changed = Signal(list)  # It carries the peak of each speaker, where 1 is full scale.
     problem_changed = Signal(str)
     _edited = Signal(int, object)
 
@@ -79,12 +81,14 @@ class Player(QObject):
         self.loop: TimeSpan | None = None
         self.volume = 1.0
         self.faders: list[Fader] = []  # They mix any source that has microphones.
-        self.device_id = ""  # of the chosen device; without it, the system's default plays
-        # For sources with time lines of their own: given two names, seconds in one to the other.
+        self.device_id = ""  # The chosen device. If it is absent, the system's default plays.
+        # For sources with time lines of their own, this takes two names and maps seconds in the one
+        # to seconds in the other.
         self.time_map: Callable[[str, str], TimeMap] | None = None
-        self._range: TimeSpan | None = None  # what is being played once
-        self._excerpt: Audio | None = None  # heard instead of the selected source, for that range
-        self._run = 0  # counts jumps, so that news from before the last one is ignored
+        self._range: TimeSpan | None = None  # What is being played once.
+        # For that range, this is heard instead of the selected source.
+        self._excerpt: Audio | None = None
+        self._run = 0  # This counts jumps, so that news from before the last one is ignored.
         self._peaks: list[float] = []
         self._shown_at = 0.0
         self._devices: QMediaDevices | None = None
@@ -204,7 +208,7 @@ class Player(QObject):
     ) -> None:
         if not self.sources:
             return
-        if self._output is None or not self.playing:  # not every system announces a new rate
+        if self._output is None or not self.playing:  # Not every system announces a new rate.
             self._find_device()
         self._move_to(start_s)
         if self._output is None:

@@ -14,14 +14,14 @@ BACKGROUND = "#0e1116"
 PANEL = "#161a21"
 RAISED = "#222832"
 LINE = "#2f3743"
-TEXT = "#dde3ea"  # also the ink of the icon files
+TEXT = "#dde3ea"  # This is also the ink of the icon files.
 MUTED = "#8f9bab"
 DISABLED = "#566070"
-ACCENT = "#4fd8c8"  # a hue that the spectrogram's colour map never uses
+ACCENT = "#4fd8c8"  # The spectrogram's colour map never uses this hue.
 WARNING = "#f2b850"
 DANGER = "#f2707a"
 MARKER = "#c7a9ff"
-RACK_WIDTH = 280  # room for the longest name of a method
+RACK_WIDTH = 280  # The width of the settings, in pixels. It fits the longest name of a method.
 
 
 def apply_theme(app: QApplication) -> None:

@@ -10,9 +10,9 @@ from dsp.audio.spans import TimeSpan
 from dsp.audio.timecode import timecode_of, video_of
 from gui.viewport import Viewport
 
-WIDEST_JUMP = 40  # a span is shown in a view at most this many times its length
-AROUND_POINT_S = 20.0  # and a point in one of at most this
-PAGE_LEAD = 0.05  # of the view, left of the playhead after a page is turned
+WIDEST_JUMP = 40  # After a jump to a span, the view is at most this many times the span's length.
+AROUND_POINT_S = 20.0  # After a jump to a point, the view is at most this long.
+PAGE_LEAD = 0.05  # The share of the view that lies left of the playhead after a page is turned.
 
 
 class Cursor(NamedTuple):
@@ -26,9 +26,9 @@ class Cursor(NamedTuple):
 
 class Timeline(QObject):
     view_changed = Signal()
-    lines_moved = Signal()  # the playhead or the cursor
-    marks_changed = Signal()  # the selection, the loop or the markers
-    selection_changed = Signal()  # once a drag has ended
+    lines_moved = Signal()  # The playhead or the cursor has moved.
+    marks_changed = Signal()  # The selection, the loop or the markers have changed.
+    selection_changed = Signal()  # This is emitted once a drag has ended.
     seek_requested = Signal(float)
 
     def __init__(self, parent: QObject, audio: Audio | None = None) -> None:
@@ -37,11 +37,11 @@ class Timeline(QObject):
         self.playhead_s = 0.0
         self.cursor: Cursor | None = None
         self.selection: TimeSpan | None = None
-        self.dragged: TimeSpan | None = None  # a selection in the making
+        self.dragged: TimeSpan | None = None  # A selection that is still being dragged.
         self.loop: TimeSpan | None = None
-        self.markers: tuple[Marker, ...] = ()  # in order of time
-        self.anchor_s: float | None = None  # where a selection began that the playhead extends
-        self.held = False  # by a gesture, under which the picture must not move
+        self.markers: tuple[Marker, ...] = ()  # They are in order of time.
+        self.anchor_s: float | None = None  # Where a selection began that the playhead extends.
+        self.held = False  # Whether a gesture is under way, during which the picture must not move.
         self.fit(audio)
 
     def fit(self, audio: Audio | None) -> None:

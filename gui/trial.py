@@ -13,7 +13,7 @@ from gui.views.repair.workspace import RepairWorkspace
 from gui.views.window.fitting import show_to_fit
 from gui.views.window.main_window import MainWindow
 
-PATIENCE_S = 60.0
+PATIENCE_S = 60.0  # The longest wait for the window to finish drawing.
 
 
 def try_window(path: Path) -> str:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 from dsp.transforms.picture import FrequencyScale
 
-FEWEST_SAMPLES = 24
-LOWEST_LOG_HZ = 25.0
-GREATEST_FREQUENCY_ZOOM = 40
+FEWEST_SAMPLES = 24  # The number of samples across the closest view.
+LOWEST_LOG_HZ = 25.0  # The bottom of the logarithmic frequency axis.
+GREATEST_FREQUENCY_ZOOM = 40  # The largest factor by which the frequency axis can be enlarged.
 
 
 def full_scale(rate: int, log: bool) -> FrequencyScale:

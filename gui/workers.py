@@ -20,7 +20,7 @@ from shiboken6 import isValid
 from dsp.errors import Cancelled
 from dsp.progress import Progress
 
-PROGRESS_INTERVAL_S = 0.04
+PROGRESS_INTERVAL_S = 0.04  # The shortest time between two reports of a job's progress.
 
 T = TypeVar("T")
 
@@ -31,12 +31,14 @@ class Pool(Enum):
     WORK = "work"
     PICTURE = "picture"
     FILES = "files"
-    AHEAD = "ahead"  # work that nobody is waiting for yet
-    IN_VIEW = "in view"  # the same for what is in sight, which must not queue behind hours of it
-    AUTOSAVE = "autosave"  # one thread, so that copies are written in order
+    AHEAD = "ahead"  # Work that nobody is waiting for yet.
+    # The same for what is in sight, which must not queue behind hours of other work.
+    IN_VIEW = "in view"
+    AUTOSAVE = "autosave"  # This has one thread, so that copies are written in order.
 
 
-_NICENESS = {Pool.PICTURE: 4, Pool.IN_VIEW: 6, Pool.AHEAD: 8}  # they yield to hand and ear
+# How far the system lowers each pool's priority, so that the mouse and playback come first.
+_NICENESS = {Pool.PICTURE: 4, Pool.IN_VIEW: 6, Pool.AHEAD: 8}
 
 
 class Job:
@@ -169,7 +171,7 @@ def run_job(
     Call this from the GUI thread. Callbacks arrive there too, and never after `Job.cancel` or
     the death of `owner`. Without `on_error`, an exception goes to `sys.excepthook`.
     """
-    _relay()  # it must be born on the GUI thread
+    _relay()  # The relay must be made on the GUI thread.
     if pool not in _pools:
         _pools[pool] = _Threads(pool)
     job = Job(function, owner, on_done, on_error, on_progress)

@@ -16,7 +16,7 @@ from stillroom.commands import COMMANDS
 from stillroom.console import say, tolerate_any_text
 from stillroom.display import WINDOW_TRIAL, has_display
 
-INTERRUPTED = 130
+INTERRUPTED = 130  # The exit status after Ctrl+C, as shells report it.
 DEMO_FOLDER = Path("stillroom-demo")
 
 
@@ -47,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run_command(arguments: list[str]) -> int:
-    from stillroom.steps import warning_of_damage  # the window starts without these steps
+    from stillroom.steps import warning_of_damage  # The window starts without these steps.
 
     parser = Parser(
         prog="stillroom",
@@ -77,7 +77,7 @@ def _open_window(arguments: list[str]) -> int:
         if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises in a closed folder)
             raise StillroomError(f"{path} is not a file or a command (see stillroom --help).")
     if has_display():
-        gc.disable()  # loading leaves next to no garbage, and looking for it slows the launch
+        gc.disable()  # Loading leaves next to no garbage, and looking for it slows the launch.
         try:
             from gui.handover import Handover
 

@@ -3,7 +3,8 @@
 import os
 import sys
 
-WINDOW_TRIAL = "--window-trial"  # internal: how the doctor starts a window in its own process
+# The internal flag with which the doctor starts a window in its own process.
+WINDOW_TRIAL = "--window-trial"
 
 
 def has_display() -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dsp.audio.metadata.model import Tags
 
-CD_RATE = 44100
+CD_RATE = 44100  # A CD's sample rate in hertz.
 FRAME = 588  # A CD is addressed in frames of this many samples, 75 to a second.
 MOST_TRACKS = 99
 SHORTEST_TRACK_S = 4.0

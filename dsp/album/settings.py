@@ -23,7 +23,7 @@ RATE = Parameter("rate", "The rate", LOWEST_RATE, HIGHEST_RATE, 44100, "Hz", "",
 SHORTEST_ROOM_TONE_S = 0.5
 # Vorbis comments allow these characters in a name, and every other format can hold such a name.
 _TAG_NAME = re.compile(r"[ -<>-}]{1,80}")
-_LONGEST_TAG = 10_000
+_LONGEST_TAG = 10_000  # The most characters in a tag.
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from dsp.progress import Progress, part
 CEILING_DB = -1.0  # A gain never takes the true peak above this level.
 _ROOM_TONE_LENGTHS_S = (3.0, 1.0)  # The search for room tone tries these lengths in turn.
 _ROOM_TONE_BELOW_DB = 20.0  # Room tone lies at least this far under the loud passages.
-_DIGITAL_SILENCE_LUFS = -110.0
+_DIGITAL_SILENCE_LUFS = -110.0  # Anything quieter than this is digital silence, and no room tone.
 _LOOP_OVERLAP = 0.25  # This share of the room tone overlaps its next repeat.
 
 

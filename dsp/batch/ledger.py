@@ -18,7 +18,7 @@ from dsp.progress import Progress
 LOCK_NAME = ".stillroom-batch.lock"
 # How long to wait for another batch, in seconds. One that was cancelled takes a moment to stop.
 LOCK_WAIT_S = 30.0
-SAVE_EVERY_S = 1.0
+SAVE_EVERY_S = 1.0  # The shortest time between two saves of the record.
 # The largest share of a batch's time that goes into saving its state, which grows with the batch.
 _SAVING_SHARE = 0.02
 

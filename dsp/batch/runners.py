@@ -17,11 +17,13 @@ from dsp.errors import Cancelled, StillroomError
 from dsp.progress import Progress
 from dsp.threads import CORES, single_threaded_blas
 
-MOST_THREADS = 4  # each job has threads of its own, and its own share of memory
-POLL_S = 0.1
-CONNECT_S = 10.0
-WORKERS_WAIT_S = 120.0
-STOP_CHECK_S = 1.0
+# The most files that are treated at once. Each job has threads of its own, and its own share of
+# memory.
+MOST_THREADS = 4
+POLL_S = 0.1  # How often the jobs are checked for results.
+CONNECT_S = 10.0  # How long a connection to the scheduler may take.
+WORKERS_WAIT_S = 120.0  # How long a batch waits while the cluster has no worker.
+STOP_CHECK_S = 1.0  # How often a job on the cluster checks whether it was cancelled.
 
 Finished = Callable[[Entry], None]
 # The files with which Dask secures a connection: the authority's certificate, ours and our key.
@@ -68,7 +70,7 @@ def connect(address: str, tls: TlsFiles | None) -> Any:
             "A scheduler needs Dask, which is not part of the app. In a checkout of Stillroom, "
             'run: pip install ".[cluster]"'
         ) from error
-    if not address.strip():  # Dask would start a cluster of its own
+    if not address.strip():  # With an empty address, Dask would start a cluster of its own.
         raise StillroomError("The scheduler's address is empty. It looks like tls://HOST:8786.")
     security = None
     if tls:
@@ -123,7 +125,7 @@ def run_on_cluster(
         if waiting and client.status == "running":
             with suppress(OSError):
                 client.cancel(list(waiting))
-                Event(run, client).set()  # Dask itself never stops a job that has begun
+                Event(run, client).set()  # Dask itself never stops a job that has begun.
 
 
 def _run_on_worker(job: Job, run: str) -> Entry:

@@ -18,15 +18,16 @@ from dsp.limits import LONGEST_S
 from dsp.progress import Progress, no_progress, part
 from dsp.project.document import Project, SourceClip
 
-_MOST_FOLDERS = 500
-_MOST_RENAMED = 30  # files beside the project that are tried under another name
+_MOST_FOLDERS = 500  # The most folders that are searched for a moved recording.
+_MOST_RENAMED = 30  # The most files beside the project that are tried under another name.
 
 
 @dataclass(frozen=True)
 class Found:
-    recording: Recording  # a `MissingRecording` if nothing was found
-    note: str = ""  # what the user should know; if it is missing, why
-    channels: dict[int, int] = field(default_factory=dict)  # those that have a new number
+    recording: Recording  # This is a `MissingRecording` if nothing was found.
+    note: str = ""  # What the user should know, such as why the recording is missing.
+    # The new number of each channel whose number has changed.
+    channels: dict[int, int] = field(default_factory=dict)
 
     @property
     def missing(self) -> bool:

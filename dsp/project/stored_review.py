@@ -13,7 +13,7 @@ from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
 
-TRAIT_DIGITS = 4
+TRAIT_DIGITS = 4  # The decimals that are stored of each number that describes a finding's sound.
 
 
 @dataclass(frozen=True)

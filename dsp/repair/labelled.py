@@ -17,7 +17,7 @@ def regions_from_labels(
     """In order of time. Labels that overlap in time and have the same band become one region."""
     single = {Region.from_label(label, settings) for label in labels}
     regions: list[Region] = []
-    latest: dict[tuple[float, ...], int] = {}  # the last region of each band
+    latest: dict[tuple[float, ...], int] = {}  # The index of the last region in each band.
     for region in sorted(single, key=lambda each: (each.bounds, each.name)):
         band = region.bounds[2:]
         if band in latest and (both := _union(regions[latest[band]].bounds, region.bounds)):

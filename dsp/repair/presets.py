@@ -9,8 +9,8 @@ from dsp.files import make_folder, parsing, read_document, user_folder, write_do
 from dsp.repair.settings import Settings
 from dsp.stages.settings import Stages, StageSettings, in_order
 
-VERSION = 2  # 1 had no stages
-LONGEST_NAME = 80
+VERSION = 2  # The version of the presets file's format. Version 1 had no stages.
+LONGEST_NAME = 80  # The most characters in a preset's name.
 
 
 @dataclass(frozen=True)

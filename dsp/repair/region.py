@@ -57,7 +57,8 @@ class Region(Area):
     settings: Settings = field(default_factory=Settings)
     name: str = ""
     enabled: bool = True
-    channels: Channels = ()  # those that it repairs, numbered from 1; empty for all
+    # The channels that it repairs, numbered from 1. If empty, it repairs all.
+    channels: Channels = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -31,7 +31,8 @@ def teach_from_regions(
         except StillroomError as error:
             if str(error) != TOO_LITTLE_CLEAN:
                 raise
-            area = PaintedArea(audio, region)  # all is painted: a recording of the noise alone
+            # Everything is painted, so this is a recording of the noise alone.
+            area = PaintedArea(audio, region)
             noise = area.read(*area.paint.span)
         clips.append(ArrayAudio(noise, audio.rate))
     save_keyword(learn_dictionary(name, clips, progress=part(progress, 0.8, 1)))

@@ -22,15 +22,15 @@ class Entry:
     start_s: float
     end_s: float
     method: str
-    channels: str  # empty for all
+    channels: str  # This is empty for all channels.
     report: Report
 
 
 @dataclass(frozen=True)
 class RepairedTrack:
     name: str
-    sound: Chain  # with a patch for each enabled region, in their order
-    regions: Mapping[int, Region]  # by number
+    sound: Chain  # It has a patch for each enabled region, in their order.
+    regions: Mapping[int, Region]  # The regions, by their numbers.
     stages: Stages = ()
 
     @property

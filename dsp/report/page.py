@@ -19,10 +19,13 @@ from dsp.progress import Progress
 from dsp.report.contents import Entry, RepairedTrack
 from dsp.transforms.snapshot import snapshot_scale, snapshots
 
-BEFORE_S, AFTER_S, LONGEST_S = 1.5, 1.0, 20.0  # of an excerpt
-PICTURE_PX = 480, 160
+# How much an excerpt plays before and after the repair, and its greatest length.
+BEFORE_S, AFTER_S, LONGEST_S = 1.5, 1.0, 20.0
+PICTURE_PX = 480, 160  # The width and height of each spectrogram.
 MARKED_HZ = {100: "100 Hz", 1000: "1 kHz", 10_000: "10 kHz"}
-FADE_S, LOUDEST, COMPRESSION = 0.01, 0.9, 0.15
+FADE_S = 0.01  # The fade at each end of an excerpt.
+LOUDEST = 0.9  # The highest peak of an excerpt, where 1 is full scale.
+COMPRESSION = 0.15  # The MP3 encoder's setting, where 0 is the best sound and 1 the smallest file.
 
 
 class _Illustration(NamedTuple):

@@ -16,7 +16,8 @@ from dsp.stages.outcome import stage_outcomes
 from dsp.tables import spreadsheet
 
 REPORT_FORMATS = {".html": "Web page with pictures and sound", ".csv": "CSV table"}
-MOST_ON_A_PAGE = 500  # some 100 MB, and as many players as a browser will make
+# The most repairs on a page. They take about 100 MB, and a browser makes no more players.
+MOST_ON_A_PAGE = 500
 COLUMNS = (
     *("recording", "repair", "name", "time", "start_s", "end_s"),
     *("method", "channels", "removed_db", "result"),

@@ -17,8 +17,8 @@ from dsp.project.storage import save_project
 from gui.models.session import Session
 from gui.workers import LatestJob, Pool
 
-DELAY_MS = 1000
-RETRY_MS = 15_000
+DELAY_MS = 1000  # The wait between an edit and the copy.
+RETRY_MS = 15_000  # The wait before another try, after a copy has failed.
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ class Copy:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._lock = QLockFile(str(path.with_suffix(".lock")))
-        self._lock.setStaleLockTime(0)  # age alone never frees it
+        self._lock.setStaleLockTime(0)  # Age alone never frees the lock.
         self._writing = threading.Lock()
         self._discarded = False
 
@@ -86,7 +86,7 @@ def abandoned_copies() -> Iterator[Copy]:
 
 
 class Autosave(QObject):
-    failed = Signal(str)  # once, until a copy has been written again
+    failed = Signal(str)  # This is emitted only once, until a copy has been written again.
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
@@ -119,7 +119,7 @@ class Autosave(QObject):
         self.copy.discard()
 
     def _schedule(self) -> None:
-        # Not restarted by each edit, or steady work would never be saved.
+        # An edit does not restart the timer, or steady work would never be saved.
         if not 0 <= self._timer.remainingTime() <= DELAY_MS:
             self._timer.start(DELAY_MS)
 

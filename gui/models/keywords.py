@@ -16,7 +16,8 @@ T = TypeVar("T")
 
 
 class KeywordNotifier(QObject):
-    changed = Signal()  # on the GUI thread: a keyword may have been taught, renamed or deleted
+    # A keyword may have been taught, renamed or deleted. This arrives on the GUI thread.
+    changed = Signal()
     _job_ended = Signal()
 
     def __init__(self) -> None:

@@ -19,7 +19,7 @@ class OnsetsModel(QObject):
         super().__init__(session)
         self._session = session
         self.shown = self.snapping = False
-        self._found: dict[Track, Onsets | None] = {}  # None: the search failed
+        self._found: dict[Track, Onsets | None] = {}  # None means that the search failed.
         self._jobs: dict[Track, Job] = {}
         self._fractions: dict[Track, float] = {}
         session.tracks_changed.connect(self._forget_closed)
@@ -43,7 +43,7 @@ class OnsetsModel(QObject):
                 on_done=partial(self._finish, track),
                 on_error=partial(self._fail, track),
                 on_progress=partial(self._advance, track),
-                priority=-1,  # repairs come first
+                priority=-1,  # Repairs come first.
             )
         return self._found.get(track)
 

@@ -15,11 +15,12 @@ RECENT_FILES = 10
 class Preferences:
     """Conveniences only: a file that is missing or damaged gives the defaults."""
 
-    recent: list[str] = field(default_factory=list)  # newest first
+    recent: list[str] = field(default_factory=list)  # The newest comes first.
     brush_px: int = 36
     follow_playhead: bool = True
-    hints_seen: list[str] = field(default_factory=list)  # titles of workspaces
-    output_device: str = ""  # its id; empty for the system's default
+    # The titles of the workspaces whose hints were shown.
+    hints_seen: list[str] = field(default_factory=list)
+    output_device: str = ""  # The device's id. If it is empty, the system's default plays.
     volume_db: int = 0
     window_geometry: str = ""  # Qt's record of the window's size and place, in Base64.
     folded_panels: list[str] = field(default_factory=list)

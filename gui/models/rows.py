@@ -15,7 +15,7 @@ ROOT = QModelIndex()
 class Cell(NamedTuple):
     text: str
     colour: str = ""
-    ticked: bool | None = None  # None has no box
+    ticked: bool | None = None  # None shows no check box.
     right: bool = False
 
 

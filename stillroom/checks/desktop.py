@@ -11,7 +11,7 @@ from stillroom.checks import Advisory, expect
 from stillroom.checks.tasks import demo
 from stillroom.display import WINDOW_TRIAL, has_display
 
-TRIAL_LIMIT_S = 120
+TRIAL_LIMIT_S = 120  # The longest that the trial of the window may take.
 
 
 def own_folder(folder: Path) -> str:

@@ -9,7 +9,7 @@ from dsp.stages import STAGES
 from stillroom.checks import expect
 from stillroom.checks.tasks import demo
 
-SECONDS = 6
+SECONDS = 6  # The length of the test sound.
 
 
 def clipping(folder: Path) -> str:

@@ -25,7 +25,7 @@ def run(options: argparse.Namespace) -> int:
                 verdict, detail = "ok", check(Path(folder))
             except Advisory as advisory:
                 verdict, detail = "warning", str(advisory)
-            except Exception as error:  # finding these is the point
+            except Exception as error:  # The doctor exists to find such errors.
                 verdict, detail = "FAILED", f"{type(error).__name__}: {error}"
                 failed += 1
             print(f"{verdict:8} {name:16} {' '.join(detail.split())}", flush=True)

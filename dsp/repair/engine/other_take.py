@@ -22,15 +22,21 @@ from dsp.transforms.stft import Stft
 if TYPE_CHECKING:
     from dsp.compare.alignment.path import Alignment
 
-AROUND_S = 2.0  # each side of the moment: slack for the alignment, and sound to match colour on
-SILENCE_S = 5.0  # between the recording and what is lent to it, so that no window spans both
-# Higher lends mistuned partials; lower resamples for an error of measurement.
+# How much is lent on each side of the moment. It allows for errors of alignment, and gives sound on
+# which to match the tone colour.
+AROUND_S = 2.0
+# The silence between the recording and what is lent to it, so that no window spans both.
+SILENCE_S = 5.0
+# A take that is within this of the recording's pitch is not transposed.
 IN_TUNE_SEMITONES = 0.05
-# Matching the colour. Finer bands or larger gains fit another room better, but start to copy notes
-# and to raise hiss.
-WINDOW_S, BANDS_PER_OCTAVE, LARGEST_COLOURING = 0.093, 1, 4.0
-# Higher refuses takes that would have helped; lower lends sound that passes for the noise.
-LEAST_LIKENESS, LIKENESS_BANDS_PER_OCTAVE = 0.83, 48
+# The window and the resolution with which the tone colour is matched. Finer bands would start to
+# copy notes.
+WINDOW_S, BANDS_PER_OCTAVE = 0.093, 1
+# The largest factor by which that may raise or lower a band's amplitude.
+LARGEST_COLOURING = 4.0
+# A passage is lent only if its likeness to the recording, from 0 to 1, reaches this.
+LEAST_LIKENESS = 0.83
+LIKENESS_BANDS_PER_OCTAVE = 48  # The resolution at which that likeness is measured.
 
 Seconds = tuple[tuple[float, float], ...]
 
@@ -40,8 +46,9 @@ class Reference:
     """Another take of the same music."""
 
     audio: Audio
-    pins: Seconds = ()  # moments that belong together: in the repaired take, then in this one
-    painted: Seconds = ()  # this take's own noises, which are never lent
+    # Pairs of moments that belong together, first in the repaired take and then in this one.
+    pins: Seconds = ()
+    painted: Seconds = ()  # This take's own noises, which are never lent.
 
 
 class OtherTake:
@@ -53,9 +60,8 @@ class OtherTake:
         self._lock = threading.Lock()
 
     def alignment(self, reference: Reference, progress: Progress) -> "Alignment":
-        from dsp.compare.alignment.align import (
-            align,  # slow to load, and most repairs never need it
-        )
+        # This is imported late, because it is slow to load and most repairs never need it.
+        from dsp.compare.alignment.align import align
 
         key = replace(reference, painted=())
         with self._lock:

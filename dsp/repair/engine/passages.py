@@ -11,15 +11,16 @@ from dsp.progress import Progress
 from dsp.transforms.bands import band_edges
 from dsp.transforms.stft import Stft
 
-# As much as one repair searches. More holds better matches, and makes every repair slower.
+# The most clean sound that one repair draws on. The time of a repair grows with it.
 CLEAN_S = 45.0
-# Taken from each side of the noise. More knows the room better, and leaves less for far repeats.
+# How much of that is taken from just before the noise, and again from just after it.
 NEARBY_S = 4.0
-PASSAGE_S = 1.5  # longer passages hold whole notes, but fewer of them fit in `CLEAN_S`
-CONTEXT_S = 0.75  # more finds a repeat under a louder noise, but misses one at another tempo
+PASSAGE_S = 1.5  # The length of each passage that is fetched from further away.
+# How much of the music on each side of the noise is used to search for those passages.
+CONTEXT_S = 0.75
 # The fingerprint. A finer one tells more notes apart, and takes more memory for each hour.
 WINDOW_S, HIGHEST_HZ, BANDS_PER_OCTAVE = 0.186, 5000, 24
-FRAMES_AT_ONCE = 128
+FRAMES_AT_ONCE = 128  # The number of frames of the recording that are indexed in one step.
 
 
 class PassageFinder:
@@ -55,7 +56,8 @@ class PassageFinder:
     def find(self, span: Span, painted: SpanIndex) -> tuple[list[Span], list[Span]]:
         """Clean passages for `span`, and the time in which other paint would change that choice."""
         rate, whole = self.audio.rate, (0, self.audio.length)
-        if self._fingerprint is None:  # a short recording, or a draft from what is close by
+        # This is a short recording, or a draft from what is close by.
+        if self._fingerprint is None:
             reach = round((CLEAN_S / 4 if self._searches else CLEAN_S) * rate)
             close = [(max(span[0] - reach, 0), min(span[1] + reach, whole[1]))]
             return painted.gaps(close[0]), close

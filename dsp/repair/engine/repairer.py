@@ -35,18 +35,25 @@ from dsp.repair.scenes.analysis import Analysis
 from dsp.repair.scenes.scene import Scene
 from dsp.threads import single_threaded_blas
 
-LONGEST_REGION_S = 120.0  # higher lets one slip of the hand start a very long job
-LONGEST_TONE_S = 600.0  # a patch is in memory while it is made
+# The longest region, so that one slip of the hand cannot start a very long job.
+LONGEST_REGION_S = 120.0
+# The longest band over a tone. Its patch is held in memory while it is made.
+LONGEST_TONE_S = 600.0
 # A long region is repaired in pieces, each with its own clean moments. Longer pieces need fewer
 # searches, but the same number of moments must then stand in for more notes.
 SCENE_S = 3.0
-JOIN_S = 0.05  # between pieces: shorter is heard as a step, and longer is more work done twice
-LONGEST_PREPARED_S = 900.0  # the analysis of more would not stay in memory
-SOURCE_MARK_S = 0.1  # only how wide a source is drawn
-LOOK_AHEAD_S = 60.0  # more spares more repairs their wait, and takes more time and cache
-SOURCES_AHEAD_S = 12  # more would push what is in view out of the cache
-FROM_A_COPY = ("auto", "rebuild")  # these take a second recorder's samples where that is a cure
-RESULTS_REVISION = 6  # raised whenever a region would give other samples, to void stored results
+JOIN_S = 0.05  # The crossfade between the pieces in which a long region is repaired.
+# The longest recording that is analysed whole in advance. The analysis of a longer one would not
+# stay in memory.
+LONGEST_PREPARED_S = 900.0
+SOURCE_MARK_S = 0.1  # The width of the mark that shows a moment which a repair drew on.
+LOOK_AHEAD_S = 60.0  # In a longer recording, this much around the view is analysed in advance.
+# The distant passages that a repair would need are analysed for this many seconds of the view.
+SOURCES_AHEAD_S = 12
+# These methods may take a second recorder's samples, where that is a cure.
+FROM_A_COPY = ("auto", "rebuild")
+# Raise this whenever a region would give other samples, so that stored results are ignored.
+RESULTS_REVISION = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +63,12 @@ class Noise:
     patch: Patch
     sources: tuple[tuple[float, float], ...]
     consulted: tuple[Span, ...]
-    avoided: frozenset[Span]  # the painted spans that touch `consulted`
-    keywords: Hashable  # the state of the region's dictionaries
+    avoided: frozenset[Span]  # The painted spans that touch `consulted`.
+    keywords: Hashable  # The state of the region's dictionaries.
     reference: Reference | None
     hubness: HubnessCurve | None
     report: Report
-    is_draft: bool  # made without searching the whole recording
+    is_draft: bool  # Whether it was made without searching the whole recording.
 
     @property
     def size_bytes(self) -> int:
@@ -107,7 +114,8 @@ class Repairer:
         self, audio: Audio, reference: Reference | None = None, noises: Cache[Noise] | None = None
     ) -> None:
         self.audio = audio
-        self.reference = reference  # may be replaced at any time; earlier results go stale
+        # It may be replaced at any time, and earlier results then go stale.
+        self.reference = reference
         self._analysis_of = cache(lambda chosen: Analysis(only_channels(audio, chosen)))
         self._other_take = OtherTake(audio)
         # Of several microphones, the first is analysed ahead and searched for similar moments.

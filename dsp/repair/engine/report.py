@@ -12,10 +12,11 @@ from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft
 
-# Finer cells credit a brief or narrow repair in full, but also a change that nobody hears.
+# The window and the resolution of the cells in which a repair's effect is measured.
 WINDOW_S, BANDS_PER_OCTAVE = 0.046, 3
-AUDIBLE_RANGE_DB = 60.0  # below the loudest cell; changes in quieter ones do not count
-NOTHING_DB = 1.5  # higher calls faint repairs nothing; lower keeps quiet about paint that missed
+# Changes do not count in cells that lie further than this below the loudest.
+AUDIBLE_RANGE_DB = 60.0
+NOTHING_DB = 1.5  # A repair that lowers no cell by this much is reported as having removed nothing.
 NOTHING_ADVICE = (
     "Found nothing to remove. Check that the paint covers the noise, or raise Strength, "
     "name the noise, or try Attenuate."
@@ -24,8 +25,8 @@ NOTHING_ADVICE = (
 
 @dataclass(frozen=True)
 class Report:
-    removed_db: float  # the largest fall in level in any third of an octave
-    advice: str = ""  # why it is unsure and what to try; empty if it is sure
+    removed_db: float  # The largest fall in level in any third of an octave.
+    advice: str = ""  # Why the repair is unsure, and what to try. It is empty if it is sure.
 
     @property
     def summary(self) -> str:

@@ -15,11 +15,15 @@ from dsp.transforms.stft import Stft
 # that nothing moved, and need more that is unpainted.
 AROUND_S, WINDOW_S, FEWEST_FRAMES = 2.0, 0.093, 16
 
-# Loosening any of these three mends more from the copy, and risks pasting in a worse sound.
-MOST_MISFIT = 0.25  # of the clean sound around, once the copy is filtered to match it
-LEAST_DAMAGE = 4.0  # the misfit under the paint, over that around it
-ONE_SIDED = 0.75  # of that misfit; a cough that both recorders heard has much less
-DAMPING = 0.05  # more keeps faint bins from being blown up, and matches their colour less
+# The misfit is the power of the difference between the recording and the filtered copy.
+# Around the paint, it may be at most this share of the clean sound's power.
+MOST_MISFIT = 0.25
+# Under the paint, it must be at least this many times what it is around it.
+LEAST_DAMAGE = 4.0
+# This share of it must be in the recording alone. A cough that both recorders heard has less.
+ONE_SIDED = 0.75
+# The share of the mean power that is added in fitting the filter, which keeps faint bins in check.
+DAMPING = 0.05
 
 
 def surroundings(scene: Scene) -> Span:

@@ -28,7 +28,7 @@ class NoteSlot(QObject):
         self.pick: Pick | None = None
         self.note: Note | None = None
         self.problem = ""
-        self.audio: Audio | None = None  # the picked track, with its repairs
+        self.audio: Audio | None = None  # The picked track, with its repairs.
         self._analysis = ""
 
     def want(self, pick: Pick | None, analysis: str, work: bool) -> None:
@@ -66,7 +66,7 @@ class MorphRenderer(QObject):
         self.active = False
         self.matching: Matching | None = None
         self.sound: Audio | None = None
-        self.problem = ""  # with the pair, rather than with one note
+        self.problem = ""  # A problem with the pair, rather than with one note.
         self._notes: list[Note | None] = [None, None]
         self._watched: set[Track] = set()
         self._rendered: dict[str, Any] | None = None

@@ -14,7 +14,7 @@ from gui.workers import LatestJob, Pool
 class DetectedDefects(QObject):
     """Surveys the track in view, once. Nobody waits for it, so a failure only leaves it empty."""
 
-    found = Signal(object)  # the track
+    found = Signal(object)  # It carries the track.
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)

@@ -27,7 +27,7 @@ class Matches(QObject):
         self._source: tuple[Track, int, Settings] | None = None
         self._searched: list[Track] = []
         self._search = LatestJob(self, Pool.FILES)
-        self.like = ""  # the name of the region that was looked for
+        self.like = ""  # The name of the region that was looked for.
         self.problem = ""
         session.tracks_changed.connect(self._follow_tracks)
 

@@ -15,7 +15,7 @@ from gui.workers import LatestJob, Pool
 
 class Preview(NamedTuple):
     region: Region
-    revision: int  # of the track's repairs, when it was begun
+    revision: int  # The revision of the track's repairs when this one was begun.
     repair: Repair | None
     problem: str = ""
 
@@ -63,7 +63,7 @@ class Previews(QObject):
                 return
         self._job.cancel()
         self._in_work = None
-        if due := missing + outdated:  # an outdated one can be played meanwhile
+        if due := missing + outdated:  # An outdated one can be played meanwhile.
             self._in_work = row, region = due[0], self._wanted[due[0]]
             land = partial(self._land, row, region, row.track.repairs.revision)
             self._job.start(

@@ -26,7 +26,7 @@ from gui.workers import LatestJob, Pool
 # Showing a result takes longer in a longer list. So results are shown together, after this many
 # seconds of work for each region in the list.
 _WORK_PER_REGION_S = 1e-4
-_MOST_AT_ONCE = 200
+_MOST_AT_ONCE = 200  # The most regions that one job takes on.
 
 
 class RepairScheduler(QObject):
@@ -35,17 +35,19 @@ class RepairScheduler(QObject):
     An old patch stays until its successor.
     """
 
-    sound_changed = Signal(object)  # the spans (start_s, end_s) that differ, or None for all
+    # It carries the spans (start_s, end_s) that differ, or None for all.
+    sound_changed = Signal(object)
     status_changed = Signal()
 
     def __init__(self, audio: Audio, parent: QObject) -> None:
         super().__init__(parent)
-        self.sound = Chain(audio, audio)  # with the patches of the enabled regions, in their order
+        # It has the patches of the enabled regions, in their order.
+        self.sound = Chain(audio, audio)
         self.stages: Stages = ()
         self.stage_problem = ""
-        self.pending: list[int] = []  # keys, the one in work first
+        self.pending: list[int] = []  # The keys of the waiting regions, with the one in work first.
         self.errors: dict[int, str] = {}
-        self.revision = 0  # counts the changes that may outdate a `trial`
+        self.revision = 0  # This counts the changes that may outdate a `trial`.
         self._staging = LatestJob(self)
         # The stages with their channels: those that are wanted, and those that `sound` has.
         self._wanted: tuple[Stages, Channels] = (), ()
@@ -54,12 +56,13 @@ class RepairScheduler(QObject):
         self._repairer = _repairer_for(audio, None)
         self._regions: Mapping[int, Region] = {}
         self._repairs: dict[int, Repair] = {}
-        self._old: set[int] = set()  # repairs that were made before the stages changed
+        # The keys of the repairs that were made before the stages changed.
+        self._old: set[int] = set()
         self._unchecked = False
         self._job = LatestJob(self, Pool.WORK)
         self._warm_up = LatestJob(self, Pool.AHEAD)
         self._view: TimeSpan | None = None
-        self._ahead: TimeSpan | None = None  # the view, while it is still to be analysed
+        self._ahead: TimeSpan | None = None  # The view, while it is still to be analysed.
         self._looking = LatestJob(self, Pool.IN_VIEW)
         self._prepare()
 

@@ -42,7 +42,7 @@ class Track(QObject):
     channels_changed = Signal()
     markers_changed = Signal()
     stored_changed = Signal()
-    edited = Signal()  # by the user, or by undo or redo
+    edited = Signal()  # The user has made an edit, or has undone or redone one.
 
     def __init__(
         self,
@@ -61,11 +61,13 @@ class Track(QObject):
         self.timeline.set_markers(stored.markers)
         self._undo, self._renderer = undo, renderer
         self._cues: tuple[Marker, ...] = ()  # These are in the file, and are read in a worker.
-        self.regions: Mapping[int, Region] = stored.numbered_regions  # in the order they apply
+        # The regions are in the order in which they apply.
+        self.regions: Mapping[int, Region] = stored.numbered_regions
         self._keys = count(max(self.regions, default=0) + 1)
-        self.selection: tuple[int, ...] = ()  # keys, the leading one last
-        self.channels: Channels = ()  # those in view, which new regions repair
-        self.reference: Track | None = None  # another take that repairs may draw on
+        # The keys of the selected regions, with the leading one last.
+        self.selection: tuple[int, ...] = ()
+        self.channels: Channels = ()  # The channels in view, which new regions repair.
+        self.reference: Track | None = None  # Another take that repairs may draw on.
         self.repairs = RepairScheduler(audio, self)
         self.repairs.update(self.regions)
         self.suggestions = Suggestions(self.repairs, undo, self)
@@ -77,7 +79,7 @@ class Track(QObject):
 
     @property
     def path(self) -> Path:
-        return self.audio.path  # the backup, once the original is overwritten
+        return self.audio.path  # Once the original is overwritten, this is the backup.
 
     @property
     def name(self) -> str:
@@ -187,7 +189,8 @@ class Track(QObject):
             if not name or key == self.selected:
                 new = settings
             elif name in old.to_dict():
-                with suppress(StillroomError):  # its method gives that name another range
+                # This region's method may give that name another range.
+                with suppress(StillroomError):
                     new = old.replace(**{name: settings.to_dict()[name]})
             if new != old:
                 changes[key] = replace(self.regions[key], settings=new)

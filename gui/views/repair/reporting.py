@@ -8,11 +8,12 @@ from dsp.report.contents import RepairedTrack
 from gui.views.shell.exporting import choose_and_run
 from gui.views.shell.workspace import Shell
 
-REPAIR_SHARE = 0.2  # of the progress bar
+REPAIR_SHARE = 0.2  # The share of the progress bar that finishing the repairs takes.
 
 
 def export_report(shell: Shell) -> None:
-    from dsp.report.write import REPORT_FORMATS, write_report  # not needed at launch
+    # This is imported late to keep the launch quick.
+    from dsp.report.write import REPORT_FORMATS, write_report
 
     session = shell.session
     tracks = [track for track in session.tracks if track.is_repaired]

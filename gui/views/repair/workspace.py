@@ -217,7 +217,8 @@ class RepairWorkspace(Workspace):
         track, heading, settings = self._track, "Next region", self.surface.settings
         if track and track.selected is not None:
             settings = track.regions[track.selected].settings
-            if not (self.review.current or self.review.acting):  # or one would set all the rest
+            # During a review, one region's settings would otherwise be passed to all the rest.
+            if not (self.review.current or self.review.acting):
                 self.surface.settings = settings
             heading = track.name_of(track.selected)
             if channels := track.regions[track.selected].channels:
@@ -274,7 +275,7 @@ class RepairWorkspace(Workspace):
         for track in self.shell.session.tracks:
             track.repairs.recheck()
         settings = self.surface.settings
-        if words := dict(settings.values).get("keywords"):  # the next region must not fail
+        if words := dict(settings.values).get("keywords"):  # The next region must not fail.
             known = [word for word in settings["keywords"] if resolve_keyword(word)]
             if tuple(known) != words:
                 self.surface.settings = settings.replace(keywords=known)

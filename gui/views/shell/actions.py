@@ -41,7 +41,8 @@ class Action(QAction):
 
     def allow(self, allowed: bool, otherwise: str) -> None:
         self.setEnabled(allowed)
-        literal = plain_tip(otherwise) if "<" in otherwise else otherwise  # it may quote a name
+        # The reason may quote a user's name.
+        literal = plain_tip(otherwise) if "<" in otherwise else otherwise
         self.setToolTip(self._tip if allowed else literal)
 
 
@@ -80,7 +81,7 @@ def paragraph(text: str, role: str = "muted") -> QLabel:
     label = plain_label(text, role)
     label.setWordWrap(True)
     policy = label.sizePolicy()
-    policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # a long path must not widen the window
+    policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # A long path must not widen the window.
     label.setSizePolicy(policy)
     return label
 

@@ -68,7 +68,7 @@ def choose_target_and_kind(
     if typed.suffix.lower() not in kinds.values():
         path = typed.with_name(typed.name + suffix)
     elif typed.suffix == suggestion.suffix:
-        path = typed.with_suffix(suffix)  # not every system's dialog follows the chosen format
+        path = typed.with_suffix(suffix)  # Not every system's dialog follows the chosen format.
     else:
         path = typed
     if path != typed and path.exists():

@@ -29,7 +29,7 @@ from gui.views.shell.workspace import Export, Shell
 if TYPE_CHECKING:
     from gui.widgets.chart import Chart
 
-RENDER_SHARE = 0.2  # of the progress bar
+RENDER_SHARE = 0.2  # The share of the progress bar that rendering takes.
 # The file types of the save dialog. Each has a suffix and a bit depth.
 KINDS: dict[str, tuple[str, str | None]] = {
     "WAV, same depth": (".wav", None),

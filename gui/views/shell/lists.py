@@ -14,12 +14,13 @@ Select = QItemSelectionModel.SelectionFlag
 
 
 class RowList(QTreeView):
-    picked = Signal(object)  # a list of the selected items, the current one last
+    picked = Signal(object)  # It carries a list of the selected items, with the current one last.
 
     def __init__(self, name: str, rows: Rows, stretched: int = 0) -> None:
         super().__init__()
         self.rows, self._following = rows, False
-        self.own_keys: dict[str, QAction] = {}  # while it has the focus, they win over the window's
+        # While the list has the focus, these keys win over the window's.
+        self.own_keys: dict[str, QAction] = {}
         rows.setParent(self)
         self.setModel(rows)
         self.setAccessibleName(name)
@@ -31,7 +32,8 @@ class RowList(QTreeView):
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(stretched, QHeaderView.ResizeMode.Stretch)
         self.selectionModel().selectionChanged.connect(self._report)
-        self.clicked.connect(self._report)  # also on a row that was selected already
+        # A click on a row that was selected already is reported too.
+        self.clicked.connect(self._report)
 
     @property
     def chosen(self) -> list[Any]:
@@ -119,4 +121,4 @@ def option_box(name: str, options: Mapping[str, tuple[str, str]]) -> QComboBox:
 def _prepare(box: QComboBox, name: str) -> None:
     box.setAccessibleName(name)
     box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # so that the keys stay with the picture
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # A click leaves the keys with the picture.

@@ -19,14 +19,16 @@ from gui.views.shell.notices import Notices
 from gui.views.shell.time_field import read_place
 from gui.views.shell.transport import TransportBar
 
-ZOOM_STEP = 1.6
-SCROLL_STEP, PAGE_STEP, NUDGE_STEP = 0.2, 0.9, 0.01  # of the view
+ZOOM_STEP = 1.6  # The factor by which one key press zooms.
+# The shares of the view by which the keys scroll, turn a page and nudge the playhead.
+SCROLL_STEP, PAGE_STEP, NUDGE_STEP = 0.2, 0.9, 0.01
+# The length of a jump of the playhead, and of the longest nudge.
 SEEK_STEP_S, LONGEST_NUDGE_S = 5.0, 1.0
 
 
 class Navigator(QObject):
-    moved = Signal()  # the playhead, the cursor or the selection
-    attached = Signal()  # to another timeline
+    moved = Signal()  # The playhead, the cursor or the selection has moved.
+    attached = Signal()  # The navigator now follows another timeline.
 
     def __init__(self, transport: TransportBar, preferences: Preferences, notices: Notices) -> None:
         super().__init__(transport)
@@ -133,7 +135,7 @@ class Navigator(QObject):
         """Show a span, with the playhead waiting at the pre-roll before it."""
         view, selection = self.timeline.view_of(start_s, end_s), self.timeline.selection
         if selection and not (selection[0] < end_s and start_s < selection[1]):
-            self.timeline.select(None)  # or Loop would take the playhead back there
+            self.timeline.select(None)  # Otherwise Loop would take the playhead back there.
         self.seek(max(0.0, start_s - self._transport.pre_roll.value()))
         self.timeline.show(view)
 

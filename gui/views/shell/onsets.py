@@ -12,9 +12,10 @@ from gui.models.onsets import OnsetsModel, onsets_model
 from gui.views.shell.actions import Action
 from gui.views.shell.workspace import Shell
 
-STRIP_PX = 48  # the curve's height, where the lane has room
+STRIP_PX = 48  # The curve's height, where the lane has room.
 TICK_PX = 6
-ROOMY_PX = 12  # marks that are closer on average stay ticks, lest they hide the picture
+# Marks that are closer than this on average stay short ticks, so that they do not hide the picture.
+ROOMY_PX = 12
 
 
 class _Switches(QObject):
@@ -70,7 +71,8 @@ def paint_onsets(
     painter.setPen(QColor(theme.WARNING))
     painter.drawLines([QLineF(x, strip.top(), x, strip.top() + TICK_PX) for x in marks])
     times_s, values = _outline(onsets, time_range, int(lane.width()))
-    ys = strip.bottom() - 1 - np.sqrt(values) * (strip.height() - TICK_PX - 3)  # soft notes show
+    # The square root lets soft notes show.
+    ys = strip.bottom() - 1 - np.sqrt(values) * (strip.height() - TICK_PX - 3)
     painter.setPen(QPen(theme.translucent(theme.TEXT, 0.85), 0))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.drawPolyline(QPolygonF(list(map(QPointF, x_of_seconds(times_s).tolist(), ys.tolist()))))
@@ -84,7 +86,7 @@ def _outline(
     rate = onsets.novelty_rate
     first, last = (max(int(time_s * rate), 0) for time_s in time_range)
     step = max((last - first) // max(width, 1), 1)
-    first -= first % step  # so that the curve does not shimmer as it scrolls
+    first -= first % step  # This keeps the curve from shimmering as it scrolls.
     shown = onsets.novelty[first : last + step + 1]
     starts = np.arange(0, len(shown), step)
     return (first + starts + (step - 1) / 2) / rate, np.maximum.reduceat(shown, starts)

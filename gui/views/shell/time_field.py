@@ -13,7 +13,8 @@ from gui import theme
 from gui.widgets.entry import Entry
 
 FORMS = "Type a time such as 12:34.5, a step such as +30, or a passage such as 1:05-1:07."
-TYPING_WIDTH = 170  # room for a passage
+# The field's width in pixels while it is typed in, which has room for a passage.
+TYPING_WIDTH = 170
 _STYLE = f"""
 QLineEdit {{ font-size: 16px; padding: 1px 2px; }}
 QLineEdit:!focus {{ background: transparent; border-color: transparent; }}
@@ -47,7 +48,7 @@ def read_place(
     times_s = [max(time_s, 0.0) for time_s in times_s] if timecode else times_s
     if times_s[0] < 0:
         raise StillroomError(f"“{text}” is not a time. {FORMS}")
-    if times_s[0] > length_s + 0.005:  # the length is shown rounded
+    if times_s[0] > length_s + 0.005:  # The length is shown rounded.
         raise StillroomError(f"{text} is past the end, which is at {clock(length_s, length_s)}.")
     return min(times_s[0], length_s), min(times_s[-1], length_s)
 
@@ -68,12 +69,12 @@ class TimeField(Entry):
     def __init__(self) -> None:
         super().__init__(maxLength=40)
         self._time = self._typed = self._widest = ""
-        self.timecode: Timecode | None = None  # of the video that plays
+        self.timecode: Timecode | None = None  # The timecode of the video that plays.
         self.setAccessibleName("Position")
         self.setToolTip(f"Go to a time (Ctrl+G)\n{FORMS}")
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         font = self.font()
-        font.setFeature(QFont.Tag("tnum"), 1)  # digits of one width do not jitter
+        font.setFeature(QFont.Tag("tnum"), 1)  # Digits of one width do not jitter.
         self.setFont(font)
         self.setStyleSheet(_STYLE)
         self.returnPressed.connect(self._enter)
@@ -94,7 +95,8 @@ class TimeField(Entry):
         self._fit()
         self.selectAll()
         if event.reason() == Qt.FocusReason.MouseFocusReason:
-            QTimer.singleShot(0, self, self.selectAll)  # after the click has placed the cursor
+            # This waits until the click has placed the cursor.
+            QTimer.singleShot(0, self, self.selectAll)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)

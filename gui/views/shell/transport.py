@@ -17,10 +17,11 @@ from gui.widgets.layouts import row
 from gui.widgets.meter import Meter
 from gui.widgets.segmented import SegmentedSwitch
 
-ORIGINAL, REMOVED = "Original", "Removed"  # names of sources that mean the same everywhere
+# The names of the sources that mean the same in every workspace.
+ORIGINAL, REMOVED = "Original", "Removed"
 _LABELLED_PX = 1100  # In a narrower bar the controls go without their labels.
-_POST_ROLL_S = 0.5
-_AREA_MARGIN_S = 0.05
+_POST_ROLL_S = 0.5  # How far a loop plays on past the end of what is in focus.
+_AREA_MARGIN_S = 0.05  # How much is played before and after the painted area.
 _NEEDS_SOUND = "Open a recording first."
 _PRE_ROLL_HELP = "How much music is played before a region, or whatever else you go to"
 _NEEDS_REGION = "Select a passage or a region first."
@@ -29,7 +30,7 @@ _NEEDS_REGION = "Select a passage or a region first."
 class TransportBar(QFrame):
     """Draws a `Player` and commands it. Its keys work throughout the window."""
 
-    changed = Signal()  # what is in focus, or the loop
+    changed = Signal()  # The loop, or what is in focus, has changed.
 
     def __init__(self, player: Player, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -118,7 +119,8 @@ class TransportBar(QFrame):
             loop, self._pre_roll_label, self.pre_roll, 12,
             self._switch_label, self.switch, 12, self.notice, self.meter, wide=self.notice, on=self,
         )  # fmt: skip
-        self.parts.addStrut(self.meter.sizeHint().height())  # hiding it must not move the picture
+        # Hiding the meter must not move the picture.
+        self.parts.addStrut(self.meter.sizeHint().height())
         self.parts.setContentsMargins(10, 5, 12, 5)
 
     def _refresh(self) -> None:

@@ -18,7 +18,7 @@ from gui.views.shell.notices import Notices
 from gui.views.shell.transport import TransportBar
 from gui.widgets.scroller import Scroller
 
-Menus = dict[str, list[QAction | None]]  # by menu title; None is a separator
+Menus = dict[str, list[QAction | None]]  # The actions under each menu's title. None is a separator.
 
 
 @dataclass(frozen=True)
@@ -31,17 +31,17 @@ class Shell:
     transport: TransportBar
     notices: Notices
     navigator: Navigator
-    read_out: QLabel  # of what is under the pointer
+    read_out: QLabel  # It describes what is under the pointer.
 
 
 @dataclass(frozen=True)
 class Export:
     """One sound that can be written to a file."""
 
-    source: Path  # the suggested file is beside this one, in its format
-    word: str  # added to the suggested name: "repaired"
-    render: Callable[[Progress], Audio]  # runs in a worker, so it must not touch a model
-    fits_picture: bool = False  # whether it can go back into the video that `source` may be
+    source: Path  # The suggested file is beside this one, in its format.
+    word: str  # The word that is added to the suggested name, such as "repaired".
+    render: Callable[[Progress], Audio]  # This runs in a worker, so it must not touch a model.
+    fits_picture: bool = False  # Whether it can go back into the video that `source` may be.
     files: Multitrack | None = None  # If given, each of its files gets its share back instead.
 
 
@@ -53,9 +53,9 @@ class Workspace(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self.shell = shell
-        self.tool_bar = QWidget()  # shown in the header
-        self.side_panel = QWidget()  # shown under the track list
-        self.dock = QVBoxLayout()  # place it under the picture: the analyser appears there
+        self.tool_bar = QWidget()  # This is shown in the header.
+        self.side_panel = QWidget()  # This is shown under the track list.
+        self.dock = QVBoxLayout()  # The analyser appears here, so place it under the picture.
         self.settings_panel: QWidget | None = None
 
     def foldable(self, rack: QWidget) -> QWidget:

@@ -28,7 +28,8 @@ class FaultHandler(QObject):
         self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
         summary = f"{kind.__name__}: {error}"[:300]
-        if summary not in self._seen:  # a fault in painting would otherwise return with every frame
+        # A fault in painting would otherwise return with every frame.
+        if summary not in self._seen:
             self._seen.add(summary)
             log.error("Unexpected failure", exc_info=(kind, error, trace))
             self._occurred.emit(summary)
@@ -52,7 +53,7 @@ class FaultHandler(QObject):
     def _keep_work(self) -> str:
         try:
             self._autosave.save_now()
-        except Exception:  # the state may be what is broken, and the dialog must still appear
+        except Exception:  # The state may be what is broken, and the dialog must still appear.
             log.exception("The work could not be copied")
             return "Save your project now."
         return "Should it close by itself, the next launch offers to recover unsaved work."

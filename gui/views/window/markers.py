@@ -30,7 +30,7 @@ class MarkerList(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self._shell, self._navigator = shell, shell.navigator
-        self._arrived_s: float | None = None  # where the last visit left the playhead
+        self._arrived_s: float | None = None  # Where the last visit left the playhead.
         rows = Rows(
             lambda: self._markers,
             lambda marker: [

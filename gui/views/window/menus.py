@@ -38,7 +38,8 @@ class Commands(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._shell, self._documents = window, shell, documents
-        self._workspace, self._shared = workspace, shared  # actions that every workspace has
+        # `shared` holds the actions that every workspace has.
+        self._workspace, self._shared = workspace, shared
         self._menus: dict[str, QMenu] = {}
         session = shell.session
         self.open = Action(self, "&Open…", documents.choose_and_open, [Key.Open], icon_name="open")
@@ -129,7 +130,8 @@ class Commands(QObject):
             ],
         }
         bar = self._window.menuBar()
-        # Not `clear`: PySide takes that as the end of the actions, which are used again.
+        # `clear` cannot be used, because PySide takes it as the end of the actions, which are
+        # needed again.
         for menu in self._menus.values():
             bar.removeAction(menu.menuAction())
             for action in menu.actions():
@@ -157,7 +159,7 @@ class Commands(QObject):
         self.redo.setText(f"&Redo {session.undo.redoText().lower()}".strip())
 
     def _deselect(self) -> None:
-        self._workspace().setFocus()  # from a knob, which would take the digits and arrows
+        self._workspace().setFocus()  # A knob with the focus would take the digits and arrows.
         if not self._workspace().let_go():
             self._shell.navigator.timeline.select(None)
 

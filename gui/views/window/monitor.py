@@ -13,7 +13,7 @@ from gui.widgets.display_controls import ResettingSlider
 from gui.widgets.layouts import row
 from gui.widgets.menu_button import MenuButton
 
-OFF_DB, LOUDEST_DB, STEP_DB = -48, 24, 3
+OFF_DB, LOUDEST_DB, STEP_DB = -48, 24, 3  # The ends of the volume slider, and the step of its keys.
 TIP = "Listening volume (Ctrl+↑, Ctrl+↓). Double-click for 0 dB.\nExports are not affected."
 
 
@@ -32,7 +32,8 @@ class Monitor(QWidget):
         self.volume.setToolTip(TIP)
         self._level = plain_label()
         self._level.setFixedWidth(self.fontMetrics().horizontalAdvance("−00 dB") + 2)
-        self.volume.setValue(min(max(preferences.volume_db, OFF_DB), 0))  # a boost would startle
+        # A boost from the last launch would startle.
+        self.volume.setValue(min(max(preferences.volume_db, OFF_DB), 0))
         self.volume.valueChanged.connect(self._set_volume)
         self._set_volume(self.volume.value())
         self.menu: list[QAction | None] = [

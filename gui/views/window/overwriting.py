@@ -16,7 +16,7 @@ from dsp.progress import Progress, part
 from gui import theme
 from gui.views.shell.workspace import Shell
 
-RENDER_SHARE = 0.2  # of the progress bar
+RENDER_SHARE = 0.2  # The share of the progress bar that rendering takes.
 
 
 def confirm_and_overwrite(shell: Shell, window: QWidget) -> None:

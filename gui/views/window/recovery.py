@@ -17,7 +17,7 @@ from gui.views.shell.documents import Documents
 from gui.views.shell.workspace import Shell
 from gui.workers import Pool, run_job
 
-Found = tuple[Copy, Project, float]  # with the time at which it was written
+Found = tuple[Copy, Project, float]  # A copy, its project, and the time at which it was written.
 
 log = logging.getLogger(__name__)
 
@@ -108,7 +108,8 @@ def _find(_: Progress) -> list[Found]:
                 found.append((copy, project, copy.path.stat().st_mtime))
             else:
                 copy.discard()
-        except Exception:  # it may be a newer Stillroom's, and must not stop this one from starting
+        # The copy may be a newer Stillroom's, and must not stop this one from starting.
+        except Exception:
             log.warning("%s cannot be recovered", copy.path, exc_info=True)
             copy.release()
     return found

@@ -8,7 +8,7 @@ from gui.views.shell.actions import tool_button
 from gui.views.shell.workspace import Shell
 from gui.widgets.layouts import row
 
-HEIGHT, READ_OUT_WIDTH = 32, 310
+HEIGHT, READ_OUT_WIDTH = 32, 310  # The strip's height and the read-out's width, in pixels.
 
 
 class StatusStrip(QWidget):

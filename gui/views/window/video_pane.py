@@ -23,9 +23,10 @@ from gui.views.shell.actions import Action
 from gui.views.shell.workspace import Shell
 from gui.workers import LatestJob, Pool
 
-DOCKED_HEIGHT = 108  # in pixels, for a 16:9 picture in the side panel
+DOCKED_HEIGHT = 108  # The height in pixels of a 16:9 picture in the side panel.
 FLOATING_SIZE = 640, 360
-RELEASE_MS = 1000  # the file is closed after this long at rest, so that Windows lets it be replaced
+# The file is closed after this long at rest, so that Windows lets it be replaced.
+RELEASE_MS = 1000
 NO_VIDEO = "This track has no picture"
 
 

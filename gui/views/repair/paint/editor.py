@@ -18,7 +18,8 @@ Type = QEvent.Type
 
 class Editor(QObject):
     tool_changed = Signal()
-    menu_requested = Signal(QPoint)  # on the screen; the region under it is selected
+    # It carries a point on the screen. The region under that is selected.
+    menu_requested = Signal(QPoint)
 
     def __init__(self, surface: Surface) -> None:
         super().__init__(surface.view)
@@ -28,7 +29,7 @@ class Editor(QObject):
         self._edges = Edges(surface)
         self._pointer: QPointF | None = None
         self._pictures = pictures = surface.pictures
-        self._pointed = pictures.active  # the lane that holds the pointer
+        self._pointed = pictures.active  # The lane that holds the pointer.
         self._adopt(pictures.active)
         pictures.lane_added.connect(self._adopt)
         pictures.overlays.append(self._paint)

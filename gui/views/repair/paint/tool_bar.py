@@ -10,7 +10,7 @@ from gui.views.repair.paint.editor import Editor
 from gui.views.shell.actions import Action, plain_label, tool_button
 from gui.widgets.layouts import row
 
-SIZES_PX = (4, 160)
+SIZES_PX = (4, 160)  # The smallest and the largest brush.
 
 
 class ToolBar(QWidget):

@@ -45,7 +45,7 @@ class Audition(QObject):
     def play_track(self) -> None:
         if self.active:
             heard, player = self.heard, self._shell.player
-            self.active = False  # the player's own first choice is not the user's
+            self.active = False  # The player's own first choice is not the user's.
             navigator, track = self._shell.navigator, self._shell.session.current
             navigator.attach(None)
             player.set_sources(self.sources(), heard)

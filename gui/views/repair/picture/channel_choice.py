@@ -15,6 +15,7 @@ from gui.views.shell.actions import Action, plain_tip
 from gui.widgets.menu_button import MenuButton
 
 TIP = "The channels that the picture shows and that new regions repair"
+# The most characters on the button. A longer list of channels is shown as a count.
 LONGEST_TEXT = 16
 
 

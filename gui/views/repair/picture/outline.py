@@ -15,9 +15,11 @@ from dsp.repair.paint.shapes import LOWEST_LOG_HZ, Bounds, Box, Lasso, Shape, St
 from dsp.repair.region import Region
 from gui.widgets.spectrogram import SpectrogramView
 
-MARGIN_PX = 4  # room for the outline
-UNIT = 50.0  # a brush's radius while it is outlined: Qt wants coordinates the size of pixels
-OTHER_AXIS_ROWS = 2048  # for a shape that was drawn on the other kind of frequency axis
+MARGIN_PX = 4  # The room around a region for its outline.
+# A brush's radius while it is outlined, because Qt works best with coordinates the size of pixels.
+UNIT = 50.0
+# The number of rows in which a shape is traced if it was drawn on the other kind of frequency axis.
+OTHER_AXIS_ROWS = 2048
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,11 +20,14 @@ from gui.views.shell.onsets import paint_onsets
 from gui.widgets.stripes import fill_stripes, span_array
 from gui.widgets.tags import draw_tag
 
-SUGGESTION_ROW_PX = 50  # under a region's tag, so that neither covers the other
-NARROWEST_PX = 5  # from further out, frames would bury the picture, and ticks stand for them
+# The highest place of a suggestion's tag. It lies under a region's tag, so that neither covers the
+# other.
+SUGGESTION_ROW_PX = 50
+# A suggestion that would be narrower is drawn as a tick, since frames would bury the picture.
+NARROWEST_PX = 5
 CROWD = 100  # With more regions than this in view, the narrow ones are ticks too.
 TICK_PX = 10
-SUGGESTED = "#8ab8ff"  # like the accent, a hue that the spectrogram never has
+SUGGESTED = "#8ab8ff"  # Like the accent, this is a hue that the spectrogram never has.
 MATCHED = "#a6e86b"
 
 

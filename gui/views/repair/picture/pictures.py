@@ -25,9 +25,10 @@ from gui.widgets.waveform_view import WaveformView
 from gui.workers import LatestJob, Pool
 
 SOURCES: dict[str, Callable[[], TileSource]] = {SPECTROGRAM: LevelSource, HARMONICS: DegreeSource}
-MOST_LANES = 8
+MOST_LANES = 8  # The most channels that are shown side by side.
+# The height of the waveform, with all channels together and with a lane for each.
 WAVE_PX, SPLIT_WAVES_PX = 64, 100
-REST_MS = 300
+REST_MS = 300  # The view counts as resting once it has not moved for this long.
 
 
 class ChannelLane:
@@ -48,12 +49,12 @@ class ChannelLane:
 class Pictures(QWidget):
     lane_added = Signal(object)
     cursor_moved = Signal(str)
-    rested = Signal()  # the view has stopped moving
+    rested = Signal()  # The view has stopped moving.
 
     def __init__(self) -> None:
         super().__init__()
         self.lanes: list[ChannelLane] = []
-        self.overlays: list[Callable[[QPainter], object]] = []  # they draw on `active`
+        self.overlays: list[Callable[[QPainter], object]] = []  # They draw on the `active` lane.
         self.ruler, self.kinds = TimeRuler(), PictureSwitch(SOURCES, self._set_kind)
         self.waveform = Action(self, "Wave&form", self.arrange, ["Y"], icon_name="waveform")
         self.split = Action(
@@ -74,10 +75,11 @@ class Pictures(QWidget):
         splitter.setSizes([WAVE_PX, 400])
         self.setLayout(under_ruler(self.ruler, splitter))
         self._add_lane()
-        self.active = self.lanes[0]  # the one under the pointer, or the one being drawn
-        self.main = self.active.view  # the others copy its contrast and resolution
+        self.active = self.lanes[0]  # The lane under the pointer, or the one being drawn.
+        self.main = self.active.view  # The other views copy this one's contrast and resolution.
         self.main.display_changed.connect(self._copy_display)
-        self._gain_step: int | None = None  # the user's; else the waveform is fitted to the view
+        # The user's zoom. With None, the waveform is fitted to the view.
+        self._gain_step: int | None = None
         self._fitting = LatestJob(self, Pool.PICTURE)
         self._rest = QTimer(self, singleShot=True, interval=REST_MS)
         self._rest.timeout.connect(self.rested)
@@ -162,7 +164,8 @@ class Pictures(QWidget):
 
     def _toggle_split(self) -> None:
         self.arrange()
-        if self._splitter.sizes()[0] in (WAVE_PX, SPLIT_WAVES_PX):  # not the user's own height
+        # A height that the user chose is kept.
+        if self._splitter.sizes()[0] in (WAVE_PX, SPLIT_WAVES_PX):
             self._resize_waves(SPLIT_WAVES_PX if self.is_split else WAVE_PX)
 
     def _resize_waves(self, height_px: int) -> None:
@@ -185,7 +188,7 @@ class Pictures(QWidget):
             canvas.set_timeline(None)
         elif fresh or before != lane.channels:
             canvas.set_timeline(track.timeline)
-            if fresh:  # all get the scale of the whole, so that a quiet channel looks quiet
+            if fresh:  # All lanes get the scale of the whole, so that a quiet channel looks quiet.
                 canvas.set_audio(track.audio)
             canvas.set_audio(only_channels(self._sound, lane.channels), keep_view=True)
 

@@ -16,13 +16,13 @@ from gui.views.repair.picture.pictures import Pictures
 from gui.views.shell.workspace import Shell
 from gui.widgets.spectrogram import SpectrogramView
 
-REACH_PX = 3.0  # so that a hair-thin region can still be clicked
+REACH_PX = 3.0  # How far a click may miss, so that a hair-thin region can still be selected.
 
 
 class Surface:
     def __init__(self, pictures: Pictures, shell: Shell) -> None:
         self.pictures, self.shell = pictures, shell
-        self.settings = Settings()  # what the next region gets
+        self.settings = Settings()  # The settings that the next region gets.
         self.review = ReviewList(shell.session, pictures)
         self._outlines: dict[SpectrogramView, Outlines] = {}
 

@@ -19,7 +19,7 @@ class Outcome(QFrame):
 
     def show_track(self, track: Track | None, preview: tuple[str, str] | None = None) -> None:
         texts = _texts(track) if track else ("", "")
-        if preview:  # without advice, the picture's tag says it all
+        if preview:  # Without advice, the picture's tag says it all.
             texts = preview if preview[1] else ("", "")
         for label, text in zip((self.summary, self.advice), texts, strict=True):
             label.setText(text)

@@ -19,7 +19,7 @@ _Button = QMessageBox.StandardButton
 class PresetBar(QWidget):
     """Names the preset that the settings match, or says "Custom"."""
 
-    chosen = Signal(object)  # what `_held_by` gives
+    chosen = Signal(object)  # It carries what `_held_by` gives.
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -55,7 +55,8 @@ class PresetBar(QWidget):
     def _show(self, preferred: str | None) -> None:
         matches = [name for name, p in self._presets.items() if self._held_by(p) == self._settings]
         name = preferred if preferred in matches else next(iter(matches), None)
-        unnamed = "None" if self._settings == () else "Custom"  # as when no stage is on
+        # There are no settings when no stage is on.
+        unnamed = "None" if self._settings == () else "Custom"
         self.combo.setPlaceholderText("Cannot be read" if self._problem else unnamed)
         self.combo.refresh(name)
         self.combo.setToolTip(self._tip(name))

@@ -28,10 +28,10 @@ from gui.widgets.knob import new_gesture
 from gui.widgets.layouts import column, row
 from gui.widgets.parameter_form import ParameterForm, WordsEdit
 
-_LIST_PADDING = 32
-_LEAST_SCROLLED = 120
+_LIST_PADDING = 32  # The pixels that a drop-down list adds to the width of its longest entry.
+_LEAST_SCROLLED = 120  # The least height of the part that scrolls, in pixels.
 _SCROLL_PAUSE_MS = 500
-_NESTING = 6
+_NESTING = 6  # The number of nested layouts through which a change of size must pass.
 
 
 class Rack(QFrame):
@@ -140,7 +140,7 @@ class _Scroller(QScrollArea):
 
     def show_foot(self, wanted: bool) -> None:
         """Scroll to what has just been unfolded, lest its knobs be cut off."""
-        for _ in range(_NESTING if wanted else 0):  # each layout asks the one around it in turn
+        for _ in range(_NESTING if wanted else 0):  # Each layout asks the one around it in turn.
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
             self.verticalScrollBar().setValue(self.verticalScrollBar().maximum())
 

@@ -101,7 +101,8 @@ class RackPages(QWidget):
         assert notice is not None
         for name in faults:
             notice.add_button(STAGES[name].offer, partial(self._accept, track, name))
-            notice.items.insertWidget(notice.items.count() - 2, notice.button)  # before Dismiss
+            # The button goes before Dismiss.
+            notice.items.insertWidget(notice.items.count() - 2, notice.button)
 
     def _accept(self, track: Track, name: str) -> None:
         self._shell.notices.dismiss()

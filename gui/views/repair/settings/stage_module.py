@@ -19,7 +19,8 @@ KNOB_WIDTH, KNOB_SCALE = 68, 0.85
 class StageModule(QFrame):
     """Turning a knob switches it on. Switched off, it keeps its knobs where they were."""
 
-    edited = Signal(object, int)  # StageSettings or None, and a number that one knob drag keeps
+    # It carries StageSettings or None, and a number that stays the same through one drag of a knob.
+    edited = Signal(object, int)
 
     def __init__(self, stage: Stage) -> None:
         super().__init__()

@@ -87,7 +87,8 @@ class StageRack(QFrame):
             track.repairs.status_changed.connect(self._refresh)
             track.stored_changed.connect(self._refresh)
             track.timeline.selection_changed.connect(self._refresh)
-        for name, module in self.modules.items():  # another recording's knobs would surprise
+        # Knobs that kept another recording's values would be a surprise.
+        for name, module in self.modules.items():
             module.settings = StageSettings(name)
         self._refresh()
 

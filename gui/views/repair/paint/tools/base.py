@@ -8,7 +8,7 @@ from gui import theme
 from gui.views.repair.paint.tools.snapping import Snapper
 from gui.views.repair.picture.surface import Surface
 
-CLICK_PX = 3.0  # a shorter drag is a click
+CLICK_PX = 3.0  # A shorter drag is a click.
 SHORTEST_S = 0.001
 
 
@@ -16,11 +16,12 @@ class Tool:
     """Records a drag. The track changes only in `finish`, so one gesture is one undo step."""
 
     name = label = key = hint = ""
-    sized = False  # whether the brush size applies
+    sized = False  # Whether the brush size applies.
 
     def __init__(self, surface: Surface) -> None:
         self.surface = surface
-        self.points: list[Point] = []  # not pixels: the picture may scroll during a drag
+        # These are not pixels, because the picture may scroll during a drag.
+        self.points: list[Point] = []
         self.shift = False
         self.snapper = Snapper(surface)
 

@@ -26,7 +26,7 @@ class Brush(Tool):
         return max(super().spacing_px(), self.radius_px / 5)
 
     def is_click(self) -> bool:
-        return False  # a dab paints too
+        return False  # A dab paints too.
 
     def finish(self) -> None:
         touching = self.surface.track.selected in self.surface.touched(self.preview())

@@ -7,7 +7,7 @@ from gui.models.repair.listed import Listed
 from gui.views.repair.paint.tools.base import Tool
 from gui.views.repair.picture.surface import Surface
 
-GRIP_PX = 6.0
+GRIP_PX = 6.0  # How near to an edge it can be grabbed.
 
 
 class Edges(Tool):

@@ -12,9 +12,11 @@ from gui.views.repair.paint.tools.base import SHORTEST_S, Tool
 from gui.views.repair.picture.overlay import draw_region
 from gui.views.repair.picture.surface import Surface
 
-Grip = tuple[int, int]  # which edges move: -1 start or low, 1 end or high, 0 neither
+# Which edges move, in time and in frequency: -1 is the start or the bottom, 1 the end or the top,
+# and 0 neither.
+Grip = tuple[int, int]
 BODY: Grip = (0, 0)
-GRIP_PX = 7.0
+GRIP_PX = 7.0  # How near to a handle it can be grabbed.
 Cursor = Qt.CursorShape
 
 
@@ -24,8 +26,8 @@ class Select(Tool):
 
     def __init__(self, surface: Surface) -> None:
         super().__init__(surface)
-        self._grip: Grip | None = BODY  # None on bare picture
-        self._before: tuple[int, ...] = ()  # the selection that this gesture adds to
+        self._grip: Grip | None = BODY  # This is None on the bare picture.
+        self._before: tuple[int, ...] = ()  # The selection that this gesture adds to.
 
     def press(self, pixel: QPointF, shift: bool) -> None:
         track, self._grip = self.surface.track, self._grip_at(pixel)
@@ -133,7 +135,7 @@ class Select(Tool):
         assert self._grip is not None
         if self._grip == BODY:
             moved = [track.regions[key].bounds for key in track.selection]
-            if by_s:  # a move straight up or down keeps its time
+            if by_s:  # A move straight up or down keeps its time.
                 by_s += self.snapper.pull(moved[-1].start_s + by_s, moved[-1].end_s + by_s)
             by_s = max(by_s, -max(min(each.start_s for each in moved), 0.0))
             by_s = min(by_s, max(last_s - max(each.end_s for each in moved), 0.0))

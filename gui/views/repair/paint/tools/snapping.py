@@ -7,8 +7,8 @@ from gui import theme
 from gui.models.onsets import onsets_model
 from gui.views.repair.picture.surface import Surface
 
-REACH_PX = 8.0
-REACH_S = 0.25  # however far the view is zoomed out
+REACH_PX = 8.0  # How far an edge may move to reach an onset.
+REACH_S = 0.25  # It never moves further than this, however far the view is zoomed out.
 
 
 class Snapper:
