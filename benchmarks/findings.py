@@ -17,7 +17,9 @@ from dsp import ArrayAudio
 from dsp.detection import Finding, analyse, ranked
 from dsp.detection.kinds import KIND_OF, NAMES
 
+# The number of scenes from each recording, and a Sensitivity that also lists doubtful findings.
 ROUNDS, HIGH_SENSITIVITY = 2, 85
+# The edges of the ranges of certainty that are compared.
 CERTAINTIES = (0, 0.3, 0.6, 0.8, 0.9, 0.97, 1)
 Tally = dict[str, list[float]]
 

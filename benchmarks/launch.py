@@ -15,8 +15,10 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-TARGET, PATIENCE_S = 1.5, 60
-IGNORED = ("XDG_", "STILLROOM", "PYTHONDONTWRITEBYTECODE")  # launch as a user does
+TARGET = 1.5  # The launch should take at most this many times as long as the bare window's.
+PATIENCE_S = 60  # The longest wait for a window.
+# These variables are left out of the environment, so that the launch is like a user's.
+IGNORED = ("XDG_", "STILLROOM", "PYTHONDONTWRITEBYTECODE")
 BARE_WINDOW = """
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication

@@ -16,6 +16,7 @@ import soundfile
 
 from benchmarks.material import concert, read
 
+# The length of the music that is repeated to fill a recording, and the number of coughs in it.
 LOOP_S, COUGHS = 240, 10
 PICTURE = "from benchmarks.window import first_picture; first_picture({!r})"
 
@@ -102,7 +103,7 @@ def main() -> None:
         "batch",
     ]
     form = (22050, 1, "PCM_16")
-    measure(1, form, names)  # compiles the kernels
+    measure(1, form, names)  # This first run compiles the kernels.
     short, long = measure(6, form, names), measure(60, form, names)
     print(f"{'':9} {'6 minutes':>17} {'60 minutes':>17}   time  memory")
     for name in names:

@@ -13,7 +13,7 @@ import soxr
 from benchmarks.data import DATA, require
 
 RATE, HOUR_S = 22050, 3600
-HOUR_MB = 1000
+HOUR_MB = 1000  # The most memory that the alignment should need.
 
 
 def hour() -> bool:

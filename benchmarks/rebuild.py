@@ -6,8 +6,11 @@ from benchmarks.material import read
 from benchmarks.scorers import measures
 from dsp import ArrayAudio, Label, Region, Settings, repair_regions
 
-RATE, PLACES, MARGIN_S = 44100, 3, 0.02
+RATE = 44100
+PLACES = 3  # The number of places that are damaged in each piece.
+MARGIN_S = 0.02  # How much too wide `auto` is painted on each side.
 PIECES = ("celesta.ogg", "cello.wav", "jazz.ogg", "piano.wav", "sax.wav", "song.ogg", "strings.ogg")
+# Each kind of damage, with its length in milliseconds.
 DAMAGE = (("click", 1), ("dropout", 5), ("dropout", 25), ("dropout", 100), ("dropout", 400))
 
 

@@ -8,7 +8,9 @@ from benchmarks.scorers.measures import band_error, sdr
 from benchmarks.scorers.mixtures import in_a_room
 from dsp import ArrayAudio, Label, Region, Settings, repair_regions
 
-RATE, EXCERPT_S, NOISES = 22050, 16, 4
+RATE = 22050
+EXCERPT_S = 16  # How much of each take is used.
+NOISES = 4  # The number of noises in each mixture.
 METHODS = ("auto", "kam", "rebuild")
 
 

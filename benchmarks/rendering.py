@@ -18,19 +18,20 @@ import numpy as np
 import soundfile
 
 DEBIAN_SOUNDFONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
-TICKS_PER_S = 960  # 480 a beat, at MIDI's default 120 beats a minute
-RELEASE_S = 0.5
-GAP_S = 2.0  # between takes, so that none rings into the next
+TICKS_PER_S = 960  # This is 480 ticks a beat, at MIDI's default of 120 beats a minute.
+RELEASE_S = 0.5  # The time that the last note is given to die away.
+GAP_S = 2.0  # The pause between takes, so that none rings into the next.
 END_OF_TRACK = b"\xff\x2f\x00"
 
 
 class Note(NamedTuple):
     start_s: float
     length_s: float
-    pitch: int  # MIDI: 60 is middle C
+    pitch: int  # The MIDI note, where 60 is middle C.
     velocity: int = 90
-    program: int = 0  # General MIDI, counted from 0
-    channel: int = 0  # notes that overlap with different programs need different ones; 9 is drums
+    program: int = 0  # The General MIDI instrument, counted from 0.
+    # Notes that overlap with different programs need different channels. Channel 9 is for drums.
+    channel: int = 0
 
 
 def render(notes: Sequence[Note], rate: int, *, reverb: bool = False) -> np.ndarray:
@@ -65,7 +66,7 @@ def midi_file(notes: Sequence[Note]) -> bytes:
         events += [
             (start_s + length_s, 0, bytes([0x80 | channel, pitch, 0])),
             (start_s, 1, bytes([0xC0 | channel, program, 0, 0x90 | channel, pitch, velocity])),
-        ]  # the 0 after the program is the delay before the note
+        ]  # The 0 after the program is the delay before the note.
     track, now = bytearray(), 0
     for tick, _, message in sorted((round(s * TICKS_PER_S), *rest) for s, *rest in events):
         track += _variable_length(tick - now) + message

@@ -19,9 +19,10 @@ from dsp.compare.similarity.search import find_similar
 
 RATE = 32000
 PIECES = ("strings.ogg", "celesta.ogg", "song.ogg", "jazz.ogg", "piano.wav")
-EXCERPT = 6 * RATE
-TRIALS = 10  # for each kind, with the selection in another piece each time
-LEVELS_DB = (-12, 0)  # of the noise, against the music under it
+EXCERPT = 6 * RATE  # The samples that are used of each piece.
+# The number of trials for each kind of noise, with the selection in another piece each time.
+TRIALS = 10
+LEVELS_DB = (-12, 0)  # The range of the noise's level, relative to the music under it.
 
 
 def squeak(rng: np.random.Generator) -> np.ndarray:

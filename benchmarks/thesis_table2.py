@@ -17,9 +17,9 @@ from dsp import ArrayAudio, Region, Settings, repair_regions
 from dsp.repair.paint.shapes import Box
 
 RATE = 44100
-SNR_DB = 12
+SNR_DB = 12  # How far the music lies above the noise.
 NOTE_S = 0.6
-FILTER_TAPS = 512
+FILTER_TAPS = 512  # The length, in samples, of the filter that BSS Eval forgives.
 # Piano, electric piano, vibraphone, organ, two guitars, violin, cello, trumpet, saxophone,
 # clarinet and flute.
 PROGRAMS = (0, 4, 11, 19, 24, 27, 40, 42, 56, 65, 71, 73)

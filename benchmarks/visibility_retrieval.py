@@ -15,17 +15,19 @@ from dsp.compare.similarity.measures import DISTANCE, FEATURE, describe, distanc
 from dsp.transforms.stft import Stft
 
 RATE = 44100
+# For notes, the window's length in samples and the number of its lowest bins that are used.
 NOTE_SIZE, NOTE_BINS = 16384, 2000
-FRAME_SIZE, FRAME_BINS = 2048, 500
+FRAME_SIZE, FRAME_BINS = 2048, 500  # The same for the frames of a voice.
 SNRS_DB = (-30, -24, -18, -12, -6, 0, 12, 24)
 # Piano, electric piano, vibraphone, organ, guitar, violin, cello, trumpet, horn, sax, oboe, flute
 PROGRAMS = (0, 4, 11, 19, 24, 40, 42, 56, 60, 65, 68, 73)
-PITCHES = (45, 47, 48, 50, 52, 53, 55, 57, 59, 60, 62, 64, 65, 67)  # A2 to G4
+PITCHES = (45, 47, 48, 50, 52, 53, 55, 57, 59, 60, 62, 64, 65, 67)  # The MIDI notes from A2 to G4.
 VOICES = ("voices/singing-female.wav", "voices/vignesh.wav", "music/speech.ogg")
 BACKINGS = ("jazz.ogg", "strings.ogg", "celesta.ogg", "piano.wav")
 VOICE_LEVELS_DB = (-12, -6, 0)
 MIXTURE_S = 20
-ACTIVE_DB = -20  # a voice frame this far under the loudest is still a query
+# A frame of a voice is a query if it is louder than this, relative to the loudest frame.
+ACTIVE_DB = -20
 
 Scores = dict[tuple[str, str], float]
 PAIRS = list(itertools.product(FEATURE.options, DISTANCE.options))

@@ -52,7 +52,8 @@ def merge_gain(size: int, batch: int, inserting: bool) -> float:
     values, times = RNG.random(size + batch), np.arange(size + batch, dtype=float)
     new = (RNG.permutation(len(times)) if inserting else times) >= size
     tree = VisibilityTree()
-    tree.insert(values[~new], times[~new])  # grown on-line, as a tree that is fed would be
+    # The tree is grown by insertion, as one that is fed on-line would be.
+    tree.insert(values[~new], times[~new])
     online = timed(partial(tree.insert, values[new], times[new]))[1]
     return timed(partial(VisibilityTree, values, times))[1] / online
 

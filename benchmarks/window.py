@@ -18,7 +18,7 @@ from gui.views.repair.review.reviewing import AFTER_S
 from gui.views.window.main_window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
-THINK_S = 0.5
+THINK_S = 0.5  # The time that a reviewer takes to decide, after hearing a finding.
 
 
 def run_until(done: Callable[[], bool]) -> float:

@@ -25,7 +25,8 @@ class Outcome:
     identical: list[str] = field(default_factory=list)
     different: list[str] = field(default_factory=list)
     unknown: list[str] = field(default_factory=list)
-    failed: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # by reason
+    # The files that failed, under each reason.
+    failed: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
 
 def gather(wanted: list[Entry], folder: Path, host: str) -> Outcome:
@@ -63,7 +64,7 @@ def gather(wanted: list[Entry], folder: Path, host: str) -> Outcome:
 
 def _clear(workshop: Path) -> None:
     for path in workshop.rglob("*"):
-        path.chmod(0o700)  # git's files are read-only, which Windows will not delete
+        path.chmod(0o700)  # Git's files are read-only, and Windows will not delete such files.
     shutil.rmtree(workshop, ignore_errors=True)
 
 

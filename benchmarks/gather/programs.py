@@ -9,7 +9,8 @@ class GatherError(Exception):
 
 
 def output_of(program: str, *arguments: object) -> bytes:
-    environment = {**os.environ, "GIT_TERMINAL_PROMPT": "0"}  # a deleted repository asks who we are
+    # Git must not prompt, as it would for a repository that has been deleted.
+    environment = {**os.environ, "GIT_TERMINAL_PROMPT": "0"}
     words = [program, *map(str, arguments)]
     try:
         done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, env=environment)

@@ -50,11 +50,11 @@ if __name__ == "__main__":
     for pair in map(Path, sys.argv[1:]):
         a, b = (soundfile.read(pair / name)[0] for name in ("a.ogg", "b.ogg"))
         if not results:
-            path_s(a[: 10 * RATE], b[: 10 * RATE])  # compiles its kernels
+            path_s(a[: 10 * RATE], b[: 10 * RATE])  # This first run compiles its kernels.
         start = time.perf_counter()
         path = path_s(a, b)
         seconds = time.perf_counter() - start
         truth = np.loadtxt(pair / "truth.csv", delimiter=",", skiprows=1)
         errors = np.abs(np.interp(truth[:, 0], *path) - truth[:, 1])
         results.append((seconds, float(np.mean(errors <= 0.05))))
-    print("\n" + json.dumps(results))  # after the toolbox's own progress dots
+    print("\n" + json.dumps(results))  # The newline ends the toolbox's own row of progress dots.

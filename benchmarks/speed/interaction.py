@@ -11,8 +11,9 @@ from benchmarks.length import COUGHS, write_concert
 from benchmarks.speed.row import Row
 from benchmarks.window import accept_each, frame_times, paint, rest, showing
 
+# The sample rate, the channels and the depth of the test recordings.
 FORM, CONCERT_FORM = (48000, 2, "PCM_24"), (96000, 2, "PCM_24")
-LOOK_S = 2.0  # from a passage coming into view to the end of the stroke
+LOOK_S = 2.0  # The time from a passage coming into view to the end of the stroke.
 
 
 def repair() -> Row:

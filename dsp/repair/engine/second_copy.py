@@ -20,7 +20,7 @@ AROUND_S, WINDOW_S, FEWEST_FRAMES = 2.0, 0.093, 16
 MOST_MISFIT = 0.25
 # Under the paint, it must be at least this many times what it is around it.
 LEAST_DAMAGE = 4.0
-# This share of it must be in the recording alone. A cough that both recorders heard has less.
+# This share of it must be in only one of the two. A cough that both recorders heard has less.
 ONE_SIDED = 0.75
 # The share of the mean power that is added in fitting the filter, which keeps faint bins in check.
 DAMPING = 0.05
