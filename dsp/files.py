@@ -179,30 +179,41 @@ def write_text(path: Path, text: str, kind: str | None = None) -> None:
         scratch.write_bytes(text.encode("utf-8", "backslashreplace"))
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most_bytes: int = LARGEST_TEXT_BYTES) -> bytes:
     """The content of a small file, or a StillroomError that says why not."""
     try:
         with path.open("rb") as file:
-            content = file.read(LARGEST_TEXT_BYTES + 1)
+            content = file.read(min(most_bytes, os.fstat(file.fileno()).st_size or most_bytes) + 1)
     except OSError as error:
         raise StillroomError(f"Cannot read {path}: {reason(error)}.") from error
-    if len(content) > LARGEST_TEXT_BYTES:
-        raise StillroomError(f"Cannot read {path}: it is over {LARGEST_TEXT_BYTES >> 20} MB.")
+    if len(content) > most_bytes:
+        raise StillroomError(f"Cannot read {path}: it is over {most_bytes >> 20} MB.")
     return content
 
 
-def write_document(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
-    """Write JSON that states its own kind and version."""
+def write_document(
+    path: Path,
+    kind: str,
+    version: int,
+    content: dict[str, Any],
+    most_bytes: int = LARGEST_TEXT_BYTES,
+) -> None:
+    """Write JSON that states its own kind and version, unless it is too large to be read again."""
     document = {"format": f"stillroom-{kind}", "version": version, **content}
     text = json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False)
+    if len(text.encode("utf-8", "backslashreplace")) >= most_bytes:
+        raise StillroomError(f"Cannot write {path}: it would be over {most_bytes >> 20} MB.")
     write_text(path, text + "\n", document_kind(kind))
 
 
-def read_document(path: Path, kind: str, version: int) -> dict[str, Any]:
+def read_document(
+    path: Path, kind: str, version: int, most_bytes: int = LARGEST_TEXT_BYTES
+) -> dict[str, Any]:
     """Read what `write_document` wrote, at `version` or an earlier one."""
     refusal = f"{path} is not a Stillroom {kind} file, or is damaged"
     try:
-        document = json.loads(read_bytes(path), parse_float=_finite, parse_constant=_finite)
+        content = read_bytes(path, most_bytes)
+        document = json.loads(content, parse_float=_finite, parse_constant=_finite)
     except json.JSONDecodeError as error:
         cause = f"line {error.lineno} is not valid JSON" if error.doc.strip() else "it is empty"
         raise StillroomError(f"{refusal}: {cause}.") from error

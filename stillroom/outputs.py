@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from dsp.audio.backups import is_backup
 from dsp.errors import StillroomError
 from dsp.files import check_writable, made_folder, same_file, written_together
 
@@ -44,6 +45,8 @@ def new_outputs(
                 raise StillroomError(
                     f"{path} is an input, which is never overwritten. Choose a new name."
                 )
+            if is_backup(path) and os.path.lexists(path):
+                raise StillroomError(f"{path} is a backup, which is never overwritten.")
             check_writable(path, kind)
         _refuse_existing(options, paths)
         with written_together(paths):

@@ -13,6 +13,7 @@ from dsp.audio.multitrack import Source, recordings_of
 from dsp.audio.sound_tracks import open_sound
 from dsp.audio.source import Audio
 from dsp.keywords.freesound import ensure_keywords
+from dsp.keywords.store import load_keyword
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.console import progress_line, say
 
@@ -83,10 +84,12 @@ def write_audio(audio: Audio, path: Path, bit_depth: str | None = None, **choice
     warn(warnings)
 
 
-def known_keywords(words: object) -> tuple[str, ...]:
-    """The checked words, with any new ones learned from Freesound."""
-    keywords = KEYWORDS.check(words or ())
-    with progress_line("Learning") as progress:
-        warnings = ensure_keywords(keywords, progress=progress)
-    warn(warnings)
+def known_keywords(typed: object, in_preset: object = ()) -> tuple[str, ...]:
+    """The typed words, or else a preset's. Only a typed word is ever sent to Freesound."""
+    keywords = KEYWORDS.check(typed or in_preset or ())
+    if typed:
+        with progress_line("Learning") as progress:
+            warn(ensure_keywords(keywords, progress=progress))
+    for word in keywords:
+        load_keyword(word)
     return keywords

@@ -48,7 +48,8 @@ def check_folders(source: Path, output: Path, progress: Progress) -> None:
 
 def find_recordings(folder: Path, output: Path, progress: Progress) -> Listing:
     """The recordings under `folder`, without hidden files, backups and the results of any batch."""
-    listing, results = Listing(), {}
+    listing = Listing()
+    results: dict[str, bool] = {}  # For each result, whether it is in another batch's folder.
 
     def name_of(path: str | Path) -> str:
         return Path(path).relative_to(folder).as_posix()

@@ -46,7 +46,7 @@ class Recipe:
     def digest(self) -> str:
         """A checksum that changes with any setting, and when a keyword is taught anew."""
         sensitivity = None if self.sensitivity is None else float(self.sensitivity)
-        values = [self.settings.to_dict(), self.keywords, sensitivity]
+        values: list[object] = [self.settings.to_dict(), self.keywords, sensitivity]
         values += [stage.to_dict() for stage in self.stages]
         # Defaults add nothing, so that batches begun with an earlier release can be resumed.
         values += [] if self.detect and not self.bit_depth else [(self.detect, self.bit_depth)]

@@ -12,6 +12,7 @@ from dsp.files import parsing, read_document, write_document
 from dsp.wording import counted
 
 VERSION = 2
+_MOST_BYTES = 1 << 30  # This holds the state of some hundreds of thousands of results.
 STATE_NAME, REVIEW_FOLDER = "stillroom-batch.json", "stillroom-review"
 WAITING, DONE, FAILED = "waiting", "done", "failed"
 DAMAGED = "damaged"  # There is a result, but some of the original's sound was missing.
@@ -91,7 +92,7 @@ def read_state(folder: Path) -> State:
 
     if not os.path.lexists(path := folder / STATE_NAME):
         return State()
-    document = read_document(path, "batch", VERSION)
+    document = read_document(path, "batch", VERSION, _MOST_BYTES)
     with parsing(path):
         if document["version"] < 2:
             document = {"files": [_from_version_1(item) for item in document["files"]]}
@@ -102,7 +103,7 @@ def read_state(folder: Path) -> State:
 
 
 def write_state(folder: Path, state: State) -> None:
-    write_document(folder / STATE_NAME, "batch", VERSION, asdict(state))
+    write_document(folder / STATE_NAME, "batch", VERSION, asdict(state), _MOST_BYTES)
 
 
 def _from_version_1(item: dict[str, Any]) -> dict[str, Any]:

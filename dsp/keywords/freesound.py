@@ -14,7 +14,14 @@ from dsp.audio.source import ArrayAudio, Audio
 from dsp.errors import StillroomError
 from dsp.keywords.dictionary import check_name, learn_dictionary
 from dsp.keywords.freesound_key import KEY_VARIABLE, find_key
-from dsp.keywords.store import list_keywords, near_keyword, resolve_keyword, save_keyword
+from dsp.keywords.store import (
+    is_own_keyword,
+    list_keywords,
+    load_keyword,
+    near_keyword,
+    resolve_keyword,
+    save_keyword,
+)
 from dsp.progress import Progress, no_progress, part
 
 if TYPE_CHECKING:
@@ -49,6 +56,8 @@ def ensure_keywords(words: Iterable[str], *, progress: Progress = no_progress) -
     if not unknown:
         return []
     for word in unknown:
+        if is_own_keyword(word):
+            load_keyword(word)  # Its file is damaged or too new, which this says.
         if meant := near_keyword(word):
             raise StillroomError(
                 f"Unknown keyword {word!r}. Did you mean {meant!r}? If not, teach it with "

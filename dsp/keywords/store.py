@@ -80,8 +80,8 @@ def near_keyword(word: str) -> str | None:
 
 
 def is_own_keyword(name: str) -> bool:
-    """Whether saving a keyword as `name` would replace one of the user's."""
-    return folded(name) in _own()[0]
+    """Whether saving a keyword as `name` would replace one of the user's, be it unreadable."""
+    return folded(name) in _own()[0] or _path_for(name).is_file()
 
 
 def complete_keyword(prefix: str) -> list[str]:

@@ -19,6 +19,8 @@ class ProjectLock:
         self._lock.setStaleLockTime(_STALE_MS)
         # The size and date of the project's file when this window last read or wrote it.
         self.known: tuple[int, int] | None = None
+        # Whether the file holds work that could not be opened, and that saving would destroy.
+        self.holds_more = False
 
     def claim(self) -> bool:
         """False if another window has the project. A folder that takes no lock is no obstacle."""

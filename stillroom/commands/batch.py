@@ -65,7 +65,7 @@ def run(options: argparse.Namespace) -> int:
     if any(tls) and not (all(tls) and options.scheduler):
         raise StillroomError("--tls-ca-file, --tls-cert, --tls-key and --scheduler go together.")
     preset_words = settings.to_dict().get(KEYWORDS.name, ()) if options.detect else ()
-    keywords = known_keywords(options.keywords or preset_words)
+    keywords = known_keywords(options.keywords, preset_words)
     with progress_line("Batch") as progress:
         result = repair_folder(
             options.input,

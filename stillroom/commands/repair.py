@@ -160,7 +160,7 @@ def _repair(options: argparse.Namespace, stack: ExitStack) -> str:
     labels = read_labels(options.regions) if options.regions else []
     channels = () if options.channels is None else parse_channels(options.channels)
     regions = regions_from_labels(labels, settings, channels)
-    keywords = known_keywords(options.keywords or settings.to_dict().get(KEYWORDS.name, ()))
+    keywords = known_keywords(options.keywords, settings.to_dict().get(KEYWORDS.name, ()))
     reference = options.reference and stack.enter_context(open_recording(options.reference))
     recording = open_track(options, stack)
     start_s = first_start_s(recording)
@@ -195,7 +195,7 @@ def _repair(options: argparse.Namespace, stack: ExitStack) -> str:
         choices = {"lower_level": options.lower_level, "keep_location": options.keep_location}
         write_audio(repaired, options.output, options.bit_depth, **choices)
         written = str(options.output)
-    elif regions or stages:
+    elif regions or any(outcome.changed for outcome in stage_outcomes(staged)):
         with progress_line("Writing") as progress:
             done = overwrite_original(recordings_of(recording)[0], repaired, progress=progress)
         warn(done.warnings)

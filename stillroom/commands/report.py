@@ -57,7 +57,7 @@ def _labelled(options: argparse.Namespace) -> Project:
     if not options.regions:
         raise StillroomError("Say what was repaired: give a project, or add --regions LABELS.txt.")
     settings = settings_from(options)
-    known_keywords(settings.to_dict().get("keywords"))
+    known_keywords(options.keywords, settings.to_dict().get("keywords"))
     regions = regions_from_labels(read_labels(options.regions), settings)
     return Project(
         (ProjectTrack((SourceClip(options.input),), tuple(regions), preset_from(options).stages),)

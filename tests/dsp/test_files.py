@@ -13,7 +13,7 @@ import soundfile
 from dsp import Recording
 from dsp.audio.writing.export import EXPORT_FORMATS, export_audio
 from dsp.errors import StillroomError
-from dsp.files import STALE_AFTER_S, atomic_path, write_text
+from dsp.files import STALE_AFTER_S, atomic_path, write_document, write_text
 from dsp.project.document import Project, ProjectTrack
 from dsp.project.storage import load_project, save_project
 
@@ -125,3 +125,10 @@ def test_a_full_disk_keeps_the_old_file(source, tmp_path, suffix, share):
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert target.read_bytes() == old
     assert not scratch_in(tmp_path)
+
+
+def test_a_document_too_large_to_read_never_replaces_a_readable_one(tmp_path):
+    write_document(path := tmp_path / "a.json", "presets", 1, {}, most_bytes=1000)
+    with pytest.raises(StillroomError, match="would be over"):
+        write_document(path, "presets", 1, {"text": "x" * 1000}, most_bytes=1000)
+    assert path.stat().st_size < 100

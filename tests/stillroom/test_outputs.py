@@ -72,6 +72,19 @@ def test_force_replaces_a_file_unless_it_is_read_only(folder, capsys):
     assert soundfile.info("old.wav").frames == len(melody())
 
 
+def test_not_even_force_replaces_a_backup(folder):
+    backup = shutil.copy("old.wav", "in (Stillroom backup 1).wav")
+    assert main([*REPAIR.split(), "--force", "-o", backup]) == 1
+    assert soundfile.info(backup).frames == 100
+
+
+def test_a_recording_with_nothing_to_repair_is_not_overwritten(folder):
+    soundfile.write("in.wav", melody(), RATE)
+    before = contents(folder)
+    assert main(["repair", "in.wav", "--overwrite-original", "--declip"]) == 0
+    assert contents(folder) == before
+
+
 def test_a_taught_keyword_is_replaced_only_by_force(folder):
     shutil.copy("in.wav", "stems")
     teach = ["train", "tram", "--from", "stems"]

@@ -85,7 +85,7 @@ class Outputs(QObject):
 
         def write(progress: Progress) -> tuple[list[Path], list[str], list[Recording]]:
             # Earlier stems may be part of a project by now, so nothing is replaced.
-            paths, warnings = [], []
+            paths, warnings = list[Path](), []
             with ExitStack() as pending:
                 for index, (name, audio) in enumerate(stems.items()):
                     wanted = Path(chosen, f"{source.stem} {_file_word(name)}.wav")

@@ -8,14 +8,15 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from dsp.audio.backups import copy_file
 from dsp.audio.kept_originals import clip_of
 from dsp.audio.multitrack import Source, recordings_of
 from dsp.audio.recording import AUDIO_SUFFIXES, Recording
 from dsp.audio.sound_tracks import open_sound
 from dsp.errors import StillroomError
-from dsp.files import same_file, stamp
+from dsp.files import free_path, same_file, stamp
 from dsp.grouping.combine import Grouping
-from dsp.progress import Progress, part
+from dsp.progress import Progress, no_progress, part
 from dsp.project.document import PROJECT_SUFFIX, Project, ProjectTrack
 from dsp.project.round_trip import recall
 from dsp.project.sources import Found, find_source, find_sources, fit_project, open_source
@@ -218,6 +219,9 @@ class Documents(QObject):
         if unsaved:
             self._session.mark_saved(path, Project(()))
         self._lock, offer = lock, None
+        if lock and notes:
+            lock.holds_more = True
+            notes.append("When you save, a copy of the project as it was is kept beside it.")
         if lock and not lock.claim():
             notes.append(f"{lock.path.name} is open in another window, so save under a new name.")
         if any(each.missing for each in found):
@@ -251,6 +255,9 @@ class Documents(QObject):
                 )
             if own and own.was_saved_elsewhere and not self._may_replace(path):
                 return False
+            if own and own.holds_more and path.exists():
+                copy_file(path, free_path(path.with_stem(f"{path.stem} as it was")), no_progress)
+            lock.holds_more = False
             self._session.save(path)
         except StillroomError as error:
             if not own:

@@ -66,6 +66,8 @@ class Notices(QWidget):
 
         def end(handler: Callable[[Any], object], outcome: object) -> None:
             task.discard()
+            if handler is on_done:
+                task.succeeded.emit()
             handler(outcome)
 
         task.job = run_job(
@@ -118,6 +120,7 @@ class _Row(QFrame):
 class Task(_Row):
     """The row of one running job."""
 
+    succeeded = Signal()
     job: Job
 
     def __init__(self, text: str, notices: Notices) -> None:

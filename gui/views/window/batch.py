@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, QUrl
+from PySide6.QtCore import QObject, QSize, QTimer, QUrl
 from PySide6.QtGui import QDesktopServices, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QFormLayout, QLineEdit, QWidget
 
@@ -86,7 +86,7 @@ class BatchDialog(JobDialog):
         self._timer = QTimer(self, interval=200)
         self._timer.timeout.connect(self.files.refresh)
         self._timer.start()
-        self.resize(760, 640)
+        self.resize(QSize(760, 640).boundedTo(self.screen().availableSize()))
         above = self.format, self.keep_video, self.preset, *self.stages.values(), self.detect
         below = self.careful, self.sensitivity, self.files, *buttons, self.close_button
         for widgets in ((*above, self.keywords.line), (*below, self.start_button)):
@@ -148,7 +148,8 @@ class BatchDialog(JobDialog):
         self.keywords.line.setPlaceholderText("Any noise, or name some: cough, door…")
         self.sensitivity = Knob(SENSITIVITY)
         self.format = option_box("Format", {label: (label, "") for label in FORMATS})
-        self.keep_video = QCheckBox("Give videos back as videos", checked=True)
+        self.keep_video = QCheckBox("Give videos back as videos")
+        self.keep_video.setChecked(True)
         self.keep_video.setToolTip("The picture is copied as it is. Untick to get only the sound.")
         formats = row(self.format, self.keep_video, wide=self.format, spacing=14)
         self._form.addRow(plain_label("Format", "muted"), formats)
@@ -160,7 +161,8 @@ class BatchDialog(JobDialog):
         self._form.addRow(
             plain_label("Whole track", "muted"), row(*self.stages.values(), None, spacing=14)
         )
-        self.detect = QCheckBox("Find and repair", checked=True)
+        self.detect = QCheckBox("Find and repair")
+        self.detect.setChecked(True)
         self.detect.setToolTip("Untick to apply only the whole-track stages")
         self.detect.toggled.connect(self._show_care)
         noises = row(self.detect, self.keywords, wide=self.keywords, spacing=14)

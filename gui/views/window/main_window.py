@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QMimeData
+from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -145,8 +145,8 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        tasks = self.shell.notices.tasks
-        if tasks:
+        notices = self.shell.notices
+        if tasks := list(notices.tasks):
             question = f"{tasks[0].label.text()} Stop that and quit?"
             if dialogs.ask(self, question, Button.Yes | Button.No, Button.No) != Button.Yes:
                 event.ignore()
@@ -154,7 +154,11 @@ class MainWindow(QMainWindow):
         if not self.documents.may_discard():
             event.ignore()
             return
-        for task in list(tasks):
+        if begun := [task for task in notices.tasks if task not in tasks]:
+            event.ignore()  # Saving a batch's review updates its result, which has to end first.
+            begun[-1].succeeded.connect(self.close, Qt.ConnectionType.QueuedConnection)
+            return
+        for task in list(notices.tasks):
             task.cancel()
         remember_place(self, self.shell.preferences)
         self.shell.preferences.save()

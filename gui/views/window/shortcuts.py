@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from html import escape
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QDialog,
@@ -45,7 +46,7 @@ class ShortcutSheet(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.page)
         layout.addWidget(buttons)
-        self.resize(1240, 600)
+        self.resize(QSize(1240, 600).boundedTo(self.screen().availableSize()))
         self.finished.connect(self.deleteLater)
 
 

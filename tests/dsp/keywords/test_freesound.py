@@ -9,12 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from dsp import Settings
 from dsp.errors import Cancelled, StillroomError
 from dsp.keywords import freesound as learning
 from dsp.keywords import freesound_http as http
 from dsp.keywords.freesound import ensure_keywords, learn_from_freesound
 from dsp.keywords.freesound_key import find_key, forget_key, key_path, store_key
 from dsp.keywords.store import load_keyword, resolve_keyword
+from dsp.repair.presets import save_preset
 from stillroom.cli import main
 from tests.freesound_server import KEY, SEARCH, SQUEAK_HZ, Server, squeak
 
@@ -216,3 +218,17 @@ def test_a_slip_is_not_sent_unless_it_is_asked_for(freesound, monkeypatch):
     assert freesound.requests == [] and resolve_keyword("couch") is None
     assert main(["train", "couch", "--freesound"]) == 0
     assert load_keyword("couch").origin == "freesound"
+
+
+def test_a_presets_word_is_not_sent_and_a_damaged_keyword_is_not_replaced(
+    freesound, monkeypatch, private_home, tmp_path, capsys
+):
+    monkeypatch.setenv("FREESOUND_API_KEY", KEY)
+    save_preset("Mine", Settings(keywords="Mrs Ward"))
+    assert main(["batch", str(tmp_path), "-o", str(tmp_path / "out"), "--preset", "Mine"]) == 1
+    assert "no keyword 'Mrs Ward'" in capsys.readouterr().err and freesound.requests == []
+    ensure_keywords(["zither"])
+    (stored,) = private_home.glob("keywords/*.json")
+    stored.write_text(stored.read_text("utf-8").replace('"version": 1', '"version": 9'), "utf-8")
+    with pytest.raises(StillroomError, match="newer"):
+        ensure_keywords(["zither"])

@@ -5,6 +5,7 @@ import soundfile
 from PySide6.QtCore import Qt
 
 from dsp import repair_folder
+from gui.views.shell.dialogs import Button
 from gui.views.window.batch import BatchDialog
 
 
@@ -85,3 +86,9 @@ def test_a_row_opens_for_review_and_saving_updates_the_result(newcomer, qtbot, t
     qtbot.waitUntil(lambda: "Corrected" in dialog.files.model().index(0, 1).data())
     dialog.close()
     assert repair_folder(archive, out, sensitivity=90).kept == 1
+
+    user.track.switch(list(user.track.regions), True)
+    user.answer = Button.Save
+    user.window.close()
+    qtbot.waitUntil(user.window.isHidden, timeout=60000)
+    assert np.allclose(soundfile.read(out / "take.wav")[0], repaired, atol=1e-6)

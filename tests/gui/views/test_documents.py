@@ -1,5 +1,6 @@
 """Work survives a second window, a missing drive, and another program's saves."""
 
+import json
 import os
 import shutil
 
@@ -86,3 +87,12 @@ def test_a_recording_that_another_program_saved_is_reloaded_with_its_regions(use
     written = soundfile.read(out, dtype="float32")[0]
     assert np.array_equal(written[:40000], user.noisy[:40000] / 4)
     assert (written - user.clean / 4).std() < (user.noisy - user.clean).std() / 8
+
+
+def test_work_that_cannot_be_opened_is_not_destroyed_by_saving(user, tmp_path):
+    project = save(user, tmp_path / "p.stillroom")
+    user.window.documents.close_project()
+    project.write_text(damaged := json.dumps(json.loads(project.read_bytes()) | {"pins": [7]}))
+    user.open(project)
+    assert user.window.documents.save() and user.window.documents.save()
+    assert [path.read_text() for path in tmp_path.glob("p as*")] == [damaged]

@@ -15,11 +15,12 @@ from PySide6.QtGui import QDrag
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from dsp import Recording
+from dsp import Label, Recording, Region, Settings
 from dsp.audio.kept_originals import clip_of, kept_originals, next_original
 from dsp.audio.metadata.source import read_metadata
 from gui.app import take_files
 from gui.handover import Handover
+from tests.cameras import Sound, clicks, film, heard, shown
 from tests.gui.views.test_originals import save
 
 SENDER = """
@@ -175,3 +176,17 @@ def test_a_stem_is_copied_as_a_file(user):
     QApplication.clipboard().clear()
     vocals = separate.stems.whole.stems["vocals"]
     assert np.allclose(sound(url.toLocalFile()), vocals.read(0, vocals.length), atol=1e-6)
+
+
+def test_a_video_with_two_sound_tracks_makes_the_round_trip(newcomer, tmp_path):
+    user, clip = newcomer, tmp_path / "film.mov"
+    film(clip, [Sound(clicks([at_s], 2)) for at_s in (0.5, 1.5)])
+    picture = shown(clip)
+    user.open(clip)
+    user.track.add([Region.from_label(Label(1.4, 1.6), Settings("attenuate"))], "Paint")
+    send(user, "Over the clip")
+    assert np.array_equal(shown(clip), picture)
+    assert heard(clip, 0)[0].max() > 0.7 and heard(clip, 1)[0].max() < 0.4
+    user.window.documents.close_project()
+    user.open(clip)
+    assert len(user.regions) == 1 and len(user.track.recordings) == 2 and user.questions == []
