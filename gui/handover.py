@@ -13,12 +13,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from PySide6.QtCore import QDir, QLockFile, QObject, QStandardPaths, Signal
+from PySide6.QtCore import QDir, QLockFile, QObject, QStandardPaths, QTimer, Signal
 from PySide6.QtNetwork import QLocalServer, QLocalSocket
 
 # How long a window that is starting or busy may take to answer, in seconds.
 PATIENCE_S = 20.0
 _RETRY_S = 0.02
+_TAKE_OVER_MS = 2000  # A second window looks this often whether the first has been closed.
 _LONGEST_MESSAGE_BYTES = 4 << 20
 _RECEIVED = b"ok\n"
 
@@ -56,7 +57,7 @@ class Handover(QObject):
         return False
 
     def listen(self) -> None:
-        """Take files from now on, unless another window already does."""
+        """Take files from now on, or once the window that already does has been closed."""
         if self._lock.isLocked() or self._lock.tryLock(0):
             self._server = server = QLocalServer(self)
             server.setSocketOptions(QLocalServer.SocketOption.UserAccessOption)
@@ -64,6 +65,8 @@ class Handover(QObject):
             QLocalServer.removeServer(self._address)  # A crash leaves the socket's file behind.
             if not server.listen(self._address):
                 self._lock.unlock()
+        elif self._lock.error() == QLockFile.LockError.LockFailedError:
+            QTimer.singleShot(_TAKE_OVER_MS, self, self.listen)
 
     def close(self) -> None:
         if self._server:

@@ -137,7 +137,9 @@ class MainWindow(QMainWindow):
         self._show_workspace()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _local_files(event.mimeData()):
+        if (
+            _local_files(event.mimeData()) and event.source() is None
+        ):  # Not one dragged out of here.
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
