@@ -6,11 +6,14 @@ import numpy as np
 
 from dsp.audio.channels import only_channels
 from dsp.audio.clips import on_clock
+from dsp.audio.markers import Marker
 from dsp.audio.multitrack import Microphone, Multitrack
 from dsp.audio.recording import Recording
-from dsp.audio.source import Audio, Derived, Edited, overlap
+from dsp.audio.source import Audio, Derived, Edited, duration_s, overlap
+from dsp.audio.time_map import MappedRange, TimeMap
 
 _NEIGHBOURS = 2  # A sample of a drifting file changes if one this near on the track has changed.
+_SAME_CUE_S = 0.001  # A cue and a marker of one name are the same if they are this close.
 
 
 def returned_files(multitrack: Multitrack, sound: Audio) -> list[tuple[Recording, Audio]]:
@@ -19,14 +22,40 @@ def returned_files(multitrack: Multitrack, sound: Audio) -> list[tuple[Recording
     A sample that the repairs left alone is the file's very sample, even where its clock drifts.
     """
     files: list[tuple[Recording, Audio]] = []
-    first = 1
+    first, edits = 1, _marker_edits(multitrack, sound)
     for microphone in multitrack.microphones:
         channels = tuple(range(first, first := first + microphone.sound.channels))
         before, after = (only_channels(each, channels) for each in (multitrack, sound))
         whole = _on_own_samples(microphone, before, after)
-        placed = zip(microphone.parts, microphone.starts, strict=True)
-        files += [(part, _Share(part, whole, start)) for part, start in placed]
+        for part, start in zip(microphone.parts, microphone.starts, strict=True):
+            files.append((part, share := _Share(part, whole, start)))
+            if any(edits):
+                own_s = np.array([start, start + part.length]) / part.rate
+                start_s, end_s = microphone.clock.inverted().to_b(own_s).tolist()
+                time_map = TimeMap.of([MappedRange(start_s, end_s, 0.0, duration_s(part))])
+                share.origin = part.origin.marked(_edited_cues(part, *map(time_map.carry, edits)))
     return files
+
+
+def _marker_edits(multitrack: Multitrack, sound: Audio) -> tuple[set[Marker], set[Marker]]:
+    """The markers that the user has added to the track, and the cues that they have removed."""
+    if sound.origin is None or sound.origin.markers is None:
+        return set(), set()
+    markers, cues = set(sound.origin.markers), set(multitrack.cues())
+    return markers - cues, cues - markers
+
+
+def _edited_cues(
+    part: Recording, added: tuple[Marker, ...], removed: tuple[Marker, ...]
+) -> tuple[Marker, ...]:
+    from dsp.audio.metadata.source import read_metadata  # It is slow to load.
+
+    def is_removed(cue: Marker) -> bool:
+        near = (each for each in removed if abs(each.start_s - cue.start_s) < _SAME_CUE_S)
+        return any(each.name == cue.name for each in near)
+
+    kept = (cue for cue in read_metadata(part).all_markers() if not is_removed(cue))
+    return tuple(sorted({*kept, *added}))
 
 
 def _on_own_samples(microphone: Microphone, before: Audio, after: Audio) -> Audio:

@@ -5,6 +5,7 @@ The window, the commands and batch all render through here.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import groupby
 
 from dsp.audio.clock import Clock
@@ -44,6 +45,13 @@ class Rendered(Chain):
     @property
     def repaired(self) -> Reported:
         return self.done
+
+    @cached_property
+    def removed(self) -> Audio:
+        sound, origin = Chain(self.original, self.staged, self.patches).removed, self.done.origin
+        if sound.origin and origin and origin.markers is not None:
+            sound.origin = sound.origin.marked(origin.markers)
+        return sound
 
 
 def render_track(

@@ -34,6 +34,15 @@ def check_video(audio: Audio, path: Path) -> None:
         raise StillroomError(f"Cannot write {path}: {VIDEO_FORMATS[suffix]} {cause}. {advice}.")
 
 
+def _has_own_markers(audio: Audio, video: Recording) -> bool:
+    """Whether the sound has markers beyond the chapters that the video keeps."""
+    from dsp.audio.metadata.source import read_metadata  # It is slow to load.
+
+    markers = audio.origin.markers if audio.origin else None
+    names = {chapter.name for chapter in read_metadata(video).all_markers()} if markers else ()
+    return any(marker.name not in names for marker in markers or ())
+
+
 def write_video(
     audio: Audio, path: Path, suffix: str, as_float: bool, progress: Progress
 ) -> list[str]:
@@ -82,7 +91,7 @@ def write_video(
             detail = (getattr(error, "strerror", None) or str(error)).rstrip(".")
             raise StillroomError(f"Cannot write {path}: {detail}.") from error
     progress(1.0)
-    lost += ["speaker layout"] * (not kept)
+    lost += ["speaker layout"] * (not kept) + ["your markers"] * _has_own_markers(audio, video)
     warnings = [
         *notes,
         *remux.warnings,

@@ -48,6 +48,7 @@ def test_edited_markers_are_saved_and_exported(cued, tmp_path, suffix):
     cued.qtbot.waitUntil(lambda: timeline.markers == expected)
     cued.export(out := tmp_path / f"out{suffix}")
     assert cues_of(Recording(out)) == expected
+    assert cued.track.final_sound()(lambda _: None).removed.origin.markers == expected
 
 
 def test_a_wav_with_cues_is_a_label_file(cued):

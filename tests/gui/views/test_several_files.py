@@ -5,7 +5,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog, QFileDialog
 
+from dsp import Recording
+from dsp.audio.markers import Marker
 from dsp.audio.mix import mixed
+from dsp.project.render import cues_of
 from gui.views.shell.dialogs import Button
 from tests.concert import microphones, player, recorder_files, write
 from tests.material import RATE, with_burst
@@ -38,9 +41,12 @@ def engineer(newcomer, paths):
 def test_dropped_microphones_are_painted_once_and_each_file_comes_back(engineer, paths, tmp_path):
     assert engineer.session.tracks == [engineer.track] and engineer.track.audio.channels == 4
     engineer.paint_the_noise()
+    engineer.track.mark([Marker(4.1, "Solo")], "Mark")
     engineer.monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
     engineer.press("Ctrl+E")
     engineer.wait()
+    cues = [cues_of(Recording(tmp_path / "Repaired" / path.name)) for path in paths]
+    assert cues == [()] * 3 + [(Marker(1.0, "Solo"),)] * 3
     parts = [soundfile.read(tmp_path / "Repaired" / p.name, always_2d=True)[0] for p in paths]
     exported = np.vstack([np.hstack(parts[:3]), np.hstack(parts[3:])])
     assert np.allclose(exported, engineer.track.sound.repaired.read(0, 6 * RATE), atol=1e-6)

@@ -9,6 +9,7 @@ import soundfile
 from mutagen.mp4 import MP4
 
 from dsp import Recording, StillroomError, export_audio
+from dsp.audio.markers import Marker
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.writing.overwrite import overwrite_original
 from dsp.errors import Cancelled
@@ -223,3 +224,9 @@ def test_the_command_writes_a_video(tmp_path):
     assert not main(["repair", str(source), "--regions", str(labels), "-o", str(out)])
     assert picture(out)[0] == picture(source)[0]
     assert Recording(out).read(RATE, RATE + 4800).std() < 0.025
+
+
+def test_markers_that_a_video_cannot_take_are_named(tmp_path):
+    sound = Repaired(Recording(make_video(tmp_path / "in.mp4")), [])
+    sound.origin = sound.origin.marked((Marker(1.0, "Solo"),))
+    assert export_audio(sound, tmp_path / "out.mp4") == ["Left out in this format: your markers."]
