@@ -72,8 +72,8 @@ class Ledger:
     def save(self) -> None:
         """Save while jobs are under way, so that their files are known as ours after a crash."""
         began = time.monotonic()
-        self.reports.update(self._rows())
         self._write(self.stored | self._running)
+        self.reports.update(self._rows())
         now = time.monotonic()
         self._next_save = now + max(SAVE_EVERY_S, (now - began) / _SAVING_SHARE)
 

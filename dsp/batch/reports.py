@@ -22,7 +22,8 @@ COLUMNS = (
     *("file", "status", "noises", "repaired_s", "duration_s", "output", "labels", "message"),
     *("uncertain", "stages", "corrected", "settings", "source_sha256", "output_sha256"),
 )
-# Version 1 of the state recorded no checksum, and wrote its table within this many nanoseconds.
+# A run writes its table within this many nanoseconds after its state. That date is all there is to
+# go by after a crash, and with version 1 of the state.
 _AFTER_STATE_NS = 2_000_000_000
 
 
@@ -35,7 +36,8 @@ class Reports:
         self.warnings: list[str] = []
         self._folder, self._is_held = folder, False
         written = stamp(self.table)
-        if written and not state.reports and written[1] <= saved_ns + _AFTER_STATE_NS:
+        is_unrecorded = any(entry.unrecorded for entry in state.files)
+        if written and is_unrecorded and written[1] <= saved_ns + _AFTER_STATE_NS:
             self.checksums[TABLE_NAME] = identify(self.table).sha256
 
     def update(self, rows: Sequence[Entry]) -> None:

@@ -88,7 +88,8 @@ def test_a_report_with_notes_in_it_is_kept(card, out):
 def test_files_written_just_before_a_crash_are_known_as_the_batchs_own(card, out):
     state = read_state(out)
     forgotten = replace(state.files[0], written={}, outcome=Outcome(), unrecorded=True)
-    write_state(out, replace(state, files=(forgotten,)))
+    write_state(out, replace(state, files=(forgotten,), reports={}))
+    (out / "stillroom-report.html").unlink()
     assert repair_folder(card, out).summary == "1 file: 1 done."
     assert report(out)["a.wav"]["corrected"] == "no"
 
