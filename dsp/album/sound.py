@@ -123,8 +123,9 @@ def find_room_tone(sound: Audio, album: Album, progress: Progress) -> TimeSpan:
     is_usable = (levels > _DIGITAL_SILENCE_LUFS) & (levels < loud_lufs - _ROOM_TONE_BELOW_DB)
     # The first and last blocks reach beyond the sound, so they seem quieter than it is.
     is_usable[:2] = is_usable[-2:] = False
-    for taken in (*album.pieces, *album.sections):
-        is_usable &= (times_s < taken.start_s) | (times_s > taken.end_s)
+    taken = [(piece.start_s, piece.end_s) for piece in album.pieces]
+    for start_s, end_s in taken + [(each.start_s, each.end_s) for each in album.sections]:
+        is_usable &= (times_s < start_s) | (times_s > end_s)
     for size in (round(length_s * STEPS_PER_S) for length_s in _ROOM_TONE_LENGTHS_S):
         if size < len(levels):
             windows = np.lib.stride_tricks.sliding_window_view(
