@@ -10,6 +10,7 @@ import numpy as np
 from dsp.audio.source import Audio
 from dsp.audio.spans import Span
 from dsp.cache import Cache
+from dsp.restoration.dropouts import runs_of
 from dsp.restoration.tones import Comb, find_mains, find_near, spectra_of
 from dsp.threads import single_threaded_blas
 
@@ -23,6 +24,8 @@ MAINS_FRAMES = 16  # spectra in each segment: more find fainter mains, and take 
 TRIAL_S = 20.0  # longer tells a note from a tone more surely, and delays the start
 # A note that is struck again and again has more. Lower spares notes, and misses a wavering hum.
 MOST_UNREST = 0.27
+# An edit's silence stays under this share of the hum's RMS level for at least this many seconds.
+SILENCE, SHORTEST_SILENCE_S = 0.05, 0.005
 
 
 def confirmed(audio: Audio, combs: Sequence[Comb], span: Span | None = None) -> list[Comb]:
@@ -107,6 +110,17 @@ class Hum:
         from dsp.restoration.tracking import track_all  # it loads numba
 
         return track_all(samples, self._audio.rate, combs)
+
+
+def read_where_present(hum: Hum, audio: Audio, start: int, stop: int) -> np.ndarray:
+    """The samples of `hum`, and zeros wherever an edit has left `audio` too quiet to hold them."""
+    edge = round(SHORTEST_SILENCE_S * audio.rate)
+    tones, heard = hum.read(start - edge, stop + edge), audio.read(start - edge, stop + edge)
+    for own, samples in zip(tones.T, heard.T, strict=True):
+        if level := np.sqrt(own @ own / len(own)):
+            for first, last in runs_of(np.abs(samples) <= SILENCE * level, edge).tolist():
+                own[first:last] = 0
+    return tones[edge:-edge]
 
 
 def _rising(start: int, stop: int, reach: int) -> np.ndarray:

@@ -11,6 +11,7 @@ from dsp.transforms.stft import Stft
 
 # A wider range and drift catch worse mains and tape, and more bass notes near them.
 MAINS_HZ, MAINS_RANGE, MAINS_DRIFT = (50, 60), 0.0055, 0.003
+NAMED_RANGE = 0.02  # how far a tone may lie from the frequency that the user gives, as a share
 # A longer window parts a tone from nearer notes, but blurs one that drifts. More frames tell steady
 # from held more surely, and take longer.
 WINDOW_S, MOST_FRAMES, FEWEST_FRAMES = 1.0, 48, 4
@@ -25,6 +26,9 @@ LOWEST_HZ, FAINTEST_DB, COMPANY_DB = 40.0, -55.0, 20.0
 PAUSE_DB, LONG_S = 14.0, 120.0
 HIGHEST_NOTE_HZ, IN_TUNE_CENTS = 1000.0, 14.0
 WANDER, MOST_TONES = 0.004, 12  # each further tone also costs a pass of the tracker
+NARROW_DB = 4.0  # how far a line falls within two bins; the skirt of a note does not
+BASS_HZ = 160.0  # below it, a faint tone is heard 6 dB less for each octave
+FEWEST_BUZZ_HARMONICS = 6  # a painted tone with this many need only be out of tune
 TINY = 1e-30
 
 
@@ -34,6 +38,8 @@ class Comb(NamedTuple):
     hertz: float  # of the fundamental
     drift_hz: float  # how far that may stray
     orders: tuple[int, ...]  # the harmonics that stand out, clearest first
+    lines: tuple[int, ...] = ()  # the lowest of those that never pause; they are certain
+    by_chance: bool = False  # the others may be notes that happen to lie on the comb
 
 
 class Spectra(NamedTuple):
@@ -44,11 +50,12 @@ class Spectra(NamedTuple):
     duration_s: float
 
     def share_of(self, comb: Comb) -> float:
-        """How much of the usual power its harmonics hold in the quieter moments."""
+        """How much of the usual power its harmonics hold in the quieter moments, to the ear."""
         centres = np.round(np.array(comb.orders) * comb.hertz / self.bin_hz).astype(int)
         reach = 1 + round(comb.drift_hz / self.bin_hz)
         bands = self.power.take(centres[:, None] + np.arange(-reach, reach + 1), 1, mode="clip")
-        own = np.quantile(bands.sum(axis=2), 0.25, axis=0).sum()
+        heard = 1 / (1 + (BASS_HZ / (centres * self.bin_hz)) ** 2)
+        own = np.quantile(bands.sum(axis=2), 0.25, axis=0) @ heard
         return float(own / np.quantile(self.power.sum(axis=1), 0.7))
 
 
@@ -83,19 +90,8 @@ def find_mains(spectra: Spectra) -> list[Comb]:
     if len(spectra.power) < FEWEST_FRAMES or spectra.bin_hz > 4:
         return []
     heights = _heights(spectra, 1.02 * SEARCHED_ORDERS * max(MAINS_HZ))
-    found = []
-    for nominal in MAINS_HZ:
-        comb = _best_comb(heights, spectra.bin_hz, nominal, MAINS_RANGE)
-        low = [order for order in comb.orders if order <= 20 and (order * nominal) % 300]
-        # A note meets only the multiples of one order, and a chord a few orders by chance.
-        is_comb = len(low) >= 4 and np.gcd.reduce(low) <= 2
-        if is_comb and abs(comb.hertz / nominal - 1) < 0.98 * MAINS_RANGE:
-            found.append(comb)
-        elif orders := [
-            k for k in (1, 2, 3) if _peaks_at(heights[0], k * nominal / spectra.bin_hz)
-        ]:
-            found.append(Comb(nominal, nominal * MAINS_RANGE, tuple(orders)))
-    return found
+    combs = (_comb_near(heights, spectra.bin_hz, nominal, MAINS_RANGE) for nominal in MAINS_HZ)
+    return [comb for comb in combs if comb]
 
 
 def find_near(spectra: Spectra, hertz: float) -> list[Comb]:
@@ -105,12 +101,20 @@ def find_near(spectra: Spectra, hertz: float) -> list[Comb]:
         or hertz >= spectra.bin_hz * spectra.power.shape[1] / 1.05
     ):
         return []
-    comb = _best_comb(_heights(spectra, np.inf), spectra.bin_hz, hertz, 0.02)
+    heights = _heights(spectra, np.inf)
+    if comb := _comb_near(heights, spectra.bin_hz, hertz, NAMED_RANGE, PROMINENT_DB):
+        return [comb._replace(by_chance=False)]
+    comb = _best_comb(heights, spectra.bin_hz, hertz, NAMED_RANGE)
     return [comb._replace(orders=comb.orders or (1,))]
 
 
-def find_steady(spectra: Spectra, band_hz: tuple[float, float] | None = None) -> list[Comb]:
-    """Other tones that never stop. Within a painted `band_hz`, none counts as a note."""
+def find_steady(
+    spectra: Spectra, band_hz: tuple[float, float] | None = None, buzz: bool = False
+) -> list[Comb]:
+    """Other tones that never stop. Within a painted `band_hz`, none counts as a note.
+
+    With `buzz`, neither does one that has many harmonics and is out of tune.
+    """
     if len(spectra.power) < FEWEST_FRAMES:
         return []
     mains, peaks = find_mains(spectra), _steady_peaks(spectra)
@@ -124,7 +128,8 @@ def find_steady(spectra: Spectra, band_hz: tuple[float, float] | None = None) ->
         lone = len(family) == 1 and (rivals <= 2 or hertz > HIGHEST_NOTE_HZ)
         outlasts = best.outlasts or spectra.duration_s >= LONG_S
         in_tune = hertz < HIGHEST_NOTE_HZ and _is_in_tune(hertz)
-        if band_hz or np.count_nonzero([lone, outlasts, not in_tune]) >= 2:
+        is_buzz = buzz and len(family) >= FEWEST_BUZZ_HARMONICS and not _is_in_tune(hertz)
+        if band_hz or is_buzz or np.count_nonzero([lone, outlasts, not in_tune]) >= 2:
             family.sort(key=lambda peak: -peak.height_db)
             orders = [_order(peak.hertz, hertz) for peak in family]
             drift_hz = np.median([peak.drift_hz for peak in family] / np.array(orders))
@@ -154,13 +159,38 @@ def _prominence_db(power: np.ndarray) -> np.ndarray:
     return 10 * (np.log10(power + TINY) - np.interp(np.arange(len(power)), centres, floor))
 
 
-def _peaks_at(heights: np.ndarray, place: float) -> bool:
-    """Whether a tall peak lies just there, and not a note beside it."""
-    if not 1 <= (at := round(place)) < len(heights) - 1:
-        return False
+def _comb_near(
+    heights: np.ndarray, bin_hz: float, hertz: float, within: float, line_db: float = ALONE_DB
+) -> Comb | None:
+    """A comb with many teeth near `hertz`, or else the lines of its first three harmonics."""
+    tops = {k: _peak_near(heights[0], k * hertz / bin_hz, within, line_db) for k in (1, 2, 3)}
+    lines = {k: top * bin_hz / k for k, top in tops.items() if top}
+    comb = _best_comb(heights, bin_hz, hertz, within)
+    low = [order for order in comb.orders if order <= 20 and (order * hertz) % 300]
+    # A note meets only the multiples of one order, and a chord a few orders by chance.
+    is_comb = len(low) >= 4 and np.gcd.reduce(low) <= 2
+    on_comb = tuple(k for k, own in lines.items() if abs(own / comb.hertz - 1) < MAINS_RANGE)
+    if is_comb and abs(comb.hertz / hertz - 1) < 0.98 * within and (on_comb or not lines):
+        return comb._replace(lines=on_comb, by_chance=True)
+    if not lines:
+        return None
+    tallest = max(lines, key=lambda k: heights[0][round(tops[k])])
+    orders = tuple(k for k, own in lines.items() if abs(own / lines[tallest] - 1) < MAINS_RANGE)
+    return Comb(lines[tallest], hertz * MAINS_RANGE, orders, orders, by_chance=True)
+
+
+def _peak_near(heights: np.ndarray, place: float, within: float, least_db: float) -> float:
+    """Where a tall peak lies within that share of `place`, in bins, or 0 if none does."""
+    first, last = round(place * (1 - within)), round(place * (1 + within))
+    if first < 2 or last >= len(heights) - 2:
+        return 0.0
+    at = first + int(heights[first : last + 1].argmax())
     low, middle, high = heights[at - 1 : at + 2]
     top = at + (high - low) / 2 / max(2 * middle - low - high, 1e-3)
-    return bool(middle > ALONE_DB and abs(top - place) < MAINS_RANGE * place)
+    is_narrow = middle > max(heights[at - 2], heights[at + 2]) + NARROW_DB
+    return (
+        float(top) if middle > least_db and is_narrow and abs(top - place) < within * place else 0.0
+    )
 
 
 def _best_comb(heights: np.ndarray, bin_hz: float, hertz: float, within: float) -> Comb:

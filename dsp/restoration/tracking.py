@@ -13,6 +13,7 @@ import scipy
 
 from dsp.restoration.paths import cheapest_path, smooth_phase
 from dsp.restoration.tones import Comb
+from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import hann
 
 # Higher and more harmonics take out more of a buzz and steady its phase, and cost time.
@@ -36,6 +37,13 @@ FLOOR = 1e-3
 # A harmonic's power, over the variance of its estimate. Lower also subtracts tones that are not
 # there, which adds them; higher leaves faint ones.
 SIGNIFICANT = 6.0
+# A comb that has no certain line needs this many harmonics up to this order.
+FEWEST_TEETH, LOW_ORDERS = 3, 20
+# A harmonic is a held note if its amplitude is this many times that of the certain ones.
+LOUDER = 4.0
+# A line still wavers if what is left within this many Hz of it has this many times the power that
+# lies beside it. It is then averaged again, over each of these widths in turn, in pools.
+WAVERING_HZ, WAVERING_EXCESS, WAVERING_WIDTHS = 0.6, 4.0, (2.0, 1.0, 0.7, 0.7)
 # Of the synthesis, in each frame. More follow a drift more smoothly, and are slower.
 STEPS = 4
 TINY = 1e-20
@@ -104,16 +112,57 @@ def track(samples: np.ndarray, rate: int, comb: Comb) -> Tone | None:
         mean = _average(seen, weights, level, WIDTHS[0])
         weights = _weights(seen, mean * level, whole)
     certainty = _certainty(seen, weights, level, mean)
-    if not (kept := certainty > SIGNIFICANT).any():
+    kept, is_line = certainty > SIGNIFICANT, np.isin(orders, comb.lines)
+    if comb.by_chance:
+        kept = _without_notes(kept, np.abs(mean[len(mean) // 2]).max(axis=0), comb)
+    if not (shown := kept | is_line).any():
         return None
-    amplitudes = _average(seen[..., kept], weights[..., kept], level, width) * level
-    amplitudes *= (1 - 1 / certainty[kept]).astype(np.float32)
+    amplitudes = _average(seen[..., shown], weights[..., shown], level, width) * level
+    amplitudes *= np.where(kept, 1 - 1 / (certainty + TINY), 0)[shown].astype(np.float32)
+    for column, order in enumerate(orders[shown].tolist()):
+        if order in comb.lines:
+            own = amplitudes[..., column : column + 1]
+            own += _wavering(seen[..., order - 1 : order] - own, whole, rate / hop)
+    if not amplitudes.any():
+        return None
+    kept = shown
     fitted = weights[..., kept] * mean[..., kept].conj()
     found, expected = (
         _pooled((fitted * each[..., kept]).real.sum(axis=(1, 2))) for each in (seen, mean)
     )
     unrest = np.quantile(np.abs(found[expected > 0] / expected[expected > 0] - 1), 0.7)
     return Tone(turn, hop, orders[kept], phase, amplitudes, float(unrest))
+
+
+def _without_notes(kept: np.ndarray, sizes: np.ndarray, comb: Comb) -> np.ndarray:
+    """Of the harmonics that are `kept`, those that are hum. Each has an amplitude in `sizes`."""
+    low = [
+        order for order in comb.orders if order <= min(LOW_ORDERS, len(kept)) and kept[order - 1]
+    ]
+    if len(low) < FEWEST_TEETH and not comb.lines:
+        return np.zeros_like(kept)
+    loudest = sizes[np.array(comb.lines or low) - 1].max()
+    if kept.sum() >= 2 * FEWEST_TEETH:  # A buzz may be loudest in its upper harmonics.
+        loudest = max(loudest, np.sort(sizes[kept])[-FEWEST_TEETH])
+    return kept & (sizes <= LOUDER * loudest)
+
+
+def _wavering(rest: np.ndarray, whole: np.ndarray, frames_per_s: float) -> np.ndarray:
+    """What a steady amplitude has left of a line that swells, beats or jumps, or zeros.
+
+    A copied tape often has two hums, the first recorder's and the second's, which beat.
+    """
+    found, level = np.zeros_like(rest), np.ones((len(rest), 1, 1), np.float32)
+    apart_hz = np.abs(np.fft.fftfreq(len(rest), 1 / frames_per_s))
+    beside = (apart_hz > 2 * WAVERING_HZ) & (apart_hz < 8 * WAVERING_HZ)
+    for width in WAVERING_WIDTHS:
+        weights = _weights(rest, found, whole)
+        spectrum = _power(scipy.fft.fft((rest - found) * np.sqrt(weights), axis=0)).sum(axis=(1, 2))
+        if spectrum[apart_hz < WAVERING_HZ].mean() < WAVERING_EXCESS * spectrum[beside].mean():
+            break
+        pools = _average(rest - found, weights, level, width)
+        found += box_smoothed(pools.T, POOL // 2).T
+    return found
 
 
 def _turned(phase: np.ndarray, orders: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio, unedited
 from dsp.parameters import Parameter
 from dsp.progress import Progress, part
-from dsp.restoration.hum import Hum, confirmed
+from dsp.restoration.hum import Hum, confirmed, read_where_present
 from dsp.restoration.tones import Comb, find_mains, find_steady, long_spectra
 from dsp.stages.stage import BLOCK_S, Process, Stage, Tally, Treated
 from dsp.wording import listed
@@ -36,7 +36,7 @@ def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Proc
     def process(start: int, stop: int) -> Treated:
         samples = audio.read(start, stop)
         found = [(_named(hertz), start) for hertz in hum.fundamentals_hz(start)]
-        return Treated(samples - share * hum.read(start, stop), found)
+        return Treated(samples - share * read_where_present(hum, audio, start, stop), found)
 
     return process
 
@@ -75,6 +75,7 @@ STAGE = Stage(
     "Finds mains hum, buzz and whistles, follows their drift and subtracts them.",
     prepare,
     (AMOUNT, FREQUENCY),
+    revision=2,
     survey=survey,
     offer="Remove hum",
     block_s=BLOCK_S / 2,

@@ -56,3 +56,12 @@ def test_a_dropout_is_filled_from_the_other_channel(channels):
     result = repaired(damaged, replace(span(3, 4), channels=channels))
     assert gain_db(CLEAN, damaged, result) > 15
     assert np.array_equal(result[:, 0], CLEAN[:, 0])
+
+
+def test_a_phones_buzz_is_subtracted_from_two_seconds_but_a_note_that_goes_on_is_not():
+    clean = played(8)
+    times = np.arange(len(clean))[:, None] / RATE
+    buzz = 0.02 * sum(np.sinc(k / 8) * np.cos(2 * np.pi * 216.7 * k * times) for k in range(1, 30))
+    brief, held = (clean + buzz * (np.abs(times - 5) < reach_s) for reach_s in (1, 1.8))
+    assert gain_db(clean, brief, repaired(brief, span(3.95, 6.05))) > 20
+    assert gain_db(held, clean, repaired(held, span(3.95, 6.05))) > 6

@@ -135,6 +135,25 @@ def test_hum_is_followed_across_segments_and_not_added_once_it_stops():
     assert np.abs(result - clean)[37 * RATE :].max() < 1e-4
 
 
+def test_no_hum_is_written_into_the_silence_of_an_edit():
+    edited, silence = DAMAGED["dehum"].copy(), slice(3 * RATE + 77, 4 * RATE + 11)
+    edited[silence] = 0
+    assert not treated(edited, "dehum")[silence].any()
+
+
+@pytest.mark.parametrize("values", [{}, {"hum_hz": 50}])
+def test_two_hums_that_beat_are_both_removed(values):
+    clean = played(20)
+    times = np.arange(len(clean))[:, None] / RATE
+    humming = clean + 0.005 * (np.sin(2 * np.pi * 50 * times) + np.sin(2 * np.pi * 50.2 * times))
+    assert gain_db(clean, humming, treated(humming, "dehum", **values)) > 16
+
+
+def test_a_note_that_lies_on_a_harmonic_of_a_faint_hum_is_spared():
+    noted = CLEAN + 0.1 * np.sin(2 * np.pi * 1750 * TIMES) * (TIMES > 1)
+    assert gain_db(noted, 0, treated(noted + 0.001 * np.sin(2 * np.pi * 50 * TIMES), "dehum")) > 40
+
+
 def test_hiss_leaves_an_even_floor_at_the_chosen_depth():
     pause = slice(RATE // 10, RATE * 3 // 4)
     left = treated(DAMAGED["denoise"], "denoise", hiss_reduction_db=12)[pause]

@@ -6,11 +6,16 @@ from dsp.audio.source import Audio
 from dsp.audio.spans import Span
 from dsp.progress import Progress
 from dsp.repair.paint.confinement import Paint
-from dsp.restoration.hum import Hum, confirmed
-from dsp.restoration.tones import Comb, find_mains, find_steady, long_spectra
+from dsp.restoration.hum import Hum, confirmed, read_where_present
+from dsp.restoration.tones import FEWEST_BUZZ_HARMONICS, Comb, find_mains, find_steady, long_spectra
+from dsp.transforms.stft import Stft
 
 # How long a tone must be heard. Shorter finds briefer hum, and takes held notes for it.
 SHORTEST_ALONE_S, SHORTEST_FULL_BAND_S, CONTEXT_S = 2.5, 4.0, 4.0
+SHORTEST_BUZZ_S = 1.0  # a buzz has so many harmonics that it is known sooner
+# A buzz starts and stops with the paint: its harmonics have this many times the amplitude that
+# they have in a window of this many seconds on each side. A note that goes on is not meant.
+SWITCHED, SIDE_S = 2.5, 0.15
 THIN = 1.5  # a band's top over its bottom. Such paint points at one tone, be it in tune or not
 # The tones' share of what is painted, if it is unclear that they are meant, and if it is clear.
 # Lower subtracts a faint hum and leaves the cough; higher hands a hum to the filter.
@@ -23,11 +28,14 @@ def painted_tones(audio: Audio, paint: Paint, span: Span, progress: Progress) ->
     rate, (low_hz, high_hz) = audio.rate, paint.region.bounds[2:]
     length_s, context = (span[1] - span[0]) / rate, round(CONTEXT_S * rate)
     is_band = high_hz < rate / 4 or high_hz < THIN * low_hz
-    if not is_band and length_s < SHORTEST_FULL_BAND_S:
+    if not is_band and length_s < SHORTEST_BUZZ_S:
         return None
     wide = max(span[0] - context, 0), min(span[1] + context, audio.length)
-    heard = span if length_s >= SHORTEST_ALONE_S else wide
-    if not (combs := _tones_in(audio, heard, low_hz, high_hz)):
+    heard, combs = span, _buzz_in(audio, paint.span) if length_s >= SHORTEST_BUZZ_S else []
+    if not combs and (is_band or length_s >= SHORTEST_FULL_BAND_S):
+        heard = span if length_s >= SHORTEST_ALONE_S else wide
+        combs = _tones_in(audio, heard, low_hz, high_hz)
+    if not combs:
         return None
     hum = Hum(audio, combs, span=heard, mains=False)
     start, stop = span[0], min(span[1], span[0] + round(JUDGED_S * rate))
@@ -45,7 +53,8 @@ def painted_tones(audio: Audio, paint: Paint, span: Span, progress: Progress) ->
     out = np.empty((span[1] - span[0], audio.channels), np.float32)
     for first in range(0, len(out), STEP):
         progress(first / len(out))
-        out[first : first + STEP] = hum.read(span[0] + first, min(span[0] + first + STEP, span[1]))
+        piece = span[0] + first, min(span[0] + first + STEP, span[1])
+        out[first : first + STEP] = read_where_present(hum, audio, *piece)
     return out
 
 
@@ -57,4 +66,22 @@ def _tones_in(audio: Audio, span: Span, low_hz: float, high_hz: float) -> list[C
         for comb in find_mains(spectra) + find_steady(spectra, pointed_at)
         if any(low_hz <= order * comb.hertz <= high_hz for order in comb.orders)
     ]
+    return confirmed(audio, combs, span)
+
+
+def _buzz_in(audio: Audio, span: Span) -> list[Comb]:
+    stft = Stft.lasting(SIDE_S, audio.rate)
+    inside = stft.frames_within(*span)
+    steady = stft.magnitudes(audio, inside[2 :: len(inside) // 4]).min(axis=0)
+    sides = range(inside.start - stft.overlap - 1, inside.stop + stft.overlap + 1)
+    switched = steady > SWITCHED * stft.magnitudes(audio, sides[:: len(sides) - 1]).max(axis=0)
+    if (
+        np.count_nonzero(switched) < 2 * FEWEST_BUZZ_HARMONICS
+    ):  # This spares most repairs the search.
+        return []
+    spectra, combs = long_spectra(audio, span=span), []
+    for comb in find_mains(spectra) + find_steady(spectra, buzz=True):
+        bins = np.round(np.array(comb.orders) * comb.hertz / stft.freqs_hz[1]).astype(int)
+        if len(bins) >= FEWEST_BUZZ_HARMONICS and switched.take(bins, mode="clip").mean() > 0.5:
+            combs.append(comb)
     return confirmed(audio, combs, span)
