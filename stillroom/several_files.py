@@ -1,6 +1,7 @@
 """`--as`: the command line's way to make one track of several files."""
 
 import argparse
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -74,10 +75,11 @@ def first_start_s(track: Source) -> float:
     return 0.0
 
 
-def reserve_folder(options: argparse.Namespace, track: Multitrack, stack: ExitStack) -> None:
+def reserve_folder(
+    options: argparse.Namespace, track: Multitrack, inputs: Iterable[Path | None], stack: ExitStack
+) -> None:
     """Check the files that the microphones go to. They appear together when `stack` ends well."""
     paths = microphone_paths(track, options.output)
     for folder in dict.fromkeys(path.parent for path in paths):
         stack.enter_context(made_folder(folder))
-    inputs = *options.inputs, options.regions, options.reference
     stack.enter_context(new_outputs(options, [(path, None) for path in paths], inputs))

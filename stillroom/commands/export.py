@@ -1,6 +1,7 @@
 """`stillroom export`."""
 
 import argparse
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,17 +13,21 @@ from dsp.album.sound import find_room_tone
 from dsp.audio.clips import at_rate, passage
 from dsp.audio.labels.values import seconds
 from dsp.audio.mix import mixed
+from dsp.audio.multitrack import Multitrack
+from dsp.audio.sound_tracks import is_one_video
 from dsp.audio.source import Audio, duration_s
 from dsp.audio.spans import clock
 from dsp.audio.video.remux import VIDEO_FORMATS
 from dsp.audio.writing.encoding import BIT_DEPTHS
 from dsp.audio.writing.export import check_export
+from dsp.audio.writing.microphone_files import export_microphones
 from dsp.file_kinds import AUDIO_SUFFIXES
 from dsp.project.document import PROJECT_SUFFIX, SourceClip
 from dsp.wording import counted
 from stillroom.album_flags import add_album_flags, album_from, given_album_flags
 from stillroom.console import progress_line, say
 from stillroom.outputs import add_output, new_outputs
+from stillroom.several_files import reserve_folder
 from stillroom.steps import open_project, warn, write_audio
 
 HELP = "write a recording or a project's track as the window would, whole, in part or in pieces"
@@ -39,6 +44,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--end", type=_time, metavar="S", help="the same; the default is the end")
     parser.add_argument("--rate", metavar="HZ", help="the recording's by default")
     parser.add_argument("--bit-depth", choices=BIT_DEPTHS, help="the recording's by default")
+    parser.add_argument(
+        "--files", action="store_true",
+        help="for a track of microphones: give each file back in the folder OUT, not the mix",
+    )  # fmt: skip
     add_album_flags(parser)
 
 
@@ -48,6 +57,9 @@ def run(options: argparse.Namespace) -> None:
     plain = Project((ProjectTrack((SourceClip(options.input),)),))
     with open_project(options.input if is_project else plain) as opened:
         track = _chosen_track(opened.project, options)
+        if options.files:
+            _write_files(opened, track, options)
+            return
         if _wants_pieces(track, options):
             _write_pieces(opened, track, options)
             return
@@ -71,6 +83,22 @@ def _write_track(opened: OpenProject, track: ProjectTrack, options: argparse.Nam
         repaired = opened.sound(track, progress)
     warn(repaired.warnings)
     write_audio(finished(repaired), options.output, options.bit_depth)
+
+
+def _write_files(opened: OpenProject, track: ProjectTrack, options: argparse.Namespace) -> None:
+    source = opened.source(track)
+    if not isinstance(source, Multitrack) or is_one_video(source.recordings):
+        raise StillroomError(f"--files is for a track of several files, and {track.name} is one.")
+    if given_album_flags(options) or (options.start, options.end, options.rate) != (None,) * 3:
+        raise StillroomError("--files gives each file back whole, so it takes only --bit-depth.")
+    with ExitStack() as stack:
+        reserve_folder(options, source, [options.input, *opened.paths], stack)
+        with progress_line("Repairing") as progress:
+            repaired = opened.sound(track, progress)
+        warn(repaired.warnings)
+        with progress_line("Writing") as progress:
+            warn(export_microphones(source, repaired, options.output, options.bit_depth, progress))
+    say(f"Wrote {counted(len(source.recordings), 'file')} to {options.output}")
 
 
 def _wants_pieces(track: ProjectTrack, options: argparse.Namespace) -> bool:

@@ -212,7 +212,7 @@ def _repair(options: argparse.Namespace, stack: ExitStack) -> str:
 
 def _check_output(options: argparse.Namespace, track: Source, stack: ExitStack) -> None:
     if isinstance(track, Multitrack) and options.grouping == Grouping.MICROPHONES:
-        reserve_folder(options, track, stack)
+        reserve_folder(options, track, [options.regions, options.reference], stack)
     elif options.output:
         check_export(track, options.output, options.bit_depth)
     else:

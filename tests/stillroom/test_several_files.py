@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 import soundfile
@@ -57,3 +60,18 @@ def test_a_failure_leaves_no_folder(tmp_path, repair):
     paths = recorder_files(tmp_path, [sound[: 5 * RATE] for sound in SOUNDS], split_s=2)
     assert repair(*paths, "--as", "microphones", "-o", tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_the_saved_example_gives_its_mix_and_its_files(tmp_path, repair):
+    paths = recorder_files(tmp_path, SOUNDS)
+    example = Path(__file__).parents[1] / "examples" / "project-v3-microphones.stillroom"
+    project = shutil.copy(example, tmp_path)
+    assert not main(["export", project, "--files", "-o", str(tmp_path / "saved")])
+    assert not repair(*paths, "--as", "microphones", "-o", tmp_path / "direct")
+    for path in paths:
+        saved, direct = (tmp_path / folder / path.name for folder in ("saved", "direct"))
+        assert saved.read_bytes() == direct.read_bytes() != path.read_bytes()
+    assert not main(["export", project, "-o", str(tmp_path / "mix.wav")])
+    # The example has the main pair at -6 dB, the voice hard left, and the violin muted.
+    wanted = 10 ** (-6 / 20) * SOUNDS[0] + SOUNDS[1] * [1, 0]
+    assert np.allclose(soundfile.read(tmp_path / "mix.wav")[0][:RATE], wanted[:RATE], atol=1e-5)
