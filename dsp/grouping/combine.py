@@ -24,9 +24,12 @@ from dsp.grouping.parts import (
 from dsp.grouping.slate import Slate, read_slate
 from dsp.progress import Progress, no_progress, part
 
-# Sound crosses a hall in this many seconds. Files of one length whose sound is no further apart
-# were started together, and stay as they are.
+# Sound crosses a hall in this many seconds. If the sound is no further than that from where time
+# stamps or equal lengths put a file, then those are right.
 HALL_S = 0.1
+# Searching a whole recording is slow. So only this many microphones are searched everywhere, and
+# none if both files have the same length and last longer than these seconds.
+_SEARCHED_WHOLE, _LONG_S = 2, 600
 
 
 class Grouping(StrEnum):
@@ -160,10 +163,13 @@ def _line_up(
             return clock
     for done, other in enumerate(placed):
         step = part(progress, done / len(placed), (done + 1) / len(placed))
-        if found := find_clock(other.sound, sound, step):
+        alike = sound.length == other.sound.length
+        anywhere = done < _SEARCHED_WHOLE and not (alike and duration_s(sound) > _LONG_S)
+        if found := find_clock(other.sound, sound, step, anywhere):
             if found.ratio == 1:
-                together = sound.length == other.sound.length and abs(found.offset_s) < HALL_S
-                return _later(other.clock, 0 if together else round(found.offset_s * rate) / rate)
+                heard = _later(other.clock, round(found.offset_s * rate) / rate)
+                stated = [clock for _, clock in by_stamp] + [other.clock] * alike
+                return next((c for c in stated if abs(c.offset_s - heard.offset_s) < HALL_S), heard)
             return Clock(float(found.to_b(other.clock.offset_s)), found.ratio * other.clock.ratio)
     for _, clock in by_stamp:
         if _overlaps(clock, microphone, placed):

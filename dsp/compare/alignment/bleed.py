@@ -39,17 +39,20 @@ class _Peak(NamedTuple):
     height: float
 
 
-def find_clock(a: Audio, b: Audio, progress: Progress = no_progress) -> Clock | None:
+def find_clock(
+    a: Audio, b: Audio, progress: Progress = no_progress, anywhere: bool = True
+) -> Clock | None:
     """The clock that turns the seconds of `a` into those of `b`, if the two share any sound.
 
-    Its ratio is exactly 1 unless the recorders drift apart measurably.
+    Its ratio is exactly 1 unless the recorders drift apart measurably. Without `anywhere`, the two
+    must start or end at about the same time, which spares reading all of a long recording.
     """
     if duration_s(b) < duration_s(a):
-        clock = find_clock(b, a, progress)
+        clock = find_clock(b, a, progress, anywhere)
         return clock and clock.inverted()
     a, b = Mono(a), Mono(b)
     tries = [(1.0, NEAR_S), *((ratio, NEAR_S) for ratio in VIDEO_RATIOS)]
-    tries += [(ratio, np.inf) for ratio, _ in tries if duration_s(b) > 2 * NEAR_S]
+    tries += [(ratio, np.inf) for ratio, _ in tries if anywhere and duration_s(b) > NEAR_S]
     for done, (ratio, reach_s) in enumerate(tries):
         step = part(progress, done / len(tries), (done + 1) / len(tries))
         rough = _rough_clock(a, b, ratio, reach_s, part(step, 0, 0.7))

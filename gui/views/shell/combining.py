@@ -1,5 +1,6 @@
 """Makes one track of several files: when the user asks, or accepts an offer."""
 
+import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from dsp.grouping.combine import Grouping, combine, in_usual_order, suggest_grou
 from dsp.progress import Progress, part
 from dsp.wording import counted
 from gui import theme
+from gui.views.shell.opening import AT_ONCE_S
 from gui.views.shell.workspace import Shell
 from gui.workers import LatestJob, Pool
 
@@ -24,13 +26,24 @@ class Combining:
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
         self._judging = LatestJob(shell.notices, Pool.FILES)
+        self._latest: list[Path] = []
+        self._opened_at = 0.0
 
     def offer(self, recordings: Sequence[Recording]) -> None:
         """If these newly opened files belong together, say so, with a button that joins them."""
+        if len(recordings) == 1 and time.monotonic() - self._opened_at < AT_ONCE_S:
+            # A file manager may hand over the files of one selection one at a time.
+            earlier = (self._shell.session.find(path) for path in self._latest)
+            recordings = [
+                *(t.recordings[0] for t in earlier if t and not t.recordings[1:]),
+                *recordings,
+            ]
+            recordings = list(dict.fromkeys(recordings))
+        self._latest, self._opened_at = [each.path for each in recordings], time.monotonic()
         if len(recordings) > 1:
             self._judging.start(
                 lambda _: suggest_grouping(in_usual_order(recordings)),
-                on_done=partial(self._tell, [each.path for each in recordings]),
+                on_done=partial(self._tell, self._latest),
                 on_error=bool,  # The files are open all the same.
             )
 

@@ -126,3 +126,10 @@ def test_the_dropped_files_become_tagged_tracks_of_the_mix(engineer, tmp_path):
         assert (file.artist, file.channels, file.frames) == ("The Duo", 2, 4 * RATE)
         mix = mixed(engineer.track.sound.repaired, engineer.track.faders).read(RATE, 4 * RATE)
         assert np.allclose(file.read(3 * RATE)[999:], mix[999:], atol=1e-6)
+
+
+def test_files_that_are_handed_over_one_at_a_time_are_offered_together(newcomer, paths):
+    for path in paths[:-1]:
+        newcomer.window.documents.open([path])
+    accept_the_offer(newcomer, paths[-1:], "These 6 files")
+    assert [len(track.recordings) for track in newcomer.session.tracks] == [6]
