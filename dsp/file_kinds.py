@@ -11,6 +11,7 @@ ALIGNMENT, REPORT = "an alignment path", "a batch report"
 CLIENT_REPORT, CUE_SHEET = "a report of repairs", "a CUE sheet"
 BEATS, SUMMARY = "a table of beats", "a table of takes"
 TAKE_PATHS = "a table of takes' paths"
+REAPER_PROJECT = "a REAPER project"
 _TEXT, _OTHER = "another kind of text", "another kind of file"
 
 # For file dialogs and folder listings. A file's content, not its name, decides how it is read.
@@ -34,6 +35,7 @@ _OPENINGS = {
     BEATS: r"(\w+_s\W)+bar\Wbeat\b",
     SUMMARY: r"\W?take\W+name\W+length_s\b",
     TAKE_PATHS: r"\W?take\W+reference_s\b",
+    REAPER_PROJECT: r"<REAPER_PROJECT\b",
     ALIGNMENT: r"a_s\W+b_s\b",
     REPORT: r"\W?file\W+status\W+noises\b",
     CLIENT_REPORT: r'\W?recording\W+repair\W+name\b|<!DOCTYPE html>[^!]{0,99}content="Stillroom',
@@ -80,6 +82,8 @@ def _could_be(kind: str, held: str | None, suffix: str) -> bool:
     """Whether unknown content may be a damaged or edited file of `kind`, going by its name."""
     if held not in (_TEXT, _OTHER):
         return False
+    if kind == PICTURE and suffix in (".svg", ".pdf"):
+        return True
     if kind in (LABELS, ALIGNMENT, REPORT, CLIENT_REPORT, BEATS, SUMMARY, TAKE_PATHS, _TEXT):
         return held == _TEXT and suffix in ("", *LABEL_SUFFIXES)
     names = {RECORDING: AUDIO_SUFFIXES, PICTURE: (".png",), _OTHER: (suffix,)}

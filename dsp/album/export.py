@@ -1,8 +1,6 @@
 """Writing an album: a file for each piece in each format, or a CD image. All appear, or none."""
 
 import math
-import re
-import unicodedata
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -21,13 +19,12 @@ from dsp.audio.writing.sound_file import write_sound_file
 from dsp.audio.writing.sources import check_sources, damage_in, from_unchanged
 from dsp.errors import StillroomError
 from dsp.file_kinds import CUE_SHEET, RECORDING
+from dsp.file_names import file_name
 from dsp.files import check_writable, made_folder, write_text, written_together
 from dsp.progress import Progress, no_progress, part
 
 _MEASURING_SHARE = 0.2  # Measuring the loudness takes this share of the progress.
-_LONGEST_NAME_BYTES = 150  # Most disks allow 255, and Windows limits the whole path too.
 _LOWEST_LOSSY_RATE = 32000  # Below this rate in Hz, MP3 lacks the higher bit rates.
-_DEVICES = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)(\..*)?", re.IGNORECASE)
 
 
 def album_files(album: Album, target: Path) -> list[tuple[Path, str]]:
@@ -86,15 +83,6 @@ def export_album(
             told = f"The album was lowered by {-levels.gain_db:.1f} dB, so that no peak is clipped."
             notes.insert(0, told)
     return levels, list(dict.fromkeys(filter(None, [levels.note, *notes, *damage_in(sound)])))
-
-
-def file_name(text: str) -> str:
-    """`text` as a name that every system allows, and that stays in its folder."""
-    plain = unicodedata.normalize("NFC", text).replace('"', "'")
-    plain = re.sub(r"[<>:/\\|?*]", "-", "".join(c if c.isprintable() else " " for c in plain))
-    short = " ".join(plain.split()).encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore")
-    name = short.strip(". ") or "-"
-    return f"-{name}" if _DEVICES.fullmatch(name) else name
 
 
 def _formats(album: Album, target: Path) -> list[str]:

@@ -1,5 +1,6 @@
 """A short piano piece with two coughs, a door and a phone in it, synthesised on the spot."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,7 +58,38 @@ def make_demo() -> Demo:
     return Demo(ArrayAudio(noisy.T.copy(), RATE), ArrayAudio(clean.T.copy(), RATE), labels)
 
 
-def _piece(rng: np.random.Generator) -> np.ndarray:
+def make_rehearsal() -> ArrayAudio:
+    """The same piece without noises, a little slower, and lingering at the ends of its phrases."""
+    rng = np.random.default_rng(8)
+    played = _piece(rng, lambda step: 1.12 * step - 0.9 * np.sin(np.pi * step / 12), 23 * RATE)
+    return _finished(played, rng, 0.4)
+
+
+def make_notes() -> tuple[ArrayAudio, ArrayAudio]:
+    """Two notes to morph: a piano's middle C, and a voice that sings “ah” on the G above it."""
+    rng, t = np.random.default_rng(9), _times(_NOTE_S)
+    pitch_hz = 392 * 2 ** (0.3 / 12 * np.minimum(t, 1) * np.sin(2 * np.pi * 5.5 * t))
+    phase = 2 * np.pi * np.cumsum(pitch_hz, dtype=float) / RATE
+    cords = sum(np.sin(n * phase) / n for n in range(1, 16))
+    voice = _coloured(cords, ((400, 200, 0.6), (800, 120, 1.0), (1150, 120, 0.6), (2900, 250, 0.3)))
+    struck, sung = (
+        _finished(_panned(sound * _fade(len(t), rise_s, 0.5), 0), rng, 0.35)
+        for sound, rise_s in ((_string(60, rng), 0.003), (voice, 0.12))
+    )
+    return struck, sung
+
+
+def _finished(sound: np.ndarray, rng: np.random.Generator, peak: float) -> ArrayAudio:
+    heard = _reverberate(sound, _room(rng))[:, : sound.shape[1]]
+    heard *= peak / abs(heard).max()
+    heard += 1e-4 * rng.standard_normal(heard.shape, np.float32)
+    return ArrayAudio((heard * _fade(heard.shape[1], 0.001, 0.2)).T.copy(), RATE)
+
+
+def _piece(
+    rng: np.random.Generator, timing: Callable[[int], float] = float, length: int = _LENGTH
+) -> np.ndarray:
+    """`timing` turns a step of the score into the step at which it is played."""
     notes = []  # Each is its step, the steps that it is held, its MIDI note and its loudness.
     for bar, (chord, tune) in enumerate(_BARS * 2):
         notes += [(6 * bar + i, 6 - i, key, 0.4 if i else 0.65) for i, key in enumerate(chord)]
@@ -65,12 +97,12 @@ def _piece(rng: np.random.Generator) -> np.ndarray:
     notes += [(12 * len(_BARS) + _PAUSE_STEPS, 6, key, 0.55) for key in _LAST_CHORD]
 
     strings = {key: _string(key, rng) for key in sorted({note[2] for note in notes})}
-    out = np.zeros((2, _LENGTH), np.float32)
+    out = np.zeros((2, length), np.float32)
     for step, held, key, loudness in notes:
         sound = strings[key][: round((held * _STEP_S + 0.25) * RATE)]
         # A player never strikes twice alike, so the repeat is similar but no copy.
         sound = sound * _fade(len(sound), 0.003, 0.25) * (loudness * rng.uniform(0.85, 1.1))
-        start_s = _LEAD_IN_S + step * _STEP_S + rng.uniform(-0.008, 0.008)
+        start_s = _LEAD_IN_S + timing(step) * _STEP_S + rng.uniform(-0.008, 0.008)
         _mix(out, _panned(sound, (key - 62) / 45), start_s)
     return out
 

@@ -6,11 +6,13 @@ from typing import NamedTuple, Self
 
 from dsp.compare.beats.grid import Beats
 from dsp.compare.comping.comp import CROSSFADE
+from dsp.compare.comping.joins import Cut
 from dsp.errors import StillroomError
 from dsp.project.work import Durations, TrackId, TrackWork, Work
 
 # A pin is a time in one track, and the same moment of the music in another, in seconds.
 Pin = tuple[float, float]
+MOST_STARS = 5
 METHODS = {"auto": "Automatic", "chroma": "Plain chroma"}
 
 
@@ -42,6 +44,7 @@ class Pins(TrackWork):
 
     other: TrackId
     seconds: tuple[Pin, ...]
+    take: int = 0  # If one of the tracks holds many takes, this is the number of the pinned one.
 
     def __post_init__(self) -> None:
         ordered = sorted({(float(here), float(there)) for here, there in self.seconds})
@@ -58,10 +61,12 @@ class Pins(TrackWork):
             raise StillroomError("A pin lies outside its recording.")
 
 
-def pins_between(pins: Iterable[Pins], one: TrackId, other: TrackId) -> tuple[Pin, ...]:
+def pins_between(
+    pins: Iterable[Pins], one: TrackId, other: TrackId, take: int = 0
+) -> tuple[Pin, ...]:
     """Each pin of two tracks as (seconds in `one`, seconds in `other`), in order."""
     for each in pins:
-        if {each.track, each.other} == {one, other}:
+        if {each.track, each.other} == {one, other} and each.take == take:
             return each.seconds if each.track == one else tuple((b, a) for a, b in each.seconds)
     return ()
 
@@ -78,12 +83,60 @@ class TrackBeats(TrackWork):
             raise StillroomError("A beat lies outside its recording.")
 
 
+@dataclass(frozen=True)
+class StoredTake:
+    """A range of a long recording. Its path is worked out again, as it depends on the reference."""
+
+    number: int  # It is the only one of this number in the project, and counts from 1.
+    start_s: float
+    end_s: float
+    name: str = ""
+    note: str = ""
+    rating: int = 0  # This is a number of stars, or 0 if the take has not been rated.
+
+    def __post_init__(self) -> None:
+        if self.number < 1 or not 0 <= self.start_s < self.end_s:
+            raise StillroomError("A take must start before it ends.")
+        if not 0 <= self.rating <= MOST_STARS:
+            raise StillroomError(f"A take can have up to {MOST_STARS} stars.")
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.start_s, self.end_s
+
+    @property
+    def title(self) -> str:
+        return f"Take {self.number}" + f" · {self.name}" * bool(self.name)
+
+
+@dataclass(frozen=True)
+class TrackTakes(TrackWork):
+    """The takes of a long recording. With none, the user wants it compared as a whole."""
+
+    takes: tuple[StoredTake, ...] = ()
+
+    def check(self, durations_s: Durations) -> None:
+        if any(each.end_s > durations_s[self.track] + 1e-3 for each in self.takes):
+            raise StillroomError("A take lies outside its recording.")
+
+    @property
+    def is_worth_saving(self) -> bool:
+        return any(each.name or each.note or each.rating for each in self.takes)
+
+
 class Passage(NamedTuple):
-    """A passage of the reference, and the track that plays it in the comp."""
+    """A passage of the reference, and the track that plays it in the comp.
+
+    The last three fields are those of a `CompSegment`.
+    """
 
     start_s: float
     end_s: float
     track: TrackId
+    take: int = 0  # This is the number of a take within that track, or 0 for the whole track.
+    is_settled: bool = False
+    cut: Cut | None = None
+    crossfade_ms: float = 0
 
 
 @dataclass(frozen=True)
@@ -96,15 +149,17 @@ class CompPlan(TrackWork):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "crossfade_ms", CROSSFADE.check(self.crossfade_ms))
+        for each in self.passages:
+            CROSSFADE.check(each.crossfade_ms or self.crossfade_ms)
 
     def within(self, tracks: Container[TrackId]) -> Self | None:
         passages = tuple(each for each in self.passages if each.track in tracks)
         return replace(self, passages=passages) if self.track in tracks else None
 
     def check(self, durations_s: Durations) -> None:
-        if not all(0 <= a < b <= durations_s[self.track] + 1e-3 for a, b, _ in self.passages):
+        if not all(0 <= a < b <= durations_s[self.track] + 1e-3 for a, b, *_ in self.passages):
             raise StillroomError("A passage of the comp lies outside its recording.")
 
     @property
     def is_worth_saving(self) -> bool:
-        return bool(self.passages)
+        return any(each.track != self.track for each in self.passages)

@@ -16,7 +16,7 @@ from dsp.audio.markers import Marker
 from dsp.audio.mix import Fader
 from dsp.errors import StillroomError
 from dsp.limits import LONGEST_S, check_recording
-from dsp.project.compare import Comparison, CompPlan, Pins, TrackBeats
+from dsp.project.compare import Comparison, CompPlan, Pins, TrackBeats, TrackTakes
 from dsp.project.morph import MorphChoices
 from dsp.project.review import Review
 from dsp.project.separate import Separation
@@ -163,6 +163,7 @@ class Project:
     comparison: Comparison = field(default_factory=Comparison)
     pins: tuple[Pins, ...] = ()
     bars: tuple[TrackBeats, ...] = ()
+    takes: tuple[TrackTakes, ...] = ()
     comps: tuple[CompPlan, ...] = ()
     separations: tuple[Separation, ...] = ()
     morph: MorphChoices = field(default_factory=MorphChoices)

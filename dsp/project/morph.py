@@ -49,4 +49,6 @@ class MorphChoices(Work):
 
     @property
     def is_worth_saving(self) -> bool:
-        return self != MorphChoices()
+        """Merely choosing two whole tracks is no work."""
+        is_cut = any(note and note.span_s for note in self.notes)
+        return is_cut or self != MorphChoices(self.notes)

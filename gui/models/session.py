@@ -65,6 +65,13 @@ class Session(QObject):
                 Edit(text, self._set_work, before, values, gesture and (gesture, *values))
             )
 
+    def amend(self, **values: Any) -> None:
+        """Add to `work` what was worked out from it, which is no undo step and no unsaved edit."""
+        was_saved = self.project_path is not None and not self.modified
+        self._set_work(values)
+        if was_saved:
+            self.mark_saved(self.project_path, self.project())
+
     def watch(self, name: str, callback: Callable[[], object]) -> None:
         """Call `callback` whenever the field `name` of `work` changes, by undo or opening too."""
         self._work_changed.connect(lambda names: name in names and callback())

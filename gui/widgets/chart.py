@@ -93,6 +93,7 @@ class Chart(pg.PlotWidget):
         """What is in view, with both axes."""
         buffer, generator, shown = QBuffer(), QSvgGenerator(), self.across.isVisible()
         generator.setOutputDevice(buffer)
+        generator.setResolution(self.logicalDpiX())  # The axes are drawn for the screen's.
         generator.setSize(self.size())
         generator.setViewBox(self.rect())
         generator.setTitle(self.accessibleName())

@@ -12,11 +12,21 @@ from dsp.audio.source import Audio, duration_s
 from dsp.audio.writing.export import check_export
 from dsp.compare.alignment.align import METHOD, align
 from dsp.compare.alignment.carry import carry_labels
-from dsp.compare.alignment.path import Alignment, write_path
+from dsp.compare.alignment.path import DRIFTING_SEMITONES, Alignment, write_path
 from dsp.compare.alignment.stretch import stretch_onto
 from dsp.compare.beats.grid import PER_BAR, Beats, read_beats
 from dsp.compare.beats.tracking import guess_beats
 from dsp.compare.comping.comp import CROSSFADE, CompSegment, make_comp
+from dsp.compare.comping.handing_on import check_new_folder, export_clips, export_reaper_project
+from dsp.compare.differences.charts import Pair
+from dsp.compare.differences.figure import (
+    HEIGHT,
+    PANES,
+    WIDTH,
+    FigurePlan,
+    check_figure_name,
+    write_figure,
+)
 from dsp.compare.differences.performances import (
     AlignedTake,
     measure_performances,
@@ -25,14 +35,14 @@ from dsp.compare.differences.performances import (
 )
 from dsp.compare.score.reading import read_score
 from dsp.errors import StillroomError
-from dsp.file_kinds import ALIGNMENT, BEATS, LABELS, RECORDING, SUMMARY
+from dsp.file_kinds import ALIGNMENT, BEATS, LABELS, PICTURE, REAPER_PROJECT, RECORDING, SUMMARY
 from stillroom.console import progress_line, say
 from stillroom.flags import add_flags
 from stillroom.outputs import add_output, new_outputs
 from stillroom.steps import open_recording, warn, write_audio
 
 HELP = "line up two recordings of the same music and write the path as CSV"
-NOTABLE_SEMITONES, DRIFTING_SEMITONES, NOTABLE_S = 0.1, 0.5, 0.5
+NOTABLE_SEMITONES, NOTABLE_S = 0.1, 0.5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -73,8 +83,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     comping = parser.add_argument_group("comping")
     comping.add_argument(
-        "--comp", type=Path, metavar="OUT", help="write A with some passages played by B"
+        "--comp",
+        type=Path,
+        metavar="OUT",
+        help="write A with some passages played by B, as sound or as a REAPER project (.rpp)",
     )
+    comping.add_argument(
+        "--comp-clips", type=Path, metavar="FOLDER",
+        help="write the comp into this new folder as time-stamped clips, for any other DAW",
+    )  # fmt: skip
     comping.add_argument(
         "--use", nargs=2, type=float, action="append", default=[], metavar=("FROM", "TO"),
         help="such a passage, in seconds of A (may be repeated)",
@@ -84,7 +101,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     comping.add_argument("--keep-levels", action="store_true", help="do not match B's level to A's")
     add_flags(comping, [CROSSFADE])
-    parser.set_defaults(method=METHOD.default, crossfade_ms=CROSSFADE.default)
+    figure = parser.add_argument_group("a figure for print")
+    figure.add_argument("--figure", type=Path, metavar="OUT", help="an .svg, .pdf or .png file")
+    figure.add_argument(
+        "--panes", nargs="+", choices=PANES, default=FigurePlan.panes, metavar="WORD",
+        help=f"its charts, from the top ({', '.join(PANES)}; default tempo and loudness)",
+    )  # fmt: skip
+    add_flags(figure, [WIDTH, HEIGHT])
+    parser.set_defaults(**{each.name: each.default for each in (METHOD, CROSSFADE, WIDTH, HEIGHT)})
 
 
 def run(options: argparse.Namespace) -> None:
@@ -94,8 +118,9 @@ def run(options: argparse.Namespace) -> None:
         "the labels on B's time": (options.labels_out, LABELS),
         "the beats": (options.beats_out, BEATS),
         "the summary": (options.summary_out, SUMMARY),
-        "the comp": (options.comp, RECORDING),
+        "the comp": (options.comp, REAPER_PROJECT if _is_for_reaper(options) else RECORDING),
         "its edit list": (options.edits_out, LABELS),
+        "the figure": (options.figure, PICTURE),
         "B on A's time": (options.stretched, RECORDING),
     }
     inputs = options.a, options.b, options.labels, options.beats, options.score
@@ -104,6 +129,16 @@ def run(options: argparse.Namespace) -> None:
     for what, (path, _) in outputs.items():
         if path:
             say(f"Wrote {what}: {path}")
+    if options.comp_clips:
+        say(f"Wrote the comp's clips: {options.comp_clips}")
+
+
+def _is_for_reaper(options: argparse.Namespace) -> bool:
+    return bool(options.comp) and options.comp.suffix.lower() == ".rpp"
+
+
+def _figure_plan(options: argparse.Namespace) -> FigurePlan:
+    return FigurePlan(tuple(dict.fromkeys(options.panes)), options.width_cm, options.height_cm)
 
 
 def _align(options: argparse.Namespace) -> None:
@@ -112,9 +147,9 @@ def _align(options: argparse.Namespace) -> None:
     with open_recording(options.a) as a, open_recording(options.b) as b:
         if options.stretched:
             check_export(b, options.stretched)
-        if options.comp:
+        if options.comp and not _is_for_reaper(options):
             check_export(a, options.comp)
-        is_measured = options.beats_out or options.summary_out or options.score
+        is_measured = options.beats_out or options.summary_out or options.score or options.beats
         beats = _beats(a, options) if is_measured else None
         with progress_line("Aligning") as progress:
             alignment = align(a, b, method=method, pins=options.pin, progress=progress)
@@ -129,24 +164,36 @@ def _align(options: argparse.Namespace) -> None:
         )
         if beats is not None:
             _measure(takes, beats, options)
-        if options.comp:
-            _comp(takes, options)
+        if options.figure:
+            with progress_line("Drawing") as progress:
+                pair = Pair(a, b, alignment, takes, beats or Beats())
+                write_figure(options.figure, pair, _figure_plan(options), progress)
         if options.stretched:
             with progress_line("Stretching") as progress:
                 stretched = stretch_onto(b, alignment, a, progress=progress)
             write_audio(stretched, options.stretched)
+        if options.use:  # This comes last, as its folders appear at once.
+            _comp(takes, options)
 
 
 def _check_flags(options: argparse.Namespace) -> None:
     if bool(options.labels) != bool(options.labels_out):
         raise StillroomError("--labels and --labels-out go together: give both.")
-    if (options.beats or options.beats_per_bar) and not (options.beats_out or options.summary_out):
+    is_counted = options.beats_out or options.summary_out or (options.figure and options.beats)
+    if (options.beats or options.beats_per_bar) and not is_counted:
         raise StillroomError("--beats and --beats-per-bar need --beats-out or --summary-out.")
+    if options.figure:
+        check_figure_name(options.figure)
+        _figure_plan(options).rows(takes=2)
+    if options.comp_clips:
+        check_new_folder(options.comp_clips)
     if options.score and (options.beats or options.beats_per_bar):
         raise StillroomError("--score gives the beats, so leave out --beats and --beats-per-bar.")
     CROSSFADE.check(options.crossfade_ms)
-    if bool(options.comp) != bool(options.use) or (options.edits_out and not options.comp):
-        raise StillroomError("A comp needs both --comp and --use.")
+    if bool(options.comp or options.comp_clips) != bool(options.use) or (
+        options.edits_out and not options.use
+    ):
+        raise StillroomError("A comp needs --use, with --comp or --comp-clips.")
 
 
 def _beats(a: Audio, options: argparse.Namespace) -> Beats:
@@ -190,9 +237,16 @@ def _comp(takes: Sequence[AlignedTake], options: argparse.Namespace) -> None:
             progress=progress,
         )
     warn(comp.warnings)
-    write_audio(comp, options.comp)
     if options.edits_out:
         write_labels(options.edits_out, comp.edit_list())
+    if options.comp and not _is_for_reaper(options):
+        write_audio(comp, options.comp)
+    with progress_line("Writing") as progress:
+        notes = (
+            export_reaper_project(comp, options.comp, progress) if _is_for_reaper(options) else []
+        )
+        notes += export_clips(comp, options.comp_clips, progress) if options.comp_clips else []
+    warn(notes)
 
 
 def _carry(labels: list[Label], alignment: Alignment, path: Path) -> None:

@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 
 from dsp.audio.spans import clock
+from dsp.compare.alignment.path import Alignment
 from dsp.compare.beats.grid import Beats
 from dsp.compare.score.bars import score_beats
 from dsp.compare.score.reading import read_score
-from dsp.compare.takes.finding import FoundTake, find_takes
+from dsp.compare.takes.finding import find_takes
 from dsp.compare.takes.table import passage_name, write_takes
 from dsp.file_kinds import TAKE_PATHS
 from dsp.wording import counted
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     inputs = options.reference, *options.recordings, options.score
-    takes: list[tuple[str, FoundTake]] = []
+    takes: dict[int, tuple[str, tuple[Alignment, ...]]] = {}
     with new_outputs(options, [(options.output, TAKE_PATHS)], inputs):
         score, beats = options.score and read_score(options.score), Beats()
         with open_recording(options.reference) as reference:
@@ -48,7 +49,7 @@ def run(options: argparse.Namespace) -> None:
                 if not found:
                     warn([f"{path.name} holds no take of the music in {options.reference.name}."])
                 for take in found:
-                    takes.append((path.name, take))
+                    takes[len(takes) + 1] = path.name, take.paths
                     passages = " or ".join(passage_name(each, beats) for each in take.paths)
                     span = f"{clock(take.start_s, 1)} to {clock(take.end_s, 1)}"
                     say(f"Take {len(takes)}: {path.name}, {span}, plays {passages}.")

@@ -1,6 +1,6 @@
 """Which moment of one recording is which moment of another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from dsp.audio.clock import Clock
 from dsp.files import write_text
 
 NO_TIME_S = 1e-6
+DRIFTING_SEMITONES = 0.5  # A pitch that moves by more than this is worth telling the user.
 
 Stretches = tuple[tuple[float, float], ...]
 
@@ -53,6 +54,16 @@ class Alignment:
         pitches = None if self.pitches is None else -self.pitches
         return Alignment(self.times_b, self.times_a, self.matched, -self.semitones, clock, pitches)
 
+    def delayed(self, by_s: float) -> "Alignment":
+        """The same path, if B is a range that starts `by_s` seconds into a longer recording."""
+        clock = self.clock and replace(self.clock, offset_s=self.clock.offset_s + by_s)
+        return replace(self, times_b=self.times_b + by_s, clock=clock)
+
+    @property
+    def span_b(self) -> tuple[float, float]:
+        """The seconds at which B starts and ends, in its recording."""
+        return float(self.times_b[0]), float(self.times_b[-1])
+
     def to_b(self, times_s: ArrayLike) -> np.ndarray:
         """Where moments of A are in B; clamped at the ends."""
         return np.interp(np.asarray(times_s, float), self.times_a, self.times_b)
@@ -63,6 +74,8 @@ class Alignment:
 
     def semitones_at(self, times_s: ArrayLike) -> np.ndarray:
         """B's pitch over A's at moments of A."""
+        if self.clock:
+            return np.full(np.shape(times_s), -12 * np.log2(self.clock.ratio))
         pitches = (
             np.full(len(self.times_a), self.semitones) if self.pitches is None else self.pitches
         )
@@ -70,7 +83,7 @@ class Alignment:
 
     def pitch_ratio(self, time_s: float) -> float:
         """The factor from a frequency in A to the same note in B, at this moment of A."""
-        return 1 / self.clock.ratio if self.clock else 2 ** (float(self.semitones_at(time_s)) / 12)
+        return 2 ** (float(self.semitones_at(time_s)) / 12)
 
     def is_matched_a(self, times_s: ArrayLike) -> np.ndarray:
         """Whether moments of A have a counterpart in B."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.compare.alignment import keys
-from dsp.compare.alignment.features import FRAME_RATE, Features, harmony
+from dsp.compare.alignment.features import FRAME_RATE, Features, harmony, is_quiet
 from dsp.compare.alignment.following import Follower, Run
 from dsp.compare.alignment.match_significance import agreement, chance_agreement
 from dsp.compare.alignment.multiscale import from_first_note, refined, smoothed
@@ -21,8 +21,10 @@ MOST_PLACES = 8
 LEAST_AGREEMENT = 0.9
 # Two places are one if their paths come within these seconds for this share of their length.
 SAME_PLACE_S, SAME_PLACE_SHARE = 1.0, 0.3
-# A stretch at either end belongs to the take if it lasts this share of the longest stretch.
-WORTH_KEEPING = 0.25
+# A run of harmony at either end belongs to the take if it lasts these seconds.
+SHORTEST_RUN_S = 1.0
+# What follows a pause within the last seconds of a path is talk, unless its harmony is this alike.
+TAIL_S, TAIL_SIMILARITY = 2.0, 0.55
 
 
 class Placing(NamedTuple):
@@ -53,9 +55,7 @@ def place(
     )
     # Talk or silence at the ends of the take is left out.
     music = Follower(played, notes, keys.prices(), part(progress, 0, 0.3)).runs()
-    music = [
-        run for run in music if len(run.keys) >= WORTH_KEEPING * max(len(r.keys) for r in music)
-    ]
+    music = [run for run in music if len(run.keys) >= SHORTEST_RUN_S * keys.SEARCH_RATE]
     if not music:
         return Placing()
     first, stop = music[0].first, music[-1].stop
@@ -66,7 +66,7 @@ def place(
         moved = take.transposed(shifts)
         guide = np.minimum(np.c_[(run.places + 0.5) * keys.POOLED, frames], ends).astype(int)
         cells = refined(reference, moved, guide, np.zeros(2, int), ends, broken_off=True)
-        cells = from_first_note(take, cells)
+        cells = _until_last_note(reference, moved, from_first_note(take, cells))
         if len(points := smoothed(cells) / FRAME_RATE) > 1:
             times_a, times_b = np.vstack([[0, 0], points, lengths_s]).T.copy()
             path = Alignment(times_a, times_b, np.r_[False, np.ones(len(points), bool), False])
@@ -78,6 +78,18 @@ def place(
     best, chance, _ = found[0]
     paths = tuple(path for agreed, _, path in found if agreed >= min(best, best * AGREES_AS_WELL))
     return Placing(paths, best, chance)
+
+
+def _until_last_note(reference: Features, take: Features, cells: np.ndarray) -> np.ndarray:
+    """`cells` without the silence after the take, and without any word that follows it."""
+    tail = cells[-round(TAIL_S * FRAME_RATE) :]
+    ours, theirs = harmony(reference.chroma[tail[:, 0]]), harmony(take.chroma[tail[:, 1]])
+    quiet, similarity = is_quiet(theirs), np.einsum("fk,fk->f", ours, theirs)
+    for first in np.flatnonzero(np.diff(quiet, prepend=False) & quiet):
+        later = similarity[first:][~quiet[first:]]
+        if np.sum(later - TAIL_SIMILARITY) <= 0:
+            return cells[: len(cells) - len(tail) + first]
+    return cells
 
 
 def _candidates(reference: np.ndarray, take: np.ndarray, progress: Progress) -> list[Run]:

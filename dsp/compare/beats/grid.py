@@ -106,6 +106,15 @@ class Beats:
         opening, closing = self.counts[[first, stop - 1], 0]
         return f"bar {opening}" if opening == closing else f"bars {opening}–{closing}"
 
+    def bar_lines(self, span_s: tuple[float, float], gap_s: float) -> list[int]:
+        """The beats in the span that start bars: all, or every second, fourth… to keep `gap_s`."""
+        firsts = np.flatnonzero(self.counts[:, 1] == 1)
+        times_s, bars = self.array[firsts], self.counts[firsts, 0]
+        bar_s = np.median(np.diff(times_s)) if len(firsts) > 1 else gap_s
+        every = 2 ** max(0, math.ceil(math.log2(gap_s / bar_s)))
+        wanted = (times_s >= span_s[0]) & (times_s <= span_s[1]) & ((bars - 1) % every == 0)
+        return firsts[wanted].tolist()
+
     def index_at(self, time_s: float) -> int:
         """The beat that is under way; the first, before all."""
         return max(bisect_left(self.times_s, time_s + 1e-3) - 1, 0)

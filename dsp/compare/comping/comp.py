@@ -10,11 +10,11 @@ import numpy as np
 from dsp.audio.clips import Clip, ClipList, Fade
 from dsp.audio.clock import Clock
 from dsp.audio.labels.files import Label
-from dsp.audio.source import duration_s, remade_from
+from dsp.audio.source import channel_groups, duration_s, remade_from
 from dsp.audio.spans import clock
 from dsp.compare.alignment.path import Alignment
 from dsp.compare.comping.coverage import playable
-from dsp.compare.comping.joins import Join, find_join
+from dsp.compare.comping.joins import Cut, Join, crossfaded, find_cut
 from dsp.compare.comping.levels import matching_gains
 from dsp.compare.differences.performances import AlignedTake
 from dsp.errors import StillroomError
@@ -36,6 +36,10 @@ class CompSegment(NamedTuple):
     start_s: float
     end_s: float
     take: int
+    # A settled segment was part of a comp before. It stays as it is, whatever the path now says.
+    is_settled: bool = False
+    cut: Cut | None = None  # It leads in from the segment that ends at `start_s`.
+    crossfade_ms: float = 0  # The join at `start_s` may have a crossfade of its own.
 
 
 @dataclass(frozen=True)
@@ -52,13 +56,18 @@ class PlacedSegment:
 class Comp(ClipList):
     """One clip for each segment, at the reference's rate, with the most channels that one has."""
 
-    def __init__(self, reference: AlignedTake, parts: Sequence[PlacedSegment]) -> None:
+    def __init__(
+        self, reference: AlignedTake, parts: Sequence[PlacedSegment], settled: Sequence[CompSegment]
+    ) -> None:
         self.parts, self._end_s = tuple(parts), duration_s(reference.audio)
+        self.settled = tuple(settled)  # These segments give the very same comp again.
         rate, channels = reference.audio.rate, max(each.take.audio.channels for each in parts)
         closing = [*(each.join for each in parts[1:]), None]
         clips = (_clip(*pair, rate) for pair in zip(parts, closing, strict=True))
         super().__init__(clips, rate, parts[-1].stop, channels)
         self.origin = remade_from(self)  # A take that is turned up may need more bits.
+        widest = (each.take.audio for each in parts if each.take.audio.channels == channels)
+        self.channel_groups = max(map(channel_groups, widest), key=len)
 
     @property
     def alignment(self) -> Alignment:
@@ -92,7 +101,7 @@ class Comp(ClipList):
         blind = [
             f"No note begins in both takes near {clock(each.reference_s[0])}: listen to that join."
             for each in self.parts
-            if each.join and not each.join.at_note
+            if each.join and not each.join.cut.at_note
         ]
         return tunings + narrow + blind
 
@@ -132,24 +141,36 @@ def _clip(segment: PlacedSegment, closing: Join | None, rate: int) -> Clip:
 
 
 def overlaid(uses: Iterable[CompSegment], end_s: float) -> list[CompSegment]:
-    """Passages that fill the reference's time. Later uses lie over earlier ones, and the
-    reference plays the rest. A sliver goes to the passage before it."""
+    """Segments that fill the reference's time. Later uses lie over earlier ones, and the
+    reference plays the rest. A sliver goes to the segment before it.
+
+    A join keeps its cut and its crossfade as long as the same two takes meet at the same place.
+    """
     uses = list(uses)
     edges = np.unique(np.clip([0, end_s, *(s for use in uses for s in use[:2])], 0, end_s)).tolist()
-    passages: list[CompSegment] = []
+    layered: list[CompSegment] = []
     for start, end in pairwise(edges):
-        take = next((u.take for u in reversed(uses) if u.start_s <= start and end <= u.end_s), 0)
-        if passages and passages[-1].take == take:
-            start = passages.pop().start_s
-        passages.append(CompSegment(start, end, take))
+        over = (use for use in reversed(uses) if use.start_s <= start and end <= use.end_s)
+        take, is_settled = next(over, CompSegment(start, end, 0, True))[2:4]
+        if layered and layered[-1].take == take:
+            start, is_settled = layered[-1].start_s, layered.pop().is_settled and is_settled
+        layered.append(CompSegment(start, end, take, is_settled))
     kept: list[CompSegment] = []
-    for use in passages:
-        if kept and (use.end_s - use.start_s < SHORTEST_S or kept[-1].take == use.take):
+    for use in layered:
+        is_sliver = use.end_s - use.start_s < SHORTEST_S and not any(
+            use[:3] == each[:3] and each.is_settled for each in uses
+        )
+        if kept and (is_sliver or kept[-1].take == use.take):
             kept[-1] = kept[-1]._replace(end_s=use.end_s)
         elif kept and kept[-1].end_s < SHORTEST_S:
             kept[-1] = use._replace(start_s=0.0)
         else:
             kept.append(use)
+    ends = {(use.end_s, use.take) for use in uses}
+    joined = {(use.start_s, use.take): use for use in uses if use.cut or use.crossfade_ms}
+    for index, (old, new) in enumerate(pairwise(kept), 1):
+        if (old.end_s, old.take) in ends and (known := joined.get((new.start_s, new.take))):
+            kept[index] = new._replace(cut=known.cut, crossfade_ms=known.crossfade_ms)
     return kept
 
 
@@ -176,34 +197,49 @@ def make_comp(
     """
     fade_s, reference = CROSSFADE.check(crossfade_ms) / 1000, takes[0]
     uses, end_s = list(uses), duration_s(reference.audio)
-    for use in uses:
-        check_segment(use.start_s, use.end_s, takes[use.take])
-    played = [
-        CompSegment(*span, use.take)
-        for use in uses
-        for span in playable(reference.audio, takes[use.take].alignment, use.start_s, use.end_s)
-    ]
-    if uses and not played:
+    passages = overlaid((each for use in uses for each in _playable(use, takes)), end_s)
+    if any(use.take for use in uses) and not any(use.take for use in passages):
         raise StillroomError("The chosen take plays too little of that passage to be joined.")
-    passages = overlaid(played, end_s)
     joins: list[Join | None] = [None]
     for old, new in pairwise(passages):
         progress(0.5 * len(joins) / len(passages))
-        limits_s = (old.start_s + old.end_s) / 2, (new.start_s + new.end_s) / 2
-        joins.append(find_join(takes[old.take], takes[new.take], new.start_s, limits_s, fade_s))
-    parts: list[PlacedSegment] = []
+        two, at_s, cut = (takes[old.take], takes[new.take]), new.start_s, new.cut
+        if cut is None:
+            limits_s = (old.start_s + old.end_s) / 2, (new.start_s + new.end_s) / 2
+            at_s, cut = find_cut(*two, at_s, limits_s, fade_s)
+        # The crossfade lies before the cut, and must leave room for the one before it.
+        since_s = joins[-1].cut.in_s if joins[-1] else two[0].alignment.span_b[0]
+        wanted_s = new.crossfade_ms / 1000 or min(fade_s, cut.room_s)
+        joins.append(crossfaded(*two, at_s, cut, min(wanted_s, cut.out_s - since_s)))
     gains = [1.0] * len(passages)
     if match_level:
         joins_s = [join.reference_s for join in joins if join]
         gains = matching_gains([takes[use.take] for use in passages], joins_s, reference)
+    parts: list[PlacedSegment] = []
+    settled: list[CompSegment] = []
     for use, gain, opening, closing in zip(passages, gains, joins, [*joins[1:], None], strict=True):
         take, start = takes[use.take], parts[-1].stop if parts else 0
         span_s = opening.reference_s if opening else 0.0, closing.reference_s if closing else end_s
-        own_s = (
-            opening.in_s if opening else 0.0,
-            closing.out_s if closing else duration_s(take.audio),
-        )
+        first_s, last_s = take.alignment.span_b
+        own_s = opening.cut.in_s if opening else first_s, closing.cut.out_s if closing else last_s
         ratio = take.alignment.clock.ratio if take.alignment.clock else 1
         length = max(0, round((own_s[1] - own_s[0]) / ratio * reference.audio.rate))
         parts.append(PlacedSegment(take, span_s, own_s, start, start + length, gain, opening))
-    return Comp(reference, parts)
+        cut = opening.cut if opening else None
+        settled.append(CompSegment(*span_s, use.take, True, cut, use.crossfade_ms))
+    return Comp(reference, parts, settled)
+
+
+def _playable(use: CompSegment, takes: Sequence[AlignedTake]) -> list[CompSegment]:
+    """The parts of `use` that its take plays."""
+    if use.is_settled:
+        return [use]
+    check_segment(use.start_s, use.end_s, take := takes[use.take])
+    spans = playable(takes[0].audio, take.alignment, use.start_s, use.end_s)
+    # A span that starts elsewhere than `use` has another join.
+    return [
+        use._replace(end_s=end_s)
+        if start_s == use.start_s
+        else CompSegment(start_s, end_s, use.take)
+        for start_s, end_s in spans
+    ]

@@ -32,7 +32,8 @@ def playable(reference: Audio, path: Alignment, start_s: float, end_s: float) ->
     first, last = (inner if len(inner) > 1 else matched)[[0, -1]]
     opening_s, ending_s = float(path.times_a[first]), float(path.times_a[last])
     tail_s = float(path.times_b[-1] - path.times_b[last])
-    opens = start_s <= AT_THE_END_S and _is_spare(reference, 0.0, opening_s, path.times_b[first])
+    lead_s = float(path.times_b[first] - path.times_b[0])
+    opens = start_s <= AT_THE_END_S and _is_spare(reference, 0.0, opening_s, lead_s)
     closes = end_s >= length_s - AT_THE_END_S and _is_spare(reference, ending_s, length_s, tail_s)
     edges = [0.0 if opens else max(start_s, opening_s + HANDLE_S)]
     end_s = length_s if closes else min(end_s, ending_s - HANDLE_S)

@@ -11,6 +11,7 @@ from dsp.audio.source import ArrayAudio, duration_s
 from dsp.compare.comping.coverage import HANDLE_S
 from dsp.compare.differences.performances import AlignedTake
 from dsp.compare.onsets.peaks import find_onsets
+from dsp.errors import StillroomError
 
 REACH_S, CONTEXT_S = 0.75, 2.0
 SAME_NOTE_S = 0.07  # between an onset and where the path expects it
@@ -20,25 +21,43 @@ RATE, NUDGE_S = 16000, 0.006
 
 
 @dataclass(frozen=True)
-class Join:
-    """The crossfade ends at these moments of the reference and of the two takes."""
+class Cut:
+    """The seconds of two recordings at which a crossfade ends. A project stores them."""
 
-    reference_s: float
     out_s: float
     in_s: float
+    room_s: float = 1.0  # A longer crossfade would play the attack of the note before twice.
+    at_note: bool = True  # This is false if a note that both takes begin was sought in vain.
+
+    def __post_init__(self) -> None:
+        if min(self.out_s, self.in_s) < 0:
+            raise StillroomError("A join of the comp lies outside its recording.")
+
+
+@dataclass(frozen=True)
+class Join:
+    """A crossfade that ends at `reference_s` of the reference."""
+
+    reference_s: float
+    cut: Cut
     fade_s: float
-    likeness: float  # the correlation of the two while they overlap
-    at_note: bool
+    likeness: float  # the correlation of the two takes while they overlap
 
 
-def find_join(
+def crossfaded(old: AlignedTake, new: AlignedTake, at_s: float, cut: Cut, fade_s: float) -> Join:
+    """The join at `cut`, with as much of the crossfade as there is sound for."""
+    fade_s = max(SHORTEST_FADE_S, min(fade_s, cut.out_s, cut.in_s))
+    return Join(at_s, cut, fade_s, _in_phase(old, new, cut.out_s, cut.in_s, fade_s, 0)[1])
+
+
+def find_cut(
     old: AlignedTake,
     new: AlignedTake,
     wanted_s: float,
     limits_s: tuple[float, float],
     fade_s: float,
-) -> Join:
-    """The best join near `wanted_s` of the reference, within `limits_s`."""
+) -> tuple[float, Cut]:
+    """The best second of the reference near `wanted_s` and within `limits_s`, and the cut there."""
     near_s = [float(take.alignment.to_b(wanted_s)) for take in (old, new)]
     outs, ins = (_onsets_near(take, at) for take, at in zip((old, new), near_s, strict=True))
     notes_s, others_s = old.alignment.to_a(outs), new.alignment.to_a(ins)
@@ -56,16 +75,17 @@ def find_join(
         cost += sum(not take.alignment.is_matched_a(around_s).all() for take in (old, new))
         if best is None or cost < best[0]:
             best = cost, note_s, outs[index], ins[other], room_s
-    reference_s, out_s, in_s = wanted_s, *near_s
+    reference_s, out_s, in_s, room_s = wanted_s, *near_s, Cut.room_s
     if best:
-        reference_s, out_s, in_s = (float(time_s) - LEAD_S for time_s in best[1:4])
-        fade_s = min(fade_s, best[4])
-    fade_s = max(SHORTEST_FADE_S, min(fade_s, out_s, in_s, reference_s - limits_s[0]))
+        reference_s, out_s, in_s = (max(0.0, float(time_s) - LEAD_S) for time_s in best[1:4])
+        room_s = min(room_s, float(best[4]))
+    fade_s = max(SHORTEST_FADE_S, min(fade_s, room_s, out_s, in_s))
     out_s = round(out_s * old.audio.rate) / old.audio.rate
     if one_event(old, new):
         in_s = float(new.alignment.to_b(old.alignment.to_a(out_s)))
-    nudge_s, likeness = _in_phase(old, new, out_s, in_s, fade_s)
-    return Join(reference_s, out_s, in_s + nudge_s, fade_s, likeness, best is not None)
+    reach = 0 if one_event(old, new) else round(NUDGE_S * RATE)
+    nudge_s, _ = _in_phase(old, new, out_s, in_s, fade_s, reach)
+    return reference_s, Cut(out_s, max(0.0, in_s + nudge_s), room_s, best is not None)
 
 
 def one_event(*takes: AlignedTake) -> bool:
@@ -82,10 +102,11 @@ def _onsets_near(take: AlignedTake, time_s: float) -> np.ndarray:
 
 
 def _in_phase(
-    old: AlignedTake, new: AlignedTake, out_s: float, in_s: float, fade_s: float
+    old: AlignedTake, new: AlignedTake, out_s: float, in_s: float, fade_s: float, reach: int
 ) -> tuple[float, float]:
-    """A shift of the new take, too small to hear, under which the two do not cancel."""
-    size, reach = round(fade_s * RATE), 0 if one_event(old, new) else round(NUDGE_S * RATE)
+    """The shift of the new take, by up to `reach` samples, at which the two are most alike, and
+    their correlation there. It is too small to hear, and keeps them from cancelling."""
+    size = round(fade_s * RATE)
     x, y = (
         on_clock(Mono(take.audio), _from(take, end_s - fade_s - slack / RATE), RATE, 1 << 30)
         .read(0, size + 2 * slack)[:, 0]

@@ -37,7 +37,7 @@ def _step(old: AlignedTake, new: AlignedTake, join_s: float) -> tuple[float, flo
     """By how many dB `old` is louder than `new` in the same music, and how much that varies."""
     times_s = join_s + np.arange(-REACH_S, REACH_S, STEP_S)
     usable, levels = np.ones(len(times_s), bool), []
-    for take in (old, new):
+    for take in (old.trimmed(), new.trimmed()):
         path, (own_s, curve) = take.alignment, loudness_curve(take.audio)
         moments_s = path.to_b(times_s)
         usable &= path.is_matched_a(times_s) & (np.interp(moments_s, own_s, playing(curve)) == 1)

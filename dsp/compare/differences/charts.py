@@ -7,6 +7,7 @@ import numpy as np
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.alignment.curves import loudness_curve
 from dsp.compare.alignment.path import Alignment
+from dsp.compare.alignment.pitch import pitch_curve
 from dsp.compare.beats.grid import Beats
 from dsp.compare.differences.performances import AlignedTake
 from dsp.compare.similarity.measures import similarity_matrix
@@ -31,6 +32,12 @@ class Pair:
             AlignedTake(2, "", self.take, self.alignment),
         )
         return self.aligned_takes or two
+
+    def trimmed(self) -> "Pair":
+        """The same with each take alone, where it is a range of a long recording."""
+        takes = {each: each.trimmed() for each in self.everyone}
+        take = next(takes[each] for each in self.everyone[1:] if each.audio is self.take)
+        return Pair(self.reference, take.audio, take.alignment, tuple(takes.values()), self.beats)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +100,14 @@ def loudness_side_by_side(pair: Pair, progress: Progress) -> np.ndarray:
         levels = np.interp(path.to_b(rows[0]), *curve)
         rows.append(np.where(path.is_matched_a(rows[0]), levels, np.nan))
     return np.stack(rows)
+
+
+def pitch_side_by_side(pair: Pair, progress: Progress) -> np.ndarray:
+    """Rows: the reference's seconds, then everyone's cents above concert pitch there, or NaN."""
+    times_s, own = pitch_curve(pair.reference, progress=progress)
+    paths = (each.alignment for each in pair.everyone)
+    rows = (np.where(p.is_matched_a(times_s), own + p.semitones_at(times_s), np.nan) for p in paths)
+    return np.stack([times_s, *(100 * row for row in rows)])
 
 
 def _shades(values: np.ndarray) -> np.ndarray:

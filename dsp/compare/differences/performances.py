@@ -1,11 +1,12 @@
 """How each take plays the reference's beats: its own tempo and loudness, and a summary."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from dsp.audio.clips import excerpt
 from dsp.audio.source import Audio, duration_s
 from dsp.compare.alignment.carry import carry_times
 from dsp.compare.alignment.curves import loudness_curve, playing
@@ -32,6 +33,14 @@ class AlignedTake:
     @property
     def key(self) -> str:
         return self.letter or f"take{self.number}"
+
+    def trimmed(self) -> "AlignedTake":
+        """This take alone, on its own time, if it is a range of a long recording."""
+        start_s, end_s = self.alignment.span_b
+        if not start_s and end_s > duration_s(self.audio) - 1e-3:
+            return self
+        audio = excerpt(self.audio, (start_s, end_s))
+        return replace(self, audio=audio, alignment=self.alignment.delayed(-start_s))
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,8 +70,8 @@ class Difference(Audio):
         take_times = times if self.in_step else self.alignment.to_b(times)
         # The same number of cycles in both windows, so that a partial is equally wide in each.
         take_size = round(size * self.take.rate / self.rate / pitch)
-        ours = _band_power(self.reference, times, size, bands)
-        theirs = _band_power(self.take, take_times, take_size, bands * pitch) * self.gain**2
+        ours = band_power(self.reference, times, size, bands)
+        theirs = band_power(self.take, take_times, take_size, bands * pitch) * self.gain**2
         ours, theirs = (p.reshape(len(columns), looks, -1).mean(axis=1) for p in (ours, theirs))
         levels = 10 * np.log10((theirs + self._floor) / (ours + self._floor))
         levels[~self.alignment.is_matched_a(places.mean(axis=1) * hop / self.rate)] = np.nan
@@ -79,7 +79,7 @@ class Difference(Audio):
         return levels
 
 
-def _band_power(audio: Audio, times_s: np.ndarray, size: int, bands_hz: np.ndarray) -> np.ndarray:
+def band_power(audio: Audio, times_s: np.ndarray, size: int, bands_hz: np.ndarray) -> np.ndarray:
     """Mean square, times × bands, between the low (row 0) and high (row 1) edges of `bands_hz`."""
     window = hann(size + 1)[1:]
     window = window * math.sqrt(2 / size / np.sum(window**2))

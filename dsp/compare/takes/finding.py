@@ -1,7 +1,7 @@
 """Finds every take of a reference's music in a long recording."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,8 +25,9 @@ from dsp.errors import StillroomError
 from dsp.progress import Progress, no_progress, part
 from dsp.threads import single_threaded_blas
 
-# Where there is room, a take starts these seconds before its first note and ends these after it.
-BEFORE_S, AFTER_S = 0.6, 1.6
+# Where there is room, a take starts these seconds before its first note. It ends at the first pause
+# after its last note, or at most these seconds after that note.
+BEFORE_S, AFTER_S = 0.6, 3.0
 # A take stands alone if a pause or another take comes within these seconds of each of its ends.
 ALONE_S = 1.2
 # A take that stands alone may agree this much less than chance would ask: the first figure always,
@@ -40,8 +41,8 @@ class FoundTake:
 
     start_s: float
     end_s: float
-    # Each path leads from the reference to the seconds since `start_s`. The best fit comes first,
-    # and there are several where the piece repeats this music.
+    # Each path leads from the reference to the seconds of the whole recording. The best fit comes
+    # first, and there are several where the piece repeats this music.
     paths: tuple[Alignment, ...]
 
 
@@ -65,8 +66,8 @@ def find_takes(
         In the order in which they were played. A restart is a new take. Each has:
 
         - `start_s`, `end_s`: its range in `recording`.
-        - `paths`: an alignment, as `align` returns, from `reference` to the seconds since
-          `start_s`. Music that the piece repeats has one for each place, the best fit first.
+        - `paths`: an alignment, as `align` returns, from `reference` to that range of
+          `recording`. Music that the piece repeats has one for each place, the best fit first.
 
     Raises
     ------
@@ -83,7 +84,7 @@ def find_takes(
     >>> whole = np.concatenate([0.3 * np.sin(2 * np.pi * hz * t) * np.exp(-8 * t) for hz in tune])
     >>> session = np.concatenate([whole[:51200], np.zeros(32000), whole])
     >>> takes = dsp.find_takes(dsp.ArrayAudio(whole, 16000), dsp.ArrayAudio(session, 16000))
-    >>> [round(take.start_s + float(take.paths[0].to_b(2.0)), 1) for take in takes]
+    >>> [round(float(take.paths[0].to_b(2.0)), 1) for take in takes]
     [2.0, 7.2]
     """
     with single_threaded_blas():
@@ -99,7 +100,7 @@ def find_takes(
     leeway = LEEWAY_AMONG_OTHERS if sure.any() else LEEWAY
     progress(1.0)
     return [
-        FoundTake(*span, each.paths)
+        _until_pause(span, each.paths, pauses_s)
         for span, each, ends_s in zip(spans, placings, music_s, strict=True)
         if each.is_sure
         or (
@@ -107,6 +108,15 @@ def find_takes(
             and all(np.abs(breaks_s - end_s).min() < ALONE_S for end_s in ends_s)
         )
     ]
+
+
+def _until_pause(span: TimeSpan, paths: Sequence[Alignment], pauses_s: np.ndarray) -> FoundTake:
+    """The take ends once its last note has died away, so that it holds none of the talk."""
+    last_s = max(path.inverted().covered_a[1] for path in paths)
+    pause_s = np.append(pauses_s, np.inf)[pauses_s.searchsorted(last_s - 1 / keys.SEARCH_RATE)]
+    end_s = max(min(span[1], round(float(pause_s) + 2 / keys.SEARCH_RATE, 2)), last_s)
+    ended = (replace(path, times_b=np.append(path.times_b[:-1], end_s)) for path in paths)
+    return FoundTake(span[0], end_s, tuple(ended))
 
 
 def place_takes(
@@ -166,6 +176,8 @@ def _place_all(
         own = other.excerpt(slice(first, max(first + 1, int(end_s * FRAME_RATE))))
         if is_soft:
             own = add_notes(own, excerpt(recording, (start_s, end_s)), part(step, 0, 0.9))
-        lengths_s = duration_s(reference), end_s - start_s
-        placings.append(place(one, own, key, lengths_s, part(step, 0.9, 1)))
+        lengths_s = duration_s(reference), end_s - first / FRAME_RATE
+        placing = place(one, own, key, lengths_s, part(step, 0.9, 1))
+        paths = tuple(path.delayed(first / FRAME_RATE) for path in placing.paths)
+        placings.append(placing._replace(paths=paths))
     return placings

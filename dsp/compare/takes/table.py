@@ -1,6 +1,6 @@
 """The takes that were found, as a table and in words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from string import ascii_lowercase
@@ -8,20 +8,20 @@ from string import ascii_lowercase
 from dsp.audio.spans import clock
 from dsp.compare.alignment.path import Alignment
 from dsp.compare.beats.grid import Beats
-from dsp.compare.takes.finding import FoundTake
 from dsp.files import write_text
 from dsp.tables import spreadsheet
 
 
-def write_takes(path: Path, takes: Sequence[tuple[str, FoundTake]]) -> None:
-    """Write CSV with a row for each point of each path. Each take comes with its file's name.
+def write_takes(path: Path, takes: Mapping[int, tuple[str, Sequence[Alignment]]]) -> None:
+    """Write CSV with a row for each point of each path.
 
-    Takes are numbered from 1. One that fits at several places is listed as 3, 3b, 3c and so on.
+    `takes` gives the file's name and the paths for each take's number. A take that fits at several
+    places is listed as 3, 3b, 3c and so on.
     """
     rows = (
-        (f"{number}{letter}", round(reference_s, 3), round(take.start_s + own_s, 3), name)
-        for number, (name, take) in enumerate(takes, 1)
-        for letter, each in zip(["", *ascii_lowercase[1:]], take.paths, strict=False)
+        (f"{number}{letter}", round(reference_s, 3), round(own_s, 3), name)
+        for number, (name, paths) in takes.items()
+        for letter, each in zip(["", *ascii_lowercase[1:]], paths, strict=False)
         for reference_s, own_s in zip(
             each.times_a[each.matched].tolist(), each.times_b[each.matched].tolist(), strict=True
         )

@@ -38,28 +38,31 @@ class AlignmentSettings:
     def choose_method(self, method: str) -> None:
         self._change("Choose alignment method", method=method)
 
-    def pins(self, a: Track, b: Track) -> tuple[Pin, ...]:
-        """(seconds in `a`, seconds in `b`), in order."""
-        return pins_between(self._session.work.pins, a.id, b.id)
+    def pins(self, a: Track, b: Track, take: int = 0) -> tuple[Pin, ...]:
+        """(seconds in `a`, seconds in `b`), in order. `take` is the number of one within `b`."""
+        return pins_between(self._session.work.pins, a.id, b.id, take)
 
-    def add_pin(self, a: Track, b: Track, pin: Pin, instead_of: Pin | None = None) -> None:
+    def add_pin(
+        self, a: Track, b: Track, pin: Pin, instead_of: Pin | None = None, take: int = 0
+    ) -> None:
         """Raises StillroomError if it would cross another pin."""
-        pins = [*(old for old in self.pins(a, b) if old != instead_of), pin]
-        self._set_pins(a, b, pins, "Move pin" if instead_of else "Add pin")
+        pins = [*(old for old in self.pins(a, b, take) if old != instead_of), pin]
+        self._set_pins(a, b, take, pins, "Move pin" if instead_of else "Add pin")
 
-    def remove_pins(self, a: Track, b: Track, unwanted: Sequence[Pin]) -> None:
-        kept = (pin for pin in self.pins(a, b) if pin not in unwanted)
-        self._set_pins(a, b, kept, "Remove pin" if len(unwanted) == 1 else "Remove pins")
+    def remove_pins(self, a: Track, b: Track, unwanted: Sequence[Pin], take: int = 0) -> None:
+        kept = (pin for pin in self.pins(a, b, take) if pin not in unwanted)
+        self._set_pins(a, b, take, kept, "Remove pin" if len(unwanted) == 1 else "Remove pins")
 
     def _change(self, text: str, **values: Any) -> None:
         self._session.change(text, comparison=replace(self._session.work.comparison, **values))
 
-    def _set_pins(self, a: Track, b: Track, seconds: Iterable[Pin], text: str) -> None:
+    def _set_pins(self, a: Track, b: Track, take: int, seconds: Iterable[Pin], text: str) -> None:
         if a.id > b.id:  # A pair is always stored the same way round.
             a, b, seconds = b, a, [(in_b, in_a) for in_a, in_b in seconds]
-        pins = Pins(a.id, b.id, tuple(seconds))
+        pins = Pins(a.id, b.id, tuple(seconds), take)
         pins.check({a.id: a.duration_s, b.id: b.duration_s})
         pairs = {
-            frozenset((each.track, each.other)): each for each in (*self._session.work.pins, pins)
+            (frozenset((each.track, each.other)), each.take): each
+            for each in (*self._session.work.pins, pins)
         }
         self._session.change(text, pins=tuple(each for each in pairs.values() if each.seconds))

@@ -22,7 +22,9 @@ from gui.widgets.knob import new_gesture
 from gui.widgets.time_widget import GRIP_PX, Button, Modifier, TimeWidget
 
 NUMBER_GAP_PX, BEAT_GAP_PX, COUNT_GAP_PX, SNAP_PX = 30, 5, 34, 7
-EMPTY = "No bars yet. Choose Find the beats under Bars, or tap A along with the music."
+EMPTY = (
+    "No bars yet. Under Bars, open a score or let Stillroom guess. Or tap A along with the music."
+)
 TIP = (
     "Drag a beat to move it; it jumps to notes unless you hold Ctrl.\n"
     "Double-click to add one. Right-click one to start a bar on it, or to delete it."
@@ -78,7 +80,10 @@ class BarRuler(TimeWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         editing, menu = self._editing, QMenu(self)
         self._bars.select(self._beat_at(event.pos().x()))
-        fill_menu(menu, [editing.bar_line, editing.delete, None, editing.find, editing.read])
+        fill_menu(
+            menu,
+            [editing.bar_line, editing.delete, None, editing.score, editing.find, editing.read],
+        )
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.popup(self.mapToGlobal(QPoint(event.pos().x(), self.height())))
 

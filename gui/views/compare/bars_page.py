@@ -29,7 +29,8 @@ class BarsPage(QWidget):
         self.per_bar.valueChanged.connect(editing.set_metre)
         self.per_bar.editingFinished.connect(self.per_bar.clearFocus)  # the keys are for tapping
         column(
-            row(text_button(editing.find, "Find the beats"), text_button(editing.read, "Import…")),
+            text_button(editing.score, "Open a score…"),
+            row(text_button(editing.find, "Guess"), text_button(editing.read, "Import…")),
             row(
                 text_button(editing.tap, "Tap"), text_button(editing.bar_line, "Start a bar"),
                 tool_button(editing.delete),

@@ -1,5 +1,6 @@
 """What can be done to the beats: guess, tap, delete, count, import and export."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +10,14 @@ from PySide6.QtWidgets import QWidget
 
 from dsp.audio.labels.files import write_labels
 from dsp.compare.beats.grid import Beats, read_beats
-from dsp.compare.differences.performances import measure_performances, write_beats, write_summary
+from dsp.compare.differences.performances import (
+    AlignedTake,
+    Performance,
+    measure_performances,
+    write_beats,
+    write_summary,
+)
+from dsp.compare.score.reading import SCORE_SUFFIXES, read_score
 from dsp.progress import Progress
 from gui.models.compare.aligned_takes import AlignedTakes, Take
 from gui.models.compare.bars import Bars
@@ -32,8 +40,12 @@ class BeatEditing(QObject):
         self._onsets = onsets_model(shell.session)
         self._last_tap_s: float | None = None
         self.find = Action(
-            self, "&Find the beats", self._find,
+            self, "&Guess the beats", self._find,
             tip="A first guess, which rubato may defeat (librosa's beat tracker)",
+        )  # fmt: skip
+        self.score = Action(
+            self, "&Open a score…", self._open_score,
+            tip="Take the bars and beats from a MusicXML or MIDI file of the piece",
         )  # fmt: skip
         self.tap = Action(
             self, "&Tap a beat", self._tap, ["A"],
@@ -58,7 +70,7 @@ class BeatEditing(QObject):
         self.labels = Action(self, "Export the beats as labels…", self._export_labels)
         self.exports: list[QAction | None] = [self.table, self.summary, self.labels]
         self.menu: list[QAction | None] = [
-            *(self.find, self.read, self.tap, self.bar_line, None),
+            *(self.score, self.find, self.read, self.tap, self.bar_line, None),
             *(self.delete, self.clear, None, *self.exports),
         ]
         for signal in (aligned.changed, aligned.focus_changed, bars.changed):
@@ -135,6 +147,22 @@ class BeatEditing(QObject):
         text = f"Finding the beats of {reference.name}…"
         self._shell.notices.run(text, guess, receive)
 
+    def _open_score(self) -> None:
+        reference = self._aligned.takes[0]
+        track, audio = reference.track, reference.audio
+        kinds = f"Scores ({' '.join(f'*{suffix}' for suffix in SCORE_SUFFIXES)});;All files (*)"
+        path = dialogs.choose_file(self._window, f"Score of {track.name}", track.path.parent, kinds)
+        if path is None:
+            return
+
+        def follow(progress: Progress) -> Beats:
+            from dsp.compare.score.bars import score_beats
+
+            return score_beats(read_score(path), audio, progress=progress)
+
+        receive = partial(self._receive, track, "Open score")
+        self._shell.notices.run(f"Following {path.name}…", follow, receive)
+
     def _import(self) -> None:
         track = self._aligned.takes[0].track
         title, folder = f"Beats of {track.name}", track.path.parent
@@ -149,21 +177,30 @@ class BeatEditing(QObject):
         if track in self._shell.session.tracks:
             self.bars.give(track, beats, text)
 
+    def _everyone(self) -> list[AlignedTake]:
+        """All that are lined up. The takes of long recordings are headed by their own numbers."""
+        takes = (*self._aligned.takes[:1], *self._aligned.choices)
+        return [
+            replace(take.aligned(), letter=f"session_take{take.key[1]}" * bool(take.stored))
+            for take in takes
+            if take.alignment and not take.place
+        ]
+
     def _export_table(self) -> None:
-        aligned_takes, beats = self._aligned.aligned_takes(), self.bars.beats
+        aligned_takes, beats = self._everyone(), self.bars.beats
 
         def write(path: Path) -> None:
-            write_beats(path, beats, measure_performances(aligned_takes, beats))
+            write_beats(path, beats, _measure(aligned_takes, beats))
 
         choose_and_write(
             self._shell, self._aligned.takes[0].track.path, "beats.csv", "CSV table", write
         )
 
     def _export_summary(self) -> None:
-        aligned_takes, beats = self._aligned.aligned_takes(), self.bars.beats
+        aligned_takes, beats = self._everyone(), self.bars.beats
 
         def write(path: Path) -> None:
-            write_summary(path, measure_performances(aligned_takes, beats))
+            write_summary(path, _measure(aligned_takes, beats))
 
         choose_and_write(
             self._shell, self._aligned.takes[0].track.path, "takes.csv", "CSV table", write
@@ -182,17 +219,23 @@ class BeatEditing(QObject):
     def _refresh(self) -> None:
         takes, some = self._aligned.takes, bool(self.bars.beats)
         lined_up = bool(takes and self._aligned.heard.alignment)
-        for action in (self.find, self.read, self.summary):
+        for action in (self.score, self.find, self.read, self.summary):
             action.allow(bool(takes), NO_TAKES)
         for action in (self.bar_line, self.clear, self.table):
             action.allow(some, NO_BEATS)
         waiting = "The take that you hear is not aligned yet"
         self.tap.allow(lined_up, waiting if takes else NO_TAKES)
         self.labels.allow(some and lined_up, waiting if some else NO_BEATS)
-        whose = f" of take {self._aligned.heard.number}" if takes else ""
+        whose = (
+            f" of take {self._aligned.heard.key[1] or self._aligned.heard.number}" if takes else ""
+        )
         whose = " of the comp" if takes and self._aligned.heard is self._aligned.comp else whose
         self.labels.setText(f"Export the beats{whose} as labels…")
         self._allow_deleting()
 
     def _allow_deleting(self) -> None:
         self.delete.allow(bool(self._doomed()), "Click a beat, or select a passage that has some")
+
+
+def _measure(takes: list[AlignedTake], beats: Beats) -> list[Performance]:
+    return measure_performances([take.trimmed() for take in takes], beats)

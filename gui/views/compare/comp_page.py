@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox, QSizePolicy, QSpinBox, QWidget
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QAction, QDesktopServices
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QSizePolicy, QSpinBox, QWidget
 
 from dsp.audio.labels.files import write_labels
 from dsp.audio.markers import Marker
@@ -12,11 +12,13 @@ from dsp.audio.recording import Recording
 from dsp.audio.writing.export import export_audio
 from dsp.compare.comping.comp import CROSSFADE, Comp
 from dsp.errors import StillroomError
+from dsp.files import free_path
 from dsp.progress import Progress, no_progress, part
 from gui import theme
 from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.compare.comping import Comping
 from gui.views.compare.bars_page import text_button
+from gui.views.compare.join_editing import JoinEditing
 from gui.views.shell import dialogs
 from gui.views.shell.actions import Action, allow, paragraph, plain_label, plain_tip, tool_button
 from gui.views.shell.exporting import choose_and_export, choose_and_write
@@ -28,7 +30,9 @@ HINT = "Select a passage, hear each take in it, and use the best."
 
 
 class CompPage(QWidget):
-    def __init__(self, shell: Shell, aligned: AlignedTakes, comping: Comping) -> None:
+    def __init__(
+        self, shell: Shell, aligned: AlignedTakes, comping: Comping, joins: JoinEditing
+    ) -> None:
         super().__init__()
         self._shell, self._aligned, self._comping = shell, aligned, comping
         self.use = Action(
@@ -46,21 +50,21 @@ class CompPage(QWidget):
         )  # fmt: skip
         self.export = Action(self, "Export the comp…", self._export)
         self.edits = Action(self, "Export the comp's edit list as labels…", self._export_edits)
-        self.exports: list[QAction | None] = [self.export, self.edits]
-        self.menu: list[QAction | None] = [
-            self.use,
-            self.hear,
-            self.make,
-            *self.exports,
-            self.clear,
-        ]
-        self.crossfade = QSpinBox(
-            minimum=int(CROSSFADE.low), maximum=int(CROSSFADE.high), suffix=" ms"
+        self.reaper = Action(
+            self, "Export the comp as a REAPER project…", self._export_reaper,
+            tip="Every join can still be moved there. The sound goes into a folder beside it",
+        )  # fmt: skip
+        self.clips = Action(
+            self, "Export the comp as clips for another DAW…", self._export_clips,
+            tip="Time-stamped Broadcast WAV files with handles, in a new folder",
+        )  # fmt: skip
+        self.exports: list[QAction | None] = [self.export, self.reaper, self.clips, self.edits]
+        self.menu: list[QAction | None] = [self.use, self.hear, *joins.menu, self.make, self.clear]
+        self.crossfade, self.own_crossfade = (
+            _milliseconds(CROSSFADE.label),
+            _milliseconds("Crossfade of the selected join"),
         )
-        self.crossfade.setAccessibleName(CROSSFADE.label)
-        self.crossfade.setKeyboardTracking(False)
-        self.crossfade.setSingleStep(5)
-        self.crossfade.setFixedWidth(66)
+        self._join_label = plain_label("", "muted")
         self.level = QCheckBox("Match level at joins")
         self.level.setAccessibleName(self.level.text())
         self.level.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -69,14 +73,16 @@ class CompPage(QWidget):
         self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         column(
             row(text_button(self.use, "Use this take here"), tool_button(self.clear)),
-            row(plain_label(CROSSFADE.label, "muted"), None, self.crossfade), self.level,
+            row(plain_label(CROSSFADE.label, "muted"), None, self.crossfade),
+            row(self._join_label, None, tool_button(joins.next), self.own_crossfade, spacing=2),
+            self.level,
             text_button(self.make, "Make a track…"), self.note, tall=self.note, spacing=4, on=self,
         )  # fmt: skip
 
         self.crossfade.valueChanged.connect(
             lambda ms: comping.change("Change crossfade", crossfade_ms=ms)
         )
-        self.crossfade.editingFinished.connect(self.crossfade.clearFocus)
+        self.own_crossfade.valueChanged.connect(joins.set_crossfade)
         self.level.clicked.connect(lambda on: comping.change("Match level", match_level=on))
         for signal in (comping.changed, aligned.changed):
             signal.connect(self._refresh)
@@ -90,13 +96,12 @@ class CompPage(QWidget):
         return [Export(self._aligned.takes[0].track.path, "comp", self._comping.final())]
 
     def _why_no_comp(self) -> str:
+        if self._comping.possible and self._comping.is_waiting:
+            return "The takes of the comp are still being lined up"
         if not (self._comping.possible and self._comping.comp):
             return "Select a passage and choose Use this take here first"
-        used = {each.take.number for each in self._comping.comp.parts}
-        for take in self._aligned.takes:
-            if take.number in used and take.track.is_missing:
-                return f"{take.track.path.name} is missing"
-        return ""
+        missing = (take.track for take in self._comping.takes if take.track.is_missing)
+        return next((f"{track.path.name} is missing" for track in missing), "")
 
     def _use(self) -> None:
         if span := self._shell.navigator.timeline.selection:
@@ -111,6 +116,39 @@ class CompPage(QWidget):
 
     def _export(self) -> None:
         choose_and_export(self._shell, self.window(), self.sounds()[0])
+
+    def _export_reaper(self) -> None:
+        source = self._aligned.takes[0].track.path
+        suggestion, formats = (
+            source.with_name(f"{source.stem} comp.rpp"),
+            {".rpp": "REAPER project"},
+        )
+        if path := dialogs.choose_target(self.window(), "Export", suggestion, formats):
+            self._hand_on(path, for_reaper=True)
+
+    def _export_clips(self) -> None:
+        source = self._aligned.takes[0].track.path
+        title = "Where to make the folder of clips"
+        if chosen := QFileDialog.getExistingDirectory(self.window(), title, str(source.parent)):
+            name = f"{source.stem} comp clips".replace(".", " ")
+            self._hand_on(free_path(Path(chosen, name)), for_reaper=False)
+
+    def _hand_on(self, path: Path, for_reaper: bool) -> None:
+        render, notices = self._comping.final(), self._shell.notices
+
+        def write(progress: Progress) -> list[str]:
+            from dsp.compare.comping import handing_on  # It loads mutagen, which is slow.
+
+            export = handing_on.export_reaper_project if for_reaper else handing_on.export_clips
+            return export(render(part(progress, 0, 0.2)), path, part(progress, 0.2, 1))
+
+        def report(warnings: list[str]) -> None:
+            folder = QUrl.fromLocalFile(str(path.parent if for_reaper else path))
+            text = " ".join([f"Exported {path.name}.", *warnings])
+            offer = "Show folder", lambda: QDesktopServices.openUrl(folder)
+            notices.tell(text, theme.WARNING if warnings else theme.ACCENT, offer)
+
+        notices.run(f"Exporting {path.name}…", write, report)
 
     def _export_edits(self) -> None:
         render, source = self._comping.final(), self._aligned.takes[0].track.path
@@ -153,15 +191,20 @@ class CompPage(QWidget):
 
     def _refresh(self) -> None:
         comping, plan, why_not = self._comping, self._comping.plan, self._why_no_comp()
-        for action in (self.hear, self.make, self.export, self.edits):
+        for action in (self.hear, self.make, self.export, self.reaper, self.clips, self.edits):
             action.allow(not why_not, why_not)
         self.clear.allow(bool(plan.passages), "No passage has been chosen")
         obstacle = "" if comping.possible else NEEDS_TAKES
         allow(self.crossfade, obstacle, CROSSFADE.help.capitalize())
         allow(self.level, obstacle, "Give each passage one gain, so that its joins are even")
-        self.crossfade.blockSignals(True)
-        self.crossfade.setValue(int(plan.crossfade_ms))
-        self.crossfade.blockSignals(False)
+        _show(self.crossfade, plan.crossfade_ms)
+        index = comping.selected
+        join = comping.comp.parts[index].join if comping.comp and index else None
+        self._join_label.setText(f"Join {index}" if join else "Join")
+        unselected = "" if join else "Click a join on the comp's strip, or press H"
+        allow(self.own_crossfade, unselected, "The crossfade of the selected join alone")
+        if not comping.busy:
+            _show(self.own_crossfade, 1000 * join.fade_s if join else plan.crossfade_ms)
         self.level.setChecked(plan.match_level)
         trouble = comping.problem or " ".join(comping.comp.warnings if comping.comp else ())
         self.note.setText(trouble or HINT)
@@ -178,3 +221,19 @@ class CompPage(QWidget):
         elif aligned.heard is aligned.comp or not aligned.heard.alignment:
             obstacle = "Listen to a take that is lined up first"
         self.use.allow(not obstacle, obstacle)
+
+
+def _milliseconds(name: str) -> QSpinBox:
+    box = QSpinBox(minimum=int(CROSSFADE.low), maximum=int(CROSSFADE.high), suffix=" ms")
+    box.setAccessibleName(name)
+    box.setKeyboardTracking(False)
+    box.setSingleStep(5)
+    box.setFixedWidth(66)
+    box.editingFinished.connect(box.clearFocus)
+    return box
+
+
+def _show(box: QSpinBox, milliseconds: float) -> None:
+    box.blockSignals(True)
+    box.setValue(round(milliseconds))
+    box.blockSignals(False)

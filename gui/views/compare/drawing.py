@@ -13,7 +13,7 @@ from gui.viewport import Viewport
 from gui.views.compare.colours import take_colour
 from gui.views.compare.pictures import CHROMAGRAM, HARMONICS, SPECTROGRAM
 from gui.views.compare.take_lane import TakeLane
-from gui.widgets.axes import frequency_ticks, hertz, time_ticks
+from gui.widgets.axes import AXIS_WIDTH, frequency_ticks, hertz, time_ticks
 
 TIME_GAP_PX = 90
 PIN_RADIUS = 5
@@ -22,12 +22,7 @@ NOTES = {0: "C", 2: "D", 4: "E", 5: "F", 7: "G", 9: "A", 11: "B"}
 
 def bar_lines(beats: Beats, view: Viewport, width: float, gap_px: float) -> list[int]:
     """The beats in view that start bars: every bar, or every second, fourth… to keep `gap_px`."""
-    firsts = np.flatnonzero(beats.counts[:, 1] == 1)
-    bar_s = np.median(np.diff(beats.array[firsts])) if len(firsts) > 1 else view.span_s
-    every = 2 ** max(0, math.ceil(math.log2(gap_px * view.span_s / width / bar_s)))
-    times_s, bars = beats.array[firsts], beats.counts[firsts, 0]
-    wanted = (times_s >= view.start_s) & (times_s <= view.end_s) & ((bars - 1) % every == 0)
-    return firsts[wanted].tolist()
+    return beats.bar_lines((view.start_s, view.end_s), gap_px * view.span_s / width)
 
 
 def draw_bar_lines(painter: QPainter, lane: TakeLane, times_s: np.ndarray) -> None:
@@ -71,7 +66,7 @@ def draw_axis(painter: QPainter, lane: TakeLane, kind: str, heard: bool) -> None
     painter.setPen(QColor(theme.MUTED))
     for height, text in labels.items():
         top = max(rect.top(), rect.bottom() - height * rect.height() - 6)
-        box = QRectF(0, top, rect.left() - 6, 12)
+        box = QRectF(0, top, AXIS_WIDTH - 6, 12)
         painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
     painter.restore()
 
@@ -111,6 +106,18 @@ def draw_unmatched(painter: QPainter, lane: TakeLane, left: float, right: float,
     width = painter.fontMetrics().horizontalAdvance(text) + 12
     if area.width() > width:
         draw_tag(painter, text, area.center() - QPointF(width / 2, 9), theme.DANGER)
+
+
+def draw_take_ends(painter: QPainter, lane: TakeLane, span_s: tuple[float, float]) -> None:
+    """The rest of the long recording is dimmed, and the take's ends are handles."""
+    rect, colour = QRectF(lane.rect), QColor(take_colour(lane.take.number))
+    left, right = lane.x_of(span_s).clip(rect.left() - 9, rect.right() + 9).tolist()
+    shade = theme.translucent(theme.BACKGROUND, 0.7)
+    painter.fillRect(QRectF(rect.topLeft(), QPointF(left, rect.bottom())), shade)
+    painter.fillRect(QRectF(QPointF(right, rect.top()), rect.bottomRight()), shade)
+    for x in (left, right):
+        painter.fillRect(QRectF(x - 1, rect.top(), 2, rect.height()), colour)
+        painter.fillRect(QRectF(x - 3, rect.center().y() - 9, 6, 18), colour)
 
 
 def draw_repairs(painter: QPainter, lane: TakeLane) -> None:

@@ -1,18 +1,18 @@
-"""What leaves Compare: the path, the picture, carried labels and a stretched take."""
+"""What leaves Compare: the path, carried labels and regions, and a stretched take."""
 
 from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction, QImage
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from dsp.audio.labels.files import Label, read_labels, write_labels
 from dsp.audio.source import Audio
 from dsp.compare.alignment.carry import carry_labels
 from dsp.compare.alignment.path import Alignment, write_path
+from dsp.compare.differences.performances import AlignedTake
 from dsp.errors import StillroomError
-from dsp.files import atomic_path
 from dsp.progress import Progress, part
 from dsp.repair.carried import carry_regions, missing_from
 from dsp.repair.labelled import regions_from_labels
@@ -26,25 +26,18 @@ from gui.views.shell.workspace import Export, Shell
 
 
 class Exports(QObject):
-    """All but the picture are about the reference and the inspected take."""
+    """All are about the reference and the inspected take."""
 
-    def __init__(
-        self, shell: Shell, aligned: AlignedTakes, window: QWidget, picture: Callable[[], QImage]
-    ) -> None:
+    def __init__(self, shell: Shell, aligned: AlignedTakes, window: QWidget) -> None:
         super().__init__(window)
-        self._shell, self._aligned, self._window, self._picture = shell, aligned, window, picture
+        self._shell, self._aligned, self._window = shell, aligned, window
         self.path = Action(self, "Export the path as CSV…", self._export_path)
-        self.picture = Action(self, "Export the picture as PNG…", self._export_picture)
         self.stretched = Action(self, "Export the stretched take…", self._export_stretched)
-        self.labels = Action(self, "Carry a label file to the take…", self._carry_file)
-        self.labels_as_regions = Action(
-            self, "Carry a label file to the take, as regions…", self._carry_file_as_regions
-        )
-        self.regions = Action(
-            self, "Carry the reference's regions to the take", self._carry_regions
-        )
+        self.labels = Action(self, "Convert a label file", self._carry_file)
+        self.labels_as_regions = Action(self, "Import a label file", self._carry_file_as_regions)
+        self.regions = Action(self, "Copy regions", self._carry_regions)
         self.menu: list[QAction | None] = [
-            *(self.stretched, self.path, self.picture, None),
+            *(self.stretched, self.path, None),
             *(self.labels, self.labels_as_regions, self.regions),
         ]
         aligned.changed.connect(self._refresh)
@@ -80,7 +73,8 @@ class Exports(QObject):
             from dsp.compare.alignment.stretch import stretch_onto
 
             repaired = sound(part(progress, 0, 0.2)).repaired
-            return stretch_onto(repaired, alignment, onto, progress=part(progress, 0.2, 1))
+            own = AlignedTake(0, "", repaired, alignment).trimmed()
+            return stretch_onto(own.audio, own.alignment, onto, progress=part(progress, 0.2, 1))
 
         return [Export(track.path, "stretched", stretch)]
 
@@ -98,14 +92,14 @@ class Exports(QObject):
         why_not, takes = self.why_not(), self._aligned.takes
         for action in (self.path, self.stretched, self.labels, self.labels_as_regions):
             action.allow(not why_not, why_not)
-        self.picture.allow(bool(takes), "There is nothing to compare yet.")
         painted = bool(not why_not and takes[0].track.regions)
         self.regions.allow(painted, why_not or "The reference has no regions.")
-        take = f"take {self._aligned.inspected.number}" if takes else "the take"
+        inspected = self._aligned.inspected if takes else None
+        take = f"take {inspected.key[1] or inspected.number}" if inspected else "the take"
         self.stretched.setText(f"Export {take} stretched onto the reference…")
-        self.labels.setText(f"Carry a label file to {take}…")
-        self.labels_as_regions.setText(f"Carry a label file to {take}, as regions…")
-        self.regions.setText(f"Carry the reference's regions to {take}")
+        self.labels.setText(f"Convert a label file to the times of {take}…")
+        self.labels_as_regions.setText(f"Import a label file into {take}, as regions…")
+        self.regions.setText(f"Copy the reference's regions to {take}")
 
     def _export_stretched(self) -> None:
         choose_and_export(self._shell, self._window, self.sounds()[0])
@@ -113,16 +107,6 @@ class Exports(QObject):
     def _export_path(self) -> None:
         alignment = self._pair()[2]
         self._write("path.csv", "CSV table", lambda path: write_path(path, alignment))
-
-    def _export_picture(self) -> None:
-        image = self._picture()
-
-        def write(path: Path) -> None:
-            with atomic_path(path) as scratch:
-                if not image.save(str(scratch), "PNG"):  # type: ignore[call-overload]
-                    raise StillroomError(f"Cannot write {path}.")
-
-        self._write("compared.png", "PNG picture", write)
 
     def _write(self, ending: str, kind: str, write: Callable[[Path], None], note: str = "") -> None:
         choose_and_write(self._shell, self._aligned.inspected.track.path, ending, kind, write, note)
@@ -171,7 +155,7 @@ class Exports(QObject):
     def _add(self, take: Take, regions: list[Region], dropped: int) -> None:
         if take.track in self._shell.session.tracks:
             fresh = missing_from(take.track.regions.values(), regions)
-            take.track.add(fresh, "Carry regions")
+            take.track.add(fresh, "Copy regions")
             count = "1 region" if len(fresh) == 1 else f"{len(fresh)} regions"
             text = f"Added {count} to {take.name}, to be seen in Repair."
             if len(fresh) < len(regions):

@@ -25,6 +25,7 @@ class _Press:
     lane: TakeLane
     own_s: float
     head: tuple[TakeLane, Pin, int] | None
+    end: int | None  # This is 0 on the start of a take within a long recording, and 1 on its end.
 
 
 class Gestures(QObject):
@@ -60,16 +61,19 @@ class Gestures(QObject):
             self._end_drag()
         lane, head = stack.lane_at(at.y()), self._head_at(at)
         if kind == QEvent.Type.MouseMove:
-            self._move(at, lane, head is not None)
+            self._move(at, lane, head is not None or _end_at(lane, at) is not None)
         elif kind == QEvent.Type.MouseButtonRelease:
             if self._press and event.button() == Button.LeftButton:
                 self._release(self._press, at, lane)
         elif head and (
             kind == QEvent.Type.MouseButtonDblClick or event.button() == Button.RightButton
         ):
-            self._settings.remove_pins(stack.lanes[0].take.track, head[0].take.track, [head[1]])
+            take = head[0].take
+            self._settings.remove_pins(
+                stack.lanes[0].take.track, take.track, [head[1]], take.key[1]
+            )
         elif event.button() == Button.LeftButton:
-            self._press = _Press(at, lane, lane.seconds_at(at.x()), head)
+            self._press = _Press(at, lane, lane.seconds_at(at.x()), head, _end_at(lane, at))
 
     def _head_at(self, at: QPointF) -> tuple[TakeLane, Pin, int] | None:
         heads = self._stack.pin_heads()
@@ -81,7 +85,10 @@ class Gestures(QObject):
         stack.setCursor(Qt.CursorShape.SizeHorCursor if on_head else Qt.CursorShape.CrossCursor)
         stack.pinning = None
         stack.timeline.drag(self._passage(press, at, lane) if press else None)
-        if (
+        if press and press.end is not None:
+            x, box = at.x(), press.lane.rect
+            stack.pinning = QLineF(x, box.top(), x, box.bottom())
+        elif (
             press
             and _is_drag(press, at)
             and not stack.timeline.dragged
@@ -94,7 +101,7 @@ class Gestures(QObject):
 
     def _passage(self, press: _Press, at: QPointF, lane: TakeLane) -> TimeSpan | None:
         """What a drag within one lane selects, in the reference's seconds."""
-        if press.head or lane is not press.lane or not _is_drag(press, at):
+        if press.head or press.end is not None or lane is not press.lane or not _is_drag(press, at):
             return None
         start_s, end_s = sorted(
             lane.take.to_reference([press.own_s, lane.seconds_at(at.x())]).tolist()
@@ -111,6 +118,9 @@ class Gestures(QObject):
                 self._aligned.hear(press.lane.take)
                 if at.x() >= AXIS_WIDTH:
                     self._shell.player.seek(press.own_s)
+        elif press.end is not None and (stored := press.lane.take.stored):
+            time_s = press.lane.seconds_at(at.x())
+            self._aligned.stored.move_end(press.lane.take.track, stored, press.end, time_s)
         elif not self._aligned.before_and_after:
             try:
                 self._pin(press, at, lane)
@@ -129,13 +139,23 @@ class Gestures(QObject):
             lane, pin = press.lane, (top.seconds_at(at.x()), press.own_s)
         else:  # from any take, by way of the reference
             pin = float(press.lane.take.to_reference(press.own_s)), lane.seconds_at(at.x())
-        self._settings.add_pin(top.take.track, lane.take.track, pin, instead_of=old)
+        if (stored := lane.take.stored) and not stored.start_s <= pin[1] <= stored.end_s:
+            raise StillroomError(
+                "That moment lies outside the take. Drag the take's end there first."
+            )
+        self._settings.add_pin(top.take.track, lane.take.track, pin, old, lane.take.key[1])
         self._aligned.inspect(lane.take)
         self._shell.notices.dismiss()
 
     def _end_drag(self) -> None:
         self._press = self._stack.pinning = None
         self._stack.timeline.drag(None)
+
+
+def _end_at(lane: TakeLane, at: QPointF) -> int | None:
+    """Which end of the lane's take can be dragged from this point, if any."""
+    xs = lane.x_of(lane.take.stored.span_s) if lane.take.stored and not lane.warped else ()
+    return next((end for end, x in enumerate(xs) if abs(x - at.x()) <= CLICK_PX), None)
 
 
 def _is_drag(press: _Press, at: QPointF) -> bool:

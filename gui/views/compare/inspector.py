@@ -12,6 +12,7 @@ from dsp.compare.differences.charts import Pair
 from gui.models.problems import describe
 from gui.timeline import Timeline
 from gui.views.compare.summary import Summary
+from gui.views.compare.take_map import TakeMap
 from gui.views.shell.actions import plain_label
 from gui.widgets.axes import AXIS_WIDTH, TimeRuler, under_ruler
 from gui.widgets.layouts import column, row
@@ -26,8 +27,9 @@ class Inspector(QWidget):
     save_requested = Signal(object, str)
     pane_changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, take_map: TakeMap | None = None) -> None:
         super().__init__()
+        self._take_map = take_map
         self.setAccessibleName("Comparison details")
         self.tabs, self.legend, self.ruler = QTabBar(), Legend(), TimeRuler()
         self.read_out, self.message = plain_label(), plain_label("", "muted")
@@ -48,6 +50,14 @@ class Inspector(QWidget):
             self._head.addWidget(part, int(part is self.read_out))
         table = row(AXIS_WIDTH, self.summary, spacing=0)
         column(self._head, self._timed, table, tall=self._timed, spacing=0, on=self)
+
+    def offer_map(self, is_offered: bool) -> None:
+        """The take map's tab is there only while a long recording is compared, and opens then."""
+        if self.panes and self.tabs.isTabVisible(0) != is_offered:
+            self.tabs.setTabVisible(0, is_offered)
+            self.tabs.updateGeometry()
+            if is_offered or not self.tabs.currentIndex():
+                self.tabs.setCurrentIndex(int(not is_offered))
 
     def keep_clear(self, right_px: int) -> None:
         """End the charts where the reference ends."""
@@ -91,8 +101,10 @@ class Inspector(QWidget):
 
     def _build(self) -> None:
         from gui.views.compare.panes import PANES  # they load pyqtgraph
+        from gui.views.compare.panes.map import MapPane
 
-        self.panes = [kind() for kind in PANES]
+        self.panes = [MapPane(self._take_map)] if self._take_map else []
+        self.panes += [kind() for kind in PANES]
         for pane in self.panes:
             self.tabs.setTabToolTip(self.tabs.addTab(pane.title), pane.tip)
             self._stack.addWidget(pane)
@@ -101,6 +113,7 @@ class Inspector(QWidget):
             pane.pointed.connect(self.read_out.setText)
             pane.outdated.connect(self._measure_again)
             pane.save_requested.connect(self.save_requested)
+        self.offer_map(not self._take_map)
         self.tabs.currentChanged.connect(self._refresh)
         self.tabs.currentChanged.connect(self.pane_changed)
         self.pane_changed.emit()
@@ -110,7 +123,7 @@ class Inspector(QWidget):
             return
         pane, pair = self.pane, self._pair
         self._job.cancel()
-        if pair and not self.ready and self.isVisible():
+        if pair and pane.is_measured and not self.ready and self.isVisible():
             self._show_progress(0)
             self._job.start(
                 partial(pane.measurer(), pair),
@@ -125,7 +138,9 @@ class Inspector(QWidget):
         for other in self.panes:
             if other.controls:
                 other.controls.setVisible(pair is not None and other is pane)
-        self._stack.setCurrentWidget(pane if pane in self._shown else self.message)
+        self._stack.setCurrentWidget(
+            pane if pane in self._shown or not pane.is_measured else self.message
+        )
 
     def _measure_again(self) -> None:
         self._shown.pop(self.pane, None)

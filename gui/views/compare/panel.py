@@ -34,6 +34,7 @@ class Panel(QWidget):
         self.pages = {MATCH: QWidget(), **pages}
         self.page = SegmentedSwitch("Work on")
         self.page.set_options(list(self.pages))
+        self.page.setStyleSheet(self.page.styleSheet() + "QPushButton { padding: 5px 0; }")
         self.page.chosen.connect(self.show_page)
         self.included = MenuButton("Takes to compare")
         self.included.choices.aboutToShow.connect(self._list_takes)
@@ -133,7 +134,7 @@ class Panel(QWidget):
         self.reference.refresh(aligned.takes[0].track if takes else self._session.current)
         self.method.setCurrentIndex(list(METHODS).index(self._settings.method))
         self.bar.setVisible(aligned.aligning is not None)
-        self.stop.setVisible(any(map(aligned.outdated, aligned.takes)))
+        self.stop.setVisible(any(map(aligned.outdated, aligned.choices)))
         self.stop.setText("Align" if aligned.stopped else "Cancel")
         self.stop.setAccessibleName("Align" if aligned.stopped else "Cancel alignment")
         self._list_pins()
@@ -148,7 +149,7 @@ class Panel(QWidget):
     def _list_pins(self) -> None:
         take, pins = self._take(), self._pins()
         self.pins.refresh()
-        self._heading.setText(f"Pins of take {take.number}" if take else "Pins")
+        self._heading.setText(f"Pins of take {take.key[1] or take.number}" if take else "Pins")
         self._hint.setText(PIN_HINT if take else "Pins correct the match between two takes.")
         self.pins.setVisible(bool(pins))
         self._hint.setVisible(not pins)
@@ -161,9 +162,8 @@ class Panel(QWidget):
             self.pin_chosen.emit(pins[0][0])
 
     def _remove(self, pins: Sequence[Pin]) -> None:
-        self._settings.remove_pins(
-            self._aligned.takes[0].track, self._aligned.inspected.track, pins
-        )
+        reference, take = self._aligned.takes[0], self._aligned.inspected
+        self._settings.remove_pins(reference.track, take.track, pins, take.key[1])
 
 
 def _allow(widget: QWidget, allowed: bool, tip: str) -> None:

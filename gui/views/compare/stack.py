@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 
+from dsp.compare.alignment.path import DRIFTING_SEMITONES
 from dsp.compare.comping.comp import Comp
 from dsp.project.compare import Pin
 from dsp.transforms.picture import FrequencyScale
@@ -24,6 +25,7 @@ from gui.widgets.time_widget import TimeWidget, paint_selection
 GAP_PX, JOIN_GAP_PX, BAR_GAP_PX = 22, 16, 30
 LEAST_LANE_PX = 64
 LEAST_SHARE = 0.5  # of the width, for the reference beside a much longer take
+TAPE_SHARE = 0.002  # A copy whose speed is further off than this is no mere second recorder.
 LOWEST_HZ, HIGHEST_HZ = 50.0, 16000.0
 
 Moment = tuple[Take, float]  # seconds in that take's own time
@@ -109,16 +111,15 @@ class Stack(TimeWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.BACKGROUND))
             if self.lanes:
-                self.paint(painter, live=True)
+                self._paint(painter)
 
-    def paint(self, painter: QPainter, live: bool) -> None:
-        """The playhead and the pointer are left out unless it is `live`."""
+    def _paint(self, painter: QPainter) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         beats, view, width = self._bars.beats, self.view, self.lanes[0].rect.width()
         lines_s = beats.array[drawing.bar_lines(beats, view, width, BAR_GAP_PX)]
         ticks_s = np.array([s for s, _ in time_ticks(view.start_s, view.end_s, width, JOIN_GAP_PX)])
         for lane in self.lanes:
-            drawing.draw_axis(painter, lane, self.kind, live and lane.take is self.aligned.heard)
+            drawing.draw_axis(painter, lane, self.kind, lane.take is self.aligned.heard)
             painter.save()
             painter.setClipRect(lane.rect)
             self._paint_lane(painter, lane)
@@ -130,8 +131,6 @@ class Stack(TimeWidget):
         self._paint_pins(painter)
         for lane in self.lanes:
             self._paint_name(painter, lane)
-        if not live:
-            return
         if span := self.timeline.dragged or self.timeline.selection:
             for lane in self.lanes:
                 left, right = lane.x_of_reference(span).clip(-9, lane.rect.right()).round().tolist()
@@ -157,7 +156,9 @@ class Stack(TimeWidget):
         if not (source.alignment and take.alignment):
             return None
         reference_s = source.to_reference(own_s)
+        first_s, last_s = source.alignment.span_b
         extra = any(start < own_s < end for start, end in source.alignment.unmatched_b)
+        extra |= bool(source.stored) and not first_s < own_s < last_s
         if extra or not take.alignment.is_matched_a(reference_s):
             return None
         return float(take.from_reference(reference_s))
@@ -172,11 +173,13 @@ class Stack(TimeWidget):
         if self._onsets.shown and (onsets := self._onsets.of(take.track)):
             paint_onsets(painter, onsets, lane.x_of, lane.rect, (view.start_s, view.end_s))
         other = self.aligned.inspected if is_reference else take
-        if other.alignment and (is_reference or lane.warped):
+        if take.stored and not lane.warped:
+            drawing.draw_take_ends(painter, lane, take.stored.span_s)
+        if other.alignment and not other.stored and (is_reference or lane.warped):
             for span in other.alignment.unmatched_a:
                 left, right = lane.x_of_reference(span).tolist()
                 drawing.draw_unmatched(painter, lane, left, right, f"Not in take {other.number}")
-        if take.alignment:
+        if take.alignment and not take.stored:
             for span in take.alignment.unmatched_b:
                 left, right = lane.x_of(span).tolist()
                 text = "" if lane.warped else "Not in the reference"
@@ -201,8 +204,10 @@ class Stack(TimeWidget):
             drawing.draw_pin_head(painter, at)
 
     def _paint_name(self, painter: QPainter, lane: TakeLane) -> None:
-        name = painter.fontMetrics().elidedText(lane.take.name, Qt.TextElideMode.ElideMiddle, 320)
-        at = QPointF(lane.rect.left() + 4, lane.rect.top() + 6)
+        take = lane.take
+        name = f"{take.title} · {take.name}" if take.stored else take.name
+        name = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 320)
+        at = QPointF(AXIS_WIDTH + 4, lane.rect.top() + 6)
         at.setX(drawing.draw_tag(painter, name, at, theme.TEXT) + 4)
         note, colour = self._note(lane)
         if note:
@@ -221,8 +226,16 @@ class Stack(TimeWidget):
         if not take.alignment.matched.any():
             return "No music in common with the reference", theme.DANGER
         if clock := take.alignment.clock:
+            if abs(speed := 1 / clock.ratio - 1) > TAPE_SHARE:
+                way = "fast" if speed > 0 else "slow"
+                return f"Same event, runs {abs(speed):.1%} {way}", theme.MUTED
             drift = f"{clock.drift_ppm:+.0f} ppm".replace("-", "−")
             return "Same event" + f", clock {drift}" * (abs(clock.drift_ppm) >= 1), theme.MUTED
+        if (
+            take.alignment.pitches is not None
+            and np.ptp(take.alignment.pitches) > DRIFTING_SEMITONES
+        ):
+            return f"Pitch drifts by {np.ptp(take.alignment.pitches):.1f} semitones", theme.MUTED
         semitones = take.alignment.semitones
         size, way = abs(semitones), "higher" if semitones > 0 else "lower"
         amount = f"{size:.1f} semitones" if size >= 0.95 else f"{size * 100:.0f} cents"
@@ -245,7 +258,10 @@ class Stack(TimeWidget):
         """Of the width, for the reference: zoomed out, it leaves room for the longest take."""
         if self.warped:
             return 1.0
-        view, longest_s = self.view, max(lane.view.duration_s for lane in self.lanes)
+        view, longest_s = (
+            self.view,
+            max(lane.view.duration_s for lane in self.lanes if not lane.take.stored),
+        )
         least = max(view.duration_s / longest_s, LEAST_SHARE)
         return float(np.interp(view.span_s / view.duration_s, (0.5, 1), (1, least)))
 

@@ -46,6 +46,8 @@ class TakeLane(QObject):
             start_s, end_s = self.take.from_reference([shared.start_s, shared.end_s]).tolist()
             lack_s = max(0.0, LEAST_SHARE * shared.span_s - (end_s - start_s)) / 2
             start_s, end_s = start_s - lack_s, end_s + lack_s
+        elif self.take.stored:
+            rect, start_s, end_s = self._around_take(rect, shared, room_s)
         else:  # one scale for all, so that a shorter take looks shorter
             span_s = min(shared.span_s if self.is_reference else room_s, length_s)
             across = 0.5 if shared.span_s >= shared.duration_s else _anchor(shared)
@@ -59,6 +61,27 @@ class TakeLane(QObject):
         self._pixels = rect.size() * ratio
         self.picture.look_at(self.view, self._pixels, ratio, 0)
         self._image = None
+
+    def _around_take(
+        self, rect: QRect, shared: Viewport, room_s: float
+    ) -> tuple[QRect, float, float]:
+        """The part of a long recording that puts the take under its music, and where that goes."""
+        assert self.take.stored is not None
+        path, across, own_s = self.take.alignment, 0.5, sum(self.take.stored.span_s) / 2
+        if path and path.matched.any():
+            in_sight = np.clip([shared.start_s, shared.end_s], *path.covered_a)
+            own_s, across = (
+                float(path.to_b(in_sight).mean()),
+                (in_sight.mean() - shared.start_s) / room_s,
+            )
+        start_s = own_s - min(max(across, 0.0), 1.0) * room_s
+        first_s, last_s = max(start_s, 0.0), min(start_s + room_s, self.view.duration_s)
+        left, right = (round((s - start_s) / room_s * rect.width()) for s in (first_s, last_s))
+        return (
+            QRect(rect.left() + left, rect.top(), max(right - left, 1), rect.height()),
+            first_s,
+            last_s,
+        )
 
     def x_of(self, own_s: ArrayLike) -> np.ndarray:
         if self.warped:

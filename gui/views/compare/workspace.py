@@ -1,9 +1,8 @@
 """Assembles the Compare workspace and keeps its parts on the same moment."""
 
-from functools import partial
+from typing import Any
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QFrame,
     QMenu,
@@ -15,7 +14,6 @@ from PySide6.QtWidgets import (
 )
 
 from dsp.compare.differences.charts import Pair
-from gui import theme
 from gui.models.compare.aligned_takes import AlignedTakes
 from gui.models.compare.bars import Bars
 from gui.models.compare.comping import Comping
@@ -26,12 +24,17 @@ from gui.views.compare.beat_editing import BeatEditing
 from gui.views.compare.comp_page import CompPage
 from gui.views.compare.comp_strip import CompStrip
 from gui.views.compare.exports import Exports
+from gui.views.compare.figure_export import FigureExport
 from gui.views.compare.gestures import Gestures
 from gui.views.compare.inspector import Inspector
+from gui.views.compare.join_editing import JoinEditing
 from gui.views.compare.listening import Listening
 from gui.views.compare.panel import Panel
 from gui.views.compare.pictures import SOURCES
 from gui.views.compare.stack import Stack
+from gui.views.compare.take_editing import TakeEditing
+from gui.views.compare.take_map import TakeMap
+from gui.views.compare.takes_page import TakesPage
 from gui.views.shell.actions import Action, fill_menu, plain_label
 from gui.views.shell.exporting import save_chart
 from gui.views.shell.harmonics import PictureSwitch
@@ -63,16 +66,21 @@ class CompareWorkspace(Workspace):
         self.bars = Bars(shell.session, aligned)
         self.stack = Stack(aligned, onsets_model(shell.session), self.bars)
         aligned.changed.connect(self.stack.show_takes)  # first, as the rest draws on its lanes
-        self.ruler, self.inspector = TimeRuler(), Inspector()
+        self.comping = Comping(shell.session, aligned)
+        self.take_map = TakeMap(aligned, self.bars, self.comping)
+        self.ruler, self.inspector = TimeRuler(), Inspector(self.take_map)
         self.gestures = Gestures(self.stack, shell)
         self.listening = Listening(shell, aligned)
-        self.outputs = Exports(shell, aligned, self, self.picture)
+        self.outputs = Exports(shell, aligned, self)
+        self.figure = FigureExport(shell, aligned, self.bars, self.inspector)
         self.beats = BeatEditing(shell, aligned, self.bars, self)
         self.bar_ruler, self.bars_page = BarRuler(aligned, self.beats), BarsPage(self.beats)
-        self.comping = Comping(shell.session, aligned)
-        self.comp_page = CompPage(shell, aligned, self.comping)
-        self.comp_strip = CompStrip(aligned, self.comping)
-        pages = {"Bars": self.bars_page, "Comp": self.comp_page}
+        self.joins = JoinEditing(shell, aligned, self.comping)
+        self.comp_page = CompPage(shell, aligned, self.comping, self.joins)
+        self.comp_strip = CompStrip(aligned, self.comping, self.joins)
+        self.found = TakeEditing(shell, aligned)
+        self.takes_page = TakesPage(self.found, aligned, self.bars)
+        pages = {"Takes": self.takes_page, "Bars": self.bars_page, "Comp": self.comp_page}
         self.side_panel = self.panel = Panel(shell.session, aligned, pages)
         self.kinds, self.times = (
             PictureSwitch(SOURCES, self.stack.set_kind),
@@ -94,7 +102,11 @@ class CompareWorkspace(Workspace):
         self._desk.splitterMoved.connect(self._note_height)
         self.comp_page.use.triggered.connect(lambda: self.panel.show_page("Comp"))
         self.gestures.pointer_moved.connect(self._show_pointer)
-        self.inspector.save_requested.connect(partial(save_chart, shell))
+        self.inspector.save_requested.connect(self._save_chart)
+        self.take_map.chosen.connect(self.found.choose)
+        self.take_map.chosen.connect(lambda: self.panel.show_page("Takes"))
+        aligned.takes_found.connect(lambda: self.panel.show_page("Takes"))
+        self.comping.changed.connect(self._show_selected_join)
         self.panel.pin_chosen.connect(lambda time_s: shell.navigator.go_to(time_s, time_s))
         shell.navigator.scroll_with_arrows(self.stack)
         self.panel.matching.toggled.connect(self.listening.set_matching)
@@ -105,15 +117,16 @@ class CompareWorkspace(Workspace):
 
     def menus(self) -> Menus:
         return {
-            "&File": [None, *self.outputs.menu],
+            "&File": [None, self.figure.action, *self.outputs.menu, None, *self.comp_page.exports],
             "&Edit": [self.panel.remove, self.panel.clear],
-            "&Takes": [*self.listening.keys, None, *self.comp_page.menu],
+            "&Takes": [*self.listening.keys, None, *self.found.menu, None, *self.comp_page.menu],
             "&Bars": self.beats.menu,
             "&View": [self._flip, self.kinds.flip, None, *onset_actions(self.shell)],
         }
 
     def let_go(self) -> bool:
-        picked = self.bars.selected is not None
+        picked = self.bars.selected is not None or self.comping.selected is not None
+        self.comping.select(None)
         self.bars.select(None)
         return self.gestures.let_go() or picked
 
@@ -123,38 +136,38 @@ class CompareWorkspace(Workspace):
     def why_no_export(self) -> str:
         return self.outputs.why_not()
 
-    def picture(self) -> QImage:
-        """The ruler, the takes (also those scrolled out of sight) and the inspector."""
-        top, ratio = self._scroller.y(), self.devicePixelRatioF()
-        under = top + self.stack.height() + 6
-        size = self.inspector.size()
-        size.setHeight(under + size.height())
-        image = QImage(size * ratio, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(ratio)
-        image.fill(QColor(theme.BACKGROUND))
-        with QPainter(image) as painter:
-            painter.drawPixmap(0, 0, self._rulers.grab())
-            painter.drawPixmap(QPoint(0, under), self.inspector.grab())
-            painter.translate(0, top)
-            painter.setFont(self.stack.font())
-            self.stack.paint(painter, live=False)
-        return image
+    def _save_chart(self, chart: Any, suffix: str) -> None:
+        if suffix == ".csv":
+            save_chart(self.shell, chart, suffix)
+        else:
+            self.figure.action.trigger()
+
+    def _show_selected_join(self) -> None:
+        if self.comping.selected is not None:
+            self.panel.show_page("Comp")
 
     def _fill_tool_bar(self) -> None:
         self.times.set_options([OWN_TIME, REFERENCE_TIME])
         self.times.set_current(OWN_TIME)
         self.times.setToolTip("Draw each take as it was played, or stretched to the reference (T)")
         self.times.chosen.connect(lambda name: self.stack.set_warped(name == REFERENCE_TIME))
-        more = QPushButton("Save or carry")
-        more.setAccessibleName("Save or carry")
-        more.setToolTip("The path, the picture, a stretched take, or labels on another take")
+        more = QPushButton("More exports")
+        more.setAccessibleName(more.text())
+        more.setToolTip(
+            "A figure, the comp for a DAW, tables, or labels and regions for another take"
+        )
         more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         menu = QMenu(more)
-        fill_menu(
-            menu, [*self.outputs.menu, None, *self.beats.exports, None, *self.comp_page.exports]
-        )
+        tables = [self.found.table, *self.beats.exports]
+        comp = self.comp_page.exports
+        fill_menu(menu, [self.figure.action, None, *comp, None, *tables, None, *self.outputs.menu])
         more.setMenu(menu)
-        row(self.kinds, self.times, more, None, spacing=12, on=self.tool_bar)
+        for switch in (
+            self.kinds,
+            self.times,
+        ):  # This leaves room for Undo and Save at 1280 pixels.
+            switch.setStyleSheet(switch.styleSheet() + "QPushButton { padding: 5px 7px; }")
+        row(self.kinds, self.times, more, None, spacing=8, on=self.tool_bar)
 
     def _lay_out(self) -> None:
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -201,7 +214,10 @@ class CompareWorkspace(Workspace):
         pair = Pair(takes[0].audio, take.audio, path, *everyone) if path else None
         if (shown := (pair, self.stack.timeline, take.pins)) != self._inspected:
             self._inspected = shown
-            self.inspector.set_pair(pair, self.stack.timeline, take.pins)
+            start_s = path.span_b[0] if path else 0.0
+            pins = [(reference_s, own_s - start_s) for reference_s, own_s in take.pins]
+            self.inspector.set_pair(pair and pair.trimmed(), self.stack.timeline, pins)
+        self.inspector.offer_map(bool(self.aligned.found))
         self._show_pointer()
         self._show_playhead(self.shell.player.position_s)
 
@@ -230,10 +246,15 @@ class CompareWorkspace(Workspace):
         if self.stack.pointer is None:
             self.read_out.setText(HINT + ("" if self.aligned.before_and_after else PIN_HINT))
             return
-        parts = []
+        parts: list[str] = []
         for take in self.aligned.takes:
             time_s = self.stack.matching(self.stack.pointer, take)
-            parts.append(f"Take {take.number}: {'–' if time_s is None else clock(time_s, 2)}")
+            name = (
+                "Reference"
+                if self.aligned.found and not parts
+                else f"Take {take.key[1] or take.number}"
+            )
+            parts.append(f"{name}: {'–' if time_s is None else clock(time_s, 2)}")
         reference_s = self.stack.matching(self.stack.pointer, self.aligned.takes[0])
         if (beats := self.bars.beats) and reference_s is not None:
             parts.append(f"Bar {beats.name(beats.index_at(reference_s))}")

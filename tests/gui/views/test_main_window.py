@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 import soundfile
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
@@ -119,6 +120,20 @@ def test_undo_shows_the_track_that_it_changes(user, tmp_path):
     user.press("Ctrl+Z")
     assert user.track is first and not user.regions
     assert user.window.track_list.list.currentIndex().row() == 0
+
+
+def test_the_demo_can_be_compared_and_morphed_at_once(newcomer):
+    newcomer.window.welcome.demo_button.click()
+    newcomer.wait()
+    assert newcomer.track.name == "Demo concert.wav" and not newcomer.session.modified
+    newcomer.press("Ctrl+2")
+    aligned = newcomer.window.workspace.aligned
+    newcomer.qtbot.waitUntil(lambda: not aligned.aligning, timeout=120_000)
+    _, rehearsal = aligned.takes
+    # The second phrase starts 24 eighth notes in, and the rehearsal takes 1.12 times as long.
+    assert rehearsal.from_reference(0.15 + 7.2) == pytest.approx(0.15 + 1.12 * 7.2, abs=0.05)
+    notes = [newcomer.session.track_with(note.track) for note in newcomer.session.work.morph.notes]
+    assert [note.name for note in notes] == ["Demo piano note.wav", "Demo sung note.wav"]
 
 
 def test_the_demo_opens_and_offers_to_paint_its_noises(newcomer):

@@ -32,6 +32,7 @@ class Pane(QWidget):
     title = tip = ""
     legend: Sequence[Entry] = ()
     height_px = 220  # of the whole inspector, until the user drags its edge
+    is_measured = True  # A pane that is not needs no pair, and no `measurer`.
     performances: Sequence[Performance] = ()  # for the table beneath
     controls: QWidget | None = None  # shown beside the tabs
     pointed = Signal(str)  # the read-out under the pointer
@@ -71,6 +72,7 @@ class ChartPane(Pane):
         self.chart.across.ticks = partial(time_ticks, gap_px=TIME_LABEL_GAP)
         self.chart.box.setMouseEnabled(x=False)
         self.chart.save_requested.connect(self.save_requested)
+        self.chart.actions()[1].setText("Export a figure…")
         self.chart.refit_requested.connect(self.fit)
         self.glass = _TimelineOverlay(self)
         assert self.chart.button is not None

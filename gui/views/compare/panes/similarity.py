@@ -1,7 +1,6 @@
 """The similarity matrix: the reference against the take, or either against itself."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QWidget
@@ -43,13 +42,17 @@ class SimilarityPane(MatrixPane):
             "Distance", DISTANCES, "Cosine compares shapes alone; Euclidean also their sizes"
         )
 
+    @property
+    def choices(self) -> dict[str, str]:
+        """The arguments of `likeness` that the controls give."""
+        boxes = {"sides": self.sides, "feature": self.feature, "distance": self.distance}
+        return {name: box.currentData() for name, box in boxes.items()}
+
     def measurer(self) -> Measure:
-        sides, feature, distance = (
-            b.currentData() for b in (self.sides, self.feature, self.distance)
-        )
-        whose = "Reference" if sides == "reference" else "Take"
+        whose = "Reference" if self.choices["sides"] == "reference" else "Take"
         self.legend = f"↑ {whose}’s time  ", (UNLIKE, ALIKE), "alike"
-        return partial(likeness, sides=sides, feature=feature, distance=distance)
+        choices = self.choices
+        return lambda pair, progress: likeness(pair, progress, **choices)
 
     def unmatched(self, pair: Pair) -> Sequence[tuple[float, float]]:
         return super().unmatched(pair) if self.sides.currentData() == "take" else ()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import soundfile
@@ -90,7 +92,13 @@ def test_later_choices_lie_over_earlier_ones_and_leave_no_slivers():
         CompSegment(3.1, 4, 0),
         CompSegment(5, 7, 1),
     ]
-    assert overlaid(uses, 10) == [(0, 2, 1), (2, 3.1, 2), (3.1, 4, 0), (4, 7, 1), (7, 10, 0)]
+    assert [each[:3] for each in overlaid(uses, 10)] == [
+        (0, 2, 1),
+        (2, 3.1, 2),
+        (3.1, 4, 0),
+        (4, 7, 1),
+        (7, 10, 0),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -146,3 +154,18 @@ def test_a_stereo_reference_stays_stereo_beside_a_take_with_more_channels():
     comp = make_comp(aligned_takes(a, b), [CompSegment(4.2, 8.4, 1)])
     assert np.array_equal(comp.read(0, RATE), np.pad(a.samples[:RATE], ((0, 0), (0, 2))))
     assert "2 of the comp's 4 channels" in comp.warnings[0]
+
+
+def test_a_settled_comp_stays_as_it_is_under_another_path():
+    takes = aligned_takes(A, ArrayAudio(play(IN_B), RATE))
+    comp = make_comp(takes, [CompSegment(4.2, 8.4, 1)], match_level=False)
+    path = takes[1].alignment
+    astray = replace(takes[1], alignment=replace(path, times_b=path.to_b(0.9 * path.times_a)))
+    again = make_comp([takes[0], astray], comp.settled, match_level=False)
+    assert np.array_equal(again.read(0, again.length), comp.read(0, comp.length))
+
+    first, middle, last = comp.settled
+    uses = first, middle._replace(crossfade_ms=300), last, CompSegment(7.0, 9.0, 0, True)
+    edited = make_comp(takes, uses, crossfade_ms=20)
+    assert edited.settled[1].cut == middle.cut and edited.settled[2].cut != last.cut
+    assert [each.join.fade_s for each in edited.parts[1:]] == [0.3, 0.02]

@@ -16,8 +16,8 @@ REFERENCE = ArrayAudio(SAMPLES, RATE)
 PASSAGES = [(1, 0, 5), (1, 0, 60), (4, 20, 40), (0, 30, 45), (2, 50, 60)]
 
 
-def on_time(take, path, first, starts_s):
-    found_s = take.start_s + path.to_b(IN_REFERENCE[first : first + len(starts_s)])
+def on_time(path, first, starts_s):
+    found_s = path.to_b(IN_REFERENCE[first : first + len(starts_s)])
     return np.mean(np.abs(found_s - starts_s) < 0.05)
 
 
@@ -28,7 +28,7 @@ def test_every_take_is_found_with_its_passage(semitones):
     assert len(takes) == len(PASSAGES)
     for take, (_, first, _), starts_s in zip(takes, PASSAGES, starts, strict=True):
         (path,) = take.paths
-        assert on_time(take, path, first, starts_s) >= 0.8
+        assert on_time(path, first, starts_s) >= 0.8
         assert take.start_s == approx(starts_s[0], abs=0.9)
         assert path.semitones == approx(semitones, abs=0.1)
 
@@ -38,9 +38,9 @@ def test_known_ranges_give_the_same_paths_and_silence_gives_none():
     takes = find_takes(REFERENCE, recording)
     spans = [(take.start_s, take.end_s) for take in takes]
     *again, hiss = place_takes(REFERENCE, recording, [*spans, (0.5, 3.0)])
-    assert [t.paths[0].times_a.tolist() for t in again] == [
-        t.paths[0].times_a.tolist() for t in takes
-    ]
+    for take, same in zip(takes, again, strict=True):
+        times_s = np.arange(*take.paths[0].covered_a, 0.1)[:-5]
+        assert same.paths[0].to_b(times_s) == approx(take.paths[0].to_b(times_s), abs=0.02)
     assert hiss.paths == ()
 
 

@@ -73,7 +73,7 @@ def test_beats_are_dragged_added_counted_and_deleted_on_the_ruler(takes, barred)
     takes.press("Shift+A")
     barred.bars_page.per_bar.setValue(2)
     assert [bars.beats.name(n) for n in range(5, 10)] == ["2.3", "3.1", "4.1", "4.2", "5.1"]
-    assert not barred.picture().isNull()
+    assert not barred.grab().isNull()
 
 
 def test_each_take_has_its_own_tempo_in_chart_table_and_files(takes, barred, tmp_path):

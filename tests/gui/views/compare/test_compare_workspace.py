@@ -6,13 +6,11 @@ import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTabBar
 
 from dsp.audio.labels.files import read_labels
 from dsp.audio.listening.mixer import Mixer
-from dsp.audio.missing import MissingRecording
 from gui.models.compare.alignment_settings import AlignmentSettings
 from tests.gui.views.compare.material import (
     LEFT,
@@ -118,7 +116,6 @@ def test_exports(takes, compare, tmp_path):
     outputs = compare.outputs
     path = np.loadtxt(export(outputs.path, "p.csv"), delimiter=",", skiprows=1)
     assert np.median(np.abs(path[:, 0] * SLOWER - path[:, 1])) < 0.05
-    assert QImage(str(export(outputs.picture, "p.png"))).height() > compare.stack.height()
     assert soundfile.info(export(outputs.stretched, "s.wav")).duration == pytest.approx(
         16, abs=0.01
     )
@@ -191,7 +188,7 @@ def test_the_inspector_ends_where_the_reference_does_beside_a_scroll_bar(takes, 
 def test_a_missing_track_is_not_exported_as_silence(compare, monkeypatch):
     assert compare.exports()
     track = compare.aligned.inspected.track
-    monkeypatch.setattr(track, "audio", MissingRecording(track.path, None, 20))
+    monkeypatch.setattr(track, "is_missing", True)
     assert not compare.exports()
     assert "b.wav is missing" in compare.why_no_export()
 

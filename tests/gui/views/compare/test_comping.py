@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from pytest import approx
 
 from dsp.audio.labels.files import read_labels
+from gui.models.compare.alignment_settings import AlignmentSettings
 from tests.gui.views.compare.material import LEFT, RATE, drag, point, settle
 
 
@@ -31,7 +32,7 @@ def test_the_comp_is_heard_at_the_same_moment_and_follows_undo(takes, comped):
     player, strip = takes.shell.player, comped.comp_strip
     QTest.mouseClick(strip, LEFT, pos=QPoint(round(strip.x_of(12.0)), 10))
     assert (player.selected, player.position_s) == ("Comp", approx(13, abs=0.06))
-    assert not comped.picture().isNull()
+    assert not comped.grab().isNull()
     takes.press("2")
     assert player.position_s == approx(15, abs=0.1)
     takes.press("Shift+U")
@@ -77,3 +78,33 @@ def test_a_take_that_is_closed_leaves_the_comp(takes, comped):
     takes.press("Ctrl+Z")
     settle(takes)
     assert len(lengths(takes, comped)) == 3
+
+
+def test_a_join_is_dragged_heard_and_given_its_own_crossfade(takes, comped):
+    strip, comping = comped.comp_strip, comped.comping
+    start, end = (QPoint(round(strip.x_of(s)), 10) for s in (3.98, 5.1))
+    QTest.mousePress(strip, LEFT, pos=start)
+    QTest.mouseMove(strip, end)
+    QTest.mouseRelease(strip, LEFT, pos=end)
+    assert lengths(takes, comped) == approx([5.2, 3.5, 8], abs=0.05)
+    comped.comp_page.own_crossfade.setValue(120)
+    lengths(takes, comped)
+    assert [each.join.fade_s for each in comping.comp.parts[1:]] == [0.12, 0.04]
+    takes.press("Shift+H")
+    assert (comping.selected, takes.shell.player.selected) == (2, "Comp")
+    assert takes.shell.player.position_s == approx(8.7 - 2.5, abs=0.3)
+    takes.press("Ctrl+Z")
+    takes.press("Ctrl+Z")
+    assert lengths(takes, comped) == approx([4, 5, 8], abs=0.05)
+
+
+def test_another_alignment_moves_no_saved_join(takes, comped, tmp_path):
+    before = [each.own_s for each in comped.comping.comp.parts]
+    takes.session.save(project := tmp_path / "p.stillroom")
+    takes.press("Ctrl+Shift+W")
+    takes.open(project)
+    settle(takes)
+    AlignmentSettings(takes.session).add_pin(*takes.session.tracks, (4.0, 6.5))
+    settle(takes)
+    assert comped.aligned.inspected.from_reference(4.0) == approx(6.5) and lengths(takes, comped)
+    assert [each.own_s for each in comped.comping.comp.parts] == before
