@@ -21,10 +21,6 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 @contextmanager
 def progress_line(label: str) -> Iterator[Progress]:
     """A bar that rewrites itself in a terminal, and is a line now and then in a log."""

@@ -2,7 +2,16 @@
 
 from typing import TypeVar
 
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QHBoxLayout,
+    QLayout,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 # A number is a gap in pixels, and None is a gap that stretches.
 LayoutItem = QWidget | QLayout | int | None
@@ -36,3 +45,16 @@ def _fill(box: Box, parts: tuple[LayoutItem, ...], stretched: LayoutItem, spacin
         else:
             box.addWidget(part, int(part is stretched))
     return box
+
+
+def scrolled(*parts: LayoutItem) -> QScrollArea:
+    """A column that scrolls up and down, on the background of whatever holds it."""
+    content, scroller = QWidget(), QScrollArea(widgetResizable=True)
+    column(*parts, None, on=content)
+    scroller.setWidget(content)
+    scroller.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+    scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    for part in (content, scroller.viewport()):
+        part.setAutoFillBackground(False)
+    return scroller

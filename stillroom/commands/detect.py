@@ -7,7 +7,8 @@ from dsp.audio.labels.files import write_labels
 from dsp.detection import SENSITIVITY, find_noises
 from dsp.file_kinds import LABELS
 from dsp.repair.methods.method import KEYWORDS
-from stillroom.console import counted, progress_line, say
+from dsp.wording import counted
+from stillroom.console import progress_line, say
 from stillroom.flags import add_flags
 from stillroom.outputs import add_output, new_outputs
 from stillroom.steps import add_sound_track, known_keywords, open_input

@@ -4,8 +4,8 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from dsp.wording import counted
 from stillroom.checks import Advisory, all_checks
-from stillroom.console import counted
 
 HELP = "check the installation by using every part of it"
 

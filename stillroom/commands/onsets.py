@@ -6,7 +6,8 @@ from pathlib import Path
 from dsp.audio.labels.files import write_labels
 from dsp.compare.onsets.peaks import METHOD, find_onsets
 from dsp.file_kinds import LABELS
-from stillroom.console import counted, progress_line, say
+from dsp.wording import counted
+from stillroom.console import progress_line, say
 from stillroom.flags import add_flags
 from stillroom.outputs import add_output, new_outputs
 from stillroom.steps import open_recording

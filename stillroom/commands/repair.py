@@ -31,7 +31,8 @@ from dsp.repair.presets import Preset, find_preset
 from dsp.stages import STAGES
 from dsp.stages.outcome import stage_outcomes
 from dsp.stages.settings import Stages, StageSettings, in_order
-from stillroom.console import counted, progress_line, say
+from dsp.wording import counted
+from stillroom.console import progress_line, say
 from stillroom.flags import add_flags, given_values
 from stillroom.outputs import add_force, new_outputs
 from stillroom.several_files import add_inputs, first_start_s, open_track, reserve_folder

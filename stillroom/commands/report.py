@@ -9,8 +9,9 @@ from dsp.project.storage import load_project
 from dsp.repair.labelled import regions_from_labels
 from dsp.report.contents import RepairedTrack
 from dsp.report.write import check_report, write_report
+from dsp.wording import counted
 from stillroom.commands.repair import PARAMETERS, add_settings, preset_from, settings_from
-from stillroom.console import counted, progress_line, say
+from stillroom.console import progress_line, say
 from stillroom.flags import given_values
 from stillroom.outputs import add_output, new_outputs
 from stillroom.steps import known_keywords, open_project

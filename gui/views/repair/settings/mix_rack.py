@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
 from dsp.audio.mix import LEVEL, PAN, Fader
 from dsp.audio.multitrack import Microphone, Multitrack
@@ -16,7 +16,7 @@ from gui.views.shell.workspace import Shell
 from gui.widgets.axes import clock
 from gui.widgets.entry import Entry
 from gui.widgets.knob import Knob, new_gesture
-from gui.widgets.layouts import column, row
+from gui.widgets.layouts import column, row, scrolled
 
 KNOB_WIDTH, KNOB_SCALE = 60, 0.7
 SWITCHES = {"muted": ("Mute", theme.WARNING), "solo": ("Solo", theme.ACCENT)}
@@ -87,14 +87,7 @@ class MixRack(QFrame):
         self._track: Track | None = None
         self.strips: list[Strip] = []
         self._column = column(spacing=2)
-        content, scroller = QWidget(), QScrollArea(widgetResizable=True)
-        column(self._column, None, on=content)
-        scroller.setWidget(content)
-        scroller.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for part in (content, scroller.viewport()):
-            part.setAutoFillBackground(False)
+        scroller = scrolled(self._column)
         column(paragraph(NOTE), scroller, tall=scroller, on=self).setContentsMargins(10, 8, 10, 6)
         shell.session.current_changed.connect(self._show_track)
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFrame
 
 from dsp.audio.channels import describe_channels
 from dsp.repair.presets import Preset, save_preset
@@ -19,7 +19,7 @@ from gui.views.repair.settings.stage_module import StageModule
 from gui.views.shell.actions import allow, button, paragraph, plain_label
 from gui.views.shell.workspace import Shell
 from gui.widgets.axes import clock
-from gui.widgets.layouts import column, row
+from gui.widgets.layouts import column, row, scrolled
 
 LEARN_TIP = "Take the selected passage as the noise print. It should hold the noise alone"
 
@@ -66,14 +66,7 @@ class StageRack(QFrame):
         self._refresh()
 
     def _lay_out(self) -> None:
-        content, scroller = QWidget(), QScrollArea(widgetResizable=True)
-        column(self.problem, self.scope, *self.modules.values(), None, on=content)
-        scroller.setWidget(content)
-        scroller.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for part in (content, scroller.viewport()):
-            part.setAutoFillBackground(False)
+        scroller = scrolled(self.problem, self.scope, *self.modules.values())
         top = row(plain_label("Preset", "muted"), self.presets, wide=self.presets)
         column(top, scroller, tall=scroller, on=self).setContentsMargins(10, 8, 10, 6)
 
