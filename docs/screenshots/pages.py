@@ -1,44 +1,18 @@
-"""Retakes the manual's pictures from the real window: `python -m docs.screenshots [NAME ...]`.
+"""The one picture at the top of each page of the manual."""
 
-It needs the benchmarks' recordings, and an audio device or the window's warning will show. It needs
-no display, and leaves your own settings alone.
-Each picture's caption credits its sound: change the two together.
-"""
-
-import os
-import sys
-import tempfile
-import time
-from collections.abc import Callable
-from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
-import soundfile
-from PySide6.QtCore import QEvent, QEventLoop, QRect, Qt, QTimer
-from PySide6.QtGui import QColor, QKeySequence, QPainter, QPixmap
-from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from benchmarks.material import read
-from dsp import ArrayAudio
-from dsp.compare.alignment.path import Alignment
-from dsp.compare.alignment.stretch import stretch_onto
-from gui import theme, workers
-from gui.app import make_application
+from docs.screenshots.desk import CHOIR, RATE, SIZE, Desk, excerpt, stretched
+from gui import theme
 from gui.views.compare.workspace import CompareWorkspace
 from gui.views.morph.workspace import MorphWorkspace
 from gui.views.repair.workspace import RepairWorkspace
 from gui.views.separate.workspace import SeparateWorkspace
-from gui.views.shell.workspace import Workspace
-from gui.views.window.main_window import MainWindow
-from gui.widgets.canvas import Canvas
-
-IMAGES = Path(__file__).with_name("images")
-RATE, SIZE, PATIENCE_S = 44100, (1280, 760), 300
-LEFT = Qt.MouseButton.LeftButton
-CHOIR = "live/victoria-o-vos-omnes-tudor.ogg"
-Kind = TypeVar("Kind", bound=Workspace)
 
 
 class Noise(NamedTuple):
@@ -56,65 +30,6 @@ NOISES = (
 )
 
 
-class Desk:
-    """A fresh window, and the gestures to work it."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder, self.window = folder, MainWindow()
-        self.session, self.shell = self.window.session, self.window.shell
-        self.window.resize(*SIZE)
-        self.window.show()
-        self.window.activateWindow()
-
-    def open(self, sounds: dict[str, np.ndarray], kind: type[Kind]) -> Kind:
-        paths = [self.folder / f"{name}.wav" for name in sounds]
-        for path, samples in zip(paths, sounds.values(), strict=True):
-            soundfile.write(path, samples, RATE, "PCM_24")
-        self.window.documents.open(paths)
-        self.wait()
-        workspace = next(each for each in self.window.workspaces if isinstance(each, kind))
-        self.window.show_workspace(workspace)
-        self.window.hints.hide()
-        self.wait()
-        return workspace
-
-    def press(self, keys: str) -> None:
-        QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(keys))
-
-    def wait(self, done: Callable[[], object] = lambda: True) -> None:
-        """Until `done`, with nothing left to repair or draw."""
-        deadline, calm = time.monotonic() + PATIENCE_S, 0
-        while calm < 8:
-            if time.monotonic() > deadline:
-                sys.exit(f"The window did not settle. {self.shell.notices.text}")
-            loop = QEventLoop()
-            QTimer.singleShot(100, loop.quit)
-            loop.exec()
-            calm = calm + 1 if self._idle() and done() else 0
-
-    def picture(self) -> QPixmap:
-        self.shell.notices.dismiss()
-        self.wait()
-        return self.window.grab()
-
-    def close(self) -> None:
-        self.session.clear()
-        self.window.close()
-
-    def _idle(self) -> bool:
-        canvases = (each for each in self.window.findChildren(Canvas) if each.isVisible())
-        return (
-            not self.shell.notices.tasks
-            and not any(track.repairs.busy for track in self.session.tracks)
-            and all(canvas.picture.complete for canvas in canvases)
-        )
-
-
-def excerpt(name: str, start_s: float, seconds: float) -> np.ndarray:
-    samples = read(name, RATE)[round(start_s * RATE) :][: round(seconds * RATE)]
-    return samples * (0.4 / np.abs(samples).max())
-
-
 def concert() -> np.ndarray:
     """The choir, with each noise as loud as the music under it."""
     sound = excerpt(CHOIR, 20, 15)
@@ -129,13 +44,7 @@ def concert() -> np.ndarray:
 def paint(desk: Desk, workspace: RepairWorkspace, noise: Noise) -> None:
     """Drag the Time span tool over the noise."""
     name, _, start_s, seconds = noise
-    view = workspace.view
-    start, end = (view.to_point(s, 1000).toPoint() for s in (start_s - 0.05, start_s + seconds))
-    desk.press("T")
-    QTest.mousePress(view.canvas, LEFT, pos=start)
-    QTest.mouseMove(view.canvas, end)
-    QTest.mouseRelease(view.canvas, LEFT, pos=end)
-    QApplication.sendEvent(view.canvas, QEvent(QEvent.Type.Leave))
+    desk.paint(workspace.view, start_s - 0.05, start_s + seconds)
     track = desk.session.tracks[0]
     assert track.selected is not None
     track.rename(track.selected, name)
@@ -205,10 +114,7 @@ def compare(desk: Desk) -> QPixmap:
     first = excerpt("music/celesta.ogg", 0, 40)
     times = np.linspace(0, len(first) / RATE, 200)
     slower = 1.1 * times + 0.5 * np.sin(2 * np.pi * times / 20)
-    path = Alignment(slower, times, np.ones(len(times), bool))
-    length = ArrayAudio(np.zeros((round(slower[-1] * RATE), 1), np.float32), RATE)
-    second = stretch_onto(ArrayAudio(first, RATE), path, length)
-    takes = {"Concert": first, "Rehearsal": 0.8 * second.read(0, second.length)}
+    takes = {"Concert": first, "Rehearsal": 0.8 * stretched(first, times, slower)}
     workspace = desk.open(takes, CompareWorkspace)
     desk.wait(lambda: not workspace.aligned.aligning)
     workspace.beats.find.trigger()
@@ -235,31 +141,7 @@ def morph(desk: Desk) -> QPixmap:
     return desk.picture()
 
 
-SCENES = {
+PAGES = {
     scene.__name__.replace("_", "-"): scene
     for scene in (before_after, repair, whole_track, compare, separate, morph)
 }
-
-
-def main(names: list[str]) -> None:
-    if unknown := set(names) - set(SCENES):
-        sys.exit(f"There is no picture {min(unknown)}. Choose from {', '.join(SCENES)}.")
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    make_application()
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        try:
-            for name in names or SCENES:
-                folder = Path(scratch, name)
-                folder.mkdir()
-                os.environ["STILLROOM_HOME"] = str(folder)
-                desk = Desk(folder)
-                if not SCENES[name](desk).save(str(IMAGES / f"{name}.png")):
-                    sys.exit(f"Cannot write {name}.png in {IMAGES}.")
-                desk.close()
-                print(f"{name}.png")
-        finally:
-            workers.shut_down()
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:])

@@ -1,0 +1,1 @@
+"""The scripts that take the manual's pictures."""
