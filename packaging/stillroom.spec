@@ -28,7 +28,10 @@ found = Analysis(
     datas=[(str(build_id), "."), *bundle.own_data(), *bundle.manual_data()],
     excludes=bundle.EXCLUDED_MODULES,
     runtime_hooks=[str(Path(SPECPATH) / "hooks" / "start_up.py")],
-    module_collection_mode=dict.fromkeys([*bundle.kernel_modules(), "librosa"], "py"),
+    hooksconfig={"matplotlib": {"backends": ["Agg", "PDF", "SVG"]}},
+    # music21 looks for its own folders on disk.
+    module_collection_mode=dict.fromkeys([*bundle.kernel_modules(), "librosa"], "py")
+    | {"music21": "pyz+py"},
 )
 binaries, data = bundle.prune(
     found.binaries, found.datas, lambda file: [name for name, _ in get_imports(file)]

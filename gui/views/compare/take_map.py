@@ -178,7 +178,10 @@ class TakeMap(TimeWidget):
         if take not in self._noises and take.alignment:
             first_s, last_s = take.alignment.inverted().covered_a
             self._noises[take] = [
-                (float(take.to_reference(np.mean(status.span))), status.state)
+                (
+                    float(take.to_reference(np.clip(np.mean(status.span), first_s, last_s))),
+                    status.state,
+                )
                 for status in take.track.suggestions.listed.values()
                 if status.state in NOISE_COLOURS
                 and status.span[0] < last_s
