@@ -1,17 +1,19 @@
 """The real window, worked as a user would work it, and the recordings to open in it."""
 
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
+from unittest.mock import patch
 
 import numpy as np
 import soundfile
 from PySide6.QtCore import QEvent, QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QPixmap
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QFileDialog, QWidget
 
 from benchmarks.material import read
 from dsp import ArrayAudio
@@ -24,7 +26,7 @@ from gui.widgets.spectrogram import SpectrogramView
 
 RATE = 44100
 SIZE = 1280, 760  # The window's size in pixels.
-PATIENCE_S = 300  # The longest wait for the window to settle.
+PATIENCE_S = 150  # The longest wait for the window to settle.
 LEFT = Qt.MouseButton.LeftButton
 CHOIR = "live/victoria-o-vos-omnes-tudor.ogg"
 Kind = TypeVar("Kind", bound=Workspace)
@@ -86,6 +88,14 @@ class Desk:
                 return
         sys.exit(f"No list offers “{text}”.")
 
+    def export(self, keys: str, name: str) -> Path:
+        """Presses the keys of an export, and answers its file dialog with this name."""
+        path = self.folder / name
+        with patch.object(QFileDialog, "getSaveFileName", return_value=(str(path), "")):
+            self.press(keys)
+        self.wait(path.exists)
+        return path
+
     def paint(self, view: SpectrogramView, start_s: float, end_s: float) -> None:
         """Drags the Time span tool across the spectrogram."""
         start, end = (view.to_point(time_s, 1000).toPoint() for time_s in (start_s, end_s))
@@ -100,7 +110,8 @@ class Desk:
         deadline, calm = time.monotonic() + PATIENCE_S, 0
         while calm < 8:
             if time.monotonic() > deadline:
-                sys.exit(f"The window did not settle. {self.shell.notices.text}")
+                self.window.grab().save(stuck := str(Path(tempfile.gettempdir(), "stuck.png")))
+                sys.exit(f"The window did not settle: see {stuck}. {self.shell.notices.text}")
             loop = QEventLoop()
             QTimer.singleShot(100, loop.quit)
             loop.exec()

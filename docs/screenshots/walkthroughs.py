@@ -90,14 +90,19 @@ def comp(desk: Desk) -> Pictures:
     takes = [faded(at_tempo(whole[a * RATE : b * RATE], by), 0.4) for a, b, by in passages]
     said = np.array_split(talk, 2)
     long = in_a_row(
-        *(1.0, takes[0], 1.0, takes[1], 0.5, said[0], 0.5),
+        *(1.0, faded(whole, 0.4), 2.0, takes[0], 1.0, takes[1], 0.5, said[0], 0.5),
         *(takes[2], 1.0, takes[3], 0.5, said[1], 0.5, takes[4], 1.0),
     )
-    compare = desk.open({"Run-through": whole, "Afternoon": long}, CompareWorkspace)
+    repair = desk.open({"Afternoon": long}, RepairWorkspace)
+    repair.view.timeline.select((0.5, 37.5))
+    desk.window.documents.open([desk.export("Shift+E", "Run-through.wav")])
+    desk.wait(lambda: len(desk.session.tracks) == 2)
+    compare = desk.workspace(CompareWorkspace)
+    desk.choose("Run-through.wav")
     desk.wait(lambda: compare.aligned.found and not compare.aligned.aligning)
     yield "takes", desk.picture()
 
-    for passage_s, steps in (((13.0, 21.0), 2), ((27.0, 36.0), 1)):
+    for passage_s, steps in (((13.0, 21.0), 2), ((27.0, 37.0), 1)):
         compare.stack.timeline.select(passage_s)
         for _ in range(steps):
             desk.press(".")
@@ -109,6 +114,7 @@ def comp(desk: Desk) -> Pictures:
     desk.press("H")
     desk.shell.player.pause()
     yield "joins", desk.picture()
+    desk.export("Ctrl+E", "Comp.wav")
 
 
 def old_disc(desk: Desk) -> Pictures:
@@ -129,6 +135,9 @@ def old_disc(desk: Desk) -> Pictures:
     desk.press("Esc")
     desk.press("Shift+B")
     yield "removed", desk.picture()
+    desk.press("B")
+    desk.paint(repair.view, 18.8, 19.2)
+    desk.export("Ctrl+E", "Cleaned.wav")
 
 
 WALKTHROUGHS = {"comp": comp, "old-disc": old_disc}
