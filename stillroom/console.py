@@ -30,7 +30,17 @@ def progress_line(label: str) -> Iterator[Progress]:
     from tqdm import tqdm  # It is imported late to keep the launch quick.
 
     layout = "{desc} {percentage:3.0f}% |{bar:30}| {remaining} left"
-    with tqdm(desc=label, total=1, bar_format=layout, leave=False, delay=0.1, miniters=0) as bar:
+    # The size is given because some terminals state none, and the bar would then stay hidden.
+    with tqdm(
+        desc=label,
+        total=1,
+        bar_format=layout,
+        leave=False,
+        delay=0.1,
+        miniters=0,
+        ncols=100,
+        nrows=20,
+    ) as bar:
         yield lambda fraction: bar.update(min(fraction, 1) - bar.n)
 
 

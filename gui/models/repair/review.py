@@ -163,7 +163,7 @@ class ReviewList(QObject):
                 yield [(track, [row for row in rows if row.track is track]) for track in tracks]
             finally:
                 session.undo.endMacro()
-        self._arrange()
+        self.changed.emit()  # Each decision has already had the rows arranged.
 
     @contextmanager
     def _acting(self) -> Iterator[None]:
