@@ -29,14 +29,15 @@ METHOD = Choice(
 )
 # A byte each: more lets the chroma method take longer takes, and more memory.
 MOST_FULL_CELLS = 1 << 30
-# Less than this left over in both recordings, at an end or a pin, counts as matched. More hides
-# short cuts; less reports a breath before the first note.
+# At an end or a pin, a stretch that is shorter than this in both recordings counts as matched.
 SLACK_S = 1.0
-# Of the shorter recording. Higher asks the slow onset network more often, and may match more.
+# If the quick alignment matches less than this share of the shorter recording, the slower onset
+# network is asked as well.
 ENOUGH_MATCHED = 0.5
-# Of the probes, for two recorders of one event. Lower forgives more noise, and more edits.
+# Two recordings are of one event if their waveforms agree in at least this share of the probes.
 LEAST_LOCKED = 0.5
-# Lower notices smaller edits, but drops an exact clock where the warped path merely wobbles.
+# A steady clock is given up if the warped path lies further from it than the first of these, for
+# longer than the second. That points to an edit.
 ASTRAY_S, LONGEST_ASTRAY_S = 0.1, 1.5
 # A copy at another speed has the pitch that its speed gives, to within these semitones.
 SPEED_SEMITONES = 0.1
@@ -145,7 +146,7 @@ def _frames_between(start: np.ndarray, end: np.ndarray, rate: float) -> list[sli
 
 
 def _by_chroma(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> Alignment:
-    from dsp.compare.alignment.dtw import dtw  # numba is slow to load
+    from dsp.compare.alignment.dtw import dtw  # numba is slow to load.
 
     rate = chroma.RATE / chroma.HOP
     if np.prod(np.diff(corners, axis=0) * rate, axis=1).max() > MOST_FULL_CELLS:
@@ -169,7 +170,7 @@ def _by_default(a: Audio, b: Audio, corners: np.ndarray, progress: Progress) -> 
         warped = _by_music(a, b, corners, part(progress, 0.35, 0.9))
         return _as_tape_copy(a, b, warped, part(progress, 0.9, 1)) if len(corners) == 2 else warped
     straight = Alignment.by_clock(sync.clock, *corners[-1])
-    possible = sync.is_steady and len(corners) == 2  # a pin overrules the clock
+    possible = sync.is_steady and len(corners) == 2  # A pin overrules the clock.
     if possible and sync.locked.all():
         return straight
     warped = _by_music(a, b, corners, part(progress, 0.35, 1))

@@ -9,7 +9,8 @@ from dsp.audio.labels.files import Label
 from dsp.compare.alignment.curves import matched_runs
 from dsp.compare.alignment.path import Alignment
 
-EDGE_S = 0.05  # the path's ends are no more exact than this
+# How far a label may lie beyond a matched stretch, whose ends are no more exact than this.
+EDGE_S = 0.05
 
 
 def carry_labels(labels: Iterable[Label], alignment: Alignment) -> tuple[list[Label], list[Label]]:

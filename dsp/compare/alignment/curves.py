@@ -7,11 +7,13 @@ from dsp.audio.source import Audio
 from dsp.compare.alignment.path import Alignment
 from dsp.progress import Progress, no_progress, part
 
-STEP_S = 0.1
-TEMPO_SPAN_S = 3.0  # a bar or so: single notes played early or late are not a change of tempo
-SILENCE_DB = -100.0
-QUIETEST_MUSIC_DB = -70.0
-GATE_DB = 30.0  # further below the loud passages lies the hall, not the playing
+STEP_S = 0.1  # The time between two points of a curve.
+# The span over which tempo is measured. It is about a bar, since single notes that are played early
+# or late are no change of tempo.
+TEMPO_SPAN_S = 3.0
+SILENCE_DB = -100.0  # The level that digital silence is given.
+QUIETEST_MUSIC_DB = -70.0  # Nothing quieter than this counts as music.
+GATE_DB = 30.0  # Nor does anything that lies further than this below the loud passages.
 
 Curve = tuple[np.ndarray, np.ndarray]
 

@@ -5,8 +5,8 @@ import numpy as np
 
 from dsp.progress import Progress, no_progress
 
-DIAGONAL, ALONG_B, ALONG_A = 0, 1, 2
-CELLS_AT_ONCE = 1 << 24  # between two chances to cancel
+DIAGONAL, ALONG_B, ALONG_A = 0, 1, 2  # The three steps by which a path can enter a cell.
+CELLS_AT_ONCE = 1 << 24  # The number of cells that are computed between two chances to cancel.
 
 
 def dtw(a: np.ndarray, b: np.ndarray, progress: Progress = no_progress) -> tuple[np.ndarray, float]:

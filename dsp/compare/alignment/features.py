@@ -17,31 +17,37 @@ from dsp.transforms.chroma import bin_pitches, frame_blocks, frame_count, magnit
 
 # A shorter hop places the path more finely, for more time and memory. Longer windows tell low notes
 # apart, and blur their starts.
+# The sample rate of the analysis in hertz, and the samples from one frame to the next.
 RATE, HOP = 12800, 256
 FRAME_RATE = RATE // HOP
-LONG, SHORT = 2048, 1024  # windows for harmony and for attacks
-LOWEST, PITCHES = 36, 72  # six octaves from C2
+LONG, SHORT = 2048, 1024  # The lengths, in samples, of the windows for harmony and for attacks.
+# The lowest MIDI note and the number of notes, which make six octaves from C2.
+LOWEST, PITCHES = 36, 72
 
-# Of log(1 + gain × level / the level nearby). More hears inner voices, and noise and reverb.
+# The gains in the compression log(1 + gain × level / the level nearby). A higher one brings out
+# inner voices, but also noise and reverberation.
 HARMONY_GAIN, ATTACK_GAIN = 15.0, 10.0
-# Shorter and lower even out the dynamics more, and turn up the noise in pauses.
+# The span over which the level nearby is taken, and its least value as a share of that of the loud
+# passages, so that the noise in pauses is not turned up.
 NEARBY_S, QUIETEST = 2.0, 0.01
-# Chroma with less contrast counts as silence or noise. Higher loses faint music; lower matches
-# hiss.
+# A chroma vector that is shorter than this, once its mean is removed, counts as silence or noise.
 TONAL = 0.1
 QUIET = 0.5  # A frame whose feature for silence passes this holds no music.
-SHARED_SILENCE = 0.65  # the similarity of two silences: enough to bridge a rest, and no more
-# An attack's tail: longer guides the path from further, less sharply.
+# The similarity of two silences. It is just enough for the path to run through a rest.
+SHARED_SILENCE = 0.65
+# The tail that each attack is given, frame by frame. It draws the path towards the attack.
 DECAY = np.sqrt(np.linspace(1, 0.1, 8))
-# Weaker attacks and starts hardly count. Lower uses soft notes, and chance flickers.
+# The strengths below which an attack, and a start that the network hears, count for little; and the
+# probability below which a start is ignored.
 WEAK_ATTACK, WEAK_START, FAINTEST_START = 0.25, 0.4, 0.02
-# Harmony, attacks, starts. More harmony is safer between unlike instruments, and less exact.
+# The weights of harmony and attacks in a similarity, and the same with the network's starts as a
+# third.
 SHARES, SHARES_WITH_STARTS = (0.3, 0.7), (0.25, 0.3, 0.45)
-# The spectrum's, and that of the notes that the network hears. More of the latter ignores timbre
-# better, and inherits the network's mistakes.
+# The weights of the spectrum's chroma and of the notes that the network hears. The latter ignore
+# tone colour, but bring the network's mistakes.
 HEARD_CHROMA = 0.7, 0.4
-# So few of a piano's frames hold so much of its rises in level. A higher `CRISP` asks the onset
-# network more often: better for soft attacks, and slower.
+# A recording's attacks are crisp, like a piano's, if the first share of its frames holds at least
+# the second share of its rises in level. It then needs no onset network.
 STEEPEST, CRISP = 0.15, 0.915
 # The pitch bands follow a drifting tuning in steps of this many semitones.
 DRIFT_STEP = 0.125
@@ -51,11 +57,11 @@ DRIFT_STEP = 0.125
 class Features:
     """FRAME_RATE frames a second, on the recording's own tuning."""
 
-    tuning: float  # semitones above concert pitch
-    drift: np.ndarray  # for each frame, the semitones by which its bands lie above `tuning`
-    chroma: np.ndarray  # frames × 12, less each frame's mean
-    attacks: np.ndarray  # frames × PITCHES
-    starts: np.ndarray | None = None  # the same as bytes, where the onset network was asked
+    tuning: float  # The semitones by which it lies above concert pitch.
+    drift: np.ndarray  # For each frame, the semitones by which its bands lie above `tuning`.
+    chroma: np.ndarray  # Frames × 12, less each frame's mean.
+    attacks: np.ndarray  # Frames × PITCHES.
+    starts: np.ndarray | None = None  # The same shape, in bytes, if the onset network was asked.
 
     @cached_property
     def is_crisp(self) -> bool:

@@ -17,7 +17,7 @@ from dsp.progress import Progress, no_progress
 
 # The step that led to a cell. The first three are also the frames that the reference moved on by.
 HELD, EVEN, HURRIED, FROM_BELOW, FROM_ABOVE, STARTED = range(6)
-OFF = -1
+OFF = -1  # The cell that stands for being off the music.
 # The steps kept at once, at a byte each. Those of earlier blocks are worked out a second time.
 MOST_STEPS = 1 << 26
 # The similarities worked out at once, few enough to stay in the processor's cache.
@@ -28,9 +28,9 @@ class Prices(NamedTuple):
     """All are in the unit of one frame's similarity."""
 
     threshold: float
-    bend: float  # for moving on by no frame or by two
-    start: ArrayLike  # for starting in each key, or in each frame and key
-    slip: float = np.inf  # for changing to a neighbouring key
+    bend: float  # The price of moving on by no frame or by two.
+    start: ArrayLike  # The price of starting in each key, or in each frame and key.
+    slip: float = np.inf  # The price of changing to a neighbouring key.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Run:
     """Consecutive frames of the recording that follow the reference."""
 
     first: int
-    places: np.ndarray  # the frame of the reference for each
+    places: np.ndarray  # The frame of the reference for each frame of the run.
     keys: np.ndarray
 
     @property
@@ -67,7 +67,8 @@ class Follower:
         count, keys, places = len(recording), recording.shape[1], len(reference)
         self._block = max(1, MOST_STEPS // (keys * places))
         self._steps = np.empty((min(count, self._block), keys, places), np.uint8)
-        self._left = np.empty(count, np.int64)  # the cell that leads off the music after each frame
+        # The cell that leads off the music after each frame.
+        self._left = np.empty(count, np.int64)
         # The scores have a border of impossible cells: one key each way, and two earlier frames.
         scores = np.full((keys + 2, places + 2), -np.inf, np.float32)
         self._start = np.full((count, keys), prices.start, np.float32)

@@ -11,11 +11,12 @@ from dsp.compare.alignment.following import Follower, Prices, Run
 from dsp.progress import Progress, no_progress, part
 
 # The frames of the features that make one frame of the search.
-POOLED = 10
+POOLED = 10  # The number of frames that are averaged into one for the search.
 SEARCH_RATE = FRAME_RATE / POOLED
 # The semitones by which a recording may stray from its usual key.
 NEARBY = np.arange(-3, 4)
-# On average, the same music is more alike than this threshold, and talk or other music is less so.
+# The similarity that a pair of frames must exceed to earn anything, and the price of a change of
+# pace. On average the same music is above this threshold, and talk or other music is below it.
 THRESHOLD, BEND = 0.5, 0.15
 # The prices of starting, of starting in an unusual key, and of slipping by a semitone. Music that
 # fits well earns about 1.2 a second.

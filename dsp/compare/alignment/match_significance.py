@@ -5,10 +5,10 @@ import numpy as np
 from dsp.compare.alignment.features import FRAME_RATE, Features
 
 # Unrelated music reaches an agreement of about FLOOR + LUCK / √seconds.
-# Lowering any of the four keeps shorter and less alike stretches, and more chance ones.
-FLOOR, LUCK, CERTAIN = 0.76, 1.0, 1.3
-AMONG_OTHERS = 1.0  # enough for a short stretch once another shows that the piece is the same
-MOST_FRAMES = 20_000  # judged in one stretch: more is hardly surer, and takes memory
+FLOOR, LUCK = 0.76, 1.0
+CERTAIN = 1.3  # This agreement is enough, however short the stretch.
+AMONG_OTHERS = 1.0  # This one is enough once another stretch shows that the piece is the same.
+MOST_FRAMES = 20_000  # The most frames of one stretch that are judged.
 
 
 def beyond_chance(

@@ -11,24 +11,25 @@ from dsp.compare.alignment.match_significance import beyond_chance
 from dsp.compare.alignment.unmatched import Band, Warp, warp
 from dsp.progress import Progress
 
-# Frames in one step of the level that decides what matches. More is quicker and forgives more
-# ornament, but loses short stretches.
+# The number of frames that are averaged into one at the level that decides what matches.
 POOLED = 10
-MOST_CELLS = 3_000_000  # more starts long takes at a finer level, for more time and memory
-# In frames of the level searched. Wider recovers from a worse guide, and costs in proportion.
+# The most pairs of frames at the coarsest level, where every pair is compared.
+MOST_CELLS = 3_000_000
+# How far a path may stray from the one that guides it, in frames of the level being searched.
 COARSE_RADIUS, FINE_RADIUS = 40, 60
-# A higher threshold leaves unlike playing unmatched, and a lower one matches other music. A dearer
-# bend steadies the path, but resists rubato. A dearer switch bridges coughs, and short cuts too.
+# The coarse path earns for each similarity above THRESHOLD, and pays BEND for each step in one
+# recording alone. Leaving or rejoining the music costs as much as SWITCH_S seconds of it earn.
 THRESHOLD, BEND, SWITCH_S = 0.6, 0.35, 0.8
-# The same for the fine path; the last is its bend where the onset network was asked.
+# The threshold and the bend of the fine path, and its bend where the onset network was asked.
 FINE_THRESHOLD, FINE_BEND, SOFT_BEND = 0.55, 0.15, 0.2
 # The price of a bend within so many frames of the ends of a take that was broken off.
 END_BEND, END_FRAMES = 0.4, 50
+# The number of pooled frames in a row, one second, for which music must agree to begin a match.
 LASTING = FRAME_RATE // POOLED
-# Faint harmony counts only where both have the very same sound. Looser joins applause to applause;
-# stricter trims a quiet opening.
+# A pair of frames whose harmony has less power than CLEAR agrees only if they differ by at most the
+# share IDENTICAL of it. That keeps applause from matching other applause.
 CLEAR, IDENTICAL = 1.5, 0.01
-# A disagreement shorter than this in both recordings is no gap. Longer hides real cuts.
+# A disagreement that is shorter than this in both recordings is bridged.
 BRIDGED_S = 3.0
 
 Held = tuple[bool, bool]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from dsp.audio.clock import Clock
 from dsp.files import write_text
 
-NO_TIME_S = 1e-6
+NO_TIME_S = 1e-6  # Times that are closer than this are one moment.
 DRIFTING_SEMITONES = 0.5  # A pitch that moves by more than this is worth telling the user.
 
 Stretches = tuple[tuple[float, float], ...]
@@ -23,12 +23,13 @@ class Alignment:
     A step of the path is unmatched if either of its points is.
     """
 
-    times_a: np.ndarray  # seconds, never decreasing
+    times_a: np.ndarray  # The times in seconds, which never decrease.
     times_b: np.ndarray
-    matched: np.ndarray  # for each point: whether both recordings play the same music there
-    semitones: float = 0.0  # B's usual pitch over A's, tuning included
-    clock: Clock | None = None  # if they are two recorders of one event
-    pitches: np.ndarray | None = None  # the same as `semitones` for each point, if it was followed
+    matched: np.ndarray  # For each point, whether both recordings play the same music there.
+    semitones: float = 0.0  # B's usual pitch over A's, tuning included.
+    clock: Clock | None = None  # This is set if they are two recorders of one event.
+    # The same as `semitones` for each point, if the pitch was followed.
+    pitches: np.ndarray | None = None
 
     @classmethod
     def identity(cls, duration_s: float) -> "Alignment":

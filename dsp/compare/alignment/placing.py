@@ -16,7 +16,7 @@ from dsp.progress import Progress, no_progress, part
 # A second place is tried if it earns at least this share of what the best one does, and is kept if
 # its agreement reaches this share of the best one's.
 NEARLY_AS_GOOD, AGREES_AS_WELL = 0.6, 0.92
-MOST_PLACES = 8
+MOST_PLACES = 8  # The most places at which one take is listed.
 # No other sign makes up for an agreement below this.
 LEAST_AGREEMENT = 0.9
 # Two places are one if their paths come within these seconds for this share of their length.

@@ -16,25 +16,30 @@ from dsp.audio.source import Audio, duration_s
 from dsp.compare.alignment.features import FRAME_RATE, Features
 from dsp.progress import Progress, part
 
-# A little over the thousandth by which video runs slow. More admits chance lines.
+# The largest drift between two clocks, as a share of the time. It is a little over the thousandth
+# by which video runs slow.
 MOST_DRIFT = 0.0015
-# Longer chunks and probes lock through more noise, but drift blurs them; more of them cost time.
+# The rough line is found from chunks of the features. These are their length, their greatest
+# number, and how far from one line their delays may lie.
 CHUNK_S, MOST_CHUNKS, CHUNK_SLACK_S = 60, 12, 0.1
+# The exact line is found from probes of the waveform. These are their usual and their least length,
+# and the range of their number.
 PROBE_S, SHORTEST_PROBE_S, PROBES = 1.5, 0.3, (10, 48)
 
-# Lowering these four recognises recorders that stood further apart, and risks taking two
-# performances for one.
-PROMINENT = 7.0  # a peak over the RMS of its correlation; chance reaches about 5
-ANY_LINE, LEAST_SHARE = 2, 0.3  # beyond the two that lie on any line, this share must
+# A probe locks if its correlation's peak is this many times its RMS. Chance reaches about 5.
+PROMINENT = 7.0
+# Any two probes lie on a line. Beyond those, this share of the probes must lock on it.
+ANY_LINE, LEAST_SHARE = 2, 0.3
+# The least likeness, from 0 to 1, between the spectra of a probe in the two recordings.
 SAME_PARTIALS = 0.3
-SOUNDING = 0.03  # of the loud probes' level
-FINER = 8  # correlations are read at this many places to a sample
+SOUNDING = 0.03  # A probe has sound if it reaches this share of the loud probes' level.
+FINER = 8  # Correlations are read at this many places for each sample.
 
 
 class Search(NamedTuple):
     rate: int
-    reach_s: float  # each way from the line so far
-    slack_s: float  # how far from one line the probes may lie
+    reach_s: float  # How far on each side of the line so far a probe is sought.
+    slack_s: float  # How far from one line the probes may lie.
 
 
 # The first forgives drift within a probe, and players at different distances.
@@ -43,9 +48,10 @@ ROUGH, FINE = Search(4000, 0.25, 0.012), Search(16000, 0.05, 0.00015)
 
 class SyncEstimate(NamedTuple):
     clock: Clock
-    times_s: np.ndarray  # in A, of the probes in which both have sound
-    locked: np.ndarray  # for each, whether the waveforms agree there
-    is_steady: bool = False  # not so for a tape that wavers, or a camera that is carried about
+    times_s: np.ndarray  # The times in A of the probes in which both recordings have sound.
+    locked: np.ndarray  # For each probe, whether the waveforms agree there.
+    # This is False for a tape that wavers, or a camera that is carried about.
+    is_steady: bool = False
 
 
 def estimate_sync(
@@ -56,7 +62,7 @@ def estimate_sync(
     sync = _probe(a, b, clock, ROUGH, part(progress, 0, 0.4))
     if sync is None:
         return None
-    for start in (0.4, 0.7):  # the second time with next to no drift left in a probe
+    for start in (0.4, 0.7):  # The second pass has next to no drift left within a probe.
         finer = _probe(a, b, sync.clock, FINE, part(progress, start, start + 0.3))
         if finer is None:
             return sync
@@ -91,7 +97,8 @@ def _probe(
     """`clock`, corrected by what probes along it find."""
     first_s, last_s = clock.shared(duration_s(a), duration_s(b))
     count = int(np.clip((last_s - first_s) / PROBE_S, *PROBES))
-    probe_s = min(PROBE_S, (last_s - first_s) / count)  # none overlap, so each is a fresh witness
+    # No probes overlap, so each is independent evidence.
+    probe_s = min(PROBE_S, (last_s - first_s) / count)
     if probe_s < SHORTEST_PROBE_S:
         return None
     rate, size = search.rate, int(probe_s * search.rate)
@@ -124,7 +131,7 @@ def _delay(x: np.ndarray, y: np.ndarray, reach: int) -> tuple[float, float]:
     """By how many samples `y` is late, and that peak's prominence: negative if it is inverted."""
     size, window = scipy.fft.next_fast_len(len(x) + reach, real=True), np.hanning(len(x)) ** 0.5
     spectra = scipy.fft.rfft(np.array([x, y]) * window, size)
-    if _likeness(spectra) < SAME_PARTIALS:  # two takes to one click track share only the click
+    if _likeness(spectra) < SAME_PARTIALS:  # Two takes to one click track share only the click.
         return 0.0, 0.0
     cross = spectra[1] * spectra[0].conj()
     # Every frequency gets one vote, but for those that hold next to nothing.

@@ -23,13 +23,14 @@ from dsp.files import reason
 from dsp.progress import Progress, no_progress, part
 from dsp.transforms.stft import hann
 
-WINDOW_S = 0.085
-OVERLAP = 4
-KNOT_S = 0.2  # between attacks the path is followed this coarsely, which smooths its steps
-CLOSEST_ATTACKS_S = 0.04
-RIGID_SHARE = 0.35  # of the way to the next attack, at most, passes unstretched
-NEW_PARTIAL_RISE = 3.0  # in power over one hop
-FADE_S = 0.02
+WINDOW_S = 0.085  # The length of the phase vocoder's window.
+OVERLAP = 4  # The number of windows over each sample.
+# Between attacks, the path is followed at points this far apart, which smooths its steps.
+KNOT_S = 0.2
+CLOSEST_ATTACKS_S = 0.04  # Attacks that are closer than this count as one.
+RIGID_SHARE = 0.35  # The largest share of the way to the next attack that passes unstretched.
+NEW_PARTIAL_RISE = 3.0  # A partial is new if its power rises by this factor in one hop.
+FADE_S = 0.02  # The fade at each end of a matched stretch.
 _FRAMES_AT_ONCE = 64
 
 
@@ -118,7 +119,8 @@ def _fades(runs: list[Curve], length_s: float) -> Curve:
     """The corners of a gain that is 1 within the runs and 0 between them."""
     spans: list[list[float]] = []
     for run_a, _ in runs:
-        if spans and run_a[0] - spans[-1][1] < 2 * FADE_S:  # a cut: the windows crossfade it
+        # This is a cut, which the windows crossfade.
+        if spans and run_a[0] - spans[-1][1] < 2 * FADE_S:
             spans[-1][1] = run_a[-1]
         else:
             spans.append([run_a[0], run_a[-1]])

@@ -25,7 +25,7 @@ class Band(NamedTuple):
 class Warp(NamedTuple):
     """A path from corner to corner."""
 
-    cells: np.ndarray  # rows of (frame of A, frame of B)
+    cells: np.ndarray  # Each row is a frame of A and a frame of B.
     matched: np.ndarray
     score: float
 

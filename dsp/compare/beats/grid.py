@@ -20,9 +20,11 @@ from dsp.parameters import Parameter
 PER_BAR = Parameter(
     "beats_per_bar", "Beats in a bar", 1, 24, 4, "", "how many beats make a bar", whole=True
 )  # fmt: skip
+# The shortest time between two beats, and the most beats in a recording.
 CLOSEST_S, MOST_BEATS = 0.08, 100_000
 BAR_EDGE_S = 0.15  # A passage that starts or ends these seconds after a beat does so on that beat.
-_COUNTED = re.compile(r"(\d{1,5})[.:,|](\d{1,2})")  # bar and beat, as Sonic Visualiser counts
+# A bar and a beat, as Sonic Visualiser counts them.
+_COUNTED = re.compile(r"(\d{1,5})[.:,|](\d{1,2})")
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,9 @@ class Beats:
     """Bars are counted on from where a metre is set, so one added beat moves all later lines."""
 
     times_s: tuple[float, ...] = ()
-    metres: tuple[int, ...] = ()  # for each: bars of so many beats start here; 0 to count on
-    first_bar: int = 1  # the number of the first whole bar
+    # For each beat, the number of beats in the bars that start there, or 0 to count on.
+    metres: tuple[int, ...] = ()
+    first_bar: int = 1  # The number of the first whole bar.
     # Where a repeat or a cut breaks the count: the second of a bar line, and that bar's number.
     jumps: tuple[tuple[float, int], ...] = ()
 
@@ -85,7 +88,7 @@ class Beats:
         starts = [(n, metre) for n, metre in enumerate(self.metres) if metre]
         starts, bar = starts or [(0, int(PER_BAR.default))], self.first_bar
         for number, ((first, metre), (stop, _)) in enumerate(pairwise([*starts, (len(self), 0)])):
-            since = np.arange(first if number else 0, stop) - first  # upbeats count backwards
+            since = np.arange(first if number else 0, stop) - first  # Upbeats count backwards.
             rows[first + since] = np.c_[bar + since // metre, since % metre + 1, 0 * since + metre]
             bar += -((first - stop) // metre)
         rows[:, 0] += max(0, -rows[:, 0].min(initial=0))
@@ -159,7 +162,7 @@ class Beats:
         metres, metre = list(self.metres), int(self.counts[index, 2])
         for near in range(max(index - metre + 1, 0), min(index + metre, len(self))):
             metres[near] = 0 if metres[near] == metre else metres[near]
-        if index >= metre and not any(metres[:index]):  # the bars before stay as they were
+        if index >= metre and not any(metres[:index]):  # The bars before stay as they were.
             first = int(np.argmax(self.counts[:, 1] == 1))
             metres[first] = int(self.counts[first, 2])
         metres[index] = metre

@@ -12,10 +12,13 @@ from dsp.compare.onsets.peaks import find_onsets
 from dsp.errors import StillroomError
 from dsp.progress import Progress, no_progress, part
 
+# The tempo that is expected at first, and how strictly librosa's tracker holds to a tempo.
 USUAL_BPM, TIGHTNESS = 95.0, 60.0
-STRETCH_S = 40  # each has its own tempo, which leans on the one before
-FEWEST_ONSETS, LONGEST_REST_S, SNAP_S = 6, 4.0, 0.05
-BASS_PITCHES = 20
+STRETCH_S = 40  # Each stretch of this length has its own tempo, which leans on the one before.
+FEWEST_ONSETS = 6  # With fewer onsets than this, no beats are guessed.
+LONGEST_REST_S = 4.0  # A beat that lies further than this from any onset is dropped.
+SNAP_S = 0.05  # A beat that lies within this of an onset moves to it.
+BASS_PITCHES = 20  # The number of lowest pitches that count as the bass.
 
 
 def guess_beats(

@@ -26,8 +26,8 @@ CROSSFADE = Parameter(
     "how long two takes overlap before the note at a join; less where the notes come faster",
     whole=True, logarithmic=True,
 )  # fmt: skip
-SHORTEST_S = 0.2
-OUT_OF_TUNE_SEMITONES = 0.15
+SHORTEST_S = 0.2  # The shortest part of a comp.
+OUT_OF_TUNE_SEMITONES = 0.15  # A take that differs by this much in pitch gets a warning.
 
 
 class CompSegment(NamedTuple):
@@ -47,10 +47,10 @@ class PlacedSegment:
     take: AlignedTake
     reference_s: tuple[float, float]
     own_s: tuple[float, float]
-    start: int  # samples of the comp; the fade-in lies just before
+    start: int  # Where it starts, in samples of the comp. The fade-in lies just before.
     stop: int
     gain: float
-    join: Join | None  # that leads into it
+    join: Join | None  # The join that leads into it.
 
 
 class Comp(ClipList):

@@ -25,6 +25,7 @@ from dsp.file_names import file_name
 from dsp.files import check_writable, free_path, make_folder, write_text
 from dsp.progress import Progress, no_progress, part
 
+# How much more of its take each part brings on both sides, so that its joins can be moved.
 HANDLE_S = 10.0
 # REAPER's numbers for a straight fade, which suits takes that correlate by more than ALIKE, and for
 # the curve that keeps the power of unlike ones even.

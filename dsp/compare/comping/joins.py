@@ -13,10 +13,14 @@ from dsp.compare.differences.performances import AlignedTake
 from dsp.compare.onsets.peaks import find_onsets
 from dsp.errors import StillroomError
 
+# How far a join may move, and how much more sound is analysed on each side of that.
 REACH_S, CONTEXT_S = 0.75, 2.0
-SAME_NOTE_S = 0.07  # between an onset and where the path expects it
-LEAD_S = 0.02  # the crossfade ends so long before the note, whose first stirrings come early
+# The furthest that an onset may lie from where the path expects it, to be the same note.
+SAME_NOTE_S = 0.07
+LEAD_S = 0.02  # The crossfade ends this long before the note, whose first stirrings come early.
+# The room that a crossfade leaves after the previous attack, and its shortest length.
 AFTER_ATTACK_S, SHORTEST_FADE_S = 0.04, 0.005
+# The sample rate at which two takes are brought into phase, and the largest shift for that.
 RATE, NUDGE_S = 16000, 0.006
 
 
@@ -41,7 +45,7 @@ class Join:
     reference_s: float
     cut: Cut
     fade_s: float
-    likeness: float  # the correlation of the two takes while they overlap
+    likeness: float  # The correlation of the two takes while they overlap.
 
 
 def crossfaded(old: AlignedTake, new: AlignedTake, at_s: float, cut: Cut, fade_s: float) -> Join:

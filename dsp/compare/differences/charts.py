@@ -13,15 +13,16 @@ from dsp.compare.differences.performances import AlignedTake
 from dsp.compare.similarity.measures import similarity_matrix
 from dsp.progress import Progress, part
 
-HELD_SHADE = 0.5  # a sound lasts for as long as its surroundings are this bright
+# A sound lasts for as long as its surroundings have at least this shade, from 0 to 1.
+HELD_SHADE = 0.5
 
 
 @dataclass(frozen=True)
 class Pair:
     reference: Audio
     take: Audio
-    alignment: Alignment  # with the reference as A
-    aligned_takes: tuple[AlignedTake, ...] = ()  # every take that is lined up, these two included
+    alignment: Alignment  # The reference is its A.
+    aligned_takes: tuple[AlignedTake, ...] = ()  # Every take that is lined up, these two included.
     beats: Beats = field(default_factory=Beats)
 
     @property
@@ -45,7 +46,7 @@ class Likeness:
     """Moments of the reference × moments of a sound that lasts `upward_s`."""
 
     values: np.ndarray
-    shades: np.ndarray  # the same from 0 to 1, spread for the eye
+    shades: np.ndarray  # The same values from 0 to 1, spread out for the eye.
     across_s: float
     upward_s: float
 
@@ -66,7 +67,8 @@ class Likeness:
 
 def path_likeness(pair: Pair, progress: Progress) -> Likeness:
     """The cost matrix that the path runs through, negated."""
-    from dsp.compare.alignment.align import cost_matrix  # loaded late, to keep the launch quick
+    # This is imported late, to keep the launch quick.
+    from dsp.compare.alignment.align import cost_matrix
 
     values = -cost_matrix(pair.reference, pair.take, pair.alignment, progress=progress)
     return Likeness(values, _shades(values), duration_s(pair.reference), duration_s(pair.take))

@@ -18,22 +18,30 @@ from dsp.compare.alignment.path import Alignment
 from dsp.progress import Progress, no_progress, part
 from dsp.transforms.chroma import bin_pitches, frame_blocks, frame_count, magnitudes
 
+# The sample rate of the analysis in hertz, and its window and hop in samples.
 RATE, SIZE, HOP = 8000, 2048, 400
 FRAME_RATE = RATE / HOP
-LOWEST, PITCHES = 40, 57  # E2 to C7
-SLACK, LASTING, RINGING = 7, 3, 9  # frames
-OVERTONES = (12, 19, 24)
-STRUCK, PERHAPS = 0.55, 0.1  # of `Features.starts`
-FLOOR_DB = 30.0  # under the strongest partial nearby
-USUAL_DB, CLEAR_DB = 5.0, 11.0  # players differ by the first as a matter of course
+LOWEST, PITCHES = 40, 57  # The lowest MIDI note and the number of notes, which reach from E2 to C7.
+# In frames: how far apart two takes may strike the same note, how long a difference must last, and
+# how long it is shown after the note is struck.
+SLACK, LASTING, RINGING = 7, 3, 9
+OVERTONES = (12, 19, 24)  # The semitones from a note to its first three overtones.
+# A note is struck above the first of these values of `Features.starts`, and absent below the
+# second.
+STRUCK, PERHAPS = 0.55, 0.1
+FLOOR_DB = 30.0  # How far below the strongest partial nearby a level still counts.
+# Players differ in a note's level by the first of these as a matter of course. At the second, the
+# difference is marked in full.
+USUAL_DB, CLEAR_DB = 5.0, 11.0
 
 
 @dataclass(frozen=True, eq=False)
 class NoteDifference:
     """Frames of the reference × its pitches."""
 
-    values: np.ndarray  # 1 is only in the take, -1 only in the reference
-    shared: np.ndarray  # from 0 to 1, how strongly both have it
+    # A note that is only in the take has 1, and one only in the reference has -1.
+    values: np.ndarray
+    shared: np.ndarray  # How strongly both have the note, from 0 to 1.
 
     @property
     def times_s(self) -> np.ndarray:
@@ -133,7 +141,7 @@ def _only_in(
         scipy.ndimage.maximum_filter1d(struck, 3, axis=0) > STRUCK,
         np.roll(own, -2, axis=0),
     )
-    for up in OVERTONES:  # a brighter instrument plays no other notes
+    for up in OVERTONES:  # A brighter instrument plays no other notes.
         alone[:, up:] &= ~(chord[:, :-up] & (later[:, :-up] > later[:, up:] - 3))
     ringing = scipy.ndimage.maximum_filter1d(alone, RINGING, axis=0, origin=RINGING // 2)
     excess = np.clip((own - other - USUAL_DB) / (CLEAR_DB - USUAL_DB), 0, 1)

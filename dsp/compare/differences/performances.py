@@ -17,7 +17,8 @@ from dsp.files import write_text
 from dsp.progress import Progress, no_progress, part
 from dsp.tables import spreadsheet, write_table
 
-PAUSE, SHORTEST_PAUSE_S = 4.0, 3.0  # a beat so many times the usual, and so long, is a break
+# A beat is a break if it is this many times the usual length, and at least this long.
+PAUSE, SHORTEST_PAUSE_S = 4.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,8 @@ class AlignedTake:
     number: int
     name: str
     audio: Audio
-    alignment: Alignment  # with the reference as A
-    letter: str = ""  # heads its columns instead of the number
+    alignment: Alignment  # The reference is its A.
+    letter: str = ""  # If given, this heads its columns instead of the number.
 
     @property
     def key(self) -> str:
@@ -49,12 +50,12 @@ class Performance:
 
     aligned_take: AlignedTake
     times_s: np.ndarray
-    bpm: np.ndarray  # from this beat to the next
-    levels_db: np.ndarray  # the same
-    length_s: float  # of the music that it shares with the reference
-    level_db: float  # the median while it plays
+    bpm: np.ndarray  # The tempo from each beat to the next.
+    levels_db: np.ndarray  # The level from each beat to the next.
+    length_s: float  # The length of the music that it shares with the reference.
+    level_db: float  # The median level while it plays.
     tuning_hz: float
-    transposition: int  # in semitones from the reference
+    transposition: int  # The semitones by which it lies above the reference.
 
     @property
     def mean_bpm(self) -> float:

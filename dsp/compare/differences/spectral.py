@@ -12,9 +12,11 @@ from dsp.compare.alignment.path import Alignment
 from dsp.progress import Progress, no_progress, part
 from dsp.transforms.stft import hann
 
-FLOOR_BELOW_DB = 55.0  # under the loud passages; differences in fainter sound fade out
-IN_STEP_FLOOR_BELOW_DB = 85.0  # two versions share their hiss, so fainter changes can show
-NARROWEST_SEMITONES = 1.0  # two performances never agree on finer detail
+FLOOR_BELOW_DB = 55.0  # Differences fade out in sound that lies this far below the loud passages.
+# The same for two versions of one recording. They share their hiss, so fainter changes can show.
+IN_STEP_FLOOR_BELOW_DB = 85.0
+# The narrowest band that is compared, since two performances never agree in finer detail.
+NARROWEST_SEMITONES = 1.0
 _SAMPLES_AT_ONCE = 2**19
 
 

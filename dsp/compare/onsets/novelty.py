@@ -13,24 +13,25 @@ from dsp.progress import Progress, no_progress, part
 from dsp.transforms.stft import hann
 
 RATE = 22050
-READ_S = 4
-BATCH = 128  # frames at once: few enough to stay in the processor's cache
+READ_S = 4  # How much of the recording is read at once.
+# The number of frames that are transformed at once, few enough to stay in the processor's cache.
+BATCH = 128
 
-FLUX_WINDOW, FLUX_HOP = 1024, 128  # a longer window parts low notes, and blurs their starts
+FLUX_WINDOW, FLUX_HOP = 1024, 128  # The flux's window and hop, in samples.
 FLUX_RATE = RATE / FLUX_HOP
-# Frames between the two spectra that are compared. More hears slower attacks, and places them
-# worse.
+# The number of frames between the two spectra that are compared.
 FLUX_LAG = 3
-# Frames that a band must outgrow, so that beating and noise do not count. More hides quick repeats.
+# The number of earlier frames that a band must exceed, so that beating and noise do not count.
 FLUX_MEMORY = 6
-BANDS_PER_OCTAVE = 24  # finer bands hear a slur to the next note, and vibrato too
-LOWEST_HZ, HIGHEST_HZ = 40.0, 10_000.0  # wider adds more rumble and hiss than notes
-# Of the level nearby; weaker bands hardly count. Lower hears softer notes, and noise.
+BANDS_PER_OCTAVE = 24  # The resolution in frequency, which is a quarter tone.
+LOWEST_HZ, HIGHEST_HZ = 40.0, 10_000.0  # The range of frequencies in which growth is measured.
+# A band hardly counts if it is weaker than this share of the level nearby.
 FLOOR = 0.003
-# The level nearby, which the onset network learned with too: changing these three needs retraining.
-# A shorter span hears soft notes sooner after loud ones, and turns up what lies between them.
+# The level nearby is measured in steps of this length, over this many of them. The onset network
+# learned with these two and the next, so changing them means training it again.
 LEVEL_STEP_S, LEVEL_SPAN = 0.25, 17
-QUIETEST = 0.03  # of the loudest moment: pauses are not turned up any further
+# Its least value, as a share of the loudest moment's, so that pauses are not turned up further.
+QUIETEST = 0.03
 
 
 def phase_novelty(
@@ -47,7 +48,7 @@ def phase_novelty(
     The average over ±`reach` values is taken off. As in the book's code, value n comes from
     frames n to n + 2, and the last two are zero.
     """
-    from dsp.compare.onsets.phase_bend import phase_bends  # numba is slow to import
+    from dsp.compare.onsets.phase_bend import phase_bends  # numba is slow to import.
 
     phase, step = np.zeros((2, window // 2 + 1), np.float32)
     batches = _spectra(audio, window, hop, progress)
@@ -78,7 +79,7 @@ def flux_novelty(audio: Audio, *, progress: Progress = no_progress) -> np.ndarra
         curves.append(np.log(np.maximum((now + floor) / (past + floor), 1)).mean(axis=1))
         before, done = spread[-history:], done + count
     novelty = np.concatenate(curves)
-    novelty[-(FLUX_WINDOW // 2 // FLUX_HOP) :] = 0  # the cut at the end is no note
+    novelty[-(FLUX_WINDOW // 2 // FLUX_HOP) :] = 0  # The cut at the end is no note.
     return novelty
 
 

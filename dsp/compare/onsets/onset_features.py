@@ -13,12 +13,12 @@ from dsp.transforms.stft import hann
 
 VERSION = 1  # raised whenever the features change, as the model must then learn again
 # The network learned with all of these, so changing any needs retraining.
-RATE, HOP = 16000, 160
-FRAME_RATE = RATE // HOP // 2  # a frame holds two hops
-LONG, MIDDLE, SHORT = 2048, 768, 320
-LOWEST, PITCHES = 31, 88
-FEATURES = 9
-FLOOR = 0.002  # of the level nearby
+RATE, HOP = 16000, 160  # The sample rate of the analysis in hertz, and its hop in samples.
+FRAME_RATE = RATE // HOP // 2  # A frame holds two hops.
+LONG, MIDDLE, SHORT = 2048, 768, 320  # The lengths of the three windows, in samples.
+LOWEST, PITCHES = 31, 88  # The lowest MIDI note, and the number of notes.
+FEATURES = 9  # The number of values for each note in each frame.
+FLOOR = 0.002  # The share of the level nearby below which a band hardly counts.
 
 
 def feature_blocks(audio: Audio, tuning: float, progress: Progress) -> Iterator[np.ndarray]:

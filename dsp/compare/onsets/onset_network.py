@@ -14,16 +14,17 @@ from dsp.progress import Progress
 from dsp.threads import single_threaded_blas
 
 NETWORK = "onsets"
-CONTEXT = 24  # frames each way: more than the network can see
-AT_ONCE = 400  # frames: more spend less on context, and take more memory
+# The frames that are added on each side of a block, which is more than the network can see.
+CONTEXT = 24
+AT_ONCE = 400  # The number of frames in a block.
 
 
 class OnsetProbabilities(NamedTuple):
     """Probabilities, for some frames."""
 
-    onsets: np.ndarray  # two values a frame: that any note begins
-    starts: np.ndarray  # frames × PITCHES: that this one does
-    sounding: np.ndarray  # the same: that it is being played
+    onsets: np.ndarray  # The probability that any note begins, with two values for each frame.
+    starts: np.ndarray  # The probability that each note begins, as frames × PITCHES.
+    sounding: np.ndarray  # The probability that each note is being played, in the same shape.
 
 
 def hear(audio: Audio, progress: Progress) -> Iterator[OnsetProbabilities]:

@@ -21,30 +21,31 @@ METHOD = Choice(
     "auto",
     "what marks a new note: growth (flux), a break in the phase, or those and a new pitch (auto)",
 )
-PEAK_S = 0.03  # wider drops double marks, and the notes of a quick run
-# Closer attacks are one spread chord, which begins with the first. More also merges quick notes.
+PEAK_S = 0.03  # A peak must be the highest within this on each side.
+# Attacks that are closer than this are one spread chord, which begins with the first.
 APART_S = 0.05
-AROUND_S = 0.35  # for the median: longer is steadier, and slower to follow a crescendo
-# A lower `LIKELY` finds softer notes, and more false ones. `UNLIKELY` only clears the drawn curve.
-# More blur gathers slower attacks, and merges near ones.
+AROUND_S = 0.35  # The span of the median that a peak of the flux must stand clear of.
+# The network's probability that makes an onset, the one below which the drawn curve shows nothing,
+# and the width of the blur that gathers a slow attack into one peak.
 LIKELY, UNLIKELY, BLUR_S = 0.3, 0.02, 0.008
-LATENCY_S = 0.012  # it learned when keys go down, and a sampler sounds so much later
-CUT_S = 0.09  # the end of a recording is no note
-# A flux that is an onset whatever the network says. Lower marks softer knocks, and false notes.
+LATENCY_S = 0.012  # The network learned when keys go down, and a sampler sounds this much later.
+CUT_S = 0.09  # The last stretch of a recording is ignored, because its cut is no note.
+# A flux above this is an onset, whatever the network says.
 BANG = 0.8
-# Lowering the thresholds, the contrast or the mask finds softer notes, and more false ones.
+# A peak of the flux must exceed this threshold plus this many times the median around it.
 FLUX_THRESHOLD = 0.035
-FLUX_CONTRAST = 3.0  # times the median around a peak, which noise raises
-MASK_S, MASK_SHARE = 0.2, 0.1  # a small peak beside a large one belongs to the same attack
-PHASE_HOP = 64  # shorter places onsets more finely, and is slower
-PHASE_THRESHOLD = 0.2
-PHASE_BLUR_S = 0.006  # more calms the curve, and flattens brief peaks
+FLUX_CONTRAST = 3.0
+# A peak below this share of the highest within this span belongs to the same attack.
+MASK_S, MASK_SHARE = 0.2, 0.1
+PHASE_HOP = 64  # The hop of the phase novelty, in samples.
+PHASE_THRESHOLD = 0.2  # The least height of one of its peaks, where the highest has 1.
+PHASE_BLUR_S = 0.006  # The width of the blur that calms its curve.
 
 
 @dataclass(frozen=True, eq=False)
 class Onsets:
-    times_s: np.ndarray  # ascending
-    novelty: np.ndarray  # 0 to 1; value n belongs to n / novelty_rate seconds
+    times_s: np.ndarray  # The onsets, in rising order.
+    novelty: np.ndarray  # It runs from 0 to 1, and value n belongs to n / novelty_rate seconds.
     novelty_rate: float
 
     def nearest(self, time_s: float) -> float | None:
@@ -106,7 +107,8 @@ def find_onsets(audio: Audio, *, method: str = "auto", progress: Progress = no_p
         rate = RATE / PHASE_HOP
         novelty = phase_novelty(audio, hop=PHASE_HOP, progress=progress)
         smooth = scaled(scipy.ndimage.gaussian_filter1d(novelty, PHASE_BLUR_S * rate))
-        times_s = (_peaks(smooth, PHASE_THRESHOLD, rate) + 1) / rate  # the middle of three frames
+        # Each value belongs to the middle of three frames.
+        times_s = (_peaks(smooth, PHASE_THRESHOLD, rate) + 1) / rate
     else:
         rate = FLUX_RATE
         novelty = flux_novelty(audio, progress=progress)

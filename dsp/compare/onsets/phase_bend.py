@@ -32,7 +32,8 @@ def phase_bends(spectra: np.ndarray, phase: np.ndarray, step: np.ndarray) -> np.
             turn = _HALF - turn if x < _ZERO else turn
             turn = -turn if y < _ZERO else turn
             bend = turn - phase[k] - step[k]
-            total += abs(bend - np.rint(bend))  # the principal argument, once for both differences
+            # This takes the principal argument once, for both differences.
+            total += abs(bend - np.rint(bend))
             step[k], phase[k] = turn - phase[k], turn
         sums[frame] = total
     return sums

@@ -24,8 +24,9 @@ class Score:
     """A score with its repeats written out. Times are seconds at its own tempo."""
 
     name: str
-    notes: np.ndarray  # rows of start, end and MIDI pitch, in order of their starts
-    beats: np.ndarray  # rows of time, the bar's number, and the beat's number in it from 1
+    notes: np.ndarray  # Rows of start, end and MIDI pitch, in order of their starts.
+    # Rows of time, the bar's number, and the beat's number in the bar, counted from 1.
+    beats: np.ndarray
 
     def without_first_time(self, start_s: float, end_s: float) -> "Score | None":
         """If a repeat goes back between these seconds, the score with that repeat not taken."""
@@ -59,7 +60,7 @@ def read_score(path: Path) -> Score:
     try:
         with warnings.catch_warnings(action="ignore"):
             notes, beats = _notes_and_beats(path)
-    except Exception as error:  # music21 meets a damaged file with errors of every kind
+    except Exception as error:  # Music21 meets a damaged file with errors of every kind.
         raise StillroomError(
             f"{path} is damaged, or is not a MusicXML or MIDI score. Export it again."
         ) from error

@@ -20,17 +20,19 @@ DISTANCE = Choice(
     "Cosine compares shape alone; Euclidean also wants the same strength",
 )  # fmt: skip
 
-LARGEST_DEGREE = 64  # distributions count higher degrees with this one
+LARGEST_DEGREE = 64  # A distribution counts all higher degrees with this one.
 _MATRIX_WINDOW_S = 0.08
 _MATRIX_HIGH_HZ = 5000.0
-_FRAMES_PER_CELL = 16  # at most: the cells of a long recording are sampled
+# The most frames in one cell of the matrix. The cells of a long recording are sampled.
+_FRAMES_PER_CELL = 16
 
 
 def describe(magnitudes: np.ndarray, feature: str) -> np.ndarray:
     """A feature of each spectrum, as Fano Yela et al. (2019) define it: float32, a row each."""
     if feature == "magnitude":
         return magnitudes
-    from dsp.graphs.visibility import degree_distributions, spectral_degrees  # brings in numba
+    # This is imported late, because it loads numba.
+    from dsp.graphs.visibility import degree_distributions, spectral_degrees
 
     degrees = spectral_degrees(np.ascontiguousarray(magnitudes))
     if feature == "degree":

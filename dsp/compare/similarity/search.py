@@ -16,16 +16,21 @@ from dsp.threads import single_threaded_blas
 
 COUNT = Parameter("count", "Matches", 1, 500, 20, "", "The most matches to list", whole=True)
 
-_WINDOW_S = 0.04
-_HIGH_HZ = 16000.0  # unless asked for more: above it, MP3 and its kin keep nothing
-_FEWEST_BINS = 8
-_MOST_STEPS = 96  # a longer selection is averaged down to this, so that it costs no more
-_FLANK_S = 0.4
-_REACH_S = 2.0  # each way, for the usual level of a bin
-_FLOOR = 0.1  # of the mean level, so that empty bins are not raised to matter
-_TILT = 0.12
-_LEAST_WEIGHT = 0.1
-_BLOCK_STEPS = 2048
+_WINDOW_S = 0.04  # The length of the analysis window.
+# The highest frequency that is compared, unless more is asked for. MP3 and its kin keep nothing
+# above it.
+_HIGH_HZ = 16000.0
+_FEWEST_BINS = 8  # A narrower selection is widened to this many bins.
+# A longer selection is averaged down to this many steps, so that it costs no more.
+_MOST_STEPS = 96
+_FLANK_S = 0.4  # The mean of this much sound before and after a place is subtracted from it.
+_REACH_S = 2.0  # A bin's usual level is its mean over this much on each side.
+# The share of the mean level that is added to every bin's, so that empty bins are not raised to
+# matter.
+_FLOOR = 0.1
+_TILT = 0.12  # The exponent by which a bin's weight falls with its frequency.
+_LEAST_WEIGHT = 0.1  # The weight of a bin in which the selection does not exceed its surroundings.
+_BLOCK_STEPS = 2048  # The number of places that are compared at once.
 _FRAMES_AT_ONCE = 1024
 
 
@@ -33,7 +38,7 @@ _FRAMES_AT_ONCE = 1024
 class Match:
     """A stretch as long as the selection, and how like it that stretch is, from 0 to 1."""
 
-    track: int  # an index into `among`
+    track: int  # An index into `among`.
     start_s: float
     end_s: float
     likeness: float
@@ -118,7 +123,7 @@ def find_similar(
             done += track.length
             analysis = Analysis(_WINDOW_S, low_hz, min(high_hz, track.rate / 2), feature)
             if len(analysis.bins) < _FEWEST_BINS // 2:
-                continue  # the track's rate is too low to hold the band
+                continue  # The track's rate is too low to hold the band.
             search = _Search(audio, start_s, end_s, analysis, distance, report)
             for at_s, likeness in search.best(track, count):
                 until_s = min(at_s + end_s - start_s, duration_s(track))
@@ -174,7 +179,8 @@ class _Search:
         self._flank = math.ceil(_FLANK_S / hop_s / self._stride)
         self._reach = max(self._steps, math.ceil(_REACH_S / hop_s / self._stride))
         first = round(start_s / hop_s + 0.5)
-        self._lead_s = first * hop_s - start_s  # from the selection's start to its first frame
+        # The time from the selection's start to its first frame.
+        self._lead_s = first * hop_s - start_s
         self._done = 0.0
         around = self._read(audio, first - self._reach * self._stride, 2 * self._reach + 1)
         margin = self._reach + self._flank
@@ -182,7 +188,7 @@ class _Search:
         if not inside.any():
             raise StillroomError("The selection is silent. Select a sound to look for.")
         self._weights = np.ones(inside.shape[1], np.float32)
-        if analysis.feature == "magnitude":  # degrees do better without weights
+        if analysis.feature == "magnitude":  # Degrees do better without weights.
             self._weights *= _novelty(inside, outside)
             # Most bins are treble, and would outvote the few that hold a knock.
             self._weights *= (np.array(analysis.bins) + 4.0) ** -_TILT

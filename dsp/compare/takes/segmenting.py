@@ -8,7 +8,7 @@ from dsp.compare.alignment.features import is_quiet
 from dsp.compare.alignment.following import Follower
 from dsp.progress import Progress, no_progress, part
 
-Frames = tuple[int, int]  # the first frame of the search, and the one after the last
+Frames = tuple[int, int]  # The first frame of the search, and the one after the last.
 
 # Two runs may be one take if no more than these seconds part them. That is judged over the seconds
 # around the break, and over their whole length with this much leeway for each frame of the shorter.

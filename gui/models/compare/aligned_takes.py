@@ -31,7 +31,8 @@ from gui.models.session import Session
 from gui.models.track.track import Track
 from gui.workers import LatestJob
 
-_identity = lru_cache(Alignment.identity)  # the very same one, so that nothing is measured again
+# The very same object is returned each time, so that nothing is measured again.
+_identity = lru_cache(Alignment.identity)
 # A take covers a passage if it lacks no more than these seconds of it, or a fifth of a short one.
 LACKING_S = 0.4
 
@@ -39,13 +40,13 @@ LACKING_S = 0.4
 @dataclass(eq=False)
 class Take:
     track: Track
-    number: int  # the key that plays it
+    number: int  # The key that plays it.
     name: str
-    audio: Audio  # with its repairs
-    alignment: Alignment | None = None  # from the reference to this take
-    gain: float = 1.0  # makes it as loud as the reference
+    audio: Audio  # The sound with its repairs.
+    alignment: Alignment | None = None  # It leads from the reference to this take.
+    gain: float = 1.0  # This gain makes it as loud as the reference.
     pins: tuple[Pin, ...] = ()
-    problem: str = ""  # why there is no alignment
+    problem: str = ""  # Why there is no alignment.
     stored: StoredTake | None = None  # It has this if it is a range of a long recording.
     place: int = 0  # Music that the piece repeats makes one take for each place where it fits.
 
@@ -92,25 +93,26 @@ class AlignedTakes(QObject):
     """
 
     changed = Signal()
-    focus_changed = Signal()  # `heard` or `inspected`
+    focus_changed = Signal()  # `heard` or `inspected` has changed.
     comp_changed = Signal()
     progressed = Signal(float)
-    takes_found = Signal(object, int)  # the track, and how many are new
+    takes_found = Signal(object, int)  # It carries the track, and how many of its takes are new.
     noises_changed = Signal()
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self._session, self._settings = session, AlignmentSettings(session)
-        self.takes: list[Take] = []  # the reference first; none if there is nothing to compare
+        # The reference comes first. The list is empty if there is nothing to compare.
+        self.takes: list[Take] = []
         self.found: list[Take] = []  # These are all the takes of the long recordings.
         self.stored = StoredTakes(session)
         self._chosen: dict[Track, tuple[int, int]] = {}  # Each has a take's number and its place.
         self.active = False
         self.aligning: Track | None = None
-        self.stopped = False  # by the user
+        self.stopped = False  # Whether the user has stopped the work.
         self._wants_repair = False
         self._after = True
-        self.comp: Take | None = None  # heard like a take, but without a lane
+        self.comp: Take | None = None  # The comp is heard like a take, but has no lane.
         self._hears_comp = False
         self._inspected: Track | None = None
         self._outcomes: dict[tuple[Track, Track, int], Outcome] = {}
@@ -259,7 +261,7 @@ class AlignedTakes(QObject):
         ]
         takes.sort(key=lambda take: take.track is not self._settings.reference)
         kept = [take for take in takes[1:] if not self._settings.is_left_out(take.track)]
-        takes[1:] = kept or takes[1:2]  # the last one may have been closed since
+        takes[1:] = kept or takes[1:2]  # The last one may have been closed since.
         reference = takes[0].track
         takes[0].alignment = _identity(reference.duration_s)
         for index, whole in enumerate(takes[1:], 1):

@@ -15,13 +15,13 @@ from gui.models.track.track import Track
 class Bars(QObject):
     """Beats stay with the track that they were set on, until they are edited on another."""
 
-    changed = Signal()  # `beats` or `selected`
+    changed = Signal()  # `beats` or `selected` has changed.
 
     def __init__(self, session: Session, aligned: AlignedTakes) -> None:
         super().__init__(aligned)
         self._session, self._aligned = session, aligned
-        self._source: tuple = ()  # the track, beats and path that `beats` come from
-        self.beats = Beats()  # on the reference's time
+        self._source: tuple = ()  # The track, beats and path that `beats` come from.
+        self.beats = Beats()  # The beats are on the reference's time.
         self.selected: int | None = None
         session.watch("bars", self._show)
         aligned.changed.connect(self._show)

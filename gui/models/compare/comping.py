@@ -49,7 +49,7 @@ class Comping(QObject):
         super().__init__(aligned)
         self._session, self._aligned = session, aligned
         self._job, self._request = LatestJob(self), object()
-        self.comp: Comp | None = None  # the last one, while a new one is being made
+        self.comp: Comp | None = None  # While a new comp is being made, this is still the last one.
         self.takes: list[Take] = []  # These play it, and the reference comes first.
         self.selected: int | None = None  # This is the part of `comp` whose opening join is chosen.
         self.problem = ""

@@ -21,7 +21,9 @@ from gui.views.shell.actions import fill_menu
 from gui.widgets.knob import new_gesture
 from gui.widgets.time_widget import GRIP_PX, Button, Modifier, TimeWidget
 
-NUMBER_GAP_PX, BEAT_GAP_PX, COUNT_GAP_PX, SNAP_PX = 30, 5, 34, 7
+# The least room that bar numbers, the ticks of beats and the numbers of beats need to be drawn.
+NUMBER_GAP_PX, BEAT_GAP_PX, COUNT_GAP_PX = 30, 5, 34
+SNAP_PX = 7  # How far a dragged beat may jump to reach a note.
 EMPTY = (
     "No bars yet. Under Bars, open a score or let Stillroom guess. Or tap A along with the music."
 )
@@ -35,7 +37,8 @@ class BarRuler(TimeWidget):
     def __init__(self, aligned: AlignedTakes, editing: BeatEditing) -> None:
         super().__init__("Bars and beats")
         self._aligned, self._editing, self._bars = aligned, editing, editing.bars
-        self._grip: tuple[int, float, int] | None = None  # the beat, where, and the gesture
+        # During a drag, this holds the beat, where it was grabbed, and the gesture.
+        self._grip: tuple[int, float, int] | None = None
         self._has_moved = False
         self.setFixedHeight(20)
         self.setToolTip(TIP)

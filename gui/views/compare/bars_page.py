@@ -27,7 +27,7 @@ class BarsPage(QWidget):
         self.per_bar.setKeyboardTracking(False)
         self.per_bar.setFixedWidth(44)
         self.per_bar.valueChanged.connect(editing.set_metre)
-        self.per_bar.editingFinished.connect(self.per_bar.clearFocus)  # the keys are for tapping
+        self.per_bar.editingFinished.connect(self.per_bar.clearFocus)  # The keys are for tapping.
         column(
             text_button(editing.score, "Open a score…"),
             row(text_button(editing.find, "Guess"), text_button(editing.read, "Import…")),

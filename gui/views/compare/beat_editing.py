@@ -28,8 +28,8 @@ from gui.views.shell.actions import Action
 from gui.views.shell.exporting import choose_and_write
 from gui.views.shell.workspace import Shell
 
-TAP_SNAP_S = 0.1
-LONGEST_TAP_S = 8.0  # a later tap begins a new run
+TAP_SNAP_S = 0.1  # How far a tap may jump to reach a note.
+LONGEST_TAP_S = 8.0  # A tap that comes later than this after the last begins a new run.
 NO_TAKES, NO_BEATS = "There is nothing to compare yet", "Find or tap some beats first"
 
 

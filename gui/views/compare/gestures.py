@@ -14,8 +14,8 @@ from gui.views.compare.take_lane import TakeLane
 from gui.views.shell.workspace import Shell
 from gui.widgets.axes import AXIS_WIDTH
 
-GRAB_PX = 9
-CLICK_PX = 5
+GRAB_PX = 9  # How near to a pin's head it can be grabbed.
+CLICK_PX = 5  # A shorter drag is a click.
 Button = Qt.MouseButton
 
 
@@ -137,7 +137,7 @@ class Gestures(QObject):
             return
         elif lane is top:
             lane, pin = press.lane, (top.seconds_at(at.x()), press.own_s)
-        else:  # from any take, by way of the reference
+        else:  # A pin between two other takes goes by way of the reference.
             pin = float(press.lane.take.to_reference(press.own_s)), lane.seconds_at(at.x())
         if (stored := lane.take.stored) and not stored.start_s <= pin[1] <= stored.end_s:
             raise StillroomError(

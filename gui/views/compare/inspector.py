@@ -36,7 +36,7 @@ class Inspector(QWidget):
         self.panes: list[Pane] = []
         self._stack, self._job = QStackedWidget(), LatestJob(self)
         self._pair: Pair | None = None
-        self._shown: dict[Pane, object] = {}  # what each depended on
+        self._shown: dict[Pane, object] = {}  # What each pane's picture depended on.
         self.summary = Summary()
         self.tabs.setAccessibleName("What to compare")
         self.tabs.setDrawBase(False)
@@ -90,7 +90,7 @@ class Inspector(QWidget):
             return
         old, self._pair = self._pair, pair
         if not (old and pair and (old.reference, old.take) == (pair.reference, pair.take)):
-            self._shown.clear()  # a new path alone leaves the old picture up until it is redrawn
+            self._shown.clear()  # A new path alone leaves the old picture up until it is redrawn.
             for pane in self.panes:
                 pane.clear()
         self.message.setText("These appear once a take is lined up with the reference.")
@@ -100,7 +100,8 @@ class Inspector(QWidget):
         self._refresh()
 
     def _build(self) -> None:
-        from gui.views.compare.panes import PANES  # they load pyqtgraph
+        # This is imported late, because the panes load pyqtgraph.
+        from gui.views.compare.panes import PANES
         from gui.views.compare.panes.map import MapPane
 
         self.panes = [MapPane(self._take_map)] if self._take_map else []

@@ -12,8 +12,8 @@ from gui.playback import TimeMap
 from gui.views.shell.actions import Action
 from gui.views.shell.workspace import Shell
 
-NAME_LETTERS = 54  # for all the buttons of the transport together
-LEAST_LETTERS = 9
+NAME_LETTERS = 54  # The letters that all the transport's buttons have room for together.
+LEAST_LETTERS = 9  # With less room than this for its name, a button shows only the take's number.
 
 
 class Listening(QObject):
@@ -60,7 +60,7 @@ class Listening(QObject):
             player.set_sources(sources, self._heard_label())
             if (
                 moment_s is not None and left is not aligned.heard
-            ):  # the comp has another length now
+            ):  # The comp has another length now.
                 player.seek(float(aligned.heard.from_reference(moment_s)))
         else:
             player.set_sources({"Original": current.audio} if current else {})

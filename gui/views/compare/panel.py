@@ -25,7 +25,7 @@ PIN_HINT = "Is the match wrong somewhere? Drag from a moment in one take to that
 
 
 class Panel(QWidget):
-    pin_chosen = Signal(float)  # its seconds in the reference
+    pin_chosen = Signal(float)  # It carries the pin's seconds in the reference.
 
     def __init__(
         self, session: Session, aligned: AlignedTakes, pages: Mapping[str, QWidget]

@@ -22,26 +22,28 @@ from gui.views.shell.onsets import STRIP_PX, paint_onsets
 from gui.widgets.axes import AXIS_WIDTH, time_ticks
 from gui.widgets.time_widget import TimeWidget, paint_selection
 
+# The gap between lanes, and the least distances between the lines that join them and between bar
+# lines.
 GAP_PX, JOIN_GAP_PX, BAR_GAP_PX = 22, 16, 30
 LEAST_LANE_PX = 64
-LEAST_SHARE = 0.5  # of the width, for the reference beside a much longer take
+LEAST_SHARE = 0.5  # The least share of the width that the reference gets beside a much longer take.
 TAPE_SHARE = 0.002  # A copy whose speed is further off than this is no mere second recorder.
 LOWEST_HZ, HIGHEST_HZ = 50.0, 16000.0
 
-Moment = tuple[Take, float]  # seconds in that take's own time
+Moment = tuple[Take, float]  # A take, and seconds in its own time.
 
 
 class Stack(TimeWidget):
     """Draws `AlignedTakes`. `gestures.py` has the left and right buttons."""
 
-    placed = Signal()  # the lanes
+    placed = Signal()  # The lanes have been placed.
 
     def __init__(self, aligned: AlignedTakes, onsets: OnsetsModel, bars: Bars) -> None:
         super().__init__("Takes")
         self.aligned, self._onsets, self._bars = aligned, onsets, bars
         self.lanes: list[TakeLane] = []
         self.kind, self.warped = SPECTROGRAM, False
-        self.playhead_s = 0.0  # in the time of the take that is heard
+        self.playhead_s = 0.0  # This is in the time of the take that is heard.
         self.pointer: Moment | None = None
         self.pinning: QLineF | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -183,7 +185,7 @@ class Stack(TimeWidget):
             for span in take.alignment.unmatched_b:
                 left, right = lane.x_of(span).tolist()
                 text = "" if lane.warped else "Not in the reference"
-                if text or right - left < 3:  # on the reference's time, only a seam is left
+                if text or right - left < 3:  # On the reference's time, only a seam is left.
                     drawing.draw_unmatched(painter, lane, left, right, text or "Left out")
         if self.aligned.comp and isinstance(comp := self.aligned.comp.audio, Comp):
             drawing.draw_comp(painter, lane, comp)

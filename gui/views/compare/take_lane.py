@@ -12,7 +12,8 @@ from gui.viewport import Viewport
 from gui.views.compare.pictures import SOURCES
 from gui.widgets.tiles import TiledPicture
 
-LEAST_SHARE = 0.25  # of the reference's span, where the take has nothing to match it
+# Where the take has nothing to match, its lane still shows this share of the reference's span.
+LEAST_SHARE = 0.25
 
 
 class TakeLane(QObject):
@@ -48,7 +49,7 @@ class TakeLane(QObject):
             start_s, end_s = start_s - lack_s, end_s + lack_s
         elif self.take.stored:
             rect, start_s, end_s = self._around_take(rect, shared, room_s)
-        else:  # one scale for all, so that a shorter take looks shorter
+        else:  # All lanes have one scale, so that a shorter take looks shorter.
             span_s = min(shared.span_s if self.is_reference else room_s, length_s)
             across = 0.5 if shared.span_s >= shared.duration_s else _anchor(shared)
             start_s = float(self.take.from_reference(shared.time_s(across))) - across * span_s

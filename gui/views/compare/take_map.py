@@ -26,7 +26,8 @@ NOISE_COLOURS = {State.OPEN: theme.DANGER, State.ACCEPTED: theme.TEXT, State.PAI
 class TakeMap(TimeWidget):
     """A click chooses a take, a double-click selects its passage, and a drag selects any other."""
 
-    chosen = Signal(object, float)  # the take, and the second of the reference that was clicked
+    # It carries the take, and the second of the reference that was clicked.
+    chosen = Signal(object, float)
 
     def __init__(self, aligned: AlignedTakes, bars: Bars, comping: Comping) -> None:
         super().__init__("Take map")

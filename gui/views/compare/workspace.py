@@ -65,7 +65,8 @@ class CompareWorkspace(Workspace):
         self.aligned = aligned = AlignedTakes(shell.session, self)
         self.bars = Bars(shell.session, aligned)
         self.stack = Stack(aligned, onsets_model(shell.session), self.bars)
-        aligned.changed.connect(self.stack.show_takes)  # first, as the rest draws on its lanes
+        # This is connected first, because the rest draws on its lanes.
+        aligned.changed.connect(self.stack.show_takes)
         self.comping = Comping(shell.session, aligned)
         self.take_map = TakeMap(aligned, self.bars, self.comping)
         self.ruler, self.inspector = TimeRuler(), Inspector(self.take_map)
@@ -89,7 +90,8 @@ class CompareWorkspace(Workspace):
         self.empty, self.read_out = plain_label("", "muted"), plain_label("", "muted")
         self._flip = Action(self, "Own &time or reference time", self._flip_time, ["T"])
         self._inspected: object = None
-        self._heights: dict[str, int] = {}  # of the inspector, by pane, where the user set them
+        # The inspector's height for each pane where the user has set it.
+        self._heights: dict[str, int] = {}
         self._fill_tool_bar()
         self._lay_out()
 
@@ -264,7 +266,8 @@ class CompareWorkspace(Workspace):
         if self.stack.lanes:
             self.stack.playhead_s = position_s
             if (timeline := self.aligned.heard.track.timeline) is not self.stack.timeline:
-                timeline.move_playhead(position_s)  # for the other workspaces
+                # The other workspaces then have the same playhead.
+                timeline.move_playhead(position_s)
 
     def _flip_time(self) -> None:
         self.stack.set_warped(not self.stack.warped)

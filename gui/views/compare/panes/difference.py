@@ -15,9 +15,9 @@ from gui.widgets.layouts import row
 from gui.widgets.spectrogram import SpectrogramView
 from gui.widgets.tile_source import Grid
 
-RANGE_DB = 24
+RANGE_DB = 24  # The difference that gets the strongest colour.
 DB_PER_CODE = 0.5
-NO_MATCH, SAME = 0, 128
+NO_MATCH, SAME = 0, 128  # The colour codes for music that has no match, and for no difference.
 COLOURS = ("#9fd4ff", "#2f6fc0", theme.BACKGROUND, "#c0602a", "#ffd08a")
 NO_MATCH_COLOUR = theme.LINE
 

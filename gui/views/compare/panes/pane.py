@@ -31,12 +31,12 @@ class Pane(QWidget):
 
     title = tip = ""
     legend: Sequence[Entry] = ()
-    height_px = 220  # of the whole inspector, until the user drags its edge
+    height_px = 220  # The height of the whole inspector, until the user drags its edge.
     is_measured = True  # A pane that is not needs no pair, and no `measurer`.
-    performances: Sequence[Performance] = ()  # for the table beneath
-    controls: QWidget | None = None  # shown beside the tabs
-    pointed = Signal(str)  # the read-out under the pointer
-    outdated = Signal()  # a control has changed what is to be measured
+    performances: Sequence[Performance] = ()  # These fill the table beneath.
+    controls: QWidget | None = None  # These are shown beside the tabs.
+    pointed = Signal(str)  # It carries the read-out under the pointer.
+    outdated = Signal()  # A control has changed what is to be measured.
     save_requested = Signal(object, str)
 
     def measurer(self) -> Measure:

@@ -72,7 +72,7 @@ class SimilarityPane(MatrixPane):
         box = QComboBox()
         box.setAccessibleName(name)
         box.setToolTip(tip)
-        box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # the number keys must stay with the takes
+        box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # The number keys must stay with the takes.
         for option, label in options.items():
             box.addItem(label, option)
         box.currentIndexChanged.connect(lambda _: self.outdated.emit())

@@ -13,7 +13,8 @@ from gui.views.compare.panes.pane import NO_MATCH, Measure
 from gui.views.compare.panes.takes import TakesPane
 from gui.widgets.axes import Ticks
 
-LEAST, LIMIT = math.log(1.06), math.log(4)  # the axis reaches so far each way
+# The least and the furthest that the axis reaches each way, as logarithms of a ratio of tempos.
+LEAST, LIMIT = math.log(1.06), math.log(4)
 PERCENTS = (
     100,
     -50,
@@ -32,7 +33,7 @@ PERCENTS = (
     -2,
     1,
     -1,
-)  # roundest first
+)  # The roundest come first.
 
 Result = tuple[Curve, list[Performance]]
 
