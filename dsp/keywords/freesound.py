@@ -27,15 +27,17 @@ from dsp.progress import Progress, no_progress, part
 if TYPE_CHECKING:
     from dsp.keywords.freesound_http import Connection
 
-CLIPS_WANTED = 20
+CLIPS_WANTED = 20  # The number of clips that a keyword is learned from.
 LONGEST_CLIP_S = 15
-PAGE_SIZE = 40  # with spares for broken clips
-MOST_PAGES = 10
-MOST_RESULTS = 60
-MOST_UNANSWERED = 3
+PAGE_SIZE = 40  # The number of results asked for at once, which leaves spares for broken clips.
+MOST_PAGES = 10  # The most pages of results that are read.
+MOST_RESULTS = 60  # The most clips that are tried.
+MOST_UNANSWERED = 3  # Learning stops when this many downloads have had no answer.
 LARGEST_PAGE_BYTES = 4 << 20
 LARGEST_CLIP_BYTES = 8 << 20
-_MOST_SAMPLES = 1 << 21  # a small file can unpack to a great deal
+# The most samples that are decoded from a clip, since a small file can unpack to a great deal.
+_MOST_SAMPLES = 1 << 21
+# Freesound's names for its downloads, in order of preference.
 _PREVIEWS = ("preview-hq-ogg", "preview-hq-mp3", "preview-lq-ogg", "preview-lq-mp3")
 
 
@@ -72,7 +74,7 @@ def ensure_keywords(words: Iterable[str], *, progress: Progress = no_progress) -
         )
     notes = []
     for done, word in enumerate(unknown):
-        if resolve_keyword(word) is None:  # it may be a variant of the word just learned
+        if resolve_keyword(word) is None:  # The word may be a variant of the one just learned.
             step = part(progress, done / len(unknown), (done + 1) / len(unknown))
             notes += learn_from_freesound(word, key, progress=step)
     return notes
@@ -83,7 +85,8 @@ def learn_from_freesound(word: str, key: str, *, progress: Progress = no_progres
 
     Raises StillroomError for a missing or refused key, no connection, or no usable clip.
     """
-    from dsp.keywords.freesound_http import Connection, Throttled, Unreachable  # loads ssl and http
+    # This is imported late, because it loads ssl and http.
+    from dsp.keywords.freesound_http import Connection, Throttled, Unreachable
 
     word = check_name(word)
     clips: list[Audio] = []
@@ -131,7 +134,7 @@ def _search(connection: "Connection", word: str) -> Iterator[_Sound]:
         "query": word,
         "filter": f"duration:[0.2 TO {LONGEST_CLIP_S}]",
         "fields": "id,name,username,license,url,previews",
-        "group_by_pack": 1,  # or one person's pack of near copies could fill the list
+        "group_by_pack": 1,  # Otherwise one person's near copies could fill the list.
         "page_size": PAGE_SIZE,
     }
     url = f"{connection.api}search/?{urlencode(query, errors='replace')}"

@@ -29,7 +29,8 @@ from dsp.keywords.dictionary import (
 from dsp.keywords.spelling import SYNONYMS, folded, stemmed
 from dsp.progress import Progress, no_progress, part
 
-# What the NMF expects when no noise is named. More atoms would explain the music away too.
+# The keywords that the NMF uses when no noise is named. With all of them, the noise's atoms would
+# explain the music away too.
 COMMON = (
     "baby-cry", "cough", "dog-bark", "door-slam", "drawer", "knock", "laughter", "object-drop",
     "page-turn", "phone", "sneeze", "throat-clearing", "typing",
@@ -41,14 +42,14 @@ _LEAST_LIKENESS = 0.75
 @dataclass(frozen=True)
 class Keyword:
     name: str
-    origin: str  # "built-in", "taught" or "freesound"
+    origin: str  # One of "built-in", "taught" and "freesound".
     credits: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class _Stored:
     dictionary: Dictionary
-    path: Path | None = None  # None if built in
+    path: Path | None = None  # This is None for a built-in keyword.
     stamp: Hashable = None
 
 
@@ -104,7 +105,7 @@ def load_keyword(word: str) -> Dictionary:
     if stored := _find(word):
         return stored.dictionary
     if _path_for(word).is_file():
-        read_dictionary(_path_for(word))  # says what is wrong with it
+        read_dictionary(_path_for(word))  # This raises an error that says what is wrong.
     names = ", ".join(keyword.name for keyword in list_keywords())
     raise StillroomError(f"There is no keyword {word!r}. Teach it, or choose from {names}.")
 

@@ -18,7 +18,7 @@ MOST_CELLS = 3_000_000
 # How far a path may stray from the one that guides it, in frames of the level being searched.
 COARSE_RADIUS, FINE_RADIUS = 40, 60
 # The coarse path earns for each similarity above THRESHOLD, and pays BEND for each step in one
-# recording alone. Leaving or rejoining the music costs as much as SWITCH_S seconds of it earn.
+# recording alone. To leave or rejoin the music, it pays 2 for each frame in SWITCH_S seconds.
 THRESHOLD, BEND, SWITCH_S = 0.6, 0.35, 0.8
 # The threshold and the bend of the fine path, and its bend where the onset network was asked.
 FINE_THRESHOLD, FINE_BEND, SOFT_BEND = 0.55, 0.15, 0.2
