@@ -1,7 +1,7 @@
 """Onsets, alignment and beats of rendered ensembles, with a sound font and rooms held out.
 
-It needs FluidSynth, and `./run setup training`. Real pieces are also aligned with a copy that was
-stretched along a known path and put in another room.
+It needs FluidSynth, and the training's packed material. Real pieces are also aligned with a copy
+that was stretched along a known path and put in another room.
 """
 
 from collections import defaultdict
@@ -16,7 +16,6 @@ from dsp.compare.alignment.path import Alignment
 from dsp.compare.alignment.stretch import stretch_onto
 from dsp.compare.beats.tracking import guess_beats
 from dsp.compare.onsets.onset_features import RATE
-from training.folders import MADE
 from training.material.library import Library
 from training.onsets import studio
 from training.onsets.examples import onsets_of
@@ -71,7 +70,6 @@ def share_aligned(a: Take, b: Take) -> float:
 
 
 if __name__ == "__main__":
-    MADE.mkdir(parents=True, exist_ok=True)
     held_out, f_measure = Library(held_out=True), measures.onset_f_measure
     rows = defaultdict(list)
     for kind, a, b in rendered(held_out):

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from dsp.compare.similarity.search import find_similar
     from dsp.compare.takes.finding import find_takes
     from dsp.detection import find_noises
+    from dsp.detection.sections import find_sections
     from dsp.errors import Cancelled, DamageWarning, StillroomError
     from dsp.morph.morph import morph_notes
     from dsp.project.document import Project, ProjectTrack
@@ -55,6 +56,7 @@ _ON_FIRST_USE = {
     "save_project": "dsp.project.storage",
     "align": "dsp.compare.alignment.align",
     "find_onsets": "dsp.compare.onsets.peaks",
+    "find_sections": "dsp.detection.sections",
     "find_similar": "dsp.compare.similarity.search",
     "find_takes": "dsp.compare.takes.finding",
     "morph_notes": "dsp.morph.morph",
@@ -80,6 +82,7 @@ __all__ = [
     "export_audio",
     "find_noises",
     "find_onsets",
+    "find_sections",
     "find_similar",
     "find_takes",
     "load_project",

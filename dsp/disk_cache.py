@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import platformdirs
 
-from dsp.bundled import VERSION
+from dsp.bundled import VERSION, models_hash
 from dsp.files import user_folder
 
 LIMIT_BYTES = 1 << 30
@@ -84,5 +84,5 @@ def _trim(most_bytes: int) -> int:
 
 
 def _path(key: tuple) -> Path:
-    digest = hashlib.sha256(ascii((VERSION, key)).encode()).hexdigest()
+    digest = hashlib.sha256(ascii((VERSION, models_hash(), key)).encode()).hexdigest()
     return cache_folder() / f"{digest[:40]}.npz"

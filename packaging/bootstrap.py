@@ -19,6 +19,7 @@ from pathlib import Path
 import system_libraries
 
 ROOT = Path(__file__).resolve().parents[1]
+ENCODER = Path("resources", "models", "whisper-encoder.npz")
 OLDEST_PYTHON = (3, 11)
 NEWEST_TRIED_PYTHON = (3, 14)  # a newer one is given a chance, but its packages come months later
 NEWEST_INTEL_MAC_PYTHON = (3, 13)  # ONNX Runtime has no Intel Mac package for a newer one.
@@ -37,6 +38,7 @@ def main(arguments: list) -> int:
         check_python()
         prepare_system(qt=verb in ("test", "setup"), window=opens_window and has_display)
         python = prepare_environment(ROOT, extras)
+        prepare_encoder(python, ROOT, again=verb in ("test", "setup"))
     except SetupError as error:
         say(str(error))
         return 1
@@ -110,6 +112,18 @@ def prepare_environment(root: Path, extras: set) -> Path:
     except OSError as error:
         raise SetupError(f"Cannot set up {folder}: {error.strerror}.") from error
     return python
+
+
+def prepare_encoder(python: Path, root: Path, again: bool) -> bool:
+    """Whether Whisper's encoder is there. A failed fetch is only repeated with `again`."""
+    encoder, tried = root / ENCODER, root / ".venv" / "encoder-tried.txt"
+    if not encoder.exists() and (again or not tried.exists()):
+        say("Fetching Whisper's encoder (150 MB), with which Find misses fewer noises.")
+        tried.touch()
+        script = root / "packaging" / "fetch_encoder.py"
+        if subprocess.call([str(python), str(script)], stdout=sys.stderr):
+            say("Stillroom works without it. To try again, run `./run setup`.")
+    return encoder.exists()
 
 
 def can_run(python: Path, code: str) -> bool:

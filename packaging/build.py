@@ -31,6 +31,8 @@ def main(arguments: list) -> int:
             bootstrap.prepare_system(qt=True, window=True)
             python = bootstrap.prepare_environment(ROOT, {"installer"})
             return bootstrap.hand_over([str(python), __file__, *arguments])
+        if not bootstrap.prepare_encoder(Path(sys.executable), ROOT, again=True):
+            raise SetupError("An installer must hold Whisper's encoder, which was not fetched.")
         for path in build(options.skip_freeze, options.freeze_only):
             print(path)
     except SetupError as error:

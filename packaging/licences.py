@@ -25,6 +25,8 @@ CARRIED = [
      "which you may replace. The code of others inside Qt is credited at "
      "https://doc.qt.io/qt-6/licenses-used-in-qt.html",
      "https://download.qt.io/official_releases/", ["LGPL-3.0", "GPL-3.0"]),
+    (r"whisper-encoder\.npz", "The encoder of Whisper tiny", "Apache-2.0, copyright OpenAI",
+     "https://huggingface.co/openai/whisper-tiny", ["Apache-2.0"]),
     (r"libicuuc.*", "ICU", "Unicode licence", "https://icu.unicode.org/", ["ICU"]),
     (r"libsndfile.*", "libsndfile, with LAME, mpg123, FLAC, Ogg, Vorbis and Opus",
      "LGPL-2.1 (the first three; text under soundfile) and BSD-3-Clause",

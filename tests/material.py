@@ -29,6 +29,21 @@ def with_burst(clean, start_s=3.0, end_s=3.4, rate=RATE, level=0.1, seed=1):
     return noisy
 
 
+def applause(seconds, rate=RATE, people=40):
+    """Each person claps at their own pace, with their own colour, in a hall."""
+    rng, length = np.random.default_rng(4), round(seconds * rate)
+    dry, decay = np.zeros(length), np.exp(-np.arange(rate // 30) / (0.004 * rate))
+    for _ in range(people):
+        band = signal.butter(1, rng.uniform(700, 1800) * np.array([0.7, 1.6]), "band", fs=rate)
+        for start in np.cumsum(rng.uniform(0.2, 0.33, 5 * round(seconds))) - 0.2:
+            clap = signal.lfilter(*band, rng.normal(size=len(decay)) * decay) * rng.lognormal()
+            place = dry[round(start * rate) :][: len(clap)]
+            place += clap[: len(place)]
+    hall = rng.normal(size=rate) * np.geomspace(0.02, 2e-5, rate)
+    wet = dry + signal.fftconvolve(dry, hall)[:length]
+    return (0.08 * wet / wet.std()).astype(np.float32)[:, None]
+
+
 def with_pause(music, start_s=4.0, length_s=4.0):
     """The music stops for a while. A dull room tone, different on each channel, lies under all."""
     gap = np.zeros((round(length_s * RATE), music.shape[1]))

@@ -1,8 +1,9 @@
 """Where training reads and writes."""
 
-from benchmarks.data import CHECKOUT, DATA
+import os
+from pathlib import Path
 
-PROJECT = CHECKOUT
-LEARN = DATA / "learn"  # programme/, noise/KIND/ and rooms/
-WORK = PROJECT / "build" / "training"
-MADE = WORK / "programme"
+PROJECT = Path(__file__).resolve().parents[1]
+WORK = Path(os.environ.get("STILLROOM_TRAINING") or PROJECT / "build" / "training")
+MADE = WORK / "programme"  # Recordings that are synthesised or unpacked, on their way to the pack.
+PACK = WORK / "material.zip"

@@ -1,4 +1,4 @@
-"""Finds noises: cues for each frame, the odds that they give, and a two-state HMM over those."""
+"""Finds noises, applause and talk: features for each frame, a network's odds, and an HMM."""
 
 from dsp.detection.analysis import analyse, find_noises
 from dsp.detection.evidence import SENSITIVITY, Evidence

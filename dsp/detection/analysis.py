@@ -1,34 +1,25 @@
-"""Goes through a recording a passage at a time, so that time is linear and memory bounded."""
+"""Turns the detector's answers and the user's keywords into evidence of noises."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from dsp.audio.source import Audio, duration_s
-from dsp.audio.spans import Span
-from dsp.detection import cues
-from dsp.detection.evidence import SENSITIVITY, THRESHOLDS, Evidence
+from dsp.detection.evidence import SENSITIVITY, Calibration, Evidence, FrameEvidence
 from dsp.detection.finding import Finding
-from dsp.detection.kinds import NAMES
-from dsp.detection.naming import Heard, Namer
-from dsp.detection.spectra import Grid, Spectra
-from dsp.detection.squeals import find_squeals
-from dsp.networks import run_network
+from dsp.detection.kinds import KIND_OF, TALK
+from dsp.detection.listening import PassageAnswers, calibration, listen, passages, silent_answers
+from dsp.detection.naming import Namer, NoiseFeatures
+from dsp.detection.spectra import Grid
 from dsp.progress import Progress, no_progress
-from dsp.threads import CORES, parallel_map
 
-NETWORK = "detector"
-# 70 s, and a second and a half. In a longer passage more of the music comes again, but so do
-# noises, and comparing its frames costs the square. The margin gives the network its context.
-PASSAGE_FRAMES, MARGIN_FRAMES = 2200, 48
-# A shorter clip has no "rest of the recording": lower would report its notes as noises.
-FEWEST_FRAMES = 30
-SILENT = 1e-18
-NO_NOISE = -20.0  # log odds
-SQUEAL_ODDS = 4.4  # offered, but not sure enough to be repaired unattended: it may be an organ
-KEYWORD_BONUS = 0.8  # log odds; more finds fainter noises of that kind, and more false ones
+# The log odds that a frame gains where a built-in keyword fits it fully, and where a taught one
+# does. A taught one is the very noise of this recording, and so says more.
+BUILT_IN_BONUS, TAUGHT_BONUS = 2.0, 3.5
+# A rise counts from this many decibels, or from this percentile of its passage if that is more. Its
+# logarithm is then added to the log odds with this weight.
+LEAST_RISE_DB, USUAL_RISE_PERCENT, RISE_WEIGHT = 2.0, 95, 3.5
+LOUD_BREATH_DB = -20.0  # Against the voice. A quieter breath is only offered when asked for.
 
 
 def find_noises(
@@ -40,15 +31,15 @@ def find_noises(
 ) -> list[Finding]:
     """Find coughs, doors, phones and other passing noises.
 
-    Each moment is judged against the minute around it, so a noise that never stops is not found,
-    and a clip under a second gives nothing.
+    Applause and announcements are part of the performance, and are not offered. A noise that never
+    stops is not found, and a clip under a second gives nothing.
 
     Parameters
     ----------
     audio : Recording, ArrayAudio or another function's result
         The sound to search.
     keywords : iterable of str
-        Kinds to expect, such as "cough". These are found a little more readily, and others still.
+        Kinds to expect, such as "cough". These are found more readily, and others still.
     sensitivity : float
         0 to 100%. Higher finds fainter noises, and mistakes more music for noise.
     progress : callable, optional
@@ -61,7 +52,9 @@ def find_noises(
 
         - `start_s`, `end_s`: in seconds, with a little room on both sides.
         - `certainty`: the chance that it is a noise, 0 to 1.
-        - `name`: a guess at its kind; and `keyword`: the best fitting of those given, or "".
+        - `prominence_db`: its level against the music around it, both A-weighted.
+        - `name`: its kind if that is probably right, or else "noise".
+        - `keyword`: the best fitting of those given, or "".
         - `to_label()`: for `Region.from_label` or `write_labels`.
 
     Raises
@@ -90,56 +83,70 @@ def analyse(
     keywords: Iterable[str] = (),
     progress: Progress = no_progress,
     on_partial: Callable[[Evidence], object] | None = None,
+    first_s: float = 0.0,
 ) -> Evidence:
     """The slow part of `find_noises`, which does not depend on the sensitivity.
 
-    `on_partial` is given the evidence so far, each time that there is more but not yet all.
+    The search spreads out from `first_s`. `on_partial` is given the evidence so far, each time
+    that there is more but not yet all.
     """
     words = (keywords,) if isinstance(keywords, str) else tuple(dict.fromkeys(keywords))
-    grid, namer = Grid.at(audio.rate), Namer(words)
-    count = -(-audio.length // grid.stft.hop)
-    judged = [(np.zeros(0, np.float32), namer.nothing())]
+    hop_s, namer, spans = Grid.at(audio.rate).hop_s, Namer(words), passages(audio)
+    fitted = Calibration(**calibration())
+    taught = tuple(kind is None for kind in namer.kinds)
+    judged = {
+        span: weighed(silent_answers(span[1] - span[0]), 0, namer) for span in spans or [(0, 0)]
+    }
 
     def evidence() -> Evidence:
-        odds, heard = zip(*judged, strict=True)
-        joined = Heard(*map(np.concatenate, zip(*heard, strict=True)))
-        hop_s = grid.stft.hop / audio.rate
-        return Evidence(np.concatenate(odds), hop_s, duration_s(audio), words, joined)
+        frames, noises = (
+            [np.concatenate(column) for column in zip(*rows, strict=True)]
+            for rows in zip(*judged.values(), strict=True)
+        )
+        joined = FrameEvidence(*frames), NoiseFeatures(*noises)
+        return Evidence(*joined, hop_s, duration_s(audio), fitted, words, taught)
 
-    cuts = np.linspace(0, count, -(-count // PASSAGE_FRAMES) + 1).astype(int).tolist()
-    spans, batch = list(pairwise(cuts)), min(CORES, 4)  # each passage takes some 80 MB
-    for first in range(0, len(spans), batch):
-        progress(first / len(spans))
-        if first and on_partial:
+    spans.sort(key=lambda span: abs(sum(span) / 2 * hop_s - first_s))
+    for some in listen(audio, spans, progress):
+        judged |= {span: weighed(answers, span[0], namer) for span, answers in some.items()}
+        if on_partial and spans[-1] not in some:
             on_partial(evidence())
-        judge = partial(_judge, audio, grid, namer, count)
-        judged += parallel_map(judge, spans[first : first + batch])
-    progress(1.0)
     return evidence()
 
 
-def _judge(
-    audio: Audio, grid: Grid, namer: Namer, count: int, span: Span
-) -> tuple[np.ndarray, Heard]:
-    """Each frame's log odds of noise, and more about those that any sensitivity may find."""
-    start, stop = span
-    frames = range(max(0, start - MARGIN_FRAMES), min(count, stop + MARGIN_FRAMES))
-    whole = grid.stft.frames_within(0, audio.length)  # a cut-off end would sound like a click
-    measured = range(max(frames.start, whole.start), min(frames.stop, whole.stop))
-    spectra = grid.spectra(audio, measured)
-    if len(measured) < FEWEST_FRAMES or spectra.power.max() <= SILENT:
-        return np.full(stop - start, NO_NOISE, np.float32), namer.nothing()
-    ends = (measured.start - frames.start, frames.stop - measured.stop)
-    spectra = Spectra(*(np.pad(part, (ends, (0, 0)), "edge") for part in spectra))
-    seen, own = cues.passage_cues(spectra), slice(start - frames.start, stop - frames.start)
-    answers = run_network(NETWORK, cues.VERSION, cells=seen.cells, bands=seen.bands)[0].T
-    for first, last in find_squeals(spectra.power):
-        squeal = answers[first:last]
-        squeal[:, 0] = np.maximum(squeal[:, 0], SQUEAL_ODDS)
-        squeal[:, 1 + NAMES.index("tone")] = squeal[:, 1:].max(axis=1) + SQUEAL_ODDS
-    answers = answers[own]
-    odds = answers[:, 0].copy()
-    possible = np.flatnonzero(odds > min(THRESHOLDS))
-    heard = namer.heard(start + possible, answers[possible, 1:], seen.unexplained[own][possible])
-    odds[possible] += KEYWORD_BONUS * heard.fits.max(axis=1, initial=0)
-    return odds, heard
+def weighed(
+    answers: PassageAnswers, first_frame: int, namer: Namer
+) -> tuple[FrameEvidence, NoiseFeatures]:
+    """A passage's log odds with the keywords counted in, and with the breaths that are wanted."""
+    found, odds = namer.described(answers.candidates, first_frame), answers.noise_odds.copy()
+    wanted = KIND_OF["breath"] in namer.kinds or _may_be_loud_breath(answers)
+    odds = np.where(wanted, np.logaddexp(odds, answers.breath_odds), odds)
+    rows = answers.candidates.frames
+    breathing = np.where(wanted, np.exp(answers.breath_odds - odds), 0)[rows]
+    found.kinds[:] *= 1 - breathing[:, None]
+    found.kinds[:, KIND_OF["breath"]] += breathing
+    bonuses = [TAUGHT_BONUS if kind is None else BUILT_IN_BONUS for kind in namer.kinds]
+    odds[rows] += (found.fits * bonuses).max(axis=1, initial=0)
+    odds[rows] += _rise_bonus(answers.rise_db)[rows]
+    return FrameEvidence(odds, *answers.powers.T), found
+
+
+def _rise_bonus(rise_db: np.ndarray) -> np.ndarray:
+    """The log odds that a frame gains for a broad rise of the treble which is rare in its passage.
+
+    The network takes the faintest stirring for a noise, and doubts a short, bright one, of which
+    its clean recordings hold some. This rule is wrong in other places than the network is.
+    """
+    if not len(rise_db):
+        return rise_db
+    usual_db = max(LEAST_RISE_DB, np.percentile(rise_db, USUAL_RISE_PERCENT))
+    nearby_db = np.max([np.roll(rise_db, shift) for shift in range(-2, 3)], axis=0)
+    return RISE_WEIGHT * np.log(np.clip(nearby_db / usual_db, 1, 6))
+
+
+def _may_be_loud_breath(answers: PassageAnswers) -> np.ndarray:
+    """The frames of a spoken passage in which a breath would be loud enough to disturb."""
+    spoken, power = answers.sections[:, TALK] > 0.5, answers.powers.sum(axis=1)
+    if not spoken.any():
+        return spoken
+    return spoken & (power > power[spoken].mean() * 10 ** (LOUD_BREATH_DB / 10))

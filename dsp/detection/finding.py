@@ -11,6 +11,9 @@ from dsp.audio.labels.files import Label
 # by its whole weight. Lower or heavier, one rejected breath would sink real coughs too.
 UNLIKE, REJECTED_WEIGHT, ACCEPTED_WEIGHT = 0.7, 2.5, 2.0
 
+LOUD, CLEAR, FAINT = "loud", "clear", "faint"
+LOUD_DB, CLEAR_DB = -6.0, -22.0  # The least prominence of a loud noise, and of a clear one.
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -20,13 +23,24 @@ class Finding:
     end_s: float
     certainty: float  # the chance that it is a noise, 0 to 1
     keyword: str = ""  # the best fitting of those given
-    kind: str = ""  # its likely name, which is the keyword where that fits
+    kind: str = ""  # its name if that is probably right, which is the keyword where that fits
     traits: tuple[float, ...] = field(default=(), compare=False, repr=False)  # a unit vector
     fit: float = field(default=1.0, compare=False, repr=False)  # how likely its keyword is right
+    # Its A-weighted level against the music around it. An older project does not hold it.
+    prominence_db: float | None = field(default=None, compare=False)
+    # The chance that it is a clap, talk, a breath or a tone, which may be meant.
+    performed: float = field(default=0.0, compare=False, repr=False)
 
     @property
     def name(self) -> str:
         return self.kind or self.keyword or "noise"
+
+    @property
+    def prominence(self) -> str:
+        """`prominence_db` in a word, or nothing if it is not known."""
+        if (level_db := self.prominence_db) is None:
+            return ""
+        return LOUD if level_db >= LOUD_DB else CLEAR if level_db >= CLEAR_DB else FAINT
 
     def to_label(self) -> Label:
         return Label(self.start_s, self.end_s, self.name)

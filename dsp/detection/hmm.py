@@ -1,4 +1,4 @@
-"""The two-state hidden Markov model that serves as a smart threshold (Fano Yela, 2020, eq. 36)."""
+"""Hidden Markov models that serve as smart thresholds (Fano Yela, 2020, eq. 36)."""
 
 import numpy as np
 
@@ -18,6 +18,19 @@ def decode(gains: np.ndarray, switch_cost: float) -> np.ndarray:
     ahead = np.array([*leads, -np.inf])
     decided = np.flatnonzero(np.abs(ahead) > switch_cost)
     return ahead[decided[np.searchsorted(decided, np.arange(len(gains)))]] > 0
+
+
+def decode_states(gains: np.ndarray, switch_cost: float) -> np.ndarray:
+    """The likeliest path (Viterbi) through frames × states, where each change costs the same."""
+    totals, best = np.empty(gains.shape), np.zeros(gains.shape[1])
+    for frame, row in enumerate(gains):
+        best = totals[frame] = row + np.maximum(best, best.max() - switch_cost)
+    states, state = np.empty(len(gains), int), int(best.argmax())
+    for frame in reversed(range(len(gains))):
+        if totals[frame].max() - switch_cost > totals[frame, state]:
+            state = int(totals[frame].argmax())
+        states[frame] = state
+    return states
 
 
 def runs(states: np.ndarray) -> list[tuple[int, int]]:

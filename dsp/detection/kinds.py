@@ -1,6 +1,7 @@
-"""The names that a finding can get, in the order of the network's answers."""
+"""The detector's answers for each frame: what they are called, and in which order they come."""
 
-# Each with the built-in keywords that it stands for. Finer kinds cannot be told apart under music.
+# The names that a finding can get, each with the keywords that it stands for. Finer kinds cannot be
+# told apart under music.
 KINDS = {
     "cough": ("cough", "throat-clearing"),
     "sneeze": ("sneeze",),
@@ -16,10 +17,23 @@ KINDS = {
     "creak": ("chair-creak", "door-creak", "squeak", "scrape"),
     "rustle": ("page-turn", "paper-rustle", "wrapper-rustle", "cloth-velcro"),
     "click": ("click", "camera", "typing"),
-    "applause": ("clapping",),
+    "clap": ("clapping",),
     "phone": ("phone",),
     "alarm": ("alarm-beep", "siren", "car-horn", "bell"),
-    "tone": (),  # feedback, whistles and beeps
+    "tone": (),  # Feedback, whistles and beeps.
+    "voices": (),  # People who talk during the performance.
+    "breath": ("breath",),
 }
 NAMES = tuple(KINDS)
 KIND_OF = {word: number for number, words in enumerate(KINDS.values()) for word in words}
+# These may be part of the performance, so they are not repaired unheard unless they are asked for.
+PERFORMED = tuple(NAMES.index(name) for name in ("clap", "voices", "breath", "tone"))
+
+SECTIONS = ("quiet", "music", "applause", "talk")
+QUIET, MUSIC, APPLAUSE, TALK = range(len(SECTIONS))
+
+# A breath has log odds of its own, because in music it belongs to the performance.
+NOISE, BREATH = 0, 1
+SECTION_SCORES = slice(2, 2 + len(SECTIONS))
+NAME_SCORES = slice(SECTION_SCORES.stop, SECTION_SCORES.stop + len(NAMES))
+MASK_BANDS = 64  # The detector also says how much of each of so many bands is noise.

@@ -5,57 +5,67 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsp.detection.kinds import KIND_OF, NAMES
+from dsp.detection.kinds import KIND_OF
+from dsp.detection.listening import Candidates, softmax
 from dsp.detection.spectra import BANDS, CENTRES_HZ
 from dsp.graphs.neighbours import unit_rows
-from dsp.keywords.store import keyword_atoms, resolve_keyword
+from dsp.keywords.store import keyword_atoms, load_keyword
 
-SHAPE_BANDS = 12  # more tell findings apart by finer colour, which the music under them sways
-# The network learned from so many coughs that it hears them in every thud. Lower misnames real
-# ones.
-COUGH_DISCOUNT = 0.6
-# The share of built-in keywords that a taught one must beat, for a fit of 0 and of 1. Lower gives
-# its name to more of its own kind, and to more of others.
-RIVALS_TO_BEAT = (0.8, 1.0)
+SHAPE_BANDS = 16  # Findings are compared with one another in so many broad bands.
+# A taught keyword fits not at all where its spectra are this much less like the noise than the best
+# built-in keyword's are, and fully where they are this much more like it. Both are cosines.
+LEAD_OVER_RIVALS = (-0.02, 0.005)
 
 
-class Heard(NamedTuple):
-    """One row for each frame."""
+class NoiseFeatures(NamedTuple):
+    """One row for each frame that may hold a noise."""
 
-    frames: np.ndarray  # their numbers, rising
-    kinds: np.ndarray  # the chance of each of `NAMES`
-    shapes: np.ndarray  # the noise's broad spectrum
-    fits: np.ndarray  # of each keyword, 0 to 1
+    frames: np.ndarray  # Their numbers, rising.
+    kinds: np.ndarray  # The chance of each of `NAMES`.
+    shapes: np.ndarray  # The noise's broad spectrum.
+    fits: np.ndarray  # How well each keyword fits, 0 to 1.
 
 
 class Namer:
     """The network knows the built-in keywords. A taught one competes with them by its spectra."""
 
     def __init__(self, words: Sequence[str]) -> None:
-        self._prints = [_prints(word) for word in words]
-        self._kinds = [KIND_OF.get(resolve_keyword(word) or "") for word in words]
-        self._rivals = [_prints(word) for word in KIND_OF] if words else []
+        known = [load_keyword(word) for word in words]
+        self.kinds = [KIND_OF[each.name] if each.origin == "built-in" else None for each in known]
+        self._spectra = [_spectra(word) for word in words]
+        rivals = KIND_OF.keys() - {each.name for each in known} if words else ()
+        self._rivals = [_spectra(word) for word in sorted(rivals)]
 
-    def heard(self, frames: np.ndarray, scores: np.ndarray, noise: np.ndarray) -> Heard:
-        """From the network's `scores` for each name, and the magnitudes of the noise."""
-        likely = np.exp(scores - scores.max(axis=1, keepdims=True))
-        likely[:, KIND_OF["cough"]] *= COUGH_DISCOUNT
-        likely /= likely.sum(axis=1, keepdims=True)
-        prints, fits = unit_rows(np.sqrt(noise)), np.zeros((len(frames), len(self._kinds)), "f4")
-        rivals = np.array([(prints @ rival.T).max(axis=1) for rival in self._rivals])
-        for column, (atoms, kind) in enumerate(zip(self._prints, self._kinds, strict=True)):
-            beaten = ((prints @ atoms.T).max(axis=1) >= rivals).mean(axis=0)
+    def described(self, found: Candidates, first_frame: int) -> NoiseFeatures:
+        likely = softmax(found.name_scores)
+        heard = 10 ** (found.levels_db.astype(np.float32) / 40)
+        noise = heard * found.shares.astype(np.float32) ** 0.25
+        fits = np.zeros((len(likely), len(self.kinds)), np.float32)
+        rivals = np.array([_likeness(noise, heard, spectra) for spectra in self._rivals])
+        for column, (spectra, kind) in enumerate(zip(self._spectra, self.kinds, strict=True)):
+            own = _likeness(noise, heard, spectra)
             if kind is None:
-                fits[:, column] = np.interp(beaten, RIVALS_TO_BEAT, (0, 1))
-            else:  # the spectra only decide between keywords of one kind
-                fits[:, column] = likely[:, kind] * (0.95 + 0.05 * beaten)
-        shapes = prints.reshape(len(frames), SHAPE_BANDS, BANDS // SHAPE_BANDS).mean(axis=2)
-        return Heard(frames, likely, shapes, fits)
+                fits[:, column] = np.interp(own - rivals.max(axis=0), LEAD_OVER_RIVALS, (0, 1))
+            else:  # The spectra only decide between keywords of one kind.
+                fits[:, column] = likely[:, kind] * (0.95 + 0.05 * (own >= rivals).mean(axis=0))
+        shapes = (
+            unit_rows(noise).reshape(len(noise), SHAPE_BANDS, BANDS // SHAPE_BANDS).mean(axis=2)
+        )
+        return NoiseFeatures(
+            found.frames + first_frame, likely.astype("f2"), shapes.astype("f2"), fits
+        )
 
-    def nothing(self) -> Heard:
-        scores, noise = (np.zeros((0, width), np.float32) for width in (len(NAMES), BANDS))
-        return self.heard(np.zeros(0, int), scores, noise)
+
+def _spectra(word: str) -> np.ndarray:
+    """The roots of a keyword's magnitudes, so that its quieter bands count too."""
+    return np.sqrt(keyword_atoms([word], CENTRES_HZ))
 
 
-def _prints(word: str) -> np.ndarray:
-    return unit_rows(np.sqrt(keyword_atoms([word], CENTRES_HZ)))
+def _likeness(noise: np.ndarray, heard: np.ndarray, spectra: np.ndarray) -> np.ndarray:
+    """For each frame, the highest cosine of its noise and any of `spectra`.
+
+    Each band is weighed against all that is `heard` in it, so what the music hides counts little.
+    """
+    weights = 1 / heard
+    lengths = np.sqrt((weights * noise**2).sum(axis=1, keepdims=True) * (weights @ spectra.T**2))
+    return ((weights * noise) @ spectra.T / (lengths + 1e-20)).max(axis=1)

@@ -9,10 +9,10 @@ from dsp.detection.evidence import SENSITIVITY
 from dsp.detection.finding import Finding
 from dsp.progress import Progress
 
-NEARLY_CERTAIN = 0.9  # lower repairs more noises unheard, and more music by mistake
+NEARLY_CERTAIN = 0.9  # The least chance that a finding is a noise, and no part of the performance.
 
 
-class Sifted(NamedTuple):
+class UnattendedChoice(NamedTuple):
     taken: list[Finding]
     left: list[Finding]
 
@@ -28,11 +28,12 @@ class Sifted(NamedTuple):
 
 def find_unattended(
     audio: Audio, keywords: Iterable[str], sensitivity: float | None, progress: Progress
-) -> Sifted:
+) -> UnattendedChoice:
     """Takes all that a given sensitivity finds, and without one only what is nearly certain."""
     turn, least = (SENSITIVITY.default, NEARLY_CERTAIN) if sensitivity is None else (sensitivity, 0)
     found = find_noises(audio, keywords=keywords, sensitivity=turn, progress=progress)
-    return Sifted(
-        [each for each in found if each.certainty >= least],
-        [each for each in found if each.certainty < least],
-    )
+    choice = UnattendedChoice([], [])
+    for each in found:
+        meant = 0.0 if each.name == each.keyword else each.performed
+        (choice.taken if each.certainty * (1 - meant) >= least else choice.left).append(each)
+    return choice

@@ -7,6 +7,7 @@ SYNONYMS = {
     "alarm-beep": ("alarm", "beep", "doorbell", "watch alarm"),
     "baby-cry": ("baby", "cry", "crying baby", "infant"),
     "bottle-can": ("bottle", "can"),
+    "breath": ("breathing", "inhale", "gasp", "sniff"),
     "camera": ("shutter",),
     "car-horn": ("horn", "car"),
     "chair-creak": ("chair", "creak", "creaking chair", "seat", "stool"),

@@ -21,6 +21,7 @@ def all_checks() -> dict[str, Callable[[Path], str]]:
         "Tags and labels": texts.tags_and_labels,
         "Keywords": tasks.keywords,
         "Networks": tasks.networks,
+        "Whisper's encoder": tasks.whisper_encoder,
         "Repair": tasks.repair,
         "Clipping": stages.clipping,
         "Clicks": stages.clicks,

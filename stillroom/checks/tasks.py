@@ -11,7 +11,7 @@ from dsp.audio.writing.export import EXPORT_FORMATS
 from dsp.keywords.store import list_keywords, load_keyword
 from dsp.networks import load_network
 from dsp.repair.methods import METHODS
-from stillroom.checks import expect
+from stillroom.checks import Advisory, expect
 
 demo = cache(make_demo)
 
@@ -52,15 +52,16 @@ def keywords(folder: Path) -> str:
 def networks(folder: Path) -> str:
     """The checks that follow run them."""
     from dsp.compare.onsets import onset_features, onset_network
-    from dsp.detection import analysis
-    from dsp.detection import cues as detection_cues
-    from dsp.repair.methods.auto import cues, envelope, partials
+    from dsp.detection import encoder, listening
+    from dsp.detection import features as detection_features
+    from dsp.repair.methods.auto import envelope, features, partials
     from dsp.restoration import click_features, hiss
 
     versions = {
-        partials.NETWORK: cues.VERSION,
-        envelope.NETWORK: cues.VERSION,
-        analysis.NETWORK: detection_cues.VERSION,
+        partials.NETWORK: features.VERSION,
+        envelope.NETWORK: features.VERSION,
+        listening.NETWORK: detection_features.VERSION,
+        listening.PROBES: encoder.VERSION,
         click_features.NETWORK: click_features.VERSION,
         hiss.NETWORK: hiss.VERSION,
         onset_network.NETWORK: onset_features.VERSION,
@@ -68,6 +69,16 @@ def networks(folder: Path) -> str:
     for name, version in versions.items():
         load_network(name, version)
     return f"loaded {', '.join(versions)}"
+
+
+def whisper_encoder(folder: Path) -> str:
+    from dsp.detection import encoder
+
+    if not encoder.has_encoder():
+        raise Advisory("it is missing, so Find misses more. In a checkout, run `./run setup`")
+    layers = encoder.encoded(demo().noisy.read(0, demo().noisy.rate), demo().noisy.rate)
+    expect(np.isfinite(layers).all(), "its weights are damaged")
+    return f"ran its {len(layers)} layers"
 
 
 def repair(folder: Path) -> str:

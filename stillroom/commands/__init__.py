@@ -4,6 +4,7 @@ COMMANDS = (
     "repair",
     "export",
     "detect",
+    "sections",
     "batch",
     "report",
     "align",

@@ -7,6 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from dsp.bundled import ENCODER
+
 
 @pytest.fixture
 def bootstrap(monkeypatch):
@@ -94,3 +96,16 @@ def test_a_missing_library_stops_only_runs_that_need_it(
     bootstrap.prepare_system(qt=False, window=False)
     with pytest.raises(bootstrap.SetupError, match="libegl1"):
         bootstrap.prepare_system(qt=True, window=False)
+
+
+def test_a_failed_fetch_of_the_encoder_is_not_repeated_at_each_launch(
+    bootstrap, monkeypatch, tmp_path, capsys
+):
+    calls = []
+    monkeypatch.setattr("subprocess.call", lambda command, **_: calls.append(command) or 1)
+    (tmp_path / ".venv").mkdir()
+    for again, count in ((False, 1), (False, 1), (True, 2)):
+        assert not bootstrap.prepare_encoder(Path("python"), tmp_path, again)
+        assert len(calls) == count
+    assert "works without it" in capsys.readouterr().err
+    assert bootstrap.ROOT / bootstrap.ENCODER == ENCODER

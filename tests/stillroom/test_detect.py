@@ -20,7 +20,7 @@ def test_labels_are_named_and_written_in_order_of_time(take, flags):
     out = take.with_suffix(".txt")
     assert not main(["detect", str(take), "-o", str(out), *flags])
     labels = read_labels(out)
-    assert len(labels) == 2 and all(label.text in NAMES for label in labels)
+    assert len(labels) == 2 and all(label.text in (*NAMES, "noise") for label in labels)
     assert np.allclose([label.start_s for label in labels], [2.85, 11.85], atol=0.15)
 
 

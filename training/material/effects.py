@@ -1,7 +1,10 @@
 """Random changes that make a few recordings stand for many."""
 
+import io
+
 import numpy as np
 import scipy
+import soundfile
 import soxr
 
 from training.material.library import Library, pick, read
@@ -12,7 +15,7 @@ def decibels(gain_db: float) -> float:
 
 
 def rms(samples: np.ndarray) -> float:
-    return float(np.sqrt(np.mean(np.square(samples, dtype=float)))) + 1e-12
+    return float(np.linalg.norm(samples)) / max(samples.size, 1) ** 0.5 + 1e-12
 
 
 def convolved(samples: np.ndarray, response: np.ndarray) -> np.ndarray:
@@ -50,6 +53,40 @@ def room(library: Library, rate: int, channels: int, rng: np.random.Generator) -
     return (response / np.linalg.norm(response, axis=0).mean()).astype(np.float32)
 
 
+def distant(room: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
+    """The room as heard from a far seat: little direct sound arrives, and less treble."""
+    response = room.copy()
+    response[: np.abs(room).max(axis=1).argmax() + rate // 200] *= rng.uniform(0.05, 0.6)
+    air = scipy.signal.butter(1, min(2 ** rng.uniform(11, 13.6), 0.45 * rate), fs=rate)
+    return scipy.signal.lfilter(*air, response, axis=0).astype(np.float32)
+
+
+def faded(samples: np.ndarray, rise: int, fall: int) -> np.ndarray:
+    places = np.arange(len(samples), dtype=np.float32)[:, None]
+    gains = np.minimum(places / max(rise, 1), 1) * np.minimum(places[::-1] / max(fall, 1), 1)
+    return (samples * gains).astype(np.float32)
+
+
+def wandering(length: int, step: float, rng: np.random.Generator) -> np.ndarray:
+    """A column of `length` values that glide to a new normal deviate every `step` samples."""
+    knots = rng.normal(size=int(length / step) + 2)
+    coarse = np.interp(np.arange(0, length, 16) / step, np.arange(len(knots)), knots)
+    return np.repeat(coarse.astype(np.float32), 16)[:length, None]
+
+
+def add(track: np.ndarray, sound: np.ndarray, start: int) -> None:
+    """Mixes as much of `sound` into `track` as fits."""
+    track[start : start + len(sound)] += sound[: max(0, len(track) - start)]
+
+
+def lossy(sound: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
+    """`sound` after MP3 coding, which leaves holes in the spectrum."""
+    file, peak = io.BytesIO(), np.abs(sound).max() + 1e-12
+    soundfile.write(file, sound / peak, rate, format="MP3", compression_level=rng.uniform(0.4, 0.9))
+    file.seek(0)
+    return soundfile.read(file, dtype="float32", always_2d=True)[0][: len(sound)] * peak
+
+
 def room_tone(length: int, channels: int, rate: int, rng: np.random.Generator) -> np.ndarray:
     """Rumble and hiss, sometimes with mains hum, at level 1."""
     size = 1 << 18
@@ -64,4 +101,7 @@ def room_tone(length: int, channels: int, rate: int, rng: np.random.Generator) -
         spectrum[harmonics] *= rng.uniform(0, 25, (8, 1))
     tone = scipy.fft.irfft(spectrum, axis=0)
     tone += rng.choice([0, rng.uniform(0, 2)]) * tone[:, ::-1]
-    return np.resize(tone / rms(tone), (length, channels))
+    tone /= rms(tone)
+    # Each repeat starts elsewhere, so that the noise has no period which a search could find.
+    starts = rng.integers(size, size=length // size + 1)
+    return np.concatenate([np.roll(tone, start, axis=0) for start in starts])[:length]

@@ -1,83 +1,111 @@
-"""One noise as a microphone in the room would hear it."""
+"""One noise as a microphone in the room would hear it: samples × channels, at level 1."""
 
 import numpy as np
-import scipy
 import soxr
 
 from training.material import effects
-from training.material.effects import convolved, rms
-from training.material.library import Library, pick, read
+from training.material.effects import add, convolved, faded, rms
+from training.material.library import Library, pick, read, weighted
+from training.material.programmes import excerpt, with_treble
+from training.material.synthetic_noises import SYNTHETIC, breath
+from training.material.tones import siren, tone
 
-THROAT, THROAT_SHARE, SYNTHETIC_SHARE = ["cough", "cough", "throat-clearing", "sneeze"], 0.33, 0.09
-SYNTHETIC = "synthetic"
+# What an audience does most, and the share of all noises that is drawn from here.
+AUDIENCE = {
+    "cough": 6, "throat-clearing": 2, "sneeze": 1.5, "click": 3, "chair-creak": 1.5,
+    "cloth-velcro": 2, "wrapper-rustle": 1, "page-turn": 1, "object-drop": 1, "knock": 1,
+    "door-creak": 0.7, "squeak": 0.7, "mic-bump": 0.5,
+}  # fmt: skip
+AUDIENCE_SHARE = 0.6
+LASTING = {
+    "phone": 3, "tone": 3, "siren": 2, "voices": 2, "cough": 2, "alarm-beep": 1.5, "birds": 1.5,
+    "laughter": 1.5, "bell": 1.2, "wrapper-rustle": 1, "baby-cry": 0.7, "footsteps": 0.5,
+    "clapping": 0.7, "dog-bark": 0.3, "car-horn": 0.3, "keys": 0.3,
+}  # fmt: skip
 
 
 def noise_kind(library: Library, rng: np.random.Generator) -> str:
-    draw = rng.random()
-    if draw < SYNTHETIC_SHARE:
-        return SYNTHETIC
-    return pick(THROAT if draw > 1 - THROAT_SHARE else list(library.noises), rng)
+    if rng.random() < AUDIENCE_SHARE:
+        return weighted(AUDIENCE, rng)
+    return pick([kind for kind in library.noises if kind != "murmur"], rng)
 
 
 def noise(
     library: Library, kind: str, room: np.ndarray, rate: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """Samples × channels, at level 1."""
-    dry = _synthetic(rate, rng) if kind == SYNTHETIC else _recorded(library, kind, rate, rng)
-    if rng.random() < 0.12:
-        second = _recorded(library, pick(list(library.noises), rng), rate, rng)
-        second = np.resize(np.pad(second, ((rng.integers(rate // 3), rate), (0, 0))), dry.shape)
-        dry = dry + faded(second, rate // 500, rate // 20) * rng.uniform(0.2, 1)
-    dry = convolved(dry, effects.colour(rate, 3.5, rng))
-    channels, draw = room.shape[1], rng.random()
-    if draw < (0.5 if kind == SYNTHETIC else 0.1):
-        wet = dry * rng.uniform(0.4, 1, channels)
+    return in_room(dry_noise(library, kind, rate, rng), room, rate, rng, rng.uniform(1.2, 2.2))
+
+
+def dry_noise(library: Library, kind: str, rate: int, rng: np.random.Generator) -> np.ndarray:
+    if kind == "breath":
+        return breath(rate, rng)
+    if kind in SYNTHETIC and (kind not in library.noises or rng.random() < 0.55):
+        dry = SYNTHETIC[kind](rate, rng)
     else:
-        wet = convolved(dry, room if draw > 0.6 else effects.room(library, rate, channels, rng))
-        wet *= rng.uniform(0.7, 1, channels)
-    energy = np.cumsum(np.square(wet, dtype=float).sum(axis=1))
-    first, last = np.searchsorted(energy, energy[-1] * np.array([0.0002, 0.999]))
-    fade = round(rate * rng.uniform(0.02, 0.12))
-    wet = wet[max(0, first - rate // 100) : last + fade][: round(rate * rng.uniform(1.2, 2.2))]
-    wet = faded(wet, rate // 100, fade)
-    return (wet / rms(wet)).astype(np.float32)
+        dry = _recorded(library, kind, rate, rng, rng.uniform(0.08, 0.65, 2))
+    return convolved(dry, effects.colour(rate, 3.5, rng))
 
 
-def _recorded(library: Library, kind: str, rate: int, rng: np.random.Generator) -> np.ndarray:
-    clip, own_rate = read(pick(library.noises[kind], rng))
+def lasting_noise(
+    library: Library, kind: str, length: int, room: np.ndarray, rate: int, rng: np.random.Generator
+) -> np.ndarray:
+    """A noise that goes on, or comes again and again, for about `length` samples."""
+    if kind == "voices":
+        dry = excerpt(library, pick(["speech", "prompts", "narration"], rng), length, rate, rng)
+        return in_room(faded(dry[:, :1], rate // 50, rate // 10), room, rate, rng, length / rate, 0)
+    if kind == "tone":
+        once = tone(np.ones((1, 1), "f4"), rate, rng, pick([2.2, 9], rng))[0]
+    elif kind == "siren" and (kind not in library.noises or rng.random() < 0.6):
+        once = siren(length, rate, rng)
+    else:
+        once = _recorded(library, kind, rate, rng, rng.uniform(0.5, 4, 2))
+    once = _trimmed(convolved(once, effects.colour(rate, 3.5, rng)), 0.001, 0.999, 0)
+    dry, start, gap_s = np.zeros((length, 1), np.float32), 0, rng.uniform(0, 0.6)
+    exact = rng.random() < 0.4
+    while start < length:
+        again = once if exact else soxr.resample(once, rate * rng.uniform(0.96, 1.04), rate, "LQ")
+        add(dry, again * (1 if exact else rng.uniform(0.5, 1)), start)
+        start += len(again) + 1 + round(rate * gap_s * (1 if exact else rng.random()))
+    return in_room(faded(dry, rate // 200, rate // 5), room, rate, rng, length / rate + 0.3)
+
+
+def in_room(
+    dry: np.ndarray,
+    room: np.ndarray,
+    rate: int,
+    rng: np.random.Generator,
+    longest_s: float,
+    dry_share: float = 0.1,
+) -> np.ndarray:
+    channels = room.shape[1]
+    wet = dry if rng.random() < dry_share else convolved(dry, room)
+    fade = round(rate * rng.uniform(0.04, 0.15))
+    wet = _trimmed(wet, 0.0002, 0.999, rate // 100, fade)[: round(rate * longest_s)]
+    wet = faded(wet * rng.uniform(0.7, 1, channels), rate // 100, fade)
+    return wet / np.float32(rms(wet))
+
+
+def _trimmed(sound: np.ndarray, first: float, last: float, lead: int, tail: int = 0) -> np.ndarray:
+    """The part between two shares of the energy, with `lead` samples before and `tail` after."""
+    sound = np.pad(sound, ((lead, tail), (0, 0)))
+    energy = np.cumsum(np.square(sound[:, 0], dtype=float))
+    start, stop = np.searchsorted(energy, energy[-1] * np.array([first, last]))
+    return sound[max(0, start - lead) : stop + 1 + tail]
+
+
+def _recorded(
+    library: Library, kind: str, rate: int, rng: np.random.Generator, reach_s: np.ndarray
+) -> np.ndarray:
+    """A loud moment of a clip, with `reach_s` before and after it, at another speed."""
+    clip, own_rate = read(pick(library.noises.get(kind) or library.noises["cough"], rng))
     clip = clip.astype(np.float32).mean(axis=1, keepdims=True)
     step = own_rate // 50
     power = np.square(np.resize(clip, (len(clip) // step + 1, step)), dtype=float).sum(axis=1) ** 2
     peak = step * int(rng.choice(len(power), p=power / power.sum()))
-    before, after = (own_rate * rng.uniform(0.15, 0.65, 2)).astype(int)
+    before, after = (own_rate * reach_s).astype(int)
     part = np.pad(clip, ((0, own_rate), (0, 0)))[max(0, peak - before) : peak + after]
-    part = soxr.resample(part, own_rate * 2 ** rng.uniform(-0.55, 0.45), rate, "MQ")
+    played_rate = own_rate * 2 ** rng.uniform(-0.55, 0.45)
+    part = soxr.resample(part, played_rate, rate, "MQ")
+    if kind == "cough" and rng.random() < 0.5:  # Most of the recorded coughs stop near 8 kHz.
+        part = with_treble(part, min(8000 * played_rate / own_rate, 0.28 * rate), rate, rng)
     return faded(part / rms(part), rate // 500, rate // 12)
-
-
-def _synthetic(rate: int, rng: np.random.Generator) -> np.ndarray:
-    """A thump or microphone pop, a beep, or bursts of filtered noise."""
-    times = np.arange(round(rate * rng.uniform(0.06, 0.8))) / rate
-    draw = rng.random()
-    if draw < 0.35:
-        pitch_hz = rng.uniform(30, 140) * np.exp(-times * rng.uniform(0, 4))
-        sound = np.sin(2 * np.pi * np.cumsum(pitch_hz) / rate)
-        rumble = scipy.signal.lfilter([1], [1, -1.97, 0.9704], rng.normal(size=len(times)))
-        sound += rumble / rms(rumble) * rng.uniform(0, 1) ** 2
-        sound *= np.exp(-times / rng.uniform(0.015, 0.15))
-    elif draw < 0.6:
-        pitch_hz = 2 ** rng.uniform(9, 12.3) * (1 + rng.choice([0, 0.1]) * (times * 12 % 1 > 0.5))
-        turns = 2 * np.pi * np.cumsum(pitch_hz) / rate
-        orders = [k for k in range(1, rng.integers(2, 6)) if k * pitch_hz.max() < rate / 2]
-        sound = sum(np.sin(k * turns) * rng.uniform(0.2, 1) / k for k in orders)
-    else:
-        sound = rng.normal(size=len(times))
-        sound *= np.exp(-(times % rng.uniform(0.1, 0.8)) / rng.uniform(0.01, 0.3))
-        sound = convolved(sound[:, None], effects.colour(rate, 10, rng))[:, 0]
-    return faded(sound[:, None] / rms(sound), round(rate * rng.uniform(0.001, 0.02)), rate // 60)
-
-
-def faded(samples: np.ndarray, rise: int, fall: int) -> np.ndarray:
-    places = np.arange(len(samples))[:, None]
-    gains = np.minimum(places / rise, 1) * np.minimum(places[::-1] / fall, 1)
-    return (samples * gains).astype(np.float32)

@@ -1,4 +1,4 @@
-"""Random pieces rendered by FluidSynth: plucked strings, consorts, choirs and bands with drums."""
+"""Random pieces rendered by FluidSynth: plucked strings, consorts, bands, organs and orchestras."""
 
 import subprocess
 from collections.abc import Iterator
@@ -9,7 +9,11 @@ import numpy as np
 from training.folders import MADE, WORK
 
 SOUND_FONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
-PIECES, PIECE_S, TICKS_A_SECOND, DRUMS = 72, 30, 960, 9
+STYLES = ("plucked", "consort", "drums") * 24 + ("organ", "orchestra", "orchestra") * 12
+PIECE_S, TICKS_A_SECOND, DRUMS = 30, 960, 9
+# These are General MIDI's numbers for instruments, and for the keys of its drum kits.
+ORGANS, ORCHESTRA = (19, 19, 19, 20), (0, 0, 9, 13, 14, 45, 47, 48, 48, 49, 55, 57, 60, 61, 71)
+PERCUSSION, ORCHESTRAL_KIT = (35, 38, 39, 54, 54, 57, 59, 81, 85), 48
 PLUCKED, HELD = (6, 6, 24, 24, 24, 25, 46, 15, 45), (19, 40, 41, 42, 48, 52, 53, 56, 68, 70, 73, 74)
 RHYTHM, BASS = (0, 4, 16, 25, 27, 28, 29, 30, 81, 89), (32, 33, 34, 38)
 SCALE = (0, 2, 4, 5, 7, 9, 11)
@@ -18,13 +22,12 @@ Note = tuple[float, float, int, int]  # start and length in seconds, key, veloci
 
 
 def make_scores() -> None:
-    for number in range(PIECES):
-        rng = np.random.default_rng([2, number])
-        style = ("plucked", "consort", "drums")[number % 3]
+    for number, style in enumerate(STYLES):
+        if (target := MADE / f"rendered-{style}-{number}.flac").exists():
+            continue
         score = WORK / "score.mid"
-        _piece(style, rng).save(score)
-        target = MADE / f"rendered-{style}-{number}.flac"
-        options = ["-ni", "-q", "-R0", "-C0", "-g0.4", "-r44100", "-Os24", "-F", target]
+        _piece(style, np.random.default_rng([2, number])).save(score)
+        options = ["-ni", "-q", "-R0", "-C0", "-g0.4", "-r44100", "-Os24", "-F", str(target)]
         subprocess.run(["fluidsynth", *options, SOUND_FONT, score], check=True)
 
 
@@ -35,6 +38,8 @@ def _piece(style: str, rng: np.random.Generator) -> mido.MidiFile:
         "plucked": [rng.choice(PLUCKED)] * int(rng.integers(2, 4)),
         "consort": list(rng.choice(HELD, rng.integers(1, 5))),
         "drums": [rng.choice(BASS), *rng.choice(RHYTHM, rng.integers(1, 5))],
+        "organ": [rng.choice(ORGANS)] * int(rng.integers(3, 7)),
+        "orchestra": list(rng.choice(ORCHESTRA, rng.integers(3, 8))),
     }[style]
     piece = mido.MidiFile(ticks_per_beat=TICKS_A_SECOND // 2)
     for channel, program in enumerate(parts):
@@ -44,6 +49,8 @@ def _piece(style: str, rng: np.random.Generator) -> mido.MidiFile:
     if style == "drums":
         kit = int(rng.choice([0, 8, 16, 24, 25, 32, 40]))
         piece.tracks.append(_track(DRUMS, kit, list(_beat(beat_s, rng)), rng))
+    if style == "orchestra":
+        piece.tracks.append(_track(DRUMS, ORCHESTRAL_KIT, list(_accents(beat_s, rng)), rng))
     return piece
 
 
@@ -69,6 +76,19 @@ def _beat(beat_s: float, rng: np.random.Generator) -> Iterator[Note]:
         keys += [int(rng.choice([38, 39, 41, 45, 48, 49, 57]))] * (rng.random() < 0.06)
         for key in keys:
             yield step * beat_s / 4 + rng.uniform(0, 0.012), 0.1, key, int(rng.integers(70, 125))
+
+
+def _accents(beat_s: float, rng: np.random.Generator) -> Iterator[Note]:
+    """An orchestra's percussion, which plays on some beats and then rests for bars."""
+    keys, share = rng.choice(PERCUSSION, 2), rng.uniform(0.15, 0.7)
+    for step in range(int(PIECE_S / beat_s)):
+        if rng.random() < share and step // 8 % 3:
+            yield (
+                step * beat_s + rng.uniform(0, 0.02),
+                1,
+                int(rng.choice(keys)),
+                int(rng.integers(60, 120)),
+            )
 
 
 def _track(

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from training.material.effects import convolved, rms
-from training.material.noises import faded
+from training.material.effects import convolved, faded, rms
 
 
 def tone(
@@ -25,7 +24,7 @@ def tone(
     pitch_hz = np.minimum(2 ** (rng.uniform(8.3, 13) + octaves), 0.45 * rate)
     phase = 2 * np.pi * np.cumsum(pitch_hz) / rate
     sound = np.sin(phase)
-    for order in range(2, rng.choice([2, rng.integers(3, 8)])):
+    for order in range(2, rng.choice([2, int(rng.integers(3, 8))])):
         if order * pitch_hz.max() < rate / 2:
             sound += np.sin(order * phase) * rng.uniform(0, 1) ** 2 / order
     rise, fall = (rate * rng.uniform(0.002, 0.06, 2)).astype(int)
@@ -35,3 +34,14 @@ def tone(
     else:
         wet = faded(convolved(dry, room)[: len(dry) + rate // 4], rise, rate // 8)
     return (wet / rms(wet)).astype(np.float32), float(pitch_hz.min()), float(pitch_hz.max())
+
+
+def siren(length: int, rate: int, rng: np.random.Generator) -> np.ndarray:
+    """A wail, a yelp or two tones in turn: samples × 1, at level 1."""
+    turns = 2 * np.pi * 2 ** rng.uniform(-2.7, 2.3) * np.arange(length) / rate + rng.uniform(0, 7)
+    sweep = np.tanh(np.sin(turns) * rng.choice([1, 1, 30])) * rng.uniform(0.15, 0.7)
+    pitch_hz = 2 ** (rng.uniform(9, 10.5) + sweep)
+    phase = (2 * np.pi * np.cumsum(pitch_hz) / rate % (2 * np.pi)).astype(np.float32)
+    orders = [order for order in range(1, 6) if order * pitch_hz.max() < rate / 2]
+    sound = np.sum([np.sin(k * phase) * rng.uniform(0.1, 1) / k**1.5 for k in orders], axis=0)
+    return (sound[:, None] / rms(sound)).astype(np.float32)

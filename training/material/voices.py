@@ -1,5 +1,6 @@
 """More speech, from Debian's telephone prompts, and singing made from speech with WORLD."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import av
@@ -8,7 +9,7 @@ import pyworld
 import soundfile
 import soxr
 
-from training.folders import LEARN, MADE
+from training.folders import MADE
 from training.material.packages import unpacked
 
 LANGUAGES = ("en", "es", "fr", "it", "ru")
@@ -18,7 +19,7 @@ RATE, PROMPT_RATE, FRAME_S = 44100, 16000, 0.005
 SCALE = np.array([0, 2, 4, 5, 7, 9, 11, 12, 14, 16])
 
 
-def make_voices() -> None:
+def make_voices(recordings: Path) -> None:
     rng = np.random.default_rng(1)
     for language in LANGUAGES:
         prompts = _prompts(language)
@@ -32,7 +33,7 @@ def make_voices() -> None:
                 if number < SONGS_A_READER:
                     song = sung(reading, PROMPT_RATE, rng)
                     save(f"sung-{language}-{number}", song, PROMPT_RATE)
-    for path in sorted((LEARN / "programme").glob("speech-*")):
+    for path in sorted((recordings / "programme").glob("speech-*")):
         speech, rate = soundfile.read(path)
         speech = soxr.resample(speech, rate, RATE)
         for number in range(SONGS_A_STUDIO_FILE):
@@ -41,6 +42,13 @@ def make_voices() -> None:
 
 def sung(speech: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
     """Some of `speech` with its vowels held, on a tune with glides and vibrato."""
+    return next(sung_parts(speech, rate, rng))
+
+
+def sung_parts(
+    speech: np.ndarray, rate: int, rng: np.random.Generator, lowest_hz: Sequence[float] = ()
+) -> Iterator[np.ndarray]:
+    """The same words on one tune for each lowest note, or else near the speaker's own pitch."""
     first = rng.integers(len(speech) - SPOKEN_S * rate)
     speech = speech[first : first + SPOKEN_S * rate].astype(float)
     pitch, times = pyworld.dio(speech, rate)
@@ -55,10 +63,9 @@ def sung(speech: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
     part = (place - low)[:, None]
     held = envelope[low] ** (1 - part) * envelope[low + 1] ** part
     held = held * (held.sum(axis=1, keepdims=True) / power.max()) ** (-0.3 * vowel[near, None])
-    tune = _tune(len(place), np.median(pitch[pitch > 0]) * rng.uniform(1.0, 1.7), rng)
-    return pyworld.synthesize(
-        tune * (pitch[near] > 0), held, breath[near] ** rng.uniform(0.7, 1.5), rate
-    )
+    for hertz in lowest_hz or [np.median(pitch[pitch > 0]) * rng.uniform(1.0, 1.7)]:
+        tune = _tune(len(place), hertz, rng) * (pitch[near] > 0)
+        yield pyworld.synthesize(tune, held, breath[near] ** rng.uniform(0.7, 1.5), rate)
 
 
 def _tune(frames: int, lowest_hz: float, rng: np.random.Generator) -> np.ndarray:

@@ -14,7 +14,7 @@ from training.onsets import studio
 from training.onsets.pieces import DRUMS, ENSEMBLES, Part, compose, perform
 
 PIECE_S, CHORD_S = 11, 0.045
-CUE_STEPS = 100  # cues are stored as bytes
+FEATURE_STEPS = 100  # Features are stored as bytes, with so many steps to a unit.
 
 
 def takes(
@@ -59,7 +59,7 @@ def example(
             since = times[::2] - start
             note = np.c_[_bump(since, 0.018), (since >= 0) & (since < length)]
             pitches[:, row] = np.maximum(pitches[:, row], note)
-    scaled = {"cues": cues * CUE_STEPS, "onsets": onsets * 255, "pitches": pitches * 255}
+    scaled = {"cues": cues * FEATURE_STEPS, "onsets": onsets * 255, "pitches": pitches * 255}
     return {name: values.round().clip(0, 255).astype(np.uint8) for name, values in scaled.items()}
 
 

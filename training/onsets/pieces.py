@@ -98,7 +98,8 @@ class _Writer:
 
     def line(self, program: int, low: int, held: bool = True, slow: bool = False) -> Part:
         rng, first = self._rng, np.searchsorted(self._keys, low)
-        step, notes, slurs = rng.integers(14), [], rng.uniform(0.3, 1) if held else 0.3
+        step, slurs = rng.integers(14), rng.uniform(0.3, 1) if held else 0.3
+        notes: list = []
         for start, length in self._rhythm(0.22 if slow or program == VOICE else 0.085):
             step += rng.choice([-1, 1, -1, 1, -1, 1, 0, -2, 2, -2, 2, -3, 3, -4, 5])
             step = 16 - abs(16 - abs(step))

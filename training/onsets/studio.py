@@ -12,24 +12,19 @@ import soundfile
 import soxr
 
 from dsp.compare.onsets.onset_features import RATE
-from training.folders import WORK
 from training.material import effects
 from training.material.library import Library, pick, read
+from training.material.packages import unpacked
 from training.onsets import legato
 from training.onsets.pieces import DRUMS, VOICE, Part
 
 TICKS_A_SECOND, TAIL_S, BEND_SEMITONES = 960, 1.5, 12
-FOLDER = WORK / "onsets"
 Event = tuple[float, list[int]]  # seconds, and a MIDI message
 
 
 def sound_font(package: str) -> Path:
-    folder = FOLDER / package
-    if not (folder / "usr").is_dir():
-        folder.mkdir(parents=True, exist_ok=True)
-        subprocess.run(["apt-get", "download", package], cwd=folder, check=True)
-        subprocess.run(["dpkg", "-x", next(folder.glob("*.deb")), folder], check=True)
-    return max((folder / "usr/share/sounds").glob("*/*.sf?"), key=lambda path: path.lstat().st_size)
+    fonts = (unpacked(package) / "usr/share/sounds").glob("*/*.sf?")
+    return max(fonts, key=lambda path: path.lstat().st_size)
 
 
 def record(takes: list[list[Part]], font: Path, rng: np.random.Generator) -> Iterator[np.ndarray]:
@@ -45,7 +40,7 @@ def record(takes: list[list[Part]], font: Path, rng: np.random.Generator) -> Ite
     with tempfile.TemporaryDirectory() as folder:
         score, sound = Path(folder, "score.mid"), Path(folder, "sound.wav")
         _save([*events, (starts[-1], [0xB0, 120, 0])], score)
-        options = ["-niq", "-R0", "-C0", "-g0.4", f"-r{RATE}", "-Ofloat", "-F", sound]
+        options = ["-niq", "-R0", "-C0", "-g0.4", f"-r{RATE}", "-Ofloat", "-F", str(sound)]
         subprocess.run(["fluidsynth", *options, font, score], check=True, capture_output=True)
         for start, length, take in zip(starts, lengths, takes, strict=False):
             mix = soundfile.read(sound, int(length * RATE), start * RATE, dtype="f4")[0].mean(

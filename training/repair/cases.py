@@ -1,34 +1,47 @@
 """Scenes with a known clean sound: a noise at any level, or none, painted as people paint."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import ArrayAudio
 from dsp.audio.spans import Span, touches, without
+from dsp.detection.spectra import Grid
 from dsp.keywords.store import list_keywords
 from dsp.repair.paint.area import Area
 from dsp.repair.paint.confinement import Paint
 from dsp.repair.paint.shapes import ALL_HZ, Box, Shape, Stroke
 from dsp.repair.scenes.analysis import Analysis
 from dsp.repair.scenes.scene import Scene
+from training.material import effects
+from training.material.clearance import clearance_db
 from training.material.drills import Drill
-from training.material.effects import decibels, rms
-from training.material.library import Library
-from training.material.noises import noise, noise_kind
-from training.material.programmes import Programme, programme
+from training.material.effects import decibels, lossy, rms
+from training.material.library import VOICES, Library, weighted
+from training.material.noises import LASTING, lasting_noise, noise, noise_kind
+from training.material.programmes import STYLES, Programme, programme
 from training.material.tones import tone
 
-CASES_A_SECOND = 0.5
-STRAY_SHARE, PAUSE_SHARE, LOOKALIKE_SHARE, KEYWORD_SHARE = 0.1, 0.16, 0.25, 0.3
-NARROW_SHARE, SOLO_STRAY_SHARE, LONGEST_SCENE_S = 0.55, 0.35, 2.4
+CASES_A_SECOND = 0.45
+STRAY_SHARE, PAUSE_SHARE, LOOKALIKE_SHARE, KEYWORD_SHARE = 0.1, 0.14, 0.25, 0.25
+NARROW_SHARE, SOLO_STRAY_SHARE, LOSSY_SHARE = 0.55, 0.35, 0.05
+LONGEST_SCENE_S = 2.4
+DRILLS = {
+    Drill.NONE: 0.32, Drill.AUDIENCE: 0.25, Drill.LASTING: 0.17, Drill.TONES: 0.03,
+    Drill.SOLOS: 0.14, Drill.PAUSES: 0.09,
+}  # fmt: skip
+CONCERT_STYLES = {
+    "classical": 0.45, "choir": 0.12, "chorus": 0.06, "rendered": 0.1, "layered": 0.08,
+    "accompanied": 0.05, "singing": 0.06, "sung": 0.08,
+}  # fmt: skip
+CLEAR_DB = (4.0, 13.0, 28.0)  # By how much an audience's noise stands out: least, likeliest, most.
 
 
 @dataclass(frozen=True)
 class Case:
-    style: str
+    drill: Drill
     scene: Scene
     clean: ArrayAudio
     keywords: tuple[str, ...]
@@ -36,49 +49,84 @@ class Case:
     in_pause: bool
 
 
-def cases(library: Library, rng: np.random.Generator, drill: Drill = Drill.NONE) -> Iterator[Case]:
+def cases(library: Library, rng: np.random.Generator) -> Iterator[Case]:
     """Several cases in one programme, which is then analysed only once."""
-    tones, solo = drill is Drill.TONES, drill is Drill.SOLOS
-    pause_share = 0.8 if drill is Drill.PAUSES else PAUSE_SHARE
-    played, usual_kind = programme(library, rng, drill), noise_kind(library, rng)
-    rate, length = played.rate, len(played.samples)
+    drill = weighted(DRILLS, rng)
+    solo, pause_share = drill is Drill.SOLOS, 0.8 if drill is Drill.PAUSES else PAUSE_SHARE
+    played = programme(library, rng, drill, CONCERT_STYLES if drill is Drill.AUDIENCE else STYLES)
+    if rng.random() < LOSSY_SHARE:
+        played = replace(played, samples=lossy(played.samples, played.rate, rng))
+    rate, length, usual_kind = played.rate, len(played.samples), noise_kind(library, rng)
     others = _unpainted_noises(library, played, usual_kind, rng)
     clean = ArrayAudio(played.samples, rate)
     analysis = Analysis(clean)
     known = {keyword.name for keyword in list_keywords() if keyword.origin == "built-in"}
     for _ in range(round(length / rate * CASES_A_SECOND * (1 + solo))):
         kind = usual_kind if others and rng.random() < 0.6 else noise_kind(library, rng)
-        if tones:
-            kind, (sound, low_hz, high_hz) = "tone", tone(played.room, rate, rng)
-        else:
-            sound = noise(library, kind, played.room, rate, rng)
-        in_pause = played.pause is not None and rng.random() < pause_share
-        if played.pause and in_pause:
-            start = played.pause[0] + round(rate * rng.uniform(0.2, 2.0))
-            gain = rms(clean.read(played.pause[1] - rate // 2, played.pause[1]))
-            gain *= decibels(rng.uniform(8, 42))
-        else:
-            starts = rng.integers(0, length - len(sound), 2).tolist()
-            start = max(starts, key=lambda at: rms(played.samples[at : at + len(sound) : 16]))
-            gain = rms(played.samples[start : start + len(sound)])
-            gain *= decibels(rng.triangular(-27, -3, 22))
+        kind, sound, band_hz = _sound(library, played, drill, kind, rng)
+        in_pause = played.pause is not None and drill is not Drill.LASTING
+        in_pause = in_pause and rng.random() < pause_share
+        start, gain = _place(played, drill, sound, in_pause, rng)
         shapes = _shapes(sound, start, rate, rng)
-        if tones and rng.random() < NARROW_SHARE:
-            below_hz, above_hz = rng.uniform(15, 40 + 0.1 * low_hz, 2)
-            shapes = (Box(*Area(shapes).bounds[:2], low_hz - below_hz, high_hz + above_hz),)
+        if band_hz and rng.random() < NARROW_SHARE:
+            below_hz, above_hz = rng.uniform(15, 40 + 0.1 * band_hz[0], 2)
+            shapes = (Box(*Area(shapes).bounds[:2], band_hz[0] - below_hz, band_hz[1] + above_hz),)
         paint = Paint(Area(shapes), rate)
         if touches(paint.reach, others):
             continue
         has_noise = rng.random() >= (SOLO_STRAY_SHARE if solo else STRAY_SHARE)
-        audio = Repaired(clean, [Patch(start, -sound * gain)] * has_noise)
+        audio = Repaired(clean, [Patch(start, -sound * np.float32(gain))] * has_noise)
         first, last = max(paint.reach[0], 0), min(paint.reach[1], length)
-        if rng.random() < 0.05:  # one piece of a long region
-            first += round((last - first) * rng.uniform(0, 0.5))
-        last = min(last, first + round(LONGEST_SCENE_S * rate))
+        if (extra := last - first - round(LONGEST_SCENE_S * rate)) > 0:  # It is one of the pieces.
+            first += round(extra * np.clip(rng.uniform(-0.25, 1.25), 0, 1))
+            last = first + round(LONGEST_SCENE_S * rate)
         passages = without([(0, length)], [paint.span])
         scene = Scene(audio, first, last, paint, tuple(passages), analysis)
         keywords = (kind,) if kind in known and rng.random() < KEYWORD_SHARE else ()
-        yield Case(played.style, scene, clean, keywords, has_noise, in_pause)
+        yield Case(drill, scene, clean, keywords, has_noise, in_pause)
+
+
+def _sound(
+    library: Library, played: Programme, drill: Drill, kind: str, rng: np.random.Generator
+) -> tuple[str, np.ndarray, list[float]]:
+    """The kind of noise, its samples, and the range of its fundamental if it is a tone."""
+    rate, room = played.rate, played.room
+    if drill is Drill.TONES:
+        sound, *band_hz = tone(room, rate, rng)
+        return "tone", sound, band_hz
+    if rng.random() < 0.5:
+        room = effects.room(library, rate, room.shape[1], rng)
+    if rng.random() < (0.75 if drill is Drill.AUDIENCE else 0.1):
+        room = effects.distant(room, rate, rng)
+    if drill is Drill.LASTING:
+        kind, length = weighted(LASTING, rng), round(rate * rng.uniform(3, 10))
+        length = min(length, len(played.samples) // 3)
+        return kind, lasting_noise(library, kind, length, room, rate, rng), []
+    kind = "breath" if played.style in VOICES and rng.random() < 0.06 else kind
+    return kind, noise(library, kind, room, rate, rng), []
+
+
+def _place(
+    played: Programme, drill: Drill, sound: np.ndarray, in_pause: bool, rng: np.random.Generator
+) -> tuple[int, float]:
+    """Where the noise starts, and its gain."""
+    samples, rate = played.samples, played.rate
+    if played.pause and in_pause:
+        floor = rms(samples[played.pause[1] - rate // 2 : played.pause[1]])
+        start = played.pause[0] + round(rate * rng.uniform(0.2, 2.0))
+        return start, floor * decibels(rng.uniform(0 if drill is Drill.AUDIENCE else 8, 42))
+    starts = rng.integers(
+        0, len(samples) - len(sound), 1 if drill is Drill.AUDIENCE else 2
+    ).tolist()
+    start = max(starts, key=lambda at: rms(samples[at : at + len(sound) : 16]))
+    under = samples[start : start + len(sound)]
+    level_db = rng.uniform(-16, 6) if drill is Drill.LASTING else rng.triangular(-27, -3, 22)
+    if drill is Drill.AUDIENCE:
+        grid = Grid.at(rate)
+        frames = range(len(sound) // grid.stft.hop + 4)
+        powers = (grid.power(ArrayAudio(x, rate), frames) for x in (sound * rms(under), under))
+        level_db = min(rng.triangular(*CLEAR_DB) - clearance_db(*powers), -6)
+    return start, rms(under) * decibels(level_db)
 
 
 def _unpainted_noises(
@@ -100,8 +148,8 @@ def _shapes(
 ) -> tuple[Shape, ...]:
     before_s, after_s = rng.uniform(0, 0.4 if rng.random() < 0.1 else 0.15, 2)
     start_s, end_s = start / rate - before_s, (start + len(sound)) / rate + after_s
-    if rng.random() < 0.12:  # the faint end of a noise is easily missed
-        end_s -= after_s + rng.uniform(0, 0.35) * len(sound) / rate
+    if rng.random() < 0.12:  # The faint end of a noise is easily missed.
+        end_s -= after_s + rng.uniform(0, 0.35) * min(len(sound) / rate, 2)
     draw = rng.random()
     if draw < 0.78:
         return (Box(start_s, end_s),)

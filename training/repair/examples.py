@@ -1,37 +1,32 @@
-"""Turns cases into what a network sees and what it should answer, and keeps them on disk."""
-
-from collections.abc import Callable, Iterable
-from pathlib import Path
+"""Turns cases into what a network sees and what it should answer."""
 
 import numpy as np
 
-from dsp.repair.methods.auto import cues
+from dsp.repair.methods.auto import features
 from dsp.repair.methods.auto.envelope import layers
 from dsp.repair.methods.auto.explanation import explain
 from dsp.repair.methods.auto.partials import WINDOW_S, part_partials
-from dsp.threads import single_threaded_blas
-from training.material.drills import Drill
-from training.material.library import Library
-from training.repair.cases import Case, cases
-
-Example = dict[str, np.ndarray]
+from training.recipe import Example
+from training.repair.cases import Case
 
 
 def partial_example(case: Case) -> Example:
     """The truth is each cell's best gain, the error that even it leaves, and the clean level."""
     scene = case.scene
     stft = scene.stft(WINDOW_S)
-    frames, own = cues.frames_in_view(scene, stft)
+    frames, own = features.frames_in_view(scene, stft)
     spectra, clean = (stft.forward(sound, frames) for sound in (scene.audio, case.clean))
     found = explain(scene, stft, spectra[:, own], case.keywords)
-    seen = cues.partial_cues(scene, stft, spectra, found, cues.surroundings(scene, stft, found))
+    seen = features.partial_features(
+        scene, stft, spectra, found, features.surroundings(scene, stft, found)
+    )
     mixed, shared, wanted = (
-        cues.band_products(one, other, found.edges).astype(float) / seen.unit
+        features.band_products(one, other, found.edges).astype(float) / seen.unit
         for one, other in ((spectra, spectra), (spectra, clean), (clean, clean))
     )
-    gain = np.clip(shared / (mixed + cues.FLOOR), -4, 4)
+    gain = np.clip(shared / (mixed + features.FLOOR), -4, 4)
     left = np.maximum(wanted - gain * shared, 0)
-    truth = np.stack([1 - gain, cues.level(left), cues.level(wanted)])
+    truth = np.stack([1 - gain, features.level(left), features.level(wanted)])
     return _example(case, seen, truth, found.edges, stft.freqs_hz[1])
 
 
@@ -44,12 +39,12 @@ def envelope_example(case: Case) -> Example:
     stft, edges, mixture, noise, fill, seen = layers(
         case.scene, part_partials(case.scene, case.keywords)
     )
-    clean = stft.forward(case.clean, cues.frames_in_view(case.scene, stft)[0])
-    unit = cues.power_of(seen.cells[0].astype(np.float16).astype(float)) * seen.unit
+    clean = stft.forward(case.clean, features.frames_in_view(case.scene, stft)[0])
+    unit = features.power_of(seen.cells[0].astype(np.float16).astype(float)) * seen.unit
     music = mixture - noise
 
     def product(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-        return cues.band_products(one, other, edges) / unit
+        return features.band_products(one, other, edges) / unit
 
     noise_1 = np.sqrt(product(noise, noise) + 1e-12)
     music_1, clean_1 = product(music, noise) / noise_1, product(clean, noise) / noise_1
@@ -62,7 +57,7 @@ def envelope_example(case: Case) -> Example:
 
 
 def _example(
-    case: Case, seen: cues.Cues, truth: np.ndarray, edges: np.ndarray, bin_hz: float
+    case: Case, seen: features.Features, truth: np.ndarray, edges: np.ndarray, bin_hz: float
 ) -> Example:
     return {
         "cells": seen.cells.astype(np.float16),
@@ -70,26 +65,5 @@ def _example(
         "truth": truth.astype(np.float16),
         "edges_hz": (edges * bin_hz).astype(np.float32),
         "facts": np.array([case.has_noise, case.in_pause], np.float32),
-        "style": np.array(case.style),
+        "drill": np.array(case.drill, np.float32),
     }
-
-
-def write_examples(
-    folder: Path,
-    make: Callable[[Case], Example],
-    seeds: Iterable[int],
-    held_out: bool,
-) -> None:
-    """The examples of one programme for each seed. Seeds that are done already are skipped."""
-    library = Library(held_out)
-    for seed in seeds:
-        if (done := folder / f"seed-{seed}").exists():
-            continue
-        rng, unfinished = np.random.default_rng([seed, held_out]), folder / f"unfinished-{seed}"
-        unfinished.mkdir(parents=True, exist_ok=True)
-        with single_threaded_blas():
-            for number, case in enumerate(cases(library, rng, Drill.of(seed))):
-                example = make(case)
-                frames, bands = example["cells"].shape[1:]
-                np.savez(unfinished / f"{frames}x{bands}-{number}.npz", **example)
-        unfinished.rename(done)

@@ -6,15 +6,15 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from dsp.repair.methods.auto.cues import DECIBELS_A_UNIT, MIDDLE_DB
 from dsp.repair.methods.auto.envelope import MOST_FILL
-
-Batch = dict[str, Tensor]
-Scores = dict[str, Tensor]  # one value for each example; "loss" is what training lowers
+from dsp.repair.methods.auto.features import DECIBELS_A_UNIT, MIDDLE_DB
+from training.material.drills import Drill
+from training.recipe import Batch, Scores
 
 BEST_SDR = 1e-4
 HEARD_RANGE_DB, LEVEL_WEIGHT = 65.0, 1.3
 HIGHEST_ODDS, HINT_SLACK = 6.0, 1.2
+GONE_DB = 5.0  # A noise counts as gone if no octave is further from the clean level than this.
 TINY = 1e-12
 
 
@@ -34,9 +34,9 @@ def partials_scores(answer: Tensor, presence: Tensor, batch: Batch) -> Scores:
     missed = answer[:, 1].maximum(floor - 0.5) - clean_level.maximum(floor)
     level = _mean(missed.abs(), paint) * DECIBELS_A_UNIT
     has_noise, in_pause = batch["facts"].unbind(1)
-    loss = (distortion * (1 - 0.7 * in_pause) + 0.6 * audible) * (0.4 + 0.6 * has_noise)
-    loss = loss + 0.3 * level + 0.5 * _surprise(presence, has_noise)
-    return {"loss": loss, "gain": untouched - distortion, "audible": audible, "level": level}
+    loss = (distortion * (1 - 0.7 * in_pause) + 0.8 * audible) * (0.4 + 0.6 * has_noise)
+    loss = loss + 0.3 * level + 0.5 * _cross_entropy(presence, has_noise)
+    return {"loss": loss, "gain": untouched - distortion, "level": level}
 
 
 def envelope_scores(answer: Tensor, presence: Tensor, batch: Batch) -> Scores:
@@ -49,11 +49,11 @@ def envelope_scores(answer: Tensor, presence: Tensor, batch: Batch) -> Scores:
 
     weights = _power(batch["cells"][:, 0]) * batch["cells"][:, 3] * batch["widths"][:, None]
     groups = _groups(batch, 8)
-    error, before, first_pass, clean, kept, fill = (
+    error, before, clean, kept, fill = (
         _in_blocks(part * weights, 2) @ groups
         for part in (
             error_of(kept_1, kept_2), error_of(music_1 + noise_1, music_2),
-            error_of(music_1, music_2), clean_1**2 + clean_2**2 + clean_3**2,
+            clean_1**2 + clean_2**2 + clean_3**2,
             kept_1**2 + kept_2**2, (MOST_FILL * add_fill * fill_4) ** 2,
         )
     )  # fmt: skip
@@ -61,23 +61,28 @@ def envelope_scores(answer: Tensor, presence: Tensor, batch: Batch) -> Scores:
     # In a pause, fresh room tone is as good as the true one.
     fill_error = fill * (1 - in_pause * has_noise)[:, None, None]
     total, painted = clean.sum((1, 2)) + TINY, clean > 0
-    distortion, untouched, unrefined = (
-        _db(x.sum((1, 2)) / total + BEST_SDR) for x in (error + fill_error, before, first_pass)
+    distortion, untouched = (
+        _db(x.sum((1, 2)) / total + BEST_SDR) for x in (error + fill_error, before)
     )
     floor = clean.amax((1, 2), True) * 10 ** (-HEARD_RANGE_DB / 10) + TINY
     audible = _mean(_db((error + 0.3 * fill_error) / (clean + floor) + 0.01), painted)
     level = _mean(_db((kept + fill + floor) / (clean + floor)).abs(), painted)
     got, wanted = (_in_blocks(_in_octaves(x), 4) + TINY for x in (kept + fill, clean))
     worst = (_mean(_db(got / wanted) ** 4, wanted > 2 * TINY) + 1e-4) ** 0.25
-    loss = distortion + 0.3 * audible + LEVEL_WEIGHT * level + (0.2 + 0.8 * in_pause) * worst
+    # A faint noise hardly changes the distortion, and is heard only as a ghost in some octave.
+    worst_weight = 0.3 + 0.9 * torch.maximum(in_pause, (batch["drill"] == Drill.AUDIENCE).float())
+    gone = (_db(got / wanted).abs() * (wanted > 2 * TINY)).amax((1, 2)) < GONE_DB
+    loss = distortion + 0.3 * audible + LEVEL_WEIGHT * level + worst_weight * worst
     # Keeping the music is nearly always right, so its gain would stick at 1 and stop learning.
     stuck = _mean((answer[:, 0] - HIGHEST_ODDS).relu() ** 2, batch["cells"][:, 3])
     ideal = ((clean_1**2 + clean_2**2 + clean_3**2) / (music_1**2 + music_2**2 + TINY)).sqrt()
-    hint = _mean(_surprise(answer[:, 0], (HINT_SLACK * ideal).clamp(max=1)), batch["cells"][:, 3])
-    loss = loss * (0.5 + 0.5 * has_noise) + 0.5 * _surprise(presence, has_noise)
+    hint = _mean(
+        _cross_entropy(answer[:, 0], (HINT_SLACK * ideal).clamp(max=1)), batch["cells"][:, 3]
+    )
+    loss = loss * (0.5 + 0.5 * has_noise) + 0.5 * _cross_entropy(presence, has_noise)
     loss = loss + 0.05 * stuck + 4 * hint
-    scores = {"gain": untouched - distortion, "refined": unrefined - distortion, "worst": worst}
-    return scores | {"loss": loss, "audible": audible, "level": level}
+    scores = {"gain": untouched - distortion, "gone": gone.float(), "worst": worst}
+    return scores | {"loss": loss, "level": level}
 
 
 def _in_octaves(groups: Tensor) -> Tensor:
@@ -107,5 +112,5 @@ def _mean(values: Tensor, weights: Tensor) -> Tensor:
     return (values * weights).sum((1, 2)) / (weights.sum((1, 2)) + TINY)
 
 
-def _surprise(odds: Tensor, truth: Tensor) -> Tensor:
+def _cross_entropy(odds: Tensor, truth: Tensor) -> Tensor:
     return functional.binary_cross_entropy_with_logits(odds, truth, reduction="none")

@@ -6,16 +6,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-Pair = tuple[int, int]  # frames, bands
-SURROUNDING_LEVELS, BAND_CUES = 5, 9
+from training.layers import Pair, normalised
 
-
-def _layer(
-    inputs: int, outputs: int, size: Pair, stride: Pair = (1, 1), spacing: int = 1
-) -> nn.Module:
-    padding = (spacing * (size[0] // 2), spacing * (size[1] // 2)) if stride == (1, 1) else (0, 0)
-    convolution = nn.Conv2d(inputs, outputs, size, stride, padding, spacing, bias=False)
-    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
+CLEAN_LEVELS, BAND_FEATURES = 5, 11
+DERIVED_FEATURES = BAND_FEATURES + 1  # As many as `UNet.forward` makes of those of the bands.
 
 
 class Overview(nn.Module):
@@ -41,12 +35,14 @@ class UNet(nn.Module):
         super().__init__()
         steps = list(zip(pairwise([inputs, *widths]), strides, strict=True))
         self.strides, deepest = strides, widths[-1]
-        self.shrink = nn.ModuleList(_layer(a, b, stride, stride) for (a, b), stride in steps)
-        self.down = nn.ModuleList(_layer(width, width, (3, 3)) for width in widths)
+        self.shrink = nn.ModuleList(normalised(a, b, stride, stride) for (a, b), stride in steps)
+        self.down = nn.ModuleList(normalised(width, width, (3, 3)) for width in widths)
         self.overviews = nn.ModuleList(Overview(width) for width in (widths[-2], deepest, deepest))
-        self.middle = nn.ModuleList(_layer(deepest, deepest, (3, 3), spacing=n) for n in (2, 1))
+        self.middle = nn.ModuleList(
+            normalised(deepest, deepest, (3, 3), dilation=(n, n)) for n in (2, 1)
+        )
         self.grow = nn.ModuleList(nn.ConvTranspose2d(b, a, s, s) for (a, b), s in steps[1:])
-        self.up = nn.ModuleList(_layer(width, width, (3, 3)) for width in widths[:-1])
+        self.up = nn.ModuleList(normalised(width, width, (3, 3)) for width in widths[:-1])
         self.head = nn.ConvTranspose2d(widths[0], outputs, strides[0], strides[0])
         self.presence = nn.Linear(2 * deepest, 1)
         nn.init.zeros_(self.head.weight)
@@ -54,8 +50,13 @@ class UNet(nn.Module):
     def forward(self, cells: Tensor, bands: Tensor) -> tuple[Tensor, Tensor]:
         """Outputs for each cell, and the log odds that there is any noise."""
         bands = bands[:, :, None].expand(-1, -1, cells.shape[2], -1)
-        above = (cells[:, :1] - bands[:, :SURROUNDING_LEVELS]).clamp(-3, 3)
-        values = torch.cat([cells, above, bands[:, SURROUNDING_LEVELS:]], 1)
+        clean, painted = bands[:, :CLEAN_LEVELS], bands[:, -2:]
+        above, beyond = (
+            cells[:, :1] - clean,
+            [cells[:, :1] - painted[:, :1], painted - clean[:, -2:]],
+        )
+        rest = [bands[:, CLEAN_LEVELS:-2], *(part.clamp(-3, 3) for part in beyond)]
+        values = torch.cat([cells, above.clamp(-3, 3), *rest], 1)
         values, skips = values.contiguous(memory_format=torch.channels_last), []
         for depth, (shrink, down) in enumerate(zip(self.shrink, self.down, strict=True)):
             values = shrink(values)
@@ -77,12 +78,15 @@ class UNet(nn.Module):
 class Partials(nn.Module):
     """At the long window: the log odds that a cell is noise, and the level of the clean sound."""
 
-    cell_cues = 11
+    cell_features = 11
 
     def __init__(self) -> None:
         super().__init__()
         self.body = UNet(
-            self.cell_cues + BAND_CUES, 6, [24, 48, 64, 96], [(1, 2), (2, 2), (1, 2), (2, 2)]
+            self.cell_features + DERIVED_FEATURES,
+            6,
+            [24, 48, 64, 96],
+            [(1, 2), (2, 2), (1, 2), (2, 2)],
         )
 
     def forward(self, cells: Tensor, bands: Tensor) -> tuple[Tensor, Tensor]:
@@ -98,13 +102,17 @@ class Partials(nn.Module):
 class Envelope(nn.Module):
     """At the short window: log odds of keeping the music, keeping the noise, and filling."""
 
-    cell_cues = 13
+    cell_features = 13
 
     def __init__(self) -> None:
         super().__init__()
         self.body = UNet(
-            self.cell_cues + BAND_CUES, 3, [24, 48, 64, 96], [(2, 1), (2, 2), (1, 2), (2, 4)]
+            self.cell_features + DERIVED_FEATURES,
+            3,
+            [24, 48, 64, 96],
+            [(2, 1), (2, 2), (1, 2), (2, 4)],
         )
+        self.start: Tensor
         self.register_buffer("start", torch.tensor([3.0, -2.0, -3.0])[:, None, None])
 
     def forward(self, cells: Tensor, bands: Tensor) -> tuple[Tensor, Tensor]:

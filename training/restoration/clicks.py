@@ -1,4 +1,7 @@
-"""Rebuilds the network that tells clicks from attacks: `python -m training.restoration.clicks`."""
+"""How the network that tells clicks from attacks is trained."""
+
+from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import scipy
@@ -8,10 +11,13 @@ from torch import nn
 from dsp.restoration import click_features
 from dsp.restoration.clicks import find_suspects, mend
 from training.material.effects import decibels
-from training.restoration.common import excerpt, export, pieces
+from training.material.library import Library
+from training.recipe import Batch, Example, Forward, Recipe, Scores, shuffled, stacked
+from training.restoration.excerpts import excerpt
 
-EXCERPTS, EXCERPT_S, MOST_SUSPECTS = 1500, 1.6, 120
-STEPS, BATCH, WIDTH = 6000, 512, 48
+EXCERPT_S, MOST_SUSPECTS, EXCERPTS_A_BATCH = 1.6, 120, 16
+FEATURES, WIDTH = 47, 48
+JITTER = 0.1  # Noise of this many standard deviations is added to the features in training.
 HARM_WEIGHT = 2.0  # a blunted attack is worse than a click that stays
 
 
@@ -48,7 +54,7 @@ def struck(length: int, rate: int, rng: np.random.Generator) -> np.ndarray:
     decay_s, hertz = 10 ** rng.uniform(-2.3, -0.9), 10 ** rng.uniform(1.7, 3.3)
     noisy, dull = rng.choice([0, 1, rng.random()]), rng.choice([0, rng.uniform(-0.9, 0.9)])
     for start in rng.integers(length, size=rng.integers(2, 14)):
-        orders = np.arange(1, min(rng.integers(2, 30), 1 + rate // 2 / hertz))
+        orders = np.arange(1, min(int(rng.integers(2, 30)), 1 + rate // 2 / hertz))
         phases = rng.choice([0, np.pi / 2, rng.uniform(0, 7)]) * orders ** rng.choice([0, 2])
         tone = np.sin(2 * np.pi * hertz * time[:, None] * orders + phases) @ orders**-0.7
         noise = scipy.signal.lfilter([1 - abs(dull)], [1, -dull], rng.normal(size=len(time)))
@@ -57,62 +63,57 @@ def struck(length: int, rate: int, rng: np.random.Generator) -> np.ndarray:
     return out[:length] * decibels(rng.uniform(-5, 25))
 
 
-def examples(held_out: bool, count: int) -> tuple[torch.Tensor, torch.Tensor]:
-    """The cues of suspects, and what mending each is worth: negative if it does harm."""
-    rng, paths, cues, worths = np.random.default_rng(int(held_out)), pieces(held_out), [], []
-    for _ in range(count):
-        sound, rate = excerpt(paths, EXCERPT_S, rng)
-        clean = sound[:, 0] + rng.normal(size=len(sound)) * decibels(rng.uniform(-110, -25))
-        if rng.random() < 0.15:
-            clean = clean * decibels(rng.uniform(-40, 0)) + struck(len(clean), rate, rng)
-        if rng.random() < 0.1:  # an edit
-            clean[: rng.integers(len(clean) // 2)] = 0
-        damaged = crackled(clean, rate, rng) if rng.random() < 0.5 else clean
-        suspects = find_suspects(damaged, rate)
-        if not len(suspects.runs):
-            continue
+def examples(library: Library, rng: np.random.Generator) -> Iterator[Example]:
+    """The features of suspects, and what mending each is worth: negative if it does harm."""
+    sound, rate = excerpt(library, EXCERPT_S, rng)
+    clean = sound[:, 0] + rng.normal(size=len(sound)) * decibels(rng.uniform(-110, -25))
+    if rng.random() < 0.15:
+        clean = clean * decibels(rng.uniform(-40, 0)) + struck(len(clean), rate, rng)
+    if rng.random() < 0.1:  # An edit.
+        clean[: rng.integers(len(clean) // 2)] = 0
+    damaged = crackled(clean, rate, rng) if rng.random() < 0.5 else clean
+    suspects = find_suspects(damaged, rate)
+    if len(suspects.runs):
         mended = mend(damaged, suspects, np.ones(len(suspects.runs), bool), rate)
         gain = (damaged - clean) ** 2 - (mended - clean) ** 2
         worth = np.add.reduceat(gain, suspects.runs.ravel())[::2]
         kept = rng.permutation(len(worth))[:MOST_SUSPECTS]
-        cues.append(suspects.features[kept])
-        worths.append(np.sign(worth[kept]) * np.minimum(np.abs(worth[kept]), 300) ** 0.3)
-    return tuple(torch.tensor(np.concatenate(part), dtype=torch.float32) for part in (cues, worths))
+        worth = np.sign(worth[kept]) * np.minimum(np.abs(worth[kept]), 300) ** 0.3
+        yield {"cues": suspects.features[kept], "worths": worth}
+
+
+def batches(paths: list[Path], rng: np.random.Generator) -> Iterator[Batch]:
+    for some in shuffled(paths, EXCERPTS_A_BATCH, rng):
+        yield stacked([{name: np.concatenate([each[name] for each in some]) for name in some[0]}])
 
 
 class Judge(nn.Module):
-    def __init__(self, cues: torch.Tensor) -> None:
+    """The log odds that mending a suspect does good."""
+
+    def __init__(self) -> None:
         super().__init__()
-        self.register_buffer("mean", cues.mean(0))
-        self.register_buffer("spread", cues.std(0))
+        self.standardise = nn.BatchNorm1d(FEATURES, affine=False)
         self.layers = nn.Sequential(
-            nn.Linear(cues.shape[1], WIDTH), nn.ReLU(), nn.Linear(WIDTH, WIDTH), nn.ReLU(),
+            nn.Linear(FEATURES, WIDTH), nn.ReLU(), nn.Linear(WIDTH, WIDTH), nn.ReLU(),
             nn.Linear(WIDTH, 1),
         )  # fmt: skip
 
     def forward(self, cues: torch.Tensor) -> torch.Tensor:
-        return self.layers((cues - self.mean) / self.spread)[..., 0]
+        values = self.standardise(cues.transpose(1, 2)).transpose(1, 2)
+        if self.training:
+            values = values + JITTER * torch.randn_like(values)
+        return self.layers(values)[..., 0]
 
 
-def main() -> None:
-    torch.manual_seed(0)
-    cues, worths = examples(False, EXCERPTS)
-    judge = Judge(cues)
-    optimiser = torch.optim.AdamW(judge.parameters(), weight_decay=0.1)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, total_steps=STEPS)
-    for _ in range(STEPS):
-        rows = torch.randint(len(cues), (BATCH,))
-        odds = judge(cues[rows] + 0.1 * judge.spread * torch.randn(BATCH, cues.shape[1]))
-        weights = torch.maximum(worths[rows], -HARM_WEIGHT * worths[rows])
-        optimiser.zero_grad()
-        (weights * nn.functional.softplus(-odds * worths[rows].sign())).mean().backward()
-        optimiser.step()
-        schedule.step()
-    cues, worths = examples(True, EXCERPTS // 10)
-    for name, weights in (("good", worths.clamp(min=0)), ("harm", worths.clamp(max=0))):
-        print(f"Held out: does {weights[judge(cues) > 0].sum() / weights.sum():.1%} of the {name}")
-    export(judge, click_features.NETWORK, click_features.VERSION, cues[None, :4], [1])
+def scores(network: Forward, batch: Batch) -> Scores:
+    odds, worths = network(batch["cues"])[0], batch["worths"]
+    weights = torch.maximum(worths, -HARM_WEIGHT * worths)
+    good, harm = (part[odds > 0].sum() / part.sum() for part in (worths.relu(), (-worths).relu()))
+    loss = (weights * nn.functional.softplus(-odds * worths.sign())).mean()
+    return {"loss": loss, "good_done": good, "harm_done": harm}
 
 
-if __name__ == "__main__":
-    main()
+CLICKS = Recipe(
+    click_features.NETWORK, click_features.VERSION, Judge, {"cues": ("suspects", FEATURES)},
+    ("answer",), examples, batches, scores, seeds=1500, held_out_seeds=150, steps=6000,
+)  # fmt: skip

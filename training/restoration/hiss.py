@@ -1,7 +1,8 @@
-"""Rebuilds the network of the Hiss stage: `python -m training.restoration.hiss`.
+"""How the network of the Hiss stage is trained."""
 
-It is seeded, and goes on from where it was stopped.
-"""
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import scipy
@@ -9,18 +10,17 @@ import torch
 from torch import nn
 
 from dsp import ArrayAudio
-from dsp.files import atomic_path
 from dsp.restoration import hiss
 from dsp.restoration.mixing import covariances
-from training.folders import WORK
 from training.material.effects import decibels, rms
-from training.restoration.common import excerpt, export, pieces
+from training.material.library import Library
+from training.recipe import Batch, Example, Forward, Recipe, Scores, shuffled, stacked
+from training.restoration.excerpts import excerpt
 
-EXAMPLES, FRAMES, BANDS = 560, 96, 304
-STEPS, BATCH, CROP, WIDTH = 4500, 3, 32, 16
+FRAMES, BANDS = 96, 304
+BATCH, CROP, WIDTH = 3, 32, 16
 DILATIONS = ((1, 2), (2, 1), (4, 5))
 LEVEL_WEIGHT, HEARD_RANGE = 0.6, 1e-5
-CHECKPOINT = WORK / "hiss.pt"
 
 
 def noise_spectrum(freqs_hz: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -31,9 +31,9 @@ def noise_spectrum(freqs_hz: np.ndarray, rng: np.random.Generator) -> np.ndarray
     return shape * 10 ** (np.interp(np.log2(1 + freqs_hz / 30), np.arange(20) / 2, bumps_db) / 20)
 
 
-def example(paths: list, rng: np.random.Generator) -> np.ndarray:
-    """14 × frames × bands: the cues, and the powers of mixture, music and noise each way."""
-    clean, rate = excerpt(paths, 2.4, rng, (44100, 48000))
+def examples(library: Library, rng: np.random.Generator) -> Iterator[Example]:
+    """14 × frames × bands: the features, and the powers of mixture, music and noise each way."""
+    clean, rate = excerpt(library, 2.4, rng, (44100, 48000))
     if rng.random() < 0.15:
         clean = clean.mean(axis=1, keepdims=True) * rng.uniform(0.5, 1, rng.integers(1, 3))
     if rng.random() < 0.15:  # the music starts after a pause
@@ -54,7 +54,13 @@ def example(paths: list, rng: np.random.Generator) -> np.ndarray:
     axis = hiss.main_axis(parts[0], known)
     powers = [hiss.along(part, axis) * np.diff(edges) for part in parts]
     seen = hiss.features(hiss.ratios(parts[0], known, axis), edges)
-    return np.concatenate([seen, *powers], dtype=np.float32)[..., :BANDS]
+    yield {"cells": np.concatenate([seen, *powers], dtype=np.float32)[..., :BANDS]}
+
+
+def batches(paths: list[Path], rng: np.random.Generator) -> Iterator[Batch]:
+    for some in shuffled(paths, BATCH, rng):
+        first = rng.integers(FRAMES - CROP + 1)
+        yield {"cells": stacked(some)["cells"][:, :, first : first + CROP]}
 
 
 class Gains(nn.Module):
@@ -74,6 +80,7 @@ class Gains(nn.Module):
         return torch.sigmoid(3 * (cues[:, :2] + self.last(self.mixer(hidden).relu())) - 1.5)
 
 
+@cache
 def ear_bands() -> torch.Tensor:
     """Bands × overlapping critical bands."""
     stft = hiss.transform(44100)
@@ -81,57 +88,24 @@ def ear_bands() -> torch.Tensor:
     return torch.tensor(np.maximum(0, 1 - abs(places[:, None] - np.arange(1, 41, 0.7)))).float()
 
 
-def scores(network: Gains, batch: torch.Tensor, ears: torch.Tensor) -> torch.Tensor:
+def scores(network: Forward, batch: Batch) -> Scores:
     """The gain in SDR, and the error in level as the ear has it, both in dB.
 
     The second punishes musical noise and holes alike.
     """
-    gains = network(batch[:, :8].contiguous(memory_format=torch.channels_last)).contiguous()
-    mixed, music, noise = batch[:, 8:10], batch[:, 10:12], batch[:, 12:]
+    seen, mixed, music, noise = batch["cells"].split([8, 2, 2, 2], 1)
+    gains = network(seen.contiguous(memory_format=torch.channels_last))[0].contiguous()
+    ears = ear_bands().to(seen.device)
     left = gains * gains * mixed
     error = (left - gains * (mixed + music - noise) + music).clamp(min=0).sum((1, 2, 3))
     got, wanted = left.sum(1) @ ears, music.sum(1) @ ears
     floor = HEARD_RANGE * (mixed.sum(1) @ ears).mean(1).amax(1)[:, None, None]
     level = (10 * torch.log10((got + floor) / (wanted + floor))).abs().mean()
-    whole = noise.sum((1, 2, 3))
-    return torch.stack([-10 * torch.log10(error / whole + 0.03).mean(), level])
+    gain = -10 * torch.log10(error / noise.sum((1, 2, 3)) + 0.03).mean()
+    return {"loss": LEVEL_WEIGHT * level - gain, "gain": gain, "level": level}
 
 
-def examples(held_out: bool, count: int) -> torch.Tensor:
-    rng, paths = np.random.default_rng(int(held_out)), pieces(held_out)
-    out = torch.empty(count, 14, FRAMES, BANDS)
-    for row in out:
-        row[:] = torch.from_numpy(example(paths, rng))
-    return out
-
-
-def main() -> None:
-    torch.manual_seed(0)
-    torch.set_flush_denormal(True)
-    network, ears = Gains().to(memory_format=torch.channels_last), ear_bands()
-    taught, held_out = examples(False, EXAMPLES), examples(True, 48)
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.01)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, STEPS, pct_start=0.1)
-    state = network, optimiser, schedule
-    if CHECKPOINT.exists():
-        for part, saved in zip(state, torch.load(CHECKPOINT), strict=True):
-            part.load_state_dict(saved)
-    CHECKPOINT.parent.mkdir(parents=True, exist_ok=True)
-    for step in range(schedule.last_epoch + 1, STEPS + 1):
-        rng = np.random.default_rng(step)
-        rows, first = rng.integers(EXAMPLES, size=BATCH), rng.integers(FRAMES - CROP + 1)
-        gain_db, level_db = scores(network, taught[rows, :, first : first + CROP], ears)
-        optimiser.zero_grad()
-        (LEVEL_WEIGHT * level_db - gain_db).backward()
-        nn.utils.clip_grad_norm_(network.parameters(), 2.0)
-        optimiser.step()
-        schedule.step()
-        if step % 500 == 0:
-            with torch.no_grad(), atomic_path(CHECKPOINT) as scratch:
-                print(step, scores(network, held_out, ears).tolist(), flush=True)
-                torch.save([part.state_dict() for part in state], scratch)
-    export(network, hiss.NETWORK, hiss.VERSION, held_out[:1, :8], [2, 3])
-
-
-if __name__ == "__main__":
-    main()
+HISS = Recipe(
+    hiss.NETWORK, hiss.VERSION, Gains, {"cues": (8, "frames", "bands")}, ("answer",), examples,
+    batches, scores, seeds=560, held_out_seeds=48, steps=4500, learning_rate=6e-3,
+)  # fmt: skip

@@ -6,14 +6,12 @@ import soxr
 from dsp import ArrayAudio, StillroomError
 from dsp.detection import analyse, find_noises
 from dsp.detection.kinds import KIND_OF
-from dsp.detection.spectra import Grid
-from dsp.detection.squeals import find_squeals
 from dsp.detection.unattended import find_unattended
 from dsp.errors import Cancelled
 from dsp.keywords.dictionary import learn_dictionary
 from dsp.keywords.store import list_keywords, save_keyword
 from dsp.progress import no_progress
-from tests.material import RATE, melody
+from tests.material import RATE, applause, melody
 
 
 def with_noises(clean, *starts_s, rate=RATE):
@@ -65,10 +63,10 @@ def test_a_long_recording_is_read_in_pieces_that_join_without_a_seam():
             self.longest = max(self.longest, stop - start)
             return super().read(start, stop)
 
-    audio = Watched(with_noises(melody(150), 49.9, 130), RATE)  # passages meet at 50 s
+    audio = Watched(with_noises(melody(150), 37.4, 130), RATE)  # Two passages meet at 37.5 s.
     first, second = sorted(find_noises(audio), key=lambda finding: finding.start_s)
-    assert covers(first, 49.9) and covers(second, 130)
-    assert audio.longest < 30 * RATE
+    assert covers(first, 37.4) and covers(second, 130)
+    assert audio.longest < 50 * RATE
 
 
 def test_it_can_be_cancelled():
@@ -98,13 +96,44 @@ def test_a_real_cough_is_found_and_named(shared_data):
     assert surest.to_label().text == "cough"
 
 
-def test_findings_appear_while_the_search_goes_on(monkeypatch):
-    monkeypatch.setattr("dsp.detection.analysis.CORES", 1)
+@pytest.mark.parametrize("view_s", [0, 80])
+def test_findings_appear_while_the_search_goes_on_and_those_in_view_first(monkeypatch, view_s):
+    monkeypatch.setattr("dsp.detection.listening.CORES", 1)
     early = []
-    audio = ArrayAudio(with_noises(melody(90), 20, 80), RATE)
-    final = analyse(audio, on_partial=lambda evidence: early.append(evidence.findings()))
-    first, _ = sorted(final.findings(), key=lambda finding: finding.start_s)
-    assert early == [[first]]
+    audio = ArrayAudio(with_noises(melody(80), 20, 70), RATE)
+    final = analyse(
+        audio, on_partial=lambda so_far: early.append(so_far.findings()), first_s=view_s
+    )
+    both = sorted(final.findings(), key=lambda finding: abs(finding.start_s - view_s))
+    assert len(both) == 2 and early == [both[:1]]
+
+
+def test_a_second_search_does_not_listen_again(monkeypatch):
+    audio = ArrayAudio(with_noises(melody(10), 4), RATE)
+    (plain,) = find_noises(audio)
+    monkeypatch.setattr(audio, "read", None)
+    (named,) = find_noises(audio, keywords=["door"])
+    assert covers(plain, 4) and covers(named, 4)
+
+
+def test_a_noise_that_comes_again_and_again_does_not_explain_itself():
+    samples, starts_s = melody(24), (3.1, 7.6, 12.2, 16.3, 20.8)
+    burst = with_noises(np.zeros((RATE, 1), "f4"), 0)
+    for start_s in starts_s:
+        samples[round(start_s * RATE) :][:RATE] += burst / 5
+    found = sorted(finding.start_s for finding in find_noises(ArrayAudio(samples, RATE)))
+    assert np.allclose(found, starts_s, atol=0.25)
+
+
+def test_a_closing_applause_is_not_offered():
+    samples = np.concatenate([melody(20), applause(4)])
+    assert find_noises(ArrayAudio(samples, RATE), sensitivity=75) == []
+
+
+def test_it_works_without_the_encoder(monkeypatch):
+    monkeypatch.setattr("dsp.detection.encoder.has_encoder", lambda: False)
+    (finding,) = find_noises(ArrayAudio(with_noises(melody(10), 4.2), RATE))
+    assert covers(finding, 4.2)
 
 
 def test_a_squeal_of_several_seconds_is_found_whole():
@@ -117,7 +146,7 @@ def test_a_squeal_of_several_seconds_is_found_whole():
 
 
 @pytest.mark.parametrize("note", ["with overtones", "with vibrato", "dying away"])
-def test_a_held_high_note_is_no_squeal(note):
+def test_a_held_high_note_is_not_repaired_unattended(note):
     samples, times = melody(24), np.arange(5 * RATE) / RATE
     turns = 2 * np.pi * 1760 * times
     held = {
@@ -126,8 +155,7 @@ def test_a_held_high_note_is_no_squeal(note):
         "dying away": np.sin(turns) * 3 * np.exp(-times / 1.5),
     }[note]
     samples[9 * RATE : 14 * RATE] += 1.4 * samples.std() * held[:, None]
-    audio, grid = ArrayAudio(samples, RATE), Grid.at(RATE)
-    assert not find_squeals(grid.spectra(audio, grid.stft.frames_within(0, audio.length)).power)
+    assert find_unattended(ArrayAudio(samples, RATE), (), None, no_progress).taken == []
 
 
 def test_a_taught_keyword_claims_its_own_noise_and_no_other():

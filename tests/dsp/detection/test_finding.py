@@ -40,3 +40,10 @@ def test_unattended_work_takes_only_the_nearly_certain_unless_told(monkeypatch, 
     sifted = unattended.find_unattended(None, (), sensitivity, no_progress)
     assert sifted.taken == findings[:count]
     assert sifted.note == ("Not certain, so left alone: cough at 62.2 s (89%)." * (count == 1))
+
+
+@pytest.mark.parametrize(("keyword", "count"), [("", 0), ("breath", 1)])
+def test_what_may_be_performed_is_repaired_unheard_only_when_asked_for(monkeypatch, keyword, count):
+    findings = [found(8, 0.99, kind="breath", keyword=keyword, performed=0.8)]
+    monkeypatch.setattr(unattended, "find_noises", lambda *_, **__: findings)
+    assert len(unattended.find_unattended(None, (), None, no_progress).taken) == count

@@ -49,7 +49,7 @@ def test_plain_variants(word, name):
 
 def test_completion_and_credits():
     assert keywords.complete_keyword("Do")[:3] == ["dog-bark", "door-creak", "door-slam"]
-    assert [bool(keyword.credits) for keyword in keywords.list_keywords()] == [True] * 35
+    assert [bool(keyword.credits) for keyword in keywords.list_keywords()] == [True] * 36
 
 
 @pytest.mark.parametrize("name", ["../../up", "咳", "CON", "a\\b:c"])

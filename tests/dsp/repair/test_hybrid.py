@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 from scipy import signal
 
-from dsp import ArrayAudio, Region, repair_regions
+from dsp import ArrayAudio, Region, StillroomError, repair_regions
 from dsp.audio.demo import make_demo
 from dsp.repair.engine.report import NOTHING_ADVICE
 from tests.material import (
@@ -99,3 +101,16 @@ def test_paint_on_digital_silence_beside_music_stays_silent(gain):
     sound = gain * CLEAN
     sound[4 * RATE : 7 * RATE] = 0
     np.testing.assert_array_equal(repaired(sound, span(5.3, 5.7)), sound)
+
+
+@settings(max_examples=25)
+@given(st.floats(0.03, 2.5), st.floats(0, 0.3), st.floats(0, 0.3), st.sampled_from([8000, 44100]))
+@example(2.0, 0.05, 0.05, 44100)
+def test_any_paint_on_a_short_clip_is_repaired_or_plainly_refused(seconds, before, after, rate):
+    samples = melody(3, rate)[: round(seconds * rate)]
+    try:
+        result = repaired(samples, span(before * seconds, (1 - after) * seconds), rate=rate)
+    except StillroomError as refusal:
+        assert "Too little clean sound" in str(refusal)
+    else:
+        assert result.shape == samples.shape and np.isfinite(result).all()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.audio.patch import Patch, Removed
-from dsp.repair.methods.auto import cues
-from dsp.repair.methods.auto.partials import Parted
+from dsp.repair.methods.auto import features
+from dsp.repair.methods.auto.partials import FirstPass
 from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import band_edges, spread
 from dsp.transforms.stft import Stft
@@ -24,36 +24,38 @@ class Layers(NamedTuple):
     mixture: np.ndarray
     noise: np.ndarray
     fill: np.ndarray
-    seen: cues.Cues
+    seen: features.Features
 
 
-class Refined(NamedTuple):
+class SecondPass(NamedTuple):
     noise: np.ndarray  # samples × channels, to subtract; the fill is in it, negated
     presence: float  # the log odds that there is any noise
     filled: float  # the share of the result's power that is fresh sound
 
 
-def refine(scene: Scene, parted: Parted, bias: float) -> Refined:
+def refine(scene: Scene, first: FirstPass, bias: float) -> SecondPass:
     """`bias` is added to the log odds of removing, and a negative one also thins the fill."""
-    stft, edges, mixture, noise, fill, seen = layers(scene, parted)
-    own = cues.frames_in_view(scene, stft)[1]
-    odds, presence = cues.ask(NETWORK, seen)
-    of_music, of_noise = spread(cues.likelihood(np.float32(bias) - odds[:2, own]), edges)
-    of_fill = cues.likelihood(odds[2, own]) * np.float32(MOST_FILL * np.exp(min(bias, 0)))
+    stft, edges, mixture, noise, fill, seen = layers(scene, first)
+    own = features.frames_in_view(scene, stft)[1]
+    odds, presence = features.ask(NETWORK, seen)
+    of_music, of_noise = spread(features.likelihood(np.float32(bias) - odds[:2, own]), edges)
+    of_fill = features.likelihood(odds[2, own]) * np.float32(MOST_FILL * np.exp(min(bias, 0)))
     mixture, noise, fill = mixture[:, own], noise[:, own], fill[:, own] * spread(of_fill, edges)
     removed = (mixture - noise) * of_music + noise * of_noise
     fresh, kept = (float(np.vdot(part, part).real) for part in (fill, mixture - removed))
-    return Refined(scene.samples(stft, removed - fill), presence, fresh / (fresh + kept + 1e-300))
+    return SecondPass(
+        scene.samples(stft, removed - fill), presence, fresh / (fresh + kept + 1e-300)
+    )
 
 
-def layers(scene: Scene, parted: Parted) -> Layers:
+def layers(scene: Scene, first: FirstPass) -> Layers:
     stft = Stft.lasting(WINDOW_S, scene.audio.rate)
     edges = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE)
-    frames, _ = cues.frames_in_view(scene, stft)
+    frames, _ = features.frames_in_view(scene, stft)
     mixture = stft.forward(scene.audio, frames)
     noise, fill = (
-        stft.forward(Removed(scene.audio, [Patch(parted.start, samples)]), frames)
-        for samples in (parted.noise, parted.fill)
+        stft.forward(Removed(scene.audio, [Patch(first.start, samples)]), frames)
+        for samples in (first.noise, first.fill)
     )
-    seen = cues.envelope_cues(scene, stft, edges, mixture, noise, fill, parted.around)
+    seen = features.envelope_features(scene, stft, edges, mixture, noise, fill, first.around)
     return Layers(stft, edges, mixture, noise, fill, seen)

@@ -1,4 +1,4 @@
-"""The default: similar clean moments, refined by two networks, and a fill for what is buried."""
+"""The default: similar clean moments, second by two networks, and a fill for what is buried."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from dsp.audio.channels import only_channels
 from dsp.audio.spans import Span
 from dsp.networks import load_network
 from dsp.progress import Progress, part
-from dsp.repair.methods.auto import cues, envelope, partials
+from dsp.repair.methods.auto import envelope, features, partials
 from dsp.repair.methods.auto.explanation import fine_edges
 from dsp.repair.methods.auto.mending import mended_and_filtered
 from dsp.repair.methods.method import KEYWORDS, Estimate, Method, Values, noise_weight
@@ -39,7 +39,7 @@ def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
 def prepare(analysis: Analysis, span: Span, progress: Progress) -> None:
     """Load the networks, and analyse a stretch ahead of its repairs."""
     for network in (partials.NETWORK, envelope.NETWORK):
-        load_network(network, cues.VERSION)
+        load_network(network, features.VERSION)
     rate = analysis.audio.rate
     stft, step = Stft.lasting(partials.WINDOW_S, rate), search_step(rate)
     for start in range(*span, PREPARED_AT_ONCE_S * rate):
@@ -52,21 +52,21 @@ def prepare(analysis: Analysis, span: Span, progress: Progress) -> None:
 def _filtered(scene: Scene, values: Values, progress: Progress) -> Estimate:
     progress(0.0)
     bias = float(np.log(noise_weight(values)))
-    parted = partials.part_partials(scene, values["keywords"], bias)
-    if parted.spared.any():
-        return _by_channels(scene, parted.spared, values, progress)
+    first = partials.part_partials(scene, values["keywords"], bias)
+    if first.spared.any():
+        return _by_channels(scene, first.spared, values, progress)
     progress(0.6)
-    refined = envelope.refine(scene, parted, bias)
-    presence = (parted.presence + refined.presence) / 2 + 2 * bias
+    second = envelope.refine(scene, first, bias)
+    presence = (first.presence + second.presence) / 2 + 2 * bias
     share = np.float32(np.interp(presence, (ABSENT_ODDS, PRESENT_ODDS), (0, 1)))
     advice = DOUBT_ADVICE if presence < SURE_ODDS else ""
-    noise = refined.noise * share
+    noise = second.noise * share
     sound, change = (
         np.square(samples, dtype=float).sum(axis=0)
         for samples in (scene.audio.read(scene.start, scene.stop), noise)
     )
     noise[:, (change < INAUDIBLE * sound) | (sound == 0)] = 0
-    return Estimate(noise, parted.sources, advice=advice)
+    return Estimate(noise, first.sources, advice=advice)
 
 
 def _by_channels(scene: Scene, spared: np.ndarray, values: Values, progress: Progress) -> Estimate:

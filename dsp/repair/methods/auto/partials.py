@@ -8,7 +8,7 @@ import numpy as np
 
 from dsp.kam.wiener import wiener_part
 from dsp.repair.gaps.ambience import ambience
-from dsp.repair.methods.auto import cues
+from dsp.repair.methods.auto import features
 from dsp.repair.methods.auto.cancellation import cancel_repeats
 from dsp.repair.methods.auto.explanation import explain
 from dsp.repair.scenes.scene import Scene
@@ -18,39 +18,39 @@ from dsp.transforms.bands import spread
 NETWORK, WINDOW_S = "repair-partials", 0.186
 MARGIN_S = 0.025  # so that the second pass finds no step at the ends
 WIDTH_FRAMES = 8  # for the fill's stereo width: more is steadier, but from further away
-SPARED_DB = 10.0  # lower judges channels apart more often, which loses the stereo cues
+SPARED_DB = 10.0  # lower judges channels apart more often, which loses the stereo features
 
 
-class Parted(NamedTuple):
+class FirstPass(NamedTuple):
     start: int
     noise: np.ndarray  # samples × channels
     fill: np.ndarray  # fresh sound, like the music that the noise buried
-    around: cues.Surroundings
+    around: features.Surroundings
     sources: np.ndarray
     spared: np.ndarray  # for each channel, whether the noise seems to have missed it
     presence: float  # the log odds that there is any noise
 
 
-def part_partials(scene: Scene, keywords: Sequence[str], bias: float = 0.0) -> Parted:
+def part_partials(scene: Scene, keywords: Sequence[str], bias: float = 0.0) -> FirstPass:
     """`bias` is added to the log odds that a cell is noise."""
     margin = round(MARGIN_S * scene.audio.rate)
     scene = replace(scene, start=scene.start - margin, stop=scene.stop + margin)
     stft = scene.stft(WINDOW_S)
-    frames, own = cues.frames_in_view(scene, stft)
+    frames, own = features.frames_in_view(scene, stft)
     spectra = stft.forward(scene.audio, frames)
     found = explain(scene, stft, spectra[:, own], keywords)
-    around = cues.surroundings(scene, stft, found)
-    seen = cues.partial_cues(scene, stft, spectra, found, around)
-    (odds, clean_level), presence = cues.ask(NETWORK, seen)
-    share = cues.likelihood(odds[own] + np.float32(bias))
-    buried = np.sqrt(share * cues.power_of(np.minimum(clean_level, seen.cells[0] + 0.5)[own]))
+    around = features.surroundings(scene, stft, found)
+    seen = features.partial_features(scene, stft, spectra, found, around)
+    (odds, clean_level), presence = features.ask(NETWORK, seen)
+    share = features.likelihood(odds[own] + np.float32(bias))
+    buried = np.sqrt(share * features.power_of(np.minimum(clean_level, seen.cells[0] + 0.5)[own]))
     like = scene.nearest_clean(stft, float(np.mean(frames)), WIDTH_FRAMES)
     fill = ambience(scene, stft, spread(buried * seen.unit**0.5, found.edges), like)
     spectra, share = spectra[:, own], spread(share, found.edges)
     noise = scene.samples(stft, wiener_part(spectra, share, found.edges))
     noise, repeats = cancel_repeats(scene, noise)
     sources = np.concatenate([found.sources, np.array(repeats, int)])
-    return Parted(scene.start, noise, fill, around, sources, _spared(spectra, share), presence)
+    return FirstPass(scene.start, noise, fill, around, sources, _spared(spectra, share), presence)
 
 
 def _spared(spectra: np.ndarray, share: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ class Script:
         self.early = []  # what it has found while it is held up
         self.go.set()
 
-    def analyse(self, audio, keywords, progress, on_partial):
+    def analyse(self, audio, keywords, progress, on_partial, first_s):
         self.searches.append(keywords)
         while not self.go.wait(0.01):
             if self.early:

@@ -13,31 +13,36 @@ from dsp.repair.scenes.scene import Scene
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft
 
-VERSION = 1
+VERSION = 2
 # More context or finer summaries tell the networks more, and slow every repair.
 CONTEXT_S, FRAME_MULTIPLE, BAND_MULTIPLE = 0.15, 8, 16
 DECIBELS_A_UNIT, MIDDLE_DB, FLOOR_DB = 20.0, -40.0, -130.0
 FLOOR = 10 ** (FLOOR_DB / 10)
 SUMMARY_FRAMES, BESIDE_FRAMES, QUIET_FRAMES, QUIET_REACH_S = 128, 4, 12, 4.0
 HIGHEST_HZ = 24000.0
+# A piece of a long region is also told about the paint within this many seconds, which holds more
+# of the same noise. That is summed up from at most so many frames.
+PAINT_REACH_S, PAINT_FRAMES = 4.0, 24
 
 
-class Cues(NamedTuple):
-    cells: np.ndarray  # cues × frames × bands; the first is the mixture's level
-    bands: np.ndarray  # cues × bands; the first five are `Surroundings.powers`
+class Features(NamedTuple):
+    cells: np.ndarray  # features × frames × bands; the first is the mixture's level
+    bands: np.ndarray  # features × bands; the first five and the last two are of `Surroundings`
     unit: float  # the power that levels are measured against
 
 
 class Surroundings(NamedTuple):
-    """The clean sound as power for each bin, of a window `size` samples long."""
+    """The sound around the scene as power for each bin, of a window `size` samples long."""
 
-    powers: np.ndarray  # before the paint, after it, at its quietest, usually, at its loudest
+    # The clean sound before the paint, after it, at its quietest, usually and at its loudest. Then
+    # the painted sound, usually and at its loudest.
+    powers: np.ndarray
     false_noise: np.ndarray  # the log of how much noise the search finds in it, over the music
     freqs_hz: np.ndarray
     size: int
 
 
-def ask(network: str, seen: Cues) -> tuple[np.ndarray, float]:
+def ask(network: str, seen: Features) -> tuple[np.ndarray, float]:
     """A network's answers (answers × frames × bands), and its log odds that there is any noise."""
     count = seen.bands.shape[1]
     cells, bands = (padded(part) for part in (seen.cells, seen.bands))
@@ -82,14 +87,27 @@ def surroundings(scene: Scene, stft: Stft, found: Explanation) -> Surroundings:
         music, noise = (box_smoothed((part**2).mean(axis=0), 8) for part in found.control[:2])
         false_noise = np.clip(np.log10((noise + FLOOR) / (music + FLOOR)), -5, 1) / 2
     powers = np.stack([before, after, near[quietest].mean(axis=0), usual, loud]).astype(float)
-    return Surroundings(
-        powers * found.scale**2, false_noise, _centres(stft, found.edges), stft.size
-    )
+    powers = np.concatenate([powers * found.scale**2, _painted_powers(scene, stft, found)])
+    return Surroundings(powers, false_noise, _centres(stft, found.edges), stft.size)
 
 
-def partial_cues(
+def _painted_powers(scene: Scene, stft: Stft, found: Explanation) -> np.ndarray:
+    """Each band's usual and loud power under the paint, beyond the scene too: 2 × bands."""
+    reach, (start, stop) = round(PAINT_REACH_S * stft.rate), scene.paint.span
+    magnitudes = found.mixture.astype(float) * found.scale
+    if start < scene.start or stop > scene.stop:
+        frames = stft.frames_touching(
+            max(start, scene.start - reach), min(stop, scene.stop + reach)
+        )
+        frames = frames[:: -(-len(frames) // PAINT_FRAMES)]
+        magnitudes = stft.magnitudes(scene.audio, frames, found.edges).astype(float)
+    ranked = np.sort(magnitudes, axis=0)
+    return ranked[[len(ranked) // 2, int(0.9 * len(ranked))]] ** 2 / np.diff(found.edges)
+
+
+def partial_features(
     scene: Scene, stft: Stft, spectra: np.ndarray, found: Explanation, around: Surroundings
-) -> Cues:
+) -> Features:
     """For the long window. `spectra` are of `frames_in_view`."""
     own, edges = frames_in_view(scene, stft)[1], found.edges
     spectra, unit = _normalised(spectra)
@@ -101,10 +119,10 @@ def partial_cues(
         cue[own] = np.clip(level(part**2 * gain) - mixture[own], -2, 1)
     cells = [mixture, 2 * music, noise + 1, *_flags(scene, stft, found.painted)]
     cells += _textures(spectra, power, edges)
-    return Cues(np.stack(cells), _band_cues(stft, edges, around, unit), unit)
+    return Features(np.stack(cells), _band_features(stft, edges, around, unit), unit)
 
 
-def envelope_cues(
+def envelope_features(
     scene: Scene,
     stft: Stft,
     edges: np.ndarray,
@@ -112,7 +130,7 @@ def envelope_cues(
     noise: np.ndarray,
     fill: np.ndarray,
     around: Surroundings,
-) -> Cues:
+) -> Features:
     """For the short window: the spectra in view, their estimated noise, and a possible fill."""
     spectra, unit = _normalised(spectra)
     noise, fill = (part * np.float32(unit**-0.5) for part in (noise, fill))
@@ -124,7 +142,7 @@ def envelope_cues(
     music_level, noise_level, fill_level = (np.clip(level(p) - mixture, -3, 1) for p in parts)
     cells = [mixture, 2 * music_level, noise_level + 1, *_flags(scene, stft, painted)]
     cells += [*_textures(spectra, power, edges), fill_level, agreement]
-    return Cues(np.stack(cells), _band_cues(stft, edges, around, unit), unit)
+    return Features(np.stack(cells), _band_features(stft, edges, around, unit), unit)
 
 
 def level(power: np.ndarray) -> np.ndarray:
@@ -188,20 +206,18 @@ def _textures(spectra: np.ndarray, power: np.ndarray, edges: np.ndarray) -> list
     return [*cues, shared.real, shared.imag, (powers[0] - powers[1]) / total]
 
 
-def _band_cues(stft: Stft, edges: np.ndarray, around: Surroundings, unit: float) -> np.ndarray:
+def _band_features(stft: Stft, edges: np.ndarray, around: Surroundings, unit: float) -> np.ndarray:
     centres_hz = _centres(stft, edges)
     powers, false_noise = around.powers * (stft.size / around.size / unit), around.false_noise
-    if stft.size != around.size:
-        limits = np.searchsorted(around.freqs_hz, (edges - 0.5) * stft.freqs_hz[1])
-        first = np.minimum(limits[:-1], len(false_noise) - 1)
-        counts = np.maximum(np.diff(first, append=len(false_noise)), 1)
-        powers, false_noise = (
-            np.add.reduceat(a, first, -1) / counts for a in (powers, false_noise)
-        )
+    limits = np.searchsorted(around.freqs_hz, (edges - 0.5) * stft.freqs_hz[1])
+    first = np.minimum(limits[:-1], len(false_noise) - 1)
+    counts = np.maximum(np.diff(first, append=len(false_noise)), 1)
+    powers, false_noise = (np.add.reduceat(a, first, -1) / counts for a in (powers, false_noise))
     octaves = np.log2(np.clip(centres_hz, 20, HIGHEST_HZ) / 1000)
     widths = np.log2(np.minimum(np.diff(edges), 64))
     window = np.full(len(widths), np.log2(stft.size / stft.rate / 0.186))
-    return np.stack([*level(powers), false_noise, octaves / 3, widths / 3, window], dtype="f4")
+    clean, painted = np.split(level(powers), [-2])
+    return np.stack([*clean, false_noise, octaves / 3, widths / 3, window, *painted], dtype="f4")
 
 
 def _centres(stft: Stft, edges: np.ndarray) -> np.ndarray:
