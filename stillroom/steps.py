@@ -1,7 +1,7 @@
 """Steps that several commands take, each with its progress line and warnings."""
 
 import argparse
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +12,7 @@ from dsp.audio.damage import damage_told_to
 from dsp.audio.multitrack import Source, recordings_of
 from dsp.audio.sound_tracks import open_sound
 from dsp.audio.source import Audio
+from dsp.detection.points import grow_points
 from dsp.keywords.freesound import ensure_keywords
 from dsp.keywords.store import load_keyword
 from dsp.repair.methods.method import KEYWORDS
@@ -76,6 +77,14 @@ def open_project(project: "Path | dsp.Project") -> "dsp.OpenProject":
                 opened = dsp.OpenProject(replace(project, tracks=(track,)), progress)
     warn(opened.notes)
     return opened
+
+
+def noise_labels(labels: Sequence[dsp.Label], audio: Audio) -> list[dsp.Label]:
+    """`labels`, with each point grown over the noise at that moment."""
+    with progress_line("Finding") as progress:
+        grown = grow_points(audio, labels, progress)
+    warn(filter(None, [grown.note]))
+    return grown.labels
 
 
 def write_audio(audio: Audio, path: Path, bit_depth: str | None = None, **choices: bool) -> None:

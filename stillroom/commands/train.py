@@ -11,7 +11,7 @@ from dsp.keywords.store import is_own_keyword, teach_from_folder
 from dsp.repair.teaching import teach_from_regions
 from stillroom.console import progress_line, say
 from stillroom.outputs import add_force
-from stillroom.steps import open_recording, warn
+from stillroom.steps import noise_labels, open_recording, warn
 
 HELP = "teach a keyword from examples of a noise"
 
@@ -45,10 +45,11 @@ def run(options: argparse.Namespace) -> None:
         if options.freesound:
             warnings = learn_from_freesound(name, find_key(), progress=progress)
         elif options.regions:
-            regions = [Region.from_label(label) for label in read_labels(options.regions)]
-            if not regions:
-                raise StillroomError(f"{options.regions} marks no region to learn from.")
+            labels = read_labels(options.regions)
             with open_recording(options.source) as recording:
+                regions = [Region.from_label(label) for label in noise_labels(labels, recording)]
+                if not regions:
+                    raise StillroomError(f"{options.regions} marks no noise to learn from.")
                 teach_from_regions(name, recording, regions, progress=progress)
         else:
             warnings = teach_from_folder(name, options.source, progress=progress)

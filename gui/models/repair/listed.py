@@ -1,9 +1,11 @@
 """A row in the list of suggestions, and the ways to filter and sort such rows."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from dsp.audio.spans import TimeSpan
+from dsp.detection.finding import FAINT, LOUD
 from dsp.project.review import State, Suggestion, SuggestionStatus
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
@@ -37,6 +39,12 @@ class Listed(NamedTuple):
         return (self.region and self.region.name) or self.suggestion.title
 
     @property
+    def prominence_db(self) -> float:
+        """Against the music. It is lowest where it is not known, as for a match."""
+        level_db = self.suggestion.finding.prominence_db
+        return -math.inf if level_db is None else level_db
+
+    @property
     def is_match(self) -> bool:
         return self.suggestion.like is not None
 
@@ -60,11 +68,14 @@ FILTERS: dict[str, Callable[[Listed], bool]] = {
     "Accepted": lambda row: not row.is_unrepaired,
     "Rejected": lambda row: row.state == State.REJECTED,
     "Noises": lambda row: not row.is_match,
+    "Not faint": lambda row: row.suggestion.finding.prominence != FAINT,
+    "Loud": lambda row: row.suggestion.finding.prominence == LOUD,
     MATCHES: lambda row: row.is_match,
 }
 # Each is given a row and its track's place. Rows that tie stay in the order of their rank.
 ORDERS: dict[str, Callable[[Listed, int], Any]] = {
     BEST_FIRST: lambda row, track: (row.is_match, -row.status.certainty if row.is_match else 0),
+    "Prominence": lambda row, track: -row.prominence_db,
     "Time": lambda row, track: (track, row.span),
     "Name": lambda row, track: row.title.casefold(),
     "State": lambda row, track: list(State).index(row.state),

@@ -35,6 +35,7 @@ class Suggestions(QObject):
         self.review = Review()
         self.listed: dict[Suggestion, SuggestionStatus] = {}
         self.problem = ""
+        self.sought: tuple[str, ...] = ()  # The keywords of the latest search.
         self.stopped_early = False
         self._repairs, self._undo = repairs, undo
         self._evidence: Evidence | None = None
@@ -50,11 +51,11 @@ class Suggestions(QObject):
     def searched(self) -> bool:
         return self._evidence is not None or bool(self.review.findings)
 
-    def search(self, keywords: Sequence[str]) -> None:
+    def search(self, keywords: Sequence[str], first_s: float = 0.0) -> None:
+        """The search spreads out from `first_s`."""
         audio, words, self.problem = self._repairs.sound.staged, tuple(keywords), ""
-        news: list[
-            SearchResult
-        ] = []  # left by the worker, and fetched with its next progress report
+        self.sought = words
+        news: list[SearchResult] = []  # The worker leaves it, and its next report fetches it.
         shown_at = time.monotonic()
 
         def sift(evidence: Evidence) -> SearchResult:
@@ -68,7 +69,9 @@ class Suggestions(QObject):
                 shown_at = time.monotonic()
 
         def work(progress: Progress) -> SearchResult:
-            return sift(analyse(audio, keywords=words, progress=progress, on_partial=note))
+            return sift(
+                analyse(audio, keywords=words, progress=progress, on_partial=note, first_s=first_s)
+            )
 
         def show(fraction: float) -> None:
             if news:

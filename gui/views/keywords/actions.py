@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from dsp.keywords.store import resolve_keyword
 from gui.views.keywords.freesound import FreesoundDialog
 from gui.views.keywords.manager import KeywordManager
 from gui.views.keywords.teaching import FolderDialog, RegionsDialog, TeachingDialog, no_regions
@@ -36,6 +37,8 @@ def teaching_actions(
         def run() -> None:
             dialog = kind(shell, parent, word)
             dialog.taught.connect(lambda name: shell.notices.tell(f"Learned the keyword “{name}”."))
+            if kind is RegionsDialog:
+                dialog.taught.connect(lambda name: _find_others(shell, name))
             dialog.open()
 
         return run
@@ -45,6 +48,13 @@ def teaching_actions(
         Action(owner, "Teach keyword from a folder…", opener(FolderDialog)),
         _RegionsAction(shell, owner, opener(RegionsDialog)),
     ]
+
+
+def _find_others(shell: Shell, name: str) -> None:
+    """Offers the other occurrences of a noise that was taught from this track's regions."""
+    if track := shell.session.current:
+        words = dict.fromkeys([name, *filter(resolve_keyword, track.suggestions.review.keywords)])
+        track.suggestions.search(list(words), track.timeline.view.time_s(0.5))
 
 
 class _RegionsAction(Action):

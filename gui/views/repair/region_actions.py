@@ -7,7 +7,8 @@ from PySide6.QtCore import QObject, QPoint
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from dsp.audio.labels.files import Label, read_labels, write_labels
+from dsp.audio.labels.files import read_labels, write_labels
+from dsp.detection.points import GrownLabels, grow_points
 from dsp.errors import StillroomError
 from dsp.repair.engine.repairer import check_region_count
 from dsp.repair.labelled import regions_from_labels
@@ -139,13 +140,14 @@ class RegionActions(QObject):
         if path is None:
             return
 
-        def add(labels: list[Label]) -> None:
+        def add(grown: GrownLabels) -> None:
+            labels = grown.labels
             late = [label for label in labels if label.start_s >= track.duration_s]
             if late:
                 where = f"A label at {clock(late[0].start_s)} is beyond the end of {track.name}."
                 notices.tell(f"{where} Nothing was imported.", theme.DANGER)
             elif not labels:
-                notices.tell(f"{path.name} holds no labels.", theme.WARNING)
+                notices.tell(grown.note or f"{path.name} holds no labels.", theme.WARNING)
             elif track in self._shell.session.tracks:
                 try:
                     regions = regions_from_labels(labels, self._surface.settings)
@@ -154,8 +156,13 @@ class RegionActions(QObject):
                     notices.fail(error)
                 else:
                     track.add(regions, "Import regions")
+                    if grown.note:
+                        notices.tell(grown.note, theme.WARNING)
 
-        notices.run(f"Reading {path.name}…", lambda _: read_labels(path), add)
+        sound = track.sound.staged
+        notices.run(
+            f"Reading {path.name}…", lambda step: grow_points(sound, read_labels(path), step), add
+        )
 
     def _export(self) -> None:
         track = self._surface.track

@@ -20,6 +20,7 @@ class FindPanel(SearchPanel):
         super().__init__("Noises", actions.search)
         self._actions, self.field = actions, actions.field
         self._shown: Suggestions | None = None
+        self._sought: tuple[str, ...] = ()
         self._was_searched = False  # a project gives a track its findings after it is shown
         self.field.setAccessibleName("Noises to find")
         self.field.line.textEdited.connect(self._uncover_button)
@@ -72,6 +73,9 @@ class FindPanel(SearchPanel):
         elif found and (found is not self._shown or not (self._was_searched or found.searching)):
             self.field.set_words(found.review.keywords)
             self.sensitivity.set_value(found.review.sensitivity)
+        if found and found.searching and found.sought != self._sought:
+            self.field.set_words(found.sought)  # Teaching a keyword starts a search too.
+        self._sought = found.sought if found else ()
         self._shown, self._was_searched = found, searched
         self.show_state(
             bool(found and found.searching), *_status(found, self._actions.reviewing.place)

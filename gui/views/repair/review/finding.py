@@ -55,5 +55,6 @@ class FindActions(QObject):
             return
         self._shell.notices.dismiss()
         self._surface.view.canvas.setFocus()  # so that the letter keys work
-        self._surface.track.suggestions.search(self.field.words())
+        track = self._surface.track
+        track.suggestions.search(self.field.words(), track.timeline.view.time_s(0.5))
         self.reviewing.review.start_over()

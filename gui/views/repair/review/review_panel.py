@@ -76,11 +76,15 @@ class ReviewPanel(QWidget):
 
 def _cells(item: Listed) -> list[Cell]:
     """For a screen reader; `ReviewRow` draws the same."""
-    facts = item.title, clock(item.span[0]), f"{item.status.certainty:.0%}", item.state
-    return [Cell(", ".join(facts))]
+    sure, prominence = f"{item.status.certainty:.0%}", item.suggestion.finding.prominence
+    facts = item.title, clock(item.span[0]), sure, prominence, item.state
+    return [Cell(", ".join(filter(None, facts)))]
 
 
 def _tip(item: Listed) -> str:
     when = " to ".join(clock(time_s, 2) for time_s in item.span)
     sure = f"{item.status.certainty:.0%} {'alike' if item.is_match else 'certain'}"
-    return plain_tip("\n".join((item.title, item.track.name, when, sure)))
+    lines = [item.title, item.track.name, when, sure]
+    if (level_db := item.suggestion.finding.prominence_db) is not None:
+        lines.append(f"{abs(level_db):.0f} dB {'under' if level_db < 0 else 'over'} the music")
+    return plain_tip("\n".join(lines))

@@ -57,7 +57,10 @@ class ReviewRow(QStyledItemDelegate):
         _draw_line(painter, line, name, (f"{item.status.certainty:.0%}", theme.MUTED))
         painter.setFont(theme.small_font(painter.font()))
         line.translate(0, LINE_PX)
-        _draw_line(painter, line, (clock(item.span[0]), theme.MUTED), (item.state, ink))
+        # The state of an open finding is shown by its colour, which leaves room for its prominence.
+        prominence = item.suggestion.finding.prominence.capitalize()
+        state = prominence if prominence and item.state == State.OPEN else item.state
+        _draw_line(painter, line, (clock(item.span[0]), theme.MUTED), (state, ink))
         if self._session.tracks[1:]:
             line.translate(0, LINE_PX)
             _draw_line(painter, line, (item.track.name, theme.MUTED), ("", theme.MUTED))
