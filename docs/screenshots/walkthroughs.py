@@ -61,7 +61,7 @@ def concert(desk: Desk) -> Pictures:
     desk.shell.player.pause()
     desk.press("0")
 
-    desk.press("Ctrl+5")
+    desk.window.cut_up.trigger()
     desk.wait(lambda: track.stored.album.pieces)
     album = desk.window.workspace
     for number, name in enumerate(("Andante", "O vos omnes")):

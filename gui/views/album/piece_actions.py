@@ -8,9 +8,11 @@ from itertools import zip_longest
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 
-from dsp.album.labelled import USUAL_GAP_S, pieces_from_labels
+from dsp.album.labelled import USUAL_GAP_S, pieces_from_labels, pieces_from_sections
 from dsp.album.pieces import Piece
 from dsp.audio.labels.files import Label, read_labels, write_labels
+from dsp.audio.mix import mixed
+from dsp.detection.sections import find_sections
 from dsp.errors import StillroomError
 from dsp.wording import counted
 from gui import theme
@@ -35,6 +37,12 @@ class PieceActions(QObject):
         def action(text: str, run: Callable[[], object], *keys: str, **more: str) -> Action:
             return Action(self, text, partial(self._attempt, run), keys, **more)
 
+        tip = "Listen for music, applause and talk, and make a piece of each stretch of music"
+        self.find = action("&Find pieces", self._find, "Ctrl+F", tip=tip)
+        self.applause = action(
+            "With a&pplause", self._toggle_applause, tip="End each piece after its applause"
+        )
+        self.applause.setCheckable(True)
         self.add = action("&Add", self._add, "A", tip="Make a piece of the selection")
         self.split = action(
             "&Split",
@@ -62,13 +70,14 @@ class PieceActions(QObject):
         self.from_labels = action("&Import pieces from labels…", self._import)
         self.to_labels = action("Export pieces as &labels…", self._export)
         self.menu: list[QAction | None] = [
-            *(self.from_markers, None),
+            *(self.find, self.applause, self.from_markers, None),
             *(self.add, self.split, self.merge, self.start_here, self.end_here, None),
             *(self.cut, self.restore, None),
             *(self.earlier, self.later, self.rename, self.delete, self.select_all),
         ]
         for signal in (pieces.changed, shell.navigator.moved, shell.notices.busy_changed):
             signal.connect(self._refresh)
+        self._searching: object = None
 
     @property
     def _playhead_s(self) -> float:
@@ -77,6 +86,9 @@ class PieceActions(QObject):
     def _refresh(self) -> None:
         pieces, span_s = self._pieces, self._shell.navigator.timeline.selection
         chosen, count, track = pieces.selection, len(pieces.all), pieces.track
+        self.find.allow(self._searching not in self._shell.notices.tasks, "It is listening already")
+        self.applause.setChecked(pieces.album.with_applause)
+        self.applause.allow(bool(pieces.album.sections) or not count, "Use Find pieces first")
         self.add.allow(bool(span_s), NO_PASSAGE)
         self.split.allow(pieces.at(self._playhead_s) is not None, "Put the playhead in a piece")
         self.merge.allow(bool(chosen) and min(chosen) < count - 1, "Select a piece that has a next")
@@ -98,6 +110,25 @@ class PieceActions(QObject):
             run()
         except StillroomError as error:
             self._shell.notices.tell(str(error), theme.WARNING)
+
+    def _find(self) -> None:
+        if (track := self._pieces.track) is None:
+            return
+        sound = mixed(track.audio, track.faders)
+
+        def take(sections: list[Label]) -> None:
+            kept = track.stored.album.with_applause
+            if found := pieces_from_sections(sections, track.duration_s, kept):
+                self._install(track, "Find pieces", found, tuple(sections))
+            else:
+                advice = "Select a passage and press A to make a piece of it."
+                self._shell.notices.tell(f"No music was found. {advice}", theme.WARNING)
+
+        self._shell.notices.dismiss()
+        self._searching = self._shell.notices.run(
+            f"Finding the pieces in {track.name}…", partial(find_sections, sound), take
+        )
+        self._refresh()
 
     def _install(
         self, track: Track, text: str, pieces: Sequence[Piece], sections: tuple[Label, ...]
@@ -145,6 +176,9 @@ class PieceActions(QObject):
             ]
             write = partial(write_labels, labels=labels)
             choose_and_write(self._shell, track.path, "pieces.txt", "Audacity labels", write)
+
+    def _toggle_applause(self) -> None:
+        self._pieces.keep_applause(self.applause.isChecked())
 
     def _add(self) -> None:
         if span_s := (timeline := self._shell.navigator.timeline).selection:

@@ -102,7 +102,7 @@ class AlbumRack(QFrame):
             lines.append(f"True peak: {level(levels.album.true_peak_db, 'dBTP')}")
             lines += [f"Gain: {levels.gain_db:+.1f} dB".replace("-", "−")] * bool(levels.gain_db)
         self.result.setText("Measuring…" if mastering.busy and not levels else "\n".join(lines))
-        self.warning.setText(mastering.problem or (levels.note if levels else ""))
+        self.warning.setText(mastering.problem or (levels.note.replace("-", "−") if levels else ""))
         self.warning.setVisible(bool(self.warning.text()))
 
     def _allow_selection(self) -> None:

@@ -24,7 +24,7 @@ from gui.widgets.layouts import column, row
 from gui.widgets.overview import Overview
 from gui.widgets.spectrogram import SpectrogramView
 
-EMPTY = "Drag across a piece and press Add"
+EMPTY = "Press Find pieces, or drag across a piece and press Add"
 HINTS = (
     "Drag a piece's ends, or the dots of its fades.\n\n"
     "S splits at the playhead. X cuts the selection out.\n\n"
@@ -53,6 +53,11 @@ class AlbumWorkspace(Workspace):
         self.mastering.set_active(active)
         if active:
             self.pieces.changed.emit()
+
+    def begin(self) -> None:
+        """Look for the pieces of a track that has none yet."""
+        if not self.pieces.all:
+            self.commands.find.trigger()
 
     def menus(self) -> Menus:
         commands = self.commands
@@ -100,6 +105,7 @@ class AlbumWorkspace(Workspace):
     def _lay_out(self) -> None:
         commands = self.commands
         groups = [
+            [commands.find, commands.applause],
             [commands.add, commands.split, commands.merge, commands.cut],
             [commands.earlier, commands.later, commands.delete],
         ]

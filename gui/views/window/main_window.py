@@ -82,7 +82,7 @@ class MainWindow(QMainWindow):
         ChangedFiles(self.shell, self.documents, self)
         self.side_panels = Panels(self, preferences)
         folding = list(self.side_panels.actions.values())
-        tip = "Mark the pieces of a concert, and export them as tracks with fades and tags"
+        tip = "Find the pieces of a concert, and export them as tracks with fades and tags"
         self.cut_up = Action(self, "Cut into &pieces", self._cut_into_pieces, tip=tip)
         extras: Menus = {
             "&File": [self.cut_up],
@@ -246,6 +246,7 @@ class MainWindow(QMainWindow):
     def _cut_into_pieces(self) -> None:
         album = next(each for each in self.workspaces if isinstance(each, AlbumWorkspace))
         self.show_workspace(album)
+        album.begin()
 
     def _show_tabs(self) -> None:
         for index, workspace in enumerate(self.workspaces):

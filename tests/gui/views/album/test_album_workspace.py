@@ -9,6 +9,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog, QTabBar
 from pytest import approx
 
+from dsp import Label
+from gui.views.album import piece_actions
 from gui.views.shell import dialogs
 from stillroom.cli import main
 
@@ -182,3 +184,20 @@ def test_any_run_of_edits_can_be_played_and_undone(user, page):
     assert user.session.undo.index() > steps + 40
     user.session.undo.setIndex(steps)
     assert page.pieces.album == before
+
+
+def test_one_click_turns_the_sections_into_pieces_with_or_without_applause(user, monkeypatch):
+    sections = [Label(0, 1, "talk"), Label(2, 4, "music"), Label(4, 5.5, "applause")]
+    monkeypatch.setattr(piece_actions, "find_sections", lambda audio, progress: sections)
+    user.window.cut_up.trigger()
+    user.wait()
+    page = user.window.workspace
+    assert spans(page).tolist() == [[1.5, 4]] and user.shell.player.selected == "Album"
+    page.commands.applause.trigger()
+    assert spans(page).tolist() == [[1.5, 5.5]]
+    user.press("Ctrl+Z")
+    assert spans(page).tolist() == [[1.5, 4]] and not page.commands.applause.isChecked()
+    sections.pop(1)
+    user.press("Ctrl+F")
+    user.wait()
+    assert "No music was found" in user.shell.notices.text and len(page.pieces.all) == 1
