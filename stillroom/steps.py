@@ -79,11 +79,15 @@ def open_project(project: "Path | dsp.Project") -> "dsp.OpenProject":
     return opened
 
 
-def noise_labels(labels: Sequence[dsp.Label], audio: Audio) -> list[dsp.Label]:
-    """`labels`, with each point grown over the noise at that moment."""
+def noise_labels(labels: Sequence[dsp.Label], audio: Audio, start_s: float = 0) -> list[dsp.Label]:
+    """Labels that count from `start_s`, on the clock of `audio`, with each point grown."""
+
+    def later(labels: Sequence[dsp.Label], by_s: float) -> list[dsp.Label]:
+        return [replace(x, start_s=x.start_s + by_s, end_s=x.end_s + by_s) for x in labels]
+
     with progress_line("Finding") as progress:
-        grown = grow_points(audio, labels, progress)
-    warn(filter(None, [grown.note]))
+        grown = grow_points(audio, later(labels, start_s), progress)
+    warn(filter(None, [grown._replace(empty=later(grown.empty, -start_s)).note]))
     return grown.labels
 
 

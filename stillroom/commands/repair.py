@@ -36,7 +36,7 @@ from stillroom.console import progress_line, say
 from stillroom.flags import add_flags, given_values
 from stillroom.outputs import add_force, new_outputs
 from stillroom.several_files import add_inputs, first_start_s, open_track, reserve_folder
-from stillroom.steps import known_keywords, open_recording, warn, write_audio
+from stillroom.steps import known_keywords, noise_labels, open_recording, warn, write_audio
 
 HELP = "remove the noises that you mark or that it finds, and hum, hiss, clipping or clicks"
 PARAMETERS = {p.name: p for method in METHODS.values() for p in method.parameters}
@@ -160,16 +160,15 @@ def _repair(options: argparse.Namespace, stack: ExitStack) -> str:
         raise StillroomError("--as microphones keeps each file's own level.")
     labels = read_labels(options.regions) if options.regions else []
     channels = () if options.channels is None else parse_channels(options.channels)
-    regions = regions_from_labels(labels, settings, channels)
     keywords = known_keywords(options.keywords, settings.to_dict().get(KEYWORDS.name, ()))
     reference = options.reference and stack.enter_context(open_recording(options.reference))
     recording = open_track(options, stack)
     start_s = first_start_s(recording)
-    regions = [_later(region, start_s) for region in regions]
     _check_output(options, recording, stack)
     track = ProjectTrack(source_clips(recording), stages=stages, stage_channels=channels)
     with progress_line("Listening") as progress:
         staged = staged_sound(track, recording, progress)
+    regions = regions_from_labels(noise_labels(labels, staged, start_s), settings, channels)
     if options.detect:
         with progress_line("Finding") as progress:
             found = find_unattended(staged, keywords, sensitivity, progress)

@@ -14,7 +14,7 @@ from stillroom.commands.repair import PARAMETERS, add_settings, preset_from, set
 from stillroom.console import progress_line, say
 from stillroom.flags import given_values
 from stillroom.outputs import add_output, new_outputs
-from stillroom.steps import known_keywords, open_project
+from stillroom.steps import known_keywords, noise_labels, open_project, open_recording
 
 HELP = "list the repairs for a client, as a table or as a page with pictures and sound"
 
@@ -59,7 +59,9 @@ def _labelled(options: argparse.Namespace) -> Project:
         raise StillroomError("Say what was repaired: give a project, or add --regions LABELS.txt.")
     settings = settings_from(options)
     known_keywords(options.keywords, settings.to_dict().get("keywords"))
-    regions = regions_from_labels(read_labels(options.regions), settings)
+    labels = read_labels(options.regions)
+    with open_recording(options.input) as recording:
+        regions = regions_from_labels(noise_labels(labels, recording), settings)
     return Project(
         (ProjectTrack((SourceClip(options.input),), tuple(regions), preset_from(options).stages),)
     )

@@ -37,3 +37,15 @@ def test_the_recording_is_never_overwritten(take):
     before = take.read_bytes()
     assert main(["detect", str(take), "-o", str(take)])
     assert take.read_bytes() == before
+
+
+def test_repair_grows_a_point_over_its_noise_and_names_one_that_has_none(take, capsys):
+    labels, out = take.with_suffix(".txt"), take.with_name("out.wav")
+    labels.write_text("7.25\t7.25\tnothing\n12.5\t12.5\tcough\n")
+    assert not main(["repair", str(take), "-o", str(out), "--regions", str(labels)])
+    burst, clean = slice(12 * RATE, round(12.4 * RATE)), melody(20)[:, 0]
+    before, after = (soundfile.read(path)[0] - clean for path in (take, out))
+    assert after[burst].std() < before[burst].std() / 4
+    assert np.array_equal(after[: 11 * RATE], before[: 11 * RATE])
+    said = capsys.readouterr().err
+    assert "No noise was found at 7.25 s" in said and "Repaired 1 region" in said
