@@ -4,6 +4,7 @@ Each band of a pair of channels is first split into the direction that the music
 across it. Noise fills both, so the second can mostly go at no cost.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -21,6 +22,10 @@ SINGLE_BINS, BANDS_PER_OCTAVE = 176, 36
 CONTEXT_FRAMES, NEIGHBOURS = 4, 16
 TINY = 1e-30
 
+# The noise's covariance at the frames with these centres: pairs of channels × 4 × frames × bands.
+# Noise that does not change may have a single frame.
+NoiseAt = Callable[[np.ndarray], np.ndarray]
+
 
 def transform(rate: int) -> Stft:
     return Stft.lasting(WINDOW_S, rate)
@@ -33,22 +38,19 @@ def edges_of(stft: Stft) -> np.ndarray:
     return np.unique(np.minimum(np.append(np.arange(SINGLE_BINS), wide), bins).astype(np.int64))
 
 
-def denoised(audio: Audio, start: int, stop: int, prints: np.ndarray, floor: float) -> np.ndarray:
-    """Samples × channels. `prints` is the noise's covariance in each pair: pairs × 4 × bands.
-
-    No gain falls below `floor`.
-    """
+def denoised(audio: Audio, start: int, stop: int, noise_at: NoiseAt, floor: float) -> np.ndarray:
+    """Samples × channels. No gain falls below `floor`."""
     from dsp.restoration.mixing import covariances, mix  # it loads numba
 
     stft, inner = transform(audio.rate), slice(CONTEXT_FRAMES, -CONTEXT_FRAMES)
     frames, edges = stft.frames_touching(start, stop), edges_of(stft)
     wider = range(frames.start - CONTEXT_FRAMES, frames.stop + CONTEXT_FRAMES)
     spectra = stft.forward(audio, wider)
-    for number, noise in enumerate(prints):
+    for number, noise in enumerate(noise_at(np.array(wider) * stft.hop)):
         pair = spectra[2 * number : 2 * number + 2]
         if noise.any():
             heard = covariances(pair, edges)
-            axis = main_axis(heard, noise)
+            axis = main_axis(heard, noise.mean(axis=1))
             seen = features(ratios(heard, noise, axis), edges)
             main, side = floor + (1 - floor) * run_network(NETWORK, VERSION, cues=seen)[0]
             mean, half = (main + side) / 2, (main - side) / 2
@@ -74,7 +76,7 @@ def along(covariance: np.ndarray, axis: np.ndarray) -> np.ndarray:
 
 
 def noise_along(noise: np.ndarray, axis: np.ndarray) -> np.ndarray:
-    powers = along(noise, axis)[:, None]
+    powers = along(noise, axis).reshape(2, -1, axis.shape[1])  # One print serves every frame.
     return (powers + 1e-3 * powers.sum(axis=0) + 1e-9 * powers.max() + TINY).astype(np.float32)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from dsp.audio.source import Audio
 from dsp.audio.spans import Span
 from dsp.errors import StillroomError
-from dsp.progress import Progress
+from dsp.progress import Progress, no_progress
 from dsp.restoration.hiss import edges_of, transform
 from dsp.transforms.bands import wide_band_edges
 from dsp.transforms.smoothing import box_smoothed
@@ -34,12 +34,39 @@ QUIET_BIAS = 1.2
 LOWEST_HISS_HZ, HELD_FRAMES, HELD_DB = 1500.0, 20, 1.0
 # A lower peak and more smoothing keep notes out of the print, and a fan's own tones too.
 PEAK, SMOOTHING = 2.5, 3
+# Detail in a print is smoothed over this share of its frequency, unless it is this many times its
+# standard error. Chance hollows in a print would leave steady lines in the result.
+SMOOTHED_SHARE, SIGNIFICANT = 0.1, 3.5
 TINY = 1e-30
 
 
 class NoisePrint(NamedTuple):
     covariances: np.ndarray  # pairs of channels × 4 × bands, as `hiss.denoised` takes them
     depth_db: float  # how far the noise lies below the loud parts, rumble aside
+    levels: np.ndarray = np.zeros(0)  # the noise's power in each wide band of a `Survey`
+    bare: np.ndarray = np.zeros(0, bool)  # the wide bands in which the noise itself was heard
+    is_pause: bool = True  # False if it was heard only under the music
+
+
+class Survey(NamedTuple):
+    """The power in wide bands, for frames from all along a stretch of sound."""
+
+    stft: Stft
+    edges: np.ndarray
+    numbers: np.ndarray  # of the frames
+    levels: np.ndarray  # frames × bands: the mean over each band
+    floors: np.ndarray  # frames × bands: the median, scaled to equal the mean for noise
+
+    @property
+    def live(self) -> np.ndarray:
+        """Which bands hold any sound. Lossy coding leaves the top ones empty."""
+        return self.levels.max(axis=0) >= 1e-10 * self.levels.max()
+
+    def within(self, start: int, stop: int) -> "Survey":
+        kept = (self.numbers * self.stft.hop >= start) & (self.numbers * self.stft.hop < stop)
+        return Survey(
+            self.stft, self.edges, self.numbers[kept], self.levels[kept], self.floors[kept]
+        )
 
 
 def selected_print(audio: Audio, span: Span) -> NoisePrint:
@@ -51,21 +78,20 @@ def selected_print(audio: Audio, span: Span) -> NoisePrint:
     if not spectra.any():
         raise StillroomError("The noise print is silent. Choose a stretch with the noise alone.")
     usual, heard = _without_peaks(spectra)
-    return NoisePrint(
-        _in_pairs(spectra, np.where(heard > PEAK * usual, heard, usual), stft), np.nan
-    )
+    # Trimming the peaks of few frames leaves the print too low.
+    smooth = _without_chance(usual, len(frames) // 2) * (1 + 3 / len(frames))
+    powers = np.where(heard > 2 * PEAK * smooth, heard, smooth)
+    return NoisePrint(_in_pairs(spectra, powers, stft), np.nan)
 
 
-def find_print(audio: Audio, quick: Audio, progress: Progress) -> NoisePrint | None:
-    """`quick` is a sound with the same pauses that is cheaper to read."""
-    fine = transform(audio.rate)
-    stft = Stft(audio.rate, fine.size, 1)
-    edges = wide_band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE, NARROWEST_BAND)
+def print_from(heard_all_along: Survey, audio: Audio) -> NoisePrint | None:
+    """The print of `audio`, from the quietest moments that a survey of it has found."""
+    fine, (stft, edges, *frames) = transform(audio.rate), heard_all_along
     widths, lowest_hz = np.diff(edges), stft.freqs_hz[edges[:-1]]
-    starts, levels, floors = _moments(*_survey(quick, stft, edges, progress))
+    starts, levels, floors = _moments(*frames)
     if not len(starts):
         return None
-    live = levels.max(axis=(0, 2)) > 1e-10 * levels.max()  # lossy coding leaves the top empty
+    live = heard_all_along.live
     chosen, is_pause = _quietest(starts, levels[:, live], widths[live])
     runs = (range(4 * start, 4 * (start + PAUSE) - 3, 2) for start in chosen)
     spectra = np.concatenate([fine.forward(audio, run) for run in runs], axis=1)
@@ -89,7 +115,8 @@ def find_print(audio: Audio, quick: Audio, progress: Progress) -> NoisePrint | N
     usual *= np.interp(np.arange(usual.shape[1]), centres, wanted / (seen + TINY))
     audible = widths * (lowest_hz > RUMBLE_HZ)
     depth_db = _db(np.quantile(levels.mean(axis=2) @ audible, 0.8)) - _db(wanted @ audible)
-    return NoisePrint(_in_pairs(spectra, QUIET_BIAS * usual, fine), float(depth_db))
+    covariances = _in_pairs(spectra, QUIET_BIAS * _without_chance(usual, spectra.shape[1]), fine)
+    return NoisePrint(covariances, float(depth_db), wanted + TINY, bare, is_pause)
 
 
 def _moments(
@@ -123,17 +150,22 @@ def _quietest(starts: np.ndarray, levels: np.ndarray, widths: np.ndarray) -> tup
     return chosen, bool(pauses.any())
 
 
-def _survey(
-    audio: Audio, stft: Stft, edges: np.ndarray, progress: Progress
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The numbers of frames from all along, and each band's mean and median power."""
+def survey(audio: Audio, progress: Progress = no_progress, span: Span | None = None) -> Survey:
+    """Runs of frames from all along the sound, or all the frames of a short `span`."""
+    stft = Stft(audio.rate, transform(audio.rate).size, 1)
+    edges = wide_band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE, NARROWEST_BAND)
     frames = stft.frames_within(0, audio.length)
+    if span:
+        frames = range(
+            max(span[0] // stft.hop, frames.start), min(span[1] // stft.hop, frames.stop)
+        )
     firsts = range(0, len(frames), RUN)
     spread = firsts[:: len(firsts) // MOST_RUNS + 1]
     runs = [
         frames[at : at + RUN]
         for at in sorted({*firsts[:AT_EACH_END], *spread, *firsts[-AT_EACH_END:]})
     ]
+    runs = [frames] if span and frames else runs
     levels, floors = ([np.zeros((0, len(edges) - 1))] for _ in range(2))
     for done, run in enumerate(runs):
         progress(done / len(runs))
@@ -141,7 +173,9 @@ def _survey(
         levels.append(np.add.reduceat(power, edges[:-1], axis=1, dtype=float) / np.diff(edges))
         middles = (np.sort(band)[:, band.shape[1] // 2] for band in np.split(power, edges[1:-1], 1))
         floors.append(np.stack(list(middles), axis=1) * (1.2 if audio.channels > 1 else 1.44))
-    return (
+    return Survey(
+        stft,
+        edges,
         np.array([n for run in runs for n in run], int),
         np.concatenate(levels),
         np.concatenate(floors),
@@ -164,6 +198,16 @@ def _without_peaks(spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # Rumble is steep, so the lowest bins are smoothed least.
     way = np.minimum(np.arange(heard.shape[1]) / 24, 1)
     return box_smoothed(usual, 1) * (1 - way) + box_smoothed(usual, SMOOTHING) * way, heard
+
+
+def _without_chance(powers: np.ndarray, frames: int) -> np.ndarray:
+    """`powers` (channels × bins), a mean over that many frames, with only its real detail."""
+    levels, bins = np.log(powers + TINY), np.arange(powers.shape[1])
+    reach = np.minimum((SMOOTHED_SHARE * bins).astype(int), bins[::-1])
+    sums = np.pad(levels.cumsum(axis=1), ((0, 0), (1, 0)))
+    detail = levels - (sums[:, bins + reach + 1] - sums[:, bins - reach]) / (2 * reach + 1)
+    error = 1 / np.sqrt(frames * SMOOTHING)
+    return np.exp(levels - detail / (1 + (detail / (SIGNIFICANT * error)) ** 4))
 
 
 def _in_pairs(spectra: np.ndarray, powers: np.ndarray, stft: Stft) -> np.ndarray:

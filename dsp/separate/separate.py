@@ -3,10 +3,11 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 import numpy as np
+import scipy
 
 from dsp.audio.source import Audio, duration_s
 from dsp.errors import Cancelled, StillroomError
@@ -20,7 +21,9 @@ from dsp.transforms.stft import Stft
 
 # How far a repeating source looks. Longer finds more repeats; comparing them costs the square.
 CHUNK_S = 24.0
-CHUNK_SAMPLES = 24 * 2 * 48000  # over all channels; this bounds memory
+MOST_CHANNEL_S = 48.0  # The seconds of a chunk, summed over all channels. This bounds memory.
+# A recording with a multiple of this rate, in Hz, is separated at this rate.
+HIGHEST_RATE = 48000
 OVERLAP_SHARE = 1 / 16  # more hides the joins better, and is separated twice
 # A shorter selection is heard with the music around it. More is nearer the full result, and slower.
 PREVIEW_S = 12.0
@@ -78,7 +81,7 @@ def separate_stems(
         recipe = PRESETS[PRESET.check(recipe)].recipe
     start, stop = _span(audio, span_s)
     stems = {name: Stem(audio, start) for name in recipe.stem_names}
-    longest = min(int(CHUNK_S * audio.rate), CHUNK_SAMPLES // audio.channels)
+    longest = _longest_chunk(audio)
     overlap = int(longest * OVERLAP_SHARE)
     margin = max(overlap // 2, (min(int(PREVIEW_S * audio.rate), longest) - stop + start) // 2)
     chunks = _chunks(max(0, start - margin), min(audio.length, stop + margin), longest, overlap)
@@ -99,11 +102,27 @@ def separate_stems(
 
 def automatic_k(audio: Audio, radius_s: float = RADIUS.default) -> int:
     """The k that the one-pass preset chooses for the first chunk of `audio`."""
-    longest = min(int(CHUNK_S * audio.rate), CHUNK_SAMPLES // audio.channels)
+    longest = _longest_chunk(audio)
     _, stop = _chunks(0, audio.length, longest, int(longest * OVERLAP_SHARE))[0]
     stft = Stft.lasting(WINDOW.default / 1000, audio.rate)
     frames = compared_bins(stft, stft.forward(audio, stft.frames_touching(0, stop)[:MOST_FRAMES]))
     return hubness_k(frame_distances(frames, round(radius_s * audio.rate / stft.hop)))
+
+
+def _longest_chunk(audio: Audio) -> int:
+    return int(min(CHUNK_S, MOST_CHANNEL_S / audio.channels) * audio.rate)
+
+
+def _split_audible(
+    samples: np.ndarray, rate: int, recipe: Recipe, check: Callable[[], None]
+) -> Stems:
+    """`split` at a usual rate. What lies above hearing goes to the last stem."""
+    if (factor := round(rate / HIGHEST_RATE)) < 2:
+        return split(samples, rate, recipe, check)
+    slower = split(scipy.signal.resample_poly(samples, 1, factor), rate // factor, recipe, check)
+    *others, last = slower
+    stems = {n: scipy.signal.resample_poly(slower[n], factor, 1)[: len(samples)] for n in others}
+    return stems | {last: samples - sum(stems.values())}
 
 
 def _span(audio: Audio, span_s: tuple[float, float] | None) -> tuple[int, int]:
@@ -141,7 +160,7 @@ def _split_all(
             steps[number] += 1
 
         samples = np.nan_to_num(audio.read(*chunks[number]), copy=False, posinf=0, neginf=0)
-        parts = split(samples, audio.rate, recipe, check)
+        parts = _split_audible(samples, audio.rate, recipe, check)
         steps[number] = most_steps + 1
         return parts
 

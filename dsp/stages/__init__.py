@@ -1,6 +1,6 @@
 """Whole-track stages, which treat a recording from end to end before its regions are repaired."""
 
-from dsp.stages import declick, declip, dehum, denoise
+from dsp.stages import declick, declip, dehum, denoise, derumble
 
 # In the order in which they apply. Clipping is only seen while the samples are untouched.
-STAGES = {module.STAGE.name: module.STAGE for module in (declip, declick, dehum, denoise)}
+STAGES = {module.STAGE.name: module.STAGE for module in (declip, declick, dehum, derumble, denoise)}

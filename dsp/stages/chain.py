@@ -24,7 +24,7 @@ def apply_stages(
     channels: Channels = (),
     progress: Progress = no_progress,
 ) -> Audio:
-    """Treat a whole sound for clipping, clicks, hum or hiss.
+    """Treat a whole sound for clipping, clicks, hum, rumble or hiss.
 
     This call only looks for the tones and the noise print. The samples are computed as they are
     read, and are the same whatever ranges are asked for.
@@ -34,8 +34,8 @@ def apply_stages(
     audio : Recording, ArrayAudio or another function's result
         The sound to treat. A `Recording` must stay open for as long as the result is read.
     stages : iterable of StageSettings
-        They always apply as declip, declick, dehum, denoise. Of a stage given twice, the last
-        counts.
+        They always apply as declip, declick, dehum, derumble, denoise. Of a stage given twice,
+        the last counts.
     channels : tuple of int
         Those to treat, numbered from 1. Empty means all.
     progress : callable, optional

@@ -1,15 +1,21 @@
 """Lowers hiss and ventilation."""
 
 from collections.abc import Mapping
+from functools import reduce
 from typing import Any
+
+import numpy as np
 
 from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio, duration_s, unedited
 from dsp.limits import LONGEST_S
 from dsp.parameters import Parameter
-from dsp.progress import Progress
-from dsp.restoration.hiss import denoised
-from dsp.restoration.noise_print import NoisePrint, find_print, selected_print
+from dsp.progress import Progress, part
+from dsp.restoration import noise_print
+from dsp.restoration.changing_noise import ChangingNoise
+from dsp.restoration.hiss import denoised, edges_of, transform
+from dsp.restoration.noise_print import NoisePrint, print_from, selected_print
+from dsp.stages.derumble import found_rumble
 from dsp.stages.stage import BLOCK_S, Process, Stage, Treated
 
 REDUCTION = Parameter(
@@ -26,47 +32,91 @@ START = Parameter(
 )  # fmt: skip
 END = Parameter(
     "noise_end_s", "End of the noise print", 0, LONGEST_S, 0, "s",
-    "Where it ends. Without one, the quietest stretches are used.", per_recording=True,
+    "Where it ends. Without one, the noise is followed as it changes.", per_recording=True,
 )  # fmt: skip
 # A longer recording's pauses are sought without the earlier stages. Higher finds pauses that hum or
 # crackle hid, and is slower to start.
 LONGEST_READ_S = 60.0
+FAINTEST_RUMBLE = 0.01  # rumble with less than this share of the power is left to its own stage
+DEEPEST = slice(2, 4)  # the bins of the noise print around 20 and 30 Hz
 AUDIBLE_DB = 32.0  # higher offers the stage for fainter hiss, which it may not be worth
 
 
 def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:
-    start, stop = (round(values[edge.name] * audio.rate) for edge in (START, END))
-    noise = selected_print(audio, (start, stop)) if start or stop else _found(audio, progress)
-    if noise is None or not values[REDUCTION.name]:
-        return lambda start, stop: Treated(
-            audio.read(start, stop), [("noise", start)] * bool(noise)
-        )
-    covariances = noise.covariances * 10 ** (values[THRESHOLD.name] / 10)
-    floor = 10 ** (-values[REDUCTION.name] / 20)
-    return lambda start, stop: Treated(
-        denoised(audio, start, stop, covariances, floor), [("noise", start)]
-    )
+    span = round(values[START.name] * audio.rate), round(values[END.name] * audio.rate)
+    overall = selected_print(audio, span) if any(span) else _found(audio, part(progress, 0, 0.7))
+    changing = None if any(span) else ChangingNoise(audio, _quick(audio), overall)
+    rumble = None if any(span) else _rumble_print(audio, overall, part(progress, 0.7, 1))
+    steady = [each for each in (overall and overall.covariances, rumble) if each is not None]
+    scale, floor = 10 ** (values[THRESHOLD.name] / 10), 10 ** (-values[REDUCTION.name] / 20)
+
+    def process(start: int, stop: int) -> Treated:
+        middle = (start + stop) // 2
+        louder = changing.louder_prints(middle) if changing else []
+        found = [("noise", start)] if steady or louder else []
+        if not found or floor == 1:
+            return Treated(audio.read(start, stop), found)
+
+        def noise_at(centres: np.ndarray) -> np.ndarray:
+            prints = [each[:, :, None] for each in steady]
+            for own in louder:
+                assert changing is not None
+                prints.append(
+                    own.covariances[:, :, None] * changing.shares(own, middle, centres)[:, None]
+                )
+            return scale * reduce(_louder, prints)
+
+        return Treated(denoised(audio, start, stop, noise_at, floor), found)
+
+    return process
 
 
 def survey(audio: Audio, progress: Progress) -> str:
-    noise = _found(audio, progress)
-    if noise is None or not 3 < noise.depth_db < AUDIBLE_DB:
+    overall = _found(audio, progress)
+    louder = ChangingNoise(audio, _quick(audio), overall).louder_prints(audio.length // 2)
+    depths_db = [noise.depth_db for noise in (overall, *louder) if noise and noise.depth_db > 3]
+    if not depths_db or min(depths_db) >= AUDIBLE_DB:
         return ""
-    return f"Hiss {noise.depth_db:.0f} dB below the sound"
+    return f"Hiss {min(depths_db):.0f} dB below the sound"
+
+
+def _louder(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """In each band of each frame, the covariance that has more power."""
+    powers = [each[:, :2].sum(axis=1, keepdims=True) for each in (one, other)]
+    return np.where(powers[0] >= powers[1], one, other)
+
+
+def _rumble_print(
+    audio: Audio, overall: NoisePrint | None, progress: Progress
+) -> np.ndarray | None:
+    """Rumble needs no pause, since it is alone under the lowest note."""
+    if (rumble := found_rumble(audio, FAINTEST_RUMBLE, progress)) is None:
+        return None
+    stft = transform(audio.rate)
+    powers = (rumble.power(stft) * rumble.weights(stft))[edges_of(stft)[:-1]]
+    if overall and overall.covariances[:, 0, DEEPEST].mean() > powers[DEEPEST].mean() / 3:
+        return None  # A pause has shown the rumble already, and more surely.
+    covariances = np.zeros(((audio.channels + 1) // 2, 4, len(powers)))
+    covariances[:, 0], covariances[: audio.channels // 2, 1] = powers, powers
+    return covariances
+
+
+def _quick(audio: Audio) -> Audio:
+    return audio if duration_s(audio) <= LONGEST_READ_S else unedited(audio)
 
 
 @once_per_sound
 def _found(audio: Audio, progress: Progress) -> NoisePrint | None:
-    quick = audio if duration_s(audio) <= LONGEST_READ_S else unedited(audio)
-    return find_print(audio, quick, progress)
+    return print_from(noise_print.survey(_quick(audio), progress), audio)
 
 
 STAGE = Stage(
     "denoise",
     "Hiss",
-    "Lowers hiss and ventilation, which it learns from the quietest stretches.",
+    "Lowers hiss, ventilation and rumble, and follows them as they change.",
     prepare,
     (REDUCTION, THRESHOLD, START, END),
+    revision=2,
     survey=survey,
     offer="Lower hiss",
     # With its context, a block then needs at most three blocks of the stage before.

@@ -13,8 +13,8 @@ class StageSettings(CheckedValues):
 
     Parameters
     ----------
-    stage : {"declip", "declick", "dehum", "denoise"}
-        For clipped peaks; clicks and crackle; hum and whistles; or hiss.
+    stage : {"declip", "declick", "dehum", "derumble", "denoise"}
+        For clipped peaks; clicks and crackle; hum and whistles; rumble; or hiss.
     **values
         The settings that differ from the stage's defaults:
 
@@ -22,9 +22,11 @@ class StageSettings(CheckedValues):
         - declick: `click_sensitivity`, 0 to 100%, default 50.
         - dehum: `hum_amount`, 0 to 100%, default 100; and `hum_hz`, the hum's lowest tone, up to
           20,000 Hz. The default, "auto" or 20, looks for it.
+        - derumble: `rumble_amount`, 0 to 100%, default 100; and `lowest_note_hz`, up to 300 Hz.
+          The default, "auto" or 15, looks for it.
         - denoise: `hiss_reduction_db`, 0 to 48 dB, default 24; `hiss_threshold_db`, -12 to 12 dB,
           default 0; and `noise_start_s` and `noise_end_s`, a stretch with the noise alone, in
-          seconds. Without one, the quietest stretches are used.
+          seconds. Without one, the noise is followed as it changes.
 
     Attributes
     ----------

@@ -26,6 +26,7 @@ def all_checks() -> dict[str, Callable[[Path], str]]:
         "Clipping": stages.clipping,
         "Clicks": stages.clicks,
         "Hum": stages.hum,
+        "Rumble": stages.rumble,
         "Hiss": stages.hiss,
         "Find noises": tasks.detection,
         "Batch": tasks.batch,

@@ -29,6 +29,13 @@ def hum(folder: Path) -> str:
     return _treated("dehum", _music() + 0.1 * _music().std() * mains)
 
 
+def rumble(folder: Path) -> str:
+    spectrum = np.fft.rfft(np.random.default_rng(0).normal(size=_music().shape), axis=0)
+    spectrum[30 * SECONDS :] = 0
+    noise = np.fft.irfft(spectrum, axis=0)
+    return _treated("derumble", _music() + noise * _music().std() / noise.std())
+
+
 def hiss(folder: Path) -> str:
     noise = np.random.default_rng(0).normal(0, 0.2 * _music().std(), _music().shape)
     return _treated("denoise", _music() + noise)

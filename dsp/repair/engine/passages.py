@@ -21,6 +21,10 @@ CONTEXT_S = 0.75
 # The fingerprint. A finer one tells more notes apart, and takes more memory for each hour.
 WINDOW_S, HIGHEST_HZ, BANDS_PER_OCTAVE = 0.186, 5000, 24
 FRAMES_AT_ONCE = 128  # The number of frames of the recording that are indexed in one step.
+# Room tone is sought in this many stretches of this many frames. One that is twice as far away
+# must be this many dB quieter to be preferred.
+QUIET_PASSAGES, QUIET_FRAMES, DB_PER_DOUBLING = 24, 3, 1.0
+SILENT_DB = -200.0  # Below this level, a frame is the digital silence of an edit.
 
 
 class PassageFinder:
@@ -31,6 +35,7 @@ class PassageFinder:
         self._stft = Stft.lasting(WINDOW_S, audio.rate, overlap=1)
         self._searches = audio.length > CLEAN_S * audio.rate
         self._blocks: list[np.ndarray] = []
+        self._levels_db: list[np.ndarray] = []
         self._fingerprint: np.ndarray | None = None
         self._lock = threading.Lock()
 
@@ -48,6 +53,7 @@ class PassageFinder:
                 if run := frames[len(self._blocks) * FRAMES_AT_ONCE :][:FRAMES_AT_ONCE]:
                     edges = band_edges(bins, BANDS_PER_OCTAVE)
                     bands = self._stft.magnitudes(self.audio, run, edges)
+                    self._levels_db.append(20 * np.log10(bands[:, 2:] + 1e-12).mean(axis=1))
                     self._blocks.append(unit_rows(np.sqrt(bands)))
                 elif self._fingerprint is None:
                     self._fingerprint = np.concatenate(self._blocks)
@@ -71,6 +77,29 @@ class PassageFinder:
             consulted.append(passage)
             if not any(start <= passage[0] and stop >= passage[1] for start, stop in clean):
                 clean = merged([*clean, *painted.gaps(passage)])
+        return clean, merged(consulted)
+
+    def find_quiet(self, span: Span, painted: SpanIndex) -> tuple[list[Span], list[Span]]:
+        """Like `find`, but with the quietest passages, however far away they are."""
+        if self._fingerprint is None:
+            return self.find(span, painted)
+        rate, hop, length = self.audio.rate, self._stft.hop, self.audio.length
+        levels_db = np.concatenate(self._levels_db)
+        levels_db[levels_db < SILENT_DB] = np.inf
+        loudest_db = np.lib.stride_tricks.sliding_window_view(levels_db, QUIET_FRAMES).max(axis=1)
+        starts = np.arange(len(loudest_db)) * hop
+        away_s = np.maximum(span[0] - starts, starts - span[1]).clip(0) / rate
+        nearby = round(NEARBY_S * rate)
+        consulted = [(max(span[0] - nearby, 0), min(span[1] + nearby, length))]
+        clean, taken = painted.gaps(consulted[0]), 0
+        for start in starts[
+            np.argsort(loudest_db + DB_PER_DOUBLING * np.log2(1 + away_s))
+        ].tolist():
+            consulted.append((max(start - hop // 2, 0), min(start + QUIET_FRAMES * hop, length)))
+            if gaps := painted.gaps(consulted[-1]):
+                clean, taken = merged([*clean, *gaps]), taken + 1
+            if taken == QUIET_PASSAGES:
+                break
         return clean, merged(consulted)
 
     def _similar_moments(self, fingerprint: np.ndarray, span: Span) -> list[int]:

@@ -27,7 +27,7 @@ from dsp.repair.engine.second_copy import surroundings
 from dsp.repair.gaps.channels import from_unpainted_channels
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.auto import hybrid
-from dsp.repair.methods.auto.steady import painted_tones
+from dsp.repair.methods.auto.steady import painted_steady
 from dsp.repair.methods.method import Estimate, noise_weight
 from dsp.repair.paint.confinement import Paint, painted_span
 from dsp.repair.region import Region
@@ -53,7 +53,7 @@ SOURCES_AHEAD_S = 12
 # These methods may take a second recorder's samples, where that is a cure.
 FROM_A_COPY = ("auto", "rebuild")
 # Raise this whenever a region would give other samples, so that stored results are ignored.
-RESULTS_REVISION = 6
+RESULTS_REVISION = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -261,13 +261,17 @@ class Repairer:
         noise = np.zeros((stop - start, len(chosen)), np.float32)
         consulted: list[Span] = []
         centres: list[int] = []
-        advice, hubness = "", None
+        advice, hubness, method = "", None, METHODS[settings.method]
         if (tones := self._tones(region, paint, (start, stop), progress)) is not None:
             noise, cuts = tones, []
         for number, (first, last) in enumerate(pairwise(cuts)):
             last = min(last + join, stop)
-            passages, looked_at = self._finder.find((first, last), painted)
-            scene = Scene(audio, first, last, paint, tuple(passages), self._analysis_of(()))
+            if method.wants_quiet:
+                passages, looked_at = self._finder.find_quiet(paint.span, painted)
+            else:
+                passages, looked_at = self._finder.find((first, last), painted)
+            analysis = self._analysis_of(())
+            scene = Scene(audio, first, last, paint, tuple(passages), analysis, method.needs_clean)
             step = part(progress, number / pieces, (number + 1) / pieces)
             if reference:
                 scene = self._other_take.widened(scene, reference, part(step, 0, 0.5))
@@ -282,7 +286,7 @@ class Repairer:
             if damage is None and self._groups:
                 estimate = self._by_microphones(whole, region, step)
             elif damage is None:
-                estimate = METHODS[settings.method].estimate(scene, values, step)
+                estimate = method.estimate(scene, values, step)
             else:
                 share = min(1, noise_weight(values)) if "strength" in values else 1
                 estimate = Estimate(damage * share, np.zeros(0, int))
@@ -327,10 +331,10 @@ class Repairer:
     def _tones(
         self, region: Region, paint: Paint, span: Span, progress: Progress
     ) -> np.ndarray | None:
-        """The noise of a region that is painted over hum or a whistle."""
+        """The noise of a region that is painted over hum, a whistle or rumble."""
         if region.settings.method != hybrid.METHOD.name:
             return None
-        tones = painted_tones(only_channels(self.audio, region.channels), paint, span, progress)
+        tones = painted_steady(only_channels(self.audio, region.channels), paint, span, progress)
         if tones is None:
             _check_length(region, LONGEST_REGION_S)
             return None

@@ -12,6 +12,8 @@ from dsp.transforms.stft import magnitude
 
 WINDOW_S, BANDS_PER_OCTAVE = 0.046, 12  # The analysis window, and its resolution in frequency.
 BESIDE_FRAMES = 24  # The number of clean frames at each end that give the level beside the paint.
+# How far auto turns the paint down, in dB, if there is no sound beside it to match.
+WITHOUT_SIDES_DB = 20.0
 
 AMOUNT = Parameter(
     "down_db", "Turn down", 0, 60, 0, "dB",
@@ -22,8 +24,8 @@ AMOUNT = Parameter(
 
 def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
     progress(0.0)
-    if values["down_db"]:
-        share = np.float32(1 - 10 ** (-values["down_db"] / 20))
+    if down_db := values["down_db"] or (0 if scene.has_clean else WITHOUT_SIDES_DB):
+        share = np.float32(1 - 10 ** (-down_db / 20))
         return Estimate(scene.audio.read(scene.start, scene.stop) * share, np.zeros(0, int))
     stft = scene.stft(WINDOW_S)
     edges, spectra = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE), scene.spectra(stft)
@@ -49,4 +51,5 @@ METHOD = Method(
     estimate,
     (AMOUNT,),
     has_strength=False,
+    needs_clean=False,
 )

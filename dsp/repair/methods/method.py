@@ -39,6 +39,8 @@ class Method:
     estimate: Callable[[Scene, Values, Progress], Estimate]
     own_parameters: tuple[Declaration, ...] = ()
     has_strength: bool = True
+    needs_clean: bool = True  # Whether it is refused where nearly everything is painted.
+    wants_quiet: bool = False  # Whether it draws on the quietest passages, not on similar ones.
 
     @property
     def parameters(self) -> tuple[Declaration, ...]:

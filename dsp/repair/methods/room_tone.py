@@ -15,31 +15,45 @@ WIDTH_FRAMES = 12  # The number of quiet frames from which the stereo width is t
 QUIET_PERCENTILE, AS_QUIET_DB = 10, 1.5
 # In each band, the tone's power is at most this many times this percentile of all clean frames.
 LASTING_PERCENTILE, OVER_LASTING = 20, 8.0
+# A constant offset fills this many bins. It is put back as a constant, not as noise.
+OFFSET_BINS = 2
+# The room's level is the lowest that this many frames reach, outside a lead-in or fade of this many
+# seconds at each end. Its tone may be up to this many dB louder at other times.
+FEWEST_ROOM_FRAMES, LEAD_IN_S, ROOM_RANGE_DB = 8, 2.0, 14.0
 
 
 def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
     progress(0.0)
     stft, original = scene.stft(WINDOW_S), scene.audio.read(scene.start, scene.stop)
-    edges, frames = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE), scene.frames(stft)
+    edges = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE)
     numbers, magnitudes = scene.clean(stft, edges)
     sounding = magnitudes.any(axis=1)  # Digital silence is an edit, not a room.
     if not sounding.any():
         return Estimate(original, numbers[:0])
     numbers, power = numbers[sounding], magnitudes[sounding].astype(float) ** 2 / np.diff(edges)
-    near = np.argsort(np.abs(numbers - np.mean(frames)), kind="stable")[:NEAREST_FRAMES]
-    levels_db = 10 * np.log10(power[near] + 1e-16 * power.max()).mean(axis=1)
-    quiet = near[levels_db <= np.percentile(levels_db, QUIET_PERCENTILE) + AS_QUIET_DB]
+    power[:, :OFFSET_BINS] = 0
+    levels_db = 10 * np.log10(power[:, OFFSET_BINS:] + 1e-16 * power.max() + 1e-300).mean(axis=1)
+    # Applause or music beside the paint lies far above the room, which may be a long way off.
+    centres, edge = numbers * stft.hop, LEAD_IN_S * stft.rate
+    inner_db = np.sort(levels_db[(centres > edge) & (centres < scene.audio.length - edge)])
+    floor_db = inner_db[:FEWEST_ROOM_FRAMES].max(initial=levels_db.min())
+    room = np.flatnonzero(levels_db <= floor_db + ROOM_RANGE_DB)
+    away = np.maximum(scene.paint.span[0] - centres, centres - scene.paint.span[1])
+    near = room[np.argsort(away[room], kind="stable")[:NEAREST_FRAMES]]
+    quiet = near[levels_db[near] <= np.percentile(levels_db[near], QUIET_PERCENTILE) + AS_QUIET_DB]
     # Hum lasts and stays in. A note that lingers in the quiet frames does not.
-    ceiling = OVER_LASTING * np.percentile(power, LASTING_PERCENTILE, axis=0)
+    ceiling = OVER_LASTING * np.percentile(power[room], LASTING_PERCENTILE, axis=0)
     tone = np.sqrt(np.minimum(power[quiet].mean(axis=0), ceiling))
     fresh = ambience(scene, stft, spread(tone, edges), numbers[quiet[:WIDTH_FRAMES]])
-    return Estimate(original - fresh, numbers[quiet] * stft.hop)
+    offset = scene.clean_spectra(stft, numbers[quiet[:WIDTH_FRAMES]])[..., 0].real.mean(axis=1)
+    return Estimate(original - fresh - offset / (stft.size / 2), numbers[quiet] * stft.hop)
 
 
 METHOD = Method(
     "room-tone",
     "Room tone",
-    "For a pause. Replaces all that you painted with the quietest sound nearby.",
+    "For a pause. Replaces all that you painted with the room's own tone.",
     estimate,
     has_strength=False,
+    wants_quiet=True,
 )

@@ -26,11 +26,16 @@ class Scene:
     paint: Paint
     passages: tuple[Span, ...]  # The clean sound, which is never part of any painted region.
     analysis: Analysis | None = None  # The remembered analysis of the recording's own passages.
+    needs_clean: bool = True  # Whether too little clean sound is an error.
 
     def __post_init__(self) -> None:
-        clean = sum(stop - start for start, stop in self.passages)
-        if clean < LEAST_CLEAN_SHARE * (self.stop - self.start):
+        if self.needs_clean and not self.has_clean:
             raise StillroomError(TOO_LITTLE_CLEAN)
+
+    @property
+    def has_clean(self) -> bool:
+        clean = sum(stop - start for start, stop in self.passages)
+        return clean >= LEAST_CLEAN_SHARE * (self.stop - self.start)
 
     @property
     def painted_span(self) -> Span:

@@ -43,3 +43,13 @@ def test_attenuate_by_so_many_decibels(down_db):
 def test_attenuate_to_the_level_of_the_surroundings():
     result = repaired(NOISY, span(5.45, 6.15, method="attenuate"))
     assert np.abs(octave_errors_db(CLEAN, result, 5.6, 6.0)).max() < 4
+
+
+def test_room_tone_keeps_an_offset_constant_and_finds_the_room_beyond_applause():
+    rng = np.random.default_rng(0)
+    sound = 0.02 + rng.normal(0, 3e-4, (60 * RATE, 1))
+    sound[: 5 * RATE] += melody(5)
+    sound[7 * RATE :] += rng.normal(0, 0.05, (53 * RATE, 1))
+    middle = repaired(sound, span(48, 52, method="room-tone"))[49 * RATE : 51 * RATE]
+    assert middle.mean() == pytest.approx(0.02, abs=1e-4)
+    assert middle.std() == pytest.approx(3e-4, rel=0.25)

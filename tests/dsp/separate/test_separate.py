@@ -112,3 +112,17 @@ def test_recipes_survive_json_and_kernels_look_different():
     assert len({kernel_picture(source.replace(kernel=k)).tobytes() for k in KERNELS}) == len(
         KERNELS
     )
+
+
+def test_a_high_rate_is_separated_like_a_usual_one():
+    stems = []
+    for rate in (48000, 96000):
+        times = np.arange(2 * rate) / rate
+        ticks = np.exp(-(((times % 0.5 - 0.25) / 2e-4) ** 2))
+        audio = ArrayAudio(0.2 * np.sin(2 * np.pi * 440 * times) + ticks, rate)
+        parts = [
+            s.read(0, audio.length) for s in separate_stems(audio, "harmonic-percussive").values()
+        ]
+        assert np.allclose(sum(parts), audio.samples, atol=1e-5)
+        stems.append(parts[0][:: rate // 48000])
+    assert np.std(stems[0] - stems[1]) < 0.02 * np.std(stems[0])

@@ -1,4 +1,7 @@
-"""Recognises hum or a whistle under the paint. It is subtracted, which needs no clean sound."""
+"""Recognises hum, a whistle or rumble under the paint. Subtracting needs no clean sound."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -7,6 +10,7 @@ from dsp.audio.spans import Span
 from dsp.progress import Progress
 from dsp.repair.paint.confinement import Paint
 from dsp.restoration.hum import Hum, confirmed, read_where_present
+from dsp.restoration.rumble import find_rumble
 from dsp.restoration.tones import FEWEST_BUZZ_HARMONICS, Comb, find_mains, find_steady, long_spectra
 from dsp.transforms.stft import Stft
 
@@ -16,6 +20,9 @@ SHORTEST_BUZZ_S = 1.0  # a buzz has so many harmonics that it is known sooner
 # A buzz starts and stops with the paint: its harmonics have this many times the amplitude that
 # they have in a window of this many seconds on each side. A note that goes on is not meant.
 SWITCHED, SIDE_S = 2.5, 0.15
+# Paint may be meant for rumble if it starts below the first of these frequencies, ends below the
+# second, and lasts this many seconds. It surely is if it covers this share of the recording.
+RUMBLE_BAND_HZ, SHORTEST_RUMBLE_S, WHOLE = (45.0, 400.0), 6.0, 0.9
 THIN = 1.5  # a band's top over its bottom. Such paint points at one tone, be it in tune or not
 # The tones' share of what is painted, if it is unclear that they are meant, and if it is clear.
 # Lower subtracts a faint hum and leaves the cough; higher hands a hum to the filter.
@@ -23,7 +30,36 @@ MOST, SOME = 0.5, 0.03
 JUDGED_S, STEP = 20.0, 1 << 18  # judging more is surer, and slower
 
 
-def painted_tones(audio: Audio, paint: Paint, span: Span, progress: Progress) -> np.ndarray | None:
+def painted_steady(audio: Audio, paint: Paint, span: Span, progress: Progress) -> np.ndarray | None:
+    """The samples of the tones or the rumble over `span`, if the paint is meant for either."""
+    tones = _painted_tones(audio, paint, span, progress)
+    low_hz, high_hz = paint.region.bounds[2:]
+    is_low_band = low_hz < RUMBLE_BAND_HZ[0] and high_hz < RUMBLE_BAND_HZ[1]
+    if tones is not None or not is_low_band or span[1] - span[0] < SHORTEST_RUMBLE_S * audio.rate:
+        return tones
+    if (rumble := find_rumble(audio, span=span)) is None:
+        return None
+    out = _read_in_steps(partial(rumble.read, audio), span, progress)
+    judged = span[0], min(span[1], span[0] + round(JUDGED_S * audio.rate))
+    own, painted = (
+        np.square(paint.confine(samples, span[0]), dtype=float).sum()
+        for samples in (out[: judged[1] - judged[0]], audio.read(*judged))
+    )
+    is_whole = span[1] - span[0] > WHOLE * audio.length
+    return out if is_whole or own > MOST * painted else None
+
+
+def _read_in_steps(
+    read: Callable[[int, int], np.ndarray], span: Span, progress: Progress
+) -> np.ndarray:
+    pieces = []
+    for first in range(*span, STEP):
+        progress((first - span[0]) / (span[1] - span[0]))
+        pieces.append(read(first, min(first + STEP, span[1])))
+    return np.concatenate(pieces)
+
+
+def _painted_tones(audio: Audio, paint: Paint, span: Span, progress: Progress) -> np.ndarray | None:
     """The tones' samples over `span`, if they are what the paint is meant for."""
     rate, (low_hz, high_hz) = audio.rate, paint.region.bounds[2:]
     length_s, context = (span[1] - span[0]) / rate, round(CONTEXT_S * rate)
@@ -50,12 +86,7 @@ def painted_tones(audio: Audio, paint: Paint, span: Span, progress: Progress) ->
     )
     if tones <= (SOME if is_meant else MOST) * painted:
         return None
-    out = np.empty((span[1] - span[0], audio.channels), np.float32)
-    for first in range(0, len(out), STEP):
-        progress(first / len(out))
-        piece = span[0] + first, min(span[0] + first + STEP, span[1])
-        out[first : first + STEP] = read_where_present(hum, audio, *piece)
-    return out
+    return _read_in_steps(partial(read_where_present, hum, audio), span, progress)
 
 
 def _tones_in(audio: Audio, span: Span, low_hz: float, high_hz: float) -> list[Comb]:

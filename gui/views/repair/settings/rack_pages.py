@@ -37,7 +37,7 @@ class RackPages(QWidget):
         self.switch.chosen.connect(self.bring_forward)
         column(self.switch, self._stack, tall=self._stack, spacing=4, on=self)
         self.flip = Action(
-            self, "&Whole-track stages", self._flip, tip="Hum, hiss, clipping and clicks"
+            self, "&Whole-track stages", self._flip, tip="Hum, hiss, rumble, clipping and clicks"
         )
         self.flip.setCheckable(True)
         self.show_mix = Action(self, "Mi&x of the microphones", partial(self.bring_forward, MIX))

@@ -112,8 +112,8 @@ class StageRack(QFrame):
         self.presets.saving.allow(bool(stages), "Switch a stage on first")
         selected = bool(track and track.timeline.selection)
         allow(self.learn, "" if selected else "Select a passage with the noise alone", LEARN_TIP)
-        obstacle = "" if self._print_span() else "The quietest stretches are being used"
-        allow(self.forget, obstacle, "Use the quietest stretches again")
+        obstacle = "" if self._print_span() else "The noise is being followed as it changes"
+        allow(self.forget, obstacle, "Follow the noise as it changes again")
         channels = track.stored.stage_channels if track else ()
         self.scope.setText(f"The stages treat only {describe_channels(channels).lower()}.")
         self.scope.setVisible(bool(channels))
