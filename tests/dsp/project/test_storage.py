@@ -22,7 +22,16 @@ from dsp.album.pieces import Piece
 from dsp.album.settings import Album, Delivery
 from dsp.audio.markers import Marker
 from dsp.compare.beats.grid import Beats
-from dsp.project.compare import Comparison, CompPlan, Passage, Pins, TrackBeats
+from dsp.compare.comping.joins import Cut
+from dsp.project.compare import (
+    Comparison,
+    CompPlan,
+    Passage,
+    Pins,
+    StoredTake,
+    TrackBeats,
+    TrackTakes,
+)
 from dsp.project.morph import MorphChoices, NoteSpan
 from dsp.project.separate import Fader, Separation
 from dsp.repair.paint.shapes import Box, Lasso, Stroke
@@ -138,7 +147,11 @@ def test_a_project_that_would_not_open_again_does_not_replace_a_good_one(tmp_pat
 
 def test_the_version_3_example_opens_whole():
     project, older = load_project(FULL.with_name("project-v3.stillroom")), load_project(FULL)
-    assert replace(project, tracks=older.tracks) == older and not project.problems
+    takes = (TrackTakes(1, (StoredTake(1, 0.5, 2.5, "Opening", "A little slow", 4),)),)
+    comps = *older.comps, CompPlan(3, (Passage(1, 2, 1, 1, True, Cut(1, 1.25, 0.5, False), 20),))
+    bars = *older.bars, TrackBeats(3, Beats((1, 2, 3), (1, 0, 0), 1, ((2, 9),)))
+    assert project == replace(older, tracks=project.tracks, takes=takes, comps=comps, bars=bars)
+    assert not project.problems
     track, _, patch = project.tracks
     assert (track.regions, track.review) == (older.tracks[0].regions, older.tracks[0].review)
     assert (track.stage_channels, track.hidden_cues) == ((2,), (Marker(3, "Cue 1"),))
