@@ -10,6 +10,7 @@ from dsp.audio.source import Audio
 from dsp.batch.recipe import Recipe, describe_method, describe_stages
 from dsp.batch.state import Role
 from dsp.detection import SENSITIVITY
+from dsp.detection.points import grow_points
 from dsp.detection.unattended import find_unattended
 from dsp.errors import StillroomError
 from dsp.files import make_folder
@@ -70,7 +71,8 @@ def treat(
     staged = staged_sound(track, recording, part(progress, 0, 0.03))
     regions, review, note = [], Review(), ""
     if correction:
-        regions = regions_from_labels(read_labels(paths["labels"]), recipe.settings)
+        grown = grow_points(staged, read_labels(paths["labels"]), part(progress, 0.03, 0.3))
+        regions, note = regions_from_labels(grown.labels, recipe.settings), grown.note
         with suppress(StillroomError):
             review = _load(paths["review"]).tracks[0].review
         # A finding that still has its label is listed as painted, whatever the decision says.

@@ -78,6 +78,14 @@ def test_corrected_labels_are_followed_and_never_rewritten(card, out):
     assert report(out)["a.wav"]["corrected"] == "yes"
 
 
+def test_a_point_grows_over_its_noise_and_no_label_means_no_repair(card, out):
+    (out / "a.wav.txt").write_text("3.1\t3.1\tcough\n")
+    assert repair_folder(card, out).outcomes["a.wav"].repaired_s > 0.2
+    (out / "a.wav.txt").write_text("")
+    assert not repair_folder(card, out).failed
+    assert np.array_equal(sound(out / "a.wav"), sound(card / "a.wav"))
+
+
 def test_a_report_with_notes_in_it_is_kept(card, out):
     (out / "stillroom-report.csv").write_text("My notes")
     for _ in range(2):
