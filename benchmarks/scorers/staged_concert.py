@@ -52,7 +52,7 @@ class StagedConcert:
         return int(self._rng.uniform(shortest_s, longest_s) * RATE)
 
     def _any_of(self, paths: Sequence[Path]) -> np.ndarray:
-        return read_mono(paths[self._rng.integers(len(paths))], RATE)
+        return read_mono(paths[int(self._rng.integers(len(paths)))], RATE)
 
     def _wait(self, shortest_s: float, longest_s: float) -> None:
         """Appends a silence. Somebody coughs in a long one."""

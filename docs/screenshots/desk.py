@@ -26,7 +26,7 @@ from gui.widgets.spectrogram import SpectrogramView
 
 RATE = 44100
 SIZE = 1280, 760  # The window's size in pixels.
-PATIENCE_S = 150  # The longest wait for the window to settle.
+PATIENCE_S = 300  # The longest wait for the window to settle.
 LEFT = Qt.MouseButton.LeftButton
 CHOIR = "live/victoria-o-vos-omnes-tudor.ogg"
 Kind = TypeVar("Kind", bound=Workspace)

@@ -55,7 +55,9 @@ def concert(desk: Desk) -> Pictures:
     desk.press("N")
     desk.wait(lambda: not previews.busy)
     desk.shell.player.pause()
+    desk.press("B")  # The original shows the noise.
     yield "review", desk.picture()
+    desk.press("B")
     desk.press("A")
     desk.press("Esc")
     desk.shell.player.pause()
@@ -140,4 +142,4 @@ def old_disc(desk: Desk) -> Pictures:
     desk.export("Ctrl+E", "Cleaned.wav")
 
 
-WALKTHROUGHS = {"comp": comp, "old-disc": old_disc}
+WALKTHROUGHS = {"concert": concert, "comp": comp, "old-disc": old_disc}
