@@ -1,7 +1,7 @@
 """What Stillroom takes on. Each limit is above real use, and what exceeds one is refused at once.
 
 Limits of single methods stay beside them, such as `dsp.repair.engine.repairer.LONGEST_REGION_S`.
-The size of project and label files is `dsp.files.LARGEST_TEXT_BYTES`.
+The size of label files is `dsp.files.LARGEST_TEXT_BYTES`.
 """
 
 from pathlib import Path
@@ -12,6 +12,8 @@ LONGEST_S = 24 * 3600
 MOST_CHANNELS = 64
 LOWEST_RATE = 1000  # The lowest sample rate, in hertz.
 HIGHEST_RATE = 768_000
+# The most that the locked repairs of a project may hold, and the largest project file, in bytes.
+MOST_LOCKED_BYTES, LARGEST_PROJECT_BYTES = 128 << 20, 256 << 20
 MOST_REGIONS = 20_000  # The most regions in one recording.
 # The largest float sample that is taken for sound, 96 dB above full scale, which leaves room for
 # 32-bit float recorders. A larger sample is damage, and its square would soon overflow.

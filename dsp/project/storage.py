@@ -10,7 +10,7 @@ import numpy as np
 
 from dsp.errors import StillroomError
 from dsp.files import parsing, read_document, same_file, write_document
-from dsp.limits import MOST_REGIONS
+from dsp.limits import LARGEST_PROJECT_BYTES, MOST_REGIONS
 from dsp.parameters import CheckedValues
 from dsp.project.document import Project, ProjectTrack
 from dsp.project.migrations import VERSION, upgrade
@@ -65,7 +65,7 @@ def save_project(path: Path, project: Project, *, relative: bool = False) -> Non
     except StillroomError as error:
         raise StillroomError(f"Cannot save {path}: {error}") from error
     content["tracks"] = tracks
-    write_document(path, "project", VERSION, content)
+    write_document(path, "project", VERSION, content, most_bytes=LARGEST_PROJECT_BYTES)
 
 
 def load_project(path: Path) -> Project:
@@ -96,7 +96,8 @@ def load_project(path: Path) -> Project:
     'a.wav'
     """
     path = Path(path)
-    document, codec = read_document(path, "project", VERSION), _Codec(path.resolve().parent)
+    document = read_document(path, "project", VERSION, LARGEST_PROJECT_BYTES)
+    codec = _Codec(path.resolve().parent)
     with parsing(path):
         counts = [len(track["regions"]) for track in document["tracks"]]
     _check_counts(f"Cannot open {path}", counts)

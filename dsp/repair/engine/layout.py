@@ -25,9 +25,12 @@ class RegionLayout:
         return self._by_channels[channels]
 
     def covering(self, index: int, margin_s: float) -> tuple[Region, ...]:
-        """The later regions that are on, share a channel with this one, and come within reach."""
+        """The regions that are on, share a channel, come within reach and win over this one.
+
+        A locked region wins over one that is not, and otherwise the later one wins.
+        """
         (start, stop), margin = self._all.spans[index], round(margin_s * self._rate)
-        near = self._all.places(start - margin, stop + margin)
-        later = (self.regions[place] for place in near if place > index)
-        own = self.regions[index].channels
-        return tuple(each for each in later if each.enabled and share_a_channel(each.channels, own))
+        own, near = self.regions[index], self._all.places(start - margin, stop + margin)
+        rank = bool(own.locked), index
+        over = (self.regions[n] for n in near if (bool(self.regions[n].locked), n) > rank)
+        return tuple(r for r in over if r.enabled and share_a_channel(r.channels, own.channels))

@@ -169,6 +169,8 @@ class Repairer:
         region, layout = regions[index], self._layout_of(regions)
         painted = self._painted(layout, region)
         check_region(region, self.audio)
+        if region.locked:
+            return self._covered(self._locked(region), region, layout.covering(index, JOIN_S))
         key = _essence(region, wet=100)
         noise = self._cache.get(key)
         is_final = noise is not None and not noise.is_draft and self._holds(noise, region, painted)
@@ -178,14 +180,31 @@ class Repairer:
             with single_threaded_blas():
                 noise = self._estimate(region, painted, progress)
             self._cache.put(key, noise, noise.size_bytes)
-        covered_by = layout.covering(index, JOIN_S)
-        if not covered_by and region.settings["wet"] == 100:
+        return self._covered(noise, region, layout.covering(index, JOIN_S))
+
+    def _locked(self, region: Region) -> Noise:
+        assert region.locked is not None
+        start, chosen = Paint(region, self.audio.rate).span[0], columns(region.channels, self.audio)
+        patch = region.locked.patch(self.audio, start, chosen)
+        report = Report(removed_db(self.audio, patch))
+        return Noise(patch, (), (), frozenset(), (), None, None, report, is_draft=False)
+
+    def _covered(self, noise: Noise, region: Region, covered_by: tuple[Region, ...]) -> Repair:
+        """The repair that is left of `noise` after dry/wet, and under the regions that win."""
+        wet = 100 if region.locked else region.settings["wet"]
+        if not covered_by and wet == 100:
             return Repair(noise.patch, noise, region, covered_by, noise.report)
         start, removed = noise.patch.start, noise.patch.removed.copy()
         for later in covered_by:
             shared = columns(later.channels, self.audio)
-            removed[:, shared] -= Paint(later, self.audio.rate).confine(removed, start)[:, shared]
-        patch = Patch(start, removed * np.float32(region.settings["wet"] / 100))
+            paint = Paint(later, self.audio.rate)
+            if later.locked:
+                removed[:, shared] *= 1 - later.locked.weights(
+                    paint.span[0], start, noise.patch.stop
+                )
+            else:
+                removed[:, shared] -= paint.confine(removed, start)[:, shared]
+        patch = Patch(start, removed * np.float32(wet / 100))
         # A small figure is now the user's own doing, so it brings no new advice.
         report = replace(noise.report, removed_db=removed_db(self.audio, patch))
         return Repair(patch, noise, region, covered_by, report)
@@ -226,10 +245,10 @@ class Repairer:
         """Whether repairing `regions[index]` again would give `repair`."""
         old, new, layout = repair.region, regions[index], self._layout_of(regions)
         return (
-            (old.shapes, old.settings, old.channels) == (new.shapes, new.settings, new.channels)
-            and [(r.shapes, r.channels) for r in repair.covered_by]
-            == [(r.shapes, r.channels) for r in layout.covering(index, JOIN_S)]
-            and self._holds(repair.noise, new, self._painted(layout, new))
+            old.recipe == new.recipe
+            and [(r.shapes, r.channels, r.locked) for r in repair.covered_by]
+            == [(r.shapes, r.channels, r.locked) for r in layout.covering(index, JOIN_S)]
+            and (bool(new.locked) or self._holds(repair.noise, new, self._painted(layout, new)))
         )
 
     def _holds(self, noise: Noise, region: Region, painted: SpanIndex) -> bool:
@@ -271,7 +290,18 @@ class Repairer:
             else:
                 passages, looked_at = self._finder.find((first, last), painted)
             analysis = self._analysis_of(())
-            scene = Scene(audio, first, last, paint, tuple(passages), analysis, method.needs_clean)
+            adjoining = None
+            if region.source_s and method.source_margin_s is not None:
+                source = _source(region.source_s, method.source_margin_s, (first, last), audio)
+                adjoining, passages = tuple(passages), painted.gaps(source)
+                looked_at = [*looked_at, source]
+                if not passages:
+                    raise StillroomError(
+                        "The chosen passage is painted over or outside the recording."
+                    )
+            scene = Scene(
+                audio, first, last, paint, tuple(passages), analysis, method.needs_clean, adjoining
+            )
             step = part(progress, number / pieces, (number + 1) / pieces)
             if reference:
                 scene = self._other_take.widened(scene, reference, part(step, 0, 0.5))
@@ -441,8 +471,18 @@ def _check_length(region: Region, longest_s: float) -> None:
         )
 
 
+def _source(source_s: tuple[float, float], margin_s: float, scene: Span, audio: Audio) -> Span:
+    """The samples of a chosen passage. With a margin, it is made at least as long as the scene."""
+    start, stop, margin = (round(seconds * audio.rate) for seconds in (*source_s, margin_s))
+    if margin:
+        start, stop = start - margin, max(stop, start + scene[1] - scene[0]) + margin
+    return min(max(start, 0), audio.length), min(stop, audio.length)
+
+
 def _essence(region: Region, wet: float) -> Region:
-    return replace(region, name="", enabled=True, settings=region.settings.replace(wet=wet))
+    return replace(
+        region, name="", enabled=True, spare_keywords=(), settings=region.settings.replace(wet=wet)
+    )
 
 
 def keyword_state(region: Region) -> Hashable:

@@ -41,6 +41,9 @@ class Method:
     has_strength: bool = True
     needs_clean: bool = True  # Whether it is refused where nearly everything is painted.
     wants_quiet: bool = False  # Whether it draws on the quietest passages, not on similar ones.
+    # The seconds that it needs on each side of a passage that the user has chosen for it.
+    # None means that it takes no such passage.
+    source_margin_s: float | None = None
 
     @property
     def parameters(self) -> tuple[Declaration, ...]:

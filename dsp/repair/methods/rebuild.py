@@ -5,7 +5,7 @@ import numpy as np
 from dsp.audio.patch import Patch, Removed
 from dsp.parameters import Parameter
 from dsp.progress import Progress
-from dsp.repair.gaps.fill import LONGEST_PREDICTED_S, fill_gap
+from dsp.repair.gaps.fill import LONGEST_PREDICTED_S, SIDE_S, fill_gap
 from dsp.repair.methods.method import Estimate, Method, Values
 from dsp.repair.scenes.scene import Scene
 
@@ -19,7 +19,9 @@ PREDICT = Parameter(
 def estimate(scene: Scene, values: Values, progress: Progress) -> Estimate:
     progress(0.0)
     gap = scene.painted_span
-    filled, sources = fill_gap(scene, gap, scene.surroundings, values["predict_ms"] / 1000)
+    # A passage that the user has chosen is used for even the shortest gap.
+    predicted_s = values["predict_ms"] / 1000 if scene.adjoining is None else 0
+    filled, sources = fill_gap(scene, gap, scene.surroundings, predicted_s)
     patch = Patch(gap[0], (scene.audio.read(*gap) - filled).astype(np.float32))
     return Estimate(Removed(scene.audio, [patch]).read(scene.start, scene.stop), np.array(sources))
 
@@ -31,4 +33,5 @@ METHOD = Method(
     estimate,
     (PREDICT,),
     has_strength=False,
+    source_margin_s=SIDE_S + 0.05,
 )

@@ -56,4 +56,5 @@ METHOD = Method(
     estimate,
     has_strength=False,
     wants_quiet=True,
+    source_margin_s=0.0,
 )

@@ -27,6 +27,8 @@ class Scene:
     passages: tuple[Span, ...]  # The clean sound, which is never part of any painted region.
     analysis: Analysis | None = None  # The remembered analysis of the recording's own passages.
     needs_clean: bool = True  # Whether too little clean sound is an error.
+    # If the user has chosen the `passages`, this is the clean sound around the paint.
+    adjoining: tuple[Span, ...] | None = None
 
     def __post_init__(self) -> None:
         if self.needs_clean and not self.has_clean:
@@ -45,10 +47,10 @@ class Scene:
     @property
     def surroundings(self) -> Span:
         """`painted_span` with the clean sound that adjoins it."""
-        start, stop = self.painted_span
+        (start, stop), clean = self.painted_span, self.adjoining or self.passages
         return (
-            next((first for first, last in self.passages if last == start), start),
-            next((last for first, last in self.passages if first == stop), stop),
+            next((first for first, last in clean if last == start), start),
+            next((last for first, last in clean if first == stop), stop),
         )
 
     def stft(self, window_s: float) -> Stft:

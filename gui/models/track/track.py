@@ -42,6 +42,7 @@ class Track(QObject):
     channels_changed = Signal()
     markers_changed = Signal()
     stored_changed = Signal()
+    lock_held = Signal()  # An edit has left a region as it was, because the region is locked.
     edited = Signal()  # The user has made an edit, or has undone or redone one.
 
     def __init__(
@@ -175,11 +176,15 @@ class Track(QObject):
         self, changes: Mapping[int, Region | None], text: str, gesture: int | None = None
     ) -> None:
         """Replace regions, or delete those given as None. Edits of one `gesture` merge."""
+        held = {key for key, new in changes.items() if _breaks_lock(self.regions.get(key), new)}
+        changes = {key: new for key, new in changes.items() if key not in held}
         merged = {key: changes.get(key, region) for key, region in self.regions.items()}
         after = {key: region for key, region in merged.items() if region is not None}
         if after != self.regions:
             selection = tuple(key for key in self.selection if key in after)
             self._edit(after, selection, text, gesture and (gesture, selection))
+        if held:
+            self.lock_held.emit()
 
     def adjust(self, settings: Settings, name: str, gesture: int) -> None:
         """Give the selected regions the one setting `name` where they have it, or else all."""
@@ -193,7 +198,7 @@ class Track(QObject):
                 with suppress(StillroomError):
                     new = old.replace(**{name: settings.to_dict()[name]})
             if new != old:
-                changes[key] = replace(self.regions[key], settings=new)
+                changes[key] = self.regions[key].with_settings(new)
         self.change(changes, "Change settings", gesture)
 
     def set_stage(
@@ -314,6 +319,10 @@ class Track(QObject):
         self.regions_changed.emit()
         if selection != before:
             self.selection_changed.emit()
+
+
+def _breaks_lock(old: Region | None, new: Region | None) -> bool:
+    return bool(old and new and old.locked and new.locked and old.recipe != new.recipe)
 
 
 def regions_word(keys: Sized) -> str:

@@ -15,6 +15,7 @@ from dsp.repair.labelled import regions_from_labels
 from dsp.repair.paint.shapes import Box
 from gui import theme
 from gui.models.track.track import regions_word
+from gui.views.repair.by_hand import NO_SELECTION, ByHandActions
 from gui.views.repair.paint.editor import Editor
 from gui.views.repair.paint.growing import extend_to_harmonics
 from gui.views.repair.reporting import export_report
@@ -23,7 +24,6 @@ from gui.views.shell.actions import Action, fill_menu
 from gui.views.shell.exporting import choose_and_write
 from gui.widgets.axes import clock
 
-NO_SELECTION = "Select a region first"
 NO_REGIONS = "Paint a region first"
 AROUND_S = 0.5  # each side of the playhead, for a region made without a selection
 
@@ -62,11 +62,22 @@ class RegionActions(QObject):
             tip="Make a region of the selected passage, or of the second around the playhead",
         )  # fmt: skip
         self.select_all = Action(self, "Select &all regions", self._select_all, ["Ctrl+A"])
+        self.by_hand = ByHandActions(self._shell, self)
         self.menu: list[QAction | None] = [
-            *(self.make, *editing, None, self.previous, self.next, self.select_all)
+            *(
+                self.make,
+                *editing,
+                *self.by_hand.menu,
+                None,
+                self.previous,
+                self.next,
+                self.select_all,
+            )
         ]
         self._context_menu = QMenu(editor.surface.view)
-        fill_menu(self._context_menu, [self._shell.navigator.close_up, *editing])
+        fill_menu(
+            self._context_menu, [self._shell.navigator.close_up, *editing, None, *self.by_hand.menu]
+        )
 
     def add_to_pop_up(self, action: QAction) -> None:
         self._context_menu.addSeparator()
@@ -77,6 +88,7 @@ class RegionActions(QObject):
 
     def refresh(self) -> None:
         track = self._shell.session.current
+        self.by_hand.refresh()
         editing = (self.harmonics, self.switch, self.rename, self.delete)
         for action in editing:
             action.allow(bool(track and track.selected_region), NO_SELECTION)

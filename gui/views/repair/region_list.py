@@ -73,6 +73,8 @@ def _cells(item: Item) -> list[Cell]:
         when, colour = "Failed", theme.DANGER
     elif key in track.repairs.pending:
         colour = theme.ACCENT
+    elif region.locked:
+        when = "Locked"
     elif track.repairs.advice_on(key):
         when, colour = f"? {when}", theme.WARNING
     return [name, Cell(when, colour, right=True)]

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter
 from dsp.audio.mix import mixed
 from dsp.audio.multitrack import Multitrack
 from dsp.keywords.store import resolve_keyword
+from dsp.repair.methods import METHODS
 from dsp.repair.settings import Settings
 from gui.models.keywords import notifier
 from gui.models.repair.listed import Listed
@@ -196,6 +197,7 @@ class RepairWorkspace(Workspace):
         return [
             (track.regions_changed, self._show_regions),
             (track.selection_changed, self._show_selection),
+            (track.lock_held, self._show_lock),
             (track.channels_changed, self.pictures.arrange),
             (track.channels_changed, self.channels.refresh),
             (track.channels_changed, self.reviewing.refresh),
@@ -213,6 +215,10 @@ class RepairWorkspace(Workspace):
         self.surface.forget_old_outlines()
         self._show_selection()
 
+    def _show_lock(self) -> None:
+        self._show_regions()
+        self.shell.notices.tell("That repair is locked. Unlock it in the Edit menu to change it.")
+
     def _show_selection(self) -> None:
         track, heading, settings = self._track, "Next region", self.surface.settings
         if track and track.selected is not None:
@@ -223,6 +229,10 @@ class RepairWorkspace(Workspace):
             heading = track.name_of(track.selected)
             if channels := track.regions[track.selected].channels:
                 heading += f" · {track.describe_channels(channels)}"
+            if (region := track.regions[track.selected]).locked:
+                heading += " · locked"
+            elif region.source_s and METHODS[settings.method].source_margin_s is not None:
+                heading += f" · from {clock(region.source_s[0], 1)}"
             if track.selection[1:]:
                 heading = f"{len(track.selection)} regions"
         elif row := self.review.on_trial:
