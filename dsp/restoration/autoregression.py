@@ -2,7 +2,8 @@
 
 import numpy as np
 
-# Added while learning, as an empty treble would make the taps enormous. More dulls the fill.
+# The level of the noise that is added while learning, as a share of the sound's. Without it, an
+# empty treble would make the taps enormous.
 NOISE_FLOOR = 3e-4
 
 

@@ -4,16 +4,26 @@ import numpy as np
 
 from dsp.restoration.dropouts import runs_of
 
-RANKS = 96  # levels tried: more place a rough ceiling better, and are slower
+RANKS = 96  # The number of levels that are tried as the ceiling.
+# A ceiling lies above this share of the highest sample, which may be a click.
+LEAST_HEIGHT = 0.3
+# At a ceiling, this many times as many samples lie just above some level as just below it. The
+# crest of a sine, the flattest that is natural, comes to 3.1.
+PILE_UP = 4.5
+FEWEST_EXACT = 3  # The fewest samples at a ceiling.
+FEW_PEAKS = 12  # With only this many clipped peaks, the pile-up must be twice as clear.
+MOST_RIPPLE = 0.1  # How rough a ceiling may be, as a share of its height.
 
-# Loosening any of the rest finds slighter overloads, and "rebuilds" more sound that was whole.
-LEAST_HEIGHT = 0.3  # of the highest sample; clicks may stand above a ceiling
-PILE_UP = 4.5  # a sine's crest, the flattest that is natural, comes to 3.1
-FEWEST_EXACT, FEWEST_PLATEAUS = 3, 4
-FEW_PEAKS, MOST_RIPPLE = 12, 0.1  # so few must pile up twice as clearly
-STRAIGHT, CORNER = 0.03, 3.0  # of the usual curvature of loud sound
-WRAP_JUMP, MOST_WRAPPED, WRAP_SMOOTHING = 1.4, 0.35, 4.0
-FEWEST_WRAPS, LONGEST_WRAP = 2, 1024
+# A plateau's top bends by less than the first of these, and its corners by more than the second,
+# as multiples of the usual curvature of loud sound.
+STRAIGHT, CORNER = 0.03, 3.0
+FEWEST_PLATEAUS = 4  # The fewest plateaus that count as clipping.
+
+WRAP_JUMP = 1.4  # A step of this many times the peak may be an integer overflow.
+FEWEST_WRAPS = 2  # The fewest peaks that must have wrapped round.
+LONGEST_WRAP = 1024  # The most samples in one of them.
+MOST_WRAPPED = 0.35  # The largest share of all samples that may have wrapped.
+WRAP_SMOOTHING = 4.0  # Unwrapping must make the jumps this many times smoother.
 
 
 def find_clipped(samples: np.ndarray) -> np.ndarray:
@@ -49,7 +59,8 @@ def _piled_up(heights: np.ndarray) -> np.ndarray:
     hit = heights > min(below[best], middle[best] - 1.5 * ripple)
     runs = runs_of(hit)
     flanks = heights.take(runs - [1, 0], mode="clip").min(axis=1)
-    if np.quantile(flanks, 0.75) < LEAST_HEIGHT * middle[best]:  # spikes of one height
+    # These are only spikes of one height.
+    if np.quantile(flanks, 0.75) < LEAST_HEIGHT * middle[best]:
         return np.zeros(len(heights), bool)
     # A single natural crest can be flat too, and in a quiet 16-bit file even exactly.
     sure = exact[best] and excess[best] > 2 * PILE_UP

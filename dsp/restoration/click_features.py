@@ -14,7 +14,7 @@ def features(
     samples: np.ndarray, bridged: np.ndarray, found: np.ndarray, runs: np.ndarray, scale: float
 ) -> np.ndarray:
     """Suspects × features, all of them ratios in bels. `found` is what `outliers.sweep` noted."""
-    from dsp.restoration.outliers import energies  # it loads numba
+    from dsp.restoration.outliers import energies  # This is imported late, because it loads numba.
 
     (starts, stops), edges = runs.T, np.ceil(EDGES * scale).astype(int)
     usual, length, change = found[1, starts] ** 2 + TINY, stops - starts, samples - bridged

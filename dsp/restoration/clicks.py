@@ -10,23 +10,26 @@ from dsp.restoration.ceilings import find_clipped
 from dsp.restoration.dropouts import runs_of
 from dsp.transforms.stft import hann
 
-# In samples at 48 kHz. Longer windows and orders predict held notes better, and attacks worse. The
-# network learned from the suspects that the finding window, `GAP`, `SWEEPS` and `DENSE` give, so
-# changing those needs retraining.
+# The windows that find and mend clicks, the mending predictor's order, and the largest gap within
+# one click, all in samples at 48 kHz. The network learned from the suspects that the finding
+# window, `GAP`, `SWEEPS` and `DENSE` give, so changing those means training it again.
 FINDING_WINDOW, MENDING_WINDOW, MENDING_ORDER, GAP = 2048, 4096, 192, 4
-SWEEPS, REFITS = 2, 3  # each lets the predictor learn from cleaner sound, and costs a pass
-# Of the samples. Lower gives lighter crackle the slow, thorough treatment.
+# The numbers of passes that find and that mend. Each lets the predictor learn from cleaner sound.
+SWEEPS, REFITS = 2, 3
+# Crackle that hits more than this share of the samples is dense, and gets the slower treatment.
 DENSE = 0.035
-# These only count clicks. Lower heights and odds count fainter ones, and attacks among them.
+# The rest only serve to count clicks. These are the samples in each piece of the quick count, the
+# height of a spike over its surroundings, and the samples around a clipped peak that are ignored.
 SPIKE_PIECE, SPIKE_HEIGHT, CORNER = 64, 12.0, 16
-SURE_ODDS, AUDIBLE = 2.0, 0.2  # the latter of the sound's level
+# A click is counted if it has these log odds, and reaches this share of the sound's RMS level.
+SURE_ODDS, AUDIBLE = 2.0, 0.2
 
 
 class Suspects(NamedTuple):
-    runs: np.ndarray  # suspects × (start, stop)
-    bridged: np.ndarray  # the samples without any of them
+    runs: np.ndarray  # Each row is a suspect's start and stop.
+    bridged: np.ndarray  # The samples without any of them.
     features: np.ndarray
-    error: np.ndarray  # of the prediction, for each sample
+    error: np.ndarray  # The error of the prediction for each sample.
 
     def odds(self) -> np.ndarray:
         """The log odds that each is a click, and no part of the music."""
@@ -42,7 +45,7 @@ def find_clicks(
 
     A click has those log odds or more, and is not the pulse of a note.
     """
-    from dsp.restoration.pulses import find_trains  # it loads numba
+    from dsp.restoration.pulses import find_trains  # This is imported late, because it loads numba.
 
     suspects = find_suspects(samples, rate)
     if not len(chosen := suspects.odds() >= least_odds):
@@ -73,14 +76,14 @@ def count_clicks(samples: np.ndarray, rate: int) -> int:
         return 0
     (suspects, chosen, _), edge = find_clicks(samples, rate, SURE_ODDS), margin(rate)
     change, least = np.abs(samples - suspects.bridged), AUDIBLE * samples.std()
-    for start, stop in runs_of(find_clipped(samples) != 0).tolist():  # a corner is no click
+    for start, stop in runs_of(find_clipped(samples) != 0).tolist():  # A corner is no click.
         change[max(start - CORNER, 0) : stop + CORNER] = 0
     sure = suspects.runs[chosen].tolist()
     return sum(bool(change[a:b].max() > least) for a, b in sure if edge <= a < len(samples) - edge)
 
 
 def find_suspects(samples: np.ndarray, rate: int) -> Suspects:
-    from dsp.restoration.outliers import sweep  # it loads numba
+    from dsp.restoration.outliers import sweep  # This is imported late, because it loads numba.
 
     scale, found, bridged = _scale(rate), np.zeros((4, len(samples))), samples
     window, gap = hann(round(FINDING_WINDOW * scale)), round(GAP * max(scale, 1))
@@ -102,7 +105,7 @@ def mend(samples: np.ndarray, suspects: Suspects, chosen: np.ndarray, rate: int)
     for start, stop in suspects.runs[chosen].tolist():
         bad[start:stop] = True
     guess = np.where(bad, suspects.bridged, samples)
-    for _ in range(REFITS if bad.mean() > DENSE else 1):  # the predictor learns from the guess
+    for _ in range(REFITS if bad.mean() > DENSE else 1):  # The predictor learns from the guess.
         guess = _refined(samples, guess, bad, rate, added=True)
     return guess
 

@@ -9,12 +9,14 @@ import scipy
 from dsp.restoration.ceilings import find_clipped, unwrapped
 from dsp.transforms.stft import Stft, hann
 
-# A longer window and order resolve denser chords, and follow attacks worse. Each refit costs time.
-WINDOW_S, ORDER_S, HIGHEST_ORDER, PREDICTIONS = 0.088, 0.0065, 384, 4
-# More rounds come closer, slowly; more momentum is quicker, and may overshoot.
+WINDOW_S = 0.088  # The window of the spectrogram that is shrunk.
+# The time that the linear predictor looks back over, and its highest order in samples.
+ORDER_S, HIGHEST_ORDER = 0.0065, 384
+PREDICTIONS = 4  # The number of times that the predictor is fitted.
+# The number of rounds of shrinkage, and the share of each round's step that the next one keeps.
 ROUNDS, MOMENTUM = 22, 0.88
-# Against the ceiling, in the first round and the last. A wider range raises taller peaks and finer
-# detail, but needs more rounds.
+# The level below which the spectrogram is shrunk in the first and the last round, relative to the
+# ceiling.
 NOISE_DB = (-3, -40)
 
 
@@ -31,7 +33,8 @@ def find_overloads(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def declipped(samples: np.ndarray, signs: np.ndarray, rate: int) -> np.ndarray:
     """`samples` with new peaks wherever `signs` is not 0. All others stay as they are."""
-    from dsp.restoration.peaks import predict_peaks  # it loads numba
+    # This is imported late, because it loads numba.
+    from dsp.restoration.peaks import predict_peaks
 
     size, order = margin(rate), min(max(round(ORDER_S * rate), 8), HIGHEST_ORDER)
     padding = ((0, 0), (0, -len(samples) % (size // 2)))

@@ -24,7 +24,7 @@ HIGHEST_RATE = 48000
 # What is left of more clicks a second than this makes the treble too restless to seek dips in.
 DENSE_PER_S = 15
 
-Found = list[tuple[str, int]]  # each defect's kind and its first sample
+Found = list[tuple[str, int]]  # Each defect's kind and its first sample.
 
 
 def margin(rate: int) -> int:

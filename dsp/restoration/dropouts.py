@@ -4,11 +4,13 @@ import numpy as np
 
 from dsp.audio.spans import Span
 
-# Shorter, shallower or with lower edges finds more dropouts, and takes rests and slow zero
-# crossings for them.
+# The shortest dropout, and the share of the sound's RMS level below which it counts as silent.
 SHORTEST_DROPOUT_S, DROPOUT_DEPTH = 0.001, 0.03
-DROPOUT_EDGE_S, DROPOUT_EDGE_HEIGHT = 0.005, 5.0  # the music beside it, over the limit for silence
-FEWEST_ZEROS, ZERO_EXCESS = 20, 5  # fewer would take a quiet file's own zeros for damage
+# The sound for this long on both sides must be this many times that limit.
+DROPOUT_EDGE_S, DROPOUT_EDGE_HEIGHT = 0.005, 5.0
+# Single zeros are damage if there are this many, beyond this many for each sample of the smallest
+# size. A quiet file has zeros of its own.
+FEWEST_ZEROS, ZERO_EXCESS = 20, 5
 
 
 def find_dropouts(samples: np.ndarray, rate: int) -> list[Span]:
@@ -18,7 +20,8 @@ def find_dropouts(samples: np.ndarray, rate: int) -> list[Span]:
     dead[1:] |= samples[1:] == samples[:-1]
     runs = runs_of(dead, max(8, round(SHORTEST_DROPOUT_S * rate)))
     runs = runs[(runs[:, 0] >= edge) & (runs[:, 1] + edge <= len(samples))]
-    beside = samples[(runs - [edge, 0])[:, :, None] + np.arange(edge)]  # runs × sides × samples
+    # This is runs × sides × samples.
+    beside = samples[(runs - [edge, 0])[:, :, None] + np.arange(edge)]
     abrupt = beside.std(axis=2).min(axis=1) > DROPOUT_EDGE_HEIGHT * silence
     # A low note's slow way through zero is as steep as the wave beside it.
     slopes = 1.48 * np.median(np.abs(np.diff(beside[abrupt])), axis=2).min(axis=1)
@@ -27,7 +30,8 @@ def find_dropouts(samples: np.ndarray, rate: int) -> list[Span]:
         inside = samples[start:stop]
         if (
             np.median(np.abs(np.diff(inside))) < 2 * DROPOUT_DEPTH * slope
-            and np.abs(np.median(inside)) < 0.98 * np.abs(samples).max()  # not a clipped peak
+            # A clipped peak stands still too.
+            and np.abs(np.median(inside)) < 0.98 * np.abs(samples).max()
         ):
             found.append((start - 2, stop + 2))
     return found

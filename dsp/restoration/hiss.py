@@ -17,8 +17,12 @@ from dsp.transforms.stft import Stft
 # A longer window reaches the hiss between closer partials, and smears attacks.
 VERSION = 1
 NETWORK = "hiss"
-WINDOW_S = 0.093
+WINDOW_S = 0.093  # The length of the analysis window.
+# This many of the lowest bins are bands of their own. Above them, bins are pooled at this
+# resolution.
 SINGLE_BINS, BANDS_PER_OCTAVE = 176, 36
+# The frames on each side that the network sees, and the bands on each side that one feature
+# averages.
 CONTEXT_FRAMES, NEIGHBOURS = 4, 16
 TINY = 1e-30
 
@@ -40,7 +44,8 @@ def edges_of(stft: Stft) -> np.ndarray:
 
 def denoised(audio: Audio, start: int, stop: int, noise_at: NoiseAt, floor: float) -> np.ndarray:
     """Samples × channels. No gain falls below `floor`."""
-    from dsp.restoration.mixing import covariances, mix  # it loads numba
+    # This is imported late, because it loads numba.
+    from dsp.restoration.mixing import covariances, mix
 
     stft, inner = transform(audio.rate), slice(CONTEXT_FRAMES, -CONTEXT_FRAMES)
     frames, edges = stft.frames_touching(start, stop), edges_of(stft)

@@ -17,11 +17,11 @@ from dsp.threads import single_threaded_blas
 if TYPE_CHECKING:
     from dsp.restoration.tracking import Tone
 
-# Longer segments measure a fainter hum, but follow its coming and going later, and delay playback.
-# Context and join hide the seams, and are tracked twice.
+# Hum is tracked in segments of the first length, each with the second as context on both sides.
+# Neighbouring segments are crossfaded over the third.
 SEGMENT_S, CONTEXT_S, JOIN_S = 24.0, 3.0, 0.5
-MAINS_FRAMES = 16  # spectra in each segment: more find fainter mains, and take longer
-TRIAL_S = 20.0  # longer tells a note from a tone more surely, and delays the start
+MAINS_FRAMES = 16  # The number of spectra in which each segment is searched for mains.
+TRIAL_S = 20.0  # How much of the recording a tone is tried on, to tell it from a note.
 # A note that is struck again and again has more. Lower spares notes, and misses a wavering hum.
 MOST_UNREST = 0.27
 # An edit's silence stays under this share of the hum's RMS level for at least this many seconds.
@@ -32,7 +32,7 @@ def confirmed(audio: Audio, combs: Sequence[Comb], span: Span | None = None) -> 
     """Those of `combs` whose level holds still in the middle of the sound, or of `span`."""
     if not combs:
         return []
-    from dsp.restoration.tracking import track  # it loads numba
+    from dsp.restoration.tracking import track  # This is imported late, because it loads numba.
 
     start, stop = span or (0, audio.length)
     spare = max(0, stop - start - round(TRIAL_S * audio.rate)) // 2
@@ -107,7 +107,8 @@ class Hum:
             combs = find_mains(spectra_of(samples, self._audio.rate, MAINS_FRAMES)) + combs
         if not combs:
             return []
-        from dsp.restoration.tracking import track_all  # it loads numba
+        # This is imported late, because it loads numba.
+        from dsp.restoration.tracking import track_all
 
         return track_all(samples, self._audio.rate, combs)
 

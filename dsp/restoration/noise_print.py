@@ -16,24 +16,26 @@ from dsp.transforms.bands import wide_band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft
 
-# Runs of frames that are looked at. More find rarer pauses, and delay the start.
+# A survey looks at runs of this many frames: at most so many spread over the recording, and so many
+# more at each end.
 RUN, MOST_RUNS, AT_EACH_END = 16, 100, 4
-# The first in frames. Longer pauses are surer, and rarer; more sound gives a smoother print, but
-# takes in louder moments.
-PAUSE, MOST_PAUSES, LONGEST_SELECTED_S = 5, 8, 20.0
-# Narrower bands find the floor between more music, but are too unsteady to judge.
+PAUSE = 5  # The length of a pause, in frames of the survey.
+MOST_PAUSES = 8  # The most pauses that a print is made from.
+LONGEST_SELECTED_S = 20.0  # Only this much of a selection is used.
+# The survey's bands: how many to an octave, and their fewest bins.
 BANDS_PER_OCTAVE, NARROWEST_BAND = 2, 10
-# Loosening these four finds a print in more recordings, and lets quiet music into it.
-PAUSE_DEPTH_DB, SAME_DB = 5.0, 1.0
-UNREST, ROUGH = 1.8, 0.08  # the most that noise shows over time, and over frequency
-RUMBLE_HZ = 200  # lower lets rumble, which is loud but hardly heard, prompt the offer
-# The quietest moments, without their peaks, lie this far below the usual noise. Lower leaves hiss,
-# and higher dulls the music.
+PAUSE_DEPTH_DB = 5.0  # A pause lies at least this far below the loud passages.
+SAME_DB = 1.0  # Levels that are this close count as the same.
+UNREST = 1.8  # The most that a pause's level varies over time, where pure noise has 1.
+ROUGH = 0.08  # The most that a band of bare noise differs from its smooth floor, as a log variance.
+RUMBLE_HZ = 200  # Noise below this is loud but hardly heard, so it does not prompt the offer.
+# The quietest moments, without their peaks, have less power than the usual noise by this factor.
 QUIET_BIAS = 1.2
-# Without a pause. Lower, briefer or looser finds more hiss, and takes held notes for it.
+# Without a pause, hiss is sought above this frequency, where this many frames come within this of
+# the lowest level.
 LOWEST_HISS_HZ, HELD_FRAMES, HELD_DB = 1500.0, 20, 1.0
-# A lower peak and more smoothing keep notes out of the print, and a fan's own tones too.
-PEAK, SMOOTHING = 2.5, 3
+PEAK = 2.5  # A bin with this many times the power of those around it is a tone, and is left out.
+SMOOTHING = 3  # The number of bins on each side over which a print is smoothed.
 # Detail in a print is smoothed over this share of its frequency, unless it is this many times its
 # standard error. Chance hollows in a print would leave steady lines in the result.
 SMOOTHED_SHARE, SIGNIFICANT = 0.1, 3.5
@@ -41,11 +43,11 @@ TINY = 1e-30
 
 
 class NoisePrint(NamedTuple):
-    covariances: np.ndarray  # pairs of channels × 4 × bands, as `hiss.denoised` takes them
-    depth_db: float  # how far the noise lies below the loud parts, rumble aside
-    levels: np.ndarray = np.zeros(0)  # the noise's power in each wide band of a `Survey`
-    bare: np.ndarray = np.zeros(0, bool)  # the wide bands in which the noise itself was heard
-    is_pause: bool = True  # False if it was heard only under the music
+    covariances: np.ndarray  # Pairs of channels × 4 × bands, as `hiss.denoised` takes them.
+    depth_db: float  # How far the noise lies below the loud parts, rumble aside.
+    levels: np.ndarray = np.zeros(0)  # The noise's power in each wide band of a `Survey`.
+    bare: np.ndarray = np.zeros(0, bool)  # The wide bands in which the noise itself was heard.
+    is_pause: bool = True  # This is False if the noise was heard only under the music.
 
 
 class Survey(NamedTuple):
@@ -53,9 +55,9 @@ class Survey(NamedTuple):
 
     stft: Stft
     edges: np.ndarray
-    numbers: np.ndarray  # of the frames
-    levels: np.ndarray  # frames × bands: the mean over each band
-    floors: np.ndarray  # frames × bands: the median, scaled to equal the mean for noise
+    numbers: np.ndarray  # The numbers of the frames.
+    levels: np.ndarray  # The mean power of each band, as frames × bands.
+    floors: np.ndarray  # The same for the median, scaled to equal the mean for noise.
 
     @property
     def live(self) -> np.ndarray:
@@ -101,10 +103,10 @@ def print_from(heard_all_along: Survey, audio: Audio) -> NoisePrint | None:
         for each in (usual, np.log((heard + TINY) / (usual + TINY)) ** 2)
     )
     rising = np.sort(_db(floors), axis=0)
-    if is_pause:  # noise has no partials, and the sound is never much quieter
+    if is_pause:  # Noise has no partials, and the sound is never much quieter.
         bare, guess = roughness < ROUGH + 2 / spectra.shape[1], seen
         bare &= _db(seen) < rising[len(rising) // 20] + SAME_DB + 9 / np.sqrt(widths)
-    else:  # hiss shows as a level under the treble that is often reached and never undercut
+    else:  # Hiss shows as a level under the treble that is often reached and never undercut.
         places = np.minimum([len(rising) // 100, HELD_FRAMES + len(rising) // 50], len(rising) - 1)
         lowest_db, held_db = rising[places]
         bare = (held_db - lowest_db < HELD_DB) & (lowest_hz > LOWEST_HISS_HZ)
@@ -135,11 +137,11 @@ def _moments(
 
 def _quietest(starts: np.ndarray, levels: np.ndarray, widths: np.ndarray) -> tuple[list[int], bool]:
     """A few moments that do not overlap, and whether they are pauses."""
-    unrest = np.log(levels + TINY).var(axis=2, ddof=1) * widths / 2  # about 1 for noise
+    unrest = np.log(levels + TINY).var(axis=2, ddof=1) * widths / 2  # This is about 1 for noise.
     loudness_db, mean_db = _db(levels.mean(axis=2) @ widths), _db(levels.mean(axis=2)).mean(axis=1)
     pauses = np.minimum(unrest, 4 * UNREST).mean(axis=1) < UNREST
     pauses &= loudness_db < np.quantile(loudness_db, 0.8) - PAUSE_DEPTH_DB
-    pauses &= mean_db < np.quantile(mean_db, 0.05) + 3 * SAME_DB  # a fade may go lower
+    pauses &= mean_db < np.quantile(mean_db, 0.05) + 3 * SAME_DB  # A fade may go lower.
     order = np.array([row for row in np.argsort(mean_db) if pauses[row] == pauses.any()])
     chosen: list[int] = []
     # From the middle of those alike, since the very quietest were so by chance.

@@ -7,14 +7,17 @@ import numpy as np
 
 from dsp.restoration.prediction import compiled, coupling, dot, filtered, fit, pulls, solve
 
-# The click network learned from what the finding order, floor and `HEIGHT` suspect, so changing
-# those needs retraining. A higher order hears clicks under more music, and smears them.
+# The order of the predictor that finds clicks, and the share of white noise that it assumes. The
+# click network learned from what these and `HEIGHT` suspect, so changing them means training it
+# again.
 FINDING_ORDER, FINDING_FLOOR = 32, 1e-6
-MENDING_FLOOR = 1e-4  # also what single precision allows
-# Of an outlier, over the usual prediction error. Lower suspects fainter clicks, and more music.
+# The share of white noise that the mending predictor assumes, which is also what single precision
+# allows.
+MENDING_FLOOR = 1e-4
+# An outlier's prediction error is at least this many times the usual.
 HEIGHT = 4.5
-HANN_POWER = 3 / 8
-ROUNDS = 4  # more keep more of the music under a click's tail, and each costs a solve
+HANN_POWER = 3 / 8  # The mean square of a Hann window.
+ROUNDS = 4  # The number of rounds in which a click is estimated as added noise.
 
 
 @compiled

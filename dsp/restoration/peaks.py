@@ -4,9 +4,10 @@ import numpy as np
 
 from dsp.restoration.prediction import compiled, coupling, fit, pulls, solve
 
-FLOOR = 1e-6  # white noise that the predictor assumes: more is steadier, and gives lower peaks
-CROWDED = 600  # clipped samples in a tile, beyond which the predictor shrinks to bound the cost
-HOLD = 0.1  # how hard a sample that sank is held at the ceiling: more also flattens its neighbours
+FLOOR = 1e-6  # The share of white noise that the predictor assumes, which keeps it stable.
+# With more clipped samples than this in a tile, the predictor's order shrinks to bound the cost.
+CROWDED = 600
+HOLD = 0.1  # The weight with which a sample that has sunk below the ceiling is pulled back to it.
 
 
 @compiled
@@ -22,7 +23,8 @@ def predict_peaks(
             if not count:
                 continue
             own = min(order, max(32, order * CROWDED // count))
-            own = own if round_ else own // 4  # a long one would learn the flat tops
+            # At first, a long predictor would learn the flat tops.
+            own = own if round_ else own // 4
             coupled = coupling(fit(guess[start - hop // 2 :][: 2 * hop] * window, own, FLOOR)[0])
             places = np.flatnonzero(signs[start - own // 2 : start + hop + own // 2])
             places += start - own // 2

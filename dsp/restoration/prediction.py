@@ -25,7 +25,7 @@ def _autocorrelation(samples: np.ndarray, order: int) -> np.ndarray:
     padded, lags = np.zeros(len(samples) + order + 4, samples.dtype), np.empty(order + 4)
     for n in range(len(samples)):
         padded[n] = samples[n]
-    for lag in range(0, order + 1, 4):  # four sums share each load
+    for lag in range(0, order + 1, 4):  # Four sums share each load.
         a = b = c = d = samples.dtype.type(0)
         later = padded[lag:]
         for n in range(len(samples)):

@@ -40,9 +40,10 @@ MANY_PULSES, LONGEST_CLICK_S, OUTSTANDING = 10, 0.0012, 3.0
 class Trains(NamedTuple):
     """What the suspects' recurrence says about each of them."""
 
-    musical: np.ndarray  # those that are the pulses of a note
-    certain: np.ndarray  # those that are clicks, whatever the network says
-    overlooked: np.ndarray  # for each sample: a machine's spike hit it, but was not found whole
+    musical: np.ndarray  # The suspects that are the pulses of a note.
+    certain: np.ndarray  # The suspects that are clicks, whatever the network says.
+    # For each sample, whether a machine's spike hit it but was not found whole.
+    overlooked: np.ndarray
 
 
 def find_trains(
@@ -74,7 +75,7 @@ def find_trains(
                     samples[start + 1 : stop - 1] == bridged[start + 1 : stop - 1]
                 ).any()
     pulses = np.flatnonzero((periods > 0) & ~certain)
-    near = np.abs(runs[:, :1] - runs[pulses, 0]) < COMPANY_S * rate  # suspects × pulses
+    near = np.abs(runs[:, :1] - runs[pulses, 0]) < COMPANY_S * rate  # This is suspects × pulses.
     rivals = near & (heights[:, None] > LEAST_HEIGHT * heights[pulses])
     in_tune = np.abs(periods[:, None] - periods[pulses]) < SAME_NOTE * periods[pulses]
     is_note = (rivals & in_tune).sum(axis=0) >= LEAST_IN_TUNE * rivals.sum(axis=0)

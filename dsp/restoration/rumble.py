@@ -34,8 +34,8 @@ SPARED = (12.0, 30.0)
 class Rumble(NamedTuple):
     lowest_note_hz: float
     freqs_hz: np.ndarray
-    density: np.ndarray  # the usual power at each of those, for a window of one sample
-    share: float  # of the sound's power
+    density: np.ndarray  # The usual power at each of those frequencies, for a window of one sample.
+    share: float  # The rumble's share of the sound's power.
 
     def power(self, stft: Stft) -> np.ndarray:
         """The usual power of the rumble in each bin of `stft`."""

@@ -9,43 +9,50 @@ from dsp.audio.spans import Span
 from dsp.progress import Progress, no_progress
 from dsp.transforms.stft import Stft
 
-# A wider range and drift catch worse mains and tape, and more bass notes near them.
-MAINS_HZ, MAINS_RANGE, MAINS_DRIFT = (50, 60), 0.0055, 0.003
-NAMED_RANGE = 0.02  # how far a tone may lie from the frequency that the user gives, as a share
-# A longer window parts a tone from nearer notes, but blurs one that drifts. More frames tell steady
-# from held more surely, and take longer.
-WINDOW_S, MOST_FRAMES, FEWEST_FRAMES = 1.0, 48, 4
-# More orders find a buzz by its treble. Wider surroundings (in bins) give a steadier floor, which
-# follows a slope worse.
-SEARCHED_ORDERS, SURROUNDINGS = 64, 40
+MAINS_HZ = 50, 60
+# How far the mains may lie from those, and how far they may drift, as shares of the frequency.
+MAINS_RANGE, MAINS_DRIFT = 0.0055, 0.003
+NAMED_RANGE = 0.02  # How far a tone may lie from the frequency that the user gives, as a share.
+WINDOW_S = 1.0  # The window of the spectra in which tones are sought.
+MOST_FRAMES, FEWEST_FRAMES = 48, 4  # The range of the number of those spectra.
+SEARCHED_ORDERS = 64  # The highest harmonic by which a buzz is sought.
+SURROUNDINGS = 40  # The number of bins whose median is the floor around a peak.
 
-# Loosening any from here on finds fainter or less steady tones, and subtracts more held notes.
-PROMINENT_DB, ALONE_DB = 8.0, 13.0
-STEADY_DB, STEADY_LOW_DB = 3.0, 1.5  # the latter where notes lie
-LOWEST_HZ, FAINTEST_DB, COMPANY_DB = 40.0, -55.0, 20.0
-PAUSE_DB, LONG_S = 14.0, 120.0
-HIGHEST_NOTE_HZ, IN_TUNE_CENTS = 1000.0, 14.0
-WANDER, MOST_TONES = 0.004, 12  # each further tone also costs a pass of the tracker
-NARROW_DB = 4.0  # how far a line falls within two bins; the skirt of a note does not
-BASS_HZ = 160.0  # below it, a faint tone is heard 6 dB less for each octave
-FEWEST_BUZZ_HARMONICS = 6  # a painted tone with this many need only be out of tune
+PROMINENT_DB = 8.0  # A harmonic stands at least this far above that floor.
+ALONE_DB = 13.0  # A line without other harmonics must stand this far above it.
+NARROW_DB = 4.0  # A line falls by this much within two bins, and the skirt of a note does not.
+# A steady tone's weak moments lie within this of its usual level. The second holds where notes lie.
+STEADY_DB, STEADY_LOW_DB = 3.0, 1.5
+LOWEST_HZ = 40.0  # The lowest tone that is sought.
+FAINTEST_DB = -55.0  # The faintest one, relative to the whole sound.
+WANDER = 0.004  # How far a tone may wander, as a share of its frequency.
+MOST_TONES = 12  # The most tones that are removed. Each costs a pass of the tracker.
+
+# These tell a steady tone from a held note.
+COMPANY_DB = 20.0  # Other steady peaks keep a tone company unless they are this much weaker.
+PAUSE_DB = 14.0  # The rest of the sound pauses where it falls this far below its loud passages.
+LONG_S = 120.0  # No note is held for this long.
+HIGHEST_NOTE_HZ = 1000.0  # No note above this is held throughout.
+IN_TUNE_CENTS = 14.0  # A tone this close to a note of the scale is in tune.
+FEWEST_BUZZ_HARMONICS = 6  # A painted tone with this many harmonics need only be out of tune.
+BASS_HZ = 160.0  # Below this, a faint tone is heard 6 dB less for each octave.
 TINY = 1e-30
 
 
 class Comb(NamedTuple):
     """A tone to look for."""
 
-    hertz: float  # of the fundamental
-    drift_hz: float  # how far that may stray
-    orders: tuple[int, ...]  # the harmonics that stand out, clearest first
-    lines: tuple[int, ...] = ()  # the lowest of those that never pause; they are certain
-    by_chance: bool = False  # the others may be notes that happen to lie on the comb
+    hertz: float  # The frequency of the fundamental.
+    drift_hz: float  # How far that may stray.
+    orders: tuple[int, ...]  # The harmonics that stand out, clearest first.
+    lines: tuple[int, ...] = ()  # The lowest of those that never pause, which are certain.
+    by_chance: bool = False  # Whether the others may be notes that happen to lie on the comb.
 
 
 class Spectra(NamedTuple):
     """Of moments from all along a sound, digital silence aside."""
 
-    power: np.ndarray  # frames × bins
+    power: np.ndarray  # Frames × bins.
     bin_hz: float
     duration_s: float
 
@@ -64,7 +71,7 @@ class _Peak(NamedTuple):
     drift_hz: float
     height_db: float
     power: float
-    outlasts: bool  # it goes on when the rest of the sound pauses
+    outlasts: bool  # Whether it goes on when the rest of the sound pauses.
 
 
 def long_spectra(
@@ -210,7 +217,8 @@ def _steady_peaks(spectra: Spectra) -> list[_Peak]:
     above = np.pad(np.cumsum(power[:, ::-1], axis=1, dtype=float)[:, ::-1], ((0, 0), (0, 1)))
     faintest = np.median(above[:, 0]) * 10 ** (FAINTEST_DB / 10)
     rest, taken, found = above[:, min(int(100 / bin_hz), bins)].copy(), np.zeros(bins, bool), []
-    for wander in (0, WANDER):  # narrow bands for tones that stand still, then wide ones
+    # Narrow bands find the tones that stand still, and then wide ones find the others.
+    for wander in (0, WANDER):
         reach = 2 + (wander * np.arange(bins)).astype(int)
         centres = np.unique(np.arange(bins) // (reach // 2) * (reach // 2))
         centres = centres[centres > max(3, LOWEST_HZ / bin_hz)]

@@ -16,26 +16,32 @@ from dsp.restoration.tones import Comb
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import hann
 
-# Higher and more harmonics take out more of a buzz and steady its phase, and cost time.
-HIGHEST_HZ, MOST_TRACKED = 12000, 16
-HARMONICS = (64, 240)  # how many are tried: the more, the higher those that stand out
-# Longer frames keep nearby notes out, but lose a tone that drifts quickly.
+HIGHEST_HZ = 12000  # The highest harmonic that is subtracted.
+MOST_TRACKED = 16  # The most harmonics from which the common phase is followed.
+# The range of the number of harmonics that are tried. It grows with the highest that stands out.
+HARMONICS = (64, 240)
+# The longest time between frames, and the most turns that the drift may add within one frame.
 LONGEST_HOP_S, HOP_BY_DRIFT = 0.04, 0.25
-# The rough course. Longer looks and a higher cost hold a faint tone through the music, and lag
-# behind one that wavers. More bins and drifts place it better, and are slower.
-LOOK_FRAMES, LOOK_STEP, LOOK_BINS, DRIFTS, DRIFT_COST = 32, 8, 256, 121, 0.02
-# Frames that share an amplitude. More are quicker, and follow a swell later.
-POOL = 8
-SETTLING = (1, 1.5, 3, 6, 12, 24, 48)  # the widths of an amplitude's average in turn, in pools
-WIDTHS = (1000, 24, 8, 3)  # the last average, by vote: a short one follows the tone, and notes too
-WANDERS = 10.0 ** -np.arange(1.0, 11)  # of the frequency from frame to frame, in radians²
-# Finer levels and lower costs follow a tone that switches or fades, and also the music over it.
+# The rough course is found in short spectra of the frames: their length, step and number of bins.
+LOOK_FRAMES, LOOK_STEP, LOOK_BINS = 32, 8, 256
+# The number of frequencies that the course chooses from, and the cost of moving between them.
+DRIFTS, DRIFT_COST = 121, 0.02
+POOL = 8  # The number of frames that share an amplitude.
+# The widths, in pools, over which the amplitudes are averaged in turn while the phase settles.
+SETTLING = (1, 1.5, 3, 6, 12, 24, 48)
+# The widths from which the harmonics choose the last average. A short one follows notes too.
+WIDTHS = (1000, 24, 8, 3)
+# The variances that are tried for the frequency's change from frame to frame, in radians².
+WANDERS = 10.0 ** -np.arange(1.0, 11)
+# The levels between which a tone may switch or fade, relative to its usual one.
 LEVELS = np.array([0, 0.1, 0.2, 0.3, 0.42, 0.55, 0.7, 0.85, 1, 1.2, 1.5, 2], np.float32)
+# The cost of any change of level, and the further cost for each unit of its size.
 LEVEL_COST, STEP_COST = 12.0, 25.0
-# Of a harmonic's power: what even a perfect gap is taken to leave. Lower lets one gap decide.
+# The share of a harmonic's power that even a perfect gap in the music is taken to leave, so that no
+# single gap decides.
 FLOOR = 1e-3
-# A harmonic's power, over the variance of its estimate. Lower also subtracts tones that are not
-# there, which adds them; higher leaves faint ones.
+# A harmonic is subtracted if its power is this many times the variance of its estimate. Subtracting
+# one that is not there would add it.
 SIGNIFICANT = 6.0
 # A comb that has no certain line needs this many harmonics up to this order.
 FEWEST_TEETH, LOW_ORDERS = 3, 20
@@ -44,7 +50,7 @@ LOUDER = 4.0
 # A line still wavers if what is left within this many Hz of it has this many times the power that
 # lies beside it. It is then averaged again, over each of these widths in turn, in pools.
 WAVERING_HZ, WAVERING_EXCESS, WAVERING_WIDTHS = 0.6, 4.0, (2.0, 1.0, 0.7, 0.7)
-# Of the synthesis, in each frame. More follow a drift more smoothly, and are slower.
+# The number of points in each frame at which the subtracted tone's phase is set.
 STEPS = 4
 TINY = 1e-20
 
@@ -53,12 +59,12 @@ TINY = 1e-20
 class Tone:
     """A tone as it was found. Frame t is centred on sample t × hop."""
 
-    turn: float  # of the fundamental, in radians a sample
+    turn: float  # The fundamental's frequency, in radians a sample.
     hop: int
     orders: np.ndarray
-    phase: np.ndarray  # frames: how far the fundamental is ahead
-    amplitudes: np.ndarray  # frames × channels × orders
-    unrest: float  # how far its level usually is from the mean, as a share of that
+    phase: np.ndarray  # How far the fundamental is ahead in each frame.
+    amplitudes: np.ndarray  # Frames × channels × orders.
+    unrest: float  # How far its level usually is from the mean, as a share of the mean.
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """Samples × channels."""
@@ -211,7 +217,8 @@ def _follow(
         lead = (weights * (model.conj() * still).imag).sum(axis=1) @ orders
         information = (weights * _power(model)).sum(axis=1) @ orders**2 + TINY
         measured = phase + np.clip(lead / information, -1, 1)
-        phase = smooth_phase(measured, 1 / (information / 2 + 1e-3), WANDERS)  # frames overlap
+        # The information is halved, because the frames overlap.
+        phase = smooth_phase(measured, 1 / (information / 2 + 1e-3), WANDERS)
     still = seen * _turned(-phase, orders)[:, None]
     rests = (still - _average(still, weights, level, width, True) * level for width in WIDTHS)
     misses = np.array([np.log1p(weights * _power(rest)).sum(axis=(0, 1)) for rest in rests])

@@ -25,7 +25,8 @@ class ShortSpectra:
         # The slope of the wave is analysed, so that a loud bass does not leak into the treble.
         slope = ArrayAudio(samples[1:] - samples[:-1], rate)
         spectra = self.stft.forward(slope, range(len(samples) // self.hop))[0]
-        bins = np.arange(spectra.shape[1]).repeat(2)[:, None]  # real and imaginary parts in turn
+        # The real and imaginary parts come in turn.
+        bins = np.arange(spectra.shape[1]).repeat(2)[:, None]
         pooling = ((bins >= self.edges[:-1]) & (bins < self.edges[1:])).astype(np.float32)
         self.power: np.ndarray = np.square(spectra.view(np.float32)) @ pooling + 1e-30
 

@@ -2,5 +2,5 @@
 
 from dsp.stages import declick, declip, dehum, denoise, derumble
 
-# In the order in which they apply. Clipping is only seen while the samples are untouched.
+# The stages, in the order in which they apply. Clipping shows only in untouched samples.
 STAGES = {module.STAGE.name: module.STAGE for module in (declip, declick, dehum, derumble, denoise)}

@@ -86,7 +86,7 @@ class Chain:
     """A track's sound at one moment. An edit makes a new one."""
 
     original: Audio
-    staged: Audio  # what regions are found in, and repaired from
+    staged: Audio  # The sound that regions are found in, and repaired from.
     patches: tuple[Patch, ...] = ()
 
     @cached_property

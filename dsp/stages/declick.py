@@ -16,7 +16,7 @@ SENSITIVITY = Parameter(
     "click_sensitivity", "Sensitivity", 0, 100, 50, "%",
     "How readily a tick counts as a click. Lower it if Removed holds the attacks of notes.",
 )  # fmt: skip
-PERCENT_PER_ODDS = 8  # lower gives the knob more reach, and coarser steps
+PERCENT_PER_ODDS = 8  # The percent of Sensitivity that change the least log odds of a click by 1.
 # The offer on opening. More blocks make it surer and later; lower counts make it for rarer clicks,
 # and for clean recordings with sharp attacks.
 MOST_SURVEYED, FEWEST_CLICKS, LEAST_SHARE, CRACKLE_PER_S = 24, 8, 0.3, 10

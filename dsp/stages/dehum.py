@@ -20,9 +20,9 @@ FREQUENCY = Parameter(
     "The lowest tone of the hum, within 2%. Set it if the hum is not found, or a note is taken.",
     logarithmic=True, low_means="auto",
 )  # fmt: skip
-# Of the sound's power: lower offers to remove hum that nobody hears. The second only picks a word.
-FAINTEST_SHARE, WHISTLE_HZ = 10**-4.2, 500
-MOST_NAMED = 3  # how many tones the outcome lists
+FAINTEST_SHARE = 10**-4.2  # Hum is offered for removal above this share of the sound's power.
+WHISTLE_HZ = 500  # A tone above this is called a whistle.
+MOST_NAMED = 3  # How many tones the outcome lists.
 
 
 def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:

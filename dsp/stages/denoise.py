@@ -37,9 +37,9 @@ END = Parameter(
 # A longer recording's pauses are sought without the earlier stages. Higher finds pauses that hum or
 # crackle hid, and is slower to start.
 LONGEST_READ_S = 60.0
-FAINTEST_RUMBLE = 0.01  # rumble with less than this share of the power is left to its own stage
-DEEPEST = slice(2, 4)  # the bins of the noise print around 20 and 30 Hz
-AUDIBLE_DB = 32.0  # higher offers the stage for fainter hiss, which it may not be worth
+FAINTEST_RUMBLE = 0.01  # Rumble with less than this share of the power is left to its own stage.
+DEEPEST = slice(2, 4)  # The bins of the noise print around 20 and 30 Hz.
+AUDIBLE_DB = 32.0  # The stage is offered for noise that lies less than this below the sound.
 
 
 def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:

@@ -11,10 +11,10 @@ from dsp.stages.staged import OnChannels, Staged
 
 
 class StageOutcome(NamedTuple):
-    stage: str  # its name, such as "dehum"
-    label: str  # such as "Hum"
-    changed: bool  # whether it changed any sample
-    summary: str  # such as "Removed hum at 50 Hz, 21 dB below the sound", or "No hum found"
+    stage: str  # Its name, such as "dehum".
+    label: str  # Its label, such as "Hum".
+    changed: bool  # Whether it changed any sample.
+    summary: str  # For example "No hum found".
 
     def __str__(self) -> str:
         return f"{self.label}: {self.summary}"

@@ -20,8 +20,8 @@ BLOCK_S = 4 / 3
 class Treated(NamedTuple):
     """A stretch of sound after a stage."""
 
-    samples: np.ndarray  # samples × channels
-    found: list[tuple[str, int]]  # each defect's kind, such as "click", and its place in samples
+    samples: np.ndarray  # Samples × channels.
+    found: list[tuple[str, int]]  # Each defect's kind, such as "click", and its place in samples.
 
 
 # Treats the samples from `start` to `stop`. It reads whatever it needs around them, gives the same
@@ -32,8 +32,8 @@ Process = Callable[[int, int], Treated]
 class Tally(NamedTuple):
     """What a stage found in a sound, and how much it took out."""
 
-    found: Counter[str]  # how many defects of each kind
-    sound_energy: float  # the sum of the squared samples, before the stage
+    found: Counter[str]  # How many defects of each kind.
+    sound_energy: float  # The sum of the squared samples, before the stage.
     removed_energy: float
 
     @property
@@ -51,18 +51,19 @@ class Tally(NamedTuple):
 
 @dataclass(frozen=True)
 class Stage:
-    name: str  # the key in files, and the flag
+    name: str  # The key in files, and the flag.
     label: str
     help: str
     # Does what needs the whole recording, such as taking a noise print.
     prepare: Callable[[Audio, Mapping[str, Any], Progress], Process]
     parameters: tuple[Declaration, ...] = ()
-    revision: int = 1  # raised whenever it would give other samples, to void stored results
+    # Raise this whenever it would give other samples, so that stored results are ignored.
+    revision: int = 1
     # Names the fault in a few words if a recording clearly has it, and is empty otherwise.
     survey: Callable[[Audio, Progress], str] = lambda audio, progress: ""
-    offer: str = ""  # the button that switches it on
-    block_s: float = BLOCK_S  # how much it treats at once
-    defect: str = "defects"  # what it looks for, as in “No hum found”
+    offer: str = ""  # The button that switches it on.
+    block_s: float = BLOCK_S  # How much it treats at once.
+    defect: str = "defects"  # What it looks for, as in “No hum found”.
     # Says what it did to a recording that it changed.
     describe: Callable[[Tally], str] = lambda tally: f"Removed a part {tally.level}"
 

@@ -8,9 +8,9 @@ from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import wide_band_edges
 from dsp.transforms.stft import Stft, magnitude
 
-# Narrower bands copy the stereo picture in more detail, each from fewer bins.
+# The bands in which the stereo picture is copied: how many to an octave, and their fewest bins.
 BANDS_PER_OCTAVE, NARROWEST_BAND = 3, 8
-HANN_POWER = 3 / 8
+HANN_POWER = 3 / 8  # The mean square of a Hann window.
 
 
 def ambience(scene: Scene, stft: Stft, magnitudes: np.ndarray, like: np.ndarray) -> np.ndarray:

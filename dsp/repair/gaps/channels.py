@@ -13,8 +13,11 @@ from dsp.transforms.smoothing import box_smoothed
 # The filter from the other channels. A longer window and more frames fit the room better, but suit
 # this moment less; more ridge is steadier, and fills too softly.
 WINDOW_S, FRAMES, RIDGE = 0.093, 48, 1e-3
-WIDE_BINS, WIDE_SHARE = 20, 0.05  # more serves new notes better, and the known ones worse
-LEAST_EXPLAINED = 0.6  # lower fills from channels that heard something else; higher guesses more
+# The channels' relation is also averaged over this many bins on each side, and added with this
+# weight.
+WIDE_BINS, WIDE_SHARE = 20, 0.05
+# The other channels must explain this share of the damaged ones' power in clean sound.
+LEAST_EXPLAINED = 0.6
 # A shorter silence may be a quiet passage's own zeros. Predicting further, or with a higher order,
 # hides the seams better and is slower.
 SHORTEST_SILENCE_S, LONGEST_PREDICTED_S, SEAM_S, ORDER_S = 0.01, 0.03, 0.05, 0.01
@@ -48,7 +51,8 @@ def from_other_channels(scene: Scene, gap: Span, hit: np.ndarray) -> np.ndarray 
     audio, stft = scene.audio, scene.stft(WINDOW_S)
     clean = scene.clean_spectra(stft, scene.nearest_clean(stft, sum(gap) / 2 / stft.hop, FRAMES))
     products = box_smoothed(np.einsum("atf,btf->abf", clean, clean.conj(), dtype=complex), 1)
-    products += WIDE_SHARE * box_smoothed(products, WIDE_BINS)  # for notes that were not heard
+    # The wide average serves notes that the clean sound did not hold.
+    products += WIDE_SHARE * box_smoothed(products, WIDE_BINS)
     own, cross = (products[rows][:, ~hit].transpose(2, 0, 1) for rows in (~hit, hit))
     ridge = RIDGE * np.einsum("faa->f", own).real + 1e-30
     gains = cross @ np.linalg.inv(own + ridge[:, None, None] * np.eye(own.shape[1]))

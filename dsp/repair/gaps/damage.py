@@ -10,26 +10,30 @@ from dsp.restoration.autoregression import fit_predictor
 from dsp.restoration.dropouts import find_dropouts
 
 # A higher order hears clicks under more music, and smears them; a lower edge mends more of each.
+# The order of the predictor that finds a click, and how many times its usual error marks the
+# click's edges.
 CLICK_ORDER, CLICK_EDGE_HEIGHT = 24, 4.0
-# Samples for the predictor and its usual error: more is steadier, and slower.
+# The predictor learns from this many pieces of this many samples. Its usual error is the median of
+# every so many samples.
 CLICK_PIECES, CLICK_PIECE_LENGTH, MEDIAN_STEP = 8, 512, 7
-# A longer pause joins ticks into one that is too long to mend. A longer look afterwards tells
-# ringing better, but meets the next click.
+# Outliers that are closer than the first of these are one click. The second is how long after a
+# click the sound is checked for ringing.
 CLICK_PAUSE_S, AFTER_CLICK_S = 0.0005, 0.005
-TIGHT_PAINT_S = 0.25  # higher mends more clicks, and more drum strokes with them
-QUIETEST_ERROR = 0.02  # of the music's level: a smaller tick is left to the filter
-RINGING = 2.0  # the level after a true click, over the level before it, at most
+TIGHT_PAINT_S = 0.25  # Paint that is shorter than this is tight, and speaks for a click.
+# The least usual error, as a share of the music's level. A smaller tick is left to the filter.
+QUIETEST_ERROR = 0.02
+RINGING = 2.0  # The error after a true click is at most this many times the error before it.
 
 
 class Damage(NamedTuple):
     span: Span
-    channels: np.ndarray  # which of them are hit
+    channels: np.ndarray  # Which of the channels are hit.
     is_dropout: bool
 
 
 class ClickRule(NamedTuple):
     longest_s: float
-    height: float  # of the prediction error, over its level on both sides
+    height: float  # The least prediction error, as a multiple of its level on both sides.
 
 
 # Tight paint says that the user means the click. Under wide paint it may be a drum.

@@ -7,11 +7,12 @@ from dsp.repair.gaps.splice import best_passage, matched
 from dsp.repair.scenes.scene import Scene
 from dsp.restoration.autoregression import continue_inwards, interpolate
 
-LONGEST_PREDICTED_S = 0.03  # a prediction fades in a longer gap; a passage fits a shorter one worse
-SIDE_S = 0.3  # longer sides choose a passage more surely, but fewer passages fit
-# A higher order carries lower and denser notes across, and is slower.
+# The longest gap that is filled by prediction, which would fade in a longer one.
+LONGEST_PREDICTED_S = 0.03
+SIDE_S = 0.3  # How much sound on each side of a gap is matched to choose a passage.
+# The range of time that the predictor looks back over, and its highest order in samples.
 ORDER_RANGE_S, HIGHEST_ORDER = (0.006, 0.03), 1200
-SEAM_S = 0.1  # longer hides the join better, but rings on into the next note
+SEAM_S = 0.1  # The length of the seam at each end of a passage, in which prediction fades into it.
 
 
 def fill_gap(

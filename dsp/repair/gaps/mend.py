@@ -15,10 +15,9 @@ from dsp.repair.scenes.scene import Scene
 from dsp.restoration import declicking, dips, thumps, ticks
 from dsp.restoration.treble import ShortSpectra
 
-# More context judges the usual level better. A longer gap tries the other channels first, which is
-# slower than prediction and no help with a click.
-LOOK_AROUND_S, LONGEST_CLICK_S = 0.05, 0.008
-MOST_GAPS = 40  # more than this in one scene is a texture, such as applause
+LOOK_AROUND_S = 0.05  # How much sound around the paint is used to judge the usual level.
+LONGEST_CLICK_S = 0.008  # A longer gap is first tried from the other channels.
+MOST_GAPS = 40  # More gaps than this in one scene are a texture, such as applause.
 # Tight paint speaks for a tick or a dip, which then need not be as plain as these many dB.
 TICK_HEIGHT_DB, DIP_DEPTH_DB = 9.0, 3.0
 # A click is turned down as a tick if cutting it out takes more seconds than this, or leaves a tick.

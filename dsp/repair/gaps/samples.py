@@ -10,17 +10,20 @@ from dsp.repair.scenes.scene import Scene
 from dsp.restoration import clicks, clipping, declicking
 from dsp.restoration.dropouts import runs_of, zeroed_samples
 
-FEWEST_PEAKS, FEWEST_CLICKS = 3, 12  # fewer would rebuild flat crests and attacks that are music
-# Of the painted sound. Higher leaves faint crackle; lower lets a trifle pass for the noise.
+# The fewest clipped peaks, and the fewest clicks, that count as damage and not as music.
+FEWEST_PEAKS, FEWEST_CLICKS = 3, 12
+# A change below this share of the painted sound's RMS level is ignored.
 NEGLIGIBLE = 0.003
-LEAST_ODDS = -2.0  # the paint speaks for a click
+# The least log odds at which a suspect counts as a click. It is low, because the paint speaks for
+# one.
+LEAST_ODDS = -2.0
 # Spikes or zeros with this share of the painted sound's RMS level are all that the paint is for.
 SEVERE = 0.3
 
 
 class Strewn(NamedTuple):
     patch: Patch
-    is_severe: bool  # the clicks or zeros are so loud that no other noise need be sought
+    is_severe: bool  # Whether the clicks or zeros are so loud that no other noise need be sought.
 
 
 def mend_samples(scene: Scene) -> Strewn | None:

@@ -12,13 +12,16 @@ from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed
 from dsp.transforms.stft import Stft, magnitude
 
-# Longer windows and finer bands tell notes apart better, and place their attacks worse.
+# The windows with which a passage is sought, and with which it is matched to the gap's edges.
 SEARCH_WINDOW_S, MATCH_WINDOW_S = 0.046, 0.093
-BANDS_PER_OCTAVE = 24
-SAME_WAVEFORM = 0.8  # lower takes a chance likeness for a loop; higher misses a loop under reverb
-MEMORY_S = 0.15  # how fast a frame's say in the search falls with its distance from the gap
-EDGE_FRAMES = 3  # more give steadier gains, but from further off the edge
-LARGEST_GAIN = 2.0  # higher meets the edges better, and blows up what the passage barely holds
+BANDS_PER_OCTAVE = 24  # The resolution in frequency of the search.
+# A passage whose waveform correlates this well with the gap's sides is an exact repeat.
+SAME_WAVEFORM = 0.8
+# A frame's weight in the search falls by a factor of e for each such distance from the gap.
+MEMORY_S = 0.15
+# The number of frames on each side from which the passage's level and phase are matched.
+EDGE_FRAMES = 3
+LARGEST_GAIN = 2.0  # The most by which the passage's amplitude is raised to meet an edge.
 TINY = 1e-30
 
 
