@@ -15,6 +15,8 @@ Frames = tuple[int, int]  # The first frame of the search, and the one after the
 LONGEST_BREAK_S, AROUND_BREAK_S, LEEWAY = 3.0, 6.0, 0.08
 # Starting is cheap for these seconds around a pause.
 AFTER_PAUSE_S = 1.0
+# After a pause of these seconds, one path must fit far more nearly for two runs to be one take.
+STOP_S = 0.6
 
 
 def take_frames(
@@ -53,10 +55,12 @@ def _joined_up(runs: list[Frames], reference: np.ndarray, recording: np.ndarray)
         if takes and resumed - takes[-1][1] <= LONGEST_BREAK_S * keys.SEARCH_RATE:
             first, stop = takes[-1]
             near = (max(first, stop - around), stop), (resumed, min(last, resumed + around))
-            leeway = keys.RESTART + LEEWAY * min(stop - first, last - resumed)
+            is_stop = is_quiet(recording[stop:resumed, 0]).sum() >= STOP_S * keys.SEARCH_RATE
+            at_break, overall = (keys.START,) * 2 if is_stop else (2 * keys.START, keys.RESTART)
+            overall += LEEWAY * min(stop - first, last - resumed)
             if (
-                _loss(reference, recording, *near) < 2 * keys.START
-                and _loss(reference, recording, takes[-1], (resumed, last)) < leeway
+                _loss(reference, recording, *near) < at_break
+                and _loss(reference, recording, takes[-1], (resumed, last)) < overall
             ):
                 takes[-1] = first, last
                 continue

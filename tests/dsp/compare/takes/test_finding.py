@@ -5,7 +5,8 @@ import pytest
 import soundfile
 from pytest import approx
 
-from dsp import ArrayAudio, StillroomError, find_takes
+from dsp import ArrayAudio, StillroomError, align, find_takes
+from dsp.compare.alignment import multiscale
 from dsp.compare.takes.finding import place_takes
 from stillroom.cli import main
 from tests.dsp.compare.playing import CHORDS, RATE, perform, session
@@ -73,3 +74,12 @@ def test_the_command_numbers_the_takes_of_several_files(tmp_path, monkeypatch, c
     assert np.interp(IN_REFERENCE[31:50], *path.astype(float).T) == approx(starts[1][1:], abs=0.05)
     assert "Found 4 takes" in capsys.readouterr().err
     assert not main(["takes", *names[:2], "-o", "takes.csv", "--force"])
+
+
+def test_a_short_take_that_is_a_file_of_its_own_is_aligned(monkeypatch):
+    # The usual search is made to find nothing, as happens with real takes of a few seconds.
+    monkeypatch.setattr(multiscale, "beyond_chance", lambda *_: [])
+    samples, starts_s = perform(CHORDS[20:36], 3)
+    short = ArrayAudio(samples, RATE)
+    for path in (align(REFERENCE, short), align(short, REFERENCE).inverted()):
+        assert path.to_b(IN_REFERENCE[21:36]) == approx(starts_s[1:], abs=0.05)
