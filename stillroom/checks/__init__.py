@@ -14,7 +14,7 @@ def expect(holds: object, otherwise: str) -> None:
 
 
 def all_checks() -> dict[str, Callable[[Path], str]]:
-    from stillroom.checks import desktop, stages, tasks, texts
+    from stillroom.checks import compare, desktop, stages, tasks, texts
 
     return {
         "Audio files": tasks.audio_files,
@@ -34,6 +34,8 @@ def all_checks() -> dict[str, Callable[[Path], str]]:
         "Align": tasks.alignment,
         "Onsets": tasks.onsets,
         "Beats": tasks.beats,
+        "Scores": compare.score,
+        "Figures": compare.figure,
         "Find similar": tasks.similar,
         "Separate": tasks.separation,
         "Morph": tasks.morphing,

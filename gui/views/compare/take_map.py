@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QScrollBar, QToolTip
 
 from dsp.audio.spans import TimeSpan, clock
@@ -114,9 +114,13 @@ class TakeMap(TimeWidget):
         for time_s, state in self._noises_of(take):
             mark = QRectF(round(self.x_of(time_s)), box.top(), 3, box.height())
             painter.fillRect(mark, theme.translucent(NOISE_COLOURS[state], 1 if is_wanted else 0.4))
-        painter.setPen(QPen(QColor(theme.WARNING), 2))
         for span in self._comping.passages_of(take):
-            painter.drawLine(*(QPointF(self.x_of(s), box.bottom() - 1) for s in span))
+            # The dark edge sets the line off from a take of a similar colour.
+            left, right = map(self.x_of, span)
+            painter.fillRect(
+                QRectF(left, box.bottom() - 4, right - left, 4), QColor(theme.BACKGROUND)
+            )
+            painter.fillRect(QRectF(left, box.bottom() - 2, right - left, 2), QColor(theme.WARNING))
         words = str(take.stored.number), "★" * take.stored.rating, take.stored.name
         room = (box & QRectF(self.rect())).adjusted(4, 0, -2, 0)
         text = "  ".join(filter(None, words)) + "  ✎" * bool(take.stored.note)
