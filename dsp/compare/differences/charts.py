@@ -1,6 +1,7 @@
 """What Compare's charts show of two aligned takes, all on the reference's time."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Pair:
     aligned_takes: tuple[AlignedTake, ...] = ()  # Every take that is lined up, these two included.
     beats: Beats = field(default_factory=Beats)
 
-    @property
+    @cached_property
     def everyone(self) -> tuple[AlignedTake, ...]:
         same = Alignment.identity(duration_s(self.reference))
         two = (
