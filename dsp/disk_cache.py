@@ -15,10 +15,12 @@ from dsp.bundled import VERSION, models_hash
 from dsp.files import user_folder
 
 LIMIT_BYTES = 1 << 30
-_OURS = "[0-9a-f]" * 40 + ".*"  # nothing else is ever deleted
+# The pattern of the cache's own files. Nothing else is ever deleted.
+_OURS = "[0-9a-f]" * 40 + ".*"
 
 _lock = threading.Lock()
-_sizes: dict[Path, int] = {}  # of each folder, as of its last count and what was added since
+# The bytes in each folder, as of its last count and with what was added since.
+_sizes: dict[Path, int] = {}
 
 
 def cache_folder() -> Path:
@@ -33,7 +35,7 @@ def recall(key: tuple) -> dict[str, np.ndarray] | None:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
             arrays = dict(stored)
-    except Exception:  # absent, or damaged in any of the ways that an archive can be
+    except Exception:  # The entry is absent, or damaged in any of the ways that an archive can be.
         return None
     with suppress(OSError):
         os.utime(path)

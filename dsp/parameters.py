@@ -14,7 +14,7 @@ Value = float | str | tuple[str, ...]
 class Parameter:
     """A number in a range."""
 
-    name: str  # the key in files; with dashes, the flag
+    name: str  # The key in files. With dashes, it is also the flag.
     label: str
     low: float
     high: float
@@ -22,10 +22,10 @@ class Parameter:
     unit: str
     help: str
     whole: bool = False
-    logarithmic: bool = False  # a knob turns through ratios, not differences
+    logarithmic: bool = False  # Whether a knob turns through ratios, and not through differences.
     advanced: bool = False  # It is shown under the Advanced fold.
     per_recording: bool = False  # It describes one recording, so presets and batches reset it.
-    low_means: str = ""  # a word for the lowest value, such as "auto"
+    low_means: str = ""  # A word for the lowest value, such as "auto".
 
     def check(self, value: object) -> float:
         """`value` as a valid number, or a StillroomError that gives the range."""

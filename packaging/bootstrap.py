@@ -21,7 +21,7 @@ import system_libraries
 ROOT = Path(__file__).resolve().parents[1]
 ENCODER = Path("resources", "models", "whisper-encoder.npz")
 OLDEST_PYTHON = (3, 11)
-NEWEST_TRIED_PYTHON = (3, 14)  # a newer one is given a chance, but its packages come months later
+NEWEST_TRIED_PYTHON = (3, 14)  # A newer one is given a chance, but its packages come months later.
 NEWEST_INTEL_MAC_PYTHON = (3, 13)  # ONNX Runtime has no Intel Mac package for a newer one.
 
 
@@ -184,7 +184,7 @@ def typed(commands: list) -> str:
 
 
 def hand_over(command: list) -> int:
-    if os.name != "nt":  # on Windows, exec would return to the prompt at once
+    if os.name != "nt":  # On Windows, exec would return to the prompt at once.
         os.execv(command[0], command)
     return subprocess.call(command)
 

@@ -41,7 +41,8 @@ def info_plist(version: str, binaries: Iterable[Path] = ()) -> dict:
             {
                 "CFBundleTypeName": "Recording",
                 "CFBundleTypeRole": "Viewer",
-                "LSHandlerRank": "Alternate",  # in "Open With", without displacing the player
+                # The app appears in "Open With", without displacing the player.
+                "LSHandlerRank": "Alternate",
                 "CFBundleTypeExtensions": [suffix[1:] for suffix in AUDIO_SUFFIXES],
             },
         ],
@@ -70,7 +71,8 @@ def oldest_macos(files: Iterable[Path]) -> str:
                 continue
         for header in MachO(str(path), allow_unknown_load_commands=True).headers:
             for kind, command, _ in header.commands:
-                if field := {0x32: "minos", 0x24: "version"}.get(kind.cmd):  # new and old form
+                # These are the new and the old form.
+                if field := {0x32: "minos", 0x24: "version"}.get(kind.cmd):
                     version = getattr(command, field)
                     needs.append((version >> 16, version >> 8 & 0xFF))
     return ".".join(map(str, max(needs)))

@@ -18,7 +18,7 @@ from dsp.keywords.store import load_keyword
 from dsp.repair.methods.method import KEYWORDS
 from stillroom.console import progress_line, say
 
-_warned: set[str] = set()  # what the running command has said already
+_warned: set[str] = set()  # What the running command has said already.
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -196,7 +196,8 @@ def _find(word: str) -> _Stored | None:
     known, stem = _known(), stemmed(word)
     if folded(word) in known:
         return known[folded(word)]
-    variants = [key for key in (*_own()[0], *known) if stemmed(key) == stem]  # the user's first
+    # The user's own keywords come first.
+    variants = [key for key in (*_own()[0], *known) if stemmed(key) == stem]
     variants += [folded(name) for name, others in SYNONYMS.items() if stem in map(stemmed, others)]
     return known.get(variants[0]) if variants else None
 
@@ -230,7 +231,7 @@ def _own() -> tuple[dict[str, _Stored], list[str]]:
 @lru_cache(maxsize=512)
 def _read(path: Path, file_status: Hashable) -> _Stored:
     dictionary = read_dictionary(path)
-    if dictionary.origin == "built-in":  # a copy in the user's folder is theirs to change
+    if dictionary.origin == "built-in":  # A copy in the user's folder is theirs to change.
         dictionary = replace(dictionary, origin="taught")
     return _Stored(dictionary, path, hash(dictionary.atoms.tobytes()))
 

@@ -14,8 +14,10 @@ from dsp.repair.paint.shapes import ALL_HZ, Bounds, Box
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings
 
-PAINTED_SHARE = 0.4  # people paint the noise itself; a finding also has its echo
-SAME_SHARE = 0.5  # of the shorter of two spans
+# A suggestion counts as painted once regions cover this share of it. People paint the noise itself,
+# while a finding also holds its echo.
+PAINTED_SHARE = 0.4
+SAME_SHARE = 0.5  # Two spans are the same if they overlap by this share of the shorter.
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,8 @@ class Suggestion:
     """A finding, or a match. A match's certainty is its likeness, and its kind what it is like."""
 
     finding: Finding
-    like: Region | None = field(default=None, compare=False)  # what a match was searched with
+    # The region that a match was searched with.
+    like: Region | None = field(default=None, compare=False)
 
     def __hash__(self) -> int:
         return hash(self.finding.start_s)  # A long list looks each one up many times.
@@ -58,14 +61,14 @@ class Suggestion:
 
 class Decision(NamedTuple):
     rejected: bool = False
-    region: int | None = None  # the number of the region that accepting it made
-    span: TimeSpan | None = None  # if its edges were moved
+    region: int | None = None  # The number of the region that accepting it made.
+    span: TimeSpan | None = None  # This is set if its edges were moved.
 
 
 class State(StrEnum):
     OPEN = "To review"
     ACCEPTED = "Accepted"
-    PAINTED = "Painted"  # by a region that was not made from it
+    PAINTED = "Painted"  # It lies under a region that was not made from it.
     REJECTED = "Rejected"
 
 

@@ -14,7 +14,6 @@ from dsp.networks import run_network
 from dsp.transforms.stft import Stft
 
 # The network learned with these sizes: a change needs a new VERSION, and retraining.
-# A longer window reaches the hiss between closer partials, and smears attacks.
 VERSION = 1
 NETWORK = "hiss"
 WINDOW_S = 0.093  # The length of the analysis window.

@@ -52,10 +52,12 @@ class Session(QObject):
         self.project_path: Path | None = None
         # This project has no tracks. It keeps the work on closed ones, which undo can bring back.
         self.work = Project()
-        self.views: dict[str, SavedView] = {}  # restored in this order, after the tracks'
+        # The views are restored in this order, after those of the tracks.
+        self.views: dict[str, SavedView] = {}
         self._sent: dict[Track, ProjectTrack] = {}  # Each track as it last went back to a DAW.
         self._saved = self.project()
-        self._opened: list[Track] = []  # closed ones too, since undo can bring them back
+        # This holds closed tracks too, since undo can bring them back.
+        self._opened: list[Track] = []
 
     def change(self, text: str, gesture: Hashable = None, **values: Any) -> None:
         """Give new values to fields of `work`, as one undo step. Edits of one `gesture` merge."""
@@ -109,7 +111,7 @@ class Session(QObject):
         self._install(fitted)
         self.set_current(next(iter(self.tracks), None))
         for name, part in self._views().items():
-            with suppress(StillroomError), parsing(path or Path()):  # no work is lost with a view
+            with suppress(StillroomError), parsing(path or Path()):  # No work is lost with a view.
                 part.restore_view(project.view[name])
         moved = self.project().sources != project.sources
         self.mark_saved(path, project if moved else self.project())
@@ -244,7 +246,7 @@ class Session(QObject):
         return {f"track {track.id}": track for track in self.tracks} | self.views
 
     def _show_edit(self, track: Track) -> None:
-        self.set_current(track)  # an undo must never happen out of sight
+        self.set_current(track)  # An undo must never happen out of sight.
         self.saved_state_changed.emit()
 
     def _place(self, track: Track, index: int | None) -> None:

@@ -13,7 +13,7 @@ from gui.widgets.axes import AXIS_WIDTH, Ticks
 from gui.widgets.menu_button import MenuButton
 from gui.widgets.plotting import pg
 
-Table = Mapping[str, np.ndarray]  # columns by their headings
+Table = Mapping[str, np.ndarray]  # Columns by their headings.
 
 
 class Axis(pg.AxisItem):
@@ -37,7 +37,7 @@ class Axis(pg.AxisItem):
 class Chart(pg.PlotWidget):
     """The wheel on an axis zooms that axis, a drag moves it, and a double-click undoes both."""
 
-    save_requested = Signal(object, str)  # the chart, and ".csv" or ".svg"
+    save_requested = Signal(object, str)  # It carries the chart, and ".csv" or ".svg".
     refit_requested = Signal()
 
     def __init__(self, name: str) -> None:
@@ -46,7 +46,7 @@ class Chart(pg.PlotWidget):
         self.button: MenuButton | None = None
         super().__init__(background=theme.BACKGROUND, axisItems=axes, enableMenu=False)
         self.table: Table = {}
-        self.zoomed = False  # by the user, so `fit` leaves it be
+        self.zoomed = False  # Once the user has zoomed, `fit` leaves the view alone.
         self.box = self.getViewBox()
         self.box.disableAutoRange()
         self.box.sigRangeChangedManually.connect(self._note_zoom)

@@ -125,7 +125,7 @@ def settings_from(options: argparse.Namespace) -> Settings:
     settings = preset_from(options).settings
     values = given_values(options, ["method", *PARAMETERS])
     if options.detect and KEYWORDS not in METHODS[options.method or settings.method].parameters:
-        values.pop(KEYWORDS.name, None)  # they still guide the search
+        values.pop(KEYWORDS.name, None)  # The keywords still guide the search.
     return settings.replace(**values)
 
 

@@ -15,8 +15,6 @@ from dsp.compare.tuning import tuning_offset, with_drift
 from dsp.progress import Progress
 from dsp.transforms.chroma import bin_pitches, frame_blocks, frame_count, magnitudes
 
-# A shorter hop places the path more finely, for more time and memory. Longer windows tell low notes
-# apart, and blur their starts.
 # The sample rate of the analysis in hertz, and the samples from one frame to the next.
 RATE, HOP = 12800, 256
 FRAME_RATE = RATE // HOP

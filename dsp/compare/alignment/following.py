@@ -81,7 +81,7 @@ class Follower:
             progress(first / count)
             self._checkpoints.append(scores.copy())
             self._advance(first, scores)
-        self.final_scores = scores[1:-1, 2:]  # keys × frames of the reference
+        self.final_scores = scores[1:-1, 2:]  # This is keys × frames of the reference.
 
     def runs(self, end: int = OFF, progress: Progress = no_progress) -> list[Run]:
         """The best path. `end` is the cell of `final_scores`, counted flat, at which it ends."""

@@ -11,7 +11,7 @@ from dsp.progress import Progress, part
 from dsp.transforms.chroma import bin_pitches, frame_blocks
 from dsp.transforms.stft import hann
 
-VERSION = 1  # raised whenever the features change, as the model must then learn again
+VERSION = 1  # Raise this whenever the features change, since the network must then learn again.
 # The network learned with all of these, so changing any needs retraining.
 RATE, HOP = 16000, 160  # The sample rate of the analysis in hertz, and its hop in samples.
 FRAME_RATE = RATE // HOP // 2  # A frame holds two hops.

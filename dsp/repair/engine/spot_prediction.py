@@ -30,7 +30,8 @@ class Residual(Derived):
 
     def __init__(self, source: Audio, spots: Audio, weights: np.ndarray) -> None:
         super().__init__(source)
-        self._spots, self._weights = spots, weights  # bins × (lags × spots) × channels
+        # The weights are bins × (lags × spots) × channels.
+        self._spots, self._weights = spots, weights
         self._stft = Stft.lasting(WINDOW_S, source.rate)
         self._blocks: dict[int, np.ndarray] = {}
 

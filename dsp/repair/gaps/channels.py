@@ -18,9 +18,10 @@ WINDOW_S, FRAMES, RIDGE = 0.093, 48, 1e-3
 WIDE_BINS, WIDE_SHARE = 20, 0.05
 # The other channels must explain this share of the damaged ones' power in clean sound.
 LEAST_EXPLAINED = 0.6
-# A shorter silence may be a quiet passage's own zeros. Predicting further, or with a higher order,
-# hides the seams better and is slower.
-SHORTEST_SILENCE_S, LONGEST_PREDICTED_S, SEAM_S, ORDER_S = 0.01, 0.03, 0.05, 0.01
+SHORTEST_SILENCE_S = 0.01  # A shorter silence may be a quiet passage's own zeros.
+# The longest gap that prediction bridges whole, the length of the seam at each end of a longer one,
+# and the time that the predictor looks back over.
+LONGEST_PREDICTED_S, SEAM_S, ORDER_S = 0.03, 0.05, 0.01
 
 
 def fill_silent_channels(scene: Scene) -> list[Patch]:

@@ -9,7 +9,6 @@ from dsp.audio.spans import Span, merged
 from dsp.restoration.autoregression import fit_predictor
 from dsp.restoration.dropouts import find_dropouts
 
-# A higher order hears clicks under more music, and smears them; a lower edge mends more of each.
 # The order of the predictor that finds a click, and how many times its usual error marks the
 # click's edges.
 CLICK_ORDER, CLICK_EDGE_HEIGHT = 24, 4.0

@@ -15,7 +15,7 @@ from gui.models.repair.listed import BEST_FIRST, EVERYTHING, FILTERS, ORDERS, Li
 from gui.models.session import Session
 from gui.models.track.track import Track
 
-CLOSE_SHARE = 0.5  # of the best match's likeness
+CLOSE_SHARE = 0.5  # A match is close if it has this share of the best match's likeness.
 SHORTEST_S = 0.01
 
 
@@ -23,17 +23,18 @@ class ReviewList(QObject):
     """While a row is current, its track is in view and no region but its own is selected."""
 
     changed = Signal()
-    returned = Signal()  # undo or redo has made current the row that it changed
+    returned = Signal()  # Undo or redo has made current the row that it changed.
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self._session = session
         self.every: list[Listed] = []
         self.shown: list[Listed] = []
-        self.chosen: list[Listed] = []  # the current one last
+        self.chosen: list[Listed] = []  # The current row comes last.
         self.filter, self.order, self.text = EVERYTHING, BEST_FIRST, ""
-        self.acting = False  # what happens to the tracks meanwhile is the list's own doing
-        self._place: Listed | None = None  # the last row that was current
+        # While this is set, what happens to the tracks is the list's own doing.
+        self.acting = False
+        self._place: Listed | None = None  # The last row that was current.
         self._close: list[Listed] = []
         self._undone: list[Listed] = []
         self._followed: WeakSet[Track] = WeakSet()

@@ -17,9 +17,10 @@ from gui.models.problems import describe
 from gui.models.track.scheduler import RepairScheduler
 from gui.workers import LatestJob, Pool
 
-SHOW_EVERY_S = 1.0  # while searching
+SHOW_EVERY_S = 1.0  # How often new findings are shown during a search.
 
-SearchResult = tuple[Evidence, float, list[Finding]]  # with the sensitivity that gave them
+# The evidence, a sensitivity, and the findings that it gives.
+SearchResult = tuple[Evidence, float, list[Finding]]
 
 
 class Suggestions(QObject):
@@ -28,7 +29,8 @@ class Suggestions(QObject):
     changed = Signal()
     progressed = Signal(float)
     search_ended = Signal()
-    decided = Signal(object)  # on these suggestions: by the user, or by undo or redo
+    # It carries the suggestions on which the user, or undo or redo, has decided.
+    decided = Signal(object)
 
     def __init__(self, repairs: RepairScheduler, undo: QUndoStack, parent: QObject) -> None:
         super().__init__(parent)
@@ -106,7 +108,7 @@ class Suggestions(QObject):
                 on_error=self._failed,
                 priority=100,
             )
-        elif self.searched and not self.searching:  # a project keeps findings, not their evidence
+        elif self.searched and not self.searching:  # A project keeps findings, not their evidence.
             self.search(self.review.keywords)
 
     def set_matches(self, matches: Sequence[Suggestion], settings: Settings) -> None:
@@ -119,7 +121,8 @@ class Suggestions(QObject):
     def set_regions(self, regions: Mapping[int, Region]) -> None:
         before, self._regions = self._regions, regions
         listing = self.listed or self.review.decisions
-        if listing and _outline(before) != _outline(regions):  # and not at each turn of a knob
+        # A turn of a knob does not change the list.
+        if listing and _outline(before) != _outline(regions):
             self.set_review(self.review)
 
     def decision_on(self, suggestion: Suggestion) -> Decision:

@@ -64,7 +64,7 @@ class _RegionsAction(Action):
         super().__init__(owner, "Teach keyword from painted regions…", run)
         self._shell = shell
         shell.session.current_changed.connect(self._refresh)
-        shell.session.saved_state_changed.connect(self._refresh)  # follows every edit
+        shell.session.saved_state_changed.connect(self._refresh)  # This signal follows every edit.
         self._refresh()
 
     def _refresh(self) -> None:

@@ -25,7 +25,7 @@ from gui.views.shell.exporting import choose_and_write
 from gui.widgets.axes import clock
 
 NO_REGIONS = "Paint a region first"
-AROUND_S = 0.5  # each side of the playhead, for a region made without a selection
+AROUND_S = 0.5  # Without a selection, a new region covers this much on each side of the playhead.
 
 
 class RegionActions(QObject):

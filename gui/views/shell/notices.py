@@ -13,7 +13,7 @@ from gui.views.shell.actions import Action, button, plain_label, tool_button
 from gui.widgets.layouts import column
 from gui.workers import Job, Pool, run_job
 
-Offer = tuple[str, Callable[[], object]]  # a button's text, and what it does
+Offer = tuple[str, Callable[[], object]]  # A button's text, and what it does.
 
 
 class Notices(QWidget):
@@ -21,7 +21,7 @@ class Notices(QWidget):
 
     busy_changed = Signal()
     failed = Signal(object)  # It carries the error that has just become the message.
-    damage_met = Signal(str)  # any thread may emit it, with the sentence to show
+    damage_met = Signal(str)  # Any thread may emit it, with the sentence to show.
 
     def __init__(self) -> None:
         super().__init__()

@@ -32,7 +32,7 @@ LINKS_TIP = (
 
 class _Request(NamedTuple):
     audio: Audio
-    original: Audio | None  # drawn behind it
+    original: Audio | None  # This is drawn behind it.
     start_s: float
     end_s: float
     links: bool
@@ -147,7 +147,8 @@ class Analyser(QWidget):
 def _measure(request: _Request, _: Progress) -> "tuple[Spectrum, Spectrum | None] | SpectrumGraph":
     audio, original, start_s, end_s, links = request
     if links:
-        from dsp.graphs.degree_picture import spectrum_graph  # it loads numba
+        # This is imported late, because it loads numba.
+        from dsp.graphs.degree_picture import spectrum_graph
 
         return spectrum_graph(audio, (start_s + end_s) / 2, degree_window(audio.rate, 0))
     return spectrum(audio, start_s, end_s), spectrum(original, start_s, end_s) if original else None

@@ -19,7 +19,7 @@ class Welcome(QWidget):
     open_requested = Signal()
     demo_requested = Signal()
     batch_requested = Signal()
-    recent_requested = Signal(object)  # a Path
+    recent_requested = Signal(object)  # It carries a Path.
 
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()

@@ -147,7 +147,7 @@ def trail(points: list[QPointF], width: float) -> QPainterPath:
     """The area swept by a round brush along `points`."""
     line = QPainterPath()
     line.addPolygon(QPolygonF(points))
-    line.lineTo(points[-1] + QPointF(width / 1000, 0))  # a line of no length has no outline
+    line.lineTo(points[-1] + QPointF(width / 1000, 0))  # A line of no length has no outline.
     stroker = QPainterPathStroker()
     stroker.setWidth(width)
     stroker.setCapStyle(Qt.PenCapStyle.RoundCap)

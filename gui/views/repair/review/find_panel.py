@@ -21,7 +21,7 @@ class FindPanel(SearchPanel):
         self._actions, self.field = actions, actions.field
         self._shown: Suggestions | None = None
         self._sought: tuple[str, ...] = ()
-        self._was_searched = False  # a project gives a track its findings after it is shown
+        self._was_searched = False  # A project gives a track its findings after it is shown.
         self.field.setAccessibleName("Noises to find")
         self.field.line.textEdited.connect(self._uncover_button)
         self.sensitivity = Knob(SENSITIVITY)

@@ -13,7 +13,7 @@ from gui.views.shell.actions import Action
 
 
 class FindActions(QObject):
-    changed = Signal()  # the suggestions in view, or which of them is current
+    changed = Signal()  # The suggestions in view, or the current one, have changed.
     progressed = Signal(float)
 
     def __init__(self, surface: Surface, reviewing: ReviewActions, field: KeywordField) -> None:
@@ -54,7 +54,7 @@ class FindActions(QObject):
             self.field.setFocus()
             return
         self._shell.notices.dismiss()
-        self._surface.view.canvas.setFocus()  # so that the letter keys work
+        self._surface.view.canvas.setFocus()  # The letter keys then work.
         track = self._surface.track
         track.suggestions.search(self.field.words(), track.timeline.view.time_s(0.5))
         self.reviewing.review.start_over()

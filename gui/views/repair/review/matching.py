@@ -26,7 +26,7 @@ class MatchActions(QObject):
 
     def _search(self) -> None:
         if wanted := self.matches.wanted:
-            self._surface.view.canvas.setFocus()  # so that the letter keys work
+            self._surface.view.canvas.setFocus()  # The letter keys then work.
             self.matches.search(*wanted, self.everywhere, self.feature, self.distance)
 
     def _show_matches(self) -> None:

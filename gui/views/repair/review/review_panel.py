@@ -57,7 +57,7 @@ class ReviewPanel(QWidget):
     def _pick(self, rows: list[Listed]) -> None:
         if len(rows) != 1:
             self._review.choose(rows)
-        elif rows != self._review.chosen:  # a click reports twice
+        elif rows != self._review.chosen:  # A click reports twice.
             self._actions.go_to(*rows)
 
     def _refresh(self) -> None:

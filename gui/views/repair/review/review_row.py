@@ -70,12 +70,13 @@ class ReviewRow(QStyledItemDelegate):
         """One is made at a time, and each repaint asks for the next that is in sight."""
         key = item.track, (span := item.suggestion.span)
         if key not in self.thumbnails and not self._drawing.running:
-            audio, size = item.track.audio, THUMBNAIL * 2  # sharp on HiDPI too
+            # Twice the size is sharp on HiDPI screens too.
+            audio, size = item.track.audio, THUMBNAIL * 2
             shown = span[0] - AROUND_S, min(span[1], span[0] + LONGEST_S) + AROUND_S
             self._drawing.start(
                 lambda _: snapshots([audio], shown, size.width(), size.height())[0],
                 on_done=partial(self._keep, key),
-                on_error=lambda _: self._keep(key, b""),  # the big picture says what is wrong
+                on_error=lambda _: self._keep(key, b""),  # The big picture says what is wrong.
             )
         return self.thumbnails.get(key)
 

@@ -20,22 +20,22 @@ NO_SUGGESTIONS = "There are no suggestions: press Find"
 NONE_CURRENT = "Go to a suggestion first (N)"
 NO_FINDINGS = "The list shows no finding to review. Of matches, select the good ones and press A"
 KEYS = "A accepts, X rejects, S replays, B compares"
-AHEAD = 3  # suggestions that are repaired before the user comes to them
-AFTER_S = 0.5  # how much of the music after a noise is played
+AHEAD = 3  # The number of suggestions that are repaired before the user comes to them.
+AFTER_S = 0.5  # How much of the music after a noise is played.
 AROUND_S, WIDEST_VIEWS = 2.0, 3
 NUDGE_S = 0.05
 
 
 class ReviewActions(QObject):
-    changed = Signal()  # the list, the place in it, or a preview
+    changed = Signal()  # The list, the place in it, or a preview has changed.
 
     def __init__(self, surface: Surface, audition: Audition) -> None:
         super().__init__(surface.view)
         self._surface, self._shell, self._audition = surface, surface.shell, audition
         self.review: ReviewList = surface.review
         self.previews = Previews(self)
-        self._awaited: Listed | None = None  # to be played once it is repaired
-        self._nudged: tuple[Suggestion | None, int] = None, 0  # one run of keys is one undo step
+        self._awaited: Listed | None = None  # This row is played once it is repaired.
+        self._nudged: tuple[Suggestion | None, int] = None, 0  # One run of keys is one undo step.
         self.previous = Action(
             self, "&Previous suggestion", partial(self._step, -1), ["Shift+N"], icon_name="previous"
         )

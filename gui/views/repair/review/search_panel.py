@@ -10,7 +10,7 @@ from gui.views.shell.actions import paragraph, plain_label, plain_tip, tool_butt
 from gui.widgets.layouts import column, row
 from gui.widgets.segmented import SegmentedSwitch
 
-LONGEST_STATUS = 130  # characters; the tooltip has the rest
+LONGEST_STATUS = 130  # The most characters that are shown. The tooltip has the rest.
 
 
 class SearchPanel(QWidget):
