@@ -45,7 +45,8 @@ def test_a_tree_is_mirrored_as_repair_would_and_a_bad_file_stops_nothing(archive
     record(archive / "第二/b.ogg")
     (archive / "=1+1.wav").write_text("no sound")
     (archive / "._a.wav").write_text("a Mac's shadow")
-    before, out, flags = contents(archive), tmp_path / "out", ["--preset", "Thorough"]
+    before, out = contents(archive), tmp_path / "out"
+    flags = ["--preset", "Thorough", "--sensitivity", "50"]
     assert main(["batch", str(archive), "-o", str(out), "--keyword", "cough", *flags]) == 1
     assert {name: (row["status"], row["output"]) for name, row in report(out).items()} == {
         "'=1+1.wav": ("failed", ""),

@@ -4,7 +4,7 @@ import numpy as np
 import soundfile
 from PySide6.QtCore import Qt
 
-from dsp import repair_folder
+from dsp import read_labels, repair_folder
 from gui.views.shell.dialogs import Button
 from gui.views.window.batch import BatchDialog
 
@@ -25,7 +25,9 @@ def test_a_folder_is_repaired_after_a_cancel(user, qtbot, tmp_path):
     qtbot.waitUntil(dialog.show_button.isEnabled, timeout=60000)
     assert "1 failed" in dialog.message.text()
     assert [dialog.files.model().index(n, 0).data() for n in (0, 1)] == ["bad.wav", "take.wav"]
-    assert "cough" in (tmp_path / "archive repaired/take.wav.txt").read_text()
+    (label,) = read_labels(tmp_path / "archive repaired/take.wav.txt")
+    assert label.start_s < 3.1 < label.end_s
+    assert "(cough)" in (tmp_path / "archive repaired/stillroom-report.csv").read_text("utf-8")
 
     dialog.output.setText(str(archive))
     dialog.start_button.click()
