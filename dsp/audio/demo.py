@@ -70,7 +70,7 @@ def make_notes() -> tuple[ArrayAudio, ArrayAudio]:
     rng, t = np.random.default_rng(9), _times(_NOTE_S)
     pitch_hz = 392 * 2 ** (0.3 / 12 * np.minimum(t, 1) * np.sin(2 * np.pi * 5.5 * t))
     phase = 2 * np.pi * np.cumsum(pitch_hz, dtype=float) / RATE
-    cords = sum(np.sin(n * phase) / n for n in range(1, 16))
+    cords = np.sum([np.sin(n * phase) / n for n in range(1, 16)], axis=0)
     voice = _coloured(cords, ((400, 200, 0.6), (800, 120, 1.0), (1150, 120, 0.6), (2900, 250, 0.3)))
     struck, sung = (
         _finished(_panned(sound * _fade(len(t), rise_s, 0.5), 0), rng, 0.35)

@@ -124,7 +124,7 @@ def write_figure(
     progress(1.0)
 
 
-def _label_time(column: Sequence[Axes], pair: Pair, plan: FigurePlan, span_s: TimeSpan) -> None:
+def _label_time(column: np.ndarray, pair: Pair, plan: FigurePlan, span_s: TimeSpan) -> None:
     length_s = span_s[1] - span_s[0]
     steps_s = 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600
     step_s = next((s for s in steps_s if s / length_s * plan.width_cm >= 1.5), steps_s[-1])

@@ -142,7 +142,8 @@ def _written_beats(bars: list[Any], lengths: np.ndarray, is_midi: bool) -> list[
     midi_upbeat = is_midi and len(bars) > 2 and sizes[0] < sizes[1] == sizes[2]
     if midi_upbeat:
         metres[0], sizes[0] = metres[1], sizes[1]
-    rows, number = [], 0
+    rows: list[np.ndarray] = []
+    number = 0
     for index, (bar, metre, size) in enumerate(zip(bars, metres, sizes, strict=True)):
         # A short bar is an upbeat if it opens the piece, or completes the short bar before it.
         completes = index and abs(lengths[index - 1] + lengths[index] - size) < 1e-3

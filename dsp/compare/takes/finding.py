@@ -166,7 +166,7 @@ def _place_all(
     progress: Progress,
 ) -> list[Placing]:
     """Soft attacks are placed with the onset network, which is asked about the takes alone."""
-    is_soft, placings = bool(spans) and not one.is_crisp, []
+    is_soft, placings = bool(spans) and not one.is_crisp, list[Placing]()
     one = with_notes(reference, part(progress, 0, 0.1)) if is_soft else one
     for start_s, end_s in spans:
         step = part(
