@@ -41,3 +41,13 @@ def test_every_command_is_listed():
 def test_every_public_name_is_listed():
     listed = re.findall(r"`(\w+)", prose(ROOT / "docs/commands.md").partition("## Python")[2])
     assert set(dsp.__all__) - set(listed) == set()
+
+
+def test_the_readme_leads_to_every_page():
+    listed = set(re.findall(r"\]\((docs/[\w-]+\.md)", prose(ROOT / "README.md")))
+    assert listed == {f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md")}
+
+
+def test_every_picture_is_shown():
+    shown = {name for page in PAGES for name in re.findall(r"images/([\w.-]+)\)", prose(page))}
+    assert shown == {picture.name for picture in (ROOT / "docs/images").iterdir()}
