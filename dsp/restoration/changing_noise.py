@@ -16,7 +16,9 @@ SEGMENT_S = 8.0
 # The seconds at each end of a recording that may be a lead-in or a fade, and give no print.
 LEAD_IN_S = 1.0
 # A segment's print is used if it is this many times the overall one in this share of its bands.
-LOUDER, LOUDER_SHARE = 1.3, 0.25
+LOUDER, LOUDER_SHARE = 1.25, 0.75
+# One from a pause may instead be this much louder in this smaller share, as a fan is.
+FAR_LOUDER, FAR_LOUDER_SHARE = 2.0, 0.25
 # A print from a pause must show in this share of the bands, and lie this many dB under the music.
 # Applause and held notes do not.
 LEAST_BARE, LEAST_DEPTH_DB = 0.6, 8.0
@@ -27,10 +29,17 @@ HELD_FRAMES = 27
 
 
 class ChangingNoise:
-    """`quick` is a sound with the same pauses as `audio` that is cheaper to read."""
+    """`quick` is a sound with the same pauses as `audio` that is cheaper to read.
 
-    def __init__(self, audio: Audio, quick: Audio, overall: NoisePrint | None) -> None:
+    `whole` is the survey of it from which the `overall` print was taken.
+    """
+
+    def __init__(
+        self, audio: Audio, quick: Audio, whole: Survey, overall: NoisePrint | None
+    ) -> None:
         self._audio, self._quick, self._overall = audio, quick, overall
+        # The survey of a short recording has every frame, so nothing need be read again.
+        self._complete = whole if (np.diff(whole.numbers) == 1).all() else None
         self._count = max(1, round(audio.length / (SEGMENT_S * audio.rate)))
         self._surveys: Cache[Survey] = Cache()
         self._prints: Cache[list[NoisePrint]] = Cache()
@@ -69,7 +78,8 @@ class ChangingNoise:
     def _survey(self, number: int) -> Survey:
         if (known := self._surveys.get(number)) is None:
             start, stop = (n * self._audio.length // self._count for n in (number, number + 1))
-            known = survey(self._quick, span=(start, stop))
+            whole = self._complete or survey(self._quick, span=(start, stop))
+            known = whole.within(start, stop) if self._complete else whole
             self._surveys.put(number, known, 3 * known.levels.nbytes)
         return known
 
@@ -90,10 +100,17 @@ class ChangingNoise:
             return None
         # This first test needs no further reading, and ends most searches.
         live, lowest = heard.live, np.quantile(heard.floors, 0.2, axis=0)
-        if np.mean((lowest > LOUDER * overall)[live]) < LOUDER_SHARE / 2:
+        if np.mean((lowest > LOUDER * overall)[live]) < FAR_LOUDER_SHARE:
             return None
-        own = print_from(heard, audio)
-        if own is None or np.mean((own.levels > LOUDER * overall)[own.bare]) < LOUDER_SHARE:
+        if (own := print_from(heard, audio)) is None:
             return None
         is_room = own.bare.sum() >= LEAST_BARE * live.sum() and own.depth_db > LEAST_DEPTH_DB
-        return own._replace(is_pause=own.is_pause and is_room)
+        own = own._replace(is_pause=own.is_pause and is_room)
+        louder, far_louder = (
+            np.mean((own.levels > times * overall)[own.bare]) for times in (LOUDER, FAR_LOUDER)
+        )
+        return (
+            own
+            if louder >= LOUDER_SHARE or (own.is_pause and far_louder >= FAR_LOUDER_SHARE)
+            else None
+        )

@@ -28,6 +28,10 @@ PAUSE_DEPTH_DB = 5.0  # A pause lies at least this far below the loud passages.
 SAME_DB = 1.0  # Levels that are this close count as the same.
 UNREST = 1.8  # The most that a pause's level varies over time, where pure noise has 1.
 ROUGH = 0.08  # The most that a band of bare noise differs from its smooth floor, as a log variance.
+SWISH_DB = 0.8  # Real noise wavers by this much beyond chance, as a disc's does with every turn.
+# A disc's noise is usually louder than in its quietest moment. That shows above this frequency, in
+# Hz, as one ratio in all bands, give or take the first factor. Above the second, it is music.
+SWELL_HZ, SAME_SWELL, MOST_SWELL = 3000.0, 1.3, 3.0
 RUMBLE_HZ = 200  # Noise below this is loud but hardly heard, so it does not prompt the offer.
 # The quietest moments, without their peaks, have less power than the usual noise by this factor.
 QUIET_BIAS = 1.2
@@ -103,22 +107,32 @@ def print_from(heard_all_along: Survey, audio: Audio) -> NoisePrint | None:
         for each in (usual, np.log((heard + TINY) / (usual + TINY)) ** 2)
     )
     rising = np.sort(_db(floors), axis=0)
-    if is_pause:  # Noise has no partials, and the sound is never much quieter.
-        bare, guess = roughness < ROUGH + 2 / spectra.shape[1], seen
-        bare &= _db(seen) < rising[len(rising) // 20] + SAME_DB + 9 / np.sqrt(widths)
-    else:  # Hiss shows as a level under the treble that is often reached and never undercut.
-        places = np.minimum([len(rising) // 100, HELD_FRAMES + len(rising) // 50], len(rising) - 1)
-        lowest_db, held_db = rising[places]
-        bare = (held_db - lowest_db < HELD_DB) & (lowest_hz > LOWEST_HISS_HZ)
-        guess = np.minimum(seen, 10 ** (held_db / 10))
+    # Hiss shows as a level under the treble that is often reached and never undercut.
+    places = np.minimum([len(rising) // 100, HELD_FRAMES + len(rising) // 50], len(rising) - 1)
+    lowest_db, held_db = rising[places]
+    bare = (held_db - lowest_db < HELD_DB) & (lowest_hz > LOWEST_HISS_HZ)
+    guess = np.minimum(seen, 10 ** (held_db / 10))
+    if is_pause:  # In a pause, noise has no partials, and the sound is never much quieter.
+        alone = roughness < ROUGH + 2 / spectra.shape[1]
+        alone &= _db(seen) < rising[len(rising) // 20] + SAME_DB + 9 / np.sqrt(widths)
+        bare, guess = bare | alone, np.where(bare & ~alone, guess, seen)
     if not (bare := bare & live).any():
         return None
     wanted, centres = _carried_on(guess, bare), (edges[:-1] + edges[1:]) / 2
+    wanted *= _swell(np.median(levels.mean(axis=2), axis=0), wanted, bare & (lowest_hz > SWELL_HZ))
     usual *= np.interp(np.arange(usual.shape[1]), centres, wanted / (seen + TINY))
     audible = widths * (lowest_hz > RUMBLE_HZ)
     depth_db = _db(np.quantile(levels.mean(axis=2) @ audible, 0.8)) - _db(wanted @ audible)
     covariances = _in_pairs(spectra, QUIET_BIAS * _without_chance(usual, spectra.shape[1]), fine)
     return NoisePrint(covariances, float(depth_db), wanted + TINY, bare, is_pause)
+
+
+def _swell(usual: np.ndarray, quietest: np.ndarray, treble: np.ndarray) -> float:
+    """How many times the noise's usual power is that of its `quietest` moments."""
+    ratios = usual[treble] / (quietest[treble] + TINY)
+    if len(ratios) < 3 or np.median(ratios) > min(SAME_SWELL * ratios.min(), MOST_SWELL):
+        return 1.0
+    return max(float(ratios.min()) / QUIET_BIAS**0.5, 1.0)
 
 
 def _moments(
@@ -137,7 +151,8 @@ def _moments(
 
 def _quietest(starts: np.ndarray, levels: np.ndarray, widths: np.ndarray) -> tuple[list[int], bool]:
     """A few moments that do not overlap, and whether they are pauses."""
-    unrest = np.log(levels + TINY).var(axis=2, ddof=1) * widths / 2  # This is about 1 for noise.
+    usual = 2 / widths + (SWISH_DB / 4.34) ** 2  # This is the variance of noise's log level.
+    unrest = np.log(levels + TINY).var(axis=2, ddof=1) / usual
     loudness_db, mean_db = _db(levels.mean(axis=2) @ widths), _db(levels.mean(axis=2)).mean(axis=1)
     pauses = np.minimum(unrest, 4 * UNREST).mean(axis=1) < UNREST
     pauses &= loudness_db < np.quantile(loudness_db, 0.8) - PAUSE_DEPTH_DB

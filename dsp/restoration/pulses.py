@@ -96,7 +96,7 @@ def _votes(runs: np.ndarray, period: int, length: int) -> np.ndarray:
     tried = range(period - PERIOD_SLACK, period + PERIOD_SLACK + 1)
     period = max(tried, key=lambda lag: np.count_nonzero(hit[2 * lag :] & hit[: -2 * lag]))
     shifts = spare + period * np.arange(-VOTERS, VOTERS + 1)
-    return np.sum([hit[shift:][:length] for shift in shifts], axis=0, dtype=np.int8)
+    return np.stack([hit[shift:][:length] for shift in shifts]).sum(axis=0, dtype=np.int8)
 
 
 def _are_spikes(

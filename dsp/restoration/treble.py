@@ -28,7 +28,8 @@ class ShortSpectra:
         # The real and imaginary parts come in turn.
         bins = np.arange(spectra.shape[1]).repeat(2)[:, None]
         pooling = ((bins >= self.edges[:-1]) & (bins < self.edges[1:])).astype(np.float32)
-        self.power: np.ndarray = np.square(spectra.view(np.float32)) @ pooling + 1e-30
+        parts = spectra.view(np.float32)
+        self.power: np.ndarray = np.square(parts, out=parts) @ pooling + 1e-30
 
     def frames(self, seconds: float) -> int:
         return max(1, round(seconds * self.rate / self.hop))

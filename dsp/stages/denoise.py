@@ -45,7 +45,7 @@ AUDIBLE_DB = 32.0  # The stage is offered for noise that lies less than this bel
 def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Process:
     span = round(values[START.name] * audio.rate), round(values[END.name] * audio.rate)
     overall = selected_print(audio, span) if any(span) else _found(audio, part(progress, 0, 0.7))
-    changing = None if any(span) else ChangingNoise(audio, _quick(audio), overall)
+    changing = None if any(span) else _changing(audio, overall)
     rumble = None if any(span) else _rumble_print(audio, overall, part(progress, 0.7, 1))
     steady = [each for each in (overall and overall.covariances, rumble) if each is not None]
     scale, floor = 10 ** (values[THRESHOLD.name] / 10), 10 ** (-values[REDUCTION.name] / 20)
@@ -73,7 +73,7 @@ def prepare(audio: Audio, values: Mapping[str, Any], progress: Progress) -> Proc
 
 def survey(audio: Audio, progress: Progress) -> str:
     overall = _found(audio, progress)
-    louder = ChangingNoise(audio, _quick(audio), overall).louder_prints(audio.length // 2)
+    louder = _changing(audio, overall).louder_prints(audio.length // 2)
     depths_db = [noise.depth_db for noise in (overall, *louder) if noise and noise.depth_db > 3]
     if not depths_db or min(depths_db) >= AUDIBLE_DB:
         return ""
@@ -101,13 +101,20 @@ def _rumble_print(
     return covariances
 
 
+def _changing(audio: Audio, overall: NoisePrint | None) -> ChangingNoise:
+    return ChangingNoise(audio, _quick(audio), _surveyed(_quick(audio)), overall)
+
+
+_surveyed = once_per_sound(noise_print.survey)
+
+
 def _quick(audio: Audio) -> Audio:
     return audio if duration_s(audio) <= LONGEST_READ_S else unedited(audio)
 
 
 @once_per_sound
 def _found(audio: Audio, progress: Progress) -> NoisePrint | None:
-    return print_from(noise_print.survey(_quick(audio), progress), audio)
+    return print_from(_surveyed(_quick(audio), progress), audio)
 
 
 STAGE = Stage(
