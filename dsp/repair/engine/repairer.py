@@ -25,6 +25,8 @@ from dsp.repair.engine.passages import PassageFinder
 from dsp.repair.engine.report import NOTHING_ADVICE, NOTHING_DB, Report, Reported, place, removed_db
 from dsp.repair.engine.second_copy import surroundings
 from dsp.repair.gaps.channels import from_unpainted_channels
+from dsp.repair.gaps.fill import SIDE_S
+from dsp.repair.gaps.splice import similar_passages
 from dsp.repair.methods import METHODS
 from dsp.repair.methods.auto import hybrid
 from dsp.repair.methods.auto.steady import painted_steady
@@ -54,6 +56,7 @@ SOURCES_AHEAD_S = 12
 FROM_A_COPY = ("auto", "rebuild")
 # Raise this whenever a region would give other samples, so that stored results are ignored.
 RESULTS_REVISION = 7
+OFFERED_MATCHES = 5  # The number of passages that are offered for a rebuild.
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,6 +211,25 @@ class Repairer:
         # A small figure is now the user's own doing, so it brings no new advice.
         report = replace(noise.report, removed_db=removed_db(self.audio, patch))
         return Repair(patch, noise, region, covered_by, report)
+
+    def best_matches(
+        self, regions: Sequence[Region], index: int, progress: Progress = no_progress
+    ) -> list[tuple[float, float]]:
+        """The passages that best rebuild `regions[index]`, in seconds, with the best first."""
+        region, rate = regions[index], self.audio.rate
+        self._finder.prepare(progress)
+        paint, side = Paint(region, rate), round(SIDE_S * rate)
+        start, stop = max(paint.span[0], 0), min(paint.span[1], self.audio.length)
+        passages = self._finder.find(
+            (start, stop), self._painted(self._layout_of(regions), region)
+        )[0]
+        scene = self._narrowed(
+            Scene(self.audio, start, stop, paint, tuple(passages)), region.channels
+        )
+        around = max(start - side, scene.surroundings[0]), min(stop + side, scene.surroundings[1])
+        with single_threaded_blas():
+            shifts = similar_passages(scene, (start, stop), around, OFFERED_MATCHES)
+        return [((start + shift) / rate, (stop + shift) / rate) for shift in shifts]
 
     def repair_all(
         self, regions: Sequence[Region], progress: Progress, earlier: Sequence[Repair | None] = ()

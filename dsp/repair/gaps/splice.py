@@ -36,7 +36,15 @@ def best_passage(scene: Scene, gap: Span, around: Span) -> int:
         other[inside] = 0
         if np.vdot(sides, other) > SAME_WAVEFORM * np.linalg.norm(sides) * np.linalg.norm(other):
             return repeat.start - around[0]
-    stft = scene.stft(SEARCH_WINDOW_S)
+    return similar_passages(scene, gap, around, 1)[0]
+
+
+def similar_passages(scene: Scene, gap: Span, around: Span, count: int) -> list[int]:
+    """How many samples away the passages lie whose spectra are most like those of `around`.
+
+    The best comes first, and no two overlap.
+    """
+    audio, stft = scene.audio, scene.stft(SEARCH_WINDOW_S)
     edges = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE)
     frames = stft.frames_within(*around) or stft.frames_touching(*gap)[:1]
     query = np.sqrt(stft.magnitudes(audio, frames, edges))
@@ -44,17 +52,22 @@ def best_passage(scene: Scene, gap: Span, around: Span) -> int:
     away = np.maximum(gap[0] - centres, centres - gap[1]) - stft.size / 2
     # The damaged frames decide only when there is no clean side at all.
     weights = np.where(away >= 0, np.exp(-np.abs(away) / (MEMORY_S * audio.rate)), 1e-4)
-    costs: list[tuple[float, int]] = []
+    costs, shifts = [], []
     for start, stop in scene.passages:
         hops = np.arange(-((around[0] - start) // stft.hop), (stop - around[1]) // stft.hop + 1)
         if len(hops):
             run = range(frames[0] + hops[0], frames[-1] + hops[-1] + 1)
             distances = squared_distances(query, np.sqrt(stft.magnitudes(audio, run, edges)))
             cost = sum(w * distances[row, row : row + len(hops)] for row, w in enumerate(weights))
-            costs.append((float(np.min(cost)), int(hops[np.argmin(cost)]) * stft.hop))
+            costs.append(np.asarray(cost))
+            shifts.append(hops * stft.hop)
     if not costs:
         raise StillroomError("No clean passage is long enough to rebuild from. Paint less.")
-    return min(costs)[1]
+    left, best = np.concatenate(shifts)[np.argsort(np.concatenate(costs), kind="stable")], []
+    while len(left) and len(best) < count:
+        best.append(int(left[0]))
+        left = left[np.abs(left - left[0]) >= around[1] - around[0]]
+    return best
 
 
 def matched(damaged: np.ndarray, passage: np.ndarray, gap: Span, rate: int) -> np.ndarray:

@@ -117,6 +117,11 @@ class RepairScheduler(QObject):
         ordered, repairer = (region, *self._regions.values()), self._repairer
         return lambda progress: repairer.repair(ordered, 0, progress, hurried=True)
 
+    def best_matches(self, key: int) -> Callable[[Progress], list[TimeSpan]]:
+        """A job that finds the passages from which a region is best rebuilt."""
+        ordered, index = tuple(self._regions.values()), list(self._regions).index(key)
+        return partial(self._repairer.best_matches, ordered, index)
+
     def repair_of(self, key: int) -> Repair | None:
         return self._repairs.get(key)
 

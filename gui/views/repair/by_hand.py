@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
+from dsp.audio.spans import TimeSpan
 from dsp.errors import StillroomError
 from dsp.limits import MOST_LOCKED_BYTES
 from dsp.progress import Progress
@@ -43,7 +44,11 @@ class ByHandActions(QObject):
             partial(self._draw_on, room_tone.METHOD.name),
         )
         self.any_source = Action(self, "Let Stillroom choose the passage", self._draw_on_any)
-        self._sources = [self.rebuild_from, self.room_tone_from, self.any_source]
+        self.next_match = Action(
+            self, "Rebuild from the next good match", self._next_match, ["Ctrl+Shift+R"],
+            tip="Go through the passages that are most like this one, from the best",
+        )  # fmt: skip
+        self._sources = [self.next_match, self.rebuild_from, self.room_tone_from, self.any_source]
         self.menu: list[QAction | None] = [
             *(self.copy, self.paste, self.duplicate, self.lock, None, *self._sources)
         ]
@@ -57,6 +62,7 @@ class ByHandActions(QObject):
             self.lock,
             self.rebuild_from,
             self.room_tone_from,
+            self.next_match,
         ):
             action.allow(region is not None, NO_SELECTION)
         self.paste.allow(bool(track and self._copied), "Copy a region first")
@@ -103,13 +109,30 @@ class ByHandActions(QObject):
             advice = "Drag along the time ruler to select the passage to draw on, then try again."
             self._shell.notices.tell(advice, theme.WARNING)
             return
-        changes = {
-            key: replace(
-                region.with_settings(region.settings.replace(method=method)), source_s=span
-            )
-            for key, region in regions.items()
-        }
+        changes = {key: _drawing_on(region, method, span) for key, region in regions.items()}
         track.change(changes, f"{METHODS[method].label} from a passage")
+
+    def _next_match(self) -> None:
+        (track, _), notices = self._selected(), self._shell.notices
+        key, region = track.selected, track.selected_region
+        assert key is not None and region is not None
+
+        def choose(spans: list[TimeSpan]) -> None:
+            if track.regions.get(key) is not region:
+                return
+            place = (
+                (spans.index(region.source_s) + 1) % len(spans) if region.source_s in spans else 0
+            )
+            track.change(
+                {key: _drawing_on(region, rebuild.METHOD.name, spans[place])},
+                "Rebuild from a match",
+            )
+            if not region.locked:
+                notices.tell(
+                    f"Match {place + 1} of {len(spans)}, from {clock(spans[place][0], 1)}."
+                )
+
+        notices.run("Looking for matches…", track.repairs.best_matches(key), choose)
 
     def _draw_on_any(self) -> None:
         track, regions = self._selected()
@@ -146,3 +169,7 @@ class ByHandActions(QObject):
                 track.change(locked, f"Lock {regions_word(locked)}")
 
         notices.run("Locking…", take, keep)
+
+
+def _drawing_on(region: Region, method: str, span: TimeSpan) -> Region:
+    return replace(region.with_settings(region.settings.replace(method=method)), source_s=span)

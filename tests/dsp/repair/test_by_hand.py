@@ -7,6 +7,7 @@ import pytest
 
 import dsp
 from dsp import ArrayAudio, Settings, StillroomError, repair_regions
+from dsp.repair.engine.repairer import Repairer
 from tests.material import RATE, gain_db, melody, repaired, span, with_burst
 
 NOISY = with_burst(melody(6))
@@ -52,6 +53,11 @@ def test_rebuild_and_room_tone_draw_on_the_chosen_passage():
     assert pitches[0] == pitches[1] != pitches[2] and gain_db(NOISY[gap], 0, right[gap]) < 10
     with pytest.raises(StillroomError, match="outside the recording"):
         repaired(NOISY, replace(rebuild, source_s=(50, 51)))
+
+
+def test_the_best_match_is_the_same_note_a_bar_away():
+    matches = Repairer(ArrayAudio(NOISY, RATE)).best_matches([span(3, 3.4)], 0)
+    assert min(abs(matches[0][0] - same_s) for same_s in (1, 5)) < 0.03 and len(matches) > 2
 
 
 def test_keywords_come_back_after_a_method_that_has_none():

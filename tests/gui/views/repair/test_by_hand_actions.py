@@ -52,3 +52,16 @@ def test_a_region_is_rebuilt_from_the_selected_passage(user):
     assert user.regions[0].settings.method == "rebuild" and 0.1 < first_s < last_s < 1.9
     commands.any_source.trigger()
     assert user.regions[0].source_s is None
+
+
+def test_the_good_matches_are_tried_in_turn(user):
+    tried = []
+    for number in (1, 2):
+        user.press("Ctrl+Shift+R")
+        user.qtbot.waitUntil(
+            lambda n=number: f"Match {n} of" in user.shell.notices.text, timeout=60_000
+        )
+        user.wait()
+        tried.append(user.regions[0].source_s[0])
+        assert user.track.selected_repair.sources[0][0] == pytest.approx(tried[-1], abs=0.2)
+    assert abs(tried[0] - tried[1]) > 0.5
