@@ -58,10 +58,13 @@ def follow_rename(session: Session, spellings: set[str], new: str) -> None:
     for track in session.tracks:
         changes = {}
         for key, region in track.regions.items():
-            words = _keywords(region)
+            words = _keywords(region) or region.spare_keywords
             if spellings.intersection(words):
                 renamed = tuple(new if word in spellings else word for word in words)
-                changes[key] = replace(region, settings=region.settings.replace(keywords=renamed))
+                if region.spare_keywords:
+                    changes[key] = replace(region, spare_keywords=renamed)
+                else:
+                    changes[key] = region.with_settings(region.settings.replace(keywords=renamed))
         track.change(changes, "Use renamed keyword")
 
 

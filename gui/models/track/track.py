@@ -322,7 +322,11 @@ class Track(QObject):
 
 
 def _breaks_lock(old: Region | None, new: Region | None) -> bool:
-    return bool(old and new and old.locked and new.locked and old.recipe != new.recipe)
+    """Keywords may change under a lock, since they must follow one that is renamed."""
+    if not (old and new and old.locked and new.locked):
+        return False
+    before, after = (each.settings.to_dict() | {"keywords": ()} for each in (old, new))
+    return before != after or replace(new, settings=old.settings).recipe != old.recipe
 
 
 def regions_word(keys: Sized) -> str:
