@@ -63,7 +63,8 @@ def similar_passages(scene: Scene, gap: Span, around: Span, count: int) -> list[
             shifts.append(hops * stft.hop)
     if not costs:
         raise StillroomError("No clean passage is long enough to rebuild from. Paint less.")
-    left, best = np.concatenate(shifts)[np.argsort(np.concatenate(costs), kind="stable")], []
+    left = np.concatenate(shifts)[np.argsort(np.concatenate(costs), kind="stable")]
+    best: list[int] = []
     while len(left) and len(best) < count:
         best.append(int(left[0]))
         left = left[np.abs(left - left[0]) >= around[1] - around[0]]

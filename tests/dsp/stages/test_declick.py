@@ -99,6 +99,8 @@ def test_a_dimmers_spikes_are_no_pulses_of_a_note():
     samples = np.arange(len(TIMES))
     damaged = np.where(samples % 400 < 13, (samples % 400 / 6 - 1) * 0.4, chord())
     assert gain_db(chord(), damaged, declicked(damaged)[0]) > 25
+    brief = np.where(np.abs(TIMES - 1.5) < 0.7, damaged, chord())
+    assert gain_db(chord(), brief, repaired(brief, span(0.78, 2.22), rate=RATE)[:, 0]) > 25
 
 
 def test_a_bass_drum_is_no_thump():

@@ -8,7 +8,9 @@ import numpy as np
 from dsp.audio.source import Audio
 from dsp.audio.spans import Span
 from dsp.progress import Progress
+from dsp.repair.gaps.samples import FEWEST_CLICKS
 from dsp.repair.paint.confinement import Paint
+from dsp.restoration.clicks import count_spikes
 from dsp.restoration.hum import Hum, confirmed, read_where_present
 from dsp.restoration.rumble import find_rumble
 from dsp.restoration.tones import FEWEST_BUZZ_HARMONICS, Comb, find_mains, find_steady, long_spectra
@@ -23,6 +25,8 @@ SWITCHED, SIDE_S = 2.5, 0.15
 # Paint may be meant for rumble if it starts below the first of these frequencies, ends below the
 # second, and lasts this many seconds. It surely is if it covers this share of the recording.
 RUMBLE_BAND_HZ, SHORTEST_RUMBLE_S, WHOLE = (45.0, 400.0), 6.0, 0.9
+# Sharp spikes that come more slowly than this, in Hz, are better mended one by one than subtracted.
+HIGHEST_SPIKE_HZ = 200.0
 THIN = 1.5  # a band's top over its bottom. Such paint points at one tone, be it in tune or not
 # The tones' share of what is painted, if it is unclear that they are meant, and if it is clear.
 # Lower subtracts a faint hum and leaves the cough; higher hands a hum to the filter.
@@ -115,4 +119,6 @@ def _buzz_in(audio: Audio, span: Span) -> list[Comb]:
         bins = np.round(np.array(comb.orders) * comb.hertz / stft.freqs_hz[1]).astype(int)
         if len(bins) >= FEWEST_BUZZ_HARMONICS and switched.take(bins, mode="clip").mean() > 0.5:
             combs.append(comb)
+    if combs and count_spikes(audio.read(*span)[:, 0]) >= FEWEST_CLICKS:
+        combs = [comb for comb in combs if comb.hertz > HIGHEST_SPIKE_HZ]
     return confirmed(audio, combs, span)
