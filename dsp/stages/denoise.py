@@ -38,7 +38,6 @@ END = Parameter(
 # crackle hid, and is slower to start.
 LONGEST_READ_S = 60.0
 FAINTEST_RUMBLE = 0.01  # Rumble with less than this share of the power is left to its own stage.
-DEEPEST = slice(2, 4)  # The bins of the noise print around 20 and 30 Hz.
 AUDIBLE_DB = 32.0  # The stage is offered for noise that lies less than this below the sound.
 
 
@@ -90,12 +89,12 @@ def _rumble_print(
     audio: Audio, overall: NoisePrint | None, progress: Progress
 ) -> np.ndarray | None:
     """Rumble needs no pause, since it is alone under the lowest note."""
+    if overall and overall.is_pause and overall.bare[0]:
+        return None  # A pause has shown whatever rumble there is, and more surely.
     if (rumble := found_rumble(audio, FAINTEST_RUMBLE, progress)) is None:
         return None
     stft = transform(audio.rate)
     powers = (rumble.power(stft) * rumble.weights(stft))[edges_of(stft)[:-1]]
-    if overall and overall.covariances[:, 0, DEEPEST].mean() > powers[DEEPEST].mean() / 3:
-        return None  # A pause has shown the rumble already, and more surely.
     covariances = np.zeros(((audio.channels + 1) // 2, 4, len(powers)))
     covariances[:, 0], covariances[: audio.channels // 2, 1] = powers, powers
     return covariances
