@@ -16,9 +16,11 @@ from dsp.progress import Progress, no_progress
 # The log odds that a frame gains where a built-in keyword fits it fully, and where a taught one
 # does. A taught one is the very noise of this recording, and so says more.
 BUILT_IN_BONUS, TAUGHT_BONUS = 2.0, 3.5
+STIRRING_ODDS = (-5.0, -3.0)  # The bonus grows over these log odds, so plain music gets none.
 # A rise counts from this many decibels, or from this percentile of its passage if that is more. Its
 # logarithm is then added to the log odds with this weight.
 LEAST_RISE_DB, USUAL_RISE_PERCENT, RISE_WEIGHT = 2.0, 95, 3.5
+BREATH_BONUS = 2.0  # In log odds. The networks know only synthetic breaths, and doubt real ones.
 LOUD_BREATH_DB = -20.0  # Against the voice. A quieter breath is only offered when asked for.
 
 
@@ -120,15 +122,18 @@ def weighed(
     """A passage's log odds with the keywords counted in, and with the breaths that are wanted."""
     found, odds = namer.described(answers.candidates, first_frame), answers.noise_odds.copy()
     wanted = KIND_OF["breath"] in namer.kinds or _may_be_loud_breath(answers)
-    odds = np.where(wanted, np.logaddexp(odds, answers.breath_odds), odds)
+    breath_odds = answers.breath_odds + BREATH_BONUS
+    odds = np.where(wanted, np.logaddexp(odds, breath_odds), odds)
     rows = answers.candidates.frames
-    breathing = np.where(wanted, np.exp(answers.breath_odds - odds), 0)[rows]
+    breathing = np.where(wanted, np.exp(np.minimum(breath_odds - odds, 0)), 0)[rows]
     found.kinds[:] *= 1 - breathing[:, None]
     found.kinds[:, KIND_OF["breath"]] += breathing
     bonuses = [TAUGHT_BONUS if kind is None else BUILT_IN_BONUS for kind in namer.kinds]
-    odds[rows] += (found.fits * bonuses).max(axis=1, initial=0)
-    odds[rows] += _rise_bonus(answers.rise_db)[rows]
-    return FrameEvidence(odds, *answers.powers.T), found
+    stirring = np.interp(odds[rows], STIRRING_ODDS, (0, 1))
+    odds[rows] += stirring * (found.fits * bonuses).max(axis=1, initial=0)
+    rise_odds = np.zeros_like(odds)
+    rise_odds[rows] = _rise_bonus(answers.rise_db)[rows]
+    return FrameEvidence(odds + rise_odds, rise_odds, *answers.powers.T), found
 
 
 def _rise_bonus(rise_db: np.ndarray) -> np.ndarray:

@@ -24,7 +24,7 @@ SENSITIVITY = Parameter(
 # changing state are log odds. A finding is offered if it has the least certainty.
 THRESHOLDS = (0.5, -1.5, -3.5)
 SWITCH_COSTS = (3.0, 2.0, 1.0)
-LEAST_CERTAINTIES = (0.9, 0.5, 0.0)
+LEAST_CERTAINTIES = (0.95, 0.68, 0.0)
 EDGE_ODDS, EDGE_REACH_S = (
     -2.5,
     0.5,
@@ -32,6 +32,9 @@ EDGE_ODDS, EDGE_REACH_S = (
 LEAD_S, TAIL_S = 0.05, 0.17  # The room rings on below the music, where nothing can follow it.
 # A noise that has lasted this long may pause for this long, as a phone does, and still be one.
 LASTING_S, LONGEST_PAUSE_S = 1.2, 1.0
+# A second HMM follows a long noise through its weak moments. It counts no log odds above the first
+# of these, lowers the threshold by the second, and has the third as its cost of changing state.
+LASTING_CAP, LASTING_SLACK, LASTING_COST = -1.0, 1.4, 40.0
 SUREST_FRAMES = 4  # A span's certainty rests on so many of its frames.
 NAMED = 0.6  # A finding gets a name only if that has this chance of being right.
 EXPECTED = 6  # A kind that the user names is this many times as likely as it would else be.
@@ -49,6 +52,7 @@ class Calibration(NamedTuple):
 
 class FrameEvidence(NamedTuple):
     log_odds: np.ndarray  # Of noise against music.
+    rise_odds: np.ndarray  # The part of those that a rise of the treble has given.
     noise_power: np.ndarray
     music_power: np.ndarray
 
@@ -76,16 +80,18 @@ class Evidence:
         threshold, cost = (
             float(np.interp(sensitivity, (0, 50, 100), row)) for row in (THRESHOLDS, SWITCH_COSTS)
         )
-        spans: list[Span] = []
-        for start, stop in map(self._grown, runs(decode(self.frames.log_odds - threshold, cost))):
+        odds, spans = self.frames.log_odds, list[Span]()
+        lasting = decode(np.minimum(odds, LASTING_CAP) - threshold + LASTING_SLACK, LASTING_COST)
+        for start, stop in map(self._grown, runs(decode(odds - threshold, cost) | lasting)):
             while spans and self._are_one(spans[-1], (start, stop)):
                 start = min(start, spans.pop()[0])
             spans.append((start, stop))
         return spans
 
-    def strengths(self, span: Span) -> np.ndarray:
+    def strengths(self, span: Span, with_rise: bool = True) -> np.ndarray:
         """What tells a noise from a false alarm."""
-        odds = self.frames.log_odds[slice(*span)]
+        odds, rise_odds = (values[slice(*span)] for values in self.frames[:2])
+        odds = odds if with_rise else odds - rise_odds
         return np.array([np.sort(odds)[-SUREST_FRAMES:].mean(), np.log1p(chance(odds).sum()), 1])
 
     def described(self, span: Span) -> list[np.ndarray]:
@@ -101,8 +107,13 @@ class Evidence:
         gap_s = (later[0] - earlier[1]) * self.hop_s
         return gap_s <= (LONGEST_PAUSE_S if longest_s >= LASTING_S else LEAD_S + TAIL_S)
 
-    def _certainty(self, span: Span) -> float:
-        return float(chance(self.strengths(span) @ self.calibration.certainty))
+    def _certainty(self, span: Span, with_rise: bool = True) -> float:
+        return float(chance(self.strengths(span, with_rise) @ self.calibration.certainty))
+
+    def _performed(self, span: Span, kinds: np.ndarray) -> float:
+        """A consonant or a cymbal rises as a noise does, so what rests on that is in doubt too."""
+        unaided = self._certainty(span, with_rise=False) / self._certainty(span)
+        return round(1 - unaided * (1 - float(kinds[list(PERFORMED)].sum())), 3)
 
     def _grown(self, span: Span) -> Span:
         (start, stop), reach = span, round(EDGE_REACH_S / self.hop_s)
@@ -130,7 +141,7 @@ class Evidence:
             tuple(round(trait, 3) for trait in traits[0].tolist()),
             fit,
             self._prominence_db(span),
-            round(float(kinds[list(PERFORMED)].sum()), 3),
+            self._performed(span, kinds),
         )
 
     def _prominence_db(self, span: Span) -> float:

@@ -28,7 +28,7 @@ class Finding:
     fit: float = field(default=1.0, compare=False, repr=False)  # how likely its keyword is right
     # Its A-weighted level against the music around it. An older project does not hold it.
     prominence_db: float | None = field(default=None, compare=False)
-    # The chance that it is a clap, talk, a breath or a tone, which may be meant.
+    # The chance that it is meant, as a clap, talk, a breath, a tone or a consonant may be.
     performed: float = field(default=0.0, compare=False, repr=False)
 
     @property

@@ -12,6 +12,7 @@ from dsp.audio.spans import Span
 from dsp.cache import Cache
 from dsp.detection import encoder, features, kinds
 from dsp.detection.spectra import BANDS, CENTRES_HZ, EDGES_HZ, Grid, Spectra
+from dsp.detection.twins import with_twins
 from dsp.networks import calibration_of, run_network
 from dsp.progress import Progress
 from dsp.threads import CORES, parallel_map
@@ -26,6 +27,7 @@ MOST_AT_ONCE = 4  # Each passage that is being worked on takes some 80 MB.
 SILENT_POWER = 1e-18
 NO_NOISE = -20.0  # The log odds of a frame that cannot hold a finding.
 CANDIDATE_ODDS = -6.0  # No sensitivity and no keyword can find a frame with lower log odds.
+TWIN_BONUS = 5.0  # The log odds that a sound gains for coming again in every detail.
 # Applause is judged over this many frames each way, and nothing is found as near to it.
 APPLAUSE_FRAMES = 16
 
@@ -146,6 +148,7 @@ def passage_answers(
     sections = softmax(answers[:, kinds.SECTION_SCORES])
     applauding = box_smoothed(sections[:, kinds.APPLAUSE], APPLAUSE_FRAMES) > 0.4
     spared = box_smoothed(applauding.astype(np.float32), APPLAUSE_FRAMES)[own] > 1e-3
+    answers[:, kinds.NOISE] += TWIN_BONUS * with_twins(cells, answers[:, kinds.NOISE])
     noise, breath = (
         np.where(spared, NO_NOISE, answers[own, n]) for n in (kinds.NOISE, kinds.BREATH)
     )

@@ -12,9 +12,9 @@ from dsp.graphs.neighbours import unit_rows
 from dsp.keywords.store import keyword_atoms, load_keyword
 
 SHAPE_BANDS = 16  # Findings are compared with one another in so many broad bands.
-# A taught keyword fits not at all where its spectra are this much less like the noise than the best
-# built-in keyword's are, and fully where they are this much more like it. Both are cosines.
-LEAD_OVER_RIVALS = (-0.02, 0.005)
+# A taught keyword is measured against the built-in one in this place by likeness. It does not fit
+# where its lead in likeness is the first of these values, and fully where it is the second.
+RIVAL_PLACE, LEAD_OVER_RIVAL = 6, (-0.3, 0.1)
 
 
 class NoiseFeatures(NamedTuple):
@@ -39,17 +39,21 @@ class Namer:
     def described(self, found: Candidates, first_frame: int) -> NoiseFeatures:
         likely = softmax(found.name_scores)
         heard = 10 ** (found.levels_db.astype(np.float32) / 40)
-        noise = heard * found.shares.astype(np.float32) ** 0.25
+        shares = found.shares.astype(np.float32)
         fits = np.zeros((len(likely), len(self.kinds)), np.float32)
-        rivals = np.array([_likeness(noise, heard, spectra) for spectra in self._rivals])
+        rivals = np.array([_likeness(shares, heard, spectra) for spectra in self._rivals])
         for column, (spectra, kind) in enumerate(zip(self._spectra, self.kinds, strict=True)):
-            own = _likeness(noise, heard, spectra)
+            own = _likeness(shares, heard, spectra)
             if kind is None:
-                fits[:, column] = np.interp(own - rivals.max(axis=0), LEAD_OVER_RIVALS, (0, 1))
+                fits[:, column] = np.interp(
+                    own - np.sort(rivals, axis=0)[-RIVAL_PLACE], LEAD_OVER_RIVAL, (0, 1)
+                )
             else:  # The spectra only decide between keywords of one kind.
                 fits[:, column] = likely[:, kind] * (0.95 + 0.05 * (own >= rivals).mean(axis=0))
         shapes = (
-            unit_rows(noise).reshape(len(noise), SHAPE_BANDS, BANDS // SHAPE_BANDS).mean(axis=2)
+            unit_rows(heard * shares**0.25)
+            .reshape(len(heard), SHAPE_BANDS, BANDS // SHAPE_BANDS)
+            .mean(axis=2)
         )
         return NoiseFeatures(
             found.frames + first_frame, likely.astype("f2"), shapes.astype("f2"), fits
@@ -61,11 +65,11 @@ def _spectra(word: str) -> np.ndarray:
     return np.sqrt(keyword_atoms([word], CENTRES_HZ))
 
 
-def _likeness(noise: np.ndarray, heard: np.ndarray, spectra: np.ndarray) -> np.ndarray:
-    """For each frame, the highest cosine of its noise and any of `spectra`.
+def _likeness(shares: np.ndarray, heard: np.ndarray, spectra: np.ndarray) -> np.ndarray:
+    """For each frame, how well the best of `spectra` would stand out where the noise does.
 
-    Each band is weighed against all that is `heard` in it, so what the music hides counts little.
+    That is the cosine of the noise's `shares` and the spectrum over all that is `heard`, so what
+    the music hides counts little. It is given as minus the log of what it lacks of 1.
     """
-    weights = 1 / heard
-    lengths = np.sqrt((weights * noise**2).sum(axis=1, keepdims=True) * (weights @ spectra.T**2))
-    return ((weights * noise) @ spectra.T / (lengths + 1e-20)).max(axis=1)
+    lengths = np.sqrt((shares**2).sum(axis=1, keepdims=True) * (heard**-2 @ spectra.T**2))
+    return -np.log(1.001 - ((shares / heard) @ spectra.T / (lengths + 1e-20)).max(axis=1))

@@ -18,9 +18,12 @@ from training.detection.losses import trusted_frames
 from training.detection.mixtures import NOISE_WEIGHT, STEPS_A_UNIT, UNNAMED
 from training.recipe import Example, Forward
 
-# The mixtures hold about six noises a minute, and a concert about two, faint ones included. So a
-# false finding is this many times as likely there, beside each true one.
-SPARSER = 3.0
+# A concert holds fewer noises than the mixtures do, so a false finding counts this many times. It
+# counts no more, because some that seem false are real noises in the clean recordings.
+SPARSER = 1.5
+# Most of a concert's noises are also shorter than the mixtures'. So a noise of this many seconds
+# counts once, a shorter one for more and a longer one for less.
+USUAL_S = 0.8
 HOP_S = Grid.at(32000).hop_s  # At the rate of most mixtures.
 
 
@@ -70,7 +73,8 @@ def _fitted(judged: Iterable[tuple[Example, Evidence]]) -> dict[str, list[float]
         for span in evidence.spans(SENSITIVITY.default):
             met = events[(events[:, 0] < span[1]) & (span[0] < events[:, 1])]
             if len(met) or trusted[slice(*span)].all():
-                spans.append((evidence.strengths(span), len(met) > 0, 1 if len(met) else SPARSER))
+                share = (USUAL_S / ((span[1] - span[0]) * HOP_S)) ** 0.5 if len(met) else SPARSER
+                spans.append((evidence.strengths(span), len(met) > 0, share))
             if len(met) == 1 and met[0, 2] != UNNAMED:
                 kinds = evidence.described(span)[0]
                 names.append((name_strengths(kinds), kinds.argmax() == met[0, 2], 1.0))

@@ -5,7 +5,10 @@ import soxr
 
 from dsp import ArrayAudio, StillroomError
 from dsp.detection import analyse, find_noises
+from dsp.detection.features import passage_features
 from dsp.detection.kinds import KIND_OF
+from dsp.detection.spectra import Grid
+from dsp.detection.twins import with_twins
 from dsp.detection.unattended import find_unattended
 from dsp.errors import Cancelled
 from dsp.keywords.dictionary import learn_dictionary
@@ -123,6 +126,19 @@ def test_a_noise_that_comes_again_and_again_does_not_explain_itself():
         samples[round(start_s * RATE) :][:RATE] += burst / 5
     found = sorted(finding.start_s for finding in find_noises(ArrayAudio(samples, RATE)))
     assert np.allclose(found, starts_s, atol=0.25)
+
+
+@pytest.mark.parametrize("is_machine", [True, False])
+def test_only_a_sound_that_repeats_in_every_detail_has_twins(is_machine):
+    samples, starts, rng = melody(12), np.arange(1, 11, 2) * RATE, np.random.default_rng(0)
+    for number, start in enumerate(starts):
+        ring = np.random.default_rng(0 if is_machine else number).normal(size=150)
+        samples[start:][:5000, 0] += np.convolve(rng.normal(0, 1e-3, 5000), ring, "same")
+    audio, grid = ArrayAudio(samples + rng.normal(0, 1e-4, samples.shape), RATE), Grid.at(RATE)
+    cells = passage_features(grid.spectra(audio, range(480))).cells
+    middles = (starts + 2500) // grid.stft.hop
+    assert with_twins(cells, np.zeros(480))[middles].tolist() == [is_machine] * 5
+    assert not with_twins(cells, np.full(480, -8.0)).any()
 
 
 def test_a_closing_applause_is_not_offered():

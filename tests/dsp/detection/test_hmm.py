@@ -20,7 +20,7 @@ def evidence_of(odds, noise_power=1.0, kinds=None):
         rng.dirichlet(np.ones(len(NAMES)), count) if kinds is None else np.tile(kinds, (count, 1))
     )
     noises = NoiseFeatures(np.arange(count), kinds, rng.random((count, 16)), np.zeros((count, 0)))
-    frames = FrameEvidence(odds, np.full(count, noise_power), np.ones(count))
+    frames = FrameEvidence(odds, 0 * odds, np.full(count, noise_power), np.ones(count))
     return Evidence(frames, noises, 0.03, 0.03 * count, PLAIN)
 
 
