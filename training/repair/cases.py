@@ -8,7 +8,7 @@ import numpy as np
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import ArrayAudio
 from dsp.audio.spans import Span, touches, without
-from dsp.detection.spectra import Grid
+from dsp.detection.spectra import CENTRES_HZ, Grid
 from dsp.keywords.store import list_keywords
 from dsp.repair.paint.area import Area
 from dsp.repair.paint.confinement import Paint
@@ -28,15 +28,19 @@ CASES_A_SECOND = 0.45
 STRAY_SHARE, PAUSE_SHARE, LOOKALIKE_SHARE, KEYWORD_SHARE = 0.1, 0.14, 0.25, 0.25
 NARROW_SHARE, SOLO_STRAY_SHARE, LOSSY_SHARE = 0.55, 0.35, 0.05
 LONGEST_SCENE_S = 2.4
+# The first network errs less on music that it learned from than on other music. So that the second
+# does not trust it too far, its answers are biased, with this mean and standard deviation.
+BIAS = (0.35, 0.6)
 DRILLS = {
-    Drill.NONE: 0.32, Drill.AUDIENCE: 0.25, Drill.LASTING: 0.17, Drill.TONES: 0.03,
+    Drill.NONE: 0.28, Drill.AUDIENCE: 0.33, Drill.LASTING: 0.13, Drill.TONES: 0.03,
     Drill.SOLOS: 0.14, Drill.PAUSES: 0.09,
 }  # fmt: skip
 CONCERT_STYLES = {
     "classical": 0.45, "choir": 0.12, "chorus": 0.06, "rendered": 0.1, "layered": 0.08,
     "accompanied": 0.05, "singing": 0.06, "sung": 0.08,
 }  # fmt: skip
-CLEAR_DB = (4.0, 13.0, 28.0)  # By how much an audience's noise stands out: least, likeliest, most.
+CLEAR_DB = (4.0, 12.0, 24.0)  # By how much an audience's noise stands out: least, likeliest, most.
+HEARD_BEST = (CENTRES_HZ > 250) & (CENTRES_HZ < 8000)  # It must stand out in these bands.
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class Case:
     keywords: tuple[str, ...]
     has_noise: bool
     in_pause: bool
+    bias: float  # It is added to the first pass's log odds, in the second network's examples.
 
 
 def cases(library: Library, rng: np.random.Generator) -> Iterator[Case]:
@@ -83,7 +88,7 @@ def cases(library: Library, rng: np.random.Generator) -> Iterator[Case]:
         passages = without([(0, length)], [paint.span])
         scene = Scene(audio, first, last, paint, tuple(passages), analysis)
         keywords = (kind,) if kind in known and rng.random() < KEYWORD_SHARE else ()
-        yield Case(drill, scene, clean, keywords, has_noise, in_pause)
+        yield Case(drill, scene, clean, keywords, has_noise, in_pause, rng.normal(*BIAS))
 
 
 def _sound(
@@ -124,7 +129,10 @@ def _place(
     if drill is Drill.AUDIENCE:
         grid = Grid.at(rate)
         frames = range(len(sound) // grid.stft.hop + 4)
-        powers = (grid.power(ArrayAudio(x, rate), frames) for x in (sound * rms(under), under))
+        powers = (
+            grid.power(ArrayAudio(x, rate), frames) * HEARD_BEST
+            for x in (sound * rms(under), under)
+        )
         level_db = min(rng.triangular(*CLEAR_DB) - clearance_db(*powers), -6)
     return start, rms(under) * decibels(level_db)
 

@@ -37,7 +37,7 @@ def envelope_example(case: Case) -> Example:
     sound. Unlike cross-powers, these keep small errors exact in half precision.
     """
     stft, edges, mixture, noise, fill, seen = layers(
-        case.scene, part_partials(case.scene, case.keywords)
+        case.scene, part_partials(case.scene, case.keywords, case.bias)
     )
     clean = stft.forward(case.clean, features.frames_in_view(case.scene, stft)[0])
     unit = features.power_of(seen.cells[0].astype(np.float16).astype(float)) * seen.unit

@@ -14,6 +14,8 @@ from training.recipe import Batch, Scores
 BEST_SDR = 1e-4
 HEARD_RANGE_DB, LEVEL_WEIGHT = 65.0, 1.3
 HIGHEST_ODDS, HINT_SLACK = 6.0, 1.2
+# A hole counts this much more than a ghost, because unfamiliar music is more often cut too deep.
+HOLE_WEIGHT = 1.3
 GONE_DB = 5.0  # A noise counts as gone if no octave is further from the clean level than this.
 TINY = 1e-12
 
@@ -68,9 +70,11 @@ def envelope_scores(answer: Tensor, presence: Tensor, batch: Batch) -> Scores:
     audible = _mean(_db((error + 0.3 * fill_error) / (clean + floor) + 0.01), painted)
     level = _mean(_db((kept + fill + floor) / (clean + floor)).abs(), painted)
     got, wanted = (_in_blocks(_in_octaves(x), 4) + TINY for x in (kept + fill, clean))
-    worst = (_mean(_db(got / wanted) ** 4, wanted > 2 * TINY) + 1e-4) ** 0.25
+    excess_db = _db(got / wanted)
+    excess_db = torch.minimum(excess_db, HOLE_WEIGHT * excess_db)
+    worst = (_mean(excess_db**4, wanted > 2 * TINY) + 1e-4) ** 0.25
     # A faint noise hardly changes the distortion, and is heard only as a ghost in some octave.
-    worst_weight = 0.3 + 0.9 * torch.maximum(in_pause, (batch["drill"] == Drill.AUDIENCE).float())
+    worst_weight = 0.35 + 1.25 * torch.maximum(in_pause, (batch["drill"] == Drill.AUDIENCE).float())
     gone = (_db(got / wanted).abs() * (wanted > 2 * TINY)).amax((1, 2)) < GONE_DB
     loss = distortion + 0.3 * audible + LEVEL_WEIGHT * level + worst_weight * worst
     # Keeping the music is nearly always right, so its gain would stick at 1 and stop learning.

@@ -14,7 +14,6 @@ from dsp.repair.engine.spot_prediction import Residual, coherence, fit_weights
 from dsp.repair.methods.method import Estimate
 from dsp.repair.scenes.scene import Scene
 from dsp.threads import parallel_map
-from dsp.transforms.bands import band_edges
 from dsp.transforms.stft import Stft
 
 # A microphone helps another if, beside its music, it has at most this share of the other's noise.
@@ -23,8 +22,9 @@ MOST_SPOT_CHANNELS = 4  # More spots explain more of the music, and make the fit
 MOST_HELPED = 3  # Only this many of the noisiest microphones are repaired a second time.
 AT_ONCE = 4  # This many microphones are worked on side by side, which bounds the memory.
 AROUND_S = 4.0  # A microphone's level is measured, and its helpers are chosen, this far around.
-# A faint noise counts as the loud one if their spectrograms, at this resolution, have this cosine.
-WINDOW_S, BANDS_PER_OCTAVE, LEAST_LIKENESS = 0.093, 3, 0.25
+# A faint noise counts as the loud one if their spectrograms, at this window, have this cosine. They
+# are compared bin by bin, because in broad bands a note that was taken for a noise would match too.
+WINDOW_S, LEAST_LIKENESS = 0.093, 0.25
 
 
 class MicrophoneRepair:
@@ -88,9 +88,8 @@ class MicrophoneRepair:
             return True
         stft = Stft.lasting(WINDOW_S, self._scene.audio.rate, overlap=2)
         frames = stft.frames_touching(0, self._scene.stop - self._scene.start)
-        edges = band_edges(stft.size // 2 + 1, BANDS_PER_OCTAVE)
         noises = (ArrayAudio(self._alone[each].noise, stft.rate) for each in (channels, noisiest))
-        own, other = (stft.magnitudes(noise, frames, edges).ravel() for noise in noises)
+        own, other = (stft.magnitudes(noise, frames).ravel() for noise in noises)
         return bool(own @ other > LEAST_LIKENESS * np.linalg.norm(own) * np.linalg.norm(other))
 
     def _helped(self, target: Channels, progress: Progress) -> Estimate | None:
