@@ -22,6 +22,7 @@ RECIPES = {
     "probes": ("detection.probes", "PROBES"),
     "repair-partials": ("repair.recipes", "PARTIALS"),
     "repair-envelope": ("repair.recipes", "ENVELOPE"),
+    "voice": ("separation.recipe", "VOICE"),
     "onsets": ("onsets.recipe", "ONSETS"),
     "hiss": ("restoration.hiss", "HISS"),
     "clicks": ("restoration.clicks", "CLICKS"),

@@ -3,18 +3,17 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 import numpy as np
-import scipy
 
 from dsp.audio.source import Audio, duration_s
+from dsp.disk_cache import LIMIT_BYTES
 from dsp.errors import Cancelled, StillroomError
-from dsp.kam.repetition import frame_distances, hubness_k
 from dsp.progress import Progress, no_progress
+from dsp.separate.chunk import ChunkSeparator, Stems
 from dsp.separate.sources import PRESET, PRESETS, RADIUS, WINDOW, Recipe
-from dsp.separate.stages import MOST_FRAMES, compared_bins, split
 from dsp.separate.stem import Stem
 from dsp.threads import CORES, single_threaded_blas
 from dsp.transforms.stft import Stft
@@ -22,14 +21,10 @@ from dsp.transforms.stft import Stft
 # How far a repeating source looks. Longer finds more repeats; comparing them costs the square.
 CHUNK_S = 24.0
 MOST_CHANNEL_S = 48.0  # The seconds of a chunk, summed over all channels. This bounds memory.
-# A recording with a multiple of this rate, in Hz, is separated at this rate.
-HIGHEST_RATE = 48000
 OVERLAP_SHARE = 1 / 16  # more hides the joins better, and is separated twice
 # A shorter selection is heard with the music around it. More is nearer the full result, and slower.
 PREVIEW_S = 12.0
 WORKERS = min(CORES, 2)  # each holds a chunk
-
-Stems = dict[str, np.ndarray]
 
 
 def separate_stems(
@@ -38,20 +33,24 @@ def separate_stems(
     *,
     span_s: tuple[float, float] | None = None,
     progress: Progress = no_progress,
+    remember: bool = False,
 ) -> dict[str, Audio]:
-    """Split a sound into stems that add up to it, by kernel additive modelling.
+    """Split a sound into stems that add up to it.
 
     Parameters
     ----------
     audio : Recording, ArrayAudio or another function's result
         The mixture, of any length.
-    recipe : {"voice", "harmonic-percussive", "one-pass"} or Recipe
-        "voice" gives the stems "vocals" and "accompaniment". So does "one-pass", the simpler
-        method of Fano Yela (2020). "harmonic-percussive" gives "harmonic" and "percussive".
+    recipe : {"voice", "voice-kernels", "harmonic-percussive", "one-pass"} or Recipe
+        "voice" gives the stems "vocals" and "accompaniment", with a trained network. So do
+        "voice-kernels", by kernel additive modelling, and "one-pass", the simpler method of Fano
+        Yela (2020). "harmonic-percussive" gives "harmonic" and "percussive".
     span_s : (float, float), optional
         The start and end of the part to separate, in seconds. The default is all of it.
     progress : callable, optional
         Called with the finished fraction, 0 to 1. It may raise `Cancelled` to stop the job.
+    remember : bool
+        Keep the stems in Stillroom's cache, and use those that are there.
 
     Returns
     -------
@@ -87,9 +86,10 @@ def separate_stems(
     chunks = _chunks(max(0, start - margin), min(audio.length, stop + margin), longest, overlap)
     fade = np.linspace(0, 1, overlap, dtype=np.float32)[:, None]
     tails: Stems = {}
-    for (first, last), parts in zip(
-        chunks, _split_all(audio, recipe, chunks, progress), strict=True
-    ):
+    # A track that would fill the cache is not kept, since it would only push itself out again.
+    stored_bytes = 4 * (stop - start) * audio.channels * (len(stems) - 1)
+    separate = ChunkSeparator(audio, recipe, remember and stored_bytes < LIMIT_BYTES // 3)
+    for (first, last), parts in zip(chunks, _split_all(separate, chunks, progress), strict=True):
         finished = last if last == chunks[-1][1] else last - overlap
         for name, samples in parts.items():
             if name in tails:
@@ -102,6 +102,9 @@ def separate_stems(
 
 def automatic_k(audio: Audio, radius_s: float = RADIUS.default) -> int:
     """The k that the one-pass preset chooses for the first chunk of `audio`."""
+    from dsp.kam.repetition import frame_distances, hubness_k  # These load numba.
+    from dsp.separate.stages import MOST_FRAMES, compared_bins
+
     longest = _longest_chunk(audio)
     _, stop = _chunks(0, audio.length, longest, int(longest * OVERLAP_SHARE))[0]
     stft = Stft.lasting(WINDOW.default / 1000, audio.rate)
@@ -111,18 +114,6 @@ def automatic_k(audio: Audio, radius_s: float = RADIUS.default) -> int:
 
 def _longest_chunk(audio: Audio) -> int:
     return int(min(CHUNK_S, MOST_CHANNEL_S / audio.channels) * audio.rate)
-
-
-def _split_audible(
-    samples: np.ndarray, rate: int, recipe: Recipe, check: Callable[[], None]
-) -> Stems:
-    """`split` at a usual rate. What lies above hearing goes to the last stem."""
-    if (factor := round(rate / HIGHEST_RATE)) < 2:
-        return split(samples, rate, recipe, check)
-    slower = split(scipy.signal.resample_poly(samples, 1, factor), rate // factor, recipe, check)
-    *others, last = slower
-    stems = {n: scipy.signal.resample_poly(slower[n], factor, 1)[: len(samples)] for n in others}
-    return stems | {last: samples - sum(stems.values())}
 
 
 def _span(audio: Audio, span_s: tuple[float, float] | None) -> tuple[int, int]:
@@ -145,13 +136,12 @@ def _chunks(start: int, stop: int, longest: int, overlap: int) -> list[tuple[int
 
 
 def _split_all(
-    audio: Audio, recipe: Recipe, chunks: list[tuple[int, int]], progress: Progress
+    separate: ChunkSeparator, chunks: list[tuple[int, int]], progress: Progress
 ) -> Iterator[Stems]:
     """The stems of each chunk in order, working only a few chunks ahead."""
     stopped = threading.Event()
     steps = [0] * len(chunks)
-    windows = [source["window_ms"] for source in recipe.sources]
-    most_steps = recipe["iterations"] * sum(w <= stage for stage in set(windows) for w in windows)
+    most_steps = separate.most_steps
 
     def work(number: int) -> Stems:
         def check() -> None:
@@ -159,8 +149,7 @@ def _split_all(
                 raise Cancelled
             steps[number] += 1
 
-        samples = np.nan_to_num(audio.read(*chunks[number]), copy=False, posinf=0, neginf=0)
-        parts = _split_audible(samples, audio.rate, recipe, check)
+        parts = separate(chunks[number], check)
         steps[number] = most_steps + 1
         return parts
 

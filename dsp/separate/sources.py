@@ -10,6 +10,7 @@ from dsp.errors import StillroomError
 from dsp.parameters import CheckedValues, Choice, Declaration, Parameter
 
 MOST_SOURCES = 8
+LEARNED = "learned"  # The one source model that is a network, and no kernel.
 Values = tuple[tuple[str, Any], ...]
 
 WINDOW = Parameter(
@@ -74,6 +75,12 @@ _SHARED = (WINDOW, LOWEST, WEIGHT, PLACE)
 KERNELS = {
     kernel.name: kernel
     for kernel in (
+        Kernel(
+            LEARNED,
+            "Learned voice",
+            "A singer or speaker, as a trained network hears them",
+            (LOWEST, WEIGHT),
+        ),
         Kernel("harmonic", "Harmonic", "Notes that hold their pitch", (LENGTH, *_SHARED)),
         Kernel("percussive", "Percussive", "Hits that fill many frequencies", (HEIGHT, *_SHARED)),
         Kernel("periodic", "Periodic", "A loop or a steady beat", (PERIOD, *_SHARED)),
@@ -125,11 +132,12 @@ class Source:
     def replace(
         self, *, name: str | None = None, kernel: str | None = None, **values: Any
     ) -> "Source":
-        """A changed copy. A new kernel keeps only the settings that all kernels have."""
+        """A changed copy. A new kernel keeps only the general settings, such as the weight."""
         kernel = kernel or self.kernel
-        kept = (
-            dict(self.values) if kernel == self.kernel else {p.name: self[p.name] for p in _SHARED}
-        )
+        kept = dict(self.values)
+        if kernel != self.kernel and kernel in KERNELS:
+            general = {p.name for p in _SHARED if p in KERNELS[kernel].parameters}
+            kept = {name: value for name, value in kept.items() if name in general}
         return Source(self.name if name is None else name, kernel, kept | values)
 
 
@@ -143,6 +151,18 @@ class Recipe(CheckedValues):
         vars(self).update(sources=tuple(sources), values=_checked(RECIPE_PARAMETERS, values))
         if not 2 <= len(self.sources) <= MOST_SOURCES:
             raise StillroomError(f"Separation needs 2 to {MOST_SOURCES} sources.")
+        if sum(source.kernel == LEARNED for source in self.sources) > 1:
+            raise StillroomError("Only one source can be the learned voice.")
+
+    @property
+    def kernel_sources(self) -> list[Source]:
+        """Those that share what the learned voice leaves."""
+        return [source for source in self.sources if source.kernel != LEARNED]
+
+    @property
+    def fits_kernels(self) -> bool:
+        """Whether that rest must be divided. If not, the kernels' settings have no effect."""
+        return len({source.name for source in self.kernel_sources}) > 1
 
     def __getitem__(self, name: str) -> Any:
         return dict(self.values)[name]
@@ -192,12 +212,17 @@ PRESETS = {
     "voice": Preset(
         "Voice / accompaniment",
         "Takes a singer or speaker out of the music behind them",
-        Recipe(_VOICE, {"iterations": 3}),
+        Recipe((Source("vocals", LEARNED), Source("accompaniment", "free"))),
     ),
     "harmonic-percussive": Preset(
         "Harmonic / percussive",
         "Parts held notes from drums and attacks",
         Recipe(_HARMONIC_PERCUSSIVE),
+    ),
+    "voice-kernels": Preset(
+        "Voice, by repetition",
+        "Needs no trained network: the accompaniment is what holds steady or comes back",
+        Recipe(_VOICE, {"iterations": 3}),
     ),
     "one-pass": Preset(
         "Voice, one pass",
@@ -220,6 +245,9 @@ def kernel_picture(source: Source) -> np.ndarray:
     if HEIGHT.name in values:
         reach = _sketched(source, HEIGHT, row)
         picture[row - reach : row + reach + 1, column] = True
+    if source.kernel == LEARNED:  # The partials of a voice with vibrato.
+        bends = np.round(np.sin(np.arange(picture.shape[1]) * np.pi / 6)).astype(int)
+        picture[np.add.outer([2, row, 12], bends), np.arange(picture.shape[1])] = True
     if source.kernel == "periodic":
         step = 2 + round(source["period_s"]) if source["period_s"] else 4
         picture[row, column % step :: step] = True

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import scipy
 
 from dsp.audio.source import ArrayAudio
 from dsp.kam.backfit import Model, backfit
@@ -18,6 +19,20 @@ MOST_REACH = 50
 MOST_FRAMES = 3000
 COMPARED_BELOW_HZ = 5000  # higher bins barely change a Euclidean distance
 SHORTEST_PERIOD_S = 0.4  # lower finds quicker loops, and takes a held note for its own repeat
+# A recording with a multiple of this rate, in Hz, is separated at this rate.
+HIGHEST_RATE = 48000
+
+
+def split_audible(
+    samples: np.ndarray, rate: int, recipe: Recipe, check: Callable[[], None]
+) -> dict[str, np.ndarray]:
+    """`split` at a usual rate. What lies above hearing goes to the last stem."""
+    if (factor := round(rate / HIGHEST_RATE)) < 2:
+        return split(samples, rate, recipe, check)
+    slower = split(scipy.signal.resample_poly(samples, 1, factor), rate // factor, recipe, check)
+    *others, last = slower
+    stems = {n: scipy.signal.resample_poly(slower[n], factor, 1)[: len(samples)] for n in others}
+    return stems | {last: samples - sum(stems.values())}
 
 
 def split(
@@ -29,7 +44,7 @@ def split(
     those with that window are taken out.
     """
     stems = {name: np.zeros_like(samples) for name in recipe.stem_names}
-    rest, sources = samples.copy(), list(recipe.sources)
+    rest, sources = samples.copy(), recipe.kernel_sources
     while len({source.name for source in sources}) > 1:
         window_ms = max(source["window_ms"] for source in sources)
         later = [source for source in sources if source["window_ms"] < window_ms]

@@ -56,6 +56,7 @@ def networks(folder: Path) -> str:
     from dsp.detection import features as detection_features
     from dsp.repair.methods.auto import envelope, features, partials
     from dsp.restoration import click_features, hiss
+    from dsp.separate import voice_features
 
     versions = {
         partials.NETWORK: features.VERSION,
@@ -63,6 +64,7 @@ def networks(folder: Path) -> str:
         listening.NETWORK: detection_features.VERSION,
         listening.PROBES: encoder.VERSION,
         click_features.NETWORK: click_features.VERSION,
+        voice_features.NETWORK: voice_features.VERSION,
         hiss.NETWORK: hiss.VERSION,
         onset_network.NETWORK: onset_features.VERSION,
     }
@@ -160,9 +162,10 @@ def separation(folder: Path) -> str:
     music = demo().clean.read(0, 6 * rate).mean(axis=1, keepdims=True).repeat(2, axis=1)
     time = np.arange(len(music))[:, None] / rate
     voice = music.std() * np.sin(2 * np.pi * 620 * time + 150 * np.sin(0.9 * time**2))
-    stems = dsp.separate_stems(dsp.ArrayAudio(music + voice, rate))
-    vocals, backing = (stem.read(0, len(music)) for stem in stems.values())
-    expect(np.allclose(vocals + backing, music + voice, atol=1e-5), "the stems do not add up")
+    for preset in ("voice", "voice-kernels"):
+        stems = dsp.separate_stems(dsp.ArrayAudio(music + voice, rate), preset)
+        vocals, backing = (stem.read(0, len(music)) for stem in stems.values())
+        expect(np.allclose(vocals + backing, music + voice, atol=1e-5), "the stems do not add up")
     gain_db = 10 * np.log10(np.sum(music**2) / np.sum((vocals - voice) ** 2))
     expect(gain_db > 3, "a gliding tone was not told from the music")
     return f"a gliding tone came out {gain_db:.0f} dB clearer"

@@ -28,7 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_sound_track(parser)
     add_flags(parser, [PRESET])
-    add_flags(parser, [ITERATIONS, MASK, K, RADIUS], ", or the preset's")
+    add_flags(
+        parser,
+        [ITERATIONS, MASK, K, RADIUS],
+        ", or the preset's; it makes voice mean voice-kernels",
+    )
     parser.set_defaults(preset=PRESET.default)
 
 
@@ -60,11 +64,14 @@ def _video_ending(source: Source) -> str:
 
 
 def _recipe(options: argparse.Namespace) -> Recipe:
-    recipe = PRESETS[PRESET.check(options.preset)].recipe
     search: dict[str, Any] = given_values(options, [K.name, RADIUS.name])
+    fitting = given_values(options, [ITERATIONS.name, MASK.name])
+    preset = PRESET.check(options.preset)
+    # These flags are settings of the kernels, so with them the voice is found by its kernels.
+    recipe = PRESETS["voice-kernels" if preset == "voice" and search | fitting else preset].recipe
     if search and not any(source.kernel == "neighbours" for source in recipe.sources):
         raise StillroomError(f"--k and --radius-s do not apply to the {options.preset} preset.")
     return recipe.replace(
         sources=[s.replace(**search) if s.kernel == "neighbours" else s for s in recipe.sources],
-        **given_values(options, [ITERATIONS.name, MASK.name]),
+        **fitting,
     )

@@ -21,6 +21,7 @@ def separate(take, out, *flags):
     ("flags", "names"),
     [
         ([], ["accompaniment", "vocals"]),
+        (["--k", "auto"], ["accompaniment", "vocals"]),
         (["--preset", "one-pass", "--k", "7"], ["accompaniment", "vocals"]),
         (["--preset", "harmonic-percussive"], ["harmonic", "percussive"]),
     ],

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -50,6 +51,8 @@ class Stems(QObject):
         self._wholes: dict[Track, Result] = {}
         self._preview: Result | None = None
         self._asked: object = None
+        self._unrestored: set[int] = set()  # The tracks that had stems when the project was saved.
+        session.views["stems"] = self
         self._job = LatestJob(self)
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settling.timeout.connect(self._start_preview)
@@ -109,14 +112,30 @@ class Stems(QObject):
         def run(progress: Progress) -> Result:
             if is_missing(audio):
                 raise StillroomError(f"{audio.path.name} is missing, so it cannot be separated.")
-            from dsp.separate.separate import separate_stems  # it loads numba
+            from dsp.separate.separate import separate_stems  # The launch does not need it.
 
             sound = finish(part(progress, 0, REPAIR_SHARE))
             step = part(progress, REPAIR_SHARE, 1)
-            stems = separate_stems(sound.repaired, recipe, span_s=span, progress=step)
+            stems = separate_stems(
+                sound.repaired, recipe, span_s=span, progress=step, remember=not span
+            )
             return Result(track, recipe, sound, span, stems)
 
         return run
+
+    def save_view(self) -> dict[str, Any]:
+        return {"tracks": sorted({track.id for track in self._wholes} | self._unrestored)}
+
+    def restore_view(self, state: dict[str, Any]) -> None:
+        self._unrestored = set(map(int, state["tracks"]))
+        self._refresh()
+
+    def take_unrestored(self) -> bool:
+        """Whether the track's stems should be brought back now. It is true only once."""
+        if not (self.active and self.track and self.track.id in self._unrestored):
+            return False
+        self._unrestored.remove(self.track.id)
+        return True
 
     def take_whole(self, result: Result) -> None:
         self._wholes[result.track] = result
@@ -127,6 +146,7 @@ class Stems(QObject):
     def _refresh(self) -> None:
         tracks = self._session.tracks
         self._wholes = {track: r for track, r in self._wholes.items() if track in tracks}
+        self._unrestored &= {track.id for track in tracks}
         if self.active or self.track not in tracks:
             self._follow(self._session.current if self.active else None)
         if self.selection is None:

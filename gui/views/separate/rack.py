@@ -1,13 +1,15 @@
 """The recipe of a separation: a preset and, under Advanced, its sources and their kernels."""
 
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QWidget
 
 from dsp.separate.sources import (
     KERNELS,
+    LEARNED,
     MOST_SOURCES,
     PRESETS,
     RECIPE_PARAMETERS,
@@ -107,6 +109,7 @@ class RecipeRack(QFrame):
         self.add.allow(len(sources) < MOST_SOURCES, f"{MOST_SOURCES} sources are the most.")
         self.remove.allow(len(sources) > 2, "Separation needs two sources.")
         self.fitting.set_values(dict(recipe.values))
+        self.fitting.setEnabled(recipe.fits_kernels)
         self._choose(self._index)
 
     def _cells(self, index: int) -> list[Cell]:
@@ -123,6 +126,13 @@ class RecipeRack(QFrame):
         self.picture.set_cells(kernel_picture(source))
         self.form.set_parameters(kernel.parameters)
         self.form.set_values(dict(source.values))
+        self.form.setEnabled(source.kernel == LEARNED or self.recipe.fits_kernels)
+        # Only one source can be the learned voice, so it is offered only while none is.
+        is_free = source.kernel == LEARNED or len(self.recipe.kernel_sources) == len(
+            self.recipe.sources
+        )
+        choices = cast(QStandardItemModel, self.kernel.model())
+        choices.item(self.kernel.findData(LEARNED)).setEnabled(is_free)
 
     def _add(self) -> None:
         taken = self.recipe.stem_names

@@ -116,6 +116,8 @@ class SeparateWorkspace(Workspace):
     def _show(self) -> None:
         if self._task and self._separating and self._task_for not in self.shell.session.tracks:
             self._task.cancel()
+        if self.stems.take_unrestored():
+            self._separate()
         self.lanes.refresh()
         self.rack.set_recipe(self.stems.setup.recipe)
         self._show_status()

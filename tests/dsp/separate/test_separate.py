@@ -5,7 +5,7 @@ import pytest
 
 from dsp import ArrayAudio, Cancelled, StillroomError
 from dsp.separate.separate import automatic_k, separate_stems
-from dsp.separate.sources import KERNELS, PRESETS, Recipe, Source, kernel_picture
+from dsp.separate.sources import KERNELS, LEARNED, PRESETS, Recipe, Source, kernel_picture
 
 RATE = 8000
 
@@ -30,7 +30,7 @@ def sdr(truth, estimate):
     return 10 * np.log10(np.sum(truth**2) / np.sum((truth - estimate) ** 2))
 
 
-@pytest.mark.parametrize(("preset", "least_db"), [("voice", 3.5), ("one-pass", 3)])
+@pytest.mark.parametrize(("preset", "least_db"), [("voice-kernels", 3.5), ("one-pass", 3)])
 def test_the_voice_comes_out_across_chunks(preset, least_db):
     voice, backing = song(50)
     stems = stems_of(voice + backing, preset)
@@ -40,7 +40,7 @@ def test_the_voice_comes_out_across_chunks(preset, least_db):
 
 def test_direction_and_backfitting_each_help():
     voice, backing = song(10)
-    full = PRESETS["voice"].recipe
+    full = PRESETS["voice-kernels"].recipe
     recipes = (full, full.replace(mask="wiener"), full.replace(iterations=1))
     best, *others = (sdr(voice, stems_of(voice + backing, r)["vocals"]) for r in recipes)
     assert best > max(others) + 0.3
@@ -57,7 +57,9 @@ def test_clicks_part_from_a_tone():
 @pytest.mark.parametrize("level", [0, 1, 30000])
 def test_every_kernel_sums_to_any_input(mask, shape, level):
     samples = level * np.random.default_rng(0).uniform(-1, 1, shape)
-    sources = [Source(k, k, {"window_ms": 30 + 60 * (i % 2)}) for i, k in enumerate(KERNELS)]
+    kernels = enumerate(name for name in KERNELS if name != LEARNED)
+    sources = [Source(k, k, {"window_ms": 30 + 60 * (i % 2)}) for i, k in kernels]
+    sources.append(Source("singer", LEARNED))
     stems = stems_of(samples, Recipe(sources, {"mask": mask}))
     np.testing.assert_allclose(sum(stems.values()), samples, atol=1e-5 * level)
 
@@ -98,6 +100,7 @@ def test_the_automatic_k_is_the_one_that_is_used():
         lambda: Source("a", "round"),
         lambda: Source("a", "harmonic", {"k": 3}),
         lambda: Recipe([Source("a", "cross")]),
+        lambda: Recipe([Source("a", LEARNED), Source("b", LEARNED)]),
     ],
 )
 def test_mistakes_are_named(mistake):

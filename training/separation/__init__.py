@@ -1,0 +1,1 @@
+"""What makes the network that takes a voice out of the music."""
