@@ -10,7 +10,14 @@ from benchmarks.recordings import missing
 from dsp.threads import CORES
 from tests.freesound_server import Server
 
-RECORDINGS_FOR_TESTS = ("live", "music", "noise/test", "notes", "takes/piano-second-pianist.wav")
+RECORDINGS_FOR_TESTS = (
+    "field/noise",
+    "live",
+    "music",
+    "noise/test",
+    "notes",
+    "takes/piano-second-pianist.wav",
+)
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 if "WINDIR" in os.environ:  # off screen, Qt does not find Windows' fonts, and lays out wide boxes

@@ -54,8 +54,8 @@ def concert(desk: Desk) -> Pictures:
     desk.wait(lambda: not (track.suggestions.searching or previews.busy))
     desk.press("N")
     desk.wait(lambda: not previews.busy)
-    desk.shell.player.pause()
     desk.press("B")  # The original shows the noise.
+    desk.shell.player.pause()
     yield "review", desk.picture()
     desk.press("B")
     desk.press("A")

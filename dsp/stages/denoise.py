@@ -128,5 +128,5 @@ STAGE = Stage(
     # With its context, a block then needs at most three blocks of the stage before.
     block_s=BLOCK_S * 27 / 16,
     defect="steady noise",
-    describe=lambda tally: f"Removed steady noise, {tally.level}",
+    describe=lambda tally: f"Lowered steady noise, {tally.level}",
 )

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
+from dsp.compare.comping.coverage import LONGEST_DECAY_S
 from dsp.errors import StillroomError
 from dsp.project.compare import MOST_STARS
 from dsp.wording import counted
@@ -72,8 +73,16 @@ class TakeEditing(QObject):
     def candidates(self) -> list[Take]:
         """The takes that play the whole selection, or without one, the moment at the playhead."""
         timeline = self._shell.navigator.timeline
-        span = timeline.selection or (timeline.playhead_s, timeline.playhead_s)
-        return [take for take in self._aligned.choices if take.covers(span)]
+        start_s, end_s = timeline.selection or (timeline.playhead_s, timeline.playhead_s)
+        takes = self._aligned.choices
+        # No take is matched in the silence before the music, or while its last chord dies away.
+        if played := [take.alignment.covered_a for take in takes if take.alignment]:
+            first_s, last_s = min(span[0] for span in played), max(span[1] for span in played)
+            if first_s - LONGEST_DECAY_S < start_s < first_s < end_s:
+                start_s = first_s
+            if start_s < last_s < end_s < last_s + LONGEST_DECAY_S:
+                end_s = last_s
+        return [take for take in takes if take.covers((start_s, end_s))]
 
     def _step(self, way: int) -> None:
         shell, order = self._shell, self._aligned.choices

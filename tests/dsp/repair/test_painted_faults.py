@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dsp import StillroomError
+from dsp import ArrayAudio, Label, Region, StillroomError, repair_regions
 from tests.material import RATE, crackle, gain_db, mains, played, repaired, span
 
 CLEAN = played(8)
@@ -65,3 +65,16 @@ def test_a_phones_buzz_is_subtracted_from_two_seconds_but_a_note_that_goes_on_is
     brief, held = (clean + buzz * (np.abs(times - 5) < reach_s) for reach_s in (1, 1.8))
     assert gain_db(clean, brief, repaired(brief, span(3.95, 6.05))) > 20
     assert gain_db(held, clean, repaired(held, span(3.95, 6.05))) > 6
+
+
+def test_a_ring_tone_is_not_taken_for_a_buzz(shared_data):
+    """Under this stroke, the partials of the README's phone happen to fit a comb at 122 Hz."""
+    from docs.screenshots.pages import concert
+
+    noisy, rate = concert(), 44100
+    cleaned = repair_regions(
+        ArrayAudio(noisy, rate), [Region.from_label(Label(11.44382, 12.792135))]
+    )
+    ring = slice(round(11.5 * rate), round(12.8 * rate))
+    removed = noisy[ring] - cleaned.read(ring.start, ring.stop)
+    assert np.sum(removed**2) / np.sum(noisy[ring] ** 2) == pytest.approx(0.5, abs=0.1)

@@ -104,20 +104,29 @@ def _tones_in(audio: Audio, span: Span, low_hz: float, high_hz: float) -> list[C
     return confirmed(audio, combs, span)
 
 
+def _is_buzz(comb: Comb) -> bool:
+    """Whether it has many harmonics in a row, or every other one.
+
+    The few scattered partials of a ring tone also fit some low fundamental, but they do not hold
+    steady, so subtracting them would leave most of the ring.
+    """
+    orders = sorted(comb.orders)
+    return len(orders) >= FEWEST_BUZZ_HARMONICS and bool(np.median(np.diff(orders)) <= 2)
+
+
 def _buzz_in(audio: Audio, span: Span) -> list[Comb]:
     stft = Stft.lasting(SIDE_S, audio.rate)
     inside = stft.frames_within(*span)
     steady = stft.magnitudes(audio, inside[2 :: len(inside) // 4]).min(axis=0)
     sides = range(inside.start - stft.overlap - 1, inside.stop + stft.overlap + 1)
     switched = steady > SWITCHED * stft.magnitudes(audio, sides[:: len(sides) - 1]).max(axis=0)
-    if (
-        np.count_nonzero(switched) < 2 * FEWEST_BUZZ_HARMONICS
-    ):  # This spares most repairs the search.
+    # This spares most repairs the search.
+    if np.count_nonzero(switched) < 2 * FEWEST_BUZZ_HARMONICS:
         return []
     spectra, combs = long_spectra(audio, span=span), []
     for comb in find_mains(spectra) + find_steady(spectra, buzz=True):
         bins = np.round(np.array(comb.orders) * comb.hertz / stft.freqs_hz[1]).astype(int)
-        if len(bins) >= FEWEST_BUZZ_HARMONICS and switched.take(bins, mode="clip").mean() > 0.5:
+        if _is_buzz(comb) and switched.take(bins, mode="clip").mean() > 0.5:
             combs.append(comb)
     if combs and count_spikes(audio.read(*span)[:, 0]) >= FEWEST_CLICKS:
         combs = [comb for comb in combs if comb.hertz > HIGHEST_SPIKE_HZ]

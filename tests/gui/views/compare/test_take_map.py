@@ -2,6 +2,7 @@
 
 import csv
 
+import numpy as np
 import pytest
 import rpp
 import soundfile
@@ -118,3 +119,13 @@ def test_the_charts_and_the_figure_show_the_chosen_take(newcomer, mapped, tmp_pa
     dialog.accept()
     newcomer.wait()
     assert "Take 3" in (tmp_path / "f.svg").read_text(encoding="utf-8")
+
+
+def test_a_passage_that_runs_on_into_the_final_silence_still_offers_its_takes(newcomer, tmp_path):
+    soundfile.write(tmp_path / "a.wav", np.pad(SAMPLES, (0, 3 * RATE)), RATE)
+    soundfile.write(tmp_path / "long.wav", LONG, RATE)
+    newcomer.open(tmp_path / "a.wav", tmp_path / "long.wav")
+    compare = show(newcomer)
+    settle(newcomer)
+    compare.stack.timeline.select((IN_REFERENCE[50], len(SAMPLES) / RATE + 3))
+    assert [take.stored.number for take in compare.found.candidates()] == [3]
