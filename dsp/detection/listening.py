@@ -153,7 +153,9 @@ def passage_answers(
         np.where(spared, NO_NOISE, answers[own, n]) for n in (kinds.NOISE, kinds.BREATH)
     )
     shares, power = np.repeat(chance(mask[own]), BANDS // kinds.MASK_BANDS, axis=1), power[own]
-    powers = np.stack([(part * power) @ _LOUDNESS_WEIGHTS for part in (shares, 1 - shares)], axis=1)
+    # The shares are squared, or a small doubt about a loud partial would outweigh a faint noise.
+    parts = shares**2 * power, (1 - shares**2) * power
+    powers = np.stack([part @ _LOUDNESS_WEIGHTS for part in parts], axis=1)
     rows = np.flatnonzero(np.maximum(noise, breath) > CANDIDATE_ODDS)
     levels_db = 10 * np.log10(
         power[rows] / (power[rows].max(axis=1, keepdims=True) + 1e-30) + 1e-10

@@ -18,10 +18,9 @@ from dsp.repair.scenes.scene import Scene
 from dsp.transforms.stft import Stft
 
 PREPARED_AT_ONCE_S = 3  # more is slower to cancel
-# In log odds of any noise: nothing is removed below the first, all from the second on, and the
-# region is in doubt below the third. Higher spares music under a stray stroke, and leaves faint
-# noises in.
-ABSENT_ODDS, PRESENT_ODDS, SURE_ODDS = -2.0, 0.0, 1.0
+# These are log odds that there is any noise. Nothing is removed below the first, and all of it from
+# the second on. Below the third, the region says that it is in doubt.
+ABSENT_ODDS, PRESENT_ODDS, SURE_ODDS = -3.0, -1.0, 1.0
 INAUDIBLE = 1e-8  # of a channel's energy; a smaller change leaves its samples as they were
 DOUBT_ADVICE = (
     "Not sure that this is a noise. Listen to Removed: if it holds music, lower Strength. "
