@@ -16,6 +16,7 @@ from gui.models.repair.listed import Listed
 from gui.models.repair.references import ReferenceKeeper
 from gui.models.track.track import Track
 from gui.views.keywords import KeywordField, keyword_actions
+from gui.views.repair.alternatives import AlternativesStrip
 from gui.views.repair.paint.editor import Editor
 from gui.views.repair.paint.hints import Hints
 from gui.views.repair.paint.tool_bar import ToolBar
@@ -68,6 +69,7 @@ class RepairWorkspace(Workspace):
         self.surface = Surface(self.pictures, shell)
         self.editor = Editor(self.surface)
         self.audition = Audition(shell, self.pictures)
+        self.alternatives = AlternativesStrip(shell, self.audition, self.view.canvas)
         self.commands = RegionActions(self.editor, self._rename_region)
         self.regions: RegionList = RegionList(
             shell.session, [self.commands.switch, self.commands.delete]
@@ -95,6 +97,7 @@ class RepairWorkspace(Workspace):
         self.racks = RackPages(shell, self.rack, self.search_tabs, self.stages, self.mix)
         tip = "Take what is still to review off the list"
         self.clear = Action(self, "&Clear suggestions", self._clear_suggestions, tip=tip)
+        self.commands.add_to_pop_up(self.alternatives.toggle)
         self.commands.add_to_pop_up(self.matching.search)
         self.pictures.overlays.insert(0, self._draw_suggestions)
         self._keyword_actions = keyword_actions(shell, self)
@@ -125,6 +128,7 @@ class RepairWorkspace(Workspace):
         self._show_selection()
 
     def set_active(self, active: bool) -> None:
+        self.alternatives.model.close()
         self.audition.active = active
         self.audition.play_track()
         self._focus_transport()
@@ -133,7 +137,7 @@ class RepairWorkspace(Workspace):
         pictures, commands = self.pictures, self.commands
         return {
             "&File": [commands.report, None, commands.import_labels, commands.export_labels],
-            "&Edit": commands.menu,
+            "&Edit": [self.alternatives.toggle, *commands.menu],
             "&Tools": self.tools.menu,
             "&Noises": [
                 *(self.finding.search, self.matching.search, None, *self.reviewing.menu, None),
@@ -149,6 +153,9 @@ class RepairWorkspace(Workspace):
         }
 
     def let_go(self) -> bool:
+        if self.alternatives.model.track and not self.editor.dragging:
+            self.alternatives.model.close()
+            return True
         reviewing = bool(self.review.chosen) and not self.editor.dragging
         ended = self.commands.let_go()
         if reviewing:
@@ -172,7 +179,8 @@ class RepairWorkspace(Workspace):
         lanes = self.pictures
         switches = row(*map(tool_button, (lanes.waveform, lanes.split)), self.channels, spacing=2)
         under = row(lanes.kinds, switches, None, DisplayControls(self.view))
-        picture = column(self.overview, self.marks, lanes, self.dock, under, tall=lanes, spacing=2)
+        parts = self.overview, self.marks, lanes, self.alternatives, self.dock, under
+        picture = column(*parts, tall=lanes, spacing=2)
         side = self.racks
         side.setFixedWidth(self.rack.minimumWidth())
         column(self.lists, self.outcome, self._hints, tall=self.lists, on=self.side_panel)
@@ -241,6 +249,7 @@ class RepairWorkspace(Workspace):
         self.rack.set_heading(heading)
         self.rack.set_settings(settings)
         self.commands.refresh()
+        self.alternatives.follow_selection()
         self.matching.refresh()
         self.similar_panel.refresh()
         self.clear.allow(bool(self.review.every), NO_SUGGESTIONS)

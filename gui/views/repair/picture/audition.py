@@ -28,6 +28,7 @@ class Audition(QObject):
         self.active = False
         self.heard = REPAIRED
         self._preview: tuple[Track | None, Patch | None] = None, None
+        self._substitute: tuple[int, Patch] | None = None
         shell.player.selected_changed.connect(self._follow_player)
         pictures.overlays.append(self._caption)
 
@@ -38,7 +39,7 @@ class Audition(QObject):
         return {ORIGINAL: sound.original, REPAIRED: sound.repaired, REMOVED: sound.removed}
 
     def show_track(self) -> None:
-        self.heard = REPAIRED
+        self.heard, self._substitute = REPAIRED, None
         self._pictures.show_track(self._shell.session.current, self.sources().get(self.heard))
         self.play_track()
 
@@ -67,6 +68,13 @@ class Audition(QObject):
             rate = track.audio.rate
             self.show_patches([(p.start / rate, p.stop / rate) for p in (old, patch) if p])
 
+    def substitute(self, other: tuple[int, Patch] | None) -> None:
+        """Hear and see another patch for the region with that key. It is never exported."""
+        old, self._substitute = self._substitute, other
+        if other != old and (track := self._shell.session.current):
+            rate, both = track.audio.rate, filter(None, (old, other))
+            self.show_patches([(patch.start / rate, patch.stop / rate) for _, patch in both])
+
     def focus_on(self, region: Region | None) -> None:
         if not self.active:
             return
@@ -82,6 +90,11 @@ class Audition(QObject):
 
     def _sound(self, track: Track) -> Chain:
         (owner, patch), sound = self._preview, track.sound
+        if self._substitute:
+            key, other = self._substitute
+            own = track.repairs.repair_of(key)
+            rest = (each for each in sound.patches if not (own and each is own.patch))
+            sound = replace(sound, patches=(*rest, other))
         return (
             replace(sound, patches=(*sound.patches, patch)) if patch and owner is track else sound
         )
