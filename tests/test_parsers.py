@@ -53,6 +53,7 @@ PARSERS = {
     "project-v2.stillroom": use_project,
     "project-v2-full.stillroom": use_project,
     "project-v3.stillroom": use_project,
+    "project-v3-locked.stillroom": use_project,
     "project-v3-takes.stillroom": use_project,
     "presets-v1.json": lambda path: list_presets(),
     "presets-v2.json": lambda path: list_presets(),

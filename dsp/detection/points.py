@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from dsp.audio.labels.files import Label
 from dsp.audio.source import ArrayAudio, Audio, duration_s
 from dsp.audio.spans import TimeSpan
@@ -42,10 +44,14 @@ def grow_points(
 ) -> GrownLabels:
     """`labels`, with each point turned into the span of the noise nearby."""
     grown = GrownLabels([], [])
+    spans = [(x.start_s, x.end_s) for x in labels if x.start_s < x.end_s and not x.low_hz]
+    starts_s, ends_s = np.array(spans).reshape(-1, 2).T
     for number, label in enumerate(labels):
         step = part(progress, number / len(labels), (number + 1) / len(labels))
         if label.start_s != label.end_s or not 0 <= label.start_s < duration_s(audio):
             grown.labels.append(label)
+        elif np.any((starts_s < label.start_s) & (label.start_s < ends_s)):
+            grown.labels.append(label)  # Another label already says how long this noise is.
         elif span := _noise_at(audio, label, step):
             grown.labels.append(replace(label, start_s=span[0], end_s=span[1]))
         else:

@@ -49,6 +49,11 @@ def find_sections(audio: Audio, progress: Progress = no_progress) -> list[Label]
         In order of time, with the text "music", "applause" or "talk". They never overlap, and
         the quiet between them has no label.
 
+    Raises
+    ------
+    StillroomError
+        If the recording cannot be read.
+
     Examples
     --------
     >>> import numpy as np, dsp

@@ -115,7 +115,7 @@ class Hum:
 
 def read_where_present(hum: Hum, audio: Audio, start: int, stop: int) -> np.ndarray:
     """The samples of `hum`, and zeros wherever an edit has left `audio` too quiet to hold them."""
-    edge = round(SHORTEST_SILENCE_S * audio.rate)
+    edge = max(1, round(SHORTEST_SILENCE_S * audio.rate))
     tones, heard = hum.read(start - edge, stop + edge), audio.read(start - edge, stop + edge)
     for own, samples in zip(tones.T, heard.T, strict=True):
         if level := np.sqrt(own @ own / len(own)):

@@ -57,6 +57,7 @@ ITERATIONS = Parameter(
 MASK = Choice(
     "mask", "Filter", ("spatial", "wiener", "gaussian"), "spatial",
     "spatial uses level and stereo position; wiener, level alone; gaussian is the one-pass mask",
+    labels=("Level and place", "Level only", "One pass"),
 )  # fmt: skip
 RECIPE_PARAMETERS: tuple[Declaration, ...] = (ITERATIONS, MASK)
 
@@ -81,19 +82,31 @@ KERNELS = {
             "A singer or speaker, as a trained network hears them",
             (LOWEST, WEIGHT),
         ),
-        Kernel("harmonic", "Harmonic", "Notes that hold their pitch", (LENGTH, *_SHARED)),
-        Kernel("percussive", "Percussive", "Hits that fill many frequencies", (HEIGHT, *_SHARED)),
-        Kernel("periodic", "Periodic", "A loop or a steady beat", (PERIOD, *_SHARED)),
+        Kernel(
+            "harmonic",
+            "Held notes",
+            "Notes that hold their pitch (a harmonic kernel)",
+            (LENGTH, *_SHARED),
+        ),
+        Kernel(
+            "percussive",
+            "Hits",
+            "Hits that fill many frequencies (a percussive kernel)",
+            (HEIGHT, *_SHARED),
+        ),
+        Kernel(
+            "periodic", "A loop", "A loop or a steady beat (a periodic kernel)", (PERIOD, *_SHARED)
+        ),
         Kernel(
             "neighbours",
-            "Nearest neighbours",
-            "Music that comes back, at any time",
+            "Music that returns",
+            "Music that comes back, at any time (nearest neighbours)",
             (K, RADIUS, APART, *_SHARED),
         ),
         Kernel(
             "cross",
-            "Cross (voice)",
-            "A line that bends and never quite repeats",
+            "A bending line",
+            "A line that bends and never quite repeats (a cross kernel)",
             (replace(LENGTH, default=0.3), replace(HEIGHT, default=30), *_SHARED),
         ),
         Kernel("free", "Anything else", "Whatever the other sources do not explain", _SHARED),

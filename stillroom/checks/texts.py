@@ -16,8 +16,8 @@ from stillroom.checks.tasks import demo
 
 def tags_and_labels(folder: Path) -> str:
     name = "Кашель в зале"
-    (path := folder / "labels.txt").write_text(f"1\t2\t{name}\n", "cp1251")
-    expect(dsp.read_labels(path)[0].text == name, "a Cyrillic code page is not recognised")
+    (path := folder / "labels.txt").write_text(f"1\t2\t{name}\n", "utf-16")
+    expect(dsp.read_labels(path)[0].text == name, "text in UTF-16 is not recognised")
     with soundfile.SoundFile(folder / "tagged.flac", "w", 48000, 1) as file:
         file.title = name
         file.write(np.zeros(4800))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from dsp.audio.clips import on_clock
 from dsp.audio.clock import Clock
@@ -119,7 +119,7 @@ def cost_matrix(
         shift = round(alignment.semitones - (other.tuning - one.tuning))
         sides = []
         for notes in (one.chroma, np.roll(other.chroma, -shift, axis=1)):
-            smooth = uniform_filter1d(notes, max(5, len(notes) // size), axis=0)
+            smooth = scipy.ndimage.uniform_filter1d(notes, max(5, len(notes) // size), axis=0)
             sides.append(harmony(smooth[((np.arange(size) + 0.5) * len(notes) / size).astype(int)]))
         return np.clip((1 - sides[0] @ sides[1].T) / 1.5, 0, 1)
 

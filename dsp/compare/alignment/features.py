@@ -5,7 +5,7 @@ from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+import scipy
 
 from dsp.audio.analyses import once_per_sound
 from dsp.audio.source import Audio
@@ -156,7 +156,7 @@ def harmony(chroma: np.ndarray, pooled: int = 1) -> np.ndarray:
     A thirteenth column grows as the harmony fades, so that silence resembles only silence.
     """
     if pooled > 1:
-        smooth = uniform_filter1d(chroma, pooled * 3 // 2, axis=0, mode="nearest")
+        smooth = scipy.ndimage.uniform_filter1d(chroma, pooled * 3 // 2, axis=0, mode="nearest")
         chroma = smooth[
             np.minimum(np.arange(0, len(chroma), pooled) + pooled // 2, len(chroma) - 1)
         ]
@@ -192,7 +192,7 @@ def _bands(size: int, tuning: float) -> np.ndarray:
 def _nearby(level: np.ndarray, floor: float) -> np.ndarray:
     """A column with the greatest level around each frame, at least `floor` of a loud one."""
     span = round(NEARBY_S * FRAME_RATE)
-    around = uniform_filter1d(maximum_filter1d(level, span), span)
+    around = scipy.ndimage.uniform_filter1d(scipy.ndimage.maximum_filter1d(level, span), span)
     return np.maximum(around, max(floor * float(np.percentile(around, 90)), 1e-7))[:, None]
 
 

@@ -75,8 +75,8 @@ FILTERS: dict[str, Callable[[Listed], bool]] = {
 # Each is given a row and its track's place. Rows that tie stay in the order of their rank.
 ORDERS: dict[str, Callable[[Listed, int], Any]] = {
     BEST_FIRST: lambda row, track: (row.is_match, -row.status.certainty if row.is_match else 0),
-    "Loudness": lambda row, track: -row.prominence_db,
     "Time": lambda row, track: (track, row.span),
+    "Loudness": lambda row, track: -row.prominence_db,
     "Name": lambda row, track: row.title.casefold(),
     "State": lambda row, track: list(State).index(row.state),
 }

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from dsp import (
+    ArrayAudio,
     Label,
     Project,
     ProjectTrack,
@@ -165,3 +166,13 @@ def test_the_version_3_example_opens_whole():
     assert (track.album.cover.name, spot.path.name) == ("cover.png", "spot.wav")
     assert (spot.microphone, spot.offset_s, spot.ratio) == ("Spot", 0.25, 1.0001)
     assert (patch.faders[1].name, patch.faders[1].level_db, patch.faders[1].pan) == ("Spot", -6, 30)
+
+
+def test_the_version_3_example_with_a_locked_repair_opens_whole():
+    (track,) = load_project(FULL.with_name("project-v3-locked.stillroom")).tracks
+    locked, rebuilt = track.regions
+    patch = locked.locked.patch(ArrayAudio(np.zeros(400), 1000), 100, [0])
+    assert np.array_equal(-patch.removed[100 - patch.start :][:100, 0], np.arange(100, 200) / 512)
+    assert (rebuilt.source_s, rebuilt.spare_keywords) == ((0, 0.08), ("cough",))
+    (found,) = (each.finding for each in track.review.findings)
+    assert (found.prominence_db, found.performed) == (-12.5, 0.25)
