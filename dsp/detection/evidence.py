@@ -24,7 +24,7 @@ SENSITIVITY = Parameter(
 # changing state are log odds. A finding is offered if it has the least certainty.
 THRESHOLDS = (0.5, -1.5, -3.5)
 SWITCH_COSTS = (3.0, 2.0, 1.0)
-LEAST_CERTAINTIES = (0.95, 0.68, 0.0)
+LEAST_CERTAINTIES = (0.95, 2 / 3, 0.0)
 EDGE_ODDS, EDGE_REACH_S = (
     -2.5,
     0.5,
@@ -89,10 +89,11 @@ class Evidence:
         return spans
 
     def strengths(self, span: Span, with_rise: bool = True) -> np.ndarray:
-        """What tells a noise from a false alarm."""
+        """What tells a noise from a false alarm: its odds, its length, and any lead in level."""
         odds, rise_odds = (values[slice(*span)] for values in self.frames[:2])
         odds = odds if with_rise else odds - rise_odds
-        return np.array([np.sort(odds)[-SUREST_FRAMES:].mean(), np.log1p(chance(odds).sum()), 1])
+        surest, length = np.sort(odds)[-SUREST_FRAMES:].mean(), np.log1p(chance(odds).sum())
+        return np.array([surest, length, np.clip(self._prominence_db(span) / 10, 0, 1), 1])
 
     def described(self, span: Span) -> list[np.ndarray]:
         """A span's mean kinds, shape and fits, in which its louder frames count for more."""

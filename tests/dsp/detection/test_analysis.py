@@ -193,3 +193,9 @@ def test_every_built_in_keyword_has_a_name_among_the_kinds():
 def test_a_choirs_consonants_are_not_repaired_unattended(shared_data, name):
     samples, rate = soundfile.read(shared_data / f"live/{name}.ogg", dtype="float32")
     assert find_unattended(ArrayAudio(samples, rate), (), None, no_progress).taken == []
+
+
+def test_a_burst_that_is_louder_than_the_music_is_repaired_unattended():
+    audio = ArrayAudio(with_noises(melody(8), 3), RATE)
+    (finding,) = find_unattended(audio, (), None, no_progress).taken
+    assert covers(finding, 3)

@@ -11,7 +11,7 @@ from dsp.detection.hmm import decode, decode_states, runs
 from dsp.detection.kinds import NAMES
 from dsp.detection.naming import NoiseFeatures
 
-PLAIN = Calibration((1, 0, 0), (1, 0, 0))
+PLAIN = Calibration((1, 0, 0, 0), (1, 0, 0))
 
 
 def evidence_of(odds, noise_power=1.0, kinds=None):
