@@ -1,6 +1,7 @@
 """The strip of a region's alternatives, which is under the picture only while they are tried."""
 
 import textwrap
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
@@ -41,15 +42,15 @@ class AlternativesStrip(QWidget):
         column(row(*self.cards, spacing=0), under, spacing=2, on=self).setContentsMargins(
             0, 2, 0, 4
         )
-        runs = {str(place + 1): partial(model.choose, place) for place in range(MOST_ALTERNATIVES)}
-        self._keys = [
-            QShortcut(QKeySequence(key), self, run, enabled=False)
-            for key, run in {**runs, "Return": model.keep, "Enter": model.keep}.items()
-        ]
+        runs: dict[str, Callable[[], None]] = {"Return": model.keep, "Enter": model.keep}
+        runs |= {str(place + 1): partial(model.choose, place) for place in range(MOST_ALTERNATIVES)}
+        self._keys = [QShortcut(QKeySequence(key), self) for key in runs]
+        for shortcut, run in zip(self._keys, runs.values(), strict=True):
+            shortcut.activated.connect(run)
+            shortcut.setEnabled(False)
         # Whether Loop was on and the sound was playing before. It is None while the strip is shut.
         self._before: tuple[bool, bool] | None = None
         model.changed.connect(self._refresh)
-        shell.session.current_changed.connect(model.close)
         self.hide()
 
     def follow_selection(self) -> None:
@@ -63,7 +64,10 @@ class AlternativesStrip(QWidget):
             self.toggle.allow(region.enabled, "Switch the region on first")
 
     def _card(self, place: int) -> QToolButton:
-        card = QToolButton(checkable=True, autoExclusive=True, autoRaise=True)
+        card = QToolButton(autoRaise=True)
+        card.setCheckable(True)
+        card.setAutoExclusive(True)
+        card.setAccessibleName(f"Alternative {place + 1}")
         card.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         card.setIconSize(QSize(*PICTURE_PX) / 2)
         card.setFont(theme.small_font(card.font()))

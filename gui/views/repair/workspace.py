@@ -194,6 +194,7 @@ class RepairWorkspace(Workspace):
         self._track = track = self.shell.session.current
         self.overview.set_timeline(track.timeline if track else None)
         self.audition.show_track()
+        self.alternatives.model.close()
         self.finding.show_track()
         self.overview.set_audio(track.audio if track else None)
         if track:
