@@ -54,26 +54,36 @@ def ranked(
     What resembles an accepted finding becomes more certain, and what resembles a rejected one less.
     """
     findings = list(findings)
+    certainties = taught_certainties(findings, accepted, rejected)
+    pairs = zip(findings, certainties, strict=True)
+    taught = [
+        each if each.certainty == now else replace(each, certainty=now) for each, now in pairs
+    ]
+    return [taught[number] for number in rank_order(findings, certainties)]
+
+
+def taught_certainties(
+    findings: Sequence[Finding], accepted: Sequence[Finding], rejected: Sequence[Finding]
+) -> list[float]:
+    """The certainty of each finding, once the decisions on others have moved it."""
     moves = ACCEPTED_WEIGHT * _resemblance(findings, accepted)
     moves -= REJECTED_WEIGHT * _resemblance(findings, rejected)
-    for number in np.flatnonzero(moves).tolist():
-        certainty = findings[number].certainty
-        weighted = certainty * float(np.exp(moves[number]))
-        findings[number] = replace(
-            findings[number], certainty=weighted / (weighted + 1 - certainty)
-        )
-    return sorted(findings, key=_place)
+    certainties = np.array([each.certainty for each in findings], float)
+    weighted = certainties * np.exp(moves)
+    return np.where(moves, weighted / (weighted + 1 - certainties), certainties).tolist()
 
 
-def _place(found: Finding) -> tuple[bool, float]:
-    asked_for = found.name == found.keyword
-    return not asked_for, -found.certainty * (found.fit if asked_for else 1)
+def rank_order(findings: Sequence[Finding], certainties: Sequence[float]) -> list[int]:
+    """The indices of the findings in the order to offer them. Those that tie keep their order."""
+    asked_for = np.array([each.name == each.keyword for each in findings], bool)
+    fits = np.where(asked_for, [each.fit for each in findings], 1)
+    return np.lexsort((-fits * certainties, ~asked_for)).tolist()
 
 
 def _resemblance(findings: Sequence[Finding], decided: Sequence[Finding]) -> np.ndarray:
     """For each finding, 0 to 1: how near the likest of the decided ones is."""
-    size = max((len(found.traits) for found in findings), default=0)
-    if not size or not decided:
+    size = max((len(found.traits) for found in findings), default=0) if decided else 0
+    if not size:
         return np.zeros(len(findings))
     # Traits that another release stored may have another length, and then count for nothing.
     ours, theirs = (

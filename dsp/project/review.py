@@ -1,6 +1,6 @@
 """What the searches turned up in one recording, and what the user made of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.audio.spans import TimeSpan
-from dsp.detection import SENSITIVITY, Finding, ranked
+from dsp.detection import SENSITIVITY, Finding
+from dsp.detection.finding import rank_order, taught_certainties
 from dsp.repair.methods.method import KEYWORDS
 from dsp.repair.paint.shapes import ALL_HZ, Bounds, Box
 from dsp.repair.region import Region
@@ -109,46 +110,71 @@ class Review:
             if fresh or decision.rejected or decision.region
         }
         decisions |= dict.fromkeys(_unknown(fresh, list(decisions)), Decision())
-        painted = np.array([region.bounds for region in regions.values()]).reshape(-1, 4).T
-        statuses = {each: _status(each, made, painted) for each, made in decisions.items()}
-        matches = sorted((s for s in statuses if s.like), key=lambda s: -s.finding.certainty)
-        findings = _taught({each: now for each, now in statuses.items() if not each.like})
-        return findings | {each: statuses[each] for each in matches}
+        listed, made = list(decisions), list(decisions.values())
+        spans = [decision.span or each.span for each, decision in decisions.items()]
+        states = _states(listed, made, spans, regions)
+        return {
+            listed[n]: SuggestionStatus(states[n], spans[n], certainty, made[n].region)
+            for n, certainty in _offered(listed, states)
+        }
+
+
+def _overlaps(spans: Sequence[TimeSpan], others: Sequence[TimeSpan]) -> Iterator[tuple[int, int]]:
+    """The indices of each span and each of `others` that overlap. Distant ones cost nothing."""
+    if not spans or not others:
+        return
+    (starts_s, ends_s), (firsts_s, lasts_s) = np.array(spans).T, np.array(others).T
+    order = np.argsort(starts_s)
+    reach_s = np.maximum.accumulate(ends_s[order])
+    lows = np.searchsorted(reach_s, firsts_s, "right").tolist()
+    highs = np.searchsorted(starts_s[order], lasts_s).tolist()
+    indices = order.tolist()
+    for other, (low, high) in enumerate(zip(lows, highs, strict=True)):
+        yield from ((n, other) for n in indices[low:high] if spans[n][1] > others[other][0])
 
 
 def _unknown(fresh: Sequence[Suggestion], known: Sequence[Suggestion]) -> list[Suggestion]:
-    starts_s, ends_s = np.array([each.span for each in known]).reshape(-1, 2).T
-
-    def is_known(each: Suggestion) -> bool:
-        near = np.flatnonzero((starts_s < each.span[1]) & (ends_s > each.span[0]))
-        return any(each.is_same_noise(known[index]) for index in near.tolist())
-
-    return [each for each in fresh if not is_known(each)]
+    near = _overlaps([each.span for each in fresh], [each.span for each in known])
+    same = {n for n, other in near if fresh[n].is_same_noise(known[other])}
+    return [each for n, each in enumerate(fresh) if n not in same]
 
 
-def _status(suggestion: Suggestion, decision: Decision, painted: np.ndarray) -> SuggestionStatus:
-    start_s, end_s = span = decision.span or suggestion.span
-    low_hz, high_hz = suggestion.like.bounds[2:] if suggestion.like else (0.0, ALL_HZ)
-    starts_s, ends_s, lows_hz, highs_hz = painted
-    shared_s = np.minimum(ends_s, end_s) - np.maximum(starts_s, start_s)
-    covered_s = shared_s[(shared_s > 0) & (lows_hz < high_hz) & (highs_hz > low_hz)].sum()
-    if decision.region:
-        state = State.ACCEPTED
-    elif covered_s > PAINTED_SHARE * (end_s - start_s):
-        state = State.PAINTED
-    else:
-        state = State.REJECTED if decision.rejected else State.OPEN
-    return SuggestionStatus(state, span, suggestion.finding.certainty, decision.region)
+def _states(
+    listed: Sequence[Suggestion],
+    made: Sequence[Decision],
+    spans: Sequence[TimeSpan],
+    regions: Mapping[int, Region],
+) -> list[State]:
+    painted = [region.bounds for region in regions.values()]
+    covered_s: dict[int, float] = {}
+    for n, other in _overlaps(spans, [bounds[:2] for bounds in painted]):
+        (start_s, end_s), bounds, like = spans[n], painted[other], listed[n].like
+        low_hz, high_hz = like.bounds[2:] if like else (0.0, ALL_HZ)
+        if bounds.low_hz < high_hz and bounds.high_hz > low_hz:
+            shared_s = min(bounds.end_s, end_s) - max(bounds.start_s, start_s)
+            covered_s[n] = covered_s.get(n, 0.0) + shared_s
+    accepted, rejected, waiting = State.ACCEPTED, State.REJECTED, State.OPEN
+    states = [accepted if each.region else rejected if each.rejected else waiting for each in made]
+    for n, seconds in covered_s.items():
+        if not made[n].region and seconds > PAINTED_SHARE * (spans[n][1] - spans[n][0]):
+            states[n] = State.PAINTED
+    return states
 
 
-def _taught(statuses: Mapping[Suggestion, SuggestionStatus]) -> dict[Suggestion, SuggestionStatus]:
-    """Ranked, with the certainty of the open ones moved by the decisions on the others."""
+def _offered(listed: Sequence[Suggestion], states: Sequence[State]) -> list[tuple[int, float]]:
+    """The index and the certainty of each, in the order to offer them.
 
-    def having(*states: State) -> list[Finding]:
-        return [each.finding for each, now in statuses.items() if now.state in states]
+    The certainty of an open finding is moved by the decisions on the others.
+    """
 
-    real, false = having(State.ACCEPTED, State.PAINTED), having(State.REJECTED)
-    order = ranked([*ranked(having(State.OPEN), real, false), *real, *false])
-    by_span = {each.span: each for each in statuses}
-    pairs = ((by_span[found.start_s, found.end_s], found.certainty) for found in order)
-    return {each: statuses[each]._replace(certainty=certainty) for each, certainty in pairs}
+    def having(*wanted: State) -> list[int]:
+        return [n for n, state in enumerate(states) if state in wanted and not listed[n].like]
+
+    groups = having(State.OPEN), having(State.ACCEPTED, State.PAINTED), having(State.REJECTED)
+    waiting, real, false = ([listed[n].finding for n in group] for group in groups)
+    certainties = taught_certainties(waiting, real, false)
+    certainties += [each.certainty for each in (*real, *false)]
+    indices = [n for group in groups for n in group]
+    order = rank_order([*waiting, *real, *false], certainties)
+    matches = [(n, each.finding.certainty) for n, each in enumerate(listed) if each.like]
+    return [(indices[n], certainties[n]) for n in order] + sorted(matches, key=lambda m: -m[1])

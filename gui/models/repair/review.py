@@ -1,9 +1,10 @@
 """The one list of every track's findings and matches, and where the user is in it."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from weakref import WeakSet
 
 from PySide6.QtCore import QObject, Signal
@@ -35,7 +36,11 @@ class ReviewList(QObject):
         # While this is set, what happens to the tracks is the list's own doing.
         self.acting = False
         self._place: Listed | None = None  # The last row that was current.
-        self._close: list[Listed] = []
+        self.counts: Counter[State] = Counter()
+        # The rest is worked out once for each arrangement, so that a step needs no search.
+        self.numbers: dict[Listed, int] = {}  # The index of each row in `shown`.
+        self._ranks: dict[Listed, int] = {}  # The index of each row in `every`.
+        self._close: dict[Track | None, dict[Listed, TimeSpan]] = {}
         self._undone: list[Listed] = []
         self._followed: WeakSet[Track] = WeakSet()
         session.tracks_changed.connect(self._follow_tracks)
@@ -52,14 +57,14 @@ class ReviewList(QObject):
         return self.current if self.current and self.current.is_unrepaired else None
 
     @property
-    def acceptable(self) -> list[Listed]:
+    def acceptable(self) -> Iterator[Listed]:
         """What Accept all takes. No match: the nearest sounds are listed even if all are music."""
-        return [row for row in self.shown if row.state == State.OPEN and not row.is_match]
+        return (row for row in self.shown if row.state == State.OPEN and not row.is_match)
 
-    def marked_in(self, track: Track | None) -> list[Listed]:
+    def marked_in(self, track: Track | None) -> dict[Listed, TimeSpan]:
         """What to draw. Distant matches would bury the close ones, so they wait to be chosen."""
-        rows = dict.fromkeys([*self._close, *(row for row in self.chosen if row.is_unrepaired)])
-        return [row for row in rows if row.track is track]
+        chosen = {row: row.span for row in self.chosen if row.track is track and row.is_unrepaired}
+        return self._close.get(track, {}) | chosen
 
     def coming(self, count: int) -> list[Listed]:
         """The next rows that are still to review."""
@@ -68,7 +73,7 @@ class ReviewList(QObject):
 
     def resumed(self) -> Listed | None:
         """Where to go on: where the user left off, or at the next row to review."""
-        if self._place in self.shown and (self.current or self._place.state == State.OPEN):
+        if self._place in self.numbers and (self.current or self._place.state == State.OPEN):
             return self._place
         return next(iter(self.coming(1) or self.shown), None)
 
@@ -80,7 +85,7 @@ class ReviewList(QObject):
         self._arrange()
 
     def set_order(self, name: str) -> None:
-        self.order, self.every = name, []
+        self.order, self.every, self._ranks = name, [], {}
         self._arrange()
 
     def start_over(self, name: str = EVERYTHING) -> None:
@@ -96,7 +101,7 @@ class ReviewList(QObject):
                 self._session.set_current(row.track)
                 own = (each.status.region for each in rows if each.track is row.track)
                 row.track.select(*(own if row.region else ()))
-            if row not in self.shown:
+            if row not in self.numbers:
                 self.set_filter(EVERYTHING, "")
         self.changed.emit()
 
@@ -176,45 +181,47 @@ class ReviewList(QObject):
 
     def _onward(self, direction: int) -> Iterator[Listed]:
         """The shown rows from the one after the place, once round."""
-        every, shown = self.every[::direction], set(self.shown)
-        after = every.index(self._place) + 1 if self._place in every else 0
-        return (row for row in every[after:] + every[:after] if row in shown)
+        every, step = self.every, 1 if direction > 0 else -1
+        place = self._ranks.get(self._place) if self._place else None
+        first = min(step, 0) if place is None else place + step
+        rows = (every[(first + step * n) % len(every)] for n in range(len(every)))
+        return (row for row in rows if row in self.numbers)
 
     def _arrange(self) -> None:
         tracks, key = self._session.tracks, ORDERS[self.order]
-        places = {
-            Listed(track, each): place
-            for place, track in enumerate(tracks)
-            for each in track.suggestions.listed
+        statuses = {
+            Listed(track, each): status
+            for track in tracks
+            for each, status in track.suggestions.listed.items()
         }
 
         def surviving(row: Listed | None) -> Listed | None:
-            if row is None or row in places:
+            if row is None or row in statuses:
                 return row
-            here = (other for other in places if other.track is row.track)
+            here = (other for other in statuses if other.track is row.track)
             return next((o for o in here if o.suggestion.is_same_noise(row.suggestion)), None)
 
-        before, place = self.every, self._place
-        self.every = sorted(places, key=lambda row: key(row, places[row]))
-        self._place = surviving(place)
-        if self.order == BEST_FIRST and self._place and place in before:
+        before, rank = self.every, self._ranks.get(self._place) if self._place else None
+        places = {track: place for place, track in enumerate(tracks)}
+        every = sorted(statuses, key=lambda row: key(row, places[row.track]))
+        self._place = surviving(self._place)
+        if self.order == BEST_FIRST and self._place and rank is not None:
             # Decisions and new findings reorder only what lies ahead, so that none is passed by.
-            passed = (row for row in before[: before.index(place)] if row in places)
-            self.every = list(dict.fromkeys([*passed, self._place, *self.every]))
+            passed = (row for row in before[:rank] if row in statuses)
+            every = list(dict.fromkeys(chain(passed, [self._place], every)))
+        self.every, self._ranks = every, _numbered(every)
         self.chosen = list(dict.fromkeys(filter(None, map(surviving, self.chosen))))
-        words, wanted = self.text.casefold().split(), FILTERS[self.filter]
-        self.shown = [
-            row
-            for row in filter(wanted, self.every)
-            if all(word in self._searchable(row) for word in words)
-        ]
-        best = max((row.status.certainty for row in places if row.is_match), default=0.0)
-        self._close = [
-            row
-            for row in self.every
-            if row.state == State.OPEN
-            and (not row.is_match or row.status.certainty >= CLOSE_SHARE * best)
-        ]
+        self.shown = list(filter(FILTERS[self.filter], every))
+        for word in self.text.casefold().split():
+            self.shown = [row for row in self.shown if word in self._searchable(row)]
+        self.numbers = self._ranks if len(self.shown) == len(every) else _numbered(self.shown)
+        self.counts = Counter(status.state for status in statuses.values())
+        self._close = {track: {} for track in tracks}
+        best = max((now.certainty for row, now in statuses.items() if row.is_match), default=0.0)
+        for row in every:
+            state, (start_s, end_s), certainty, _ = statuses[row]
+            if state == State.OPEN and (certainty >= CLOSE_SHARE * best or not row.is_match):
+                self._close[row.track][row] = max(start_s, 0.0), end_s
         if not self.acting:
             self.changed.emit()
 
@@ -245,7 +252,11 @@ class ReviewList(QObject):
     def _follow_undo(self) -> None:
         """An undo must never happen out of sight."""
         undone, self._undone = self._undone, []
-        if len(undone) == 1 and undone[0] in self.every:
+        if len(undone) == 1 and undone[0] in self._ranks:
             self.choose(undone)
             self._arrange()
             self.returned.emit()
+
+
+def _numbered(rows: Sequence[Listed]) -> dict[Listed, int]:
+    return {row: index for index, row in enumerate(rows)}

@@ -25,10 +25,10 @@ class Marks(QWidget):
         self.setFixedHeight(13)
         self.setAccessibleName("Legend of the overview")
 
-    def show_track(self, track: Track | None, marked: list[Listed]) -> None:
+    def show_track(self, track: Track | None, marked: dict[Listed, TimeSpan]) -> None:
         regions: list[TimeSpan] = []
-        suggested = [row.span for row in marked if not row.is_match]
-        matches = [row.span for row in marked if row.is_match]
+        suggested = [span for row, span in marked.items() if not row.suggestion.like]
+        matches = [span for row, span in marked.items() if row.suggestion.like]
         sources: list[TimeSpan] = []
         if track:
             regions = [r.bounds[:2] for r in track.regions.values() if r.enabled]

@@ -54,8 +54,8 @@ def draw_suggestions(painter: QPainter, surface: Surface, outcome: str) -> None:
     (left_s, right_s), on_trial = surface.view.time_range(), review.on_trial
     narrowest_s = NARROWEST_PX * (right_s - left_s) / max(canvas.width(), 1)
     chosen, ticks = set(review.chosen), defaultdict(list)
-    for row in review.marked_in(surface.shell.session.current):
-        (start_s, end_s), like = row.span, row.suggestion.like
+    for row, (start_s, end_s) in review.marked_in(surface.shell.session.current).items():
+        like = row.suggestion.like
         if end_s < left_s or start_s > right_s:
             continue
         if end_s - start_s < narrowest_s and row not in chosen:

@@ -1,7 +1,5 @@
 """The list of findings and matches, with its filter and its order."""
 
-from collections import Counter
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeView, QWidget
 
@@ -67,7 +65,7 @@ class ReviewPanel(QWidget):
             self.text.setText(review.text)
         tree.refresh(review.chosen)
         tree.viewport().update()
-        counts = Counter(each.state for each in review.every)
+        counts = review.counts
         tally = ", ".join(f"{counts[s]}\N{NBSP}{s.lower()}" for s in State if counts[s])
         if not review.shown:
             tally = f"The filter hides all: {tally}" if tally else "Press Find to fill this list."

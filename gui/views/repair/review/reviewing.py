@@ -71,9 +71,9 @@ class ReviewActions(QObject):
     def place(self) -> str:
         """The current suggestion and the keys, for a panel's status."""
         review = self.review
-        if (row := review.current) is None or row not in review.shown:
+        if (row := review.current) is None or row not in review.numbers:
             return ""
-        place = f"{review.shown.index(row) + 1} of {len(review.shown)}"
+        place = f"{review.numbers[row] + 1} of {len(review.shown)}"
         return f"{place}: {row.title} at {clock(row.span[0])}\n{KEYS}"
 
     @property
@@ -112,7 +112,7 @@ class ReviewActions(QObject):
             bool(review.chosen) and not painted,
             "A region of yours covers it. Delete that instead" if painted else why_not,
         )
-        self.accept_all.allow(bool(review.acceptable), NO_FINDINGS)
+        self.accept_all.allow(any(review.acceptable), NO_FINDINGS)
         for action in self.nudges:
             action.allow(review.on_trial is not None, NONE_CURRENT)
         rows = [review.on_trial, *review.coming(AHEAD)] if review.current else []
@@ -207,7 +207,7 @@ class ReviewActions(QObject):
             self.review.choose([row] if row and not row.is_unrepaired else [])
 
     def _accept_all(self) -> None:
-        rows = self.review.acceptable
+        rows = list(self.review.acceptable)
         self.review.choose([])
         self.review.accept(rows, self._surface.settings)
 

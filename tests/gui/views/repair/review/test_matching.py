@@ -52,7 +52,7 @@ def click_row(user, row, held=Qt.KeyboardModifier.NoModifier):
 
 def test_one_squeak_painted_finds_its_siblings_and_one_undo_takes_them_back(painter):
     found = find(painter)
-    assert found.marked_in(painter.track) == found.shown[:2] != found.shown
+    assert list(found.marked_in(painter.track)) == found.shown[:2] != found.shown
     assert "Matches" in dict(painter.repair.marks.entries)
     painter.press(",")
     painter.qtbot.keyClick(painter.repair.rack.form.controls["strength"].dial, Qt.Key.Key_End)
