@@ -18,7 +18,7 @@ from benchmarks.material import concert, read
 
 # The length of the music that is repeated to fill a recording, and the number of coughs in it.
 LOOP_S, COUGHS = 240, 10
-PICTURE = "from benchmarks.window import first_picture; first_picture({!r})"
+PICTURE = "from benchmarks.first_picture import first_picture; first_picture({!r})"
 
 
 def write_concert(path: Path, minutes: int, rate: int, channels: int, subtype: str) -> Path:

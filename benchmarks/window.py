@@ -61,34 +61,6 @@ def showing(path: Path) -> Iterator[tuple[MainWindow, float]]:
         workers.shut_down()
 
 
-def paint(
-    window: MainWindow, start_s: float, length_s: float, look_s: float = 0
-) -> tuple[float, float]:
-    """Paint one region. Returns the wait for its sound, and the GUI thread's longest stall."""
-    view, player, track = window.workspace.view, window.shell.player, window.session.current
-    QTest.keySequence(window, QKeySequence("T"))
-    view.timeline.show_times(start_s - 4, start_s + 5)
-    stall = run_until(lambda: view.picture.complete)
-    rest(look_s)
-    first, last = (view.to_point(s, 1000).toPoint() for s in (start_s, start_s + length_s))
-    QTest.mousePress(view.canvas, LEFT, pos=first)
-    QTest.mouseMove(view.canvas, last)
-    patches, swaps = len(player.sources["Repaired"].patches), []
-
-    def note_swap() -> None:
-        if len(player.sources["Repaired"].patches) > patches:
-            swaps.append(time.perf_counter())
-
-    player.sources_changed.connect(note_swap)
-    released = time.perf_counter()
-    QTest.mouseRelease(view.canvas, LEFT, pos=last)
-    stall = max(stall, time.perf_counter() - released)
-    stall = max(stall, run_until(lambda: bool(swaps)))
-    player.sources_changed.disconnect(note_swap)
-    wait = swaps[0] - released + AHEAD_S
-    return wait, max(stall, run_until(lambda: view.picture.complete and not track.repairs.busy))
-
-
 def accept_each(window: MainWindow, most: int) -> list[tuple[float, float]]:
     """Find, then accept by key. For each next finding: the wait for it, and all its seconds."""
     workspace, found, times = window.workspace, window.session.current.suggestions, []
@@ -137,16 +109,3 @@ def frame_times(window: MainWindow, frames: int = 120) -> dict[str, np.ndarray]:
     found["paint"] = timed(lambda frame: QTest.mouseMove(view.canvas, scribble[frame]))
     QTest.mouseRelease(view.canvas, LEFT, pos=scribble[-1])
     return found
-
-
-def first_picture(path: str) -> None:
-    """Print how a long recording opens, scrolls and repairs."""
-    with showing(Path(path)) as (window, seconds):
-        print(f"First picture after {seconds:.2f} s (target 2 s)")
-        times = np.concatenate(list(frame_times(window).values()))[:, 0]
-        print(f"{np.mean(times <= 0.016):.1%} of frames within 16 ms")
-        began, track = time.perf_counter(), window.session.current
-        run_until(lambda: not track.repairs.busy)
-        print(f"The brush stroke's repair took {time.perf_counter() - began:.1f} s")
-        waits = [paint(window, track.duration_s * place, 1.0)[0] for place in (0.2, 0.4, 0.7)]
-        print(f"Later repairs were audible after {np.median(waits):.2f} s")

@@ -1,6 +1,10 @@
 """The real window: repairing, scrolling and launching."""
 
+import json
+import os
 import statistics
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,11 +13,11 @@ import numpy as np
 from benchmarks.launch import launch_times
 from benchmarks.length import COUGHS, write_concert
 from benchmarks.speed.row import Row
-from benchmarks.window import accept_each, frame_times, paint, rest, showing
+from benchmarks.window import accept_each, frame_times, showing
 
 # The sample rate, the channels and the depth of the test recordings.
 FORM, CONCERT_FORM = (48000, 2, "PCM_24"), (96000, 2, "PCM_24")
-LOOK_S = 2.0  # The time from a passage coming into view to the end of the stroke.
+HAND = Path(__file__).resolve().with_name("hand.py")
 
 
 def repair() -> Row:
@@ -29,22 +33,37 @@ def concert_repair() -> Row:
 
 
 def _repair(what: str, minutes: int, form: tuple[int, int, str], target: float) -> Row:
-    """Each cough is painted after a look at it, and clean music straight after a jump."""
+    """`STILLROOM_BESIDE` may name the source folder of an earlier release, to time that too."""
+    beside = os.environ.get("STILLROOM_BESIDE")
     with tempfile.TemporaryDirectory() as folder:
         path = write_concert(Path(folder, "concert.wav"), minutes, *form)
-        coughs_s = np.loadtxt(path.with_suffix(".txt"), usecols=0)
-        with showing(path) as (window, _):
-            rest(5)
-            waits, stalls = np.array([paint(window, at_s, 1.0, LOOK_S) for at_s in coughs_s]).T
-            between_s = (coughs_s[1:] + coughs_s[:-1]) / 2
-            hurried = np.median([paint(window, at_s, 1.0)[0] for at_s in between_s])
-    wait = float(np.median(waits))
-    note = f"worst {waits.max():.2f}×; straight after a jump {hurried:.2f}×; "
-    note += f"the GUI thread stalled for at most {1000 * stalls.max():.0f} ms"
+        ours = _waits(HAND.parents[2], path)
+        theirs = _waits(Path(beside).resolve(), path) if beside else None
+    now = np.median(ours[..., 0], axis=1)
+    texts = [f"{wait:.2f} s" for wait in now]
+    peer, goal, met = "the region's length", f"≤ {target} s", now[0] <= target
+    if theirs is not None:
+        before = np.median(theirs[..., 0], axis=1)
+        texts = [f"{new:.2f} s against {old:.2f} s" for new, old in zip(now, before, strict=True)]
+        peer, goal, met = (
+            "an earlier release",
+            "half, also after a jump",
+            all(now[:2] <= before[:2] / 2),
+        )
+    note = f"straight after a jump {texts[1]}; in a flick {texts[2]}; "
+    note += f"worst {ours[..., 0].max():.2f} s; "
+    note += f"the GUI thread stalled for at most {1000 * ours[..., 1].max():.0f} ms"
     work = f"Mouse release to audible, 1 s region of {what}"
-    return Row(
-        work, "the region's length", f"{wait:.2f}×", f"≤ {target}×", wait <= target, "", note
-    )
+    return Row(work, peer, texts[0], goal, bool(met), "", note)
+
+
+def _waits(source: Path, path: Path) -> np.ndarray:
+    """(After a look, after a jump, in a flick) × strokes × (wait, stall), in a new process."""
+    with tempfile.TemporaryDirectory() as home:
+        environment = os.environ | {"PYTHONPATH": str(source), "STILLROOM_HOME": home}
+        printed = subprocess.check_output([sys.executable, HAND, path], env=environment)
+    found = json.loads(printed.splitlines()[-1])
+    return np.array([found[way] for way in ("look", "jump", "flick")])
 
 
 def review() -> Row:

@@ -1,5 +1,6 @@
 """Orders and caches the steps of `dsp.project.render` for one track, in workers."""
 
+import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -27,6 +28,8 @@ from gui.workers import LatestJob, Pool
 # seconds of work for each region in the list.
 _WORK_PER_REGION_S = 1e-4
 _MOST_AT_ONCE = 200  # The most regions that one job takes on.
+_LONGEST_FORESEEN_S = 10.0  # A longer region is not repaired until the mouse is released.
+_WAIT_S = 0.02  # How often a job that waits for another looks whether it has been cancelled.
 
 
 class RepairScheduler(QObject):
@@ -60,6 +63,10 @@ class RepairScheduler(QObject):
         self._old: set[int] = set()
         self._unchecked = False
         self._job = LatestJob(self, Pool.WORK)
+        self._foreseeing = LatestJob(self, Pool.WORK)
+        # The region that is being drawn, and a lock that is held while it is repaired.
+        self._foreseen: Region | None = None
+        self._foreseen_lock = threading.Lock()
         self._warm_up = LatestJob(self, Pool.AHEAD)
         self._view: TimeSpan | None = None
         self._ahead: TimeSpan | None = None  # The view, while it is still to be analysed.
@@ -86,6 +93,8 @@ class RepairScheduler(QObject):
         missing = [key for key in keys if key not in self._repairs]
         self.pending = [key for key in dict.fromkeys(edited + waiting + missing) if key in enabled]
         self._unchecked = bool(enabled)
+        if self._foreseen not in (regions[key] for key in self.pending[:1]):
+            self._foreseeing.cancel()
         self._advance()
 
     def recheck(self) -> None:
@@ -117,6 +126,26 @@ class RepairScheduler(QObject):
         ordered, repairer = (region, *self._regions.values()), self._repairer
         return lambda progress: repairer.repair(ordered, 0, progress, hurried=True)
 
+    def foresee(self, key: int | None, region: Region) -> None:
+        """Begin to repair a region that is still being drawn. It is new, or it replaces `key`.
+
+        Nothing is heard of it. The `Repairer` remembers the result, in case the gesture ends so.
+        """
+        if region == self._foreseen and self._foreseeing.running:
+            return
+        self._foreseeing.cancel()
+        if not region.enabled or region.bounds.end_s - region.bounds.start_s > _LONGEST_FORESEEN_S:
+            return
+        ordered = region, *(each for other, each in self._regions.items() if other != key)
+        repairer, lock = self._repairer, threading.Lock()
+
+        def work(progress: Progress) -> None:
+            with lock:
+                repairer.repair(ordered, 0, progress, hurried=True)
+
+        self._foreseen, self._foreseen_lock = region, lock
+        self._foreseeing.start(work, on_done=_ignore, on_error=_ignore)
+
     def best_matches(self, key: int) -> Callable[[Progress], list[TimeSpan]]:
         """A job that finds the passages from which a region is best rebuilt."""
         ordered, index = tuple(self._regions.values()), list(self._regions).index(key)
@@ -142,7 +171,7 @@ class RepairScheduler(QObject):
         )
 
     def stop(self) -> None:
-        for job in (self._warm_up, self._looking, self._staging, self._job):
+        for job in (self._warm_up, self._looking, self._staging, self._foreseeing, self._job):
             job.cancel()
 
     def workings(self) -> Workings:
@@ -197,6 +226,8 @@ class RepairScheduler(QObject):
             places = {key: index for index, key in enumerate(self._regions)}
             indices = [places[key] for key in self.pending[:_MOST_AT_ONCE]]
             work = partial(_repair_some, self._repairer, ordered, indices)
+            if ordered[indices[0]] == self._foreseen:
+                work = partial(_after, self._foreseen_lock, work)
             self._job.start(work, on_done=self._landed, on_error=self._failed)
         elif self._unchecked:
             self._check_the_rest()
@@ -267,6 +298,16 @@ def _repair_some(
         while len(done) < len(indices) and time.monotonic() < until:
             done.append(repairer.repair(regions, indices[len(done)], progress, hurried=True))
     return done
+
+
+def _after(
+    lock: threading.Lock, work: Callable[[Progress], list[Repair]], progress: Progress
+) -> list[Repair]:
+    """Do `work` once `lock` is free, so that a repair which is under way is not begun again."""
+    while not lock.acquire(timeout=_WAIT_S):
+        progress(0.0)
+    lock.release()
+    return work(progress)
 
 
 def _repairer_for(audio: Audio, reference: Reference | None) -> Repairer:

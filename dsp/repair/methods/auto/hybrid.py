@@ -51,7 +51,7 @@ def prepare(analysis: Analysis, span: Span, progress: Progress) -> None:
 def _filtered(scene: Scene, values: Values, progress: Progress) -> Estimate:
     progress(0.0)
     bias = float(np.log(noise_weight(values)))
-    first = partials.part_partials(scene, values["keywords"], bias)
+    first = partials.part_partials(scene, values["keywords"], bias, part(progress, 0, 0.6))
     if first.spared.any():
         return _by_channels(scene, first.spared, values, progress)
     progress(0.6)

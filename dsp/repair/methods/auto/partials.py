@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.kam.wiener import wiener_part
+from dsp.progress import Progress, no_progress
 from dsp.repair.gaps.ambience import ambience
 from dsp.repair.methods.auto import features
 from dsp.repair.methods.auto.cancellation import cancel_repeats
@@ -31,7 +32,9 @@ class FirstPass(NamedTuple):
     presence: float  # the log odds that there is any noise
 
 
-def part_partials(scene: Scene, keywords: Sequence[str], bias: float = 0.0) -> FirstPass:
+def part_partials(
+    scene: Scene, keywords: Sequence[str], bias: float = 0.0, progress: Progress = no_progress
+) -> FirstPass:
     """`bias` is added to the log odds that a cell is noise."""
     margin = round(MARGIN_S * scene.audio.rate)
     scene = replace(scene, start=scene.start - margin, stop=scene.stop + margin)
@@ -39,15 +42,18 @@ def part_partials(scene: Scene, keywords: Sequence[str], bias: float = 0.0) -> F
     frames, own = features.frames_in_view(scene, stft)
     spectra = stft.forward(scene.audio, frames)
     found = explain(scene, stft, spectra[:, own], keywords)
+    progress(0.25)
     around = features.surroundings(scene, stft, found)
     seen = features.partial_features(scene, stft, spectra, found, around)
     (odds, clean_level), presence = features.ask(NETWORK, seen)
+    progress(0.45)
     share = features.likelihood(odds[own] + np.float32(bias))
     buried = np.sqrt(share * features.power_of(np.minimum(clean_level, seen.cells[0] + 0.5)[own]))
     like = scene.nearest_clean(stft, float(np.mean(frames)), WIDTH_FRAMES)
     fill = ambience(scene, stft, spread(buried * seen.unit**0.5, found.edges), like)
     spectra, share = spectra[:, own], spread(share, found.edges)
     noise = scene.samples(stft, wiener_part(spectra, share, found.edges))
+    progress(0.6)
     noise, repeats = cancel_repeats(scene, noise)
     sources = np.concatenate([found.sources, np.array(repeats, int)])
     return FirstPass(scene.start, noise, fill, around, sources, _spared(spectra, share), presence)

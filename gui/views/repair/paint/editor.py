@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter
 
 from gui.models.onsets import onsets_model
@@ -14,6 +14,7 @@ from gui.views.repair.picture.pictures import ChannelLane
 from gui.views.repair.picture.surface import Surface
 
 Type = QEvent.Type
+REST_MS = 20  # Once a drag has rested for this long, its repair is begun.
 
 
 class Editor(QObject):
@@ -28,6 +29,8 @@ class Editor(QObject):
         self.tool = self.tools["brush"]
         self._edges = Edges(surface)
         self._pointer: QPointF | None = None
+        self._rest = QTimer(self, singleShot=True, interval=REST_MS)
+        self._rest.timeout.connect(self._foresee)
         self._pictures = pictures = surface.pictures
         self._pointed = pictures.active  # The lane that holds the pointer.
         self._adopt(pictures.active)
@@ -88,7 +91,7 @@ class Editor(QObject):
     def _mouse(self, event: QMouseEvent) -> None:
         self._pointer = pixel = event.position()
         canvas, left = self.surface.view.canvas, event.button() == Qt.MouseButton.LeftButton
-        tool = self._tool_at(pixel)
+        tool, points = self._tool_at(pixel), len(self.tool.points)
         tool.snapper.suspended = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if left and event.type() in (Type.MouseButtonPress, Type.MouseButtonDblClick):
             canvas.setFocus()
@@ -101,8 +104,17 @@ class Editor(QObject):
             tool.drag(pixel)
         else:
             canvas.setCursor(tool.cursor(pixel))
+        if len(self.tool.points) > points:
+            self._rest.start()
         canvas.timeline.held = self.dragging
         self._pictures.update_overlays()
+
+    def _foresee(self) -> None:
+        """A hand stops before it lets go, so the repair can be under way by then."""
+        tool, track = self.tool, self.surface.shell.session.current
+        outcome = tool.outcome() if track and tool.points and not tool.is_click() else None
+        if track and outcome and not outcome[1].is_empty:
+            track.repairs.foresee(*outcome)
 
     def _paint(self, painter: QPainter) -> None:
         if self.surface.shell.session.current:

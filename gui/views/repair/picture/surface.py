@@ -81,15 +81,21 @@ class Surface:
             return self.track.selected
         return keys[-1] if keys else None
 
-    def add(self, shape: Shape, extend: bool) -> None:
-        """Make `shape` a new region, or with `extend` a part of the selected one."""
+    def region_with(self, shape: Shape, extend: bool) -> tuple[int | None, Region]:
+        """The region that `add` would make, and the key of the one that it would replace."""
         track = self.track
         if extend and track.selected is not None and track.selected_is_in_view:
             region = track.regions[track.selected]
-            grown = replace(region, shapes=(*region.shapes, shape), enabled=True)
-            track.change({track.selected: grown}, "Extend region")
-        elif not (region := Region((shape,), self.settings)).is_empty:
-            track.add([region], "Paint region")
+            return track.selected, replace(region, shapes=(*region.shapes, shape), enabled=True)
+        return None, track.on_channels(Region((shape,), self.settings))
+
+    def add(self, shape: Shape, extend: bool) -> None:
+        """Make `shape` a new region, or with `extend` a part of the selected one."""
+        key, region = self.region_with(shape, extend)
+        if key is not None:
+            self.track.change({key: region}, "Extend region")
+        elif not region.is_empty:
+            self.track.add([region], "Paint region")
 
     def click(self, pixel: QPointF) -> None:
         """Select what is at `pixel`; on bare picture, move the playhead there."""

@@ -3,7 +3,8 @@
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
-from dsp.repair.paint.shapes import Point
+from dsp.repair.paint.shapes import Point, Shape
+from dsp.repair.region import Region
 from gui import theme
 from gui.views.repair.paint.tools.snapping import Snapper
 from gui.views.repair.picture.surface import Surface
@@ -61,8 +62,22 @@ class Tool:
         pixels = self.pixels
         return all(QLineF(pixels[0], pixel).length() < CLICK_PX for pixel in pixels)
 
+    def shape(self) -> Shape | None:
+        """What the drag so far would paint, if anything."""
+        return None
+
+    def extends(self) -> bool:
+        """Whether the shape joins the selected region."""
+        return self.shift
+
+    def outcome(self) -> tuple[int | None, Region] | None:
+        """The region that a release would make now, and the key of the one that it replaces."""
+        shape = self.shape()
+        return self.surface.region_with(shape, self.extends()) if shape else None
+
     def finish(self) -> None:
-        raise NotImplementedError
+        if shape := self.shape():
+            self.surface.add(shape, self.extends())
 
     def preview(self) -> QPainterPath:
         """The drag so far, in pixels."""

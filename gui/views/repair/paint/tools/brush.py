@@ -28,9 +28,11 @@ class Brush(Tool):
     def is_click(self) -> bool:
         return False  # A dab paints too.
 
-    def finish(self) -> None:
-        touching = self.surface.track.selected in self.surface.touched(self.preview())
-        self.surface.add(self.stroke(), extend=touching or self.shift)
+    def shape(self) -> Stroke | None:
+        return self.stroke()
+
+    def extends(self) -> bool:
+        return self.shift or self.surface.track.selected in self.surface.touched(self.preview())
 
     def stroke(self, erase: bool = False) -> Stroke:
         view = self.surface.view
@@ -60,6 +62,9 @@ class Eraser(Brush):
     name, label, key = "eraser", "Eraser", "E"
     hint = "Rub out paint to get the original sound back there."
     colour = theme.TEXT
+
+    def shape(self) -> None:
+        return None
 
     def finish(self) -> None:
         track, stroke = self.surface.track, self.stroke(erase=True)

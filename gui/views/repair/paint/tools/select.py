@@ -55,6 +55,9 @@ class Select(Tool):
             self.surface.view.timeline.drag(None)
         super().cancel()
 
+    def outcome(self) -> tuple[int | None, Region] | None:
+        return None if self._grip is None else next(iter(self._changes().items()), None)
+
     def finish(self) -> None:
         track = self.surface.track
         if self._grip is not None:

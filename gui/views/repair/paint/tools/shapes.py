@@ -34,10 +34,9 @@ class Rectangle(Tool):
         elif pointer is not None:
             self.snapper.paint(painter, self.snapper.snapped(self.surface.locate(pointer)[0]))
 
-    def finish(self) -> None:
+    def shape(self) -> Box | None:
         box = self.box()
-        if box.end_s > box.start_s and box.high_hz > box.low_hz:
-            self.surface.add(box, extend=self.shift)
+        return box if box.end_s > box.start_s and box.high_hz > box.low_hz else None
 
     def preview(self) -> QPainterPath:
         return self._outline(self.times(), (self.points[0][1], self.points[-1][1]))
@@ -64,11 +63,11 @@ class LassoTool(Tool):
     name, label, key = "lasso", "Lasso", "F"
     hint = "Draw freehand around a noise. Shift adds to the selected region."
 
-    def finish(self) -> None:
+    def shape(self) -> Lasso | None:
         extent = self.preview().boundingRect()
-        if len(self.points) >= 3 and min(extent.width(), extent.height()) >= 1:
-            lasso = Lasso(tuple(self.points), log=self.surface.view.log_frequency)
-            self.surface.add(lasso, extend=self.shift)
+        if len(self.points) < 3 or min(extent.width(), extent.height()) < 1:
+            return None
+        return Lasso(tuple(self.points), log=self.surface.view.log_frequency)
 
     def preview(self) -> QPainterPath:
         path = QPainterPath()
