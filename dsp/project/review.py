@@ -126,10 +126,9 @@ def _overlaps(spans: Sequence[TimeSpan], others: Sequence[TimeSpan]) -> Iterator
     (starts_s, ends_s), (firsts_s, lasts_s) = np.array(spans).T, np.array(others).T
     order = np.argsort(starts_s)
     reach_s = np.maximum.accumulate(ends_s[order])
-    lows = np.searchsorted(reach_s, firsts_s, "right").tolist()
-    highs = np.searchsorted(starts_s[order], lasts_s).tolist()
+    lows, highs = reach_s.searchsorted(firsts_s, "right"), starts_s[order].searchsorted(lasts_s)
     indices = order.tolist()
-    for other, (low, high) in enumerate(zip(lows, highs, strict=True)):
+    for other, (low, high) in enumerate(np.column_stack([lows, highs]).tolist()):
         yield from ((n, other) for n in indices[low:high] if spans[n][1] > others[other][0])
 
 

@@ -93,7 +93,7 @@ class RepairScheduler(QObject):
         missing = [key for key in keys if key not in self._repairs]
         self.pending = [key for key in dict.fromkeys(edited + waiting + missing) if key in enabled]
         self._unchecked = bool(enabled)
-        if self._foreseen not in (regions[key] for key in self.pending[:1]):
+        if not self.pending or regions[self.pending[0]] != self._foreseen:
             self._foreseeing.cancel()
         self._advance()
 
