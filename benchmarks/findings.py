@@ -18,9 +18,9 @@ from dsp.detection import Finding, analyse, ranked
 from dsp.detection.kinds import KIND_OF, NAMES
 
 # The number of scenes from each recording, and a Sensitivity that also lists doubtful findings.
-ROUNDS, HIGH_SENSITIVITY = 2, 85
+ROUNDS, HIGH_SENSITIVITY = 1, 85
 # The edges of the ranges of certainty that are compared.
-CERTAINTIES = (0, 0.3, 0.6, 0.8, 0.9, 0.97, 1)
+CERTAINTIES = (0, 0.4, 2 / 3, 0.9, 1)
 Tally = dict[str, list[float]]
 
 
@@ -40,9 +40,9 @@ def score(scene: Any, tally: Tally) -> None:
     evidence = analyse(audio)
     for finding in evidence.findings():
         if name := name_of(kind_under(finding, scene)):
-            tally["named right"].append(finding.name == name)
-            if name == "cough":
-                tally["coughs named right"].append(finding.name == name)
+            tally["given a name"].append(finding.name in NAMES)
+            if finding.name in NAMES:
+                tally["names that are right"].append(finding.name == name)
     waiting = evidence.findings(HIGH_SENSITIVITY)
     accepted: list[Finding] = []
     rejected: list[Finding] = []

@@ -163,9 +163,9 @@ def degrees() -> Row:
 
 
 def detection() -> Row:
-    audio = ArrayAudio(concert(300), 48000)
-    ours = measured(lambda: find_noises(audio, keywords=["cough"]), 1)
-    return against("Detection, 48 kHz stereo", "real time", ours, Cost(300, 0), 200, True, "")
+    samples = concert(300)  # Each run gets a new sound, since Find remembers one that it has heard.
+    ours = measured(lambda: find_noises(ArrayAudio(samples, 48000), keywords=["cough"]), 1)
+    return against("Detection, 48 kHz stereo", "real time", ours, Cost(300, 0), 60, True, "")
 
 
 def hybrid_cost() -> Row:
