@@ -225,7 +225,7 @@ PRESETS = {
     "voice": Preset(
         "Voice / accompaniment",
         "Takes a singer or speaker out of the music behind them",
-        Recipe((Source("vocals", LEARNED), Source("accompaniment", "free"))),
+        Recipe((Source("vocals", LEARNED, {"lowest_hz": 65}), Source("accompaniment", "free"))),
     ),
     "harmonic-percussive": Preset(
         "Harmonic / percussive",

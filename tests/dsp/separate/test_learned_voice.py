@@ -7,7 +7,7 @@ from scipy import signal
 from dsp import ArrayAudio, Recording, separate_stems
 from dsp.separate import chunk
 from dsp.separate.learned_voice import channel_groups
-from dsp.separate.sources import LEARNED, Recipe, Source
+from dsp.separate.sources import PRESETS, Recipe, Source
 from tests.material import RATE, gain_db, played
 
 
@@ -48,7 +48,11 @@ def test_a_preview_equals_the_whole_result_even_across_two_chunks():
 
 def test_kernels_can_divide_what_the_voice_leaves():
     mix = singer(4) + played(3)
-    sources = [Source("vocals", LEARNED), Source("held", "harmonic"), Source("hits", "percussive")]
+    sources = [
+        PRESETS["voice"].recipe.sources[0],
+        Source("held", "harmonic"),
+        Source("hits", "percussive"),
+    ]
     stems = separate_stems(ArrayAudio(mix, RATE), Recipe(sources))
     vocals, held, hits = (stem.read(0, len(mix)) for stem in stems.values())
     np.testing.assert_allclose(vocals + held + hits, mix, atol=1e-5)

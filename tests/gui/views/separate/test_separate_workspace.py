@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from dsp.audio.listening.mixer import Mixer
 from dsp.project.separate import Fader
-from dsp.project.storage import load_project
+from dsp.project.storage import load_project, save_project
 from dsp.separate.sources import PRESETS
 from gui.views.separate.workspace import SeparateWorkspace
 
@@ -147,3 +147,15 @@ def test_the_saved_example_opens(user, page, tmp_path):
     user.session.change("Restore", separations=load_project(path).separations)
     assert list(page.lanes.stems) == ["notes", "drums"]
     assert page.stems.setup.faders == {"drums": Fader(-6, False, True)}
+
+
+def test_a_project_reopens_with_its_stems_from_the_cache(user, page, tmp_path, monkeypatch):
+    separate(user, page)
+    before = page.stems.whole.stems["percussive"].read(0, len(user.noisy))
+    save_project(path := tmp_path / "stems.stillroom", user.session.project())
+    user.session.clear()
+    monkeypatch.setattr("dsp.separate.chunk.ChunkSeparator._separated", None)
+    user.open(path)
+    user.window.show_workspace(page)
+    user.qtbot.waitUntil(lambda: page.stems.whole is not None)
+    assert np.allclose(page.stems.whole.stems["percussive"].read(0, len(before)), before, atol=1e-6)
