@@ -36,7 +36,7 @@ LASTING_S, LONGEST_PAUSE_S = 1.2, 1.0
 # of these, lowers the threshold by the second, and has the third as its cost of changing state.
 LASTING_CAP, LASTING_SLACK, LASTING_COST = -1.0, 1.4, 40.0
 SUREST_FRAMES = 4  # A span's certainty rests on so many of its frames.
-NAMED = 0.6  # A finding gets a name only if that has this chance of being right.
+NAMED = 0.85  # A finding gets a name only if that has this chance of being right.
 EXPECTED = 6  # A kind that the user names is this many times as likely as it would else be.
 TAUGHT_FIT = 0.5  # A finding gets the name of a taught keyword that fits it this well.
 # The noise's level is that of its loudest frames, and the music's the mean this near to it.

@@ -26,7 +26,7 @@ def tags_and_labels(folder: Path) -> str:
             dsp.export_audio(recording, target)
     with dsp.Recording(target) as recording:
         expect(recording.tags.get("title") == name, "a title was lost on export")
-    return "recognised a code page, and carried a title through three formats"
+    return "read a label file in UTF-16, and carried a title through three formats"
 
 
 def report(folder: Path) -> str:
