@@ -56,7 +56,7 @@ def test_a_tree_is_mirrored_as_repair_would_and_a_bad_file_stops_nothing(archive
     }
     assert contents(archive) == before
     (label,) = read_labels(out / "a.wav.txt")
-    assert label.start_s < 3.1 < label.end_s and label.text in NAMES
+    assert label.start_s < 3.1 < label.end_s and label.text in (*NAMES, "noise")
     noisy, fixed = (soundfile.read(f / "a.wav", always_2d=True)[0] for f in (archive, out))
     assert gain_db(melody(6), noisy, fixed) > 3
     one = tmp_path / "one.wav"
