@@ -52,7 +52,7 @@ def concert(desk: Desk) -> Pictures:
     desk.press("Ctrl+F")
     previews = repair.reviewing.previews
     desk.wait(lambda: not (track.suggestions.searching or previews.busy))
-    desk.press("N")
+    desk.press("S")
     desk.wait(lambda: not previews.busy)
     desk.press("B")  # The original shows the noise.
     desk.shell.player.pause()
