@@ -25,10 +25,8 @@ SENSITIVITY = Parameter(
 THRESHOLDS = (0.5, -1.5, -3.5)
 SWITCH_COSTS = (3.0, 2.0, 1.0)
 LEAST_CERTAINTIES = (0.95, 2 / 3, 0.0)
-EDGE_ODDS, EDGE_REACH_S = (
-    -2.5,
-    0.5,
-)  # A noise goes on this far, for as long as it stays this likely.
+# A noise goes on this far, for as long as it stays this likely.
+EDGE_ODDS, EDGE_REACH_S = -2.5, 0.5
 LEAD_S, TAIL_S = 0.05, 0.17  # The room rings on below the music, where nothing can follow it.
 # A noise that has lasted this long may pause for this long, as a phone does, and still be one.
 LASTING_S, LONGEST_PAUSE_S = 1.2, 1.0
