@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFileDialog, QFormLayout, QLineEdit
 
 from dsp.album.export import album_files, check_album, export_album, file_name
@@ -23,6 +21,7 @@ from gui.models.track.track import Track
 from gui.views.shell import dialogs
 from gui.views.shell.actions import allow, button, paragraph, plain_label
 from gui.views.shell.exporting import RENDER_SHARE
+from gui.views.shell.notices import show_folder
 from gui.views.shell.workspace import Shell
 from gui.widgets.layouts import column, row
 
@@ -175,7 +174,7 @@ def _export(shell: Shell, track: Track, target: Path) -> None:
     def report(done: tuple[Levels, list[str]]) -> None:
         levels, notes = done
         told = f"Exported {counted(len(album.pieces), 'piece')} to {target.name}: {levels.album}."
-        offer = "Show folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(target)))
+        offer = show_folder(target)
         shell.notices.tell(
             " ".join([told, *notes]), theme.WARNING if notes else theme.ACCENT, offer
         )

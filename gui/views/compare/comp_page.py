@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QAction, QDesktopServices
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QSizePolicy, QSpinBox, QWidget
 
 from dsp.audio.labels.files import write_labels
@@ -22,6 +22,7 @@ from gui.views.compare.join_editing import JoinEditing
 from gui.views.shell import dialogs
 from gui.views.shell.actions import Action, allow, paragraph, plain_label, plain_tip, tool_button
 from gui.views.shell.exporting import choose_and_export, choose_and_write
+from gui.views.shell.notices import show_folder
 from gui.views.shell.workspace import Export, Shell
 from gui.widgets.layouts import column, row
 
@@ -143,9 +144,8 @@ class CompPage(QWidget):
             return export(render(part(progress, 0, 0.2)), path, part(progress, 0.2, 1))
 
         def report(warnings: list[str]) -> None:
-            folder = QUrl.fromLocalFile(str(path.parent if for_reaper else path))
             text = " ".join([f"Exported {path.name}.", *warnings])
-            offer = "Show folder", lambda: QDesktopServices.openUrl(folder)
+            offer = show_folder(path.parent if for_reaper else path)
             notices.tell(text, theme.WARNING if warnings else theme.ACCENT, offer)
 
         notices.run(f"Exporting {path.name}…", write, report)

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from dsp.audio.backups import original_of
@@ -21,6 +20,7 @@ from gui.models.separate.stems import Stems
 from gui.views.separate.sound_lane import StemLane
 from gui.views.shell.actions import Action
 from gui.views.shell.dragging_out import DraggingOut
+from gui.views.shell.notices import show_folder
 from gui.views.shell.workspace import Export, Shell
 
 NOT_YET = "Press Separate first: stems are exported for the whole track."
@@ -102,7 +102,7 @@ class Outputs(QObject):
             notices.tell(
                 " ".join([f"{'Opened' if then_open else 'Exported'} {names}.", *warnings]),
                 theme.WARNING if warnings else theme.ACCENT,
-                ("Show folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(chosen))),
+                show_folder(Path(chosen)),
             )
 
         notices.dismiss()

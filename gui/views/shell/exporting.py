@@ -5,8 +5,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from dsp.audio.backups import original_of
@@ -23,7 +21,7 @@ from dsp.wording import counted
 from gui import theme
 from gui.views.shell import dialogs
 from gui.views.shell.dialogs import Button
-from gui.views.shell.notices import Offer
+from gui.views.shell.notices import show_folder
 from gui.views.shell.workspace import Export, Shell
 
 if TYPE_CHECKING:
@@ -97,7 +95,7 @@ def _choose_folder_and_export(
             return export_microphones(files, sound, folder, None, part(progress, RENDER_SHARE, 1))
 
     def report(warnings: list[str]) -> None:
-        offer = "Show folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder)))
+        offer = show_folder(folder)
         text = " ".join([f"Exported {len(paths)} files to {folder.name}.", *warnings[:4]])
         shell.notices.tell(text, theme.WARNING if warnings else theme.ACCENT, offer)
 
@@ -127,8 +125,7 @@ def export_to(
         )
 
     def report(warnings: list[str]) -> None:
-        folder = QUrl.fromLocalFile(str(path.parent))
-        offer: Offer = "Show folder", lambda: QDesktopServices.openUrl(folder)
+        offer = show_folder(path.parent)
         if PLACE_LEFT_OUT in warnings:
             offer = "Export with the place", lambda: export_to(shell, export, path, bit_depth, True)
         colour = theme.WARNING if warnings else theme.ACCENT

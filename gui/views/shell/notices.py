@@ -1,9 +1,11 @@
 """The strip that reports outcomes and long jobs, without blocking the window."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, Qt, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QProgressBar, QWidget
 
 from dsp.progress import Progress
@@ -14,6 +16,10 @@ from gui.widgets.layouts import column
 from gui.workers import Job, Pool, run_job
 
 Offer = tuple[str, Callable[[], object]]  # A button's text, and what it does.
+
+
+def show_folder(folder: Path) -> Offer:
+    return "Show folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder)))
 
 
 class Notices(QWidget):
