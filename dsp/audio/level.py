@@ -10,7 +10,9 @@ from dsp.audio.source import Audio, Derived
 from dsp.progress import Progress
 
 HEADROOM_DB = 0.1  # The room between a lowered sound's peak and full scale.
-_BLOCK = 1 << 16  # The number of samples that are read at once.
+# The samples that are read at once, in all channels together. They span several of a stage's blocks,
+# so that those are treated on several cores.
+_BLOCK = 1 << 19
 # The peak to which a repair is eased. It is four 16-bit steps under full scale, which leaves room
 # for dither.
 _EASED_CEILING = 1 - 2.0**-13
@@ -38,8 +40,9 @@ class Lowered(Derived):
 
 def exact_blocks(audio: Audio, progress: Progress) -> Iterator[tuple[int, np.ndarray]]:
     """The first sample of each block, and its exact samples, with silence for any that is NaN."""
-    for start in range(0, audio.length, _BLOCK):
-        stop = min(start + _BLOCK, audio.length)
+    size = _BLOCK // min(audio.channels, 8)
+    for start in range(0, audio.length, size):
+        stop = min(start + size, audio.length)
         block = audio.read_exact(start, stop)
         block[~np.isfinite(block)] = 0
         yield start, block

@@ -1,5 +1,6 @@
 """Finds the clicks and crackle in one channel, and rebuilds the samples that they hit."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +90,7 @@ def find_suspects(samples: np.ndarray, rate: int) -> Suspects:
     window, gap = hann(round(FINDING_WINDOW * scale)), round(GAP * max(scale, 1))
     for _ in range(SWEEPS):
         # Dense damage spoils the predictor, which then shows a click's edges less sharply.
-        wider = gap // 2 if found[0].mean() > DENSE / 2 else 0
+        wider = gap // 2 if found[0].sum() > DENSE / 2 * len(samples) else 0
         bridged = sweep(samples, bridged, window, gap + wider, found)
     runs = runs_of(found[0] > 0)
     features = (
@@ -105,7 +106,8 @@ def mend(samples: np.ndarray, suspects: Suspects, chosen: np.ndarray, rate: int)
     for start, stop in suspects.runs[chosen].tolist():
         bad[start:stop] = True
     guess = np.where(bad, suspects.bridged, samples)
-    for _ in range(REFITS if bad.mean() > DENSE else 1):  # The predictor learns from the guess.
+    is_dense = np.count_nonzero(bad) > DENSE * len(bad)
+    for _ in range(REFITS if is_dense else 1):  # The predictor learns from the guess.
         guess = _refined(samples, guess, bad, rate, added=True)
     return guess
 
@@ -132,5 +134,6 @@ def _refined(
     return refine(samples, guess, bad, hann(margin(rate)), order, added)
 
 
+@cache
 def _scale(rate: int) -> float:
     return float(2.0 ** np.clip(round(np.log2(rate / 48000)), -2, 2))

@@ -14,15 +14,19 @@ FEWEST_ZEROS, ZERO_EXCESS = 20, 5
 
 
 def find_dropouts(samples: np.ndarray, rate: int) -> list[Span]:
-    silence, edge = DROPOUT_DEPTH * samples.std(), round(DROPOUT_EDGE_S * rate)
+    level = np.sqrt(max(samples @ samples / len(samples) - samples.mean() ** 2, 0))
+    silence, edge = DROPOUT_DEPTH * level, round(DROPOUT_EDGE_S * rate)
     # Some converters hold the last sample instead of falling silent.
-    dead = np.abs(samples) <= silence
+    dead = (samples <= silence) & (samples >= -silence)
     dead[1:] |= samples[1:] == samples[:-1]
     runs = runs_of(dead, max(8, round(SHORTEST_DROPOUT_S * rate)))
-    runs = runs[(runs[:, 0] >= edge) & (runs[:, 1] + edge <= len(samples))]
+    if not len(runs := runs[(runs[:, 0] >= edge) & (runs[:, 1] + edge <= len(samples))]):
+        return []
     # This is runs × sides × samples.
     beside = samples[(runs - [edge, 0])[:, :, None] + np.arange(edge)]
     abrupt = beside.std(axis=2).min(axis=1) > DROPOUT_EDGE_HEIGHT * silence
+    if not abrupt.any():
+        return []
     # A low note's slow way through zero is as steep as the wave beside it.
     slopes = 1.48 * np.median(np.abs(np.diff(beside[abrupt])), axis=2).min(axis=1)
     found = []

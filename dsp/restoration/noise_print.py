@@ -157,7 +157,8 @@ def _quietest(starts: np.ndarray, levels: np.ndarray, widths: np.ndarray) -> tup
     pauses = np.minimum(unrest, 4 * UNREST).mean(axis=1) < UNREST
     pauses &= loudness_db < np.quantile(loudness_db, 0.8) - PAUSE_DEPTH_DB
     pauses &= mean_db < np.quantile(mean_db, 0.05) + 3 * SAME_DB  # A fade may go lower.
-    order = np.array([row for row in np.argsort(mean_db) if pauses[row] == pauses.any()])
+    order = np.argsort(mean_db)
+    order = order[pauses[order] == pauses.any()]
     chosen: list[int] = []
     # From the middle of those alike, since the very quietest were so by chance.
     alike = order[mean_db[order] < mean_db[order[0]] + SAME_DB]
@@ -210,7 +211,7 @@ def _without_peaks(spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Channels × bins: the smooth floor of the mean power, and the mean power itself."""
     heard = np.mean(np.abs(spectra) ** 2, axis=1, dtype=float)
     padded = np.pad(heard, ((0, 0), (7, 7)), "edge")
-    middle = np.median(np.lib.stride_tricks.sliding_window_view(padded, 15, axis=1), axis=2)
+    middle = np.sort(np.lib.stride_tricks.sliding_window_view(padded, 15, axis=1))[..., 7]
     usual = np.where(heard > PEAK * middle, middle, heard)
     # Rumble is steep, so the lowest bins are smoothed least.
     way = np.minimum(np.arange(heard.shape[1]) / 24, 1)

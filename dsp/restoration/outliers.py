@@ -35,25 +35,39 @@ def sweep(
         if found[1, start] and not changed[start - hop // 2 : stop + hop // 2].any():
             continue  # An earlier sweep has heard the same here, and found nothing.
         taps, energy = fit(guess[start - hop // 2 :][: 2 * hop] * window, order, FINDING_FLOOR)
-        near = samples[start - reach - order : stop + reach + order].copy()
-        backwards = taps[::-1].copy()
-        error = filtered(near[:-order], backwards)
+        near = samples[start - reach - order : stop + reach + order]
+        error = filtered(near[:-order], taps[::-1].copy())
         usual = np.sqrt(energy / (HANN_POWER * 2 * hop))
-        usual = min(usual, max(1.48 * np.median(np.abs(error[::9])), 0.3 * usual))
+        usual = min(usual, max(1.48 * _median(np.abs(error[::9])), 0.3 * usual))
         places = _between(error, near[order:], taps, HEIGHT * usual, gap) + order
-        left = error
+        for n in range(hop):
+            found[2, start + n] = error[reach + n]
         if len(places):
             coupled = coupling(taps)
             change = solve(places, coupled, np.zeros(len(places)), pulls(near, places, coupled))
             for i in range(len(places)):
-                near[places[i]] -= change[i]
-            left = filtered(near[:-order], backwards)
+                place = places[i] - order
+                for lag in range(min(order + 1, len(error) - place)):
+                    error[place + lag] -= change[i] * taps[lag]
+                if reach <= place < reach + hop:
+                    better[start - reach + place] -= change[i]
         for n in range(hop):
-            better[start + n] = near[order + reach + n]
             found[0, start + n] = better[start + n] != samples[start + n]
-            found[1, start + n] = usual
-            found[2, start + n], found[3, start + n] = error[reach + n], left[reach + n]
+            found[1, start + n], found[3, start + n] = usual, error[reach + n]
     return better
+
+
+@compiled
+def _median(values: np.ndarray) -> float:
+    """The middle one of a few values. Counting ranks has no branches, so it beats sorting."""
+    low, high = -np.inf, np.inf
+    for value in values:
+        if low < value < high:
+            below = 0
+            for n in range(len(values)):
+                below += values[n] < value
+            low, high = (value, high) if below <= len(values) // 2 else (low, value)
+    return low
 
 
 @compiled
@@ -66,13 +80,18 @@ def _between(
         high += abs(error[n]) > limit
     if not high:
         return np.zeros(0, np.int64)
-    reverse, marked = filtered(samples, taps), np.zeros(count, np.bool_)
-    last = -count
+    marked, last, latest = np.zeros(count, np.bool_), -count, -1
+    known = 0  # The error from the future is known up to here, and was last high at `latest`.
     for n in range(count):
         if abs(error[n]) > limit:
             last = n
-        if n - last <= gap and np.abs(reverse[n : n + gap + 1]).max() > limit:
-            marked[max(0, n - gap // 2) : n + gap + 1] = True
+        if n - last <= gap:
+            for ahead in range(max(n, known), min(n + gap + 1, count)):
+                if abs(dot(taps, samples[ahead:])) > limit:
+                    latest = ahead
+            known = n + gap + 1
+            if latest >= n:
+                marked[max(0, n - gap // 2) : n + gap + 1] = True
     return np.flatnonzero(marked)
 
 

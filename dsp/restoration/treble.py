@@ -1,5 +1,7 @@
 """The level of one channel from millisecond to millisecond, in bands of about half an octave."""
 
+from functools import cache
+
 import numpy as np
 
 from dsp.audio.source import ArrayAudio
@@ -18,16 +20,13 @@ class ShortSpectra:
     def __init__(self, samples: np.ndarray, rate: int) -> None:
         self.stft = Stft.lasting(WINDOW_S, rate)
         self.hop, self.rate = self.stft.hop, rate
-        self.edges = np.unique(np.searchsorted(self.stft.freqs_hz, EDGES_HZ))
+        self.edges, pooling = _bands(self.stft)
         self.lowest_hz = self.stft.freqs_hz[self.edges[:-1]]
         # These turn the power of the slope in each band into that of the sound, up to a factor.
         self.weights = 1 / (self.edges[:-1] + self.edges[1:]) ** 2
         # The slope of the wave is analysed, so that a loud bass does not leak into the treble.
         slope = ArrayAudio(samples[1:] - samples[:-1], rate)
         spectra = self.stft.forward(slope, range(len(samples) // self.hop))[0]
-        # The real and imaginary parts come in turn.
-        bins = np.arange(spectra.shape[1]).repeat(2)[:, None]
-        pooling = ((bins >= self.edges[:-1]) & (bins < self.edges[1:])).astype(np.float32)
         parts = spectra.view(np.float32)
         self.power: np.ndarray = np.square(parts, out=parts) @ pooling + 1e-30
 
@@ -52,6 +51,14 @@ class ShortSpectra:
         spectra = stft.forward(piece, range(frames.start - lead, frames.stop - lead))
         samples[start:stop] += stft.inverse(spectra * change, start, stop)[:, 0]
         return start, stop
+
+
+@cache
+def _bands(stft: Stft) -> tuple[np.ndarray, np.ndarray]:
+    """The bands' edges in bins, and the matrix that sums the parts of complex bins into them."""
+    edges = np.unique(np.searchsorted(stft.freqs_hz, EDGES_HZ))
+    bins = np.arange(len(stft.freqs_hz)).repeat(2)[:, None]
+    return edges, ((bins >= edges[:-1]) & (bins < edges[1:])).astype(np.float32)
 
 
 def beside(curve: np.ndarray, nearest: int, farthest: int, pick: np.ufunc) -> np.ndarray:

@@ -1,5 +1,6 @@
 """A sound that passes through one stage, a block at a time, and a count of what was done to it."""
 
+import threading
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -13,12 +14,13 @@ from dsp.progress import Progress
 from dsp.stages import STAGES
 from dsp.stages.settings import StageSettings
 from dsp.stages.stage import Tally, block_length
-from dsp.threads import single_threaded_blas
+from dsp.threads import CORES, parallel_map, single_threaded_blas
 
 # The samples over which one block gives way to the next. Fewer may click.
 JOIN = 256
 # Defects of one kind that lie closer than this, in seconds, count as one, on whatever channels.
 SAME_PLACE_S = 0.001
+AT_ONCE = 16  # The most blocks that are treated together, on all cores.
 
 
 class Staged(Edited):
@@ -35,10 +37,15 @@ class Staged(Edited):
         self._size = block_length(source.rate, stage.block_s)
         self._blocks: Cache[np.ndarray] = Cache()
         self._tallies: dict[int, Tally] = {}
+        # Threads that want the same block wait for one another, so that it is treated once.
+        self._locks = [threading.Lock() for _ in range(AT_ONCE)]
 
     def read(self, start: int, stop: int) -> np.ndarray:
         out, size = np.zeros((stop - start, self.channels), np.float32), self._size
-        for first in range(max(start, 0) // size * size, min(stop, self.length), size):
+        firsts = range(max(start, 0) // size * size, min(stop, self.length), size)
+        for number, first in enumerate(firsts):
+            if number % AT_ONCE == 0:
+                self._treat_together(firsts[number : number + AT_ONCE])
             block = self._block(first)
             into, taken = overlap(start, stop, first, min(first + size, self.length))
             out[into] = block[taken]
@@ -65,14 +72,25 @@ class Staged(Edited):
         revision = STAGES[self.settings.stage].revision
         return CacheKey.made_of([self.source.cache_key()], self.settings, revision)
 
+    def _treat_together(self, firsts: range) -> None:
+        missing = [first for first in firsts if self._blocks.get(first) is None]
+        if len(missing) > 1 and CORES > 1:
+            parallel_map(self._block, missing)
+
     def _block(self, first: int) -> np.ndarray:
         if (block := self._blocks.get(first)) is None:
-            with single_threaded_blas():
-                treated = self._process(first, min(first + self._size + JOIN, self.length))
-                block = np.array(treated.samples, np.float32, order="C")
-                if first not in self._tallies:
-                    self._tallies[first] = self._counted(first, block, treated.found)
-            self._blocks.put(first, block, block.nbytes)
+            with self._locks[first // self._size % AT_ONCE]:
+                if (block := self._blocks.get(first)) is None:
+                    block = self._treated(first)
+                    self._blocks.put(first, block, block.nbytes)
+        return block
+
+    def _treated(self, first: int) -> np.ndarray:
+        with single_threaded_blas():
+            treated = self._process(first, min(first + self._size + JOIN, self.length))
+            block = np.array(treated.samples, np.float32, order="C")
+            if first not in self._tallies:
+                self._tallies[first] = self._counted(first, block, treated.found)
         return block
 
     def _counted(self, first: int, block: np.ndarray, found: list[tuple[str, int]]) -> Tally:

@@ -78,7 +78,8 @@ class Stft:
     def inverse(self, spectra: np.ndarray, start: int, stop: int) -> np.ndarray:
         """Samples × channels for a range, from the spectra of `frames_touching` that range."""
         channels, count, _ = spectra.shape
-        windows = scipy.fft.irfft(spectra, self.size) * (hann(self.size) * (8 / 3 / self.overlap))
+        windows = scipy.fft.irfft(spectra, self.size)
+        windows *= hann(self.size) * (8 / 3 / self.overlap)
         parts = windows.reshape(channels, count, self.overlap, self.hop)
         out = np.zeros((channels, count + self.overlap - 1, self.hop), np.float32)
         for part in range(self.overlap):
