@@ -55,6 +55,7 @@ def work(tmp_path, monkeypatch):
     for module in (library, pack):
         monkeypatch.setattr(module, "PACK", tmp_path / "material.zip")
     monkeypatch.setattr(pack, "MADE", tmp_path / "made")
+    monkeypatch.setattr(pack, "MADE_NOISES", tmp_path / "made")
     monkeypatch.setattr(command, "WORK", tmp_path)
     monkeypatch.setattr(examples, "_library", library.Library)
     monkeypatch.setattr(fit, "STEPS_A_ROUND", 100)

@@ -1,6 +1,7 @@
 """One noise as a microphone in the room would hear it: samples × channels, at level 1."""
 
 import numpy as np
+import scipy
 import soxr
 
 from training.material import effects
@@ -27,7 +28,7 @@ LASTING = {
 def noise_kind(library: Library, rng: np.random.Generator) -> str:
     if rng.random() < AUDIENCE_SHARE:
         return weighted(AUDIENCE, rng)
-    return pick([kind for kind in library.noises if kind != "murmur"], rng)
+    return pick([kind for kind in library.noises if kind not in ("murmur", "ring-tone")], rng)
 
 
 def noise(
@@ -57,6 +58,10 @@ def lasting_noise(
         once = tone(np.ones((1, 1), "f4"), rate, rng, pick([2.2, 9], rng))[0]
     elif kind == "siren" and (kind not in library.noises or rng.random() < 0.6):
         once = siren(length, rate, rng)
+    elif kind == "ring-tone":  # A phone's loudspeaker has no bass.
+        once = _recorded(library, kind, rate, rng, rng.uniform(0.5, 3, 2))
+        speaker = scipy.signal.butter(3, rng.uniform(350, 900), "high", output="sos", fs=rate)
+        once = scipy.signal.sosfilt(speaker, once, axis=0).astype(np.float32)
     else:
         once = _recorded(library, kind, rate, rng, rng.uniform(0.5, 4, 2))
     once = _trimmed(convolved(once, effects.colour(rate, 3.5, rng)), 0.001, 0.999, 0)

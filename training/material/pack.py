@@ -7,7 +7,7 @@ from pathlib import Path
 import soundfile
 
 from dsp.files import atomic_path
-from training.folders import MADE, PACK
+from training.folders import MADE, MADE_NOISES, PACK
 
 WRITE_BLOCK = 1 << 16  # In samples. libsndfile's Vorbis encoder crashes on a long write.
 
@@ -16,7 +16,7 @@ def make_programmes(recordings: Path) -> None:
     """Synthesises and unpacks more programmes. It needs Debian, FluidSynth and a connection."""
     from training.material.choirs import make_choirs
     from training.material.narration import make_narration
-    from training.material.packages import make_soundtracks
+    from training.material.packages import make_ring_tones, make_soundtracks
     from training.material.scores import make_scores
     from training.material.voices import make_voices
 
@@ -27,6 +27,7 @@ def make_programmes(recordings: Path) -> None:
         make_choirs(recordings)
         make_scores()
         make_soundtracks()
+        make_ring_tones()
         done.touch()
 
 
@@ -37,6 +38,7 @@ def write_pack(recordings: Path, compression: float | None = None) -> None:
     """
     files = {p.relative_to(recordings).as_posix(): p for p in recordings.rglob("*") if p.is_file()}
     files |= {f"programme/{path.name}": path for path in MADE.glob("*")}
+    files |= {f"noise/{p.parent.name}/{p.name}": p for p in MADE_NOISES.glob("*/*")}
     PACK.parent.mkdir(parents=True, exist_ok=True)
     with atomic_path(PACK) as scratch, zipfile.ZipFile(scratch, "w") as pack:
         for name, path in sorted(files.items()):

@@ -9,15 +9,19 @@ from training.material import effects
 from training.material.drills import Drill
 from training.material.effects import convolved, decibels, rms
 from training.material.library import VOICES, Library, pick, read, weighted
+from training.material.playing_noises import playing_noises
 
 STYLES = {
-    "classical": 0.25, "choir": 0.06, "chorus": 0.03, "band": 0.11, "rendered": 0.11,
-    "accompanied": 0.06, "layered": 0.05, "speech": 0.09, "prompts": 0.11, "singing": 0.04,
-    "sung": 0.09,
+    "classical": 0.2, "choir": 0.05, "chorus": 0.02, "band": 0.07, "soundtrack": 0.17,
+    "rendered": 0.1, "accompanied": 0.07, "layered": 0.04, "speech": 0.06, "prompts": 0.08,
+    "narration": 0.02, "singing": 0.05, "sung": 0.07,
 }  # fmt: skip
 # These styles are two recordings at once, one from each list.
 LAYERS = {
-    "accompanied": (("band", "rendered", "classical", "classical"), ("sung", "sung", "chorus")),
+    "accompanied": (
+        ("band", "rendered", "soundtrack", "classical", "classical"),
+        ("sung", "sung", "singing", "chorus"),
+    ),
     "layered": (("classical",), ("classical", "classical", "rendered", "choir")),
 }
 WETNESS = {"rendered": 0.9, "chorus": 1.0, "choir": 0.4, **dict.fromkeys(VOICES, 0.45)}
@@ -28,6 +32,8 @@ SOLO_STYLES = {
 }  # fmt: skip
 RATES = {44100: 0.92, 22050: 0.04, 16000: 0.04}
 PAUSE_SHARE = 0.5
+# This share of the programmes in these styles gets the sounds of fingers, keys and bows.
+PLAYED, PLAYING_NOISE_SHARE = ("classical", "rendered", "layered", "soundtrack"), 0.3
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,8 @@ def programme(
     channels = 1 if rng.random() < (0.65 if style in VOICES else 0.12) else 2
     room = effects.room(library, rate, channels, rng)
     sound = placed(_performance(library, style, length, rate, rng), channels, rng)
+    if style in PLAYED and rng.random() < PLAYING_NOISE_SHARE:
+        sound += playing_noises(sound, rate, rng)
     if rng.random() < WETNESS.get(style, 0.2):
         gain_db = rng.uniform(0, 15) if style == "chorus" else rng.uniform(-20, 8)
         sound += convolved(sound, room)[: len(sound)] * decibels(gain_db)

@@ -7,8 +7,9 @@ import mido
 import numpy as np
 
 from training.folders import MADE, WORK
+from training.material.packages import unpacked
 
-SOUND_FONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
+SOUND_FONTS = "/usr/share/sounds/sf2/FluidR3_GM.sf2", "musescore-general-soundfont"
 STYLES = ("plucked", "consort", "drums") * 24 + ("organ", "orchestra", "orchestra") * 12
 PIECE_S, TICKS_A_SECOND, DRUMS = 30, 960, 9
 # These are General MIDI's numbers for instruments, and for the keys of its drum kits.
@@ -22,13 +23,19 @@ Note = tuple[float, float, int, int]  # start and length in seconds, key, veloci
 
 
 def make_scores() -> None:
-    for number, style in enumerate(STYLES):
+    first_font, package = SOUND_FONTS
+    second_font = str(next(unpacked(package).rglob("*.sf3")))
+    pieces = [(style, first_font) for style in STYLES]
+    pieces += [(style, second_font) for style in ("plucked", "plucked", "consort", "organ") * 15]
+    for number, (style, font) in enumerate(pieces):
         if (target := MADE / f"rendered-{style}-{number}.flac").exists():
             continue
-        score = WORK / "score.mid"
+        score, rendered = WORK / "score.mid", WORK / "score.flac"
         _piece(style, np.random.default_rng([2, number])).save(score)
-        options = ["-ni", "-q", "-R0", "-C0", "-g0.4", "-r44100", "-Os24", "-F", str(target)]
-        subprocess.run(["fluidsynth", *options, SOUND_FONT, score], check=True)
+        options = ["-ni", "-q", "-R0", "-C0", "-g0.4", "-r44100", "-Os24", "-F", str(rendered)]
+        options += ["-o", "synth.dynamic-sample-loading=1"]
+        subprocess.run(["fluidsynth", *options, font, score], check=True)
+        rendered.rename(target)
 
 
 def _piece(style: str, rng: np.random.Generator) -> mido.MidiFile:

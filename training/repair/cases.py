@@ -26,18 +26,19 @@ from training.material.tones import tone
 
 CASES_A_SECOND = 0.45
 STRAY_SHARE, PAUSE_SHARE, LOOKALIKE_SHARE, KEYWORD_SHARE = 0.1, 0.14, 0.25, 0.25
-NARROW_SHARE, SOLO_STRAY_SHARE, LOSSY_SHARE = 0.55, 0.35, 0.05
+NARROW_SHARE, SOLO_STRAY_SHARE, LOSSY_SHARE = 0.55, 0.35, 0.1
 LONGEST_SCENE_S = 2.4
 # The first network errs less on music that it learned from than on other music. So that the second
 # does not trust it too far, its answers are biased, with this mean and standard deviation.
 BIAS = (0.35, 0.6)
 DRILLS = {
-    Drill.NONE: 0.28, Drill.AUDIENCE: 0.33, Drill.LASTING: 0.13, Drill.TONES: 0.03,
-    Drill.SOLOS: 0.14, Drill.PAUSES: 0.09,
+    Drill.NONE: 0.22, Drill.AUDIENCE: 0.3, Drill.LASTING: 0.22, Drill.TONES: 0.02,
+    Drill.SOLOS: 0.16, Drill.PAUSES: 0.08,
 }  # fmt: skip
 CONCERT_STYLES = {
-    "classical": 0.45, "choir": 0.12, "chorus": 0.06, "rendered": 0.1, "layered": 0.08,
-    "accompanied": 0.05, "singing": 0.06, "sung": 0.08,
+    "classical": 0.29, "choir": 0.08, "chorus": 0.04, "soundtrack": 0.13, "rendered": 0.13,
+    "layered": 0.04, "accompanied": 0.04, "singing": 0.08, "sung": 0.12, "speech": 0.025,
+    "prompts": 0.025,
 }  # fmt: skip
 CLEAR_DB = (4.0, 12.0, 24.0)  # By how much an audience's noise stands out: least, likeliest, most.
 HEARD_BEST = (CENTRES_HZ > 250) & (CENTRES_HZ < 8000)  # It must stand out in these bands.
@@ -104,7 +105,7 @@ def _sound(
     if rng.random() < (0.75 if drill is Drill.AUDIENCE else 0.1):
         room = effects.distant(room, rate, rng)
     if drill is Drill.LASTING:
-        kind, length = weighted(LASTING, rng), round(rate * rng.uniform(3, 10))
+        kind, length = weighted(LASTING | {"ring-tone": 2.5}, rng), round(rate * rng.uniform(3, 10))
         length = min(length, len(played.samples) // 3)
         return kind, lasting_noise(library, kind, length, room, rate, rng), []
     kind = "breath" if played.style in VOICES and rng.random() < 0.06 else kind
