@@ -10,7 +10,7 @@ from dsp.audio.source import Audio, Derived
 from dsp.progress import Progress
 
 HEADROOM_DB = 0.1  # The room between a lowered sound's peak and full scale.
-# The samples that are read at once, in all channels together. They span several of a stage's blocks,
+# The samples that are read at once, in all channels together. They span several blocks of a stage,
 # so that those are treated on several cores.
 _BLOCK = 1 << 19
 # The peak to which a repair is eased. It is four 16-bit steps under full scale, which leaves room
