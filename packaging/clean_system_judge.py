@@ -45,7 +45,7 @@ def cough(before: str, after: str) -> None:
 
 
 def workspaces() -> None:
-    from gui.views.window.main_window import WORKSPACES
+    from gui.views.window.workspaces import WORKSPACES
 
     print("\n".join(workspace.title for workspace in WORKSPACES))
 

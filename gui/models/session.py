@@ -39,6 +39,7 @@ class SavedView(Protocol):
 class Session(QObject):
     """The open project. Each `Track` holds its own part, and `work` holds all the rest."""
 
+    adding_track = Signal()  # It comes before a track is made, so that views can be built for it.
     tracks_changed = Signal()
     current_changed = Signal()
     saved_state_changed = Signal()  # `modified` or `project_path` may differ
@@ -183,6 +184,7 @@ class Session(QObject):
         self.undo.endMacro()
 
     def _make(self, audio: Source, stored: ProjectTrack | None = None) -> Track:
+        self.adding_track.emit()
         free_id = max((track.id for track in self._opened), default=0) + 1
         stored = stored or ProjectTrack(source_clips(audio))
         track = Track(audio, self.undo, replace(stored, id=stored.id or free_id), self.renderer)

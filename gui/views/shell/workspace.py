@@ -46,7 +46,7 @@ class Export:
 
 
 class Workspace(QWidget):
-    """One page of the window. To add one, list its class in `main_window.WORKSPACES`."""
+    """One page of the window. To add one, list its class in `workspaces.WORKSPACES`."""
 
     title = ""
 

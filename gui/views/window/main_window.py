@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QMimeData, Qt
+from PySide6.QtCore import QMimeData, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -19,11 +19,6 @@ from gui.models.autosave import Autosave
 from gui.models.preferences import Preferences
 from gui.models.session import Session
 from gui.playback import Player
-from gui.views.album.workspace import AlbumWorkspace
-from gui.views.compare.workspace import CompareWorkspace
-from gui.views.morph.workspace import MorphWorkspace
-from gui.views.repair.workspace import RepairWorkspace
-from gui.views.separate.workspace import SeparateWorkspace
 from gui.views.shell import dialogs
 from gui.views.shell.actions import Action, plain_label, tool_button
 from gui.views.shell.dialogs import Button
@@ -50,14 +45,8 @@ from gui.widgets.drag_handle import DragHandle
 from gui.widgets.layouts import column, row
 from gui.widgets.scroller import Pages, Scroller
 
-WORKSPACES: tuple[type[Workspace], ...] = (
-    RepairWorkspace,
-    CompareWorkspace,
-    SeparateWorkspace,
-    MorphWorkspace,
-    AlbumWorkspace,
-)
 SIDE_WIDTH = 208
+SETTLE_MS = 300  # The workspaces are built this long after the launch, unless needed sooner.
 
 
 class MainWindow(QMainWindow):
@@ -90,9 +79,9 @@ class MainWindow(QMainWindow):
             "&Markers": self.markers.menu,
             "&Play": [*transport.menu_actions(), *navigator.seeking, *self.monitor.menu],
         }
-        self.commands = Commands(self, self.shell, self.documents, lambda: self.workspace, extras)
-        self.workspaces = [kind(self.shell) for kind in WORKSPACES]
-        self.workspace = self.workspaces[0]
+        self.commands = Commands(self, self.shell, self.documents, lambda: self._active, extras)
+        self._active = Workspace(self.shell)  # This empty one stands in until they are built.
+        self._workspaces: list[Workspace] = []
         self.track_list = TrackList(
             self.session, self.commands.add_track, self.commands.close_track
         )
@@ -113,9 +102,21 @@ class MainWindow(QMainWindow):
         self.session.saved_state_changed.connect(self._show_tabs)
         self.session.saved_state_changed.connect(self._show_title)
         self.session.current_changed.connect(self._show_title)
-        self.workspace.set_active(True)
         self._show_workspace()
         self._show_title()
+        self.session.adding_track.connect(self._add_workspaces)
+        QTimer.singleShot(SETTLE_MS, self, self._add_workspaces)
+
+    @property
+    def workspace(self) -> Workspace:
+        """The one in view."""
+        self._add_workspaces()
+        return self._active
+
+    @property
+    def workspaces(self) -> list[Workspace]:
+        self._add_workspaces()
+        return self._workspaces
 
     def show_workspace(self, workspace: Workspace) -> None:
         self._show_tab(index := self.workspaces.index(workspace), True)
@@ -124,7 +125,7 @@ class MainWindow(QMainWindow):
     def save_view(self) -> dict[str, Any]:
         return {
             "track": self.session.current and self.session.current.id,
-            "workspace": self.workspace.title,
+            "workspace": self._active.title,
             "analyser": self.analyser.action.isChecked(),
             "pre_roll_s": self.shell.transport.pre_roll.value(),
         }
@@ -176,14 +177,6 @@ class MainWindow(QMainWindow):
         self._tabs.setExpanding(False)
         self._tabs.setUsesScrollButtons(False)
         self._tool_bars, self._panels, self._pages = (Pages() for _ in range(3))
-        for workspace in self.workspaces:
-            index = self._tabs.addTab(workspace.title)
-            keys = QKeySequence(f"Ctrl+{index + 1}")
-            shortcut = QShortcut(keys, self)
-            shortcut.setWhatsThis(workspace.title)
-            shortcut.activated.connect(partial(self.show_workspace, workspace))
-            self._tabs.setTabToolTip(index, keys.toString(QKeySequence.SequenceFormat.NativeText))
-        self._tabs.currentChanged.connect(self._switch_workspace)
 
         lists = self.track_list, self.video, self.markers, self._panels
         side = _panel(column(*lists, tall=self._panels, spacing=4))
@@ -196,15 +189,35 @@ class MainWindow(QMainWindow):
         whole = column(self.welcome, self._desk, tall=self._desk, spacing=3, on=centre)
         whole.setContentsMargins(6, 0, 6, 6)
         whole.setStretch(0, 1)
-        # Only now, because each new parent on the way up would restyle every widget in them.
-        for workspace in self.workspaces:
-            self._tool_bars.addWidget(workspace.tool_bar)
-            self._panels.addWidget(workspace.side_panel)
-            self._pages.addWidget(workspace)
         whole.addWidget(self._strip)
         whole.addWidget(self.shell.transport)
         self.shell.notices.setParent(centre)
         self.shell.notices.hide()
+
+    def _add_workspace(self, workspace: Workspace) -> None:
+        self._workspaces.append(workspace)
+        self._tool_bars.addWidget(workspace.tool_bar)
+        self._panels.addWidget(workspace.side_panel)
+        self._pages.addWidget(workspace)
+        index = self._tabs.addTab(workspace.title)
+        keys = QKeySequence(f"Ctrl+{index + 1}")
+        shortcut = QShortcut(keys, self)
+        shortcut.setWhatsThis(workspace.title)
+        shortcut.activated.connect(partial(self.show_workspace, workspace))
+        self._tabs.setTabToolTip(index, keys.toString(QKeySequence.SequenceFormat.NativeText))
+
+    def _add_workspaces(self) -> None:
+        if not self._workspaces:
+            from gui.views.window.workspaces import WORKSPACES
+
+            for kind in WORKSPACES:
+                self._add_workspace(kind(self.shell))
+            # The window's own view is restored last, since it chooses among the workspaces.
+            self.session.views["window"] = self.session.views.pop("window")
+            self._active = self._workspaces[0]
+            self._active.set_active(True)
+            self._tabs.currentChanged.connect(self._switch_workspace)
+            self._show_workspace()
 
     def _header(self) -> QWidget:
         commands = self.commands
@@ -231,26 +244,28 @@ class MainWindow(QMainWindow):
         return header
 
     def _main_export(self) -> Export | str:
-        return next(iter(self.workspace.exports()), None) or self.workspace.why_no_export()
+        return next(iter(self._active.exports()), None) or self._active.why_no_export()
 
     def _switch_workspace(self, index: int) -> None:
         self.shell.navigator.attach(None)
-        self.workspace.set_active(False)
+        self._active.set_active(False)
         self.shell.transport.set_focus(None)
-        self.workspace = self.workspaces[index]
+        self._active = self.workspaces[index]
         for stack in (self._tool_bars, self._panels, self._pages):
             stack.setCurrentIndex(index)
-        self.workspace.set_active(True)
+        self._active.set_active(True)
         self._show_workspace()
 
     def _cut_into_pieces(self) -> None:
+        from gui.views.album.workspace import AlbumWorkspace
+
         album = next(each for each in self.workspaces if isinstance(each, AlbumWorkspace))
         self.show_workspace(album)
         album.begin()
 
     def _show_tabs(self) -> None:
-        for index, workspace in enumerate(self.workspaces):
-            self._show_tab(index, workspace is self.workspace or workspace.is_in_use)
+        for index, workspace in enumerate(self._workspaces):
+            self._show_tab(index, workspace is self._active or workspace.is_in_use)
 
     def _show_tab(self, index: int, is_shown: bool) -> None:
         if is_shown != self._tabs.isTabVisible(index):
@@ -265,15 +280,15 @@ class MainWindow(QMainWindow):
         self._desk.setVisible(working)
         self.shell.transport.setVisible(working)
         self._strip.tools.setVisible(working)
-        if self.workspace.dock.parent():
-            self.workspace.dock.addWidget(self.analyser)
+        if self._active.dock.parent():
+            self._active.dock.addWidget(self.analyser)
             self.analyser.setVisible(self.analyser.action.isChecked())
-        self.side_panels.use(self._side, self.workspace.settings_panel)
-        self.hints.visit(self.workspace.title if working else "")
-        self.commands.fill_menu_bar(self.workspace.menus() if working else None)
-        self.setFocusProxy(self.workspace)
+        self.side_panels.use(self._side, self._active.settings_panel)
+        self.hints.visit(self._active.title if working else "")
+        self.commands.fill_menu_bar(self._active.menus() if working else None)
+        self.setFocusProxy(self._active)
         if working:
-            self.workspace.setFocus()
+            self._active.setFocus()
 
     def _show_title(self) -> None:
         session = self.session

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QTabBar
 
 from dsp.audio.source import ArrayAudio
 from gui.views.shell.workspace import Export, Workspace
-from gui.views.window import main_window
+from gui.views.window import workspaces
 
 TONE = ArrayAudio(np.full(8000, 0.25), 8000)
 
@@ -23,7 +23,7 @@ class Other(Workspace):
 
 @pytest.fixture(autouse=True)
 def second_workspace(monkeypatch):
-    monkeypatch.setattr(main_window, "WORKSPACES", (*main_window.WORKSPACES, Other))
+    monkeypatch.setattr(workspaces, "WORKSPACES", (*workspaces.WORKSPACES, Other))
 
 
 def test_only_the_workspace_in_view_has_the_keys_the_player_and_the_export(user, tmp_path):
