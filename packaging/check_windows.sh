@@ -22,12 +22,13 @@ not_in_windows=$(echo {concrt,vcomp}140 msvcp140{,_1,_2,_atomic_wait} vcruntime1
 tests=(--ignore tests/dsp/batch/test_cluster.py)
 
 # The first argument is the folder to work in. Wine's own C runtime lacks functions that numpy calls,
-# and pip cannot use its certificate store, so pip checks against Debian's certificates.
+# and Python cannot use its certificate store, so downloads check against Debian's certificates.
 wine_in() {
     as_user env -C "${1#"$root"}" WINEDEBUG=-all \
         "WINEDLLOVERRIDES=ucrtbase,mscms=n,b;$not_in_windows=n;mscoree,mshtml,winedbg.exe=" \
         'WINEPATH=C:\Python;C:\Python\Library\bin' 'PIP_CERT=C:\certificates.pem' \
-        PIP_USE_DEPRECATED=legacy-certs PIP_COMPILE=0 ${https_proxy:+"https_proxy=$https_proxy"} \
+        'SSL_CERT_FILE=C:\certificates.pem' PIP_USE_DEPRECATED=legacy-certs PIP_COMPILE=0 \
+        ${https_proxy:+"https_proxy=$https_proxy"} \
         wine "${@:2}" </dev/null
 }
 wine() { wine_in "$home" "$@"; }

@@ -91,7 +91,8 @@ def start_of(stream: Any) -> float:
 def frame_rate_of(picture: Any) -> Fraction:
     """The rate that the camera was set to. The average is lower where it dropped frames."""
     rates = (picture.guessed_rate, picture.average_rate)
-    return next((rate for rate in rates if rate and rate <= _HIGHEST_FRAME_RATE), Fraction(0))
+    # Newer releases of PyAV give a type of their own, which cannot be rounded.
+    return Fraction(next((rate for rate in rates if rate and rate <= _HIGHEST_FRAME_RATE), 0))
 
 
 def find_tag(container: Any, name: str) -> str:
