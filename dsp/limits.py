@@ -1,6 +1,6 @@
 """What Stillroom takes on. Each limit is above real use, and what exceeds one is refused at once.
 
-Limits of single methods stay beside them, such as `dsp.repair.engine.repairer.LONGEST_REGION_S`.
+Limits of single methods stay beside them, such as `dsp.repair.engine.estimator.LONGEST_REGION_S`.
 The size of label files is `dsp.files.LARGEST_TEXT_BYTES`.
 """
 

@@ -16,7 +16,7 @@ EXCLUDED_MODULES = """
     hypothesis mypy numba.np.ufunc.omppool numba.np.ufunc.tbbpool
     numba.tests numpy.distutils pandas pkg_resources pydoc_data pygments pyqtgraph.examples
     pyqtgraph.opengl pytest readline rich scipy.datasets setuptools sklearn tkinter yaml
-    dask distributed
+    dask distributed PIL.AvifImagePlugin PIL._avif
     PySide6.QtDBus PySide6.QtQml PySide6.QtQuick PySide6.QtUiTools
 """.split()  # noqa: SIM905
 
@@ -86,10 +86,10 @@ def is_wanted(place: str, source: str) -> bool:
 def prune(
     binaries: list[Entry], data: list[Entry], links_to: Callable[[str], Iterable[str]]
 ) -> tuple[list[Entry], list[Entry]]:
-    """Both lists without the unwanted files, and without the Qt libraries that only those use."""
+    """Both lists without the unwanted files, and without the libraries that only those use."""
     entries = [e for e in binaries + data if e[2] == "SYMLINK" or is_wanted(e[0], e[1])]
     files = {PurePath(e[0]).name.lower(): e for e in entries if e in binaries and e[2] != "SYMLINK"}
-    unused = {name for name, entry in files.items() if _is_qt_library(entry)}
+    unused = {name for name, entry in files.items() if _is_only_for_linking(entry)}
     waiting = [name for name in files if name not in unused]
     while waiting:
         used = unused & {PurePath(name).name.lower() for name in links_to(files[waiting.pop()][1])}
@@ -103,9 +103,12 @@ def prune(
     return [e for e in binaries if e in kept], [e for e in data if e in kept]
 
 
-def _is_qt_library(entry: Entry) -> bool:
+def _is_only_for_linking(entry: Entry) -> bool:
+    """Qt's libraries and ONNX Runtime's C library are needed only if something links to them."""
     parts = PurePath(entry[0]).parts
-    return parts[0] == "PySide6" and "plugins" not in parts and entry[2] == "BINARY"
+    is_qt = parts[0] == "PySide6" and "plugins" not in parts
+    is_runtime = parts[0] == "onnxruntime" and re.match(r"(lib)?onnxruntime\.", parts[-1])
+    return entry[2] == "BINARY" and bool(is_qt or is_runtime)
 
 
 def _target(link: Entry) -> str:

@@ -16,12 +16,13 @@ from training.folders import PACK, WORK
 from training.material.pack import make_programmes, write_pack
 from training.recipe import Recipe
 
-# Each network's module and recipe. The examples of repair-envelope hold repair-partials' answers.
+# Each network's module and recipe. The examples of a repair network hold the earlier ones' answers.
 RECIPES = {
     "detector": ("detection.recipe", "DETECTOR"),
     "probes": ("detection.probes", "PROBES"),
     "repair-partials": ("repair.recipes", "PARTIALS"),
     "repair-envelope": ("repair.recipes", "ENVELOPE"),
+    "repair-judge": ("judging.recipe", "JUDGE"),
     "voice": ("separation.recipe", "VOICE"),
     "onsets": ("onsets.recipe", "ONSETS"),
     "hiss": ("restoration.hiss", "HISS"),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dsp.audio.channels import Channels
 from dsp.audio.labels.files import Label
-from dsp.repair.engine.repairer import LONGEST_REGION_S
+from dsp.repair.engine.estimator import LONGEST_REGION_S
 from dsp.repair.paint.shapes import Bounds, Box
 from dsp.repair.region import Region
 from dsp.repair.settings import Settings

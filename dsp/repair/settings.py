@@ -13,8 +13,8 @@ class Settings(CheckedValues):
     Parameters
     ----------
     method : str
-        "auto" suits almost everything. The others are "room-tone", "attenuate", "rebuild",
-        "similar", "kam", "context", "shift", "visibility", "nmf" and "nmf-kam".
+        "auto" suits almost everything. The others are "best", "room-tone", "attenuate",
+        "rebuild", "similar", "kam", "context", "shift", "visibility", "nmf" and "nmf-kam".
     **values
         The settings that differ from the method's defaults. Those of "auto" are:
 

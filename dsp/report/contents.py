@@ -1,12 +1,11 @@
 """What a report is made from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from dsp.audio.channels import describe_channels
 from dsp.audio.source import duration_s
-from dsp.progress import Progress
-from dsp.repair.engine.report import Report, removed_db
+from dsp.repair.engine.report import Report
 from dsp.repair.methods import METHODS
 from dsp.repair.region import Region, region_name
 from dsp.stages.chain import Chain
@@ -29,8 +28,9 @@ class Entry:
 @dataclass(frozen=True)
 class RepairedTrack:
     name: str
-    sound: Chain  # It has a patch for each enabled region, in their order.
+    sound: Chain
     regions: Mapping[int, Region]  # The regions, by their numbers.
+    reports: Sequence[tuple[Region, Report]]  # One for each enabled region, in their order.
     stages: Stages = ()
 
     @property
@@ -38,20 +38,19 @@ class RepairedTrack:
         """What each stage found in the whole recording, and did to it."""
         return [str(outcome) for outcome in stage_outcomes(self.sound.staged)]
 
-    def entries(self, progress: Progress) -> list[Entry]:
+    def entries(self) -> list[Entry]:
         """In order of time."""
         entries: list[Entry] = []
         length_s = duration_s(self.sound.original)
-        enabled = [(number, region) for number, region in self.regions.items() if region.enabled]
-        for (number, region), patch in zip(enabled, self.sound.patches, strict=True):
-            progress(len(entries) / len(enabled))
+        numbers = [number for number, region in self.regions.items() if region.enabled]
+        for number, (region, report) in zip(numbers, self.reports, strict=True):
             entry = Entry(
                 region_name(region, number),
                 max(region.bounds.start_s, 0.0),
                 min(region.bounds.end_s, length_s),
                 METHODS[region.settings.method].label,
                 describe_channels(region.channels) if region.channels else "",
-                Report(removed_db(self.sound.staged, patch)),
+                report,
             )
             entries.append(entry)
         return sorted(entries, key=lambda entry: entry.start_s)

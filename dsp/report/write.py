@@ -55,19 +55,15 @@ def write_report(
         for n, sound in enumerate(staged):  # The stages count as they work, which takes a while.
             stage_outcomes(sound, part(progress, n / len(staged) / 2, (n + 1) / len(staged) / 2))
         progress = part(progress, 0.5, 1)
-    step = 0.1 / len(tracks)
-    listed = [
-        (track, track.entries(part(progress, n * step, (n + 1) * step)))
-        for n, track in enumerate(tracks)
-    ]
+    listed = [(track, track.entries()) for track in tracks]
     if path.suffix.lower() == ".csv":
         pieces = iter([spreadsheet([COLUMNS, *_rows(listed)])])
     else:
-        pieces = page(listed, part(progress, 0.1, 1))
+        pieces = page(listed, progress)
     with atomic_path(path, CLIENT_REPORT) as scratch, scratch.open("wb") as file:
         for piece in pieces:
             file.write(piece.encode("utf-8", "backslashreplace"))
-    progress(1.0)
+        progress(1.0)
 
 
 def _rows(listed: Sequence[tuple[RepairedTrack, list[Entry]]]) -> Iterator[Sequence[object]]:

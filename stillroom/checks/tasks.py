@@ -55,6 +55,8 @@ def networks(folder: Path) -> str:
     from dsp.detection import encoder, listening
     from dsp.detection import features as detection_features
     from dsp.repair.methods.auto import envelope, features, partials
+    from dsp.repair.methods.judging import features as judged
+    from dsp.repair.methods.judging import verdict
     from dsp.restoration import click_features, hiss
     from dsp.separate import voice_features
 
@@ -65,6 +67,7 @@ def networks(folder: Path) -> str:
         listening.PROBES: encoder.VERSION,
         click_features.NETWORK: click_features.VERSION,
         voice_features.NETWORK: voice_features.VERSION,
+        verdict.NETWORK: judged.VERSION,
         hiss.NETWORK: hiss.VERSION,
         onset_network.NETWORK: onset_features.VERSION,
     }

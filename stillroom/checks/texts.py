@@ -31,10 +31,11 @@ def tags_and_labels(folder: Path) -> str:
 
 def report(folder: Path) -> str:
     noisy, region = demo().noisy, dsp.Region.from_label(demo().labels[0])
-    sound = Chain(noisy, noisy, dsp.repair_regions(noisy, [region]).patches)
+    done = dsp.repair_regions(noisy, [region])
+    sound = Chain(noisy, noisy, done.patches)
     page, table = folder / "report.html", folder / "report.csv"
     for path in (page, table):
-        write_report(path, [RepairedTrack("demo", sound, {1: region})])
+        write_report(path, [RepairedTrack("demo", sound, {1: region}, done.reports)])
     text = page.read_text("utf-8")
     expect("data:image/" in text and "data:audio/" in text, "the page lacks pictures or sound")
     expect(len(table.read_text("utf-8").splitlines()) == 2, "the table lacks the repair")

@@ -41,8 +41,8 @@ def run(options: argparse.Namespace) -> None:
                 if track.regions or track.stages or not opened.is_missing(track):
                     with progress_line("Repairing") as progress:
                         sound = opened.render(track, progress)
-                    regions = track.numbered_regions
-                    tracks.append(RepairedTrack(track.name, sound, regions, track.stages))
+                    regions, reports = track.numbered_regions, sound.repaired.reports
+                    tracks.append(RepairedTrack(track.name, sound, regions, reports, track.stages))
             with progress_line("Writing") as progress:
                 write_report(options.output, tracks, progress)
     say(f"Reported {counted(count, 'repair')}: {options.output}")

@@ -137,3 +137,11 @@ def test_launching_leaves_slow_imports_for_later_and_they_are_still_bundled(load
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"scipy.fft", "scipy.ndimage", "numba"} & set(loaded)
     assert {"scipy.fft", "scipy.ndimage"} <= set(load("bundle").scipy_modules())
+
+
+@pytest.mark.parametrize("linked", [[], ["libonnxruntime.so.1"]])
+def test_onnx_runtimes_c_library_stays_only_if_it_is_linked(load, linked):
+    names = "onnxruntime_pybind11_state.so", "libonnxruntime.so.1"
+    binaries = [(f"onnxruntime/capi/{name}", name, "BINARY") for name in names]
+    kept = load("bundle").prune(binaries, [], lambda name: linked)[0]
+    assert kept == binaries[: 1 + len(linked)]

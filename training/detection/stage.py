@@ -15,8 +15,8 @@ from training.material.synthesiser import synthesised
 from training.material.synthetic_noises import consonant
 
 STYLES = {
-    "classical": 0.2, "choir": 0.1, "chorus": 0.07, "band": 0.07, "soundtrack": 0.22,
-    "rendered": 0.11, "layered": 0.05, "accompanied": 0.09, "speech": 0.04, "prompts": 0.04,
+    "classical": 0.27, "choir": 0.12, "chorus": 0.09, "band": 0.1, "soundtrack": 0.06,
+    "rendered": 0.1, "layered": 0.07, "accompanied": 0.08, "speech": 0.04, "prompts": 0.04,
     "narration": 0.03, "singing": 0.035, "sung": 0.045,
 }  # fmt: skip
 RATES = {32000: 0.88, 44100: 0.04, 22050: 0.04, 16000: 0.04}  # The lowest that holds every band.

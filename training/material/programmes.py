@@ -32,8 +32,8 @@ SOLO_STYLES = {
 }  # fmt: skip
 RATES = {44100: 0.92, 22050: 0.04, 16000: 0.04}
 PAUSE_SHARE = 0.5
-# This share of the programmes in these styles gets the sounds of fingers, keys and bows.
-PLAYED, PLAYING_NOISE_SHARE = ("classical", "rendered", "layered", "soundtrack"), 0.3
+# These styles may be given the sounds of fingers, keys and bows.
+PLAYED = ("classical", "rendered", "layered", "soundtrack")
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ def programme(
     drill: Drill = Drill.NONE,
     styles: dict[str, float] = STYLES,
     rates: dict[int, float] = RATES,
+    playing_noise_share: float = 0.0,
 ) -> Programme:
     solo, paused = drill is Drill.SOLOS, drill is Drill.PAUSES
     rate, style = weighted(rates, rng), weighted(SOLO_STYLES if solo else styles, rng)
@@ -61,7 +62,7 @@ def programme(
     channels = 1 if rng.random() < (0.65 if style in VOICES else 0.12) else 2
     room = effects.room(library, rate, channels, rng)
     sound = placed(_performance(library, style, length, rate, rng), channels, rng)
-    if style in PLAYED and rng.random() < PLAYING_NOISE_SHARE:
+    if style in PLAYED and playing_noise_share and rng.random() < playing_noise_share:
         sound += playing_noises(sound, rate, rng)
     if rng.random() < WETNESS.get(style, 0.2):
         gain_db = rng.uniform(0, 15) if style == "chorus" else rng.uniform(-20, 8)

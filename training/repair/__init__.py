@@ -1,1 +1,1 @@
-"""Trains the two networks of the automatic repair: `python -m training.repair`."""
+"""Trains the two networks of the automatic repair."""

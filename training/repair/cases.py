@@ -1,7 +1,9 @@
 """Scenes with a known clean sound: a noise at any level, or none, painted as people paint."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from dsp.audio.source import ArrayAudio
 from dsp.audio.spans import Span, touches, without
 from dsp.detection.spectra import CENTRES_HZ, Grid
 from dsp.keywords.store import list_keywords
+from dsp.repair.methods.auto.self_teaching import self_taught
 from dsp.repair.paint.area import Area
 from dsp.repair.paint.confinement import Paint
 from dsp.repair.paint.shapes import ALL_HZ, Box, Shape, Stroke
@@ -27,7 +30,10 @@ from training.material.tones import tone
 CASES_A_SECOND = 0.45
 STRAY_SHARE, PAUSE_SHARE, LOOKALIKE_SHARE, KEYWORD_SHARE = 0.1, 0.14, 0.25, 0.25
 NARROW_SHARE, SOLO_STRAY_SHARE, LOSSY_SHARE = 0.55, 0.35, 0.1
+PLAYING_NOISE_SHARE = 0.3  # This share of the programmes has the sounds of fingers, keys and bows.
 LONGEST_SCENE_S = 2.4
+# A long noise is heard twice. This share of its cases stands for the second hearing.
+TAUGHT_SHARE = 0.8
 # The first network errs less on music that it learned from than on other music. So that the second
 # does not trust it too far, its answers are biased, with this mean and standard deviation.
 BIAS = (0.35, 0.6)
@@ -59,7 +65,8 @@ def cases(library: Library, rng: np.random.Generator) -> Iterator[Case]:
     """Several cases in one programme, which is then analysed only once."""
     drill = weighted(DRILLS, rng)
     solo, pause_share = drill is Drill.SOLOS, 0.8 if drill is Drill.PAUSES else PAUSE_SHARE
-    played = programme(library, rng, drill, CONCERT_STYLES if drill is Drill.AUDIENCE else STYLES)
+    styles = CONCERT_STYLES if drill is Drill.AUDIENCE else STYLES
+    played = programme(library, rng, drill, styles, playing_noise_share=PLAYING_NOISE_SHARE)
     if rng.random() < LOSSY_SHARE:
         played = replace(played, samples=lossy(played.samples, played.rate, rng))
     rate, length, usual_kind = played.rate, len(played.samples), noise_kind(library, rng)
@@ -67,7 +74,8 @@ def cases(library: Library, rng: np.random.Generator) -> Iterator[Case]:
     clean = ArrayAudio(played.samples, rate)
     analysis = Analysis(clean)
     known = {keyword.name for keyword in list_keywords() if keyword.origin == "built-in"}
-    for _ in range(round(length / rate * CASES_A_SECOND * (1 + solo))):
+    density = 0.4 if drill is Drill.LASTING else 1 + solo  # A long noise gives several cases.
+    for _ in range(round(length / rate * CASES_A_SECOND * density)):
         kind = usual_kind if others and rng.random() < 0.6 else noise_kind(library, rng)
         kind, sound, band_hz = _sound(library, played, drill, kind, rng)
         in_pause = played.pause is not None and drill is not Drill.LASTING
@@ -83,13 +91,14 @@ def cases(library: Library, rng: np.random.Generator) -> Iterator[Case]:
         has_noise = rng.random() >= (SOLO_STRAY_SHARE if solo else STRAY_SHARE)
         audio = Repaired(clean, [Patch(start, -sound * np.float32(gain))] * has_noise)
         first, last = max(paint.reach[0], 0), min(paint.reach[1], length)
-        if (extra := last - first - round(LONGEST_SCENE_S * rate)) > 0:  # It is one of the pieces.
-            first += round(extra * np.clip(rng.uniform(-0.25, 1.25), 0, 1))
-            last = first + round(LONGEST_SCENE_S * rate)
-        passages = without([(0, length)], [paint.span])
-        scene = Scene(audio, first, last, paint, tuple(passages), analysis)
+        passages, longest = tuple(without([(0, length)], [paint.span])), LONGEST_SCENE_S * rate
+        cuts = np.linspace(first, last, math.ceil((last - first) / longest) + 1).astype(int)
+        scenes = [Scene(audio, a, b, paint, passages, analysis) for a, b in pairwise(cuts.tolist())]
         keywords = (kind,) if kind in known and rng.random() < KEYWORD_SHARE else ()
-        yield Case(drill, scene, clean, keywords, has_noise, in_pause, rng.normal(*BIAS))
+        if len(scenes) > 1 and rng.random() < TAUGHT_SHARE:
+            scenes = self_taught(scenes, keywords)
+        for scene in scenes:
+            yield Case(drill, scene, clean, keywords, has_noise, in_pause, rng.normal(*BIAS))
 
 
 def _sound(

@@ -57,10 +57,10 @@ def _inputs(cell_features: int) -> dict:
 PARTIALS = Recipe(
     partials.NETWORK, features.VERSION, Partials, _inputs(Partials.cell_features),
     ("answer", "presence"), partial(_examples, partial_example), batches,
-    partial(_scores, partials_scores), seeds=3000, held_out_seeds=50, steps=10000,
+    partial(_scores, partials_scores), seeds=2500, held_out_seeds=80, steps=18000,
 )  # fmt: skip
 ENVELOPE = Recipe(
     envelope.NETWORK, features.VERSION, Envelope, _inputs(Envelope.cell_features),
     ("answer", "presence"), partial(_examples, envelope_example), batches,
-    partial(_scores, envelope_scores), seeds=1200, held_out_seeds=40, steps=5000,
+    partial(_scores, envelope_scores), seeds=1200, held_out_seeds=60, steps=9000,
 )  # fmt: skip

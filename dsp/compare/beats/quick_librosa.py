@@ -1,7 +1,7 @@
 """Loads librosa's beat tracker without compiling the rest of librosa.
 
-Importing librosa 0.11 compiles each of its array functions for every type of number, which takes up to
-a minute the first time. The tracker calls only a few of them, and only with float64.
+Importing librosa 0.11 compiles each of its array functions for every type of number, which takes
+up to a minute the first time. The tracker calls only a few of them, and only with float64.
 """
 
 from collections.abc import Callable

@@ -7,6 +7,7 @@ import numpy as np
 
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import Audio
+from dsp.repair.methods.judging.verdict import GONE, LEFT, LOST, Judgement, verdict_of
 from dsp.repair.region import Region
 from dsp.transforms.bands import band_edges
 from dsp.transforms.smoothing import box_smoothed
@@ -21,18 +22,25 @@ NOTHING_ADVICE = (
     "Found nothing to remove. Check that the paint covers the noise, or raise Strength, "
     "name the noise, or try Attenuate."
 )
+SUMMARIES = {GONE: "Noise seems gone", LEFT: "Some noise left", LOST: "Some music lost"}
+VERDICT_ADVICE = {
+    LEFT: "Some of the noise seems to be left. Raise Strength, or try another method.",
+    LOST: "Some music seems to have gone with the noise. Lower Strength, or try another method.",
+}
 
 
 @dataclass(frozen=True)
 class Report:
     removed_db: float  # The largest fall in level in any third of an octave.
     advice: str = ""  # Why the repair is unsure, and what to try. It is empty if it is sure.
+    verdict: str = ""  # One of the judge's `VERDICTS`, if the repair is of a kind that it knows.
+    error: float | None = None  # The judge's estimate. The cleaner repair of a region has less.
 
     @property
     def summary(self) -> str:
         if self.removed_db < NOTHING_DB:
             return "Nothing removed"
-        return f"Up to {self.removed_db:.0f} dB removed"
+        return SUMMARIES.get(self.verdict, f"Up to {self.removed_db:.0f} dB removed")
 
 
 class Reported(Repaired):
@@ -45,6 +53,21 @@ class Reported(Repaired):
     @property
     def warnings(self) -> list[str]:
         return [f"{place(each)}: {report.advice}" for each, report in self.reports if report.advice]
+
+
+def report_on(
+    audio: Audio, patch: Patch, advice: str, judgements: Sequence[Judgement | None]
+) -> Report:
+    """`advice` is the method's own, and there is a judgement for each piece of the region."""
+    fall_db, verdict, error = removed_db(audio, patch), "", None
+    if judged := [each for each in judgements if each]:
+        verdict = verdict_of(judged)
+        error = sum(each.error for each in judged) * len(judgements) / len(judged)
+    if fall_db < NOTHING_DB:
+        return Report(fall_db, NOTHING_ADVICE, "", error)
+    if advice and verdict == GONE:  # It may have been no noise at all.
+        verdict = ""
+    return Report(fall_db, advice or VERDICT_ADVICE.get(verdict, ""), verdict, error)
 
 
 def place(region: Region) -> str:

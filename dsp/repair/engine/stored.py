@@ -10,7 +10,8 @@ from dsp import disk_cache
 from dsp.audio.patch import Patch
 from dsp.cache import Cache
 from dsp.graphs.hubness import HubnessCurve
-from dsp.repair.engine.repairer import RESULTS_REVISION, Noise, keyword_state
+from dsp.repair.engine.estimator import Noise, keyword_state
+from dsp.repair.engine.repairer import RESULTS_REVISION
 from dsp.repair.engine.report import Report
 from dsp.repair.region import Region
 

@@ -29,6 +29,7 @@ class Estimate:
     sources: np.ndarray  # The centres, in samples, of the clean moments that the method drew on.
     hubness: HubnessCurve | None = None  # The curve from which k was chosen, if that was automatic.
     advice: str = ""  # Why the method is unsure, and what the user could try.
+    mends_damage: bool = False  # Whether it rebuilt clicks or dropouts, which cannot be judged.
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Everything that a method may use to repair one stretch of a recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Scene:
     needs_clean: bool = True  # Whether too little clean sound is an error.
     # If the user has chosen the `passages`, this is the clean sound around the paint.
     adjoining: tuple[Span, ...] | None = None
+    # What a first hearing has learned of a long noise: magnitudes, spectra × fine bands.
+    noise_spectra: np.ndarray | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.needs_clean and not self.has_clean:

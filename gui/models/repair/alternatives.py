@@ -7,8 +7,9 @@ from PySide6.QtCore import QObject, Signal
 
 from dsp.audio.patch import Patch, Repaired
 from dsp.progress import Progress
-from dsp.repair.alternatives import Alternative, alternatives
+from dsp.repair.alternatives import Alternative, alternatives, cleanest_first
 from dsp.repair.engine.repairer import Repairer
+from dsp.repair.engine.report import Report
 from dsp.repair.region import Region
 from dsp.transforms.snapshot import snapshots
 from gui.models.problems import describe
@@ -25,6 +26,7 @@ class Rendering:
 
     patch: Patch | None = None
     picture: bytes = b""
+    report: Report | None = None
     problem: str = ""
 
 
@@ -43,7 +45,8 @@ class Alternatives(QObject):
         self.offered: list[Alternative] = []
         self.made: dict[int, Rendering] = {}  # They are listed by their place in `offered`.
         self.chosen = 0
-        self._revision = 0
+        self.cleanest: int | None = None  # The place of the one that seems best, once all are made.
+        self._revision, self._has_chosen = 0, False
         self._job = LatestJob(self)
 
     @property
@@ -54,7 +57,7 @@ class Alternatives(QObject):
     def open(self, track: Track, key: int) -> None:
         self.close()
         self.track, self.key, self._revision = track, key, track.repairs.revision
-        self.offered = alternatives(track.regions[key])
+        self.offered, self._has_chosen = alternatives(track.regions[key]), False
         track.selection_changed.connect(self.close)
         track.repairs.status_changed.connect(self._follow_repairs)
         self._advance()
@@ -65,11 +68,12 @@ class Alternatives(QObject):
             track.repairs.status_changed.disconnect(self._follow_repairs)
             self._job.cancel()
             self.track, self.offered, self.made, self.chosen = None, [], {}, 0
+            self.cleanest = None
             self.changed.emit()
 
     def choose(self, place: int) -> None:
         if place < len(self.offered):
-            self.chosen = place
+            self.chosen, self._has_chosen = place, True
             if place in self.made:
                 self.changed.emit()
             else:
@@ -103,15 +107,28 @@ class Alternatives(QObject):
 
     def _land(self, place: int, rendering: Rendering) -> None:
         self.made[place] = rendering
+        if len(self.made) == len(self.offered):
+            self._rank()
         self._advance()
+
+    def _rank(self) -> None:
+        """Put the cleanest first, unless the user has already begun to go by the numbers."""
+        order = cleanest_first([self.made[place].report for place in range(len(self.made))])
+        if (best := self.made[order[0]].report) is None or best.error is None:
+            return
+        self.cleanest = order[0]
+        if not self._has_chosen:
+            self.offered = [self.offered[place] for place in order]
+            self.made = {new: self.made[old] for new, old in enumerate(order)}
+            self.chosen, self.cleanest = order.index(self.chosen), 0
 
 
 def _render(
     repairer: Repairer, regions: tuple[Region, ...], index: int, progress: Progress
 ) -> Rendering:
-    patch = repairer.repair(regions, index, progress, hurried=True).patch
+    repair = repairer.repair(regions, index, progress, hurried=True)
     start_s, end_s = regions[index].bounds[:2]
     shown = start_s - AROUND_S, min(end_s, start_s + LONGEST_SHOWN_S) + AROUND_S
     # The original comes first, which gives every picture the same scale of levels.
-    sounds = repairer.audio, Repaired(repairer.audio, [patch])
-    return Rendering(patch, snapshots(sounds, shown, *PICTURE_PX)[1])
+    sounds = repairer.audio, Repaired(repairer.audio, [repair.patch])
+    return Rendering(repair.patch, snapshots(sounds, shown, *PICTURE_PX)[1], repair.report)

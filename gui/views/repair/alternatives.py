@@ -109,7 +109,12 @@ class AlternativesStrip(QWidget):
         self.keep.setEnabled(not (made and made.problem))
         if model.patch:
             self._audition.substitute((model.key, model.patch))
-            self.status.setText(f"{label}. Keys 1 to 9 switch, and Enter keeps it.")
+            outcome = f". {made.report.summary}" if made and made.report else ""
+            cleanest = (
+                "" if model.cleanest is None else f" Number {model.cleanest + 1} seems cleanest."
+            )
+            keys = "Keys 1 to 9 switch, and Enter keeps it."
+            self.status.setText(f"{label}{outcome}.{cleanest} {keys}")
         elif made:
             self._audition.substitute(None)
             self.status.setText(f"{label} cannot be used here. {made.problem}")
@@ -121,7 +126,8 @@ class AlternativesStrip(QWidget):
         lines = textwrap.wrap(f"{place + 1} {label}", LINE_LETTERS)
         card.setText("\n".join([*lines, ""][:2]))
         card.setAccessibleName(f"Alternative {place + 1}: {label}")
-        card.setToolTip(plain_tip(made.problem or METHODS[region.settings.method].help))
+        outcome = f"{made.report.summary}. " if made.report else ""
+        card.setToolTip(plain_tip(made.problem or outcome + METHODS[region.settings.method].help))
         card.setChecked(place == self.model.chosen)
         picture = QPixmap(*PICTURE_PX)
         picture.fill(QColor(theme.RAISED))

@@ -29,7 +29,7 @@ def export_report(shell: Shell) -> None:
         repaired, share = [], REPAIR_SHARE / len(parts)
         for n, (name, finish, regions, stages) in enumerate(parts):
             sound = finish(part(progress, n * share, (n + 1) * share))
-            repaired.append(RepairedTrack(name, sound, regions, stages))
+            repaired.append(RepairedTrack(name, sound, regions, sound.repaired.reports, stages))
         write_report(path, repaired, part(progress, REPAIR_SHARE, 1))
 
     source = session.project_path or original_of(tracks[0].path)

@@ -13,6 +13,7 @@ from PySide6.QtGui import QImage
 
 from dsp import ArrayAudio, Cancelled, StillroomError
 from dsp.audio.patch import Patch
+from dsp.repair.engine.report import report_on
 from dsp.report import write
 from dsp.report.contents import RepairedTrack
 from dsp.report.write import write_report
@@ -35,7 +36,9 @@ def track(rate=16000, channels=2, level=0.2, name=MARKUP):
         7: replace(span(-0.2, 0.25, method="attenuate"), channels=(1,)),
     }
     sound = Chain(audio, audio, (Patch(3 * rate, cut), Patch(0, 0 * cut)))
-    return RepairedTrack("=take <b>.wav", sound, regions)
+    pairs = zip((regions[4], regions[7]), sound.patches, strict=True)
+    reports = [(region, report_on(audio, patch, "", [])) for region, patch in pairs]
+    return RepairedTrack("=take <b>.wav", sound, regions, reports)
 
 
 class Page(HTMLParser):

@@ -1,5 +1,7 @@
 """The chain, with a stage made up for the purpose: an echo."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import soundfile
@@ -11,6 +13,7 @@ from dsp.project.storage import load_project, save_project
 from dsp.stages.chain import Chain, apply_stages
 from dsp.stages.settings import StageSettings
 from dsp.stages.stage import block_length
+from dsp.stages.staged import Staged
 
 BLOCK = block_length(8000)
 SAMPLES = np.random.default_rng(0).normal(0, 0.1, (2 * BLOCK + 99, 2)).astype(np.float32)
@@ -37,3 +40,15 @@ def test_a_stage_is_saved_and_is_part_of_a_sounds_identity(tmp_path):
     choices = (stages, stages, (), [StageSettings("echo")])
     keys = [repr(apply_stages(Recording(path), each).cache_key().on_disk) for each in choices]
     assert keys[0] == keys[1] and len(set(keys)) == 3
+
+
+def test_blocks_that_are_read_together_are_each_treated_once(echo_stage, monkeypatch):
+    starts, treated = [], Staged._treated
+    monkeypatch.setattr(Staged, "_treated", lambda *a: starts.append(a[1]) or treated(*a))
+    samples = np.random.default_rng(0).normal(0, 0.1, (20 * block_length(8000), 1)).astype("f4")
+    staged = apply_stages(ArrayAudio(samples, 8000), [StageSettings("echo")])
+    with ThreadPoolExecutor(3) as pool:
+        results = list(pool.map(lambda _: staged.read(0, len(samples)), range(3)))
+    assert sorted(starts) == list(range(0, len(samples), block_length(8000)))
+    for result in results:
+        np.testing.assert_allclose(result[100:], samples[100:] + samples[:-100] / 2, atol=1e-6)

@@ -60,6 +60,8 @@ def explain(scene: Scene, stft: Stft, spectra: np.ndarray, keywords: Sequence[st
     atoms = _noise_atoms(stft, edges, painted.max(axis=0))
     if keywords:
         atoms = np.concatenate([atoms, pooled(keyword_atoms(keywords, stft.freqs_hz), edges)])
+    if scene.noise_spectra is not None and scene.noise_spectra.shape[1] == atoms.shape[1]:
+        atoms = np.concatenate([atoms, scene.noise_spectra[scene.noise_spectra.any(axis=1)]])
     prints = unit_rows(clean**SEARCH_EXPONENT)
     by_distance = np.argsort(np.abs(numbers - np.mean(scene.frames(stft))), kind="stable")
 

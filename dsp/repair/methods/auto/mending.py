@@ -34,7 +34,8 @@ def mended_and_filtered(
     if not patches:
         return filtered(scene, values, progress)
     damage = Removed(scene.audio, patches).read(scene.start, scene.stop)
-    mended = Estimate(damage * min(1, noise_weight(values)), np.array(centres, int))
+    damage *= min(1, noise_weight(values))
+    mended = Estimate(damage, np.array(centres, int), mends_damage=True)
     damaged = sum(last - first for first, last in merged((p.start, p.stop) for p in patches))
     if strewn.is_severe if strewn else damaged > MOSTLY_DAMAGE * (stop - start):
         return mended

@@ -1,4 +1,4 @@
-"""What became of the selected region: how much was removed, and what to try if in doubt."""
+"""What became of the selected region: how it turned out, and what to try if in doubt."""
 
 from PySide6.QtWidgets import QFrame
 
@@ -6,6 +6,8 @@ from gui import theme
 from gui.models.track.track import Track, regions_word
 from gui.views.shell.actions import paragraph
 from gui.widgets.layouts import column
+
+TRY_OTHERS = "Press U to hear other repairs."
 
 
 class Outcome(QFrame):
@@ -34,7 +36,8 @@ def _texts(track: Track) -> tuple[str, str]:
     if key is not None and len(track.selection) == 1:
         if key in repairs.errors and key not in repairs.pending:
             return "Not repaired", repairs.errors[key]
-        return repairs.summary_of(key) or "Switched off", repairs.advice_on(key)
+        advice = repairs.advice_on(key)
+        return repairs.summary_of(key) or "Switched off", advice and f"{advice} {TRY_OTHERS}"
     summary = f"{regions_word(track.selection)} selected" if track.selection else ""
     doubtful = sum(bool(repairs.advice_on(key)) for key in track.selection or track.regions)
     return summary, f"{doubtful} marked ? to check by ear" if doubtful else ""

@@ -70,3 +70,20 @@ def test_one_that_fails_says_why_and_cannot_be_kept(user, strip):
     hear(user, 1 + [each.label for each in strip.model.offered].index("Room tone"))
     user.press("Return")
     assert "painted over" in strip.status.text() and user.regions == [region]
+
+
+@pytest.mark.parametrize("pressed", ["", "3"])
+def test_the_cleanest_comes_first_unless_a_digit_was_pressed(user, strip, pressed):
+    model, (region,) = strip.model, user.regions
+    user.press("U")
+    offered = list(model.offered)
+    if pressed:
+        user.press(pressed)
+    user.qtbot.waitUntil(lambda: model.cleanest is not None, timeout=60_000)
+    errors = [model.made[place].report.error for place in range(len(offered))]
+    assert errors[model.cleanest] == min(filter(None, errors))
+    assert f"Number {model.cleanest + 1} seems cleanest" in strip.status.text()
+    if pressed:
+        assert (model.offered, model.chosen) == (offered, 2)
+    else:
+        assert model.cleanest == 0 and model.offered[model.chosen].region == region

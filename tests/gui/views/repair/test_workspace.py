@@ -122,7 +122,7 @@ def test_a_repair_says_how_much_it_removed_and_advises_if_nothing(user):
     outcome, rows = user.repair.outcome, user.repair.regions.tree.rows
     user.paint_the_noise()
     user.wait()
-    assert "dB removed" in outcome.summary.text() and not rows.index(0, 1).data().startswith("?")
+    assert "seems gone" in outcome.summary.text() and not rows.index(0, 1).data().startswith("?")
     height = user.repair.view.canvas.height()
     user.repair.rack.form.controls["strength"].enter(0)
     user.shell.notices.tell("A long message.\n" * 4)

@@ -1,0 +1,1 @@
+"""Estimates how clean a repair is, without knowing the clean sound."""
