@@ -16,7 +16,7 @@ EXCLUDED_MODULES = """
     hypothesis mypy numba.np.ufunc.omppool numba.np.ufunc.tbbpool
     numba.tests numpy.distutils pandas pkg_resources pydoc_data pygments pyqtgraph.examples
     pyqtgraph.opengl pytest readline rich scipy.datasets setuptools sklearn tkinter yaml
-    dask distributed PIL.AvifImagePlugin PIL._avif
+    dask distributed onnx sympy torch PIL.AvifImagePlugin PIL._avif
     PySide6.QtDBus PySide6.QtQml PySide6.QtQuick PySide6.QtUiTools
 """.split()  # noqa: SIM905
 

@@ -31,6 +31,7 @@ def alternatives(region: Region) -> list[Alternative]:
         using("auto"),
         using("auto", "Automatic, gentler", strength=round(STRENGTH.default * GENTLER)),
         using("auto", "Automatic, stronger", strength=round(STRENGTH.default * STRONGER)),
+        using("best"),
         using("similar"),
         using("context"),
         *([using("nmf")] if words else []),

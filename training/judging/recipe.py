@@ -17,8 +17,9 @@ from training.repair.network import Overview
 CELL_FEATURES, BAND_FEATURES, LEVEL_FEATURES, BANDS = 14, 10, 4, len(features.EDGES_HZ) - 1
 WIDTH, DILATIONS, CASES_A_BATCH = 32, (1, 2, 3), 6
 CHOICE_DB = 0.4  # In training, a repair that seems this much worse is chosen e times less often.
-# The verdict "gone" is withheld from this share of the repairs that gain more than this many dB.
-DOUBTED_SHARE, GOOD_DB = 0.05, 10.0
+# The verdict "gone" is withheld from this share of the repairs of a loud noise that gain less than
+# this many dB.
+DOUBTED_SHARE, POOR_DB = 0.85, 3.0
 
 
 class Judge(nn.Module):
@@ -97,8 +98,9 @@ def calibrate(network: Forward, paths: list[Path]) -> dict[str, list[float]]:
     """The least chance at which a noise is called gone."""
     batch = stacked([dict(np.load(path)) for path in paths])
     chances = network(batch["cells"][:, 0], batch["bands"][:, 0])[0].softmax(1)[:, 0]
-    good = chances[batch["facts"][:, 0, 2] > GOOD_DB]
-    return {"least_chance": [round(min(float(good.quantile(DOUBTED_SHARE)), 0.6), 3)]}
+    _, _, gain_db, is_loud, _ = batch["facts"][:, 0].unbind(1)
+    poor = chances[(gain_db < POOR_DB) & (is_loud > 0)]
+    return {"least_chance": [round(float(poor.quantile(DOUBTED_SHARE)), 3)]}
 
 
 JUDGE = Recipe(
