@@ -23,7 +23,7 @@ HOME = "usr/lib/stillroom"
 MENU_ENTRY = "usr/share/applications/stillroom.desktop"
 METAINFO = "usr/share/metainfo/local.stillroom.Stillroom.metainfo.xml"
 ICON_SIZES = (32, 48, 64, 128, 256)
-XZ_LEVEL = 3  # The level of the .deb's compression, from 0 to 9.
+XZ_LEVEL = 5  # The level of the .deb's compression, from 0 to 9.
 TOOLS = {
     "appstreamcli": "appstream",
     "desktop-file-validate": "desktop-file-utils",

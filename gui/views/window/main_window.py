@@ -72,7 +72,7 @@ class MainWindow(QMainWindow):
         self.side_panels = Panels(self, preferences)
         folding = list(self.side_panels.actions.values())
         tip = "Find the pieces of a concert, and export them as tracks with fades and tags"
-        self.cut_up = Action(self, "Cut into &pieces", self._cut_into_pieces, tip=tip)
+        self.cut_up = Action(self, "C&ut into pieces", self._cut_into_pieces, tip=tip)
         extras: Menus = {
             "&File": [self.cut_up],
             "&View": [*folding, self.analyser.action, *self.video.menu],
@@ -98,6 +98,7 @@ class MainWindow(QMainWindow):
         self.resize(1280, 720)
         self.setMinimumSize(900, 420)
         self.session.views["window"] = self
+        self.session.tracks_changed.connect(self._start_afresh)
         self.session.tracks_changed.connect(self._show_workspace)
         self.session.saved_state_changed.connect(self._show_tabs)
         self.session.saved_state_changed.connect(self._show_title)
@@ -262,6 +263,11 @@ class MainWindow(QMainWindow):
         album = next(each for each in self.workspaces if isinstance(each, AlbumWorkspace))
         self.show_workspace(album)
         album.begin()
+
+    def _start_afresh(self) -> None:
+        """The recording that follows a closed project opens in the first workspace."""
+        if not self.session.recordings():
+            self._tabs.setCurrentIndex(0)
 
     def _show_tabs(self) -> None:
         for index, workspace in enumerate(self._workspaces):

@@ -37,3 +37,9 @@ def test_only_the_workspace_in_view_has_the_keys_the_player_and_the_export(user,
     tabs.setCurrentIndex(0)
     assert user.shell.player.selected == "Repaired"
     assert not np.array_equal(user.heard(), user.noisy)
+
+
+def test_what_follows_a_closed_project_opens_in_repair(user):
+    user.window.show_workspace(user.window.workspaces[-1])
+    user.press("Ctrl+Shift+W")
+    assert not user.session.tracks and user.window.workspace is user.repair

@@ -24,6 +24,7 @@ class RackPages(QWidget):
         super().__init__()
         self._shell, self._stages = shell, stages
         self._notice: QWidget | None = None
+        self._offered: set[str] = set()  # The stages that the notice has buttons for.
         self._track: Track | None = None
         regions = QWidget()
         column(rack, search, tall=rack, on=regions)
@@ -44,6 +45,7 @@ class RackPages(QWidget):
         self.bring_forward(REGION)
         self._offer_mix()
         stages.changed.connect(self._show_count)
+        stages.changed.connect(self._renew_offer)
         stages.faults.found.connect(self._offer)
         shell.session.current_changed.connect(self._follow_track)
 
@@ -99,10 +101,19 @@ class RackPages(QWidget):
         notices.tell(f"{track.name}: {'. '.join(faults.values())}.", theme.WARNING)
         self._notice = notice = notices.message
         assert notice is not None
+        self._offered = set(faults)
         for name in faults:
             notice.add_button(STAGES[name].offer, partial(self._accept, track, name))
             # The button goes before Dismiss.
             notice.items.insertWidget(notice.items.count() - 2, notice.button)
+
+    def _renew_offer(self) -> None:
+        """The button of a stage that is on already would only reset its settings."""
+        track, notices = self._stages.track, self._shell.notices
+        is_shown = self._notice and self._notice is notices.message
+        if track and is_shown and self._offered & {each.stage for each in track.repairs.stages}:
+            notices.dismiss()
+            self._offer(track)
 
     def _accept(self, track: Track, name: str) -> None:
         self._shell.notices.dismiss()

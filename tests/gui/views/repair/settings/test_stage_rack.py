@@ -74,3 +74,11 @@ def test_the_export_keeps_rebuilt_peaks(newcomer, tmp_path):
     assert "32-bit float" in user.shell.notices.text
     result = soundfile.read(tmp_path / "out.wav")[0]
     assert gain_db(loud, loud.clip(-1, 1), result) > 3
+
+
+def test_the_offer_goes_once_its_stage_is_on(newcomer):
+    open_and_survey(newcomer, CLEAN + mains(len(CLEAN)))
+    assert "Hum at" in newcomer.shell.notices.text
+    newcomer.repair.stages.modules["dehum"].switch.click()
+    newcomer.wait()
+    assert not newcomer.shell.notices.text
