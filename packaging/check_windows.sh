@@ -15,6 +15,7 @@ home=$drive/users/musician/Music
 typed_home="C:\\users\\musician\\Music\\"
 stored=$drive/users/musician/AppData/Local/Stillroom
 installed=$drive/users/musician/AppData/Local/Programs/Stillroom
+encoder=resources/models/whisper-encoder.npz # it is copied, because the hub's client fails under Wine
 entry='HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Stillroom'
 # Wine has its own of these, which would hide that the installer lacks one.
 not_in_windows=$(echo {concrt,vcomp}140 msvcp140{,_1,_2,_atomic_wait} vcruntime140{,_1} | tr ' ' ,)
@@ -22,13 +23,12 @@ not_in_windows=$(echo {concrt,vcomp}140 msvcp140{,_1,_2,_atomic_wait} vcruntime1
 tests=(--ignore tests/dsp/batch/test_cluster.py)
 
 # The first argument is the folder to work in. Wine's own C runtime lacks functions that numpy calls,
-# and Python cannot use its certificate store, so downloads check against Debian's certificates.
+# and pip cannot use its certificate store, so pip checks against Debian's certificates.
 wine_in() {
     as_user env -C "${1#"$root"}" WINEDEBUG=-all \
         "WINEDLLOVERRIDES=ucrtbase,mscms=n,b;$not_in_windows=n;mscoree,mshtml,winedbg.exe=" \
         'WINEPATH=C:\Python;C:\Python\Library\bin' 'PIP_CERT=C:\certificates.pem' \
-        'SSL_CERT_FILE=C:\certificates.pem' PIP_USE_DEPRECATED=legacy-certs PIP_COMPILE=0 \
-        ${https_proxy:+"https_proxy=$https_proxy"} \
+        PIP_USE_DEPRECATED=legacy-certs PIP_COMPILE=0 ${https_proxy:+"https_proxy=$https_proxy"} \
         wine "${@:2}" </dev/null
 }
 wine() { wine_in "$home" "$@"; }
@@ -57,6 +57,7 @@ install_wine() {
     supply_colour_profiles
     mkdir "$drive/source"
     git -C "$project" ls-files -z | tar -C "$project" -c --null -T - | tar -C "$drive/source" -x
+    cp "$project/$encoder" "$drive/source/$encoder"
     as_root chown -R musician: /home/musician
 }
 
@@ -135,6 +136,7 @@ fi
 for tool in makensis micromamba; do
     command -v $tool >/dev/null || fail "$tool is missing"
 done
+[[ -f $project/$encoder ]] || fail "Whisper's encoder is missing: run ./run setup"
 begin
 [[ -d $work/base ]] || make_base trixie
 [[ -d $work/conda ]] || download

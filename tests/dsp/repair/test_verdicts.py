@@ -9,7 +9,16 @@ from dsp.repair.engine.report import Report
 from dsp.repair.methods.judging.verdict import judge, verdict_of
 from dsp.repair.paint.confinement import Paint
 from dsp.repair.scenes.scene import Scene
-from tests.material import RATE, gain_db, melody, repaired, span, with_burst
+from tests.material import (
+    RATE,
+    gain_db,
+    melody,
+    octave_errors_db,
+    repaired,
+    span,
+    with_burst,
+    with_pause,
+)
 
 CLEAN = melody()
 NOISY = with_burst(CLEAN, 3.0, 3.6)
@@ -68,3 +77,9 @@ def test_best_is_about_as_good_as_the_best_of_its_candidates(level):
     tried = {"strength": 35}, {}, {"strength": 70}, {"method": "similar"}, {"method": "best"}
     *others, best = (gain_db(CLEAN, noisy, repaired(noisy, span(2.95, 3.65, **t))) for t in tried)
     assert best > max(others) - 1
+
+
+def test_best_leaves_no_hole_in_a_pause():
+    clean = with_pause(CLEAN)
+    result = repaired(with_burst(clean, 5.5, 6.1), span(5.45, 6.15, method="best"))
+    assert np.abs(octave_errors_db(clean, result, 5.45, 6.15)).max() < 5

@@ -11,6 +11,9 @@ from dsp.repair.scenes.scene import Scene
 
 NETWORK = "repair-judge"
 GONE, LEFT, LOST = VERDICTS = "gone", "left", "lost"  # They are in the order of the outputs.
+# Errors further than this many dB under the sound count as equal. What is heard of those is a ghost
+# or a hole, and a repair that leaves silence in a pause would otherwise seem the best.
+FAINTEST_ERROR_DB = -17.0
 SHORTEST_S = 0.15  # The judge's window cannot see what happens in a shorter paint.
 
 
@@ -35,7 +38,8 @@ def judge(scene: Scene, noise: np.ndarray, strength: float | None = None) -> Jud
     seen = features.repair_features(scene, noise, strength)
     odds, share_db, _ = run_network(NETWORK, features.VERSION, cells=seen.cells, bands=seen.bands)
     chances = np.exp(odds - odds.max())
-    return Judgement(chances / chances.sum(), seen.energy * 10 ** (float(share_db) / 10))
+    error = seen.energy * 10 ** (max(float(share_db), FAINTEST_ERROR_DB) / 10)
+    return Judgement(chances / chances.sum(), error)
 
 
 def verdict_of(pieces: Sequence[Judgement]) -> str:
