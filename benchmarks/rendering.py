@@ -1,14 +1,13 @@
 """Renders notes with FluidSynth and a General MIDI soundfont, for material whose score is known.
 
-On Debian: apt install fluidsynth fluid-soundfont-gm. Elsewhere, put `fluidsynth` on the path and
-name a soundfont in the SOUNDFONT environment variable.
+On Debian: apt install fluidsynth fluid-soundfont-gm timgm6mb-soundfont. Elsewhere, put `fluidsynth`
+on the path, and name two soundfonts in the environment variables SOUNDFONT and OTHER_SOUNDFONT.
 """
 
 import os
 import shutil
 import struct
 import subprocess
-import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 import soundfile
 
-DEBIAN_SOUNDFONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
+SOUNDFONT = os.environ.get("SOUNDFONT", "/usr/share/sounds/sf2/FluidR3_GM.sf2")
+OTHER_SOUNDFONT = os.environ.get("OTHER_SOUNDFONT", "/usr/share/sounds/sf2/TimGM6mb.sf2")
 TICKS_PER_S = 960  # This is 480 ticks a beat, at MIDI's default of 120 beats a minute.
 RELEASE_S = 0.5  # The time that the last note is given to die away.
 GAP_S = 2.0  # The pause between takes, so that none rings into the next.
@@ -34,15 +34,16 @@ class Note(NamedTuple):
     channel: int = 0
 
 
-def render(notes: Sequence[Note], rate: int, *, reverb: bool = False) -> np.ndarray:
+def render(notes: Sequence[Note], rate: int, *, soundfont: str = SOUNDFONT) -> np.ndarray:
     """The notes and their release as float32, samples × 2."""
-    soundfont = os.environ.get("SOUNDFONT", DEBIAN_SOUNDFONT)
     if not shutil.which("fluidsynth") or not Path(soundfont).is_file():
-        sys.exit("This benchmark needs FluidSynth and a soundfont: see benchmarks/rendering.py.")
+        raise FileNotFoundError(
+            f"This needs FluidSynth and {soundfont}: see benchmarks/rendering.py."
+        )
     with tempfile.TemporaryDirectory() as folder:
         midi, sound = Path(folder, "notes.mid"), Path(folder, "notes.wav")
         midi.write_bytes(midi_file(notes))
-        effects = ["-R", str(int(reverb)), "-C", "0"]
+        effects = ["-R", "0", "-C", "0"]
         output = ["-r", str(rate), "-O", "float", "-T", "wav", "-F", str(sound)]
         command = ["fluidsynth", "-niq", "-g", "0.5", *effects, *output, soundfont, str(midi)]
         subprocess.run(command, check=True, capture_output=True)

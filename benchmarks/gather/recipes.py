@@ -13,8 +13,10 @@ import soundfile
 from scipy.io import loadmat
 from scipy.io.matlab import MatReadError
 
+from benchmarks.gather.pianos import Piano, bar_times, note_onsets
 from benchmarks.gather.programs import GatherError, output_of
 from benchmarks.recordings import Entry
+from benchmarks.rendering import OTHER_SOUNDFONT
 
 Recipe = Callable[[Entry, list[Path], Path], None]
 REPEATABLE = "-vn", "-map_metadata", "-1", "-fflags", "+bitexact", "-flags:a", "+bitexact"
@@ -66,4 +68,13 @@ RECIPES: dict[str, Recipe] = {
     "onsets": onsets,
     "room": through_ffmpeg("-c:a", "flac", "-ar", "48000", "-ac", "2", "-sample_fmt", "s32"),
     "vorbis": through_ffmpeg("-c:a", "libvorbis", "-q:a", "4"),
+    "piano": Piano().play,
+    "other-piano": Piano(OTHER_SOUNDFONT).play,
+    "flat-piano": Piano(OTHER_SOUNDFONT, cents=-40).play,
+    "late-piano": Piano(OTHER_SOUNDFONT, late_s=9).play,
+    "electric-piano": Piano(OTHER_SOUNDFONT, program=4, cents=-100).play,
+    "pair-times": Piano().pair_times,
+    "late-pair-times": Piano(late_s=9).pair_times,
+    "note-onsets": note_onsets,
+    "bar-times": bar_times,
 }
