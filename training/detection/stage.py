@@ -10,12 +10,12 @@ from training.material.applause import applause
 from training.material.drills import Drill
 from training.material.effects import add, convolved, decibels, faded, rms
 from training.material.library import VOICES, Library, pick, weighted
-from training.material.programmes import LEVEL, Programme, excerpt, placed, programme
-from training.material.synthesiser import synthesised
+from training.material.programmes import Programme, excerpt, placed, programme
+from training.material.synthesiser import synthesised_programme
 from training.material.synthetic_noises import consonant
 
 STYLES = {
-    "classical": 0.27, "choir": 0.12, "chorus": 0.09, "band": 0.1, "soundtrack": 0.06,
+    "classical": 0.27, "choir": 0.12, "chorus": 0.09, "band": 0.1, "soundtrack": 0.11,
     "rendered": 0.1, "layered": 0.07, "accompanied": 0.08, "speech": 0.04, "prompts": 0.04,
     "narration": 0.03, "singing": 0.035, "sung": 0.045,
 }  # fmt: skip
@@ -34,10 +34,7 @@ class Passage:
 
 def passage(library: Library, rng: np.random.Generator) -> Passage:
     if rng.random() < SYNTHESISED_SHARE:
-        rate, channels = pick([8000, 16000, 22050, 32000], rng), int(rng.integers(1, 3))
-        sound = LEVEL * synthesised(round(rate * rng.uniform(4, 24)), channels, rate, rng)
-        room = effects.room(library, rate, channels, rng)
-        played = Programme("synthesised", sound.astype(np.float32), rate, room, None)
+        played = synthesised_programme(library, rng)
     else:
         played = programme(library, rng, Drill.NONE, STYLES, RATES)
     sound, rate = played.samples, played.rate

@@ -4,6 +4,15 @@ import numpy as np
 
 from training.material import effects
 from training.material.effects import decibels, rms
+from training.material.library import Library, pick
+from training.material.programmes import LEVEL, Programme
+
+
+def synthesised_programme(library: Library, rng: np.random.Generator) -> Programme:
+    rate, channels = pick([8000, 16000, 22050, 32000], rng), int(rng.integers(1, 3))
+    sound = LEVEL * synthesised(round(rate * rng.uniform(4, 24)), channels, rate, rng)
+    room = effects.room(library, rate, channels, rng)
+    return Programme("synthesised", sound.astype(np.float32), rate, room, None)
 
 
 def synthesised(length: int, channels: int, rate: int, rng: np.random.Generator) -> np.ndarray:

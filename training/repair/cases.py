@@ -25,6 +25,7 @@ from training.material.effects import decibels, lossy, rms
 from training.material.library import VOICES, Library, weighted
 from training.material.noises import LASTING, lasting_noise, noise, noise_kind
 from training.material.programmes import STYLES, Programme, programme
+from training.material.synthesiser import synthesised_programme
 from training.material.tones import tone
 
 CASES_A_SECOND = 0.45
@@ -38,9 +39,11 @@ TAUGHT_SHARE = 0.8
 # does not trust it too far, its answers are biased, with this mean and standard deviation.
 BIAS = (0.35, 0.6)
 DRILLS = {
-    Drill.NONE: 0.22, Drill.AUDIENCE: 0.3, Drill.LASTING: 0.22, Drill.TONES: 0.02,
-    Drill.SOLOS: 0.16, Drill.PAUSES: 0.08,
+    Drill.NONE: 0.2, Drill.AUDIENCE: 0.3, Drill.LASTING: 0.22, Drill.TONES: 0.08,
+    Drill.SOLOS: 0.13, Drill.PAUSES: 0.07,
 }  # fmt: skip
+# In these drills, this share of the programmes is a synthesiser's, whose notes look like tones.
+SYNTHESISED_SHARES = {Drill.TONES: 0.4, Drill.NONE: 0.08}
 CONCERT_STYLES = {
     "classical": 0.29, "choir": 0.08, "chorus": 0.04, "soundtrack": 0.13, "rendered": 0.13,
     "layered": 0.04, "accompanied": 0.04, "singing": 0.08, "sung": 0.12, "speech": 0.025,
@@ -66,9 +69,12 @@ def cases(library: Library, rng: np.random.Generator) -> Iterator[Case]:
     drill = weighted(DRILLS, rng)
     solo, pause_share = drill is Drill.SOLOS, 0.8 if drill is Drill.PAUSES else PAUSE_SHARE
     styles = CONCERT_STYLES if drill is Drill.AUDIENCE else STYLES
-    played = programme(library, rng, drill, styles, playing_noise_share=PLAYING_NOISE_SHARE)
-    if rng.random() < LOSSY_SHARE:
-        played = replace(played, samples=lossy(played.samples, played.rate, rng))
+    if rng.random() < SYNTHESISED_SHARES.get(drill, 0):
+        played = synthesised_programme(library, rng)
+    else:
+        played = programme(library, rng, drill, styles, playing_noise_share=PLAYING_NOISE_SHARE)
+        if rng.random() < LOSSY_SHARE:
+            played = replace(played, samples=lossy(played.samples, played.rate, rng))
     rate, length, usual_kind = played.rate, len(played.samples), noise_kind(library, rng)
     others = _unpainted_noises(library, played, usual_kind, rng)
     clean = ArrayAudio(played.samples, rate)
