@@ -107,14 +107,17 @@ class Estimator:
                 span = first, min(last + join, stop)
                 pieces.append(self._piece(region, paint, span, painted, reference, step))
             progress = part(progress, share, 1)
-        advice, hubness, centres, judgements = "", None, list[int](), []
+        doubts, hubness, centres, judgements = [], None, list[int](), []
         for scene, estimate, judgement in self._repaired(region, pieces, progress):
             into, _ = overlap(start, stop, scene.start, scene.stop)
             rising = np.minimum(np.arange(len(estimate.noise)) / join, 1)[:, None]
             noise[into] += (estimate.noise - noise[into]) * (rising if into.start else 1)
-            advice, hubness = advice or estimate.advice, estimate.hubness
+            hubness = estimate.hubness
+            doubts.append(estimate.advice)
             centres += estimate.sources.tolist()
             judgements.append(judgement)
+        # One piece that surely holds a noise is reason enough for the paint.
+        advice = doubts[0] if doubts and all(doubts) else ""
         mark = round(SOURCE_MARK_S * rate / 2)
         marks = merged((at - mark, at + mark) for at in centres if at <= audio.length)
         consulted = merged(span for piece in pieces for span in piece.consulted)

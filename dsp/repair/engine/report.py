@@ -22,7 +22,13 @@ NOTHING_ADVICE = (
     "Found nothing to remove. Check that the paint covers the noise, or raise Strength, "
     "name the noise, or try Attenuate."
 )
-SUMMARIES = {GONE: "Noise seems gone", LEFT: "Some noise left", LOST: "Some music lost"}
+UNSURE = "unsure"  # In place of "gone", if the method doubted that there was any noise.
+SUMMARIES = {
+    GONE: "Noise seems gone",
+    LEFT: "Some noise left",
+    LOST: "Some music lost",
+    UNSURE: "May be no noise",
+}
 VERDICT_ADVICE = {
     LEFT: "Some of the noise seems to be left. Raise Strength, or try another method.",
     LOST: "Some music seems to have gone with the noise. Lower Strength, or try another method.",
@@ -33,7 +39,7 @@ VERDICT_ADVICE = {
 class Report:
     removed_db: float  # The largest fall in level in any third of an octave.
     advice: str = ""  # Why the repair is unsure, and what to try. It is empty if it is sure.
-    verdict: str = ""  # One of the judge's `VERDICTS`, if the repair is of a kind that it knows.
+    verdict: str = ""  # A key of `SUMMARIES`, if the repair is of a kind that the judge knows.
     error: float | None = None  # The judge's estimate. The cleaner repair of a region has less.
 
     @property
@@ -65,8 +71,8 @@ def report_on(
         error = sum(each.error for each in judged) * len(judgements) / len(judged)
     if fall_db < NOTHING_DB:
         return Report(fall_db, NOTHING_ADVICE, "", error)
-    if advice and verdict == GONE:  # It may have been no noise at all.
-        verdict = ""
+    if advice and verdict == GONE:
+        verdict = UNSURE
     return Report(fall_db, advice or VERDICT_ADVICE.get(verdict, ""), verdict, error)
 
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from dsp import ArrayAudio, repair_regions
+from dsp.audio.patch import Patch
 from dsp.repair.alternatives import cleanest_first
-from dsp.repair.engine.report import Report
-from dsp.repair.methods.judging.verdict import judge, verdict_of
+from dsp.repair.engine.report import Report, report_on
+from dsp.repair.methods.judging.verdict import Judgement, judge, verdict_of
 from dsp.repair.paint.confinement import Paint
 from dsp.repair.scenes.scene import Scene
 from tests.material import (
@@ -32,6 +33,17 @@ def judged(sound=NOISY, **settings):
 def test_a_good_repair_is_called_gone():
     report, gain = judged()
     assert gain > 10 and (report.summary, report.advice) == ("Noise seems gone", "")
+
+
+def test_a_noise_in_only_one_piece_of_a_long_paint_is_not_doubted():
+    noisy = with_burst(melody(16))
+    assert not repair_regions(ArrayAudio(noisy, RATE), [span(2.9, 8.0)]).reports[0][1].advice
+
+
+def test_a_repair_that_doubted_the_noise_does_not_call_it_gone():
+    patch, gone = Patch(0, NOISY - CLEAN), [Judgement(np.array([1.0, 0, 0]), 1.0)]
+    reports = (report_on(ArrayAudio(NOISY, RATE), patch, doubt, gone) for doubt in ("", "Unsure."))
+    assert [each.summary for each in reports] == ["Noise seems gone", "May be no noise"]
 
 
 def with_share_removed(share):
