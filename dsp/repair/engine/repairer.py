@@ -32,7 +32,7 @@ LONGEST_TONE_S = 600.0
 # The longest recording that is analysed whole in advance. The analysis of a longer one would not
 # stay in memory.
 LONGEST_PREPARED_S = 900.0
-LOOK_AHEAD_S = 60.0  # In a longer recording, this much around the view is analysed in advance.
+LOOK_AHEAD_S = 60.0  # Until a recording is indexed, this much around the view is analysed ahead.
 # The distant passages that a repair would need are analysed for this many seconds of the view.
 SOURCES_AHEAD_S = 12
 # Raise this whenever a region would give other samples, so that stored results are ignored.
@@ -91,16 +91,15 @@ class Repairer:
 
     def look_ahead(self, start_s: float, end_s: float, progress: Progress = no_progress) -> None:
         """Do ahead of time the analysis that a repair within this view would wait for."""
-        middle_s, rate = (start_s + end_s) / 2, self.audio.rate
-        first, last = (round((middle_s + side * LOOK_AHEAD_S / 2) * rate) for side in (-1, 1))
         with single_threaded_blas():
-            span = max(first, 0), min(last, self.audio.length)
-            hybrid.prepare(self._analysis, span, part(progress, 0, 0.2))
             if self._finder.ready and duration_s(self.audio) > LONGEST_PREPARED_S:
-                self._prepare_sources(start_s, end_s, part(progress, 0.2, 1))
+                return self._prepare_sources(start_s, end_s, progress)
+            middle_s, rate = (start_s + end_s) / 2, self.audio.rate
+            first, last = (round((middle_s + side * LOOK_AHEAD_S / 2) * rate) for side in (-1, 1))
+            hybrid.prepare(self._analysis, (max(first, 0), min(last, self.audio.length)), progress)
 
     def _prepare_sources(self, start_s: float, end_s: float, progress: Progress) -> None:
-        """Analyse the distant passages that each second in view would draw on, from the middle."""
+        """Analyse the passages that each second in view would draw on, from the middle."""
         rate, middle_s = self.audio.rate, (start_s + end_s) / 2
         seconds = range(max(int(start_s), 0), int(min(end_s, duration_s(self.audio))))
         likeliest = sorted(seconds, key=lambda s: abs(s + 0.5 - middle_s))[:SOURCES_AHEAD_S]
