@@ -144,6 +144,7 @@ class RepairScheduler(QObject):
                 repairer.repair(ordered, 0, progress, hurried=True)
 
         self._foreseen, self._foreseen_lock = region, lock
+        self._looking.cancel()  # The paint says better than the view does what will be needed.
         self._foreseeing.start(work, on_done=_ignore, on_error=_ignore)
 
     def best_matches(self, key: int) -> Callable[[Progress], list[TimeSpan]]:
@@ -240,7 +241,7 @@ class RepairScheduler(QObject):
     def _look(self) -> None:
         """Repairs come first, and the look ahead goes on after them."""
         self._looking.cancel()
-        if self._ahead and not self.pending:
+        if self._ahead and not self.pending and not self._foreseeing.running:
             work = partial(self._repairer.look_ahead, *self._ahead)
             self._looking.start(work, on_done=self._looked, on_error=self._looked)
 
