@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from dsp.audio.spans import Span
+from dsp.restoration.dropouts import find_dropouts
 from dsp.restoration.treble import beside
 from dsp.transforms.stft import hann
 
@@ -49,7 +50,11 @@ def remove_thumps(samples: np.ndarray, rate: int, within: Span | None = None) ->
         )
         if (mended and start < mended[-1][1]) or (within and not within[0] <= start < within[1]):
             continue
-        thump = _thump(samples[start - side * step :][: (2 * side + length) * step], rate, step)
+        around = samples[start - side * step :][: (2 * side + length) * step]
+        edges = np.ravel(find_dropouts(around, rate))
+        if np.any(np.abs(edges - side * step) < step):
+            continue  # The edge of a dropout is as steep, and the missing notes look like a swing.
+        thump = _thump(around, rate, step)
         # A bass drum is louder than the sharp part of its attack.
         sharp = np.ptp(samples[cell * step : (cell + 2) * step].reshape(2, -1), axis=1).max()
         if thump.any() and (within or np.abs(thump).max() < sharp):

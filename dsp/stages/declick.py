@@ -68,7 +68,7 @@ STAGE = Stage(
     "Mends clicks, crackle, thumps, skips and dropouts of up to 100 ms, and spares attacks.",
     prepare,
     (SENSITIVITY,),
-    revision=2,
+    revision=3,
     survey=survey,
     offer="Remove clicks",
     defect="clicks",

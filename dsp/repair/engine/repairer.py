@@ -36,7 +36,7 @@ LOOK_AHEAD_S = 60.0  # Until a recording is indexed, this much around the view i
 # The distant passages that a repair would need are analysed for this many seconds of the view.
 SOURCES_AHEAD_S = 12
 # Raise this whenever a region would give other samples, so that stored results are ignored.
-RESULTS_REVISION = 9
+RESULTS_REVISION = 10
 OFFERED_MATCHES = 5  # The number of passages that are offered for a rebuild.
 
 

@@ -4,6 +4,7 @@ from scipy import signal
 
 from dsp.repair.gaps.damage import find_damage
 from dsp.restoration.autoregression import fit_predictor, interpolate
+from dsp.restoration.thumps import remove_thumps
 from tests.material import RATE, gain_db, melody, repaired, span, with_burst
 
 CLEAN = melody()
@@ -34,6 +35,15 @@ def test_a_dropout_is_filled(length_s, least_db, method, margin_s):
     broken = damaged(3.17, length_s)
     result = repaired(broken, span(3.17 - margin_s, 3.17 + length_s + margin_s, method=method))
     assert gain_db(CLEAN, broken, result) > least_db
+
+
+@pytest.mark.parametrize("pitch_hz", [55, 110, 165])
+def test_the_edge_of_a_dropout_in_a_low_note_is_no_thump(pitch_hz):
+    note = 0.3 * np.sin(2 * np.pi * pitch_hz * np.arange(2 * RATE) / RATE)
+    for start in range(RATE, RATE + RATE // pitch_hz, 7):
+        holed = note.copy()
+        holed[start : start + RATE // 40] = 0
+        assert not remove_thumps(holed, RATE, (start - 300, start + 700))
 
 
 def test_auto_mends_a_click_on_its_own_channel_only():
