@@ -69,7 +69,8 @@ def midi_file(notes: Sequence[Note]) -> bytes:
             (start_s, 1, bytes([0xC0 | channel, program, 0, 0x90 | channel, pitch, velocity])),
         ]  # The 0 after the program is the delay before the note.
     track, now = bytearray(), 0
-    for tick, _, message in sorted((round(s * TICKS_PER_S), *rest) for s, *rest in events):
+    ticked = ((round(time_s * TICKS_PER_S), rank, message) for time_s, rank, message in events)
+    for tick, _, message in sorted(ticked):
         track += _variable_length(tick - now) + message
         now = tick
     header = struct.pack(">4sIHHH", b"MThd", 6, 0, 1, TICKS_PER_S // 2)
