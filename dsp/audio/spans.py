@@ -1,8 +1,11 @@
 """Sets of time, as sorted lists of (start, stop) that do not overlap."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
+
+import numpy as np
 
 Span = tuple[int, int]  # A start and a stop in samples.
 TimeSpan = tuple[float, float]  # A start and an end in seconds.
@@ -65,3 +68,9 @@ def clock(time_s: float, decimals: int = 1) -> str:
     hours, minutes = divmod(minutes, 60)
     text = f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
     return f"{text}.{fraction:0{decimals}}" if decimals else text
+
+
+def evenly_cut(span: Span, longest: float) -> list[Span]:
+    """`span` in the fewest equal pieces that are no longer than `longest`."""
+    count = math.ceil((span[1] - span[0]) / longest)
+    return list(pairwise(np.linspace(*span, count + 1).astype(int).tolist()))

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from dsp.audio.source import Audio
-from dsp.audio.spans import Span
+from dsp.audio.spans import Span, evenly_cut
 from dsp.cache import Cache
 from dsp.detection import encoder, features, kinds
 from dsp.detection.spectra import BANDS, CENTRES_HZ, EDGES_HZ, Grid, Spectra
@@ -65,8 +64,7 @@ _answered: Cache[PassageAnswers] = Cache()
 def passages(audio: Audio) -> list[Span]:
     """The frames of each passage. Frame t is centred on t × `Grid.hop_s`."""
     count = -(-audio.length // Grid.at(audio.rate).stft.hop)
-    cuts = np.linspace(0, count, -(-count // PASSAGE_FRAMES) + 1).astype(int).tolist()
-    return list(pairwise(cuts))
+    return evenly_cut((0, count), PASSAGE_FRAMES)
 
 
 def listen(

@@ -1,15 +1,13 @@
 """Scenes with a known clean sound: a noise at any level, or none, painted as people paint."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from dsp.audio.patch import Patch, Repaired
 from dsp.audio.source import ArrayAudio
-from dsp.audio.spans import Span, touches, without
+from dsp.audio.spans import Span, evenly_cut, touches, without
 from dsp.detection.spectra import CENTRES_HZ, Grid
 from dsp.keywords.store import list_keywords
 from dsp.repair.methods.auto.self_teaching import self_taught
@@ -98,8 +96,8 @@ def cases(library: Library, rng: np.random.Generator) -> Iterator[Case]:
         audio = Repaired(clean, [Patch(start, -sound * np.float32(gain))] * has_noise)
         first, last = max(paint.reach[0], 0), min(paint.reach[1], length)
         passages, longest = tuple(without([(0, length)], [paint.span])), LONGEST_SCENE_S * rate
-        cuts = np.linspace(first, last, math.ceil((last - first) / longest) + 1).astype(int)
-        scenes = [Scene(audio, a, b, paint, passages, analysis) for a, b in pairwise(cuts.tolist())]
+        pieces = evenly_cut((first, last), longest)
+        scenes = [Scene(audio, *piece, paint, passages, analysis) for piece in pieces]
         keywords = (kind,) if kind in known and rng.random() < KEYWORD_SHARE else ()
         if len(scenes) > 1 and rng.random() < TAUGHT_SHARE:
             scenes = self_taught(scenes, keywords)

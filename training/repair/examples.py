@@ -4,22 +4,15 @@ import numpy as np
 
 from dsp.repair.methods.auto import features
 from dsp.repair.methods.auto.envelope import layers
-from dsp.repair.methods.auto.explanation import explain
-from dsp.repair.methods.auto.partials import WINDOW_S, part_partials
+from dsp.repair.methods.auto.partials import first_look, part_partials
 from training.recipe import Example
 from training.repair.cases import Case
 
 
 def partial_example(case: Case) -> Example:
     """The truth is each cell's best gain, the error that even it leaves, and the clean level."""
-    scene = case.scene
-    stft = scene.stft(WINDOW_S)
-    frames, own = features.frames_in_view(scene, stft)
-    spectra, clean = (stft.forward(sound, frames) for sound in (scene.audio, case.clean))
-    found = explain(scene, stft, spectra[:, own], case.keywords)
-    seen = features.partial_features(
-        scene, stft, spectra, found, features.surroundings(scene, stft, found)
-    )
+    stft, frames, _, spectra, found, _, seen = first_look(case.scene, case.keywords)
+    clean = stft.forward(case.clean, frames)
     mixed, shared, wanted = (
         features.band_products(one, other, found.edges).astype(float) / seen.unit
         for one, other in ((spectra, spectra), (spectra, clean), (clean, clean))

@@ -1,10 +1,8 @@
 """Works out the noise of one region: in pieces if it is long, and on all cores."""
 
-import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +11,7 @@ from dsp.audio.channels import Channels, columns, only_channels
 from dsp.audio.level import eased
 from dsp.audio.patch import Patch
 from dsp.audio.source import Audio, channel_groups, overlap
-from dsp.audio.spans import Span, SpanIndex, merged
+from dsp.audio.spans import Span, SpanIndex, evenly_cut, merged
 from dsp.errors import StillroomError
 from dsp.graphs.hubness import HubnessCurve
 from dsp.keywords.store import keyword_stamp
@@ -99,10 +97,9 @@ class Estimator:
         pieces: list[_Piece] = []
         if (noise := self._tones(region, paint, (start, stop), progress)) is None:
             noise = np.zeros((stop - start, len(chosen)), np.float32)
-            count = math.ceil((stop - start) / (SCENE_S * rate))
-            cuts = np.linspace(start, stop, count + 1).astype(int).tolist()
-            share = 0.3 if reference else 0.0
-            for number, (first, last) in enumerate(pairwise(cuts)):
+            spans = evenly_cut((start, stop), SCENE_S * rate)
+            share, count = 0.3 if reference else 0.0, len(spans)
+            for number, (first, last) in enumerate(spans):
                 step = part(progress, share * number / count, share * (number + 1) / count)
                 span = first, min(last + join, stop)
                 pieces.append(self._piece(region, paint, span, painted, reference, step))

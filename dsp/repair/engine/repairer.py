@@ -280,7 +280,8 @@ def repair_regions(
 
         - `reports`: a (region, report) for each enabled region. `report.removed_db` is the
           largest fall in level in any third of an octave, in dB. `report.verdict` is an
-          estimate of the outcome: "gone", "left" (some noise), "lost" (some music) or "".
+          estimate of the outcome: "gone", "left" (some noise), "lost" (some music), "unsure"
+          (it may have been no noise) or "".
         - `warnings`: a sentence for each region that is in doubt.
 
     Raises

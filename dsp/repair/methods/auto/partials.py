@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.kam.wiener import wiener_part
-from dsp.progress import Progress, no_progress
+from dsp.progress import Progress, no_progress, part
 from dsp.repair.gaps.ambience import ambience
 from dsp.repair.methods.auto import features
 from dsp.repair.methods.auto.cancellation import cancel_repeats
-from dsp.repair.methods.auto.explanation import explain
+from dsp.repair.methods.auto.explanation import Explanation, explain
 from dsp.repair.scenes.scene import Scene
 from dsp.transforms.bands import spread
+from dsp.transforms.stft import Stft
 
 # The network learned at this window, so changing it needs retraining.
 NETWORK, WINDOW_S = "repair-partials", 0.186
@@ -32,19 +33,39 @@ class FirstPass(NamedTuple):
     presence: float  # the log odds that there is any noise
 
 
+class FirstLook(NamedTuple):
+    """What the network is shown of a scene, and what that was made from."""
+
+    stft: Stft
+    frames: range  # The scene's frames, with some context.
+    own: slice  # Where the scene's own frames lie among those.
+    spectra: np.ndarray
+    found: Explanation
+    around: features.Surroundings
+    seen: features.Features
+
+
+def first_look(
+    scene: Scene, keywords: Sequence[str], progress: Progress = no_progress
+) -> FirstLook:
+    stft = scene.stft(WINDOW_S)
+    frames, own = features.frames_in_view(scene, stft)
+    spectra = stft.forward(scene.audio, frames)
+    found = explain(scene, stft, spectra[:, own], keywords)
+    progress(1.0)
+    around = features.surroundings(scene, stft, found)
+    seen = features.partial_features(scene, stft, spectra, found, around)
+    return FirstLook(stft, frames, own, spectra, found, around, seen)
+
+
 def part_partials(
     scene: Scene, keywords: Sequence[str], bias: float = 0.0, progress: Progress = no_progress
 ) -> FirstPass:
     """`bias` is added to the log odds that a cell is noise."""
     margin = round(MARGIN_S * scene.audio.rate)
     scene = replace(scene, start=scene.start - margin, stop=scene.stop + margin)
-    stft = scene.stft(WINDOW_S)
-    frames, own = features.frames_in_view(scene, stft)
-    spectra = stft.forward(scene.audio, frames)
-    found = explain(scene, stft, spectra[:, own], keywords)
-    progress(0.25)
-    around = features.surroundings(scene, stft, found)
-    seen = features.partial_features(scene, stft, spectra, found, around)
+    look = first_look(scene, keywords, part(progress, 0, 0.25))
+    stft, frames, own, spectra, found, around, seen = look
     (odds, clean_level), presence = features.ask(NETWORK, seen)
     progress(0.45)
     share = features.likelihood(odds[own] + np.float32(bias))

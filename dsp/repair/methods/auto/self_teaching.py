@@ -10,8 +10,7 @@ import numpy as np
 
 from dsp.progress import Progress, no_progress
 from dsp.repair.methods.auto import features
-from dsp.repair.methods.auto.explanation import explain
-from dsp.repair.methods.auto.partials import NETWORK, WINDOW_S
+from dsp.repair.methods.auto.partials import NETWORK, first_look
 from dsp.repair.scenes.scene import Scene
 from dsp.threads import parallel_map
 
@@ -40,15 +39,10 @@ def self_taught(
 
 def _heard_noise(scene: Scene, keywords: Sequence[str]) -> np.ndarray:
     """The magnitudes of the noise, as the first network hears it: frames × fine bands."""
-    stft = scene.stft(WINDOW_S)
-    frames, own = features.frames_in_view(scene, stft)
-    spectra = stft.forward(scene.audio, frames)
-    found = explain(scene, stft, spectra[:, own], keywords)
-    around = features.surroundings(scene, stft, found)
-    (odds, _), _ = features.ask(
-        NETWORK, features.partial_features(scene, stft, spectra, found, around)
-    )
-    return features.likelihood(odds[own]) * found.mixture * found.painted * np.float32(found.scale)
+    look = first_look(scene, keywords)
+    (odds, _), _ = features.ask(NETWORK, look.seen)
+    share, found = features.likelihood(odds[look.own]), look.found
+    return share * found.mixture * found.painted * np.float32(found.scale)
 
 
 def _typical_spectra(frames: np.ndarray) -> np.ndarray:
